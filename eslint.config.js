@@ -1,0 +1,57 @@
+import js from '@eslint/js';
+import { builtinModules } from 'node:module';
+import globals from 'globals';
+import tseslint from 'typescript-eslint';
+
+const packages = ['core', 'language', 'litmus', 'models', 'checker', 'render', 'viewer', 'driver', 'cli'];
+const libraries = {
+  node: ['node:*', ...builtinModules.map((name) => `/${name}`)],
+  langium: ['langium', 'langium/*'],
+  vscode: ['/vscode'],
+};
+
+/** What each folder may import (docs/architecture.md). */
+const layers = {
+  'packages/core': [],
+  'packages/language': ['core', 'langium'],
+  'packages/litmus': ['core'],
+  'packages/models': ['core'],
+  'packages/checker': ['core', 'models'],
+  'packages/render': ['core'],
+  'packages/viewer': ['core', 'render'],
+  'packages/driver': ['core', 'language', 'litmus', 'checker', 'node'],
+  'packages/cli': [...packages, 'node'],
+  server: ['core', 'language', 'litmus', 'models', 'checker', 'render', 'driver', 'langium', 'node'],
+  client: ['core', 'viewer', 'vscode', 'node'],
+};
+
+function importRules([folder, allowed]) {
+  const banned = [
+    ...[...packages, 'server', 'client'].map((name) => [name, [`@afterimage/${name}`, `@afterimage/${name}/*`]]),
+    ...Object.entries(libraries),
+  ].filter(([name]) => !allowed.includes(name));
+  const patterns = [
+    ...banned.map(([name, group]) => ({ group, message: `${folder} may not import ${name}.` })),
+    { regex: '^\\.\\./(.*/)?src/', message: 'Import another package by its name.' },
+  ];
+  return {
+    files: [`${folder}/src/**`],
+    rules: {
+      'no-restricted-imports': ['error', { patterns }],
+      'no-restricted-globals': allowed.includes('node') ? 'off' : ['error', 'process', 'Buffer', 'require'],
+    },
+  };
+}
+
+export default tseslint.config(
+  { ignores: ['dist/', '**/generated/', 'test-results/'] },
+  js.configs.recommended,
+  tseslint.configs.recommended,
+  { files: ['**/*.{js,mjs,cjs}'], languageOptions: { globals: globals.node } },
+  { files: ['**/*.cjs'], rules: { '@typescript-eslint/no-require-imports': 'off' } },
+  {
+    files: ['**/src/**/*.ts'],
+    rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
+  },
+  Object.entries(layers).map(importRules),
+);

@@ -1,0 +1,33 @@
+import type { Budget, Compiled, EngineName, Finding, Fix, Program, Report } from '@afterimage/core';
+import type { Verdicts } from './verdicts.js';
+
+/** What every entry point of the checker is told. */
+export interface Job {
+  budget: Budget;
+  /** `fast` by default. */
+  engine?: EngineName;
+}
+
+/** A program with its text, for analyses that offer edits and check them. */
+export interface Source {
+  program: Program;
+  text: string;
+  /** Compiles an edited text with the options that gave `program`. Absent if edits cannot be offered (`.litmus`). */
+  recompile?: (text: string) => Compiled;
+}
+
+/** An analysis that runs after the verdicts are known, and adds to the report. It lets `LimitReached` through. */
+export interface Advisor {
+  /** Completes "A limit made the check skip ". */
+  topic: string;
+  /** Yields as it goes, so that a limit keeps what came before. `report` is for reading only. */
+  advise(source: Source, known: { verdicts: Verdicts; report: Report }, job: Job): Iterable<Advice>;
+}
+
+export type Advice =
+  | { finding: Finding }
+  /** Adds to a finding that the report already has. */
+  | { amend: Finding; fixes?: Fix[]; related?: Finding['related']; sentence?: string }
+  | { note: string }
+  | { fixAll: Fix }
+  | { durablePoints: NonNullable<Report['durablePoints']> };

@@ -1,0 +1,39 @@
+import type { Expr } from './expression.js';
+import type { MemoryOrder, Operation, StopReason, UpdateForm } from './instruction.js';
+
+/** What a thread does next that a model may care about. `origin` is -1 at the end. */
+export type Action = { origin: number } & (
+  | { kind: 'load'; cell: number; order: MemoryOrder }
+  | { kind: 'store'; cell: number; value: number; order: MemoryOrder; nonTemporal: boolean }
+  /** `written` gives the value stored over `old`, or undefined if the update fails. */
+  | { kind: 'update'; form: UpdateForm; cell: number; order: MemoryOrder; written: (old: number) => number | undefined }
+  | { kind: 'flush'; strong: boolean; line: number; cell: number }
+  | { kind: 'sfence' }
+  | { kind: 'mfence' }
+  | { kind: 'fence'; order: MemoryOrder }
+  | { kind: 'choose'; values: Iterable<number> }
+  | { kind: 'durable'; formula: Expr }
+  | { kind: 'gap'; gap: number }
+  | { kind: 'loop'; exit: number }
+  | { kind: 'call'; spec: number; operation: number; args: number[] }
+  | { kind: 'return'; spec: number; value: number }
+  | { kind: 'begin' }
+  | { kind: 'commit' }
+  | { kind: 'fork'; fork: Extract<Operation, { op: 'fork' }> }
+  | { kind: 'join' }
+  | { kind: 'end' }
+  | { kind: 'stop'; reason: StopReason; message?: string }
+  /** A loop that touches no memory and never ends. */
+  | { kind: 'spin' }
+);
+
+/** A thread paused at its next action. Dead registers are 0, so `pc` and `registers` identify it (see `localKey`). */
+export interface Local {
+  readonly pc: number;
+  readonly registers: readonly number[];
+  readonly action: Action;
+}
+
+export function localKey({ pc, registers, action }: Local): string {
+  return action.kind === 'stop' ? `${pc}!${action.message ?? ''}` : `${pc}:${registers.join()}`;
+}

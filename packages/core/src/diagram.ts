@@ -1,0 +1,59 @@
+import { allThreads, columnName, type Program } from './program.js';
+
+/** Text that refers to the program by number, so that it outlives a rename. */
+export type Label = (string | { cell: number } | { thread: number } | { spec: number; operation: number })[];
+
+export function labelText(program: Program, label: Label): string {
+  const partText = (part: Label[number]): string => {
+    if (typeof part === 'string') return part;
+    if ('cell' in part) return columnName(program, part.cell);
+    return 'thread' in part
+      ? allThreads(program)[part.thread].name
+      : program.specs[part.spec].operations[part.operation].name;
+  };
+  return label.map(partText).join('');
+}
+
+/** An execution graph of any model, not yet laid out. */
+export interface Diagram {
+  /** One heading for each column: a thread, or a branch of one. */
+  columns: Label[];
+  /** Within a column and a run, from top to bottom. */
+  nodes: DiagramNode[];
+  edges: DiagramEdge[];
+  /** The state that each crash left. Crash k is drawn between runs k and k + 1. */
+  crashes: Label[];
+}
+
+export interface DiagramNode {
+  /** One label for each line of text; a transaction has several. */
+  lines: Label[];
+  /** Initial writes have none, and are drawn on top. */
+  column?: number;
+  run: number;
+  origin?: number;
+  /** `unused` is for events outside the execution, such as an abandoned branch. */
+  mark?: 'persisted' | 'lost' | 'culprit' | 'unused';
+}
+
+export interface DiagramEdge {
+  from: number;
+  to: number;
+  /** `po`, `rf`, `mo`, `fr`, `nvo`, `wr`, `ww`, `rw`, `sw`, `hb`, `jf`, `cf`, `ew`, or any other. */
+  relation: string;
+  /** Shown after the relation: the cell of a dependency. */
+  detail?: Label;
+  /** On the cycle that explains the picture. */
+  emphasis?: boolean;
+}
+
+/** One step of a witness, in words, with the state of the machine after it. */
+export interface Frame {
+  caption: Label;
+  thread?: number;
+  origin?: number;
+  /** The node of the diagram that the step is about. */
+  node?: number;
+  /** Store buffers, caches and NVM; or promises and views. */
+  panels: { title: Label; entries: Label[] }[];
+}

@@ -1,0 +1,46 @@
+import { type Expr, indices, walk } from './expression.js';
+import { type Code, expressionsOf, type Instruction, successorsOf } from './instruction.js';
+
+/**
+ * For each instruction, and for the end, the registers whose value may still matter, as the bits of a bigint.
+ * Forgetting the others merges states that differ in nothing that can be seen.
+ */
+export function liveRegisters(code: Code, liveAtEnd: readonly number[]): bigint[] {
+  const { instructions } = code;
+  const effects = instructions.map(effectOf);
+  const successors = instructions.map((_, pc) => successorsOf(code, pc));
+  const live = [...instructions.map(() => 0n), liveAtEnd.reduce((set, each) => set | bit(each), 0n)];
+  for (let changed = true; changed;) {
+    changed = false;
+    for (let pc = instructions.length - 1; pc >= 0; pc--) {
+      const after = successors[pc].reduce((set, next) => set | live[next], 0n);
+      const before = (after & ~effects[pc].kills) | effects[pc].reads;
+      changed ||= before !== live[pc];
+      live[pc] = before;
+    }
+  }
+  return live;
+}
+
+const bit = (index: number): bigint => 1n << BigInt(index);
+
+function registersIn(exprs: Expr[]): bigint {
+  let set = 0n;
+  for (const expr of exprs) walk(expr, (part) => part.kind === 'register' && (set |= bit(part.register)));
+  return set;
+}
+
+function effectOf(instruction: Instruction): { reads: bigint; kills: bigint } {
+  const reads = registersIn(expressionsOf(instruction));
+  const kills = 'target' in instruction ? bit(instruction.target) : 0n;
+  switch (instruction.op) {
+    case 'update':
+      return { reads: (reads & ~kills) | registersIn(indices(instruction.address)), kills };
+    case 'pick':
+      return { reads: reads | ((bit(instruction.capacity) - 1n) << BigInt(instruction.taken)), kills };
+    case 'flush':
+      return { reads: reads | bit(instruction.cursor), kills };
+    default:
+      return { reads, kills };
+  }
+}

@@ -1,0 +1,110 @@
+import type { ModelName } from './catalog.js';
+import type { Program } from './program.js';
+import type { Span, TextEdit } from './source.js';
+import type { Witness } from './witness.js';
+
+export type Severity = 'error' | 'warning' | 'hint';
+
+export type FindingCode =
+  // The input is invalid.
+  | 'syntax'
+  | 'static'
+  | 'unsupported'
+  | 'limit'
+  | 'input'
+  // The program is wrong.
+  | 'crash-state'
+  | 'final-state'
+  | 'unreachable'
+  | 'not-durable'
+  | 'recovered-state'
+  | 'not-linearizable'
+  | 'assertion'
+  | 'runtime-error'
+  | 'data-race'
+  | 'deadlock'
+  // Advice.
+  | 'missing-flush'
+  | 'missing-fence'
+  | 'strong-race'
+  | 'race'
+  | 'undefined-read'
+  | 'vacuous'
+  | 'not-robust'
+  | 'unflushed'
+  | 'redundant-flush'
+  | 'redundant-fence'
+  | 'incomplete';
+
+/** One record feeds text, JSON, SARIF and LSP. Messages are plain text on one line. */
+export interface Finding {
+  code: FindingCode;
+  severity: Severity;
+  span: Span;
+  message: string;
+  related?: { span: Span; message: string }[];
+  /** The index of the property that it is about. */
+  property?: number;
+  witness?: Witness;
+  /** Best first. */
+  fixes?: Fix[];
+}
+
+export interface Fix {
+  title: string;
+  edits: TextEdit[];
+}
+
+export interface PropertyResult {
+  name: string | null;
+  span: Span;
+  /** null if undecided. */
+  holds: boolean | null;
+  /** The counterexample, or the run that meets an `allow`. */
+  witness?: Witness;
+}
+
+export interface Report {
+  model: ModelName;
+  status: 'complete' | 'incomplete' | 'invalid';
+  properties: PropertyResult[];
+  findings: Finding[];
+  /** Sentences about the whole file: what a limit made the check skip, or that `psc` suffices. */
+  notes: string[];
+  /** Checked insertions that remove every error of the file. */
+  fixAll?: Fix;
+  /** Statements that no run reaches, outermost ones only. Known after a complete search. */
+  neverRun?: Span[];
+  /** The flushes and fences after which stores are sure to be durable, with the places stored to. */
+  durablePoints?: { span: Span; places: string[] }[];
+  stats: { states: number; milliseconds: number };
+}
+
+/** What a front end is told besides the text. */
+export interface CompileOptions {
+  /** Overrides the file's model. */
+  model?: ModelName;
+  /** Overrides constants. */
+  defines?: Record<string, number>;
+  /** Further properties in the syntax of `.pmem`; the final `;` is optional. Their span is the start of the file. */
+  properties?: string[];
+}
+
+/** What a front end returns: a program, or the errors that prevent one. */
+export type Compiled = { program: Program; findings: Finding[] } | { program?: undefined; findings: Finding[] };
+
+export type RepairGoal = 'properties' | 'races' | 'optimize';
+
+export interface RepairResult {
+  status: 'fixed' | 'already-correct' | 'unfixable' | 'incomplete';
+  /** Of the insertions; for `optimize`, of the flushes and fences that remain. */
+  cost?: number;
+  /** For `optimize`. */
+  costBefore?: number;
+  /** True only if no cheaper repair exists. */
+  minimal?: boolean;
+  edits: TextEdit[];
+  /** The text with the edits applied. */
+  source: string;
+  reason?: string;
+}

@@ -1,0 +1,69 @@
+import type { Budget } from './budget.js';
+import type { Expr } from './expression.js';
+import type { Program } from './program.js';
+import type { Row, StateSet } from './states.js';
+import type { Witness } from './witness.js';
+
+/**
+ * The one interface between engines and analyses. A search explores `program` under `program.model`, tells the observer
+ * what it meets, and returns when it has seen everything. It lets every exception through, `LimitReached` too.
+ */
+export type Search = (program: Program, observer: Observer, budget: Budget) => void;
+
+/** Builds a witness on demand, during the search or after it. */
+export type Explain = () => Witness;
+
+/** The same, for one state of a set. */
+export type ExplainState = (state: Row) => Witness;
+
+/** A search does no work for a member that is absent. It may report the same thing many times. */
+export interface Observer {
+  /** States that a crash leaves. Volatile cells have their initial values. */
+  crash?(states: StateSet, explain: ExplainState): void;
+  final?(state: Row, explain: Explain): void;
+  /** NVM states at the point where all threads have finished. */
+  finished?(states: StateSet, explain: ExplainState): void;
+  /** Memory as recovery sees it at its end. */
+  recovered?(states: StateSet, explain: ExplainState): void;
+  /** NVM states at a `durable(e)` statement. */
+  durable?(at: DurableStatement, states: StateSet, explain: ExplainState): void;
+  /** NVM states at the given gaps. */
+  points?: { gaps: ReadonlySet<number>; see(gap: number, states: StateSet, explain: ExplainState): void };
+  fault?(fault: Fault, explain: Explain): void;
+  /** A thread waits for ever at `origin`. */
+  deadlock?(origin: number, explain: Explain): void;
+  /** x86: races, which the caller asks of `psc`. C11: data races and undefined reads. */
+  race?(race: Race, explain: Explain): void;
+  /** Asks for the `linearizable` properties to be judged. `property` indexes `Program.properties`. */
+  notLinearizable?(property: number, explain: Explain): void;
+  /** A call of the spec returned in a run after a crash. */
+  callAfterCrash?(spec: number): void;
+  /** Set to 1 at each gap that some run passes. */
+  coverage?: Uint8Array;
+  /** A bound refused a step, so the search is incomplete. `reason` completes "The search is incomplete: ". */
+  cut(reason: string): void;
+}
+
+export interface DurableStatement {
+  origin: number;
+  formula: Expr;
+  registers: readonly number[];
+}
+
+export interface Fault {
+  kind: 'assertion' | 'runtime-error';
+  origin: number;
+  thread: number;
+  message?: string;
+}
+
+export interface Race {
+  kind: 'race' | 'strong-race' | 'data-race' | 'undefined-read';
+  cell: number;
+  /** The load or weak flush; for a `data-race`, either access. */
+  access: { origin: number; thread: number; flush: boolean };
+  writer: { origin: number; thread: number };
+}
+
+/** What a search passes to `cut` when a thread stops at `option unroll`. */
+export const UNROLL_CUT = "a loop reached the bound of 'option unroll'";
