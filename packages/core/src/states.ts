@@ -36,7 +36,8 @@ export type StateQuery =
   | { kind: 'finished' }
   /** Memory as recovery sees it at its end. */
   | { kind: 'recovered' }
-  | { kind: 'point'; statements: number[] };
+  /** With `before`, the point just before them instead. */
+  | { kind: 'point'; statements: number[]; before?: boolean };
 
 export interface StateTable {
   status: 'complete' | 'incomplete';
