@@ -1,0 +1,58 @@
+import {
+  type Address,
+  type Compiled,
+  type CompileOptions,
+  FILE_START,
+  type Finding,
+  type Property,
+  walk,
+} from '@afterimage/core';
+import type { Memory } from './memory.js';
+import { REGISTERS } from './registers.js';
+import type { TestSyntax } from './syntax.js';
+
+export type PmemCompiler = (text: string, options?: CompileOptions) => Compiled;
+
+export interface ThreadRegister {
+  thread: number;
+  register: string;
+}
+
+export interface ExtraProperties {
+  /** The registers that they read. */
+  registers: ThreadRegister[];
+  /** The properties, given where a register is in a final state. */
+  place(columnOf: (register: ThreadRegister) => number): Property[];
+}
+
+/** Compiles `.pmem` properties in a program that has the test's locations, threads and registers, and does nothing. */
+export function compileExtraProperties(
+  test: TestSyntax,
+  memory: Memory,
+  options: CompileOptions,
+  compile: PmemCompiler,
+): ExtraProperties | { errors: Finding[] } {
+  const cells = [...memory.locations.values()].map(({ name, length }, index) => {
+    const isUsable = !/^P\d+$/.test(name.text) && compile(`persistent ${name.text}; thread P0 { skip; }`).program;
+    return `persistent ${isUsable ? name.text : `unnamed_location_${index}`}${length ? `[${length}]` : ''};`;
+  });
+  const locals = REGISTERS[test.dialect].map((name) => `let ${name} := 0;`).join(' ');
+  const threads = test.threads.map(({ name }) => `thread ${name.text} { ${locals} }`);
+  const { program, findings } = compile([...cells, ...threads].join('\n'), options);
+  if (program === undefined) {
+    const errors = findings.filter(({ severity }) => severity === 'error');
+    return { errors: errors.map(({ code, severity, message }) => ({ code, severity, message, span: FILE_START })) };
+  }
+
+  const registers = program.observed.map(({ name, thread }) => ({ thread, register: name.split('.')[1] }));
+  const place: ExtraProperties['place'] = (columnOf) => {
+    const properties = structuredClone(program.properties);
+    const addresses = new Set<Address>();
+    for (const property of properties)
+      if ('formula' in property) walk(property.formula, (part) => part.kind === 'cell' && addresses.add(part.address));
+    for (const address of addresses)
+      if (address.base >= program.cells.length) address.base = columnOf(registers[address.base - program.cells.length]);
+    return properties;
+  };
+  return { registers, place };
+}

@@ -1,0 +1,89 @@
+import { evaluate, type Expr, type Row, type StateTable } from '@afterimage/core';
+import type { Condition, Dialect } from './syntax.js';
+
+/** What the log needs to know of a test. Formulas and columns refer to the program's final states. */
+export interface LitmusTest {
+  name: string;
+  dialect: Dialect;
+  quantifier: Condition['quantifier'];
+  conditionText: string;
+  formula: Expr;
+  filter?: Expr;
+  columns: LogColumn[];
+  /** The values that stand for the address of a location, with its name. */
+  addresses: [number, string][];
+}
+
+export interface LogColumn {
+  column: number;
+  label: string;
+  unsignedBits?: number;
+}
+
+const KINDS = { exists: 'Allowed', '~exists': 'Forbidden', forall: 'Required' };
+
+/** herd7's log of one test. Where herd7 counts executions, this counts states. */
+export function herdLog(
+  test: LitmusTest,
+  finals: Pick<StateTable, 'status'> & { states: readonly Row[] },
+  seconds: number,
+): string {
+  const { name, quantifier } = test;
+  const states = listedStates(test, finals.states);
+  const satisfying = states.filter((state) => satisfies(state, test.formula)).length;
+  const others = states.length - satisfying;
+  const [positive, negative] = quantifier === '~exists' ? [others, satisfying] : [satisfying, others];
+  const holds = quantifier === 'exists' ? positive > 0 : negative === 0;
+  const complete = finals.status === 'complete';
+  const decided = complete || holds === (quantifier === 'exists');
+  const observation =
+    satisfying > 0 && others > 0 ? 'Sometimes' : !complete ? 'Undecided' : satisfying > 0 ? 'Always' : 'Never';
+  return [
+    `Test ${name} ${KINDS[quantifier]}`,
+    `States ${states.length}`,
+    ...stateLines(test, states),
+    decided ? (holds ? 'Ok' : 'No') : 'Undecided',
+    'Witnesses',
+    `Positive: ${positive} Negative: ${negative}`,
+    `Condition ${quantifier} (${test.conditionText})`,
+    `Observation ${name} ${observation} ${satisfying} ${others}`,
+    `Time ${name} ${seconds.toFixed(2)}`,
+    '\n',
+  ].join('\n');
+}
+
+const NO_REGISTERS: number[] = [];
+
+const satisfies = (state: Row, formula: Expr): boolean =>
+  evaluate(formula, { registers: NO_REGISTERS, cell: (column) => state[column]! }) !== 0;
+
+/** The states that pass the filter, sorted, and one of those that look alike. */
+function listedStates({ columns, filter }: LitmusTest, states: readonly Row[]): Row[] {
+  const shown = columns.map(({ column }) => column);
+  const order = (a: Row, b: Row): number => {
+    for (const column of shown) if (a[column] !== b[column]) return a[column]! - b[column]!;
+    return 0;
+  };
+  const sorted = states.filter((state) => !filter || satisfies(state, filter)).sort(order);
+  return sorted.filter((state, index) => index === 0 || order(sorted[index - 1], state) !== 0);
+}
+
+function stateLines({ columns, addresses }: LitmusTest, states: Row[]): string[] {
+  const names = new Map(addresses);
+  const entries = columns.map(() => new Map<number, string>());
+  const entry = (index: number, value: number): string => {
+    const { label, unsignedBits } = columns[index];
+    const shown = names.get(value) ?? (unsignedBits ? BigInt.asUintN(unsignedBits, BigInt(value)) : value);
+    const text = `${index > 0 ? ' ' : ''}${label}=${shown};`;
+    entries[index].set(value, text);
+    return text;
+  };
+  return states.map((state) => {
+    let line = '';
+    for (let index = 0; index < columns.length; index++) {
+      const value = state[columns[index].column]!;
+      line += entries[index].get(value) ?? entry(index, value);
+    }
+    return line;
+  });
+}

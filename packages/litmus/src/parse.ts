@@ -1,0 +1,124 @@
+import { parseCondition, parseFilter, parseLocations, parsePlace, startsConditions } from './parse-condition.js';
+import { parseStatement } from './parse-statement.js';
+import { narrowAccess } from './registers.js';
+import { Scanner } from './scanner.js';
+import {
+  type Initializer,
+  LIMITS,
+  type Literal,
+  type Name,
+  Refusal,
+  type TestSyntax,
+  type ThreadSyntax,
+  type ValueType,
+} from './syntax.js';
+
+/** Throws a `Refusal`. */
+export function parseTest(text: string): TestSyntax {
+  if (text.length > LIMITS.characters)
+    throw new Refusal('limit', { start: 0, end: 0 }, `A litmus test may have at most ${LIMITS.characters} characters.`);
+  const scanner = new Scanner(text);
+  const name = parseHeader(scanner);
+  const initial = parseInitialState(scanner);
+  const threads = parseThreads(scanner);
+  const locations = parseLocations(scanner);
+  const filter = parseFilter(scanner);
+  const condition = parseCondition(scanner);
+  if (!scanner.atEnd) scanner.unexpected(condition ? 'the end of the test' : "'exists', '~exists' or 'forall'");
+  return { dialect: scanner.dialect, name, initial, threads, locations, filter, condition };
+}
+
+const OTHER_ARCHITECTURES = /^(AArch64|ARM|PPC|RISCV|MIPS|BPF|C|CPP|LISA|Bell|Java|ASL|OpenCL|PTX|GPU_PTX|Vulkan)$/i;
+
+/** An alias, a description, or a `Key=value` line. */
+const HEADER_ITEM = /\([^()\r\n]*\)|"[^"]*"|[\w.-]+[^\S\r\n]*=[^\r\n]*/y;
+
+function parseHeader(scanner: Scanner): string {
+  const expected = "'X86' or 'X86_64', then the name of the test";
+  const architecture = scanner.name(expected);
+  const { text } = architecture;
+  if (OTHER_ARCHITECTURES.test(text))
+    throw new Refusal(
+      'unsupported',
+      architecture,
+      `The architecture ${text} is not supported: only X86 and X86_64 are.`,
+    );
+  if (text !== 'X86' && text !== 'X86_64')
+    throw new Refusal('unsupported', architecture, `Unknown architecture '${text}': a test starts with ${expected}.`);
+  scanner.dialect = text;
+  const name = scanner.expect(/[^\s"({\p{C}]+/uy, 'the name of the test');
+  while (scanner.accept(HEADER_ITEM));
+  return name.replace(/(?<=.)\.litmus$/, '');
+}
+
+function parseInitialState(scanner: Scanner): Initializer[] {
+  const items: Initializer[] = [];
+  scanner.expect('{', "'{' and the initial state");
+  while (!scanner.accept('}')) {
+    if (scanner.accept(';')) continue;
+    items.push(parseInitializer(scanner));
+    if (!scanner.peek('}')) scanner.expect(';', "';' or '}'");
+  }
+  scanner.accept(';');
+  return items;
+}
+
+/** A name that is followed by another place is a type. */
+const TYPE = /[a-z_]\w*(?=\s*\*(?!\))|\s+[\p{L}\d_[])/iuy;
+
+function parseInitializer(scanner: Scanner): Initializer {
+  const typeName = scanner.peek(TYPE) ? scanner.name('a type') : undefined;
+  // A pointer's own size is that of its accesses.
+  const type = scanner.accept(/\*+/y) || !typeName ? undefined : valueType(typeName);
+  const place = parsePlace(scanner);
+  const values: Literal[] = [];
+  if (!scanner.accept('=')) return { place, type, values };
+  const length = place.kind === 'location' ? place.index : undefined;
+  if (length === undefined) return { place, type, values: [scanner.literal()] };
+  scanner.expect('{');
+  do values.push(scanner.literal());
+  while (scanner.accept(','));
+  scanner.expect('}');
+  if (values.length !== length)
+    throw new Refusal('static', place, `This array has ${length} elements, but ${values.length} values.`);
+  return { place, type, values };
+}
+
+function valueType(name: Name): ValueType {
+  const unsigned = name.text.startsWith('u');
+  if (/^(int|unsigned|u?int32_t)$/.test(name.text)) return { bytes: 4, unsigned };
+  if (/^(long|u?int64_t|u?intptr_t)$/.test(name.text)) return { bytes: 8, unsigned };
+  if (/^(char|short|u?int(8|16)_t)$/.test(name.text)) throw narrowAccess(name);
+  throw new Refusal('unsupported', name, `The type '${name.text}' is not supported: use a 32-bit or 64-bit integer.`);
+}
+
+const LABEL = /[\p{L}_.][\p{L}\p{N}_.]*\s*:/uy;
+
+function parseThreads(scanner: Scanner): ThreadSyntax[] {
+  const threads: ThreadSyntax[] = [];
+  do {
+    const [start, text] = [scanner.position, `P${threads.length}`];
+    if (!scanner.acceptWord(text)) scanner.unexpected(`'${text}'`);
+    if (threads.push({ name: { text, ...scanner.since(start) }, items: [] }) > LIMITS.threads)
+      throw new Refusal('limit', scanner.since(start), `A litmus test may have at most ${LIMITS.threads} threads.`);
+  } while (scanner.accept('|'));
+  scanner.expect(';', "'|' or ';'");
+
+  let count = 0;
+  while (scanner.peek(LABEL) || !startsConditions(scanner))
+    for (const thread of threads) {
+      while (scanner.peek(LABEL)) {
+        thread.items.push({ label: scanner.name('a label') });
+        scanner.expect(':');
+      }
+      if (!scanner.peek(/[|;]/y)) {
+        const statement = parseStatement(scanner);
+        thread.items.push(statement);
+        if (++count > LIMITS.instructions)
+          throw new Refusal('limit', statement, `A litmus test may have at most ${LIMITS.instructions} instructions.`);
+      }
+      if (thread === threads.at(-1)) scanner.expect(';', `';' after the column of ${thread.name.text}`);
+      else scanner.expect('|', `'|' after the column of ${thread.name.text}`);
+    }
+  return threads;
+}
