@@ -54,6 +54,8 @@ export interface Frame {
   origin?: number;
   /** The node of the diagram that the step is about. */
   node?: number;
+  /** The stepper may take it together with the step before. */
+  dull?: boolean;
   /** Store buffers, caches and NVM; or promises and views. */
   panels: { title: Label; entries: Label[] }[];
 }

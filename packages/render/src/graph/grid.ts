@@ -1,0 +1,145 @@
+/** Coordinates for the nodes: one column for each thread, one band for each run, and the initial stores on top. */
+import type { Diagram, DiagramEdge, Program } from '@afterimage/core';
+import { spanOf, textOf } from '../names.js';
+import { measure, type Rect } from '../scene/scene.js';
+import { shorten, wrap } from '../strings.js';
+import { type Plan, planEdges, type Side } from './plan.js';
+import { rowsOf } from './rows.js';
+
+export interface Grid {
+  width: number;
+  height: number;
+  columns: { x: number; w: number }[];
+  /** For each node. All initial nodes share one box. */
+  boxes: Rect[];
+  /** The text of each node. */
+  lines: string[][];
+  initial?: { box: Rect; lines: string[] };
+  headings: { box: Rect; text: string }[];
+  /** The cut is at `y`, and `box` holds the state that the crash left. */
+  crashes: { y: number; box: Rect; lines: string[] }[];
+  plans: Plan[];
+}
+
+export const MARGIN = 14;
+export const LINE = 17;
+export const LABEL_SIZE = 11;
+export const SMALL_SIZE = 10;
+export const NOTE_SIZE = 12;
+export const SIGN_WIDTH = 14;
+export const STUB = 22;
+const ROW_GAP = 22;
+const HEADING = 24;
+const GUTTER = 64;
+const MIN_WIDTH = 340;
+const MAX_CHARACTERS = 48;
+
+export const laneOffset = (lane: number): number => 22 + lane * 15;
+
+export const edgeText = (program: Program, { relation, detail }: DiagramEdge): string =>
+  shorten(textOf(program, detail ? [`${relation} `, ...detail] : [relation]), 24);
+
+export const stubText = (program: Program, edge: DiagramEdge): string => `${edgeText(program, edge)} init`;
+
+/** `rowSource` is the same diagram with no relation hidden, so that nodes keep their rows when one is. */
+export function layOut(program: Program, diagram: Diagram, rowSource: Diagram = diagram): Grid {
+  const { nodes } = diagram;
+  const rows = rowsOf(rowSource);
+  const runs = nodes.reduce((most, node) => Math.max(most, node.run), diagram.crashes.length) + 1;
+  const levels = nodes.map((node, at) => (rows[at] === undefined ? -1 : node.run * nodes.length + rows[at]));
+  const lines = nodes.map((node) => node.lines.map((line) => shorten(textOf(program, line), MAX_CHARACTERS)));
+  const titles = diagram.columns.map((title) => shorten(textOf(program, title), MAX_CHARACTERS));
+  const { columns, width } = placeColumns(program, rowSource, planEdges(rowSource, levels), lines, titles);
+  const wrapped = (text: string): string[] =>
+    wrap(text, Math.floor((width - 2 * MARGIN - 20) / measure('m', NOTE_SIZE)));
+  const grid: Grid = {
+    width,
+    height: 0,
+    columns,
+    boxes: [],
+    lines,
+    headings: [],
+    crashes: [],
+    plans: planEdges(diagram, levels),
+  };
+
+  let y = MARGIN;
+  const initialTexts = nodes.flatMap((node) => (node.column === undefined ? node.lines : []));
+  if (nodes.some((node) => node.column === undefined)) {
+    const text = wrapped(initialTexts.map((line) => textOf(program, line)).join(', '));
+    grid.initial = { box: { x: MARGIN, y, w: width - 2 * MARGIN, h: text.length * LINE + 8 }, lines: text };
+    y += grid.initial.box.h + 12;
+  }
+  for (let run = 0; run < runs; run++) {
+    const inRun = [...nodes.keys()].filter((node) => nodes[node].run === run && rows[node] !== undefined);
+    for (const column of new Set(inRun.map((node) => nodes[node].column!))) {
+      const w = measure(titles[column]) + 8;
+      grid.headings.push({
+        box: { x: columns[column].x + (columns[column].w - w) / 2, y, w, h: LINE },
+        text: titles[column],
+      });
+    }
+    if (inRun.length > 0) y += HEADING;
+    const byRow: number[][] = [];
+    for (const node of inRun) (byRow[rows[node]!] ??= []).push(node);
+    for (const row of Object.values(byRow)) {
+      for (const node of row)
+        grid.boxes[node] = { ...columns[nodes[node].column!], y, h: lines[node].length * LINE + 9 };
+      y += Math.max(...row.map((node) => grid.boxes[node].h)) + ROW_GAP;
+    }
+    if (run >= diagram.crashes.length) continue;
+    const state = textOf(program, diagram.crashes[run]);
+    const text = state ? wrapped(`NVM: ${state}`) : [];
+    const w = Math.max(0, ...text.map((line) => measure(line, NOTE_SIZE))) + 6;
+    grid.crashes.push({ y: y + 4, box: { x: MARGIN - 3, y: y + 15, w, h: text.length * LINE }, lines: text });
+    y += 15 + text.length * LINE + 14;
+  }
+  nodes.forEach((_, node) => (grid.boxes[node] ??= grid.initial!.box));
+  return { ...grid, height: y };
+}
+
+function placeColumns(
+  program: Program,
+  { nodes }: Diagram,
+  plans: Plan[],
+  lines: string[][],
+  titles: string[],
+): Pick<Grid, 'columns' | 'width'> {
+  const widths = titles.map((title) => Math.max(measure(title) + 8, 84));
+  nodes.forEach(({ column, origin, mark }, node) => {
+    if (column === undefined) return;
+    const line = spanOf(program, origin)?.line;
+    const extras =
+      20 +
+      (mark === 'persisted' || mark === 'lost' ? SIGN_WIDTH : 0) +
+      (line ? measure(`:${line}`, SMALL_SIZE) + 6 : 0);
+    widths[column] = Math.max(widths[column], ...lines[node].map((text) => measure(text) + extras));
+  });
+  const reach = (plan: Plan & { kind: 'beside' | 'stub' }): number =>
+    plan.kind === 'stub'
+      ? STUB + measure(stubText(program, plan.edge), LABEL_SIZE) + 6
+      : laneOffset(plan.lane) + measure(edgeText(program, plan.edge), LABEL_SIZE) / 2 + 6;
+  const room = (column: number, side: Side): number =>
+    plans.reduce(
+      (most, plan) =>
+        'side' in plan && plan.column === column && plan.side === side ? Math.max(most, reach(plan)) : most,
+      0,
+    );
+  const gutter = (column: number): number => {
+    const passing = plans.filter(({ kind, edge }) => {
+      const ends = [nodes[edge.from].column!, nodes[edge.to].column!];
+      return kind === 'across' && Math.min(...ends) < column && Math.max(...ends) >= column;
+    });
+    const label = passing.reduce((most, { edge }) => Math.max(most, measure(edgeText(program, edge), LABEL_SIZE)), 0);
+    const needed = passing.length === 0 ? 32 : GUTTER + label + Math.min(passing.length * 3, 48);
+    return Math.max(needed, room(column - 1, 1) + room(column, -1) + needed / 2);
+  };
+  let x = MARGIN + room(0, -1);
+  const columns = widths.map((w, column) => {
+    if (column > 0) x += widths[column - 1] + gutter(column);
+    return { x, w };
+  });
+  const needed = x + (widths.at(-1) ?? 0) + room(widths.length - 1, 1) + MARGIN;
+  const shift = Math.max(0, MIN_WIDTH - needed) / 2;
+  return { columns: columns.map(({ x, w }) => ({ x: x + shift, w })), width: Math.max(needed, MIN_WIDTH) };
+}

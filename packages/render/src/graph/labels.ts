@@ -1,0 +1,70 @@
+/** Slides each edge's label along its curve to a spot where it covers no node, no label, and few other edges. */
+import { type Curve, distance, overlap, type Point, pointOn, type Rect } from '../scene/scene.js';
+
+export interface LabelRequest {
+  route: Curve[];
+  /** Absent if the edge needs no label, and is only in the way of others. */
+  size?: { w: number; h: number };
+}
+
+const STEP = 5;
+const BAND = 32;
+
+/** Keeps labels off arrowheads, and off the nodes where edges bunch. */
+const END_CLEARANCE = 9;
+
+/** A box for each label; none where there is no free spot, and colour and dash must do. */
+export function placeLabels(requests: LabelRequest[], obstacles: Rect[]): (Rect | undefined)[] {
+  const samples = requests.map(({ route }) => route.flatMap(pointsAlong));
+  const lines = new Bands<Rect & { edge: number }>();
+  samples.forEach((points, edge) => points.forEach(([x, y]) => lines.add({ x, y, w: 0.1, h: 0.1, edge })));
+  const solid = new Bands<Rect>();
+  for (const box of obstacles) solid.add(box);
+  for (const [x, y] of samples.map((points) => points.at(-1)!))
+    solid.add({ x: x - END_CLEARANCE, y: y - 4, w: 2 * END_CLEARANCE, h: 8 });
+
+  const boxes: (Rect | undefined)[] = requests.map(() => undefined);
+  // Short edges have the least choice.
+  for (const edge of [...requests.keys()].sort((a, b) => samples[a].length - samples[b].length)) {
+    const { size } = requests[edge];
+    if (!size) continue;
+    let best = Infinity;
+    samples[edge].forEach(([x, y], at, { length }) => {
+      const offCentre = Math.abs(at / length - 0.5);
+      if (offCentre >= best) return;
+      const box = { x: x - size.w / 2, y: y - size.h / 2, ...size };
+      if (solid.touching(box).length > 0) return;
+      const cost = offCentre + new Set(lines.touching(box).map((point) => point.edge)).add(edge).size - 1;
+      if (cost < best) [best, boxes[edge]] = [cost, box];
+    });
+    if (boxes[edge]) solid.add(boxes[edge]);
+  }
+  return boxes;
+}
+
+function pointsAlong(curve: Curve): Point[] {
+  const length = distance(curve[0], curve[1]) + distance(curve[1], curve[2]) + distance(curve[2], curve[3]);
+  const count = Math.min(200, Math.max(1, Math.round(length / STEP)));
+  return Array.from({ length: count }, (_, at) => pointOn(curve, (at + 1) / count));
+}
+
+/** Rectangles, filed by height, so that a tall picture takes no quadratic time. */
+class Bands<T extends Rect> {
+  private readonly bands = new Map<number, T[]>();
+
+  add(item: T): void {
+    for (const band of bandsOf(item)) {
+      if (!this.bands.has(band)) this.bands.set(band, []);
+      this.bands.get(band)!.push(item);
+    }
+  }
+
+  touching(box: Rect): T[] {
+    return bandsOf(box).flatMap((band) => this.bands.get(band)?.filter((item) => overlap(item, box)) ?? []);
+  }
+}
+
+function bandsOf({ y, h }: Rect): number[] {
+  const first = Math.floor(y / BAND);
+  return Array.from({ length: Math.floor((y + h) / BAND) - first + 1 }, (_, at) => first + at);
+}

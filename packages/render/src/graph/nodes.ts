@@ -1,0 +1,101 @@
+/** The shapes of events, headings and crashes. */
+import type { Diagram, Program } from '@afterimage/core';
+import { lineOf, spanOf, textOf } from '../names.js';
+import { CODE_SIZE, type Group, type Point, polyline, type Rect, type Shape } from '../scene/scene.js';
+import { type Mark, MARK_STYLES } from '../scene/style.js';
+import { type Grid, LINE, MARGIN, NOTE_SIZE, SIGN_WIDTH, SMALL_SIZE } from './grid.js';
+
+/** A tick and a cross, as strokes around their centre, since fonts may lack them. */
+// prettier-ignore
+const SIGNS: Partial<Record<Mark, Point[][]>> = {
+  persisted: [[[-4, 0], [-1, 3.5], [4, -3.5]]],
+  lost: [[[-3.5, -3.5], [3.5, 3.5]], [[-3.5, 3.5], [3.5, -3.5]]],
+};
+
+export function nodeGroups(program: Program, diagram: Diagram, grid: Grid): Group[] {
+  return diagram.nodes.flatMap(({ column, origin, mark = 'plain' }, node): Group[] => {
+    if (column === undefined) return [];
+    const box = grid.boxes[node];
+    const y = box.y + 4.5 + LINE / 2;
+    const x = box.x + 10 + (SIGNS[mark] ? SIGN_WIDTH : 0);
+    const color = mark === 'unused' ? 'muted' : 'text';
+    const shapes = markShapes(mark, box, y);
+    grid.lines[node].forEach((text, at) =>
+      shapes.push({ kind: 'text', x, y: y + at * LINE, text, size: CODE_SIZE, color }),
+    );
+    const line = spanOf(program, origin)?.line;
+    if (line)
+      shapes.push({
+        kind: 'text',
+        x: box.x + box.w - 6,
+        y,
+        text: `:${line}`,
+        size: SMALL_SIZE,
+        color: 'muted',
+        anchor: 'end',
+      });
+    return [{ node, title: describeNode(program, diagram, node), shapes }];
+  });
+}
+
+export function describeNode(program: Program, diagram: Diagram, node: number): string {
+  const { column, lines, origin, mark = 'plain' } = diagram.nodes[node];
+  const what = lines.map((line) => textOf(program, line)).join('; ');
+  const who = column === undefined ? '' : textOf(program, diagram.columns[column]);
+  return [who, lineOf(program, origin), what, MARK_STYLES[mark].meaning].filter(Boolean).join(', ');
+}
+
+/** A box in the style of a mark, with its sign at height `y`. */
+export function markShapes(mark: Mark, box: Rect, y: number): Shape[] {
+  const { fill, stroke, width, dash } = MARK_STYLES[mark];
+  const sign = (SIGNS[mark] ?? []).map((points): Shape => {
+    const curves = polyline(points.map(([dx, dy]) => [box.x + 13 + dx, y + dy]));
+    return { kind: 'path', curves, stroke, width: 1.7 };
+  });
+  return [{ kind: 'box', ...box, fill, stroke, width, dash }, ...sign];
+}
+
+export function captionShapes({ initial, headings }: Grid): Shape[] {
+  const shapes = headings.flatMap(({ box, text }): Shape[] => [
+    {
+      kind: 'text',
+      x: box.x + box.w / 2,
+      y: box.y + box.h / 2,
+      text,
+      size: CODE_SIZE,
+      color: 'text',
+      bold: true,
+      anchor: 'middle',
+    },
+  ]);
+  if (!initial) return shapes;
+  const { box, lines } = initial;
+  const texts = lines.map((text, at): Shape => {
+    const y = box.y + 4 + (at + 0.5) * LINE;
+    return { kind: 'text', x: box.x + box.w / 2, y, text, size: NOTE_SIZE, color: 'text', anchor: 'middle' };
+  });
+  return [{ kind: 'box', ...box, fill: 'shade', stroke: 'rule' }, ...texts, ...shapes];
+}
+
+/** A jagged cut across the picture, with the state that the crash left below it. */
+export function crashShapes({ y, box, lines }: Grid['crashes'][number], title: string, width: number): Shape[] {
+  const left = MARGIN + title.length * 8 + 6;
+  const teeth = Math.round((width - MARGIN - left) / 7);
+  const cut = Array.from({ length: teeth + 1 }, (_, at): Point => [
+    left + ((width - MARGIN - left) * at) / teeth,
+    y + (at % 2 ? -2.5 : 2.5),
+  ]);
+  return [
+    { kind: 'path', curves: polyline(cut), stroke: 'lost', width: 1.5 },
+    { kind: 'text', x: MARGIN, y, text: title, size: CODE_SIZE, color: 'lost', bold: true },
+    ...(lines.length > 0 ? [{ kind: 'box', ...box, fill: 'paper' } as const] : []),
+    ...lines.map((text, at): Shape => ({
+      kind: 'text',
+      x: MARGIN,
+      y: box.y + (at + 0.5) * LINE,
+      text,
+      size: NOTE_SIZE,
+      color: 'text',
+    })),
+  ];
+}

@@ -1,0 +1,61 @@
+import type { Program } from '@afterimage/core';
+import { lineOf, threadName } from '../names.js';
+import { alignColumns, padEnd, textWidth } from '../strings.js';
+import { type Call, callText, type History, historyRemark, positionsOf } from './history.js';
+
+const MAX_WIDTH = 110;
+
+/** Time runs to the right, with a line for each thread; or downwards, if that would be too wide. */
+export function historyText(program: Program, history: History): string[] {
+  const across = timeline(program, history);
+  const fits = across.every((line) => textWidth(line) <= MAX_WIDTH);
+  return [...(fits ? across : listing(program, history)), historyRemark(program, history)];
+}
+
+function timeline(program: Program, history: History): string[] {
+  const nearCrash = (time: number): boolean => history.crashes.includes(time) || history.crashes.includes(time - 1);
+  const at = positionsOf(
+    history,
+    (time) => (nearCrash(time) ? 3 : 2),
+    (call) => textWidth(callText(call)) + 5,
+  );
+  const crashes = history.crashes.map((time) => at[time]);
+  const line = (pieces: [number, string][]): string =>
+    pieces.sort(([a], [b]) => a - b).reduce((text, [column, piece]) => padEnd(text, column) + piece, '');
+  const cuts = crashes.map((column): [number, string] => [column, '|']);
+  const bar = (call: Call): [number, string] => {
+    const isOpen = call.end === history.end || history.crashes.includes(call.end);
+    const room = at[call.end] - at[call.begin] - textWidth(callText(call)) - 3;
+    const [left, right] = [Math.floor(room / 2), Math.ceil(room / 2)].map((count) => '-'.repeat(count));
+    return [at[call.begin], `[${left} ${callText(call)} ${right}${isOpen ? '' : ']'}`];
+  };
+  const rows = history.threads.flatMap((thread) => {
+    const calls = history.calls.filter((call) => call.thread === thread);
+    const culprit = calls.find((call) => call.state === 'unexplained');
+    const lane = [threadName(program, thread), line([...calls.map(bar), ...cuts])];
+    if (!culprit) return [lane];
+    return [lane, ['', line([[at[culprit.begin], '^'.repeat(at[culprit.end] - at[culprit.begin] + 1)], ...cuts])]];
+  });
+  const heading = line(crashes.map((column) => [Math.max(0, column - 2), 'crash ']));
+  const late = history.calls
+    .filter((call) => call.visible !== undefined)
+    .map((call) => `Other threads see the return of ${call.text} late, so it overlaps the calls that begin meanwhile.`);
+  return [...alignColumns(crashes.length > 0 ? [['', heading], ...rows] : rows), ...late];
+}
+
+function listing(program: Program, history: History): string[] {
+  const rows: (string[] | string)[] = [];
+  for (let time = 0; time <= history.end; time++) {
+    if (history.crashes.includes(time)) rows.push('-- crash');
+    for (const call of history.calls) {
+      const row = (what: string): string[] => [threadName(program, call.thread), lineOf(program, call.origin), what];
+      const isOpen = call.end === history.end || history.crashes.includes(call.end);
+      const atOnce = call.end === call.begin + 1 || isOpen;
+      if (call.begin === time) rows.push(row(atOnce ? callText(call) : `${call.text} begins`));
+      else if (call.end === time && !atOnce) rows.push(row(`${callText(call)} returns`));
+      else if (call.visible === time && !history.crashes.includes(time))
+        rows.push(row(`${call.text} is seen to return`));
+    }
+  }
+  return alignColumns(rows);
+}

@@ -1,0 +1,13 @@
+/**
+ * Witnesses and state tables as text, SVG, DOT and TikZ. Pure functions of plain data, for Node and browsers alike.
+ * A trace becomes a diagram (trace/), a diagram a scene of shapes (graph/), and a scene a file (scene/).
+ */
+export { type Folded, foldDiagram } from './graph/fold.js';
+export { simplify } from './graph/simplify.js';
+export { hasHistory } from './history/history.js';
+export { callStack, propertyTitle, spanOf, textOf } from './names.js';
+export { relationStyle } from './scene/style.js';
+export { sceneSvg } from './scene/svg.js';
+export { escapeXml, markdownCode, markdownText, plural, printable, withCommas } from './strings.js';
+export * from './table.js';
+export * from './witness.js';

@@ -1,0 +1,93 @@
+import type { Program, Trace, TraceEvent, TraceStep } from '@afterimage/core';
+
+/** The value that an event stores to a cell of the program, if it does. */
+export function writeOf(event: TraceEvent): { cell: number; value: number } | undefined {
+  if (event.kind === 'store') return event;
+  return event.kind === 'update' && event.written !== undefined
+    ? { cell: event.cell, value: event.written }
+    : undefined;
+}
+
+export const isMarker = ({ kind }: TraceEvent): boolean => kind === 'marker' || kind === 'return';
+
+const isBuffered = (event: TraceEvent): boolean => isMarker(event) || ['store', 'flush', 'sfence'].includes(event.kind);
+
+/**
+ * Keeps the books while a trace is played: where each store is. It checks no rule of any model, so one machine serves
+ * them all. Events are named by their index in the trace.
+ */
+export class Machine {
+  /** For each thread, oldest first. */
+  readonly buffers = new Map<number, number[]>();
+  /** Stores to persistent cells that all threads see, but that are not in NVM yet. Oldest first. */
+  cache: number[] = [];
+  /** NVM for a persistent cell, DRAM for a volatile one. */
+  readonly memory: number[];
+  /** The store that `memory` has each cell's value from, unless that is the initial one. */
+  readonly memoryWriter = new Map<number, number>();
+  private readonly promoted = new Set<number>();
+
+  constructor(
+    private readonly program: Program,
+    private readonly trace: Trace,
+  ) {
+    this.memory = program.cells.map((cell) => cell.initial);
+  }
+
+  apply(step: TraceStep): void {
+    if (step.kind === 'crash') return this.crash(step.memory);
+    const event = this.trace.events[step.event];
+    const buffer = this.buffers.get(event.thread) ?? [];
+    switch (step.kind) {
+      case 'execute':
+        if (event.kind === 'update') this.publish(step.event);
+        else if (isBuffered(event) && !this.promoted.has(step.event))
+          this.buffers.set(event.thread, [...buffer, step.event]);
+        return;
+      case 'promote':
+        this.promoted.add(step.event);
+        return;
+      case 'drain':
+        if (!buffer.includes(step.event)) return;
+        this.buffers.set(event.thread, buffer.toSpliced(buffer.indexOf(step.event), 1));
+        return this.publish(step.event);
+      case 'persist':
+        return this.settle(step.event);
+    }
+  }
+
+  /** The store that a load by `thread` would read now; undefined for the initial value. */
+  sourceFor(thread: number, cell: number): number | undefined {
+    const writesCell = (index: number): boolean => writeOf(this.trace.events[index])?.cell === cell;
+    return (
+      this.buffers.get(thread)?.findLast(writesCell) ?? this.cache.findLast(writesCell) ?? this.memoryWriter.get(cell)
+    );
+  }
+
+  private publish(index: number): void {
+    const write = writeOf(this.trace.events[index]);
+    if (write && this.program.cells[write.cell].persistent) this.cache.push(index);
+    else this.settle(index);
+  }
+
+  /** A store that reaches memory takes the place of the older ones to its cell. */
+  private settle(index: number): void {
+    const write = writeOf(this.trace.events[index]);
+    if (!write) return;
+    const position = this.cache.indexOf(index);
+    this.cache = this.cache.filter(
+      (other, at) => at > position || writeOf(this.trace.events[other])?.cell !== write.cell,
+    );
+    this.memory[write.cell] = write.value;
+    this.memoryWriter.set(write.cell, index);
+  }
+
+  private crash(memory: number[]): void {
+    this.buffers.clear();
+    this.cache = [];
+    memory.forEach((value, cell) => {
+      this.memory[cell] = value;
+      if (!this.program.cells[cell].persistent) this.memoryWriter.delete(cell);
+    });
+  }
+}

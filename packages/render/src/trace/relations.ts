@@ -1,0 +1,117 @@
+/** The relations of a trace, between indices of events. Edges that `po` implies are left out. */
+import type { DiagramEdge, Program, Trace } from '@afterimage/core';
+import { isRead, type TraceFacts } from './facts.js';
+import { writeOf } from './machine.js';
+
+/** Stands for the initial stores. */
+export const INITIAL = -1;
+
+/** More lost stores than this behind one persisted store are told by their marks alone. */
+const MAX_OVERTAKEN = 4;
+
+export function relationsOf(program: Program, trace: Trace, facts: TraceFacts): DiagramEdge[] {
+  return [
+    ...programOrder(program, trace, facts),
+    ...readsFrom(trace, facts),
+    ...modificationOrder(trace, facts),
+    ...fromRead(trace, facts),
+    ...forcedPersists(program, trace, facts),
+    ...overtakings(trace, facts),
+  ];
+}
+
+/** A thread that runs again does so after recovery. */
+function* programOrder(program: Program, { events }: Trace, { order }: TraceFacts): Iterable<DiagramEdge> {
+  const last = new Map<string, number>();
+  for (const to of order) {
+    const { run, thread } = events[to];
+    const from = last.get(`${run} ${thread}`) ?? last.get(`${run} ${program.threads.length}`);
+    if (from !== undefined) yield { from, to, relation: 'po' };
+    last.set(`${run} ${thread}`, to);
+  }
+}
+
+function* readsFrom({ events }: Trace, facts: TraceFacts): Iterable<DiagramEdge> {
+  for (const to of facts.order) {
+    if (isRead(events[to])) yield { from: facts.events[to].source ?? INITIAL, to, relation: 'rf' };
+  }
+}
+
+/** An update reads from the store before it, so its `rf` edge says it all. */
+function* modificationOrder({ events }: Trace, facts: TraceFacts): Iterable<DiagramEdge> {
+  for (const stores of facts.stores.values()) {
+    for (const [at, to] of stores.slice(1).entries()) {
+      const [earlier, later] = [events[stores[at]], events[to]];
+      if (earlier.run === later.run && earlier.thread !== later.thread && later.kind !== 'update')
+        yield { from: stores[at], to, relation: 'mo' };
+    }
+  }
+}
+
+/** From a load to the store that replaces what it read; after a crash, to the lost store that would have. */
+function fromRead({ events }: Trace, facts: TraceFacts): Iterable<DiagramEdge> {
+  const lastOfThread = new Map<string, DiagramEdge>();
+  for (const from of facts.order) {
+    const load = events[from];
+    if (!isRead(load) || writeOf(load)) continue;
+    const { source, missed } = facts.events[from];
+    const stores = facts.stores.get(load.cell) ?? [];
+    if (source !== undefined && facts.events[source].visible === undefined) continue;
+    const later = source === undefined ? stores : stores.slice(stores.indexOf(source) + 1);
+    const to =
+      later.find((store) => events[store].run === load.run && events[store].thread !== load.thread) ??
+      later.find((store) => events[store].run < load.run && facts.events[store].fate === 'lost') ??
+      missed;
+    if (to === undefined) continue;
+    const next = later.find((store) => events[store].run === events[to].run);
+    if (next === undefined || next === to)
+      lastOfThread.set(`${load.run} ${load.thread} ${to}`, { from, to, relation: 'fr' });
+  }
+  return lastOfThread.values();
+}
+
+/** From a store that a finished flush covers to the first store that persisted and that the flush comes before. */
+function* forcedPersists(program: Program, trace: Trace, facts: TraceFacts): Iterable<DiagramEdge> {
+  const persisted = withFate(facts, 'persisted');
+  const drawn = new Set<number>();
+  for (const index of facts.order) {
+    const flush = trace.events[index];
+    const { visible, completed } = facts.events[index];
+    if (flush.kind !== 'flush' || visible === undefined || completed === undefined) continue;
+    const inRun = (store: number): boolean => trace.events[store].run === flush.run;
+    const later = persisted.filter((store) => inRun(store) && (facts.events[store].visible ?? -1) >= completed);
+    const to = later.find((store) => trace.events[store].thread === flush.thread) ?? later[0];
+    if (to === undefined) continue;
+    for (const cell of program.lines[flush.line]) {
+      const from = facts.stores.get(cell)?.findLast((store) => inRun(store) && facts.events[store].visible! < visible);
+      if (from === undefined || drawn.has(from) || facts.events[from].fate !== 'persisted') continue;
+      drawn.add(from);
+      yield { from, to, relation: 'nvo' };
+    }
+  }
+}
+
+/** From a store that persisted to an earlier one that did not: the reordering that the crash brought to light. */
+export function overtakings({ events }: Trace, facts: TraceFacts): DiagramEdge[] {
+  const persisted = withFate(facts, 'persisted');
+  const overtaken = new Map<number, number[]>();
+  const seen = new Set<string>();
+  for (const lost of withFate(facts, 'lost')) {
+    const { run, thread } = events[lost];
+    const cell = writeOf(events[lost])?.cell;
+    if (cell === undefined || seen.has(`${run} ${cell}`)) continue;
+    seen.add(`${run} ${cell}`);
+    const { executed, visible } = facts.events[lost];
+    const later = persisted.filter((store) => events[store].run === run && facts.events[store].executed! > executed!);
+    const first =
+      later.find((store) => events[store].thread === thread) ??
+      later.find((store) => facts.events[store].visible! > (visible ?? Infinity));
+    if (first !== undefined) overtaken.set(first, [...(overtaken.get(first) ?? []), lost]);
+  }
+  return [...overtaken].flatMap(([from, stores]) =>
+    stores.slice(-MAX_OVERTAKEN).map((to) => ({ from, to, relation: 'nvo', emphasis: true })),
+  );
+}
+
+const withFate = (facts: TraceFacts, fate: 'persisted' | 'lost'): number[] =>
+  facts.order.filter((index) => facts.events[index].fate === fate);

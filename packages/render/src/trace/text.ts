@@ -1,0 +1,92 @@
+import type { Program, Trace } from '@afterimage/core';
+import { lineOf, textOf, threadName } from '../names.js';
+import { alignColumns, plural } from '../strings.js';
+import { factsOf, isRead, type TraceFacts } from './facts.js';
+import { crashLabel, eventLabel } from './labels.js';
+import { writeOf } from './machine.js';
+import { overtakings } from './relations.js';
+
+/** One line for each event and each crash. Beyond `maxSteps` events, the dullest are folded. */
+export function traceText(program: Program, trace: Trace, maxSteps: number): string[] {
+  const facts = factsOf(program, trace);
+  const shown = worthShowing(trace, facts, maxSteps);
+  const rows: (string[] | string)[] = [];
+  let folded: number[] = [];
+  const eventRow = (index: number): string[] => {
+    const event = trace.events[index];
+    const label = textOf(program, eventLabel(program, event));
+    return [
+      threadName(program, event.thread),
+      lineOf(program, event.origin),
+      label,
+      note(program, trace, facts, index),
+    ];
+  };
+  const endFold = (): void => {
+    if (folded.length > 0) rows.push(folded.length === 1 ? eventRow(folded[0]) : foldSummary(facts, folded));
+    folded = [];
+  };
+  let crashes = 0;
+  for (const step of trace.steps) {
+    if (step.kind === 'crash') {
+      endFold();
+      const state = textOf(program, crashLabel(program, trace, facts, crashes++));
+      rows.push(state ? `-- crash: NVM holds ${state}` : '-- crash');
+    } else if (step.kind === 'execute' && shown.has(step.event)) {
+      endFold();
+      rows.push(eventRow(step.event));
+    } else if (step.kind === 'execute') folded.push(step.event);
+  }
+  endFold();
+  return rows.length > 0 ? alignColumns(rows) : ['(no thread touches shared memory)'];
+}
+
+function note(program: Program, trace: Trace, facts: TraceFacts, index: number): string {
+  const [event, known] = [trace.events[index], facts.events[index]];
+  const place = (other: number): string =>
+    [threadName(program, trace.events[other].thread), lineOf(program, trace.events[other].origin)].join(', ');
+  if (index === trace.unexplained?.event) return 'cannot be explained';
+  if (known.fate === 'lost' && event.kind === 'return') return 'cut by the crash';
+  if (known.fate === 'lost') return `LOST: still in the ${known.visible === undefined ? 'store buffer' : 'cache'}`;
+  if (known.fate === 'persisted') return writeOf(event) ? 'persisted' : '';
+  if (event.kind === 'flush' && known.completed === undefined && event.run < facts.crashes.length)
+    return event.strong ? 'not finished' : 'not finished: no fence has waited for it';
+  if (known.missed !== undefined) return `stale: the store of ${place(known.missed)} is still buffered`;
+  return isForeignRead(trace, facts, index) ? `from ${place(known.source!)}` : '';
+}
+
+function isForeignRead({ events }: Trace, facts: TraceFacts, index: number): boolean {
+  const { source } = facts.events[index];
+  return (
+    source !== undefined && (events[source].thread !== events[index].thread || events[source].run < events[index].run)
+  );
+}
+
+function worthShowing(trace: Trace, facts: TraceFacts, maxSteps: number): Set<number> {
+  const reordered = new Set(overtakings(trace, facts).flatMap(({ from, to }) => [from, to]));
+  const lostCells = new Set(
+    facts.order
+      .filter((index) => facts.events[index].fate === 'lost')
+      .map((index) => writeOf(trace.events[index])?.cell),
+  );
+  const interest = (index: number): number => {
+    const [event, known] = [trace.events[index], facts.events[index]];
+    if (event.kind === 'fault' || event.kind === 'marker' || index === trace.unexplained?.event) return 6;
+    if (reordered.has(index) || index === facts.order.at(-1)) return 5;
+    if (known.fate === 'lost' || known.missed !== undefined) return 4;
+    if ('cell' in event && lostCells.has(event.cell)) return 3;
+    if (event.kind === 'call' || event.kind === 'return') return 2;
+    return isRead(event) && isForeignRead(trace, facts, index) && trace.events[known.source!].run === event.run ? 1 : 0;
+  };
+  // Among equals, the later event is nearer to the outcome.
+  const ranked = facts.order.toReversed().sort((a, b) => interest(b) - interest(a));
+  return new Set(ranked.slice(0, maxSteps));
+}
+
+function foldSummary(facts: TraceFacts, folded: number[]): string {
+  const fates = (['persisted', 'lost'] as const).flatMap((fate) => {
+    const count = folded.filter((index) => facts.events[index].fate === fate).length;
+    return count > 0 ? [`${count} ${fate}`] : [];
+  });
+  return `... ${plural(folded.length, 'step')}${fates.length > 0 ? ` (${fates.join(', ')})` : ''}`;
+}
