@@ -19,7 +19,7 @@ const layers = {
   'packages/checker': ['core', 'models'],
   'packages/render': ['core'],
   'packages/viewer': ['core', 'render'],
-  'packages/driver': ['core', 'language', 'litmus', 'checker', 'node'],
+  'packages/driver': ['core', 'language', 'litmus', 'checker', 'render', 'node'],
   'packages/cli': [...packages, 'node'],
   server: ['core', 'language', 'litmus', 'models', 'checker', 'render', 'driver', 'langium', 'node'],
   client: ['core', 'viewer', 'vscode', 'node'],

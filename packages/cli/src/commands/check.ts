@@ -1,0 +1,37 @@
+import type { TaskOf } from '@afterimage/driver';
+import { runBatch } from '../batch.js';
+import { findFiles } from '../files/find.js';
+import type { SourceFile } from '../files/read.js';
+import { taskBase, type SearchFlags } from '../options.js';
+import { printerFor, statusOf, toChecked, type CheckFormat } from '../output/checked.js';
+import { stdout } from '../output/terminal.js';
+import { Status, worse } from '../status.js';
+
+export interface CheckFlags extends SearchFlags {
+  format: CheckFormat;
+  verdictsOnly?: boolean;
+  watch?: boolean;
+}
+
+export async function run(paths: string[], flags: CheckFlags): Promise<Status> {
+  const taskFor = (file: SourceFile): TaskOf<'check'> => ({
+    ...taskBase(file, flags),
+    kind: 'check',
+    verdictsOnly: flags.verdictsOnly,
+  });
+  if (flags.watch) return (await import('./watch.js')).watch(paths, flags, taskFor);
+
+  const entries = findFiles(paths, flags.shard);
+  const printer = await printerFor(flags.format);
+  let status: Status = Status.ok;
+  let left = entries.length;
+  for await (const result of runBatch(entries, taskFor, flags.jobs)) {
+    const checked = toChecked(result, flags);
+    printer.add(checked);
+    status = worse(status, statusOf(checked.report));
+    // Nobody reads on, but files that were never checked must not pass for correct.
+    if (--left > 0 && stdout.closed) return worse(status, Status.incomplete);
+  }
+  printer.end();
+  return status;
+}

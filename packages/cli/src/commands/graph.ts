@@ -1,0 +1,123 @@
+import type { Program, Report, Witness } from '@afterimage/core';
+import { hasFeature } from '@afterimage/core';
+import type { Done, Invalid, Results, Stopped, Task } from '@afterimage/driver';
+import { isFindingCode } from '@afterimage/driver/manual';
+import { exportWitness, propertyTitle } from '@afterimage/render';
+import { runOne } from '../batch.js';
+import { writeOutput } from '../files/write.js';
+import { taskBase, type SearchFlags } from '../options.js';
+import { reportFailure, reportIncomplete } from '../output/failure.js';
+import { stderr } from '../output/terminal.js';
+import { Status, UsageError } from '../status.js';
+import { readSubject } from './subject.js';
+
+interface GraphFlags extends Omit<SearchFlags, 'property'> {
+  format: Parameters<typeof exportWitness>[2];
+  property?: string;
+  finding?: string;
+  whyNot?: boolean;
+  witness?: number;
+  view?: 'history' | 'graph';
+  output?: string;
+}
+
+/** What to draw, or a sentence that says why there is nothing. */
+type Choice = { witness: Witness; title: string; remark?: string } | { witness?: undefined; remark: string };
+
+type Question<T = Task> = T extends Task ? Omit<T, 'input' | 'engine' | 'limits'> : never;
+
+/** Performs a task on the file. */
+type Ask = <Q extends Question>(question: Q) => Promise<Done<Results[Q['kind']]>>;
+
+class Unanswered extends Error {
+  constructor(readonly outcome: Invalid | Stopped) {
+    super(outcome.status);
+  }
+}
+
+export async function run(path: string, flags: GraphFlags): Promise<Status> {
+  if (flags.finding !== undefined && !isFindingCode(flags.finding)) {
+    throw new UsageError(`There is no finding '${flags.finding}'. 'afterimage explain' lists them.`);
+  }
+  const file = readSubject(path);
+  if (file === undefined) return Status.badInput;
+  const base = taskBase(file, { ...flags, property: isPropertyText(flags.property) ? [flags.property] : undefined });
+  const ask: Ask = async (question) => {
+    const outcome = await runOne({ ...base, ...question }, path);
+    if (outcome.status !== 'done') throw new Unanswered(outcome);
+    return outcome;
+  };
+
+  try {
+    const { program, value: report } = await ask({ kind: 'check', verdictsOnly: flags.finding === undefined });
+    const choice = await choose(program, report, flags, ask);
+    if (choice.remark) stderr.line(`${path}: ${choice.remark}`);
+    if (choice.witness === undefined) return report.status === 'incomplete' ? reportIncomplete(path) : Status.ok;
+    const content = exportWitness(program, choice.witness, flags.format, { title: choice.title, view: flags.view });
+    writeOutput(flags.output, content, file);
+    return Status.ok;
+  } catch (error) {
+    if (error instanceof Unanswered) return reportFailure({ path, file }, error.outcome);
+    throw error;
+  }
+}
+
+const isPropertyText = (wanted?: string): wanted is string =>
+  /^\s*(invariant|crash|final|durable|recovered|deadlock|strict|linearizable)[\s(!]/.test(wanted ?? '');
+
+async function choose(program: Program, report: Report, flags: GraphFlags, ask: Ask): Promise<Choice> {
+  const named = flags.property === undefined ? undefined : findProperty(program, flags.property);
+  if (flags.whyNot) return explainAbsence(program, report, named, ask);
+
+  const finding = report.findings.find(({ code, witness }) => witness && code === (flags.finding ?? code));
+  if (flags.finding !== undefined && !finding) return { remark: `No '${flags.finding}' finding has a witness.` };
+  const property = named ?? (finding ? finding.property : report.properties.findIndex(({ witness }) => witness));
+  if (flags.witness !== undefined && (property ?? -1) < 0) throw new UsageError('--witness needs a --property.');
+  if (named === undefined && flags.witness === undefined && finding?.witness) {
+    return { witness: finding.witness, title: finding.message };
+  }
+  if (property === undefined || property < 0) return sampleRun(program, ask);
+
+  const title = propertyTitle(program, property);
+  const { holds, witness: first } = report.properties[property];
+  if (first === undefined) {
+    const verdict = holds === null ? 'is undecided' : holds ? 'holds' : 'is never met';
+    return { remark: `'${title}' ${verdict}, so it has no witness.${holds === null ? '' : ' Try --why-not.'}` };
+  }
+  const n = (flags.witness ?? 1) - 1;
+  const witness = n === 0 ? first : (await ask({ kind: 'nth-witness', property, n })).value;
+  return witness ? { witness, title } : { remark: `'${title}' has fewer than ${n + 1} witnesses.` };
+}
+
+function findProperty(program: Program, wanted: string): number {
+  const { properties } = program;
+  if (isPropertyText(wanted)) return properties.length - 1;
+  const index = /^\d+$/.test(wanted) ? Number(wanted) - 1 : properties.findIndex(({ name }) => name === wanted);
+  if (index in properties) return index;
+  const known = properties.map((_, each) => `${each + 1} (${propertyTitle(program, each)})`).join(', ');
+  throw new UsageError(`There is no property '${wanted}'. The file has ${known || 'none'}.`);
+}
+
+/** A property without a witness speaks of states that cannot occur. */
+async function explainAbsence(program: Program, report: Report, named: number | undefined, ask: Ask): Promise<Choice> {
+  const absent = (index: number): boolean =>
+    'formula' in program.properties[index] && !report.properties[index].witness;
+  const property = named ?? [...program.properties.keys()].find(absent);
+  if (property === undefined)
+    return { remark: "No property speaks of a state that cannot occur. Add one with --property 'crash forbid ...'." };
+  const title = propertyTitle(program, property);
+  const { witness: occurs } = report.properties[property];
+  if (occurs) return { witness: occurs, title, remark: `The state of '${title}' can occur. The graph shows how.` };
+  const { value } = await ask({ kind: 'why-not', property });
+  return value ? { witness: value, title } : { remark: `No candidate execution reaches the state of '${title}'.` };
+}
+
+/** With nothing wrong, the picture is of a run that finishes, or else of one that crashes. */
+async function sampleRun(program: Program, ask: Ask): Promise<Choice> {
+  for (const kind of hasFeature(program.model, 'crashes') ? (['final', 'crash'] as const) : (['final'] as const)) {
+    const [row] = (await ask({ kind: 'states', query: { kind }, limit: 1 })).value.states;
+    const witness = row && (await ask({ kind: 'state-witness', query: { kind }, row })).value;
+    if (witness) return { witness, title: 'One run', remark: 'No error was found. The graph shows one run.' };
+  }
+  return { remark: 'No error was found, and no run ends.' };
+}

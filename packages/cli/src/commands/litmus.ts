@@ -1,0 +1,57 @@
+import { realpathSync } from 'node:fs';
+import { basename, dirname, isAbsolute, join } from 'node:path';
+import { inputError, type TaskOf } from '@afterimage/driver';
+import { listEntries, modelOfCat } from '@afterimage/litmus';
+import { runBatch } from '../batch.js';
+import { findFiles, inShard, type Entry } from '../files/find.js';
+import { readSource, type SourceFile } from '../files/read.js';
+import { taskBase, type SearchFlags } from '../options.js';
+import { reportFailure, reportIncomplete } from '../output/failure.js';
+import { stdout } from '../output/terminal.js';
+import { Status, UsageError, worse } from '../status.js';
+
+export async function run(paths: string[], flags: SearchFlags): Promise<Status> {
+  const entries = inShard(
+    paths.flatMap((path) => expand(path, [])),
+    flags.shard,
+  );
+  const taskFor = (file: SourceFile): TaskOf<'herd-log'> => ({ ...taskBase(file, flags), kind: 'herd-log' });
+  let status: Status = Status.ok;
+  for await (const result of runBatch(entries, taskFor, flags.jobs)) {
+    const { path, outcome } = result;
+    if (outcome.status !== 'done') {
+      status = worse(status, reportFailure(result, outcome));
+      continue;
+    }
+    stdout.text(outcome.value.log);
+    if (outcome.value.status === 'incomplete') status = worse(status, reportIncomplete(path, outcome.value.reason));
+    if (stdout.closed) break;
+  }
+  return status;
+}
+
+/** Turns herd7's `-model NAME.cat` into `--model NAME`. */
+export function translateHerdFlags(args: string[]): string[] {
+  const namesModel = (arg = ''): boolean => ['-model', '-cat', '--model'].includes(arg);
+  return args.map((arg, index) => {
+    if (namesModel(arg)) return '--model';
+    if (!namesModel(args[index - 1]) || !/\.cat$/i.test(arg)) return arg;
+    const translated = modelOfCat(arg);
+    if ('error' in translated) throw new UsageError(translated.error);
+    return translated.model;
+  });
+}
+
+/** herd7 takes a file whose name starts with @ as a list of tests. If there is none, `@list` means the file `list`. */
+function expand(path: string, enclosing: string[]): Entry[] {
+  if (!path.startsWith('@') && !basename(path).startsWith('@')) return findFiles([path]);
+  const [list] = [path, path.replace(/^@/, '')].map(readSource).filter((file): file is SourceFile => 'text' in file);
+  if (list === undefined) return findFiles([path]);
+  const real = realpathSync(list.path);
+  if (enclosing.includes(real)) return [{ path, problem: inputError('The list includes itself.') }];
+  const names = listEntries(list.text);
+  if (names.length === 0) return [{ path, problem: inputError('The list names no test.') }];
+  return names.flatMap((name) =>
+    expand(isAbsolute(name) ? name : join(dirname(list.path), name), [...enclosing, real]),
+  );
+}

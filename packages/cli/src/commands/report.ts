@@ -1,0 +1,74 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { limitsOf, toReport, type Pool, type Task } from '@afterimage/driver';
+import { answer } from '@afterimage/driver/answer';
+import { followUpRequests, reportPage, reportRequests, type ReportContent } from '@afterimage/viewer';
+import { runOne } from '../batch.js';
+import { STANDARD_INPUT } from '../files/read.js';
+import { writeOutput } from '../files/write.js';
+import { taskBase, type SearchFlags } from '../options.js';
+import { statusOf } from '../output/checked.js';
+import { reportFailure } from '../output/failure.js';
+import { stderr, stdout } from '../output/terminal.js';
+import { Status } from '../status.js';
+import { readSubject } from './subject.js';
+
+interface ReportFlags extends SearchFlags {
+  output?: string;
+}
+
+/** The tables and further witnesses are extras. Together they get this long, or as long as the check took. */
+const EXTRAS_SECONDS = 10;
+
+export async function run(path: string, flags: ReportFlags): Promise<Status> {
+  const file = readSubject(path);
+  if (file === undefined) return Status.badInput;
+  const base = taskBase(file, flags);
+  const outcome = await runOne({ ...base, kind: 'check' }, path);
+  if (outcome.status === 'invalid') return reportFailure({ path, file }, outcome);
+
+  const { program } = outcome;
+  const report = toReport(base, outcome);
+  const seconds = Math.min(limitsOf(base).seconds, Math.max(EXTRAS_SECONDS, report.stats.milliseconds / 1000));
+  const answers = program ? await answerAll(reportRequests(program, report), base, path, seconds) : [];
+  const document = { uri: path, path, flags: commandFlags(flags), source: file.text, program, report };
+  const [script, style] = ['viewer.js', 'viewer.css'].map((name) => readFileSync(join(__dirname, name), 'utf8'));
+
+  // A page of HTML is of no use on a terminal.
+  const beside = path === STANDARD_INPUT ? 'report.html' : `${path.replace(/\.(pmem|litmus)$/i, '')}.html`;
+  const output = flags.output ?? (stdout.isTerminal ? beside : undefined);
+  writeOutput(output, reportPage({ document, answers }, { script, style }), file);
+  if (output !== undefined && output !== '-') stderr.line(`Wrote ${output}`);
+  return statusOf(report) === Status.incomplete ? Status.incomplete : Status.ok;
+}
+
+type Answers = ReportContent['answers'];
+
+/** The page has no checker, so it carries the answers to what its reader is likely to ask. */
+async function answerAll(
+  requests: Answers[number]['request'][],
+  base: Pick<Task, 'input' | 'engine' | 'limits'>,
+  path: string,
+  seconds: number,
+): Promise<Answers> {
+  const runner: Pick<Pool, 'run'> = { run: (task) => runOne(task, path) };
+  const deadline = Date.now() + seconds * 1000;
+  const answers: Answers = [];
+  for (const request of requests) {
+    const left = (deadline - Date.now()) / 1000;
+    if (left <= 0) break;
+    const limits = { ...base.limits, seconds: Math.ceil(left / 3) };
+    const reply = await answer(runner, { ...base, limits }, request, {});
+    if (!('result' in reply)) continue;
+    answers.push({ request, result: reply.result });
+    requests.push(...followUpRequests(request, reply.result));
+  }
+  return answers;
+}
+
+/** The flags with which the reader of the page can reproduce a witness. */
+const commandFlags = ({ model, engine, define = {} }: SearchFlags): string[] => [
+  ...(model ? ['--model', model] : []),
+  ...(engine ? ['--engine', engine] : []),
+  ...Object.entries(define).flatMap(([name, value]) => ['-D', `${name}=${value}`]),
+];

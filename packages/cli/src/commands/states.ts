@@ -1,0 +1,61 @@
+import type { Program, StateTable } from '@afterimage/core';
+import type { Query, TaskOf } from '@afterimage/driver';
+import { exportStates } from '@afterimage/driver/export';
+import { propertyTitle, stateTableText } from '@afterimage/render';
+import { runBatch } from '../batch.js';
+import { findFiles } from '../files/find.js';
+import type { SourceFile } from '../files/read.js';
+import { taskBase, type SearchFlags } from '../options.js';
+import { reportFailure, reportIncomplete } from '../output/failure.js';
+import { stdout, styled } from '../output/terminal.js';
+import { scopeOf } from '../output/words.js';
+import { Status, worse } from '../status.js';
+
+interface StatesFlags extends SearchFlags {
+  format: 'text' | 'json';
+  final?: boolean;
+  recovered?: boolean;
+  line?: number;
+  limit: number;
+}
+
+export async function run(paths: string[], flags: StatesFlags): Promise<Status> {
+  const [query, title] = queryOf(flags);
+  const taskFor = (file: SourceFile): TaskOf<'states'> => ({
+    ...taskBase(file, flags),
+    kind: 'states',
+    query,
+    limit: flags.limit,
+    badFirst: flags.format === 'text',
+  });
+  let status: Status = Status.ok;
+  let printed = 0;
+  for await (const result of runBatch(findFiles(paths, flags.shard), taskFor, flags.jobs)) {
+    const { path, outcome } = result;
+    if (flags.format === 'json') stdout.json({ version: 1, file: path, ...exportStates(outcome) });
+    if (outcome.status !== 'done') {
+      status = worse(status, reportFailure(result, outcome));
+      continue;
+    }
+    if (flags.format === 'text') {
+      if (printed++ > 0) stdout.line();
+      stdout.line([styled('bold', `${path}: `), `${title} ${scopeOf(outcome.program)}`]);
+      stdout.lines(tableLines(outcome.program, outcome.value));
+    }
+    if (outcome.value.status === 'incomplete') status = worse(status, reportIncomplete(path, outcome.value.reason));
+    if (stdout.closed) break;
+  }
+  return status;
+}
+
+function queryOf({ final, recovered, line }: StatesFlags): [Query, title: string] {
+  if (final) return [{ kind: 'final' }, 'final states'];
+  if (recovered) return [{ kind: 'recovered' }, 'states at the end of recovery'];
+  if (line !== undefined) return [{ kind: 'line', line }, `NVM states after line ${line}`];
+  return [{ kind: 'crash' }, 'crash states'];
+}
+
+function tableLines(program: Program, table: StateTable): string[] {
+  const propertyNames = program.properties.map((_, index) => propertyTitle(program, index));
+  return stateTableText(table, { maxRows: Infinity, fold: false, propertyNames });
+}

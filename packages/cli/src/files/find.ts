@@ -1,0 +1,61 @@
+import { readdirSync, realpathSync, statSync } from 'node:fs';
+import { sep } from 'node:path';
+import { inputError, type Invalid } from '@afterimage/driver';
+import { UsageError } from '../status.js';
+import { describeSystemError, isProgramPath, readSource, STANDARD_INPUT, type SourceFile } from './read.js';
+
+/** A file to read, or a path that is already known to be bad. */
+export interface Entry {
+  path: string;
+  problem?: Invalid;
+}
+
+/** `index` counts from 1. */
+export interface Shard {
+  index: number;
+  count: number;
+}
+
+/** The files that the arguments name, in their order. A folder gives its programs, sorted alike on every machine. */
+export function findFiles(paths: string[], shard?: Shard, onFolder?: (folder: string) => void): Entry[] {
+  if (paths.filter((path) => path === STANDARD_INPUT).length > 1) {
+    throw new UsageError("Standard input ('-') can be read only once.");
+  }
+  const entries = paths.flatMap((path): Entry[] => {
+    if (path === STANDARD_INPUT || !isFolder(path)) return [{ path }];
+    const found = [...walk(path, new Set(), onFolder)];
+    return found.length > 0 ? found : [{ path, problem: inputError('The folder holds no .pmem or .litmus file.') }];
+  });
+  return inShard(entries, shard);
+}
+
+export const inShard = (entries: Entry[], shard?: Shard): Entry[] =>
+  shard ? entries.filter((_, position) => position % shard.count === shard.index - 1) : entries;
+
+export const readEntry = ({ path, problem }: Entry): SourceFile | Invalid => problem ?? readSource(path);
+
+function* walk(folder: string, seen: Set<string>, onFolder?: (folder: string) => void): Iterable<Entry> {
+  try {
+    const real = realpathSync.native(folder);
+    if (seen.has(real)) return;
+    seen.add(real);
+    onFolder?.(folder);
+    for (const item of readdirSync(folder, { withFileTypes: true }).sort((a, b) => (a.name < b.name ? -1 : 1))) {
+      if (item.name.startsWith('.') || item.name === 'node_modules') continue;
+      const path = folder.endsWith(sep) || folder.endsWith('/') ? folder + item.name : folder + sep + item.name;
+      if (item.isDirectory() || (item.isSymbolicLink() && isFolder(path))) yield* walk(path, seen, onFolder);
+      else if (isProgramPath(path) && (item.isFile() || item.isSymbolicLink())) yield { path };
+    }
+  } catch (error) {
+    yield { path: folder, problem: inputError(`The folder cannot be read: ${describeSystemError(error)}.`) };
+  }
+}
+
+/** A path that cannot be examined counts as a file: reading it will say what is wrong. */
+function isFolder(path: string): boolean {
+  try {
+    return statSync(path).isDirectory();
+  } catch {
+    return false;
+  }
+}

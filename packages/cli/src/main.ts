@@ -1,0 +1,128 @@
+/** The command line: arguments, output formats and exit statuses. */
+import { Command, CommanderError, Option } from 'commander';
+import { addSearchFlags, commaList, formatFlag, parseModel, repeated, wholeNumberFrom } from './options.js';
+import { stderr, stdout } from './output/terminal.js';
+import { Status, UsageError } from './status.js';
+import { VERSION } from './version.js';
+
+const FOOTER = `
+Start with 'afterimage check FILE'. A PATH is a .pmem or .litmus file, a folder, or - for standard input.
+
+Exit status: 0 no error found; 1 an error found; 2 bad input or usage; 3 no error found, but the search was cut short.`;
+
+export async function main(args: string[]): Promise<Status> {
+  let status: Status = Status.ok;
+  try {
+    const expanded = args[0] === 'litmus' ? (await import('./commands/litmus.js')).translateHerdFlags(args) : args;
+    await defineCommands((result) => (status = result)).parseAsync(expanded, { from: 'user' });
+    return status;
+  } catch (error) {
+    if (error instanceof CommanderError) return error.exitCode === 0 ? Status.ok : Status.badInput;
+    if (!(error instanceof UsageError)) throw error;
+    stderr.line(`error: ${error.message}`);
+    return Status.badInput;
+  }
+}
+
+function defineCommands(finish: (status: Status) => void): Command {
+  const program = new Command('afterimage')
+    .description('See every state that a power failure can leave in persistent memory, and the cheapest fix.')
+    .version(VERSION)
+    .exitOverride()
+    .showHelpAfterError("Run 'afterimage --help' or 'afterimage COMMAND --help' for usage.")
+    .configureOutput({ writeOut: (text) => stdout.text(text), writeErr: (text) => stderr.text(text) })
+    .addHelpText('after', FOOTER);
+
+  /** A command's module is evaluated only when it runs. */
+  const command = <Operands, Flags>(
+    usage: string,
+    description: string,
+    load: () => Promise<{ run: (operands: Operands, flags: Flags) => Promise<Status> | Status }>,
+  ): Command =>
+    program
+      .command(usage)
+      .description(description)
+      .action(async (operands: Operands, flags: Flags) => finish(await (await load()).run(operands, flags)));
+  const addedProperty = (): Option =>
+    new Option('--property <text>', "add a property, such as 'invariant x <= y'; may be repeated").argParser(repeated);
+  const output = (): Option => new Option('-o, --output <file>', 'write to this file');
+
+  const searching = [
+    command('check <path...>', 'judge the properties, and report what is wrong', () => import('./commands/check.js'))
+      .addOption(formatFlag('text', 'json', 'sarif'))
+      .addOption(addedProperty())
+      .option('--verdicts-only', 'skip races, warnings, hints and repairs')
+      .option('-w, --watch', 'check again whenever a file changes'),
+
+    command('states <path...>', 'list the states that a crash can leave', () => import('./commands/states.js'))
+      .addOption(formatFlag('text', 'json'))
+      .addOption(new Option('--final', 'list final states').conflicts(['line', 'recovered']))
+      .addOption(new Option('--recovered', 'list the states at the end of recovery').conflicts('line'))
+      .option('--line <n>', 'list the NVM states just after the statement on line n', wholeNumberFrom(1))
+      .option('--limit <k>', 'list at most k rows; the count stays exact', wholeNumberFrom(0), 10_000)
+      .addOption(addedProperty()),
+
+    command('fix <path...>', 'insert the cheapest flushes and fences', () => import('./commands/fix.js'))
+      .addOption(formatFlag('text', 'json'))
+      .addOption(
+        new Option('--goal <goal>', 'remove the errors, the strong races, or the waste')
+          .choices(['properties', 'races', 'optimize'])
+          .default('properties'),
+      )
+      .addOption(addedProperty())
+      .option('--write', 'edit the files in place')
+      .option('--diff', 'print the change instead of the repaired source'),
+
+    command('graph <file>', 'draw a witness as an execution graph', () => import('./commands/graph.js'))
+      .addOption(formatFlag('svg', 'dot', 'tikz', 'json', 'text'))
+      .option('--property <name>', "a property's name or number, or the text of a new one")
+      .addOption(new Option('--finding <code>', 'draw the first finding with this code').conflicts('property'))
+      .addOption(new Option('--why-not', 'show why a state cannot occur').conflicts(['finding', 'witness']))
+      .option('--witness <n>', "draw the property's nth witness", wholeNumberFrom(1))
+      .addOption(new Option('--view <view>', 'for a spec: the calls, or the events').choices(['history', 'graph']))
+      .addOption(output()),
+
+    command(
+      'compare <file...>',
+      'compare two programs, or one under several models',
+      () => import('./commands/compare.js'),
+    )
+      .usage('[options] A [B]')
+      .addOption(formatFlag('text', 'json'))
+      .option('--models <a,b>', 'the models of the two sides', (list) => commaList(list).map(parseModel))
+      .option('--crash', 'compare crash states')
+      .option('--final', 'compare final states')
+      .option('--recovered', 'compare the states at the end of recovery')
+      .option('--columns <x,y>', 'compare only these cells and locals', commaList)
+      .option('--limit <k>', 'list at most k states for each side', wholeNumberFrom(0), 20)
+      .addOption(addedProperty()),
+
+    command(
+      'litmus <path...>',
+      "print herd7's log; takes its -model NAME.cat and @list",
+      () => import('./commands/litmus.js'),
+    ),
+
+    command(
+      'report <file>',
+      'write one HTML file with source, verdicts and witnesses',
+      () => import('./commands/report.js'),
+    )
+      .addOption(addedProperty())
+      .addOption(output()),
+  ];
+  searching.forEach(addSearchFlags);
+
+  command('format <path...>', 'lay out .pmem files in the standard way', () => import('./commands/format.js'))
+    .addOption(new Option('--check', 'change nothing; exit with 1 if a file would change').conflicts('write'))
+    .option('--write', 'edit the files in place')
+    .option('--diff', 'print the change');
+
+  command('explain [code]', 'print the manual entry of a finding', () => import('./commands/explain.js'));
+
+  command('lsp', 'run the language server', () => import('./commands/lsp.js'))
+    .option('--stdio', 'speak over standard input and output (the default)')
+    .addOption(new Option('--clientProcessId <pid>').hideHelp());
+
+  return program;
+}

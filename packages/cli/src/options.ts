@@ -1,0 +1,84 @@
+import { ENGINES, isModelName, MODEL_NAMES, type EngineName, type ModelName } from '@afterimage/core';
+import { DEFAULT_LIMITS, type Input, type Task } from '@afterimage/driver';
+import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { Shard } from './files/find.js';
+import type { SourceFile } from './files/read.js';
+
+/** The flags of every command that searches. */
+export interface SearchFlags {
+  model?: ModelName;
+  engine?: EngineName;
+  define?: Record<string, number>;
+  property?: string[];
+  timeout?: number;
+  maxMemory?: number;
+  jobs?: number;
+  shard?: Shard;
+}
+
+export function addSearchFlags(command: Command): Command {
+  const { seconds, megabytes } = DEFAULT_LIMITS;
+  return command
+    .optionsGroup('Search options:')
+    .option('-m, --model <name>', "use this model instead of the file's", parseModel)
+    .option('-D, --define <name=value>', 'override a const; may be repeated', parseDefine)
+    .addOption(new Option('--engine <name>', "fast (the default), or one of the papers' definitions").choices(ENGINES))
+    .option('--timeout <seconds>', `time limit for each file (default: ${seconds})`, parsePositive)
+    .option('--max-memory <MB>', `memory limit for each file (default: ${megabytes})`, parsePositive)
+    .option('-j, --jobs <n>', 'use up to n cores (default: all)', wholeNumberFrom(1))
+    .option('--shard <i/n>', 'take every nth file, starting with the ith', parseShard);
+}
+
+/** The part of a task that the flags decide. */
+export const taskBase = (file: SourceFile, flags: SearchFlags): Pick<Task, 'input' | 'engine' | 'limits'> => ({
+  input: inputOf(file, flags),
+  engine: flags.engine,
+  limits: { seconds: flags.timeout, megabytes: flags.maxMemory },
+});
+
+export const inputOf = ({ text, language }: SourceFile, flags: SearchFlags): Input => ({
+  text,
+  language,
+  options: { model: flags.model, defines: flags.define, properties: flags.property },
+});
+
+export const formatFlag = (...formats: string[]): Option =>
+  new Option('--format <format>', 'the form of the output').choices(formats).default(formats[0]);
+
+export const repeated = (value: string, earlier: string[] = []): string[] => [...earlier, value];
+
+export const commaList = (value: string): string[] => value.split(',').map((item) => item.trim());
+
+export function parseModel(name: string): ModelName {
+  const lowerCase = name.toLowerCase();
+  if (isModelName(lowerCase)) return lowerCase;
+  throw new InvalidArgumentError(`The models are ${MODEL_NAMES.join(', ')}.`);
+}
+
+export const wholeNumberFrom =
+  (least: number) =>
+  (text: string): number => {
+    if (/^\d{1,15}$/.test(text) && Number(text) >= least) return Number(text);
+    throw new InvalidArgumentError(`Give a whole number, ${least} or more.`);
+  };
+
+function parsePositive(text: string): number {
+  if (Number(text) > 0) return Number(text);
+  throw new InvalidArgumentError('Give a number above 0, without a unit.');
+}
+
+function parseDefine(text: string, earlier: Record<string, number> = {}): Record<string, number> {
+  const [, name, sign, digits] = /^\s*([^=\s]+)\s*=\s*([+-]?)(\d+|0x[\da-f]+|true|false)\s*$/i.exec(text) ?? [];
+  if (name === undefined) throw new InvalidArgumentError('Give a name and an integer, as in -D N=3.');
+  const magnitude = /^\d/.test(digits) ? Number(digits) : Number(digits.toLowerCase() === 'true');
+  const value = sign === '-' ? -magnitude : magnitude;
+  const greatest = /^0x/i.test(digits) ? 2 ** 32 - 1 : 2 ** 31 - 1;
+  if (value < -(2 ** 31) || value > greatest) throw new InvalidArgumentError('The value must fit in 32 bits.');
+  return { ...earlier, [name]: value | 0 };
+}
+
+function parseShard(text: string): Shard {
+  const [index, count] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).slice(1).map(Number);
+  if (index >= 1 && index <= count) return { index, count };
+  throw new InvalidArgumentError('Give I/N with I from 1 to N, as in --shard 2/4.');
+}

@@ -1,0 +1,81 @@
+import type { ModelVerdicts } from '@afterimage/checker';
+import { MODELS, type ModelName, type Program } from '@afterimage/core';
+import type { CompareResult, DifferenceData } from '@afterimage/driver/data';
+import { propertyTitle } from '@afterimage/render';
+import { width } from './excerpt.js';
+import { INDENT } from './findings.js';
+import { styled, type Line, type Style } from './terminal.js';
+import { verdictWord } from './verdicts.js';
+import { counted } from './words.js';
+
+type Sides = Record<'a' | 'b', { file: string; model: ModelName }>;
+
+const TITLES = { crash: 'Crash states', final: 'Final states', recovered: 'States after recovery' };
+
+const VERDICTS: Record<CompareResult['verdict'], [Style, string]> = {
+  equivalent: ['green', 'A and B have the same states.'],
+  refines: ['green', 'B refines A: it does nothing that A does not allow.'],
+  adds: ['red', 'B does not refine A: it does something that A cannot.'],
+  unknown: ['yellow', 'Undecided: the search is incomplete.'],
+};
+
+export function comparisonLines({ a, b }: Sides, { verdict, reason, sections, races, notes }: CompareResult): Line[] {
+  return [
+    `A: ${a.file} under ${a.model}`,
+    `B: ${b.file} under ${b.model}`,
+    ...sections.flatMap(({ kind, columns, countA, countB, onlyA, onlyB }): Line[] => [
+      '',
+      [styled('bold', TITLES[kind]), `: ${countA} in A, ${countB} in B`],
+      ...differenceLines('A', columns, onlyA),
+      ...differenceLines('B', columns, onlyB),
+    ]),
+    ...races.flatMap(({ side, kind, cell, line, witness }): Line[] => [
+      '',
+      [
+        styled('bold', `${side} has ${kind === 'data-race' ? 'a data race' : 'an undefined read'}`),
+        ` on '${cell}', at line ${line}`,
+      ],
+      ...witness.map((step) => INDENT + step),
+    ]),
+    '',
+    ...[...notes, ...(reason === undefined ? [] : [reason])].map((note): Line => [styled('blue', 'note: '), note]),
+    [styled(...VERDICTS[verdict])],
+  ];
+}
+
+function differenceLines(side: string, columns: string[], { count, states }: DifferenceData): Line[] {
+  const unlisted = BigInt(count) - BigInt(states.length);
+  return [
+    ...states.flatMap(({ state, witness = [] }): Line[] => [
+      [
+        styled(side === 'B' ? 'red' : 'cyan', `  only in ${side}: `),
+        columns.map((column, index) => `${column} = ${state[index] ?? 'undef'}`).join(', '),
+      ],
+      ...witness.map((step) => `  ${INDENT}${step}`),
+    ]),
+    ...(unlisted > 0n ? [`  ${counted(String(unlisted), 'state')} only in ${side}, not listed`] : []),
+  ];
+}
+
+/** One row for each model, and one column for each property. */
+export function modelTableLines(program: Program, { rows, weakest }: ModelVerdicts): Line[] {
+  const titles = program.properties.map((_, index) => propertyTitle(program, index));
+  const table: Line[number][][] = [
+    ['model', ...titles, 'errors'].map((title) => styled('bold', title)),
+    ...rows.map(({ model, status, holds, errors }) => [
+      model,
+      ...titles.map((_, index) => (status === 'invalid' ? '-' : verdictWord(holds[index] ?? null))),
+      [...errors, ...(status === 'complete' ? [] : [`(${status})`])].join(', ') || 'none',
+    ]),
+  ];
+  const widthOf = (cell: Line[number]): number => width(typeof cell === 'string' ? cell : cell.text);
+  const widths = table[0].map((_, column) => Math.max(...table.map((row) => widthOf(row[column]))));
+  const lines = table.map((row): Line =>
+    row.flatMap((cell, column) => [
+      cell,
+      column === row.length - 1 ? '' : ' '.repeat(widths[column] - widthOf(cell) + 2),
+    ]),
+  );
+  if (MODELS[program.model].family !== 'transactions') return lines;
+  return [...lines, '', `Weakest models under which all properties hold: ${weakest.join(', ') || 'none'}`];
+}

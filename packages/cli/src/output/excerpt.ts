@@ -1,0 +1,31 @@
+import type { LineIndex, Span } from '@afterimage/core';
+import { neutralise, styled, type Line, type Style } from './terminal.js';
+
+/** How much of a long line is shown before the span, and of the span and the rest. */
+const [CONTEXT, LENGTH] = [80, 160];
+
+/** The first line of a span, with carets under it. */
+export function excerpt(lines: LineIndex, span: Span, style: Style): Line[] {
+  const text = lines.lineText(span.line);
+  const from = span.column - 1;
+  const to = Math.min(span.endLine === span.line ? span.endColumn - 1 : text.length, from + LENGTH);
+  const before = shown(from > CONTEXT ? `...${text.slice(from - CONTEXT, from)}` : text.slice(0, from));
+  const marked = shown(text.slice(from, to));
+  const after = shown(text.length > from + LENGTH ? `${text.slice(to, from + LENGTH)}...` : text.slice(to));
+  const number = String(span.line).padStart(5);
+  const carets = '^'.repeat(Math.max(1, width(marked)));
+  return [
+    [styled('blue', `${number} | `), before + marked + after],
+    [styled('blue', `${' '.repeat(number.length)} | `), ' '.repeat(width(before)), styled(style, carets)],
+  ];
+}
+
+const shown = (text: string): string => neutralise(text.replaceAll('\t', '    '));
+
+const ZERO_WIDTH = /[\p{M}\p{Cf}]/gu;
+const DOUBLE_WIDTH =
+  /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}\u3000-\u303f\uff01-\uff60]/gu;
+
+/** How many columns a terminal gives the text. */
+export const width = (text: string): number =>
+  /^[ -~]*$/.test(text) ? text.length : [...text.replace(ZERO_WIDTH, '').replace(DOUBLE_WIDTH, '  ')].length;

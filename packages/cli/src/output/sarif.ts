@@ -1,0 +1,127 @@
+import { createHash } from 'node:crypto';
+import { isAbsolute, relative, resolve, sep } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import {
+  LineIndex,
+  type Finding,
+  type FindingCode,
+  type Fix,
+  type Program,
+  type Span,
+  type Witness,
+} from '@afterimage/core';
+import { MANUAL, manualEntry } from '@afterimage/driver/manual';
+import { witnessSteps } from '@afterimage/render';
+import type * as Sarif from 'sarif';
+import { STANDARD_INPUT } from '../files/read.js';
+import { VERSION } from '../version.js';
+import type { Checked, Printer } from './checked.js';
+import { stdout } from './terminal.js';
+
+const CODES = Object.keys(MANUAL) as FindingCode[];
+
+/** Prints one SARIF 2.1.0 log for all files. */
+export function sarifPrinter(): Printer {
+  const results: Sarif.Result[][] = [];
+  let executionSuccessful = true;
+  return {
+    add(checked) {
+      results.push(resultsOf(checked));
+      executionSuccessful &&= checked.report.status !== 'invalid';
+    },
+    end() {
+      const run: Sarif.Run = {
+        tool: { driver: { name: 'Afterimage', version: VERSION, rules: CODES.map(rule) } },
+        invocations: [{ executionSuccessful }],
+        columnKind: 'utf16CodeUnits',
+        newlineSequences: ['\r\n', '\n', '\r'],
+        results: results.flat(),
+      };
+      const $schema = 'https://json.schemastore.org/sarif-2.1.0.json';
+      stdout.json({ $schema, version: '2.1.0', runs: [run] } satisfies Sarif.Log);
+    },
+  };
+}
+
+const rule = (code: FindingCode): Sarif.ReportingDescriptor => ({
+  id: code,
+  shortDescription: { text: MANUAL[code].summary },
+  fullDescription: { text: MANUAL[code].text.replaceAll('\n', ' ') },
+  help: { text: MANUAL[code].text, markdown: manualEntry(code) },
+  defaultConfiguration: { level: level(MANUAL[code].severity) },
+});
+
+function level(severity: string): Sarif.Result.level {
+  if (severity === 'hint') return 'note';
+  return severity === 'error' ? 'error' : 'warning';
+}
+
+function resultsOf({ path, text = '', program, report }: Checked): Sarif.Result[] {
+  const artifactLocation = { uri: uriOf(path) };
+  const lines = new LineIndex(text);
+  const at = (span: Span): Sarif.Location => ({ physicalLocation: { artifactLocation, region: region(span) } });
+  const fix = ({ title, edits }: Fix): Sarif.Fix => {
+    const replacements = edits.map(({ start, end, text: inserted }) => ({
+      deletedRegion: region(lines.span(start, end)),
+      insertedContent: { text: inserted },
+    }));
+    return { description: message(title), artifactChanges: [{ artifactLocation, replacements }] };
+  };
+  const fingerprint = fingerprinter(lines);
+  return report.findings.map((finding) => ({
+    ruleId: finding.code,
+    ruleIndex: CODES.indexOf(finding.code),
+    level: level(finding.severity),
+    message: message(finding.message),
+    locations: [at(finding.span)],
+    partialFingerprints: { 'afterimage/v1': fingerprint(finding) },
+    relatedLocations: finding.related?.map((note, id) => ({ id, ...at(note.span), message: message(note.message) })),
+    codeFlows: finding.witness && program && codeFlows(program, finding.witness, (span) => at(span ?? finding.span)),
+    fixes: finding.fixes && distinct(finding.fixes.filter(({ edits }) => edits.length > 0).map(fix)),
+  }));
+}
+
+/** One flow for each thread; `executionOrder` interleaves them. Crashes and persists belong to the memory. */
+function codeFlows(program: Program, witness: Witness, at: (span?: Span) => Sarif.Location): Sarif.CodeFlow[] {
+  const flows = new Map<string, Sarif.ThreadFlowLocation[]>();
+  witnessSteps(program, witness).forEach(({ text, thread = '(memory)', span }, index) => {
+    if (!flows.has(thread)) flows.set(thread, []);
+    flows.get(thread)?.push({ executionOrder: index + 1, location: { ...at(span), message: message(text) } });
+  });
+  const threadFlows = [...flows].map(([id, locations]) => ({ id, locations }));
+  return threadFlows.length > 0 ? [{ threadFlows }] : [];
+}
+
+/** Names a finding by the text of its line, so that it keeps its identity when lines move. */
+function fingerprinter(lines: LineIndex): (finding: Finding) => string {
+  const seen = new Map<string, number>();
+  return ({ code, span }) => {
+    const content = `${code} ${lines.lineText(span.line).replace(/\s+/g, '')}`;
+    const hash = createHash('sha256').update(content).digest('hex').slice(0, 16);
+    seen.set(hash, (seen.get(hash) ?? 0) + 1);
+    return `${hash}:${seen.get(hash)}`;
+  };
+}
+
+/** Relative to the current folder where possible, as code scanning services expect. */
+function uriOf(path: string): string {
+  if (path === STANDARD_INPUT) return 'stdin';
+  const below = relative(process.cwd(), path) || '.';
+  if (isAbsolute(below) || below.split(sep)[0] === '..')
+    return pathToFileURL(resolve(path)).href.replace(/[[\]|^]/g, encodeURIComponent);
+  return below.split(sep).map(encodeURIComponent).join('/');
+}
+
+/** In a SARIF message, `[text](target)` is a link and `{0}` a placeholder. */
+const message = (text: string): Sarif.Message => ({
+  text: text.replace(/\[([^[\]]*)\](?=\()/g, '\\[$1\\]').replace(/\{(\d+)\}/g, '{{$1}}'),
+});
+
+const region = ({ line, column, endLine, endColumn }: Span): Sarif.Region => ({
+  startLine: line,
+  startColumn: column,
+  endLine,
+  endColumn,
+});
+
+const distinct = <T>(items: T[]): T[] => [...new Map(items.map((item) => [JSON.stringify(item), item])).values()];

@@ -1,0 +1,110 @@
+import { fstatSync, writeSync } from 'node:fs';
+import { UsageError } from '../status.js';
+
+const STYLES = { bold: 1, faint: 2, red: 31, green: 32, yellow: 33, blue: 34, cyan: 36 } as const;
+
+export type Style = keyof typeof STYLES;
+
+/** Text with styles. Escape sequences are added last, so that none can come from a user's text. */
+export type Line = string | (string | { text: string; style: Style })[];
+
+export const styled = (style: Style, text: string): Line[number] => ({ text, style });
+
+/** Shows the characters that would move the cursor, restyle a terminal or reorder a line. */
+export const neutralise = (text: string): string =>
+  text.replace(
+    /[^\P{Cc}\t]|[\u2028-\u202e\u2066-\u2069]/gu,
+    (character) => `\\u{${character.charCodeAt(0).toString(16)}}`,
+  );
+
+const ERASE_LINE = '\r\x1b[K';
+
+/** Standard output or error. Writes are synchronous, since a search on this thread would hold up any others. */
+export class Channel {
+  /** The reader has gone, as `head` does. */
+  closed = false;
+  private terminal?: NodeJS.WriteStream | false;
+  private static showingStatus = false;
+
+  constructor(private readonly descriptor: 1 | 2) {}
+
+  get isTerminal(): boolean {
+    // Making a stream takes milliseconds, which a pipe or a file need not pay.
+    this.terminal ??=
+      fstatSync(this.descriptor).isCharacterDevice() && process[this.descriptor === 1 ? 'stdout' : 'stderr'];
+    return this.terminal !== false && this.terminal.isTTY === true && process.env.TERM !== 'dumb';
+  }
+
+  line(line: Line = ''): void {
+    this.lines([line]);
+  }
+
+  lines(lines: Line[]): void {
+    const colour = this.isTerminal && !process.env.NO_COLOR;
+    const render = (part: Line[number]): string => {
+      if (typeof part === 'string') return neutralise(part);
+      return colour ? `\x1b[${STYLES[part.style]}m${neutralise(part.text)}\x1b[0m` : neutralise(part.text);
+    };
+    this.write(lines.map((line) => `${(typeof line === 'string' ? [line] : line).map(render).join('')}\n`).join(''));
+  }
+
+  /** Several lines for people to read. */
+  text(text: string): void {
+    this.write(
+      text
+        .split(/\r\n?|\n/)
+        .map(neutralise)
+        .join('\n'),
+    );
+  }
+
+  /** A file's content: exact, unless it goes to a terminal. */
+  content(text: string): void {
+    if (this.isTerminal) this.text(text);
+    else this.write(text);
+  }
+
+  /** One line of JSON. It escapes what `neutralise` would show, and `JSON.stringify` lets through. */
+  json(value: unknown): void {
+    const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+    this.write(`${JSON.stringify(value).replace(/[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, escape)}\n`);
+  }
+
+  /** On a terminal only: a line that the next output replaces. */
+  status(text: string): void {
+    if (!this.isTerminal || !this.terminal) return;
+    this.write(neutralise(text).slice(0, (this.terminal.columns || 80) - 1));
+    Channel.showingStatus = text !== '';
+  }
+
+  private write(text: string): void {
+    if (Channel.showingStatus) {
+      Channel.showingStatus = false;
+      stderr.write(ERASE_LINE);
+    }
+    if (this.isTerminal && this.terminal) return void this.terminal.write(text);
+    const bytes = Buffer.from(text);
+    for (let written = 0; written < bytes.length && !this.closed;) written += this.writeSome(bytes, written);
+  }
+
+  private writeSome(bytes: Buffer, offset: number): number {
+    try {
+      return writeSync(this.descriptor, bytes, offset);
+    } catch (error) {
+      const { code, message } = error as NodeJS.ErrnoException;
+      if (code === 'EAGAIN') return pause();
+      this.closed = true;
+      if (code === 'EPIPE' || code === 'EOF' || code === 'ECONNRESET' || this === stderr) return 0;
+      throw new UsageError(`The output cannot be written (${message}).`);
+    }
+  }
+}
+
+/** Waits a moment for a pipe that does not block. Gives the number of bytes that were moved. */
+export function pause(): 0 {
+  Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, 2);
+  return 0;
+}
+
+export const stdout = new Channel(1);
+export const stderr = new Channel(2);

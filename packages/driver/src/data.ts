@@ -1,0 +1,72 @@
+/** Answers in the form of `--format json` and of the library: they make sense without a `Program`. */
+import type { FindingCode, Fix, ModelName, RepairResult, Report, Severity, Value } from '@afterimage/core';
+
+export interface CheckResult {
+  model: ModelName;
+  status: Report['status'];
+  /** The top-level ones in source order, then the added ones. `holds` is null if undecided. */
+  properties: { name: string | null; line: number; holds: boolean | null }[];
+  findings: FindingData[];
+  /** Sentences about the whole file, such as what a limit made the check skip. */
+  notes: string[];
+  stats: Report['stats'];
+}
+
+/** Lines and columns start at 1, columns count UTF-16 units, and the end is exclusive. */
+export interface Place {
+  line: number;
+  column: number;
+  endLine: number;
+  endColumn: number;
+}
+
+export interface FindingData extends Place {
+  code: FindingCode;
+  severity: Severity;
+  message: string;
+  related: (Place & { message: string })[];
+  /** Best first. */
+  fixes?: Fix[];
+  /** Lines of text. */
+  witness?: string[];
+}
+
+export interface InvalidResult {
+  status: 'invalid';
+  findings: FindingData[];
+}
+
+export interface StatesResult {
+  status: 'complete' | 'incomplete';
+  /** Why it is incomplete. */
+  reason?: string;
+  columns: string[];
+  /** In decimal, however many rows are listed. Exact if complete, else a lower bound. */
+  count: string;
+  states: Value[][];
+}
+
+export type FixResult = RepairResult;
+
+export interface CompareResult {
+  status: 'complete' | 'incomplete';
+  reason?: string;
+  /** `refines`: B has nothing that A lacks, or A has a data race. `adds`: B has a state or a data race that A lacks. */
+  verdict: 'equivalent' | 'refines' | 'adds' | 'unknown';
+  sections: {
+    kind: 'crash' | 'final' | 'recovered';
+    columns: string[];
+    countA: string;
+    countB: string;
+    onlyA: DifferenceData;
+    onlyB: DifferenceData;
+  }[];
+  races: (Place & { side: 'A' | 'B'; kind: string; cell: string; witness: string[] })[];
+  notes: string[];
+}
+
+export interface DifferenceData {
+  /** Exact, however many states are listed. */
+  count: string;
+  states: { state: Value[]; witness?: string[] }[];
+}

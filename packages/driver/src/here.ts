@@ -1,0 +1,46 @@
+import { getHeapStatistics } from 'node:v8';
+import { createContext, Script, type Context } from 'node:vm';
+import { stoppedByLimit, type Outcome, type Stopped } from './outcome.js';
+import { prepare, type Host } from './perform.js';
+import { killAfterMilliseconds, type Listeners } from './runner.js';
+import { DEFAULT_LIMITS, limitsOf, type Results, type Task } from './task.js';
+
+/** Performs a task on this thread, which it blocks. That spares a short run the start of a worker. */
+export async function runHere<T extends Task>(
+  task: T,
+  listeners: Listeners & Pick<Host, 'cancelled'> = {},
+): Promise<Outcome<Results[T['kind']]>> {
+  const perform = await prepare(task);
+  const known: Pick<Stopped, 'program' | 'partial'> = {};
+  const outcome =
+    withWatchdog(killAfterMilliseconds(limitsOf(task).seconds), () =>
+      perform({
+        onProgram: (program) => (known.program = program),
+        onReport: (partial) => {
+          known.partial = partial;
+          if (known.program) listeners.onReport?.(partial, known.program);
+        },
+        onProgress: listeners.onProgress,
+        cancelled: listeners.cancelled,
+      }),
+    ) ?? stoppedByLimit(task, 'time');
+  return (outcome.status === 'stopped' ? { ...outcome, ...known } : outcome) as Outcome<Results[T['kind']]>;
+}
+
+/** A small heap could fill up between two readings of the budget. A worker survives that, and can be given a larger one. */
+export const fitsHere = (task: Task): boolean =>
+  limitsOf(task).megabytes <= DEFAULT_LIMITS.megabytes && getHeapStatistics().heap_size_limit >= 1.5 * 2 ** 30;
+
+let watched: { script: Script; context: Context } | undefined;
+
+/** Gives undefined if the time ran out. Only `vm` can interrupt a loop that never looks at its budget. */
+function withWatchdog<T>(timeout: number, work: () => T): T | undefined {
+  watched ??= { script: new Script('work()'), context: createContext() };
+  watched.context.work = work;
+  try {
+    return watched.script.runInContext(watched.context, { timeout }) as T;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'ERR_SCRIPT_EXECUTION_TIMEOUT') return undefined;
+    throw error;
+  }
+}

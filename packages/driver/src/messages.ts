@@ -1,0 +1,18 @@
+import type { Program, Report } from '@afterimage/core';
+import type { Outcome } from './outcome.js';
+import type { Task } from './task.js';
+
+/** What the pool tells a worker. A busy worker reads no messages, so it is cancelled through `WorkerData.cancel`. */
+export type Request = { kind: 'run'; task: Task; key?: string } | { kind: 'forget'; key: string };
+
+export type Reply =
+  | { kind: 'program'; program: Program }
+  | { kind: 'report'; report: Report }
+  | { kind: 'progress'; states: number }
+  /** A `done` outcome comes without its program, which was sent before. */
+  | { kind: 'outcome'; outcome: Outcome<unknown> | { status: 'done'; value: unknown } };
+
+export interface WorkerData {
+  /** Shared. Its one element is 1 while the current task should stop. */
+  cancel: Int32Array;
+}

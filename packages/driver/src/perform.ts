@@ -1,0 +1,100 @@
+import * as checker from '@afterimage/checker';
+import type { CheckCache, Source } from '@afterimage/checker';
+import { Budget, LimitReached, type Compiled, type ModelName, type Program, type Report } from '@afterimage/core';
+import { herdLog, type LitmusTest } from '@afterimage/litmus';
+import { loadFrontEnd, type FrontEnd } from './front-end.js';
+import { memoryMeter } from './memory.js';
+import { inputError, stoppedByFault, stoppedByLimit, type Invalid, type Outcome } from './outcome.js';
+import { resolveQuery } from './query.js';
+import { limitsOf, type Input, type Task } from './task.js';
+
+/** What the thread that performs a task supplies. */
+export interface Host {
+  cache?: CheckCache;
+  cancelled?: () => boolean;
+  onProgram?: (program: Program) => void;
+  onReport?: (partial: Report) => void;
+  onProgress?: (states: number) => void;
+}
+
+/** Loads what a task needs. The result performs it on this thread, and throws nothing. */
+export async function prepare(task: Task): Promise<(host: Host) => Outcome<unknown>> {
+  const frontEnd = await loadFrontEnd(task.input);
+  const otherFrontEnd = task.kind === 'compare' ? await loadFrontEnd(task.other) : frontEnd;
+  return (host) => {
+    try {
+      const source = compileSource(task.input, frontEnd);
+      if ('status' in source) return source;
+      host.onProgram?.(source.program);
+      return perform(task, source, otherFrontEnd, host);
+    } catch (error) {
+      if (error instanceof LimitReached) return stoppedByLimit(task, error.limit);
+      return isAllocationFailure(error) ? stoppedByLimit(task, 'memory') : stoppedByFault(error);
+    }
+  };
+}
+
+interface Subject extends Source {
+  test?: LitmusTest;
+  compileUnder: (model: ModelName) => Compiled;
+}
+
+function compileSource({ text, language, options }: Input, frontEnd: FrontEnd): Subject | Invalid {
+  const { program, findings, test } = frontEnd(text, options);
+  if (program === undefined) return { status: 'invalid', findings };
+  return {
+    program,
+    text,
+    test,
+    recompile: language === 'pmem' ? (edited) => frontEnd(edited, options) : undefined,
+    compileUnder: (model) => frontEnd(text, { ...options, model }),
+  };
+}
+
+function perform(task: Task, source: Subject, otherFrontEnd: FrontEnd, host: Host): Outcome<unknown> {
+  const { program } = source;
+  const { cache, cancelled, onProgress, onReport } = host;
+  const limits = limitsOf(task);
+  const budget = new Budget({ ...limits, usedBytes: memoryMeter(limits.megabytes), cancelled, onProgress });
+  const job = { budget, engine: task.engine };
+  const done = (value: unknown): Outcome<unknown> => ({ status: 'done', value, program });
+
+  switch (task.kind) {
+    case 'check':
+      return done(checker.check(source, { ...job, verdictsOnly: task.verdictsOnly, cache, onReport }));
+    case 'states':
+    case 'state-witness': {
+      const query = resolveQuery(program, task.query);
+      if ('status' in query) return query;
+      return task.kind === 'states'
+        ? done(checker.listStates(program, query, { ...job, limit: task.limit, badFirst: task.badFirst, cache }))
+        : done(checker.witnessForState(program, query, task.row, job));
+    }
+    case 'nth-witness':
+      return done(checker.nthWitness(program, task.property, task.n, job));
+    case 'why-not':
+      return done(checker.whyNot(program, task.property, job));
+    case 'fix':
+      return done(checker.fix(source, task.goal, job));
+    case 'compare': {
+      const other = compileSource(task.other, otherFrontEnd);
+      if ('status' in other) return { ...other, inOther: true };
+      const comparison = checker.compare(program, other.program, { ...job, ...task.options });
+      if (comparison.status === 'invalid') return inputError(comparison.reason ?? 'The two cannot be compared.');
+      return done({ ...comparison, other: other.program });
+    }
+    case 'models':
+      return done(checker.verdictsByModel(program, source.compileUnder, { ...job, models: task.models }));
+    case 'herd-log': {
+      if (source.test === undefined) return inputError('Not a litmus test.');
+      const started = Date.now();
+      const finals = checker.listStates(program, { kind: 'final' }, { ...job, limit: Infinity });
+      const log = herdLog(source.test, finals, (Date.now() - started) / 1000);
+      return done({ status: finals.status, reason: finals.reason, log });
+    }
+  }
+}
+
+/** How V8 refuses a table, an array or a string that would be too large. */
+const isAllocationFailure = (error: unknown): boolean =>
+  error instanceof RangeError && /allocation failed|maximum size|Invalid (typed )?(array|string)/.test(error.message);

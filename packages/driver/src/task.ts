@@ -1,0 +1,74 @@
+import type { CompareOptions, Comparison, ModelVerdicts, nthWitness, whyNot } from '@afterimage/checker';
+import type {
+  CompileOptions,
+  EngineName,
+  ModelName,
+  Program,
+  RepairGoal,
+  RepairResult,
+  Report,
+  StateQuery,
+  StateTable,
+  Value,
+  Witness,
+} from '@afterimage/core';
+
+/** One question about one text. Plain data, so that it can cross to a worker. */
+export type Task = { input: Input; engine?: EngineName; limits?: Limits } & (
+  | { kind: 'check'; verdictsOnly?: boolean }
+  | { kind: 'states'; query: Query; limit?: number; badFirst?: boolean }
+  | { kind: 'state-witness'; query: Query; row: Value[] }
+  | { kind: 'nth-witness'; property: number; n: number }
+  | { kind: 'why-not'; property: number }
+  | { kind: 'fix'; goal: RepairGoal }
+  | { kind: 'compare'; other: Input; options?: CompareOptions }
+  | { kind: 'models'; models?: ModelName[] }
+  | { kind: 'herd-log' }
+);
+
+export type TaskKind = Task['kind'];
+
+export type TaskOf<Kind extends TaskKind> = Extract<Task, { kind: Kind }>;
+
+/** What each kind of task answers. */
+export interface Results {
+  check: Report;
+  states: StateTable;
+  'state-witness': Witness | undefined;
+  'nth-witness': ReturnType<typeof nthWitness>;
+  'why-not': ReturnType<typeof whyNot>;
+  fix: RepairResult;
+  /** The witnesses of B are in terms of `other`. */
+  compare: Comparison & { other: Program };
+  models: ModelVerdicts;
+  'herd-log': Pick<StateTable, 'status' | 'reason'> & { log: string };
+}
+
+export type Language = 'pmem' | 'litmus';
+
+export interface Input {
+  text: string;
+  language: Language;
+  options?: CompileOptions;
+}
+
+/** `line` is the point just after the statements that start on that line. */
+export type Query = StateQuery | { kind: 'line'; line: number };
+
+export interface Limits {
+  seconds?: number;
+  megabytes?: number;
+}
+
+export const DEFAULT_LIMITS: Required<Limits> = { seconds: 60, megabytes: 2048 };
+
+export const limitsOf = ({ limits }: Pick<Task, 'limits'>): Required<Limits> => ({
+  seconds: limits?.seconds ?? DEFAULT_LIMITS.seconds,
+  megabytes: limits?.megabytes ?? DEFAULT_LIMITS.megabytes,
+});
+
+export const languageOf = (path: string): Language => (/\.litmus$/i.test(path) ? 'litmus' : 'pmem');
+
+/** A litmus test starts with its architecture or its kind of comment. A program starts with a lower-case keyword. */
+export const guessLanguage = (text: string): Language =>
+  /^\s*(\(\*|[A-Z]\w*[^\S\r\n]+\S)/.test(text) ? 'litmus' : 'pmem';

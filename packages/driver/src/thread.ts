@@ -1,0 +1,100 @@
+import { Worker } from 'node:worker_threads';
+import type { Program, Report } from '@afterimage/core';
+import type { Reply, Request, WorkerData } from './messages.js';
+import { stoppedByFault, stoppedByLimit, type Outcome, type Stopped } from './outcome.js';
+import { killAfterMilliseconds, type RunOptions } from './runner.js';
+import { limitsOf, type Task } from './task.js';
+
+/** How long a cancelled task has to stop by itself, and so to keep its worker and caches. */
+const GRACE_MILLISECONDS = 500;
+
+interface Running {
+  task: Task;
+  options: RunOptions;
+  resolve: (outcome: Outcome<unknown>) => void;
+  timers: NodeJS.Timeout[];
+  program?: Program;
+  partial?: Report;
+}
+
+/** One worker thread, seen from the pool. Whatever happens to it, the task that it runs gets an outcome. */
+export class Thread {
+  alive = true;
+  private readonly cancelFlag = new Int32Array(new SharedArrayBuffer(4));
+  private readonly worker: Worker;
+  private running?: Running;
+
+  /** Serves tasks whose memory limit is at most `megabytes`. */
+  constructor(
+    path: string,
+    readonly megabytes: number,
+  ) {
+    this.worker = new Worker(path, {
+      workerData: { cancel: this.cancelFlag } satisfies WorkerData,
+      // Roomy enough for the budget, which stops a search in good order, to strike first.
+      resourceLimits: { maxOldGenerationSizeMb: Math.min(megabytes * 1.5 + 128, 2 ** 20) },
+      execArgv: [],
+    });
+    this.worker.on('message', (reply: Reply) => this.receive(reply));
+    this.worker.on('error', (error: NodeJS.ErrnoException) => {
+      const outOfMemory = error.code === 'ERR_WORKER_OUT_OF_MEMORY';
+      void this.kill((task) => (outOfMemory ? stoppedByLimit(task, 'memory') : stoppedByFault(error)));
+    });
+    this.worker.on('exit', () => void this.kill(() => stoppedByFault('its worker ended')));
+  }
+
+  run(task: Task, options: RunOptions): Promise<Outcome<unknown>> {
+    return new Promise((resolve) => {
+      const overdue = (): void => void this.kill(() => stoppedByLimit(task, 'time'));
+      const timers = [setTimeout(overdue, killAfterMilliseconds(limitsOf(task).seconds))];
+      this.running = { task, options, resolve, timers };
+      Atomics.store(this.cancelFlag, 0, 0);
+      this.worker.ref();
+      this.send({ kind: 'run', task, key: options.key });
+    });
+  }
+
+  cancel(): void {
+    Atomics.store(this.cancelFlag, 0, 1);
+    this.running?.timers.push(setTimeout(() => void this.close(), GRACE_MILLISECONDS));
+  }
+
+  forget(key: string): void {
+    this.send({ kind: 'forget', key });
+  }
+
+  close(): Promise<void> {
+    return this.kill((task) => stoppedByLimit(task, 'cancelled'));
+  }
+
+  private send(request: Request): void {
+    this.worker.postMessage(request);
+  }
+
+  private receive(reply: Reply): void {
+    const { running } = this;
+    if (running === undefined) return;
+    if (reply.kind === 'progress') running.options.onProgress?.(reply.states);
+    else if (reply.kind === 'program') running.program = reply.program;
+    else if (reply.kind === 'outcome') this.finish({ program: running.program, ...reply.outcome } as Outcome<unknown>);
+    else {
+      running.partial = reply.report;
+      if (running.program) running.options.onReport?.(reply.report, running.program);
+    }
+  }
+
+  private async kill(why: (task: Task) => Stopped): Promise<void> {
+    this.alive = false;
+    if (this.running) this.finish(why(this.running.task));
+    await this.worker.terminate();
+  }
+
+  private finish(outcome: Outcome<unknown>): void {
+    if (this.running === undefined) return;
+    const { resolve, timers, program, partial } = this.running;
+    this.running = undefined;
+    timers.forEach(clearTimeout);
+    this.worker.unref();
+    resolve(outcome.status === 'stopped' ? { ...outcome, program, partial } : outcome);
+  }
+}

@@ -1,0 +1,86 @@
+// Bundles the product. Usage: node scripts/build.mjs [--outdir DIR] [--only TARGET,...] [--no-cache]
+import { execFileSync } from 'node:child_process';
+import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { join, resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import * as esbuild from 'esbuild';
+
+const root = join(import.meta.dirname, '..');
+const { values: options } = parseArgs({
+  options: {
+    outdir: { type: 'string', default: join(root, 'dist') },
+    only: { type: 'string' },
+    'no-cache': { type: 'boolean' },
+  },
+});
+const outdir = resolve(options.outdir);
+
+const targets = {
+  /** tools.cjs holds the command line and the worker. cli.cjs and worker.cjs start them through a code cache. */
+  async cli() {
+    for (const name of readdirSync(outdir)) if (name.endsWith('.cache')) rmSync(join(outdir, name));
+    await bundleForNode({
+      tools: 'packages/cli/src/start/tools.ts',
+      load: 'packages/cli/src/start/load.ts',
+      cli: 'packages/cli/src/start/cli.ts',
+      worker: 'packages/cli/src/start/worker.ts',
+    });
+    if (options['no-cache']) return;
+    for (const language of ['pmem', 'litmus']) {
+      const script = join(import.meta.dirname, 'code-cache.mjs');
+      execFileSync(process.execPath, [script, outdir, language], { stdio: ['ignore', 'ignore', 'inherit'] });
+    }
+  },
+  server: () => bundleForNode({ server: 'server/src/main.ts' }),
+  extension: () => bundleForNode({ extension: 'client/src/extension.ts' }),
+  viewer: () =>
+    bundle({
+      entryPoints: [
+        { in: 'packages/viewer/src/main.ts', out: 'viewer' },
+        { in: 'packages/viewer/src/viewer.css', out: 'viewer' },
+      ],
+      format: 'iife',
+      target: 'es2022',
+    }),
+  async library() {
+    const entry = 'packages/driver/src/library.ts';
+    await bundleForNode({ library: entry });
+    const { writeDeclarations } = await import('./declarations.mjs');
+    writeDeclarations(join(root, entry), join(outdir, 'library.d.cts'));
+  },
+};
+
+function bundleForNode(entryPoints) {
+  const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  return bundle({
+    entryPoints,
+    platform: 'node',
+    format: 'cjs',
+    target: 'node20',
+    outExtension: { '.js': '.cjs' },
+    external: ['vscode'],
+    define: { AFTERIMAGE_VERSION: JSON.stringify(version) },
+    // A script that is compiled through `vm` has no `import()`.
+    supported: { 'dynamic-import': false },
+  });
+}
+
+function bundle(settings) {
+  return esbuild.build({ absWorkingDir: root, outdir, bundle: true, minify: true, logLevel: 'warning', ...settings });
+}
+
+const names = options.only?.split(',') ?? Object.keys(targets);
+const unknown = names.find((name) => !Object.hasOwn(targets, name));
+if (unknown !== undefined) throw new Error(`No target '${unknown}'. There are: ${Object.keys(targets).join(', ')}.`);
+if (!existsSync(join(root, 'packages/language/src/generated'))) throw new Error("Run 'npm run generate' first.");
+
+mkdirSync(outdir, { recursive: true });
+for (const name of names) {
+  try {
+    await targets[name]();
+  } catch (error) {
+    // esbuild has printed its own errors.
+    console.error(`The target '${name}' failed.${error.errors ? '' : ` ${error.message}`}`);
+    process.exitCode = 1;
+  }
+}

@@ -1,0 +1,40 @@
+// Checks a sample program, then saves the code that V8 compiled on the way (see packages/cli/src/start/load.ts).
+// Usage: node scripts/code-cache.mjs DIST pmem|litmus
+import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { createRequire } from 'node:module';
+import { tmpdir } from 'node:os';
+import { join } from 'node:path';
+
+const samples = {
+  pmem: `
+    const N = 2;
+    struct Node { value, next = -1 }
+    persistent pool[N]: Node, head = -1;
+    volatile m;
+    proc push(n) {
+      pool[n].value := n + 1;
+      while (true) { let old := head; pool[n].next := old; flushopt(pool[n]); if (cas(head, old, n)) { break; } }
+    }
+    thread w[i in 0..N] { lock(m); push(i); unlock(m); flush(head); }
+    recovery { for k in 0..N { assert(head < N); } }
+    invariant linked: forall k in 0..N: head == k ==> pool[k].value != 0;
+    final forbid head == -1;`,
+  litmus: `X86 SB
+    { x=0; y=0; }
+    P0          | P1          ;
+    MOV [x],$1  | MOV [y],$1  ;
+    MOV EAX,[y] | MOV EAX,[x] ;
+    exists (0:EAX=0 /\\ 1:EAX=0)`,
+};
+
+const [dist, language] = process.argv.slice(2);
+const folder = mkdtempSync(join(tmpdir(), 'afterimage-'));
+const sample = join(folder, `sample.${language}`);
+writeFileSync(sample, samples[language]);
+
+const { loadTools } = createRequire(import.meta.url)(join(dist, 'load.cjs'));
+const { tools, saveCache } = loadTools(language);
+const commands = language === 'litmus' ? [['litmus']] : [['check'], ['check', '--format', 'json']];
+for (const command of commands) await tools.runCli([...command, sample]);
+saveCache();
+rmSync(folder, { recursive: true });
