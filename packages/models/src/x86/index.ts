@@ -1,0 +1,3 @@
+/** The x86 models as their papers define them: slow, and there to be believed. */
+export { operationalSearch } from './operational/search.js';
+export { type Reached, replayTrace } from './replay/replay.js';

@@ -1,0 +1,69 @@
+/** The NVM states at a point: the thread stores to a fresh marker and stops, and the marker persists. */
+import type { Budget, ExplainState, Instruction, Local, Observer, Program, Row } from '@afterimage/core';
+import { firstTimes, noted, type Question } from './explore.js';
+import { thenCrash, traceOf } from './path.js';
+import type { Position } from './positions.js';
+import { System } from './system.js';
+
+/** Gaps and `durable` statements. The note is the point at which a thread has stopped, if one has. */
+export function pointsQuestion(program: Program, observer: Observer, budget: Budget): Question<Position | undefined> {
+  const system = new System(program, {
+    budget,
+    markers: 1,
+    pausesAt: (instruction) => isPoint(observer, instruction),
+    cut: (reason) => observer.cut(reason),
+  });
+  const marker = program.cells.length;
+  const isNew = firstTimes();
+  const key = (point?: Position): string => (point?.action.kind === 'gap' ? `g${point.action.gap}` : `${point?.id}`);
+  return {
+    system,
+    initial: undefined,
+    key,
+    *visit({ config, note: point, path }) {
+      yield* noted(point, system.steps(config));
+      if (!point) {
+        yield* noted(point, system.crash(config));
+        for (const position of config.threads)
+          if (position?.action.kind === 'gap' || position?.action.kind === 'durable')
+            yield* noted(position, system.mark(config, position, marker));
+      } else if (config.memory.m[marker] === 1) {
+        const state = system.nvm(config);
+        if (isNew(key(point), state)) reportPoint(observer, point, state, () => traceOf(thenCrash(path, state)));
+      }
+    },
+  };
+}
+
+export function isPoint({ points, durable }: Observer, instruction: Instruction): boolean {
+  if (instruction.op === 'gap') return points?.gaps.has(instruction.gap) ?? false;
+  return instruction.op === 'durable' && durable !== undefined;
+}
+
+export function reportPoint(observer: Observer, { action, registers }: Local, state: Row, explain: ExplainState): void {
+  if (action.kind === 'gap') observer.points?.see(action.gap, state, explain);
+  if (action.kind === 'durable')
+    observer.durable?.({ origin: action.origin, formula: action.formula, registers }, state, explain);
+}
+
+/** The point where all threads have finished: each has a marker at its end. */
+export function finishedQuestion(program: Program, observer: Observer, budget: Budget): Question<null> {
+  const markers = program.threads.map((_, thread) => program.cells.length + thread);
+  const system = new System(program, { budget, markers: markers.length, cut: (reason) => observer.cut(reason) });
+  const isNew = firstTimes();
+  return {
+    system,
+    initial: null,
+    key: () => '',
+    *visit({ config, path }) {
+      yield* noted(null, system.steps(config), system.crash(config));
+      if (config.recovering) return;
+      for (const position of config.threads)
+        if (position?.action.kind === 'end')
+          yield* noted(null, system.mark(config, position, markers[position.thread]));
+      if (!markers.every((marker) => config.memory.m[marker] === 1)) return;
+      const state = system.nvm(config);
+      if (isNew(state)) observer.finished?.(state, () => traceOf(thenCrash(path, state)));
+    },
+  };
+}

@@ -1,0 +1,47 @@
+import { type Interpreter, type Local, localKey } from '@afterimage/core';
+
+/** A local state of one thread. Equal ones are one object. */
+export interface Position extends Local {
+  readonly id: number;
+  readonly thread: number;
+  /** Where the thread has been seen to go from here, by the value read or chosen. */
+  readonly next: Map<number, Position>;
+}
+
+/** The local states of all threads, as far as a search has met them. */
+export class Positions {
+  /** Grows whenever a thread takes a step that it had not taken before. */
+  edgeCount = 0;
+  private readonly known = new Map<string, Position>();
+  private readonly starts: Position[] = [];
+
+  constructor(
+    private readonly interpreters: readonly Interpreter[],
+    private readonly onNew: (position: Position) => void,
+  ) {}
+
+  start(thread: number): Position {
+    return (this.starts[thread] ??= this.intern(thread, this.interpreters[thread].start()));
+  }
+
+  after(position: Position, value = 0): Position {
+    let next = position.next.get(value);
+    if (!next) {
+      next = this.intern(position.thread, this.interpreters[position.thread].resume(position, value));
+      position.next.set(value, next);
+      this.edgeCount++;
+    }
+    return next;
+  }
+
+  private intern(thread: number, local: Local): Position {
+    const key = `${thread} ${localKey(local)}`;
+    let position = this.known.get(key);
+    if (!position) {
+      position = { ...local, id: this.known.size, thread, next: new Map() };
+      this.known.set(key, position);
+      this.onNew(position);
+    }
+    return position;
+  }
+}
