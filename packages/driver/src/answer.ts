@@ -1,0 +1,50 @@
+import type { ModelVerdicts as CheckedModels } from '@afterimage/checker';
+import type { ModelVerdicts, Request, Requests } from '@afterimage/core/viewing';
+import type { Outcome } from './outcome.js';
+import type { Pool } from './pool.js';
+import type { RunOptions } from './runner.js';
+import type { Task } from './task.js';
+
+/** `error` is a sentence for the user. */
+export type Answer<R extends Request> = { result: Requests[R['method']]['result'] } | { error: string };
+
+/** Answers a request of the viewer about a text. */
+export async function answer<R extends Request>(
+  runner: Pick<Pool, 'run'>,
+  subject: Pick<Task, 'input' | 'engine' | 'limits'>,
+  request: R,
+  options?: RunOptions,
+): Promise<Answer<R>> {
+  const outcome = await perform(runner, subject, request, options);
+  if (outcome.status === 'invalid') return { error: outcome.findings[0].message };
+  if (outcome.status === 'stopped') return { error: `The search is incomplete: ${outcome.reason}.` };
+  return { result: outcome.value ?? null } as Answer<R>;
+}
+
+async function perform(
+  runner: Pick<Pool, 'run'>,
+  subject: Pick<Task, 'input' | 'engine' | 'limits'>,
+  { method, params }: Request,
+  options?: RunOptions,
+): Promise<Outcome<unknown>> {
+  switch (method) {
+    case 'states':
+      return runner.run(
+        { ...subject, kind: 'states', query: params.query, limit: params.limit, badFirst: true },
+        options,
+      );
+    case 'stateWitness':
+      return runner.run({ ...subject, kind: 'state-witness', query: params.query, row: [...params.row] }, options);
+    case 'nthWitness':
+      return runner.run({ ...subject, kind: 'nth-witness', property: params.property, n: params.n }, options);
+    case 'whyNot':
+      return runner.run({ ...subject, kind: 'why-not', property: params.property }, options);
+    case 'models': {
+      const outcome = await runner.run({ ...subject, kind: 'models' }, options);
+      return outcome.status === 'done' ? { ...outcome, value: modelRows(outcome.value) } : outcome;
+    }
+  }
+}
+
+const modelRows = ({ rows }: CheckedModels): ModelVerdicts[] =>
+  rows.map(({ model, status, holds, errors }) => ({ model, status, holds, otherErrors: errors.length }));

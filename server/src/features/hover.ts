@@ -1,0 +1,155 @@
+import { hasFeature, type Program, type Span, type StateQuery, type StateTable } from '@afterimage/core';
+import { answer } from '@afterimage/driver/answer';
+import { propertyTitle, witnessText } from '@afterimage/render';
+import type { CancellationToken, Hover, Position, Range } from 'vscode-languageserver/node.js';
+import type { Draft } from '../draft.js';
+import { explainAt, sharedNameAt } from '../language/index.js';
+import { type Markup, markupFor } from '../markup.js';
+import type { OpenFile } from '../open-file.js';
+import { contains, rangeOf } from '../range.js';
+import { cancellable, type Session } from '../session.js';
+
+const MAX_VALUES = 16;
+
+/** One part of a hover. */
+interface Section {
+  text: string;
+  range: Range;
+}
+
+interface Context {
+  program: Program;
+  markup: Markup;
+  rows: number;
+  /** The states, or a sentence that says why they are not known. */
+  states(query: StateQuery): Promise<StateTable | string>;
+}
+
+/** From the narrowest subject to the widest: the word, the cell, the statement, and what went wrong there. */
+export async function hover(
+  session: Session,
+  file: OpenFile,
+  position: Position,
+  token: CancellationToken,
+): Promise<Hover | null> {
+  const { document, draft } = file;
+  const { program } = draft.compiled;
+  const markup = markupFor(session.client);
+  const explained = file.language === 'pmem' ? explainAt(document, position) : undefined;
+  const sections: (Section | undefined)[] = [explained && { text: explained.markdown, range: explained.range }];
+
+  if (program) {
+    const offset = document.offsetAt(position);
+    const name = file.language === 'pmem' ? sharedNameAt(document, position) : wordAt(file, offset);
+    const witness = witnessSection(file, program, offset, markup);
+    const searched = await cancellable(token, (signal) => {
+      const states: Context['states'] = (query) => listStates(session, file.uri, draft, query, signal);
+      const context = { program, markup, rows: session.settings.hoverRows, states };
+      return Promise.all([name && cellSection(context, name), statesSection(context, draft, offset)]);
+    });
+    sections.push(...searched, witness);
+  }
+
+  const present = sections.filter((section) => section !== undefined);
+  if (present.length === 0) return null;
+  const value = present.map(({ text }) => text).join(markup.separator);
+  return { contents: { kind: markup.kind, value }, range: present[0].range };
+}
+
+async function listStates(
+  { pool, limits, settings }: Session,
+  key: string,
+  { input }: Draft,
+  query: StateQuery,
+  signal: AbortSignal,
+): Promise<StateTable | string> {
+  const subject = { input, limits: { ...limits, seconds: settings.hoverTimeout } };
+  const request = { method: 'states', params: { query, limit: settings.hoverRows } } as const;
+  const reply = await answer(pool, subject, request, { key, signal });
+  return 'error' in reply ? reply.error : reply.result;
+}
+
+/** The values that a crash can leave in each cell of a variable; without crashes, those that it can end with. */
+async function cellSection(
+  { program, markup, rows, states }: Context,
+  { name, range }: { name: string; range: Range },
+): Promise<Section | undefined> {
+  const isPart = (cell: string): boolean => cell.startsWith(name) && /^($|[[.])/.test(cell.slice(name.length));
+  const cell = program.cells.find((each) => isPart(each.name));
+  if (!cell) return undefined;
+  const crashes = hasFeature(program.model, 'crashes');
+  if (crashes && !cell.persistent) {
+    return { range, text: `${markup.code(name)} is volatile: a crash returns it to its initial value.` };
+  }
+  const table = await states({ kind: crashes ? 'crash' : 'final' });
+  if (typeof table === 'string') return { range, text: markup.text(table) };
+
+  const lines = table.columns.flatMap((column, index) => {
+    const values = table.values[index].map((value) => value ?? 'undef');
+    const more = values.length > MAX_VALUES ? ` and ${values.length - MAX_VALUES} more` : '';
+    return isPart(column) ? [`${markup.code(column)}: ${values.slice(0, MAX_VALUES).join(', ') || 'none'}${more}`] : [];
+  });
+  const heading = markup.strong(crashes ? 'Values that a crash can leave' : 'Final values');
+  const body = lines.length > rows ? [...lines.slice(0, rows), `and ${lines.length - rows} more cells`] : lines;
+  const caveat = table.status === 'complete' ? '' : '\n\nThe search is incomplete, so there may be more.';
+  return {
+    range,
+    text: `${heading}\n\n${body.length === 1 ? body[0] : body.map((line) => `- ${line}`).join('\n')}${caveat}`,
+  };
+}
+
+async function statesSection(
+  { program, markup, rows, states }: Context,
+  draft: Draft,
+  offset: number,
+): Promise<Section | undefined> {
+  const subject = statesAt(program, draft, offset);
+  if (!subject) return undefined;
+  const table = await states(subject.query);
+  const propertyNames = program.properties.map((_, index) => propertyTitle(program, index));
+  const body = typeof table === 'string' ? markup.text(table) : markup.table(table, { maxRows: rows, propertyNames });
+  return {
+    range: rangeOf(subject.span),
+    text: `${markup.strong(subject.heading)} (${markup.text(program.model)})\n\n${body}`,
+  };
+}
+
+/** Which states the place is about. */
+function statesAt(
+  program: Program,
+  { input }: Draft,
+  offset: number,
+): { query: StateQuery; span: Span; heading: string } | undefined {
+  const final = { query: { kind: 'final' }, heading: 'Final states' } as const;
+  const property = program.properties.find(({ span }) => contains(span, offset));
+  if (property?.kind === 'final-allow' || property?.kind === 'final-forbid') return { ...final, span: property.span };
+
+  const statement = program.statements.findLastIndex(({ span }) => contains(span, offset));
+  if (statement < 0) return undefined;
+  const { span } = program.statements[statement];
+  if (!hasFeature(program.model, 'crashes')) return input.language === 'litmus' ? { ...final, span } : undefined;
+  // Between the statements of a block, the states after the whole block would mislead.
+  const firstInner = program.statements[statement + 1]?.span.start ?? Infinity;
+  if (offset >= firstInner && offset < span.end - 1) return undefined;
+  return { query: { kind: 'point', statements: [statement] }, span, heading: 'NVM just after this statement' };
+}
+
+function witnessSection({ result }: OpenFile, program: Program, offset: number, markup: Markup): Section | undefined {
+  const { findings = [], properties = [] } = result?.report ?? {};
+  const errors = findings.filter(({ severity }) => severity === 'error');
+  const found = [...errors, ...properties].find(({ span, witness }) => witness && contains(span, offset));
+  if (!found?.witness) return undefined;
+  const steps = witnessText(program, found.witness, { maxSteps: 12 });
+  return { range: rangeOf(found.span), text: `${markup.strong('Witness')}\n\n${markup.block(steps)}` };
+}
+
+/** A litmus test has no scopes, so a word that is spelled like a location is that location. */
+function wordAt({ document }: OpenFile, offset: number): { name: string; range: Range } | undefined {
+  const { line, character } = document.positionAt(offset);
+  const text = document.getText({ start: { line, character: 0 }, end: { line: line + 1, character: 0 } });
+  for (const { 0: name, index } of text.matchAll(/\w+/g)) {
+    const [start, end] = [index, index + name.length].map((each) => ({ line, character: each }));
+    if (start.character <= character && character < end.character) return { name, range: { start, end } };
+  }
+  return undefined;
+}

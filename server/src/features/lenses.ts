@@ -1,0 +1,54 @@
+import type { PropertyStatus, ServerCommands, Verdict } from '@afterimage/core/editor';
+import type { Target } from '@afterimage/core/viewing';
+import { type CodeLens, Command } from 'vscode-languageserver/node.js';
+import type { OpenFile } from '../open-file.js';
+import { propertyStatuses } from '../status.js';
+
+const SIGNS: Record<Verdict, string> = {
+  holds: '✓',
+  fails: '✗',
+  checking: '…',
+  incomplete: '?',
+  'out-of-date': '○',
+  unchecked: '○',
+};
+
+const EVIDENCE = { witness: 'Show witness', 'why-not': 'Why not?' };
+
+/** Above each property its verdict, and what to do next. Above a statement that fails, its witness. */
+export function codeLenses(file: OpenFile): CodeLens[] {
+  const ofProperties = propertyStatuses(file).flatMap((status, property) =>
+    propertyCommands(file, status, property).map((command) => lens(status.line, command)),
+  );
+  const witnessed = new Map<number, CodeLens>();
+  file.result?.report.findings.forEach(({ severity, property, witness, span }, finding) => {
+    if (severity !== 'error' || property !== undefined || !witness || witnessed.has(span.line)) return;
+    const title = `${SIGNS.fails} ${EVIDENCE.witness}`;
+    witnessed.set(span.line, lens(span.line - 1, explain(title, file, { kind: 'finding', finding })));
+  });
+  return [...ofProperties, ...witnessed.values()];
+}
+
+function propertyCommands(file: OpenFile, { verdict, summary, evidence }: PropertyStatus, property: number): Command[] {
+  const title = `${SIGNS[verdict]} ${summary}`;
+  const label = Command.create(title, '');
+  if (verdict === 'checking') return [label, command('Stop', 'afterimage.server.stop', file.uri)];
+  if (verdict === 'holds' || verdict === 'fails') {
+    return evidence ? [label, explain(EVIDENCE[evidence], file, { kind: 'property', property })] : [label];
+  }
+  return file.draft.compiled.program ? [label, command('Check', 'afterimage.server.check', file.uri)] : [label];
+}
+
+const explain = (title: string, { uri }: OpenFile, target: Target): Command =>
+  command(title, 'afterimage.server.explain', uri, target);
+
+const command = <Name extends keyof ServerCommands>(
+  title: string,
+  name: Name,
+  ...args: ServerCommands[Name]
+): Command => Command.create(title, name, ...args);
+
+const lens = (line: number, command: Command): CodeLens => ({
+  range: { start: { line, character: 0 }, end: { line, character: 0 } },
+  command,
+});

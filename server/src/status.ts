@@ -1,0 +1,91 @@
+import { hasFeature, MODELS, type Program, type Property } from '@afterimage/core';
+import type { FileStatus, PropertyStatus, Verdict } from '@afterimage/core/editor';
+import { shiftOffsets } from './move.js';
+import type { OpenFile } from './open-file.js';
+
+export function fileStatus(file: OpenFile): FileStatus {
+  const { draft, result, lastValid } = file;
+  const properties = propertyStatuses(file);
+  return {
+    uri: file.uri,
+    version: file.document.version,
+    ...fileVerdict(file, properties),
+    running: file.running,
+    current: result !== undefined,
+    revision: file.revision,
+    model: file.model ?? (draft.compiled.program ?? lastValid?.compiled.program)?.model,
+    modelOverridden: file.model !== undefined,
+    fittingModels: lastValid?.compiled.program?.fittingModels ?? [],
+    properties,
+    notes: result?.report.notes ?? [],
+  };
+}
+
+/** While the text has errors, those of the last valid text stay, so that lines do not jump as lenses come and go. */
+export function propertyStatuses(file: OpenFile): PropertyStatus[] {
+  const { draft, result, lastValid } = file;
+  const program = lastValid?.compiled.program;
+  if (!lastValid || !program) return [];
+  const starts = program.properties.map(({ span }) => span.start);
+  return shiftOffsets(starts, lastValid.input.text, draft.input.text).map((start, index): PropertyStatus => {
+    const { line } = file.document.positionAt(start);
+    const { holds = null, witness } = result?.report.properties[index] ?? {};
+    if (holds === null) {
+      const verdict = undecided(file);
+      return { line, verdict, summary: UNDECIDED[verdict] };
+    }
+    const property = program.properties[index];
+    const vacuous = result?.report.findings.some(({ code, property }) => code === 'vacuous' && property === index);
+    const verdict = holds ? 'holds' : 'fails';
+    return {
+      line,
+      verdict,
+      summary: `${verdict}${vacuous ? ' vacuously' : ''} under ${scopeOf(program)}`,
+      evidence: witness ? 'witness' : canAskWhyNot(program, property) ? 'why-not' : undefined,
+    };
+  });
+}
+
+const UNDECIDED: Record<Exclude<Verdict, 'holds' | 'fails'>, string> = {
+  checking: 'checking',
+  incomplete: 'incomplete',
+  'out-of-date': 'out of date',
+  unchecked: 'not checked',
+};
+
+function undecided(file: OpenFile): keyof typeof UNDECIDED {
+  if (file.checking) return 'checking';
+  if (file.result && file.result.stage !== 'partial') return 'incomplete';
+  return file.latest ? 'out-of-date' : 'unchecked';
+}
+
+function fileVerdict(file: OpenFile, properties: PropertyStatus[]): Pick<FileStatus, 'verdict' | 'summary'> {
+  const { program, findings } = file.draft.compiled;
+  const report = file.result?.report;
+  const errors = (report?.findings ?? findings).filter(({ severity }) => severity === 'error').length;
+  if (!program) return { verdict: 'invalid', summary: count(errors, 'error') };
+  const failing = properties.filter(({ verdict }) => verdict === 'fails').length;
+  if (failing > 0) {
+    return { verdict: 'fails', summary: `${failing} of ${properties.length} ${failing === 1 ? 'fails' : 'fail'}` };
+  }
+  if (errors > 0) return { verdict: 'fails', summary: count(errors, 'error') };
+  if (report?.status !== 'complete') return { verdict: undecided(file), summary: UNDECIDED[undecided(file)] };
+  const summaries = ['no errors', 'holds'];
+  return { verdict: 'holds', summary: summaries[properties.length] ?? `all ${properties.length} hold` };
+}
+
+/** What a verdict is good for: "px86, up to 2 crashes". */
+function scopeOf({ model, options: { crashes, eadr, orderedLines } }: Program): string {
+  if (!hasFeature(model, 'crashes')) return model;
+  const assumptions = [eadr && 'eadr', orderedLines && 'ordered_lines'].filter(Boolean).join(' and ');
+  const bound = crashes === 'unbounded' ? 'any number of crashes' : count(crashes, 'crash', 'crashes');
+  const upTo = crashes !== 'unbounded' && crashes > 1 ? 'up to ' : '';
+  return `${model}${assumptions && ` with ${assumptions}`}, ${upTo}${bound}`;
+}
+
+/** Of a property that was decided without a witness: whether it describes states that the axioms reject. */
+const canAskWhyNot = ({ model }: Program, { kind }: Property): boolean =>
+  MODELS[model].family === 'x86' &&
+  ['invariant', 'crash-forbid', 'crash-allow', 'final-forbid', 'final-allow'].includes(kind);
+
+const count = (n: number, one: string, many = `${one}s`): string => `${n} ${n === 1 ? one : many}`;

@@ -1,0 +1,127 @@
+import {
+  CodeLensRefreshRequest,
+  type Connection,
+  DidChangeConfigurationNotification,
+  type InitializeParams,
+  InlayHintRefreshRequest,
+  type TextDocumentItem,
+  TextDocumentSyncKind,
+  type TextDocumentSyncOptions,
+} from 'vscode-languageserver/node.js';
+import { diagnostics } from './features/diagnostics.js';
+import { OpenFile } from './open-file.js';
+import { Session } from './session.js';
+import { parseSettings } from './settings.js';
+import { fileStatus } from './status.js';
+
+export const documentSync: TextDocumentSyncOptions = {
+  openClose: true,
+  change: TextDocumentSyncKind.Incremental,
+  save: { includeText: false },
+};
+
+/** Changes that come closer together than this are published once. */
+const BATCH_MILLISECONDS = 30;
+
+/** The open files. It follows the client's documents and settings, and is the only publisher of what is known of them. */
+export class Workspace {
+  readonly session: Session;
+  private readonly open = new Map<string, OpenFile>();
+  private readonly unpublished = new Set<OpenFile>();
+  private batch?: NodeJS.Timeout;
+  /** No file is checked before this, or `manual` would come too late for the first. */
+  private settingsRead: Promise<void> = Promise.resolve();
+
+  constructor(connection: Connection, { capabilities, initializationOptions }: InitializeParams) {
+    this.session = new Session(connection, capabilities, parseSettings(initializationOptions));
+    connection.onInitialized(() => this.followSettings());
+    connection.onDidOpenTextDocument(({ textDocument }) => this.add(textDocument));
+    connection.onDidChangeTextDocument(({ textDocument: { uri, version }, contentChanges }) =>
+      this.file(uri)?.edit(contentChanges, version),
+    );
+    connection.onDidSaveTextDocument(({ textDocument }) => this.checkUnlessManual(textDocument.uri));
+    connection.onDidCloseTextDocument(({ textDocument }) => this.remove(textDocument.uri));
+    connection.onShutdown(() => {
+      for (const file of this.files) file.close();
+      return this.session.pool.close();
+    });
+  }
+
+  get files(): OpenFile[] {
+    return [...this.open.values()];
+  }
+
+  file(uri: string): OpenFile | undefined {
+    return this.open.get(uri);
+  }
+
+  private add(item: TextDocumentItem): void {
+    this.file(item.uri)?.close();
+    const file: OpenFile = new OpenFile(this.session, item, () => this.publishSoon(file));
+    this.open.set(item.uri, file);
+    this.publishSoon(file);
+    this.checkUnlessManual(item.uri);
+  }
+
+  private remove(uri: string): void {
+    this.file(uri)?.close();
+    if (this.open.delete(uri)) void this.session.connection.sendDiagnostics({ uri, diagnostics: [] });
+  }
+
+  private checkUnlessManual(uri: string): void {
+    void this.settingsRead.then(() => {
+      if (this.session.settings.checkOn !== 'manual') void this.file(uri)?.check();
+    });
+  }
+
+  private publishSoon(file: OpenFile): void {
+    this.unpublished.add(file);
+    this.batch ??= setTimeout(() => this.publish(), BATCH_MILLISECONDS);
+  }
+
+  /** Always reads the present text, so nothing stale can be sent. One file at a time, so that requests get in between. */
+  private publish(): void {
+    const { connection, client, hasPanel } = this.session;
+    const [file] = this.unpublished;
+    this.unpublished.delete(file);
+    this.batch = this.unpublished.size > 0 ? setTimeout(() => this.publish()) : undefined;
+    if (this.file(file.uri) === file) {
+      const { uri, version } = file.document;
+      void connection.sendDiagnostics({ uri, version, diagnostics: diagnostics(file) });
+      if (hasPanel) void connection.sendNotification('afterimage/status', fileStatus(file));
+    }
+    if (this.batch) return;
+    if (client.workspace?.codeLens?.refreshSupport) void connection.sendRequest(CodeLensRefreshRequest.type);
+    if (client.workspace?.inlayHint?.refreshSupport) void connection.sendRequest(InlayHintRefreshRequest.type);
+  }
+
+  /** Some clients send their settings; others only say that they changed, and must be asked. */
+  private followSettings(): void {
+    const { connection, client } = this.session;
+    const ask = async (): Promise<void> => {
+      if (!client.workspace?.configuration) return;
+      const section: unknown = await connection.workspace.getConfiguration('afterimage').catch(() => null);
+      if (section) this.applySettings(section);
+    };
+    connection.onDidChangeConfiguration(({ settings }) =>
+      settings?.afterimage ? this.applySettings(settings.afterimage) : void ask(),
+    );
+    if (client.workspace?.didChangeConfiguration?.dynamicRegistration) {
+      void connection.client.register(DidChangeConfigurationNotification.type, { section: 'afterimage' });
+    }
+    this.settingsRead = ask();
+  }
+
+  private applySettings(section: unknown): void {
+    const [before, after] = [this.session.settings, parseSettings(section)];
+    this.session.settings = after;
+    const limitsChanged = before.timeout !== after.timeout || before.maxMemory !== after.maxMemory;
+    // A complete report may still lack the repairs that the old limits made it skip.
+    if (limitsChanged) this.session.reports.clear();
+    for (const file of this.files) {
+      this.publishSoon(file);
+      if (limitsChanged && (after.checkOn !== 'manual' || file.running)) file.checkAfresh();
+      else if (before.checkOn !== after.checkOn) this.checkUnlessManual(file.uri);
+    }
+  }
+}
