@@ -1,0 +1,50 @@
+import { type ModelName, MODELS } from '@afterimage/core';
+import { commands, Disposable, type ExtensionContext, type QuickPickItem, window } from 'vscode';
+import { newFromExample, openFirstBug } from './examples.js';
+import type { Panel } from './panel.js';
+import type { Server } from './server.js';
+
+export function registerCommands(context: ExtensionContext, server: Server, panel: Panel): Disposable {
+  const withFile = (action: (uri: string) => unknown) => (): unknown => {
+    const uri = panel.activeUri ?? panel.lastUri;
+    return uri === undefined ? window.showInformationMessage('Open a .pmem or .litmus file first.') : action(uri);
+  };
+  const showTab = (tab: 'witness' | 'states' | 'cursor' | 'models'): (() => unknown) =>
+    withFile((uri) => panel.show(uri, { kind: 'tab', tab }));
+
+  const handlers: Record<string, () => unknown> = {
+    check: withFile((uri) => server.execute('afterimage.server.check', uri)),
+    stop: () => server.execute('afterimage.server.stop'),
+    pickModel: withFile((uri) => pickModel(server, uri)),
+    showWitness: showTab('witness'),
+    showStates: showTab('states'),
+    showStatesAtCursor: showTab('cursor'),
+    compareModels: showTab('models'),
+    exportSvg: () => panel.export('svg'),
+    exportDot: () => panel.export('dot'),
+    exportTikz: () => panel.export('tikz'),
+    copyWitness: () => panel.export('text'),
+    newFromExample: () => newFromExample(context),
+    openFirstBug: () => openFirstBug(context),
+    openWalkthrough: () =>
+      commands.executeCommand('workbench.action.openWalkthrough', `${context.extension.id}#afterimage.firstBug`),
+  };
+  return Disposable.from(
+    ...Object.entries(handlers).map(([name, handler]) => commands.registerCommand(`afterimage.${name}`, handler)),
+  );
+}
+
+/** The choice lasts while the file is open, and leaves its text alone. */
+async function pickModel(server: Server, uri: string): Promise<void> {
+  const status = server.status(uri);
+  if (!status) return;
+  const items: (QuickPickItem & { model?: ModelName })[] = status.fittingModels.map((model) => ({
+    model,
+    label: model,
+    description: model === status.model ? 'in use' : undefined,
+    detail: MODELS[model].summary,
+  }));
+  if (status.modelOverridden) items.unshift({ label: '$(discard) The model of the file' });
+  const picked = await window.showQuickPick(items, { placeHolder: 'Check this file under which model?' });
+  if (picked) await server.execute('afterimage.server.setModel', uri, picked.model);
+}

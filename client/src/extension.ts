@@ -1,0 +1,27 @@
+/** The VS Code extension. Whatever LSP can express is in the server; here is the rest. */
+import type { ExtensionContext } from 'vscode';
+import { registerCommands } from './commands.js';
+import { showGutterMarks } from './gutter.js';
+import { showHints } from './hints-view.js';
+import { Panel } from './panel.js';
+import { Server } from './server.js';
+import { showStatusBar } from './status-bar.js';
+
+let server: Server | undefined;
+
+export async function activate(context: ExtensionContext): Promise<void> {
+  server = new Server(context);
+  const panel = new Panel(context, server);
+  context.subscriptions.push(
+    panel,
+    registerCommands(context, server, panel),
+    showStatusBar(server, panel),
+    showGutterMarks(context, server),
+    showHints(),
+  );
+  await server.start();
+}
+
+export async function deactivate(): Promise<void> {
+  await server?.stop();
+}

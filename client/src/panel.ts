@@ -1,0 +1,92 @@
+import type { ExportFormat, SavedState, Target } from '@afterimage/viewer';
+import { Disposable, EventEmitter, type ExtensionContext, ViewColumn, type WebviewPanel, window } from 'vscode';
+import { isOurs, type Server } from './server.js';
+import { ViewerHost } from './viewer-host.js';
+
+const VIEW_TYPE = 'afterimage.panel';
+
+/** The one panel, open or not, and which file the user is working on: the panel counts as its file. */
+export class Panel implements Disposable {
+  private host?: ViewerHost;
+  private lastEditorUri?: string;
+  private readonly activeEmitter = new EventEmitter<void>();
+  private readonly subscriptions: Disposable;
+
+  readonly onActiveChange = this.activeEmitter.event;
+
+  constructor(
+    private readonly context: ExtensionContext,
+    private readonly server: Server,
+  ) {
+    this.followEditor();
+    this.subscriptions = Disposable.from(
+      this.activeEmitter,
+      server.onShow(({ uri, target }) => this.show(uri, target)),
+      window.onDidChangeActiveTextEditor(() => this.followEditor()),
+      // An untitled file becomes ours when its language is chosen.
+      server.onStatus((uri) => uri !== this.lastEditorUri && uri === activeEditorUri() && this.followEditor()),
+      window.registerWebviewPanelSerializer(VIEW_TYPE, {
+        deserializeWebviewPanel: async (panel, state: SavedState | undefined) => {
+          if (this.host) panel.dispose();
+          else this.adopt(panel, state?.pinned ? state.uri : (this.lastEditorUri ?? state?.uri));
+        },
+      }),
+    );
+  }
+
+  /** The file that has the focus. */
+  get activeUri(): string | undefined {
+    return this.host?.panel.active ? this.host.uri : activeEditorUri();
+  }
+
+  /** The file that last had it, if it is still open. */
+  get lastUri(): string | undefined {
+    return this.server.status(this.lastEditorUri)?.uri;
+  }
+
+  /** Opens beside the editor, which keeps the focus. */
+  show(uri: string, target?: Target): ViewerHost {
+    const host =
+      this.host ??
+      this.adopt(
+        window.createWebviewPanel(VIEW_TYPE, 'Afterimage', { viewColumn: ViewColumn.Beside, preserveFocus: true }),
+        uri,
+      );
+    if (!host.panel.visible) host.panel.reveal(ViewColumn.Beside, true);
+    host.show(uri, target);
+    return host;
+  }
+
+  export(format: ExportFormat): void {
+    const uri = this.host?.uri ?? this.activeUri;
+    if (uri !== undefined) this.show(uri).post({ type: 'export', format });
+  }
+
+  dispose(): void {
+    this.subscriptions.dispose();
+  }
+
+  private adopt(panel: WebviewPanel, uri: string | undefined): ViewerHost {
+    this.host = new ViewerHost(panel, this.context.extensionUri, this.server, uri);
+    panel.onDidChangeViewState(() => this.activeEmitter.fire());
+    panel.onDidDispose(() => {
+      this.host = undefined;
+      this.activeEmitter.fire();
+    });
+    return this.host;
+  }
+
+  private followEditor(): void {
+    const uri = activeEditorUri();
+    if (uri !== undefined) {
+      this.lastEditorUri = uri;
+      if (!this.host?.pinned) this.host?.show(uri);
+    }
+    this.activeEmitter.fire();
+  }
+}
+
+function activeEditorUri(): string | undefined {
+  const document = window.activeTextEditor?.document;
+  return document && isOurs(document) ? document.uri.toString() : undefined;
+}

@@ -1,0 +1,101 @@
+import type {
+  EditorRequests,
+  FileStatus,
+  Notifications,
+  PanelCapability,
+  ServerCommands,
+} from '@afterimage/core/editor';
+import { type CancellationToken, EventEmitter, type ExtensionContext, type TextDocument, workspace } from 'vscode';
+import {
+  ExecuteCommandRequest,
+  LanguageClient,
+  type LanguageClientOptions,
+  RevealOutputChannelOn,
+  State,
+  type StaticFeature,
+  TransportKind,
+} from 'vscode-languageclient/node.js';
+
+const LANGUAGES = ['pmem', 'litmus'];
+
+/** Not `git` and the like: an old revision in a diff view would list every problem twice. */
+const SCHEMES = ['file', 'untitled'];
+
+export const isOurs = ({ languageId, uri }: TextDocument): boolean =>
+  LANGUAGES.includes(languageId) && SCHEMES.includes(uri.scheme);
+
+/** The language server, and the last status that it gave for each file. */
+export class Server {
+  private readonly client: LanguageClient;
+  private readonly statuses = new Map<string, FileStatus>();
+  private readonly statusEmitter = new EventEmitter<string>();
+  private readonly showEmitter = new EventEmitter<Notifications['afterimage/show']>();
+
+  /** Fires with the URI of a file whose status has changed or gone. */
+  readonly onStatus = this.statusEmitter.event;
+  readonly onShow = this.showEmitter.event;
+
+  constructor(context: ExtensionContext) {
+    const options: LanguageClientOptions = {
+      documentSelector: LANGUAGES.flatMap((language) => SCHEMES.map((scheme) => ({ language, scheme }))),
+      revealOutputChannelOn: RevealOutputChannelOn.Never,
+    };
+    const module = context.asAbsolutePath('dist/server.cjs');
+    this.client = new LanguageClient('afterimage', 'Afterimage', { module, transport: TransportKind.ipc }, options);
+    this.client.registerFeature(panelFeature);
+    context.subscriptions.push(
+      this.statusEmitter,
+      this.showEmitter,
+      this.client.onNotification('afterimage/status', (status: FileStatus) => {
+        this.statuses.set(status.uri, status);
+        this.statusEmitter.fire(status.uri);
+      }),
+      this.client.onNotification('afterimage/show', (params) => this.showEmitter.fire(params)),
+      this.client.onDidChangeState(({ newState }) => {
+        if (newState === State.Stopped) for (const uri of this.statuses.keys()) this.forget(uri);
+      }),
+      workspace.onDidCloseTextDocument(({ uri }) => this.forget(uri.toString())),
+    );
+  }
+
+  start(): Promise<void> {
+    return this.client.start();
+  }
+
+  stop(): Promise<void> {
+    return this.client.stop();
+  }
+
+  status(uri: string | undefined): FileStatus | undefined {
+    return uri === undefined ? undefined : this.statuses.get(uri);
+  }
+
+  get running(): boolean {
+    return [...this.statuses.values()].some(({ running }) => running);
+  }
+
+  request<Method extends keyof EditorRequests>(
+    method: Method,
+    params: EditorRequests[Method]['params'],
+    token?: CancellationToken,
+  ): Promise<EditorRequests[Method]['result']> {
+    return token ? this.client.sendRequest(method, params, token) : this.client.sendRequest(method, params);
+  }
+
+  async execute<Name extends keyof ServerCommands>(command: Name, ...args: ServerCommands[Name]): Promise<void> {
+    await this.client.sendRequest(ExecuteCommandRequest.type, { command, arguments: args });
+  }
+
+  private forget(uri: string): void {
+    if (this.statuses.delete(uri)) this.statusEmitter.fire(uri);
+  }
+}
+
+const panelFeature: StaticFeature = {
+  fillClientCapabilities(capabilities) {
+    capabilities.experimental = { afterimagePanel: true } satisfies PanelCapability;
+  },
+  initialize() {},
+  getState: () => ({ kind: 'static' }),
+  clear() {},
+};
