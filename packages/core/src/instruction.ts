@@ -42,8 +42,8 @@ export type Operation =
   | { op: 'durable'; formula: Expr }
   /** Does nothing: control is at `Program.gaps[gap]`. `targets` are the places that its body mentions and that fit here. */
   | { op: 'gap'; gap: number; targets: FlushTarget[] }
-  /** Does nothing: the head of a `while`, before its condition. Its code ends before `exit`. */
-  | { op: 'loop'; exit: number }
+  /** Does nothing: the head of a `while`, before its condition. Its code ends before `exit`. `counter` is the register of `option unroll`. */
+  | { op: 'loop'; exit: number; counter?: number }
   /** An outermost call of an operation of `Program.specs[spec]` begins, or returns. Only for specs that a property names. */
   | { op: 'call'; spec: number; operation: number; args: Expr[] }
   | { op: 'return'; spec: number; value: Expr }

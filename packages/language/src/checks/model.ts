@@ -1,0 +1,90 @@
+import { type Feature, hasFeature, isModelName, MODEL_NAMES, type ModelName, MODELS } from '@afterimage/core';
+import { BUILTINS, OPTIONS, orderPosition } from '../builtins.js';
+import type * as ast from '../generated/ast.js';
+import { ofType } from '../names/globals.js';
+import type { Names } from '../names/resolve.js';
+import { note, Problem, replacement, unknownName } from '../problem.js';
+import { extentOf, type Node, textOf, walkTree } from '../syntax/tree.js';
+
+export interface ModelChoice {
+  model: ModelName;
+  declared?: ast.Name;
+  fitting: ModelName[];
+}
+
+/** A construct that only some models have. */
+interface Use {
+  feature: Feature;
+  at: Node;
+  construct: string;
+}
+
+/** Picks the model, and reports the constructs that it lacks. */
+export function chooseModel(
+  declarations: readonly ast.Declaration[],
+  names: Names,
+  override: ModelName | undefined,
+  problems: Problem[],
+): ModelChoice {
+  const uses: Use[] = [];
+  for (const declaration of declarations) walkTree(declaration, (node) => void uses.push(...usesOf(node, names)));
+  const needed = new Set(uses.map((use) => use.feature));
+  const fitting = MODEL_NAMES.filter((model) => [...needed].every((feature) => hasFeature(model, feature)));
+
+  const declared = ofType(declarations, 'Model')[0]?.name;
+  const written =
+    declared?.text ?? (needed.has('transactions') ? 'pser' : needed.has('memory-types') ? 'pex86' : 'px86');
+  if (!isModelName(written)) {
+    const all = `The models are ${MODEL_NAMES.join(', ')}.`;
+    note(problems, unknownName(declared, `There is no model '${written}'.`, MODEL_NAMES, all));
+    return { model: 'px86', fitting };
+  }
+
+  const model = override ?? written;
+  for (const { feature, at, construct } of uses) {
+    if (hasFeature(model, feature)) continue;
+    const candidates = fitting.length > 0 ? fitting : MODEL_NAMES.filter((each) => hasFeature(each, feature));
+    const other = candidates.find((each) => MODELS[each].family === MODELS[model].family) ?? candidates[0];
+    const fix =
+      fitting.length === 0 || override ? undefined : declared ? replacement(extentOf(declared), other) : undefined;
+    const message = `Model '${model}' has no ${construct}; '${other}' does.`;
+    note(problems, new Problem(at, message, 'static', fix && { ...fix, title: `Use model '${other}'` }));
+  }
+  return { model, declared, fitting };
+}
+
+function usesOf(node: Node, names: Names): Use[] {
+  const use = (feature: Feature, construct: string, at: Node = node): Use[] => [{ feature, at, construct }];
+  const crashes = (what: string, at?: Node): Use[] => use('crashes', `crashes, and so no '${what}'`, at);
+  switch (node.$type) {
+    case 'Option':
+      return OPTIONS.get(node.name.text)?.needs ? crashes(`option ${node.name.text}`) : [];
+    case 'Cells':
+      return node.memoryType ? use('memory-types', `memory types such as '${node.memoryType}'`) : [];
+    case 'Recovery':
+      return crashes('recovery');
+    case 'Formula':
+      return node.about === 'final' ? [] : crashes(node.demand ? `crash ${node.demand}` : node.about);
+    case 'Linearizable':
+      return [
+        ...use('linearizability', "'linearizable'"),
+        ...(node.strength ? crashes(`${node.strength} linearizable`) : []),
+      ];
+    case 'Transaction':
+    case 'Parallel':
+      return use('transactions', `'${node.$type.toLowerCase()}'`);
+    case 'Name': {
+      const name = names.builtins.get(node);
+      if (!name) return [];
+      const { needs } = BUILTINS[name];
+      const order = node.$container.$type === 'Call' ? node.$container.args[orderPosition(BUILTINS[name])] : undefined;
+      return [
+        ...(needs === 'crashes' ? crashes(name) : needs ? use(needs, `'${name}'`) : []),
+        ...(order && !needs ? use('memory-orders', 'memory orders', order) : []),
+        ...(order && name !== 'fence' && textOf(order) === 'sc' ? use('sc-accesses', "'sc' accesses", order) : []),
+      ];
+    }
+    default:
+      return [];
+  }
+}

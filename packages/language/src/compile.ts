@@ -1,0 +1,111 @@
+import {
+  type Compiled,
+  type CompileOptions,
+  FILE_START,
+  type Finding,
+  LineIndex,
+  type Program,
+  type Span,
+} from '@afterimage/core';
+import type { AstNode } from 'langium';
+import { checkCycles } from './checks/cycles.js';
+import { checkDeclarations } from './checks/declarations.js';
+import { chooseModel } from './checks/model.js';
+import { checkStatements } from './checks/statements.js';
+import type * as ast from './generated/ast.js';
+import { lowerProgram } from './lower/program.js';
+import { ofType } from './names/globals.js';
+import { type Names, resolveNames } from './names/resolve.js';
+import { closest, note, Problem } from './problem.js';
+import { parse } from './syntax/parse.js';
+import { type Extent, extentOf, quoteText } from './syntax/tree.js';
+
+const NOWHERE: Extent = { start: 0, end: 0 };
+
+/** From the text of a `.pmem` file to a program, or to the errors that prevent one. */
+export function compile(text: string, options: CompileOptions = {}): Compiled {
+  const problems: Problem[] = [];
+  const source = new SourceMap(text);
+  let program: Program | undefined;
+  try {
+    program = translate(text, options, source, problems);
+  } catch (thrown) {
+    if (thrown instanceof Problem) problems.push(thrown);
+    // The limits on nesting and on depth are each safe alone, but their product is not.
+    else if (thrown instanceof RangeError)
+      problems.push(new Problem(NOWHERE, 'The program is nested too deeply.', 'limit'));
+    else throw thrown;
+  }
+  if (program && problems.length === 0) return { program, findings: [] };
+  return { findings: problems.map((problem) => source.finding(problem)).sort((a, b) => a.span.start - b.span.start) };
+}
+
+/** Each stage relies on the one before it to have found nothing. */
+function translate(text: string, options: CompileOptions, source: SourceMap, problems: Problem[]): Program | undefined {
+  const { file, problems: syntax } = parse(text);
+  problems.push(...syntax);
+  const added = (options.properties ?? []).flatMap((property) => parseProperty(property, problems));
+  if (!file || problems.length > 0) return undefined;
+  source.added = new Set(added);
+
+  const declarations = [...file.declarations, ...added];
+  const names = resolveNames(declarations, problems);
+  checkDeclarations(declarations, names, problems);
+  checkStatements(declarations, names, problems);
+  checkCycles(names, problems);
+  const choice = chooseModel(declarations, names, options.model, problems);
+  const defines = new Map(Object.entries(options.defines ?? {}));
+  checkDefines(defines, names, problems);
+  if (problems.length > 0) return undefined;
+
+  return lowerProgram({ declarations, names, choice, defines, problems, spanOf: (node) => source.span(node) });
+}
+
+function parseProperty(text: string, problems: Problem[]): ast.Property[] {
+  const asWritten = parse(text);
+  const { file, problems: syntax } = asWritten.problems.length > 0 ? parse(`${text}\n;`) : asWritten;
+  const declarations = file?.declarations ?? [];
+  const properties = ofType(declarations, 'Formula', 'Deadlock', 'Linearizable');
+  if (syntax.length === 0 && properties.length > 0 && properties.length === declarations.length) return properties;
+  const isProperty = syntax.length > 0 && properties.length > 0;
+  const reason = isProperty ? syntax[0].message : "Expected a property, such as 'invariant x == 0'.";
+  problems.push(new Problem(NOWHERE, `In the property ${quoteText(text)}: ${reason}`, 'syntax'));
+  return [];
+}
+
+function checkDefines(defines: ReadonlyMap<string, number>, names: Names, problems: Problem[]): void {
+  for (const [name, value] of defines) {
+    const constants = [...names.values].filter(([, each]) => each.$type === 'Constant').map(([text]) => text);
+    const meant = closest(name, constants);
+    const hint = meant === undefined ? '' : ` Did you mean '${meant}'?`;
+    if (!constants.includes(name))
+      note(problems, new Problem({ ...NOWHERE }, `The file has no constant ${quoteText(name)} to override.${hint}`));
+    else if ((value | 0) !== value)
+      note(problems, new Problem({ ...NOWHERE }, `The value ${value} for '${name}' is not a 32-bit integer.`));
+  }
+}
+
+/** Places nodes and problems in the file. What comes from an added property is put at the file's start. */
+class SourceMap {
+  added = new Set<AstNode>();
+  private lines?: LineIndex;
+
+  constructor(private readonly text: string) {}
+
+  span(at: AstNode | Extent): Span {
+    const { start, end } = '$type' in at ? extentOf(at) : at;
+    if (end === 0 || this.addedAround(at)) return FILE_START;
+    return (this.lines ??= new LineIndex(this.text)).span(start, end);
+  }
+
+  finding({ at, code, message, fix }: Problem): Finding {
+    const span = this.span(at);
+    if (this.addedAround(at)) return { code, severity: 'error', span, message: `In an added property: ${message}` };
+    return { code, severity: 'error', span, message, ...(fix && { fixes: [fix] }) };
+  }
+
+  private addedAround(at: AstNode | Extent): boolean {
+    if (this.added.size === 0 || !('$type' in at)) return false;
+    return this.added.has(at) || (at.$container !== undefined && this.addedAround(at.$container));
+  }
+}

@@ -1,0 +1,6 @@
+/**
+ * The `.pmem` language: from text to core's `Program`. Bad input yields findings, never an exception. No I/O, and
+ * nothing of Langium but its parser.
+ */
+export { compile } from './compile.js';
+export { LIMITS } from './limits.js';

@@ -1,0 +1,21 @@
+/** What a program may not exceed. docs/language.md lists them. */
+export const LIMITS = {
+  /** UTF-16 units of source text. */
+  characters: 1_000_000,
+  /** Brackets, unary operators, quantifiers and `?:` inside each other. */
+  nesting: 100,
+  /** Binary operators in one expression. */
+  operators: 1000,
+  /** Calls, definitions, constants or structs that rest on each other. */
+  depth: 100,
+  cells: 100_000,
+  /** Cells in one local array, or in the state of one spec. */
+  localCells: 10_000,
+  threads: 256,
+  /** Instructions and parts of expressions, once all calls and thread families are expanded. */
+  expansion: 1_000_000,
+  /** Rounds of quantifiers in constant expressions. */
+  constantRounds: 2_000_000,
+} as const;
+
+export const formatCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');

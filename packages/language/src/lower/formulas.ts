@@ -1,0 +1,180 @@
+import { constant, evaluate, type Expr, RuntimeFault, walk } from '@afterimage/core';
+import type * as ast from '../generated/ast.js';
+import { formatCount, LIMITS } from '../limits.js';
+import { Scope } from '../names/scope.js';
+import { Problem } from '../problem.js';
+import { quote, rootOf } from '../syntax/tree.js';
+import { combine, conditional, FAULT, literal, unary, within } from './fold.js';
+import {
+  type Binding,
+  cellOf,
+  isPlace,
+  type Locator,
+  misplacedRange,
+  type Place,
+  placeOf,
+  readLocal,
+} from './places.js';
+import { spend, type Unit } from './unit.js';
+
+/** What a formula may read. */
+export interface Reach {
+  /** Names the formula in messages: `a property`. */
+  noun: string;
+  cells: 'none' | 'persistent' | 'all';
+  /** Lowers `t.r`, `w[i].r` and their elements, for `final`. */
+  threadLocal?: (node: ast.Expression, locator: Locator) => Expr;
+}
+
+/** Lowers an expression that has no side effects to a single `Expr`. */
+export function lowerFormula(node: ast.Expression, unit: Unit, reach: Reach, scope = new Scope<Binding>()): Expr {
+  return formulaLocator(unit, reach, scope).value(node);
+}
+
+export const formulaLocator = (unit: Unit, reach: Reach, scope: Scope<Binding>): Locator =>
+  new FormulaLowering(unit, scope, reach, { count: 0 });
+
+const CONSTANT: Reach = { noun: 'a constant expression', cells: 'none' };
+
+export function constantValue(node: ast.Expression, unit: Unit, scope?: Scope<Binding>): number {
+  const expr = lowerFormula(node, unit, CONSTANT, scope);
+  if (expr.kind === 'const') return expr.value;
+  const tick = (): void => {
+    if ((unit.spent.constantRounds += size) <= LIMITS.constantRounds) return;
+    const limit = `the limit is ${formatCount(LIMITS.constantRounds)} steps`;
+    throw new Problem(node, `This constant takes too long to work out; ${limit}.`, 'limit');
+  };
+  let size = 0;
+  walk(expr, (part) => {
+    size++;
+    if (part.kind === 'register') throw new Problem(node, `${quote(node)} must be constant, but depends on a local.`);
+  });
+  try {
+    return evaluate(expr, { registers: [], tick });
+  } catch (fault) {
+    if (!(fault instanceof RuntimeFault)) throw fault;
+    throw new Problem(node, `${quote(node)} has no value: ${fault.message}.`);
+  }
+}
+
+/** The value that a name has, unless it stands for a place. */
+export function namedValue(name: ast.Name, { unit, scope }: Locator): Expr | undefined {
+  const binding = scope.get(name.text);
+  if (binding) return isPlace(binding) ? undefined : binding;
+  const global = unit.names.values.get(name.text);
+  if (global?.$type === 'Proc' || global?.$type === 'Def')
+    throw new Problem(name, `To call '${name.text}', write '${name.text}(...)'.`);
+  return global?.$type === 'Constant' ? constantOf(global, unit) : undefined;
+}
+
+export function constantOf(node: ast.Constant, unit: Unit): Expr {
+  let value = unit.constants.get(node);
+  if (!value) {
+    value = constant(unit.defines.get(node.name.text) ?? constantValue(node.value, unit));
+    unit.constants.set(node, value);
+  }
+  return value;
+}
+
+class FormulaLowering implements Locator {
+  constructor(
+    readonly unit: Unit,
+    readonly scope: Scope<Binding>,
+    private readonly reach: Reach,
+    private readonly variables: { count: number },
+  ) {}
+
+  value(node: ast.Expression): Expr {
+    spend(this.unit, node);
+    switch (node.$type) {
+      case 'Literal':
+        return literal(node);
+      case 'Group':
+        return this.value(node.inner);
+      case 'Unary':
+        return unary(node.operator, this.value(node.operand));
+      case 'Binary':
+        return combine(node.operator, this.value(node.left), this.value(node.right));
+      case 'Conditional':
+        return conditional(this.value(node.test), this.value(node.whenTrue), this.value(node.whenFalse));
+      case 'Quantifier': {
+        const [from, to] = [this.value(node.binder.from), this.value(node.binder.to)];
+        const variable = this.variables.count++;
+        const scope = new Scope(this.scope).set(node.binder.name.text, { kind: 'variable', variable });
+        return {
+          kind: 'quantifier',
+          quantifier: node.quantifier,
+          variable,
+          from,
+          to,
+          body: this.in(scope).value(node.body),
+        };
+      }
+      case 'Call':
+        return this.call(node);
+      case 'Range':
+        throw misplacedRange(node);
+      case 'Name':
+        return namedValue(node, this) ?? this.read(node);
+      default:
+        return this.read(node);
+    }
+  }
+
+  after<T>(_: Place, next: () => T): T {
+    return next();
+  }
+
+  readonly admit = (name: ast.Name): void => {
+    if (this.reach === CONSTANT)
+      throw new Problem(name, `'${name.text}' is shared, so ${CONSTANT.noun} cannot read it.`);
+  };
+
+  private in(scope: Scope<Binding>): FormulaLowering {
+    return new FormulaLowering(this.unit, scope, this.reach, this.variables);
+  }
+
+  private read(node: ast.Expression): Expr {
+    const { noun, cells, threadLocal } = this.reach;
+    const root = rootOf(node);
+    if (threadLocal && root.$type === 'Name' && this.unit.names.links.get(root)?.$type === 'Thread')
+      return threadLocal(node, this);
+    const { storage, address } = cellOf(node, this);
+    if (storage === 'local') return readLocal(address, this.unit, node);
+    if (cells === 'none') throw new Problem(node, `${quote(node)} is shared, so ${noun} cannot read it.`);
+    if (cells === 'persistent' && storage === 'volatile')
+      throw new Problem(
+        node,
+        `${quote(node)} is volatile, but ${noun} reads only what a crash leaves in persistent cells.`,
+      );
+    return { kind: 'cell', address };
+  }
+
+  /** Expands a def. Its arguments, and the indices of its `ref` arguments, are evaluated once and first. */
+  private call(node: ast.Call): Expr {
+    const def = this.unit.names.links.get(node.callee);
+    if (def?.$type !== 'Def')
+      throw new Problem(node, `Only a def can be called in ${this.reach.noun}, and '${node.callee.text}' is not one.`);
+    const wrappers: ((body: Expr) => Expr)[] = [];
+    const once = (value: Expr): Expr => {
+      if (value.kind === 'const' || value.kind === 'variable' || value.kind === 'register') return value;
+      const variable = this.variables.count++;
+      wrappers.push((body) => ({ kind: 'let', variable, value, body }));
+      return { kind: 'variable', variable };
+    };
+    const located = ({ address, ...rest }: Place): Place => {
+      const terms = address.terms.map((term) => {
+        const index = once(term.index);
+        wrappers.push((body) => conditional(within(index, term.length), body, FAULT));
+        return { ...term, index };
+      });
+      return { ...rest, address: { ...address, terms } };
+    };
+    const scope = new Scope<Binding>();
+    for (const [position, { name, byReference }] of def.parameters.entries()) {
+      const argument = node.args[position];
+      scope.set(name.text, byReference ? located(placeOf(argument, this)) : once(this.value(argument)));
+    }
+    return wrappers.reduceRight((body, wrap) => wrap(body), this.in(scope).value(def.value));
+  }
+}

@@ -1,0 +1,148 @@
+import { type Code, type Expr, type Instruction, type Operation, register } from '@afterimage/core';
+import type { AstNode } from 'langium';
+import type * as ast from '../generated/ast.js';
+import type { Scope } from '../names/scope.js';
+import { combine, ONE, valueOf, within } from './fold.js';
+import type { GapTargets } from './gap-targets.js';
+import type { Binding, Place } from './places.js';
+import type { SourceTable } from './source-table.js';
+import { spend, type Unit } from './unit.js';
+
+/** The code of one thread, of recovery or of one op, while it is written. Registers are handed out like a stack. */
+export class CodeBuffer {
+  readonly instructions: Instruction[] = [];
+  /** The first free register. */
+  top = 0;
+  /** How many registers have been in use at once. */
+  peak = 0;
+
+  /** Where the next instruction goes. */
+  get here(): number {
+    return this.instructions.length;
+  }
+
+  allocate(count = 1): number {
+    this.top += count;
+    this.peak = Math.max(this.peak, this.top);
+    return this.top - count;
+  }
+
+  /** Takes back the instructions from `start` on. */
+  discardFrom(start: number): void {
+    this.instructions.length = start;
+  }
+
+  finish(): Code {
+    return { instructions: this.instructions, registerCount: this.peak };
+  }
+}
+
+/** What stays the same throughout one piece of code. */
+export interface Routine {
+  unit: Unit;
+  table: SourceTable;
+  code: CodeBuffer;
+  /** An op of a spec has no shared memory and no gaps. */
+  isSpec: boolean;
+  unroll?: number;
+  /** The register that flushes count in. */
+  cursor: number;
+  /** The registers of the locals that `final` may read, which nothing else ever uses. */
+  reserved: Map<ast.Let, Place>;
+}
+
+/** Somewhere that `break`, `continue` or `return` goes. */
+export interface Exit {
+  jumps: Jump[];
+  /** Whether a transaction was already open there. */
+  inTransaction: boolean;
+}
+
+export type Jump = Instruction & { to: number };
+
+/** Where in the source, and in which expansion of it, code is being written. */
+export interface Frame extends Routine {
+  scope: Scope<Binding>;
+  statement: ast.Statement;
+  /** The origin of the call of the proc that this is in. */
+  caller?: number;
+  /** Inside a def: the origin of its call. */
+  defCaller?: number;
+  targets?: GapTargets;
+  inTransaction: boolean;
+  /** The specs with a call under way. */
+  openSpecs: readonly ast.Spec[];
+  loop?: { onBreak: Exit; onContinue: Exit };
+  onReturn: Exit & { result?: number };
+}
+
+/** A frame before its first statement. */
+export type BlockFrame = Omit<Frame, 'statement'>;
+
+export function originOf({ table, statement, caller, defCaller }: Frame, access?: AstNode): number {
+  return access ? table.origin(access, statement, defCaller ?? caller) : table.origin(statement, statement, caller);
+}
+
+export function emit<T extends Operation>(frame: Frame, operation: T, access?: AstNode): T & Instruction {
+  spend(frame.unit, frame.statement, 2);
+  const instruction = operation as T & Instruction;
+  instruction.origin = originOf(frame, access);
+  frame.code.instructions.push(instruction);
+  return instruction;
+}
+
+export const jump = (frame: Frame, to = -1): Jump => emit(frame, { op: 'jump', to });
+
+export const jumpUnless = (frame: Frame, test: Expr): Jump => emit(frame, { op: 'unless', test, to: -1 });
+
+/** Makes jumps go to the next instruction. */
+export function land({ code }: Routine, ...jumps: (Jump | Jump[])[]): void {
+  for (const each of jumps.flat()) each.to = code.here;
+}
+
+export function assign(frame: Frame, target: number, value: Expr): void {
+  emit(frame, { op: 'set', target, value });
+}
+
+/** Evaluates an expression now, into a new register. */
+export function save(frame: Frame, value: Expr): Expr & { kind: 'register' } {
+  const target = frame.code.allocate();
+  assign(frame, target, value);
+  return { kind: 'register', register: target };
+}
+
+/** A value that can be used many times at no cost, as long as no local is assigned. */
+export const simplified = (frame: Frame, value: Expr): Expr =>
+  value.kind === 'const' || value.kind === 'register' ? value : save(frame, value);
+
+export function increment(frame: Frame, target: number): void {
+  assign(frame, target, combine('+', register(target), ONE));
+}
+
+export function failUnless(frame: Frame, test: Expr, message: string): void {
+  if (!valueOf(test)) emit(frame, { op: 'require', test, otherwise: 'error', message });
+}
+
+/** Checks the indices of a place before the access itself would. */
+export function checkIndices(frame: Frame, { address }: Place): void {
+  for (const { index, length } of address.terms)
+    failUnless(frame, within(index, length), `an index is outside 0..${length}`);
+}
+
+/** Writes `for (counter = from; counter < to; counter++) body`. The body gives its own jumps out of the loop. */
+export function countedLoop(frame: Frame, from: Expr, to: Expr, body: (counter: Expr) => Jump[] | void): void {
+  const counter = save(frame, from);
+  const head = frame.code.here;
+  const done = jumpUnless(frame, combine('<', counter, to));
+  const exits = body(counter) ?? [];
+  increment(frame, counter.register);
+  jump(frame, head);
+  land(frame, done, exits);
+}
+
+/** Lowers code that can never run, for its static errors alone. */
+export function unreachable(frame: Frame, lower: () => unknown): void {
+  const start = frame.code.here;
+  lower();
+  frame.code.discardFrom(start);
+}

@@ -1,0 +1,174 @@
+import { type Address, constant, type Expr, register } from '@afterimage/core';
+import type * as ast from '../generated/ast.js';
+import { describe } from '../names/globals.js';
+import type { Scope } from '../names/scope.js';
+import { oneOf, Problem, unknownName } from '../problem.js';
+import { quote, withoutParentheses } from '../syntax/tree.js';
+import { combine, select, times, valueOf, ZERO } from './fold.js';
+import { spend, type Unit } from './unit.js';
+
+/** How a variable is made up of cells. `size` counts them. */
+export type Shape = { size: number } & (
+  | { kind: 'cell' }
+  | { kind: 'array'; length: number; element: Shape }
+  | { kind: 'struct'; node: ast.Struct; fields: Map<string, { offset: number; shape: Shape; initial: number[] }> }
+);
+
+export const CELL: Shape = { kind: 'cell', size: 1 };
+
+export const arrayOf = (element: Shape, length: number): Shape => ({
+  kind: 'array',
+  length,
+  element,
+  size: length * element.size,
+});
+
+/** A variable or a part of one. In `local` storage, the address counts registers. */
+export interface Place {
+  storage: 'persistent' | 'volatile' | 'local';
+  address: Address;
+  shape: Shape;
+}
+
+/** What a local name stands for: a value that never changes, or a place. */
+export type Binding = Expr | Place;
+
+export const isPlace = (binding: Binding): binding is Place => 'storage' in binding;
+
+export const localPlace = (base: number, shape: Shape = CELL): Place => ({
+  storage: 'local',
+  address: { base, terms: [] },
+  shape,
+});
+
+/** How to work out the indices of a place: with instructions in code, without any in a formula. */
+export interface Locator {
+  unit: Unit;
+  scope: Scope<Binding>;
+  value(node: ast.Expression): Expr;
+  /** Evaluates something after a place, whose indices must by then have been checked. */
+  after<T>(place: Place, next: () => T): T;
+  /** Throws where no shared variable may be mentioned. */
+  admit(name: ast.Name): void;
+}
+
+export function placeOf(expression: ast.Expression, locator: Locator): Place {
+  const node = withoutParentheses(expression);
+  switch (node.$type) {
+    case 'Name':
+      return namedPlace(node, locator);
+    case 'Index': {
+      const array = placeOf(node.array, locator);
+      const { length, element } = arrayShape(array, node.array);
+      const index = locator.after(array, () => locator.value(node.index));
+      return { ...array, address: indexed(array.address, index, length, element.size), shape: element };
+    }
+    case 'Member':
+      return fieldOf(placeOf(node.owner, locator), node);
+    default:
+      throw new Problem(node, `Expected a cell, an array or a struct, but ${quote(node)} is a value.`);
+  }
+}
+
+function namedPlace(name: ast.Name, { unit, scope, admit }: Locator): Place {
+  const binding = scope.get(name.text);
+  if (binding && isPlace(binding)) return binding;
+  const global = binding ? undefined : unit.names.values.get(name.text);
+  if (global?.$type !== 'Variable') {
+    const declared = global ?? unit.names.links.get(name);
+    throw new Problem(
+      name,
+      `'${name.text}' is ${declared ? describe(declared) : 'a value'}, not a shared cell, an array or a struct.`,
+    );
+  }
+  admit(name);
+  // The variable is missing only if its declaration has an error, which this one then gives way to.
+  const place = unit.shared.get(global);
+  if (!place) throw new Problem(global, `'${name.text}' has no cells.`);
+  return place;
+}
+
+function arrayShape({ shape }: Place, node: ast.Expression): Shape & { kind: 'array' } {
+  if (shape.kind === 'array') return shape;
+  throw new Problem(node, `${quote(node)} is ${shape.kind === 'cell' ? 'a single cell' : 'a struct'}, not an array.`);
+}
+
+function fieldOf(owner: Place, { owner: node, field: name }: ast.Member): Place {
+  const { shape, address } = owner;
+  if (shape.kind !== 'struct')
+    throw new Problem(node, `${quote(node)} is ${shape.kind === 'cell' ? 'a single cell' : 'an array'}, not a struct.`);
+  const field = shape.fields.get(name.text);
+  if (field) return { ...owner, address: { ...address, base: address.base + field.offset }, shape: field.shape };
+  const fields = [...shape.fields.keys()];
+  const message = `Struct '${shape.node.name.text}' has no field '${name.text}'.`;
+  throw unknownName(name, message, fields, fields.length > 8 ? '' : `Use ${oneOf(fields)}.`);
+}
+
+/** A constant index goes into the base, unless it is out of bounds, which only a run may report. */
+export function indexed({ base, terms }: Address, index: Expr, length: number, stride: number): Address {
+  const known = valueOf(index);
+  if (known !== undefined && known >= 0 && known < length) return { base: base + known * stride, terms };
+  return { base, terms: [...terms, { index, length, stride }] };
+}
+
+export function cellOf(node: ast.Expression, locator: Locator): Place {
+  const place = placeOf(node, locator);
+  const { shape } = place;
+  if (shape.kind === 'cell') return place;
+  const [noun, part] = shape.kind === 'array' ? ['an array', '[0]'] : ['a struct', `.${[...shape.fields.keys()][0]}`];
+  throw new Problem(
+    node,
+    `${quote(node)} is ${noun}: name one of its cells, as in ${quote(node).slice(0, -1)}${part}'.`,
+  );
+}
+
+/** The value of a cell in local storage. */
+export function readLocal({ base, terms }: Address, unit: Unit, at: ast.Expression): Expr {
+  if (terms.length === 0) return register(base);
+  const [{ index, length, stride }, ...rest] = terms;
+  spend(unit, at, length / 8);
+  return select(
+    index,
+    Array.from({ length }, (_, each) => readLocal({ base: base + each * stride, terms: rest }, unit, at)),
+  );
+}
+
+/** Consecutive cells: all of a place, or a slice of an array. */
+export interface Region {
+  whole: Place;
+  /** In cells from the start of `whole`. */
+  offset: Expr;
+  count: Expr;
+  /** For a slice: the address of its first cell, and whether its bounds are in order. */
+  slice?: { first: Address; valid: Expr; length: number };
+}
+
+export function regionOf(expression: ast.Expression, locator: Locator): Region {
+  const node = withoutParentheses(expression);
+  if (node.$type !== 'Index' || node.index.$type !== 'Range') {
+    const whole = placeOf(node, locator);
+    return { whole, offset: ZERO, count: constant(whole.shape.size) };
+  }
+  const range = node.index;
+  const whole = placeOf(node.array, locator);
+  const { length, element } = arrayShape(whole, node.array);
+  const [from, to] = locator.after(whole, () => [locator.value(range.from), locator.value(range.to)]);
+  const ordered = combine('&&', combine('<=', ZERO, from), combine('<=', from, to));
+  const valid = combine('&&', ordered, combine('<=', to, constant(length)));
+  return {
+    whole,
+    offset: times(from, element.size),
+    count: times(valueOf(from) === 0 ? to : combine('-', to, from), element.size),
+    slice: { first: indexed(whole.address, from, length, element.size), valid, length },
+  };
+}
+
+export const firstAddress = ({ whole, slice }: Region): Address => slice?.first ?? whole.address;
+
+export const misplacedRange = (node: ast.Range): Problem =>
+  new Problem(
+    node,
+    node.$container.$type === 'Index'
+      ? "A slice can only be given to a flush, 'persist', 'copy', 'fill' or 'line'."
+      : `Expected one value, but ${quote(node)} is a range.`,
+  );

@@ -1,0 +1,82 @@
+import type { Program, ProgramOptions } from '@afterimage/core';
+import type * as ast from '../generated/ast.js';
+import { ofType } from '../names/globals.js';
+import { attempt, Problem } from '../problem.js';
+import { valueOf } from './fold.js';
+import { constantOf, constantValue } from './formulas.js';
+import { layOutMemory } from './memory.js';
+import { lowerProperties } from './properties.js';
+import { lowerRecovery, lowerSpec, lowerThreads } from './routines.js';
+import { SourceTable } from './source-table.js';
+import type { Checked, Unit } from './unit.js';
+import { structShape } from './variables.js';
+
+/** Lowers a file, and finds the errors that need values or shapes. The result counts only if there are none. */
+export function lowerProgram(checked: Checked): Program | undefined {
+  const { declarations, names, choice, problems } = checked;
+  const judged = new Set(ofType(declarations, 'Linearizable').map(({ spec }) => spec.text));
+  const unit: Unit = {
+    ...checked,
+    constants: new Map(),
+    structs: new Map(),
+    shared: new Map(),
+    judgedSpecs: [...names.specs.values()].filter(({ name }) => judged.has(name.text)),
+    spent: { expansion: 0, constantRounds: 0 },
+  };
+
+  const constants = ofType(declarations, 'Constant').flatMap(
+    (node) => attempt(problems, () => ({ name: node.name.text, value: valueOf(constantOf(node, unit))! })) ?? [],
+  );
+  for (const struct of names.structs.values()) attempt(problems, () => structShape(struct, unit));
+  const settings = attempt(problems, () => lowerOptions(unit));
+  const memory = layOutMemory(unit);
+  if (!settings || problems.length > 0) return undefined;
+
+  const { unroll, ...options } = settings;
+  const table = new SourceTable(unit);
+  const setting = { unit, table, unroll };
+  const members = lowerThreads(names.threads.values(), setting);
+  const [recovery] = ofType(declarations, 'Recovery').map((node) => lowerRecovery(node, setting));
+  const specs = [...names.specs.values()].flatMap((node) => attempt(problems, () => lowerSpec(node, setting)) ?? []);
+  table.completeGaps();
+  return {
+    model: choice.model,
+    ...(choice.declared && { modelSpan: unit.spanOf(choice.declared) }),
+    fittingModels: choice.fitting,
+    options,
+    constants,
+    ...memory,
+    threads: members.map(({ thread }) => thread),
+    ...(recovery && { recovery }),
+    ...lowerProperties(unit, members, memory.cells.length),
+    specs,
+    statements: table.statements,
+    gaps: table.gaps,
+    origins: table.origins,
+  };
+}
+
+function lowerOptions(unit: Unit): ProgramOptions & { unroll?: number } {
+  const given = new Map(ofType(unit.declarations, 'Option').map(({ name, value }) => [name.text, value]));
+  const [crashes, unroll, values] = [given.get('crashes'), given.get('unroll'), given.get('values')];
+  const isUnbounded = crashes?.$type === 'Name' && crashes.text === 'unbounded';
+  return {
+    crashes: isUnbounded ? 'unbounded' : crashes ? atLeast(1, crashes, 'crashes', unit) : 1,
+    restart: given.has('restart'),
+    orderedLines: given.has('ordered_lines'),
+    eadr: given.has('eadr'),
+    values: values ? constantRange(values, unit) : [0, 2],
+    unroll: unroll && atLeast(0, unroll, 'unroll', unit),
+  };
+}
+
+function atLeast(least: number, node: ast.Expression, option: string, unit: Unit): number {
+  const value = constantValue(node, unit);
+  if (value < least) throw new Problem(node, `Option '${option}' must be at least ${least}, not ${value}.`);
+  return value;
+}
+
+function constantRange(node: ast.Expression, unit: Unit): [number, number] {
+  if (node.$type !== 'Range') throw new Problem(node, "Option 'values' takes a range, as in 'option values = 0..4;'.");
+  return [constantValue(node.from, unit), constantValue(node.to, unit)];
+}

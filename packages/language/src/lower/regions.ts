@@ -1,0 +1,106 @@
+import { constant, type Expr, possibleCells, register } from '@afterimage/core';
+import type * as ast from '../generated/ast.js';
+import { plural, Problem } from '../problem.js';
+import { quote } from '../syntax/tree.js';
+import { locatorIn, lowerValue, read, write } from './expressions.js';
+import { combine, plus, select, valueOf, ZERO } from './fold.js';
+import { assign, checkIndices, countedLoop, emit, failUnless, type Frame, save } from './frame.js';
+import { arrayOf, CELL, indexed, localPlace, type Place, type Region, regionOf } from './places.js';
+import { spend } from './unit.js';
+
+/** The argument of a flush, `copy` or `fill`. The bounds of a slice are checked before any access. */
+export function checkedRegion(node: ast.Expression, frame: Frame): Region {
+  const region = regionOf(node, locatorIn(frame));
+  if (region.slice) {
+    checkIndices(frame, region.whole);
+    failUnless(frame, region.slice.valid, `the slice is not within 0..${region.slice.length}`);
+  }
+  return region;
+}
+
+export function lowerFill(destination: ast.Expression, source: ast.Expression, frame: Frame): void {
+  const region = pinnedRegion(destination, frame);
+  const value = lowerValue(source, frame);
+  const saved = value.kind === 'const' ? value : save(frame, value);
+  storeAll(region, () => saved, frame);
+}
+
+export function lowerCopy(destination: ast.Expression, source: ast.Expression, frame: Frame): void {
+  const [to, from] = [pinnedRegion(destination, frame), pinnedRegion(source, frame)];
+  const [toSize, fromSize] = [to.whole.shape.size, from.whole.shape.size];
+  if (!to.slice && !from.slice && toSize !== fromSize)
+    throw new Problem(
+      source,
+      `${quote(source)} has ${plural(fromSize, 'cell')}, but ${quote(destination)} has ${toSize}.`,
+    );
+  failUnless(frame, combine('==', to.count, from.count), 'the two sides of the copy differ in size');
+
+  const count = from.count.kind === 'const' ? from.count : to.count;
+  const capacity = Math.min(capacityOf(to), capacityOf(from));
+  if (capacity === 0) return;
+  let values: Expr[];
+  if (count.kind === 'const')
+    values = Array.from({ length: capacity }, (_, index) => {
+      const value = read(cellAt(from, constant(index)), source, frame);
+      return from.whole.storage === 'local' && to.whole.storage === 'local' ? save(frame, value) : value;
+    });
+  else {
+    const base = zeroed(capacity, frame);
+    const buffer: Region = { whole: localPlace(base, arrayOf(CELL, capacity)), offset: ZERO, count };
+    countedLoop(frame, ZERO, count, (index) =>
+      write(cellAt(buffer, index), read(cellAt(from, index), source, frame), frame),
+    );
+    values = Array.from({ length: capacity }, (_, index) => register(base + index));
+  }
+  storeAll({ ...to, count }, (index) => select(index, values), frame, capacity);
+}
+
+/** A region whose place is checked, and stays the same even if the stores change a local that it was worked out from. */
+function pinnedRegion(node: ast.Expression, frame: Frame): Region {
+  const { whole, offset, count, slice } = checkedRegion(node, frame);
+  if (!slice) checkIndices(frame, whole);
+  const pin = (value: Expr): Expr => (value.kind === 'const' ? value : save(frame, value));
+  const terms = whole.address.terms.map((term) => ({ ...term, index: pin(term.index) }));
+  return { whole: { ...whole, address: { ...whole.address, terms } }, offset: pin(offset), count: pin(count), slice };
+}
+
+/** The most cells that a region can have in a run that gets past its checks. */
+function capacityOf({ whole, offset, count }: Region): number {
+  const room = whole.shape.size - Math.max(0, valueOf(offset) ?? 0);
+  return Math.max(0, Math.min(valueOf(count) ?? room, room));
+}
+
+/** One store to each cell of a region, in any order. */
+function storeAll(region: Region, valueAt: (index: Expr) => Expr, frame: Frame, capacity = capacityOf(region)): void {
+  const { whole, count } = region;
+  const store = (index: Expr): void => write(cellAt(region, index), valueAt(index), frame);
+  if (capacity === 0) return;
+  if (valueOf(count) === 1) return store(ZERO);
+  if (whole.storage === 'local') return countedLoop(frame, ZERO, count, store);
+
+  const taken = zeroed(capacity, frame);
+  const target = frame.code.allocate();
+  const cells = possibleCells(cellAt(region, register(target), capacity).address);
+  spend(frame.unit, frame.statement, cells.length / 8);
+  countedLoop(frame, ZERO, count, () => {
+    emit(frame, { op: 'pick', target, count, taken, capacity, cells });
+    write(cellAt(region, register(target), capacity), valueAt(register(target)), frame);
+  });
+}
+
+/** Cell `index` of a region. The address admits as few other cells as it can, for the sake of static analyses. */
+function cellAt(region: Region, index: Expr, capacity = capacityOf(region)): Place {
+  const { whole, offset } = region;
+  const { base, terms } = whole.address;
+  const address =
+    offset.kind === 'const'
+      ? indexed({ base: base + Math.max(0, offset.value), terms }, index, capacity, 1)
+      : indexed(whole.address, plus(offset, index), whole.shape.size, 1);
+  return { storage: whole.storage, address, shape: CELL };
+}
+
+function zeroed(count: number, frame: Frame): number {
+  const base = frame.code.allocate(count);
+  for (let index = 0; index < count; index++) assign(frame, base + index, ZERO);
+  return base;
+}

@@ -1,0 +1,111 @@
+import { constant, type Spec, type Thread } from '@afterimage/core';
+import type * as ast from '../generated/ast.js';
+import { LIMITS } from '../limits.js';
+import { outermostLocals } from '../names/resolve.js';
+import { Scope } from '../names/scope.js';
+import { attempt, Problem } from '../problem.js';
+import { constantValue } from './formulas.js';
+import { type BlockFrame, CodeBuffer, land, type Routine } from './frame.js';
+import { GapTargets } from './gap-targets.js';
+import { type Binding, localPlace, type Place } from './places.js';
+import { localShape, lowerBlock } from './statements.js';
+import { initialValues, limitCells, shapeOf } from './variables.js';
+
+export type Setting = Pick<Routine, 'unit' | 'table' | 'unroll'>;
+
+/** One of the threads that a declaration makes. */
+export interface Member {
+  declaration: ast.Thread;
+  index: number;
+  thread: Thread;
+  locals: ReadonlyMap<ast.Let, Place>;
+}
+
+export function lowerThreads(declarations: Iterable<ast.Thread>, setting: Setting): Member[] {
+  const { unit } = setting;
+  const members: Member[] = [];
+  for (const declaration of declarations)
+    attempt(unit.problems, () => {
+      const { name, binder, body } = declaration;
+      const [from, to] = binder ? [constantValue(binder.from, unit), constantValue(binder.to, unit)] : [0, 1];
+      if (members.length + to - from > LIMITS.threads) {
+        const message = `'${name.text}' brings the number of threads to ${members.length + to - from}; the limit is ${LIMITS.threads}.`;
+        throw new Problem(name, message, 'limit');
+      }
+      for (let index = from; index < to; index++) {
+        const scope = new Scope<Binding>();
+        if (binder) scope.set(binder.name.text, constant(index));
+        const code = new CodeBuffer();
+        const locals = reserveLocals(declaration, code, scope, setting);
+        lowerBody(body, scope, { ...setting, code, isSpec: false, cursor: code.allocate(), reserved: locals });
+        const thread = {
+          name: binder ? `${name.text}[${index}]` : name.text,
+          span: unit.spanOf(name),
+          code: code.finish(),
+        };
+        members.push({ declaration, index, thread, locals });
+      }
+    });
+  return members;
+}
+
+/** `final` may read these even if the thread returns before their `let`, so they get their registers first. */
+function reserveLocals(
+  thread: ast.Thread,
+  code: CodeBuffer,
+  outer: Scope<Binding>,
+  { unit }: Setting,
+): Map<ast.Let, Place> {
+  const locals = new Map<ast.Let, Place>();
+  const scope = new Scope(outer);
+  for (const local of outermostLocals(thread)) {
+    const shape = localShape(local, unit, scope);
+    const place = localPlace(code.allocate(shape.size), shape);
+    locals.set(local, place);
+    scope.set(local.name.text, place);
+  }
+  return locals;
+}
+
+export function lowerRecovery(node: ast.Recovery, setting: Setting): Thread {
+  const code = new CodeBuffer();
+  lowerBody(node.body, new Scope(), { ...setting, code, isSpec: false, cursor: code.allocate(), reserved: new Map() });
+  const whole = setting.unit.spanOf(node);
+  const { length } = 'recovery';
+  const span = { ...whole, end: whole.start + length, endLine: whole.line, endColumn: whole.column + length };
+  return { name: 'recovery', span, code: code.finish() };
+}
+
+export function lowerSpec({ name, state, operations }: ast.Spec, { unit, table }: Setting): Spec {
+  const stateScope = new Scope<Binding>();
+  const initial: number[] = [];
+  for (const variable of state) {
+    const shape = shapeOf(variable, unit);
+    limitCells(initial.length + shape.size, variable.name, LIMITS.localCells);
+    stateScope.set(variable.name.text, localPlace(initial.length, shape));
+    initial.push(...initialValues(variable, shape, unit));
+  }
+  const lowerOperation = (operation: ast.Operation): Spec['operations'][number] => {
+    const code = new CodeBuffer();
+    code.allocate(initial.length);
+    const scope = new Scope(stateScope);
+    for (const parameter of operation.parameters) scope.set(parameter.name.text, localPlace(code.allocate()));
+    const result = code.allocate();
+    lowerBody(operation.body, scope, { unit, table, code, isSpec: true, cursor: -1, reserved: new Map() }, result);
+    return { name: operation.name.text, code: code.finish(), result };
+  };
+  return { name: name.text, initial, operations: operations.map(lowerOperation) };
+}
+
+function lowerBody(body: ast.Block, scope: Scope<Binding>, routine: Routine, result?: number): void {
+  const frame: BlockFrame = {
+    ...routine,
+    scope,
+    targets: routine.isSpec ? undefined : new GapTargets(body, routine.unit),
+    inTransaction: false,
+    openSpecs: [],
+    onReturn: { jumps: [], inTransaction: false, result },
+  };
+  lowerBlock(body, frame);
+  land(routine, frame.onReturn.jumps);
+}

@@ -1,0 +1,210 @@
+import { constant, type Instruction } from '@afterimage/core';
+import type * as ast from '../generated/ast.js';
+import { LIMITS } from '../limits.js';
+import { Scope } from '../names/scope.js';
+import { attempt, Problem } from '../problem.js';
+import { lowerBuiltin } from './builtin-calls.js';
+import { locatorIn, lowerValue, write } from './expressions.js';
+import { combine, valueOf, ZERO } from './fold.js';
+import {
+  assign,
+  type BlockFrame,
+  countedLoop,
+  emit,
+  type Exit,
+  type Frame,
+  increment,
+  type Jump,
+  jump,
+  jumpUnless,
+  land,
+  save,
+  unreachable,
+} from './frame.js';
+import { arrayOf, type Binding, CELL, cellOf, localPlace, type Shape } from './places.js';
+import type { Unit } from './unit.js';
+import { arrayLength, itemsOf, limitCells } from './variables.js';
+
+export function lowerBlock(block: ast.Block, outer: BlockFrame): void {
+  const { statements } = block;
+  if (statements.length === 0) return;
+  const { code, unit, table, targets } = outer;
+  const scope = new Scope(outer.scope);
+  const top = code.top;
+  const firstGap = targets ? table.firstGap(block) : 0;
+  const gap = (frame: Frame, index: number): void => {
+    if (targets) emit(frame, { op: 'gap', gap: firstGap + index, targets: targets.in(scope) });
+  };
+
+  for (const [index, statement] of statements.entries()) {
+    const frame: Frame = { ...outer, scope, statement };
+    if (index === 0) gap(frame, 0);
+    if (statement.$type === 'Let') {
+      // What follows a broken `let` would only repeat its error.
+      const binding = attempt(unit.problems, () => lowerLet(statement, frame));
+      if (!binding) break;
+      scope.set(statement.name.text, binding);
+    } else {
+      const free = code.top;
+      attempt(unit.problems, () => lowerStatement(statement, frame));
+      code.top = free;
+    }
+    gap(frame, index + 1);
+  }
+  code.top = top;
+}
+
+export function localShape({ name, length }: ast.Let, unit: Unit, scope: Scope<Binding>): Shape {
+  const shape = length ? arrayOf(CELL, arrayLength(length, unit, scope)) : CELL;
+  limitCells(shape.size, name, LIMITS.localCells);
+  return shape;
+}
+
+function lowerLet(node: ast.Let, frame: Frame): Binding {
+  const { code, unit, scope } = frame;
+  const shape = localShape(node, unit, scope);
+  const place = frame.reserved.get(node) ?? localPlace(code.allocate(shape.size), shape);
+  const { base } = place.address;
+  const { initial } = node;
+  const top = code.top;
+  const values = initial?.$type === 'List' ? itemsOf(initial, shape).map((item) => lowerValue(item, frame)) : [];
+  const single = initial && initial.$type !== 'List' ? lowerValue(initial, frame) : ZERO;
+  for (let index = 0; index < shape.size; index++) assign(frame, base + index, values[index] ?? single);
+  code.top = top;
+  return shape === CELL && single.kind === 'const' && !unit.names.assigned.has(node) ? single : place;
+}
+
+function lowerStatement(node: Exclude<ast.Statement, ast.Let>, frame: Frame): void {
+  switch (node.$type) {
+    case 'Simple':
+      return lowerSimple(node, frame);
+    case 'If':
+      return lowerIf(node, frame);
+    case 'While':
+      return lowerWhile(node, frame);
+    case 'For':
+      return lowerFor(node, frame);
+    case 'Jump':
+      return leave(node.keyword === 'break' ? frame.loop!.onBreak : frame.loop!.onContinue, frame);
+    case 'Return': {
+      const value = node.value ? lowerValue(node.value, frame) : ZERO;
+      if (frame.onReturn.result !== undefined) assign(frame, frame.onReturn.result, value);
+      return leave(frame.onReturn, frame);
+    }
+    case 'Transaction':
+      return lowerTransaction(node, frame);
+    case 'Parallel':
+      return lowerParallel(node, frame);
+  }
+}
+
+function lowerSimple({ target, value }: ast.Simple, frame: Frame): void {
+  if (value) {
+    const locator = locatorIn(frame);
+    const place = cellOf(target, locator);
+    write(
+      place,
+      locator.after(place, () => lowerValue(value, frame)),
+      frame,
+    );
+  } else if (target.$type === 'Name') lowerBuiltin(frame.unit.names.builtins.get(target)!, target, [], frame);
+  else lowerValue(target, frame);
+}
+
+function lowerIf({ branches, otherwise }: ast.If, frame: Frame): void {
+  const toEnd: Jump[] = [];
+  let decidedAt: number | undefined;
+  for (const [index, { test: condition, body }] of branches.entries()) {
+    const top = frame.code.top;
+    const test = lowerValue(condition, frame);
+    frame.code.top = top;
+    if (valueOf(test) === 0) unreachable(frame, () => lowerBlock(body, frame));
+    else if (test.kind === 'const') {
+      lowerBlock(body, frame);
+      decidedAt ??= frame.code.here;
+    } else {
+      const toNext = jumpUnless(frame, test);
+      lowerBlock(body, frame);
+      if (otherwise || index < branches.length - 1) toEnd.push(jump(frame));
+      land(frame, toNext);
+    }
+  }
+  if (otherwise) lowerBlock(otherwise, frame);
+  if (decidedAt !== undefined) frame.code.discardFrom(decidedAt);
+  land(frame, toEnd);
+}
+
+function lowerWhile({ test: condition, body }: ast.While, frame: Frame): void {
+  const { code, unroll } = frame;
+  const counter = unroll === undefined ? undefined : save(frame, ZERO);
+  const head = code.here;
+  const loop = emit(frame, { op: 'loop', exit: -1, ...(counter && { counter: counter.register }) });
+  const top = code.top;
+  const test = lowerValue(condition, frame);
+  code.top = top;
+  const done = valueOf(test) ? [] : [jumpUnless(frame, test)];
+  if (counter) {
+    emit(frame, { op: 'require', test: combine('<', counter, constant(unroll!)), otherwise: 'unroll' });
+    increment(frame, counter.register);
+  }
+  const breaks = lowerLoopBody(body, frame);
+  jump(frame, head);
+  land(frame, done, breaks);
+  loop.exit = code.here;
+}
+
+function lowerFor({ binder, body }: ast.For, frame: Frame): void {
+  const from = lowerValue(binder.from, frame);
+  const bound = lowerValue(binder.to, frame);
+  const to = bound.kind === 'const' ? bound : save(frame, bound);
+  countedLoop(frame, from, to, (counter) =>
+    lowerLoopBody(body, { ...frame, scope: new Scope(frame.scope).set(binder.name.text, counter) }),
+  );
+}
+
+/** Gives the jumps of its `break` statements. */
+function lowerLoopBody(body: ast.Block, frame: Frame): Jump[] {
+  const exit = (): Exit => ({ jumps: [], inTransaction: frame.inTransaction });
+  const loop = { onBreak: exit(), onContinue: exit() };
+  lowerBlock(body, { ...frame, loop });
+  land(frame, loop.onContinue.jumps);
+  return loop.onBreak.jumps;
+}
+
+function leave(exit: Exit, frame: Frame): void {
+  if (frame.inTransaction && !exit.inTransaction) emit(frame, { op: 'commit' });
+  exit.jumps.push(jump(frame));
+}
+
+function lowerTransaction(node: ast.Transaction, frame: Frame): void {
+  if (frame.isSpec) throw new Problem(node, "An op is one step already, and cannot use 'transaction'.");
+  if (frame.inTransaction) return lowerBlock(node.body, frame);
+  emit(frame, { op: 'begin' });
+  lowerBlock(node.body, { ...frame, inTransaction: true });
+  emit(frame, { op: 'commit' });
+}
+
+function lowerParallel(node: ast.Parallel, frame: Frame): void {
+  const { code } = frame;
+  if (frame.isSpec) throw new Problem(node, "An op is one step, and cannot use 'parallel'.");
+  if (frame.inTransaction) throw new Problem(node, "'parallel' cannot be used inside a transaction.");
+  const branches: { start: number; assigns: number[] }[] = [];
+  const fork = emit(frame, { op: 'fork', branches, to: -1 });
+  for (const branch of node.branches) {
+    const start = code.here;
+    // No branch may reuse the registers of another.
+    code.top = code.peak;
+    lowerBlock(branch, frame);
+    const assigns = new Set(code.instructions.slice(start).flatMap(registersAssignedBy));
+    branches.push({ start, assigns: [...assigns].sort((a, b) => a - b) });
+    emit(frame, { op: 'join' });
+  }
+  land(frame, fork);
+}
+
+function registersAssignedBy(instruction: Instruction): number[] {
+  const range = (first: number, length: number): number[] => Array.from({ length }, (_, index) => first + index);
+  if (instruction.op === 'setElement') return range(instruction.base, instruction.length);
+  if (instruction.op === 'pick') return [instruction.target, ...range(instruction.taken, instruction.capacity)];
+  return 'target' in instruction ? [instruction.target] : [];
+}

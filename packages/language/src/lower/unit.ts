@@ -1,0 +1,36 @@
+import type { Expr, Span } from '@afterimage/core';
+import type { AstNode } from 'langium';
+import type { ModelChoice } from '../checks/model.js';
+import type * as ast from '../generated/ast.js';
+import { formatCount, LIMITS } from '../limits.js';
+import type { Names } from '../names/resolve.js';
+import { Problem } from '../problem.js';
+import type { Place, Shape } from './places.js';
+
+/** A file whose syntax and names are sound. */
+export interface Checked {
+  declarations: readonly ast.Declaration[];
+  names: Names;
+  choice: ModelChoice;
+  defines: ReadonlyMap<string, number>;
+  problems: Problem[];
+  spanOf: (node: AstNode) => Span;
+}
+
+/** What all parts of the lowering of one file share. */
+export interface Unit extends Checked {
+  /** Worked out on first use, since declarations come in any order. */
+  constants: Map<ast.Constant, Expr>;
+  structs: Map<ast.Struct, Shape>;
+  shared: Map<ast.Variable, Place>;
+  /** The specs that a property names. */
+  judgedSpecs: ast.Spec[];
+  spent: { expansion: number; constantRounds: number };
+}
+
+/** Counts what has been produced, so that an expansion that explodes is refused early. */
+export function spend(unit: Unit, at: AstNode, amount = 1): void {
+  if ((unit.spent.expansion += amount) <= LIMITS.expansion) return;
+  const limit = `the limit is ${formatCount(LIMITS.expansion)} operations`;
+  throw new Problem(at, `The program is too large once its calls and threads are expanded; ${limit}.`, 'limit');
+}

@@ -1,0 +1,71 @@
+import type * as ast from '../generated/ast.js';
+import { note, Problem } from '../problem.js';
+
+/** A node that gives something a name. */
+export type Named =
+  Global | ast.Struct | ast.Thread | ast.Spec | ast.Operation | ast.Parameter | ast.Let | ast.Binder | ast.Property;
+
+export type Global = ast.Constant | ast.Variable | ast.Proc | ast.Def;
+
+/** The top-level names. Each map is a namespace of its own, so a thread may be named like a cell. */
+export interface Globals {
+  values: Map<string, Global>;
+  structs: Map<string, ast.Struct>;
+  threads: Map<string, ast.Thread>;
+  specs: Map<string, ast.Spec>;
+}
+
+export function collectGlobals(declarations: readonly ast.Declaration[], problems: Problem[]): Globals {
+  const values = declarations.flatMap((each): Global[] => {
+    if (each.$type === 'Cells') return each.variables;
+    return each.$type === 'Constant' || each.$type === 'Proc' || each.$type === 'Def' ? [each] : [];
+  });
+  byName(ofType(declarations, 'Formula', 'Deadlock', 'Linearizable'), problems);
+  return {
+    values: byName(values, problems),
+    structs: byName(ofType(declarations, 'Struct'), problems),
+    threads: byName(ofType(declarations, 'Thread'), problems),
+    specs: byName(ofType(declarations, 'Spec'), problems),
+  };
+}
+
+export function ofType<T extends ast.Declaration['$type']>(
+  declarations: readonly ast.Declaration[],
+  ...types: T[]
+): (ast.Declaration & { $type: T })[] {
+  return declarations.filter((each): each is ast.Declaration & { $type: T } => types.includes(each.$type as T));
+}
+
+/** Of two with one name, the first counts. */
+export function byName<T extends Named>(nodes: readonly T[], problems: Problem[]): Map<string, T> {
+  const map = new Map<string, T>();
+  for (const node of nodes) {
+    if (!node.name) continue;
+    const first = map.get(node.name.text);
+    if (first) note(problems, new Problem(node.name, `'${node.name.text}' is already the name of ${describe(first)}.`));
+    else map.set(node.name.text, node);
+  }
+  return map;
+}
+
+/** `a constant`, `a shared cell`. */
+export function describe(node: Named): string {
+  switch (node.$type) {
+    case 'Variable':
+      if (node.$container.$type === 'Struct') return 'a field';
+      if (node.$container.$type === 'Spec') return 'a part of the state';
+      return node.length || node.binder ? 'a shared array' : node.struct ? 'a shared struct' : 'a shared cell';
+    case 'Let':
+      return 'a local';
+    case 'Binder':
+      return node.$container.$type === 'For' ? 'the counter of a loop' : 'an index';
+    case 'Operation':
+      return 'an op';
+    case 'Formula':
+    case 'Deadlock':
+    case 'Linearizable':
+      return 'a property';
+    default:
+      return `a ${node.$type.toLowerCase()}`;
+  }
+}

@@ -1,0 +1,235 @@
+import { BUILTINS, type BuiltinName, isBuiltinName, orderPosition } from '../builtins.js';
+import type * as ast from '../generated/ast.js';
+import { isSaturated, note, Problem, unknownName } from '../problem.js';
+import { childrenOf, enclosing, type Node } from '../syntax/tree.js';
+import { byName, collectGlobals, describe, type Globals, type Named } from './globals.js';
+import { Scope } from './scope.js';
+
+export interface Names extends Globals {
+  /** What each use of a name refers to. Fields are left out: which struct a `ref` stands for depends on the call. */
+  links: Map<ast.Name, Named>;
+  builtins: Map<ast.Name, BuiltinName>;
+  /** The locals and parameters that some statement assigns. */
+  assigned: Set<Named>;
+}
+
+/** Links names to declarations. It also works on the broken trees that the editor has while someone types. */
+export function resolveNames(declarations: readonly ast.Declaration[], problems: Problem[]): Names {
+  const names: Names = {
+    ...collectGlobals(declarations, problems),
+    links: new Map(),
+    builtins: new Map(),
+    assigned: new Set(),
+  };
+  const resolver = new Resolver(names, problems);
+  for (const declaration of declarations) resolver.visit(declaration, new Scope());
+  return names;
+}
+
+/** The `let` of a thread's outermost block that `final` reads as `thread.name`. */
+export const outermostLocals = (thread: ast.Thread): ast.Let[] =>
+  thread.body?.statements.filter((each): each is ast.Let => each.$type === 'Let' && each.name !== undefined) ?? [];
+
+class Resolver {
+  constructor(
+    private readonly names: Names,
+    private readonly problems: Problem[],
+  ) {}
+
+  visit(node: Node | undefined, scope: Scope<Named>): void {
+    switch (node?.$type) {
+      case undefined:
+      case 'Model':
+        return;
+      case 'Name':
+        return this.value(node, scope);
+      case 'Option':
+        if (node.value?.$type !== 'Name' || node.value.text !== 'unbounded') this.visit(node.value, scope);
+        return;
+      case 'Struct':
+        byName(node.fields, this.problems);
+        return this.all(node.fields, scope);
+      case 'Variable':
+        this.visit(node.length, scope);
+        if (node.struct) this.link(node.struct, this.names.structs, 'struct');
+        return this.visit(node.initial, this.bind(node.binder, scope));
+      case 'Proc':
+      case 'Operation':
+        return this.visit(node.body, this.declare(node.parameters, scope));
+      case 'Def':
+        return this.visit(node.value, this.declare(node.parameters, scope));
+      case 'Spec':
+        byName(node.operations, this.problems);
+        this.all(node.state, scope);
+        return this.all(node.operations, this.declare(node.state, scope));
+      case 'Linearizable':
+        return node.spec && this.link(node.spec, this.names.specs, 'spec');
+      case 'Thread':
+      case 'For':
+      case 'Quantifier':
+        return this.visit(node.body, this.bind(node.binder, scope));
+      case 'Block':
+        return this.all(node.statements, new Scope(scope));
+      case 'Let':
+        return this.local(node, scope);
+      case 'Simple':
+        return this.simple(node, scope);
+      case 'Call':
+        return this.call(node, scope);
+      case 'Member':
+        return this.member(node, scope);
+      case 'Constant':
+      case 'Formula':
+        return this.visit(node.value, scope);
+      case 'Deadlock':
+        return;
+      default:
+        return this.all(childrenOf(node!), scope);
+    }
+  }
+
+  private all(nodes: readonly (Node | undefined)[], scope: Scope<Named>): void {
+    for (const node of nodes) this.visit(node, scope);
+  }
+
+  private declare(nodes: readonly Named[], outer: Scope<Named>): Scope<Named> {
+    const scope = new Scope(outer);
+    for (const [name, node] of byName(nodes, this.problems)) scope.set(name, node);
+    return scope;
+  }
+
+  private bind(binder: ast.Binder | undefined, scope: Scope<Named>): Scope<Named> {
+    if (!binder) return scope;
+    this.all([binder.from, binder.to], scope);
+    return this.declare([binder], scope);
+  }
+
+  private local(node: ast.Let, scope: Scope<Named>): void {
+    this.all([node.length, node.initial], scope);
+    if (!node.name) return;
+    const { text } = node.name;
+    if (scope.declares(text))
+      this.report(node.name, `This block already has a '${text}'. To change it, leave out 'let'.`);
+    scope.set(text, node);
+  }
+
+  private simple({ target, value }: ast.Simple, scope: Scope<Named>): void {
+    if (target?.$type === 'Name' && !value) return this.bareWord(target, scope);
+    this.all([target, value], scope);
+    const assigned = target?.$type === 'Name' ? this.names.links.get(target) : undefined;
+    if (assigned) this.names.assigned.add(assigned);
+  }
+
+  private bareWord(name: ast.Name, scope: Scope<Named>): void {
+    const { text } = name;
+    const declared = scope.get(text) ?? this.names.values.get(text);
+    if (isBuiltinName(text) && (BUILTINS[text].parameters.length === 0 || !declared))
+      this.names.builtins.set(name, text);
+    else if (declared) this.names.links.set(name, declared);
+    else
+      this.unknown(name, `There is no statement '${text}'.`, () => [
+        'sfence',
+        'mfence',
+        'skip',
+        'break',
+        'continue',
+        'return',
+      ]);
+  }
+
+  private value(name: ast.Name, scope: Scope<Named>): void {
+    const { text } = name;
+    const declared = scope.get(text) ?? this.names.values.get(text);
+    if (declared) this.names.links.set(name, declared);
+    else
+      this.unknown(
+        name,
+        `'${text}' is not declared.`,
+        () => [...scope.names(), ...this.names.values.keys(), 'true', 'false'],
+        () => this.hint(name),
+      );
+  }
+
+  private hint(name: ast.Name): string {
+    const { text, $container } = name;
+    if (isBuiltinName(text)) return `To call the built-in, write '${text}(${BUILTINS[text].parameters.join(', ')})'.`;
+    if (this.names.threads.has(text)) return `Only a 'final' property can read the locals of thread '${text}'.`;
+    if ($container.$type === 'Simple' && $container.target === name)
+      return "Declare it with 'let', 'persistent' or 'volatile'.";
+    if (!isInFinal(name)) return '';
+    const owner = [...this.names.threads.values()].find((each) =>
+      outermostLocals(each).some((local) => local.name.text === text),
+    );
+    return owner ? `For the local, write '${owner.name.text}${owner.binder ? '[...]' : ''}.${text}'.` : '';
+  }
+
+  /** Only a proc or a def hides a built-in from a call, so `lock(lock)` means what it seems to. */
+  private call({ callee, args }: ast.Call, scope: Scope<Named>): void {
+    const { text } = callee;
+    const global = this.names.values.get(text);
+    if (isCallable(global)) this.names.links.set(callee, global);
+    else if (isBuiltinName(text)) {
+      this.names.builtins.set(callee, text);
+      const order = orderPosition(BUILTINS[text]);
+      const fits = args.length <= BUILTINS[text].parameters.length;
+      return this.all(
+        args.filter((_, index) => fits && index !== order),
+        scope,
+      );
+    } else {
+      const declared = scope.get(text) ?? global;
+      const callables = (): string[] =>
+        [...this.names.values].filter(([, each]) => isCallable(each)).map(([name]) => name);
+      if (declared) this.report(callee, `'${text}' is ${describe(declared)}, and cannot be called.`);
+      else
+        this.unknown(callee, `There is no proc, def or built-in '${text}'.`, () => [
+          ...callables(),
+          ...Object.keys(BUILTINS),
+        ]);
+    }
+    this.all(args, scope);
+  }
+
+  private member({ owner, field }: ast.Member, scope: Scope<Named>): void {
+    const root = owner.$type === 'Index' ? owner.array : owner;
+    const thread = root.$type === 'Name' && isInFinal(root) ? this.threadNamed(root, scope) : undefined;
+    if (!thread || root.$type !== 'Name') return this.visit(owner, scope);
+    this.names.links.set(root, thread);
+    if (owner.$type === 'Index') this.visit(owner.index, scope);
+    if (!field) return;
+    const locals = byName(outermostLocals(thread), []);
+    const local = locals.get(field.text);
+    if (local) this.names.links.set(field, local);
+    else
+      this.unknown(field, `Thread '${root.text}' has no 'let ${field.text}' in its outermost block.`, () =>
+        locals.keys(),
+      );
+  }
+
+  /** In `t.r`, a struct called `t` wins over a thread. */
+  private threadNamed({ text }: ast.Name, scope: Scope<Named>): ast.Thread | undefined {
+    const value = scope.get(text) ?? this.names.values.get(text);
+    return value?.$type === 'Variable' && value.struct ? undefined : this.names.threads.get(text);
+  }
+
+  private link(name: ast.Name, namespace: ReadonlyMap<string, Named>, noun: string): void {
+    const declared = namespace.get(name.text);
+    if (declared) this.names.links.set(name, declared);
+    else this.unknown(name, `There is no ${noun} '${name.text}'.`, () => namespace.keys());
+  }
+
+  private unknown(name: ast.Name, message: string, candidates: () => Iterable<string>, hint?: () => string): void {
+    if (isSaturated(this.problems)) return;
+    const threads = name.$container.$type === 'Member' && isInFinal(name) ? this.names.threads.keys() : [];
+    note(this.problems, unknownName(name, message, [...candidates(), ...threads], hint?.()));
+  }
+
+  private report(name: ast.Name, message: string): void {
+    note(this.problems, new Problem(name, message));
+  }
+}
+
+export const isCallable = (node: Named | undefined): node is ast.Proc | ast.Def =>
+  node?.$type === 'Proc' || node?.$type === 'Def';
+
+const isInFinal = (node: Node): boolean => enclosing(node, 'Formula')?.about === 'final';

@@ -1,0 +1,43 @@
+import { createToken, type IToken, type TokenType, type TokenTypeDictionary } from 'chevrotain';
+import { AstUtils, type Grammar, GrammarAST, type Lexer, type LexerResult } from 'langium';
+import { isCode, RESERVED_WORDS, scan } from './tokens.js';
+
+/**
+ * Feeds the parser from `scan`. Unlike Langium's own lexer, it lets keywords double as names and knows Unicode names
+ * and operators. Tokens have offsets but no lines: `LineIndex` works those out.
+ */
+export class PmemLexer implements Lexer {
+  readonly definition: TokenTypeDictionary;
+  private readonly keywords = new Map<string, TokenType>();
+
+  constructor(grammar: Grammar) {
+    const [ID, NUMBER] = [createToken({ name: 'ID' }), createToken({ name: 'NUMBER' })];
+    for (const name of keywordsOf(grammar)) {
+      const isSoft = /^\w/.test(name) && !RESERVED_WORDS.has(name);
+      this.keywords.set(name, createToken({ name, categories: isSoft ? [ID] : [] }));
+    }
+    this.definition = { ...Object.fromEntries(this.keywords), ID, NUMBER };
+  }
+
+  tokenize(text: string): LexerResult {
+    const { ID, NUMBER } = this.definition;
+    const tokens = scan(text)
+      .filter(isCode)
+      .map(({ kind, text: image, start, end }, index, all): IToken => {
+        // The parser cannot look past the end of `parallel {...}` to tell `and {` from `and := 1`.
+        const isName = image === 'and' && all[index + 1]?.text !== '{';
+        const tokenType = kind === 'number' ? NUMBER : isName ? ID : (this.keywords.get(image) ?? ID);
+        return { image, startOffset: start, endOffset: end - 1, tokenType, tokenTypeIdx: tokenType.tokenTypeIdx! };
+      });
+    return { tokens, hidden: [], errors: [] };
+  }
+}
+
+/** Every word and symbol that the grammar spells out. */
+export function keywordsOf(grammar: Grammar): Set<string> {
+  return new Set(
+    AstUtils.streamAllContents(grammar)
+      .filter(GrammarAST.isKeyword)
+      .map((keyword) => keyword.value),
+  );
+}

@@ -1,0 +1,64 @@
+import { PmemTerminals } from '../generated/ast.js';
+import type { Extent } from './tree.js';
+
+export interface Token extends Extent {
+  kind: 'word' | 'number' | 'symbol' | 'comment' | 'stray';
+  /** As it is written, except that a mathematical symbol has its ASCII spelling. */
+  text: string;
+}
+
+/** The only words that cannot be names. */
+export const RESERVED_WORDS: ReadonlySet<string> = new Set(
+  'let if else while for break continue return true false'.split(' '),
+);
+
+export const DECLARATION_WORDS = (
+  'model option const persistent volatile struct line proc def thread recovery spec ' +
+  'invariant crash durable final recovered deadlock linearizable strict'
+).split(' ');
+
+export const STATEMENT_WORDS = 'let if while for break continue return transaction parallel'.split(' ');
+
+/** What people paste from papers. */
+const ASCII_SPELLINGS: Record<string, string> = {
+  '∧': '&&',
+  '∨': '||',
+  '¬': '!',
+  '⇒': '==>',
+  '⟹': '==>',
+  '≠': '!=',
+  '≤': '<=',
+  '≥': '>=',
+  '≔': ':=',
+  '−': '-',
+};
+
+const { ID, NUMBER, SPACE, LINE_COMMENT, BLOCK_COMMENT } = PmemTerminals;
+const SYMBOL = `==>|[:=!<>]=|&&|\\|\\||<<|>>|\\.\\.|[-+*/%&|^~!<>=?:;,.(){}[\\]${Object.keys(ASCII_SPELLINGS).join('')}]`;
+// Compiling the Unicode classes of ID takes milliseconds, so plain ASCII text does without them.
+const patternWith = (word: string): RegExp =>
+  new RegExp(
+    `(${SPACE.source})|(${LINE_COMMENT.source}|${BLOCK_COMMENT.source})|(${word})|(${NUMBER.source})|(${SYMBOL})|[^]`,
+    'uy',
+  );
+
+/** Cuts any text into tokens. */
+export function scan(text: string): Token[] {
+  const pattern = patternWith(/[\u0080-\uffff]/.test(text) ? ID.source : '[A-Za-z_]\\w*');
+  const tokens: Token[] = [];
+  for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
+    const [written, space, comment, word, number, symbol] = match;
+    if (space) continue;
+    const kind = comment ? 'comment' : word ? 'word' : number ? 'number' : symbol ? 'symbol' : 'stray';
+    const spelling = symbol ? (ASCII_SPELLINGS[symbol] ?? symbol) : written;
+    tokens.push({ kind, text: spelling, start: match.index, end: pattern.lastIndex });
+  }
+  return tokens;
+}
+
+export const isCode = ({ kind }: Token): boolean => kind !== 'comment' && kind !== 'stray';
+
+export function isName(text: string): boolean {
+  const [token] = scan(text);
+  return token?.kind === 'word' && token.text === text && !RESERVED_WORDS.has(text);
+}

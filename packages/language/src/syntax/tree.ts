@@ -1,0 +1,66 @@
+import type { AstNode } from 'langium';
+import type * as ast from '../generated/ast.js';
+
+/** Offsets into the source text; `end` is exclusive. */
+export interface Extent {
+  start: number;
+  end: number;
+}
+
+/** Any node, as a union that `$type` narrows. */
+export type Node = ast.PmemAstType[keyof ast.PmemAstType];
+
+export function extentOf(node: AstNode): Extent {
+  // Langium gives every node of a chain of binary operators the text of the whole chain.
+  let [first, last] = [node as Node, node as Node];
+  while (first.$type === 'Binary' && first.left) first = first.left;
+  while (last.$type === 'Binary' && last.right) last = last.right;
+  return { start: first.$cstNode?.offset ?? 0, end: last.$cstNode?.end ?? 0 };
+}
+
+export function textOf(node: AstNode): string {
+  const { start, end } = extentOf(node);
+  return node.$cstNode?.root.fullText.slice(start, end) ?? '';
+}
+
+/** The text of a node, fit for a message of one line. */
+export const quote = (node: AstNode): string => quoteText(textOf(node));
+
+export function quoteText(text: string): string {
+  const line = text.replace(/\s+/g, ' ');
+  return `'${line.length > 40 ? `${[...line.slice(0, 80)].slice(0, 37).join('')}...` : line}'`;
+}
+
+export function childrenOf(node: AstNode): Node[] {
+  const children: Node[] = [];
+  for (const key in node) {
+    if (key[0] === '$') continue;
+    const value: unknown = node[key as keyof AstNode];
+    if (Array.isArray(value)) for (const child of value) children.push(child as Node);
+    else if (typeof value === 'object' && value !== null) children.push(value as Node);
+  }
+  return children;
+}
+
+/** Visits a node and then all inside it, unless `visit` returns false. */
+export function walkTree(node: AstNode, visit: (node: Node) => boolean | void): void {
+  if (visit(node as Node) !== false) for (const child of childrenOf(node)) walkTree(child, visit);
+}
+
+/** The nearest node around this one that has one of the types. */
+export function enclosing<T extends Node['$type']>(node: AstNode, ...types: T[]): (Node & { $type: T }) | undefined {
+  let outer = node.$container;
+  while (outer && !types.includes(outer.$type as T)) outer = outer.$container;
+  return outer as (Node & { $type: T }) | undefined;
+}
+
+export function withoutParentheses(expression: ast.Expression): ast.Expression {
+  return expression.$type === 'Group' ? withoutParentheses(expression.inner) : expression;
+}
+
+/** What `a[i].f` starts with. */
+export function rootOf(expression: ast.Expression): ast.Expression {
+  let root = expression;
+  while (root?.$type === 'Index' || root?.$type === 'Member') root = root.$type === 'Index' ? root.array : root.owner;
+  return root;
+}
