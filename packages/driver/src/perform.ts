@@ -1,8 +1,9 @@
 import * as checker from '@afterimage/checker';
 import type { CheckCache, Source } from '@afterimage/checker';
 import { Budget, LimitReached, type Compiled, type ModelName, type Program, type Report } from '@afterimage/core';
-import { herdLog, type LitmusTest } from '@afterimage/litmus';
+import type { LitmusTest } from '@afterimage/litmus';
 import { loadFrontEnd, type FrontEnd } from './front-end.js';
+import { logOf } from './herd-log.js';
 import { memoryMeter } from './memory.js';
 import { inputError, stoppedByFault, stoppedByLimit, type Invalid, type Outcome } from './outcome.js';
 import { resolveQuery } from './query.js';
@@ -86,11 +87,8 @@ function perform(task: Task, source: Subject, otherFrontEnd: FrontEnd, host: Hos
     case 'models':
       return done(checker.verdictsByModel(program, source.compileUnder, { ...job, models: task.models }));
     case 'herd-log': {
-      if (source.test === undefined) return inputError('Not a litmus test.');
-      const started = Date.now();
-      const finals = checker.listStates(program, { kind: 'final' }, { ...job, limit: Infinity });
-      const log = herdLog(source.test, finals, (Date.now() - started) / 1000);
-      return done({ status: finals.status, reason: finals.reason, log });
+      const result = logOf(program, source.test, task.name, job);
+      return result.status === 'invalid' ? result : done(result);
     }
   }
 }

@@ -23,7 +23,8 @@ export type Task = { input: Input; engine?: EngineName; limits?: Limits } & (
   | { kind: 'fix'; goal: RepairGoal }
   | { kind: 'compare'; other: Input; options?: CompareOptions }
   | { kind: 'models'; models?: ModelName[] }
-  | { kind: 'herd-log' }
+  /** A litmus test has a name of its own. */
+  | { kind: 'herd-log'; name: string }
 );
 
 export type TaskKind = Task['kind'];

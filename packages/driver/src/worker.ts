@@ -1,5 +1,6 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import { CheckCache } from '@afterimage/checker';
+import * as checker from '@afterimage/checker';
+import type { CheckCache } from '@afterimage/checker';
 import type { Reply, Request, WorkerData } from './messages.js';
 import { prepare } from './perform.js';
 import type { Task } from './task.js';
@@ -33,7 +34,7 @@ async function run(task: Task, key: string | undefined): Promise<void> {
 }
 
 function cacheFor(key: string): CheckCache {
-  const cache = caches.get(key) ?? new CheckCache();
+  const cache = caches.get(key) ?? new checker.CheckCache();
   caches.delete(key);
   caches.set(key, cache);
   const [oldest] = caches.keys();

@@ -8,6 +8,6 @@ export { hasHistory } from './history/history.js';
 export { callStack, propertyTitle, spanOf, textOf } from './names.js';
 export { relationStyle } from './scene/style.js';
 export { sceneSvg } from './scene/svg.js';
-export { escapeXml, markdownCode, markdownText, plural, printable, withCommas } from './strings.js';
+export { escapeXml, markdownCode, markdownText, plural, printable, textWidth, withCommas } from './strings.js';
 export * from './table.js';
 export * from './witness.js';

@@ -1,5 +1,5 @@
 import { realpathSync } from 'node:fs';
-import { basename, dirname, isAbsolute, join } from 'node:path';
+import { basename, dirname, isAbsolute, join, parse } from 'node:path';
 import { inputError, type TaskOf } from '@afterimage/driver';
 import { listEntries, modelOfCat } from '@afterimage/litmus';
 import { runBatch } from '../batch.js';
@@ -15,7 +15,11 @@ export async function run(paths: string[], flags: SearchFlags): Promise<Status> 
     paths.flatMap((path) => expand(path, [])),
     flags.shard,
   );
-  const taskFor = (file: SourceFile): TaskOf<'herd-log'> => ({ ...taskBase(file, flags), kind: 'herd-log' });
+  const taskFor = (file: SourceFile): TaskOf<'herd-log'> => ({
+    ...taskBase(file, flags),
+    kind: 'herd-log',
+    name: parse(file.path).name.replace(/\s/g, '_'),
+  });
   let status: Status = Status.ok;
   for await (const result of runBatch(entries, taskFor, flags.jobs)) {
     const { path, outcome } = result;

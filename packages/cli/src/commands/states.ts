@@ -8,7 +8,7 @@ import type { SourceFile } from '../files/read.js';
 import { taskBase, type SearchFlags } from '../options.js';
 import { reportFailure, reportIncomplete } from '../output/failure.js';
 import { stdout, styled } from '../output/terminal.js';
-import { scopeOf } from '../output/words.js';
+import { scopeOf } from '../output/verdicts.js';
 import { Status, worse } from '../status.js';
 
 interface StatesFlags extends SearchFlags {

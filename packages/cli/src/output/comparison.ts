@@ -1,12 +1,10 @@
 import type { ModelVerdicts } from '@afterimage/checker';
 import { MODELS, type ModelName, type Program } from '@afterimage/core';
 import type { CompareResult, DifferenceData } from '@afterimage/driver/data';
-import { propertyTitle } from '@afterimage/render';
-import { width } from './excerpt.js';
+import { plural, propertyTitle, textWidth } from '@afterimage/render';
 import { INDENT } from './findings.js';
 import { styled, type Line, type Style } from './terminal.js';
 import { verdictWord } from './verdicts.js';
-import { counted } from './words.js';
 
 type Sides = Record<'a' | 'b', { file: string; model: ModelName }>;
 
@@ -53,7 +51,7 @@ function differenceLines(side: string, columns: string[], { count, states }: Dif
       ],
       ...witness.map((step) => `  ${INDENT}${step}`),
     ]),
-    ...(unlisted > 0n ? [`  ${counted(String(unlisted), 'state')} only in ${side}, not listed`] : []),
+    ...(unlisted > 0n ? [`  ${plural(unlisted, 'state')} only in ${side}, not listed`] : []),
   ];
 }
 
@@ -68,7 +66,7 @@ export function modelTableLines(program: Program, { rows, weakest }: ModelVerdic
       [...errors, ...(status === 'complete' ? [] : [`(${status})`])].join(', ') || 'none',
     ]),
   ];
-  const widthOf = (cell: Line[number]): number => width(typeof cell === 'string' ? cell : cell.text);
+  const widthOf = (cell: Line[number]): number => textWidth(typeof cell === 'string' ? cell : cell.text);
   const widths = table[0].map((_, column) => Math.max(...table.map((row) => widthOf(row[column]))));
   const lines = table.map((row): Line =>
     row.flatMap((cell, column) => [

@@ -1,4 +1,5 @@
 import type { LineIndex, Span } from '@afterimage/core';
+import { textWidth } from '@afterimage/render';
 import { neutralise, styled, type Line, type Style } from './terminal.js';
 
 /** How much of a long line is shown before the span, and of the span and the rest. */
@@ -13,19 +14,11 @@ export function excerpt(lines: LineIndex, span: Span, style: Style): Line[] {
   const marked = shown(text.slice(from, to));
   const after = shown(text.length > from + LENGTH ? `${text.slice(to, from + LENGTH)}...` : text.slice(to));
   const number = String(span.line).padStart(5);
-  const carets = '^'.repeat(Math.max(1, width(marked)));
+  const carets = '^'.repeat(Math.max(1, textWidth(marked)));
   return [
     [styled('blue', `${number} | `), before + marked + after],
-    [styled('blue', `${' '.repeat(number.length)} | `), ' '.repeat(width(before)), styled(style, carets)],
+    [styled('blue', `${' '.repeat(number.length)} | `), ' '.repeat(textWidth(before)), styled(style, carets)],
   ];
 }
 
 const shown = (text: string): string => neutralise(text.replaceAll('\t', '    '));
-
-const ZERO_WIDTH = /[\p{M}\p{Cf}]/gu;
-const DOUBLE_WIDTH =
-  /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}\u3000-\u303f\uff01-\uff60]/gu;
-
-/** How many columns a terminal gives the text. */
-export const width = (text: string): number =>
-  /^[ -~]*$/.test(text) ? text.length : [...text.replace(ZERO_WIDTH, '').replace(DOUBLE_WIDTH, '  ')].length;

@@ -1,8 +1,8 @@
 import type { Finding } from '@afterimage/core';
 import type { Listeners } from '@afterimage/driver';
+import { plural } from '@afterimage/render';
 import { heading } from './findings.js';
 import { stderr, type Channel } from './terminal.js';
-import { counted } from './words.js';
 
 /** A search that ends sooner than this shows nothing before its result. */
 const QUIET_MILLISECONDS = 1000;
@@ -23,7 +23,7 @@ export function showProgress(path: string, announceOn: Channel | false = stderr.
         if (!announced.has(key)) announceOn.line(['Found so far: ', ...heading(path, error)]);
         announced.add(key);
       }
-      stderr.status(`${counted(states, 'state')} in ${Math.round(spent / 1000)} s: ${path}`);
+      stderr.status(`${plural(states, 'state')} in ${Math.round(spent / 1000)} s: ${path}`);
     },
   };
 }

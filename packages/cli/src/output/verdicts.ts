@@ -1,8 +1,7 @@
-import type { Program, Report, Severity } from '@afterimage/core';
-import { propertyTitle } from '@afterimage/render';
+import { crashBound, hasFeature, type Program, type Report, type Severity } from '@afterimage/core';
+import { plural, propertyTitle } from '@afterimage/render';
 import { findingLines } from './findings.js';
 import { styled, type Line } from './terminal.js';
-import { counted, scopeOf } from './words.js';
 
 /** A whole report for people: the findings, then one line for the file and one for each property. */
 export function reportLines(path: string, report: Report, text?: string, program?: Program): Line[] {
@@ -26,12 +25,20 @@ export function verdictWord(holds: boolean | null): Line[number] {
   return holds ? styled('green', 'holds') : styled('red', 'fails');
 }
 
+/** What a verdict is relative to. */
+export function scopeOf(program: Program): string {
+  if (!hasFeature(program.model, 'crashes')) return `under ${program.model}`;
+  const bound = crashBound(program);
+  const crashes = bound === Infinity ? 'any number of crashes' : `up to ${bound} ${bound === 1 ? 'crash' : 'crashes'}`;
+  return `under ${program.model}, with ${crashes}`;
+}
+
 function tally({ findings, status }: Report): string {
   const count = (wanted: Severity): number => findings.filter(({ severity }) => severity === wanted).length;
   const parts = [
-    count('error') > 0 ? counted(count('error'), 'error') : status === 'complete' ? 'no errors' : 'no errors so far',
+    count('error') > 0 ? plural(count('error'), 'error') : status === 'complete' ? 'no errors' : 'no errors so far',
     ...(['warning', 'hint'] as const).flatMap((severity) =>
-      count(severity) > 0 ? [counted(count(severity), severity)] : [],
+      count(severity) > 0 ? [plural(count(severity), severity)] : [],
     ),
   ];
   return `${status === 'incomplete' ? 'incomplete, ' : ''}${parts.join(', ')}`;

@@ -1,0 +1,31 @@
+// The long run of the tests whose file names contain "fuzz": both parsers and the server's requests, seed after seed.
+// Usage: npm run fuzz -- [--minutes 30] [--seed FIRST] [--scale 10]
+import { spawnSync } from 'node:child_process';
+import { join } from 'node:path';
+import { parseArgs } from 'node:util';
+
+const root = join(import.meta.dirname, '..');
+const { values: options } = parseArgs({
+  options: {
+    minutes: { type: 'string', default: '30' },
+    seed: { type: 'string', default: '2' },
+    scale: { type: 'string', default: '10' },
+  },
+});
+
+const deadline = Date.now() + Number(options.minutes) * 60_000;
+const vitest = [join(root, 'node_modules', 'vitest', 'vitest.mjs'), 'run', 'fuzz'];
+let seed = Number(options.seed);
+do {
+  const env = { ...process.env, FUZZ_SEED: String(seed), FUZZ_SCALE: options.scale };
+  // vitest cannot interrupt a loop that never yields, so a hang shows as this timeout.
+  const { status } = spawnSync(process.execPath, vitest, { cwd: root, env, stdio: 'inherit', timeout: 30 * 60_000 });
+  if (status !== 0) {
+    console.error(
+      `Seed ${seed} failed. To repeat it: npm run fuzz -- --seed ${seed} --scale ${options.scale} --minutes 0`,
+    );
+    process.exit(1);
+  }
+  seed++;
+} while (Date.now() < deadline);
+console.log(`Seeds ${options.seed} to ${seed - 1} passed.`);
