@@ -13,7 +13,8 @@ const SIGNS: Partial<Record<Mark, Point[][]>> = {
 };
 
 export function nodeGroups(program: Program, diagram: Diagram, grid: Grid): Group[] {
-  return diagram.nodes.flatMap(({ column, origin, mark = 'plain' }, node): Group[] => {
+  return diagram.nodes.flatMap(({ column, origin }, node): Group[] => {
+    const mark: Mark = diagram.nodes[node].mark ?? 'plain';
     if (column === undefined) return [];
     const box = grid.boxes[node];
     const y = box.y + 4.5 + LINE / 2;

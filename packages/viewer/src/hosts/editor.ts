@@ -1,0 +1,15 @@
+import type { HostMessage, ViewerMessage } from '../protocol.js';
+import type { Host } from './host.js';
+
+declare function acquireVsCodeApi(): NonNullable<Host['store']> & { postMessage(message: ViewerMessage): void };
+
+export function editorHost(): Host {
+  const api = acquireVsCodeApi();
+  return {
+    kind: 'editor',
+    post: (message) => api.postMessage(message),
+    listen: (listener) =>
+      window.addEventListener('message', (event: MessageEvent<HostMessage>) => listener(event.data)),
+    store: api,
+  };
+}

@@ -1,0 +1,121 @@
+import { LineIndex, type Program, type StateQuery, type StateTable } from '@afterimage/core';
+import { countText, withCommas } from '@afterimage/render';
+import { fill, h } from '../dom.js';
+import { ROW_LIMIT } from '../requests.js';
+import type { Panel, Session } from '../session.js';
+import { sourceExcerpt, spanAt } from '../source.js';
+import { missingReport } from './findings.js';
+import { foldedColumns, incompleteNote, stateRows, type TableRow, tellingColumns } from './table.js';
+
+/** The cursor must rest this long before a search starts. */
+const PAUSE_MS = 120;
+
+interface Side {
+  query: StateQuery;
+  table: StateTable;
+}
+
+/** The NVM states just after the statement at the cursor, and which of them it adds or rules out. */
+export class CursorPanel implements Panel {
+  readonly element: HTMLElement;
+  private offset?: number;
+  private shown?: { program: Program; statement: number };
+  private timer?: ReturnType<typeof setTimeout>;
+  private readonly excerpt = h('div', { class: 'source excerpt', hidden: true });
+  private readonly summary = h('p', { class: 'message', role: 'status' });
+  private readonly content = h('div', { class: 'fill' });
+
+  constructor(private readonly session: Session) {
+    this.element = h('section', {}, this.excerpt, this.summary, this.content);
+  }
+
+  followCursor(): void {
+    clearTimeout(this.timer);
+    this.timer = setTimeout(() => this.refresh(), PAUSE_MS);
+  }
+
+  refresh(): void {
+    const { document, state, cursor } = this.session;
+    if (!state.pinned || this.offset === undefined) this.offset = cursor;
+    if (!document?.program) return this.showNothing(missingReport(document));
+    const { program } = document;
+    const index = new LineIndex(document.source);
+    const spans = program.statements.map(({ span }) => span);
+    const statement = this.offset === undefined ? undefined : spanAt(spans, index, this.offset);
+    if (statement !== undefined) void this.load(program, index, statement);
+    else if (this.shown?.program !== program)
+      this.showNothing('Put the cursor on a statement to see what NVM can hold just after it.');
+  }
+
+  private async load(program: Program, index: LineIndex, statement: number): Promise<void> {
+    for (const topic of ['after', 'before']) this.session.withdraw(topic);
+    const isKnown = this.shown?.program === program && this.shown.statement === statement;
+    this.element.ariaBusy = isKnown ? null : 'true';
+    if (isKnown) return;
+    const query = { kind: 'point', statements: [statement] } satisfies StateQuery;
+    const earlier = { ...query, before: true };
+    const [after, before] = await Promise.all([
+      this.session.ask('after', 'states', { query, limit: ROW_LIMIT }),
+      this.session.ask('before', 'states', { query: earlier, limit: ROW_LIMIT }),
+    ]);
+    if (after.error !== undefined) return this.showNothing(after.error);
+    this.element.ariaBusy = null;
+    this.shown = { program, statement };
+    fill(this.excerpt, sourceExcerpt(index, program.statements[statement].span)).hidden = false;
+    this.render(
+      program,
+      { query, table: after.result },
+      before.error === undefined ? { query: earlier, table: before.result } : undefined,
+    );
+  }
+
+  private showNothing(message: string): void {
+    this.shown = undefined;
+    this.element.ariaBusy = null;
+    this.excerpt.hidden = true;
+    this.summary.textContent = message;
+    fill(this.content, []);
+  }
+
+  private render(program: Program, after: Side, before: Side | undefined): void {
+    const { table } = after;
+    if (table.count === '0' && table.status === 'complete') {
+      this.summary.textContent = 'No run gets past this statement.';
+      fill(this.content, []);
+      return;
+    }
+    const isWhole = ({ table }: Side): boolean =>
+      table.status === 'complete' && table.count === String(table.states.length);
+    const comparable = before && isWhole(before) && isWhole(after) ? before : undefined;
+    const rows = comparable
+      ? [...rowsOf(after, comparable, 'new'), ...rowsOf(comparable, after, 'ruled out').filter((row) => row.change)]
+      : rowsOf(after, after, 'new');
+    const count = (change: TableRow['change']): string =>
+      withCommas(rows.filter((row) => row.change === change).length);
+    const effect = !comparable
+      ? before
+        ? ` Just before it: ${countText(before.table).toLowerCase()}.`
+        : ''
+      : rows.some((row) => row.change)
+        ? ` It adds ${count('new')} and rules out ${count('ruled out')}.`
+        : ' It changes nothing.';
+    this.summary.textContent = `${countText(table)} of NVM just after this statement.${effect}${incompleteNote(table)}`;
+    const columns = tellingColumns(table, ...(comparable ? [comparable.table] : []));
+    const changedFirst = rows.toSorted((a, b) => Number(!a.change) - Number(!b.change));
+    fill(this.content, [
+      foldedColumns(table, columns),
+      stateRows(this.session, program, table.columns, columns, changedFirst),
+    ]);
+  }
+}
+
+/** The rows of one side. Those that the other side lacks are marked with `change`. */
+function rowsOf({ query, table }: Side, other: Side, change: TableRow['change']): TableRow[] {
+  const known = new Set(other.table.states.map(String));
+  return table.states.map((values, row) => ({
+    values,
+    query,
+    broken: table.broken?.[row],
+    change: known.has(String(values)) ? undefined : change,
+  }));
+}

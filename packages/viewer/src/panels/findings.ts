@@ -1,0 +1,90 @@
+import type { Finding, Span } from '@afterimage/core';
+import { printable, propertyTitle } from '@afterimage/render';
+import { button, fill, h } from '../dom.js';
+import type { ViewerDocument } from '../protocol.js';
+import { isRuledOut } from '../requests.js';
+import { type Checked, isChecked, type Panel, type Session } from '../session.js';
+import { selectionOf, verdictWord } from '../witness/selection.js';
+
+const SEVERITIES = ['error', 'warning', 'hint'];
+
+/** The verdicts and every finding, with the hints that an editor's list of problems leaves out. */
+export class FindingsPanel implements Panel {
+  readonly element = h('section', { class: 'scrolls' });
+
+  constructor(private readonly session: Session) {}
+
+  refresh(): void {
+    const { document, host } = this.session;
+    const report = document?.report;
+    if (!report) return void fill(this.element, [h('p', { class: 'message' }, missingReport(document))]);
+    const items = [...report.findings.entries()]
+      .sort(([, a], [, b]) => SEVERITIES.indexOf(a.severity) - SEVERITIES.indexOf(b.severity))
+      .map(([index, finding]) => this.findingView(finding, index));
+    fill(this.element, [
+      host.kind === 'editor' && isChecked(document) && verdictList(this.session, document),
+      items.length > 0
+        ? h('ul', { class: 'findings', 'aria-label': 'Findings' }, ...items)
+        : h('p', { class: 'message' }, 'No findings.'),
+      ...report.notes.map((note) => h('p', { class: 'muted' }, printable(note))),
+    ]);
+  }
+
+  private findingView(finding: Finding, index: number): HTMLElement {
+    const { severity, code, span, message, related = [], fixes = [], witness } = finding;
+    const show = (): void => this.session.navigation.showWitness(selectionOf(finding, index));
+    return h(
+      'li',
+      { class: severity },
+      h(
+        'div',
+        { class: 'row' },
+        h('strong', {}, severity),
+        h('code', {}, code),
+        lineLink(this.session, span),
+        witness && button('Show witness', show, { class: 'link' }),
+      ),
+      h('p', {}, printable(message)),
+      ...related.map((each) =>
+        h('p', { class: 'muted' }, lineLink(this.session, each.span), ` ${printable(each.message)}`),
+      ),
+      ...fixes.map(({ title }) => h('p', { class: 'muted' }, `Fix: ${printable(title)}`)),
+    );
+  }
+}
+
+export function verdictList(session: Session, { program, report }: Checked): HTMLElement {
+  const items = report.properties.map(({ holds, witness, span }, property) => {
+    const show = (): void => session.navigation.showWitness({ kind: 'property', property, n: 0 });
+    const offer = witness ? 'Show witness' : isRuledOut(program, report, property) && 'Why not?';
+    const title = h('code', {}, propertyTitle(program, property));
+    return h(
+      'li',
+      { class: 'row' },
+      verdictBadge(holds),
+      title,
+      lineLink(session, span),
+      offer && button(offer, show, { class: 'link' }),
+    );
+  });
+  return h('ul', { class: 'verdicts', 'aria-label': 'Verdicts' }, ...items);
+}
+
+export const verdictBadge = (holds: boolean | null): HTMLElement =>
+  h(
+    'span',
+    { class: `verdict ${verdictWord(holds)}` },
+    `${holds === null ? '?' : holds ? '✓' : '✗'} ${verdictWord(holds)}`,
+  );
+
+const lineLink = (session: Session, span: Span): HTMLElement =>
+  button(`line ${span.line}`, () => session.navigation.reveal(span, true), { class: 'link' });
+
+/** Why a document has nothing to show. */
+export function missingReport(document: ViewerDocument | undefined): string {
+  if (!document) return 'Open a .pmem or .litmus file.';
+  if (document.program) return 'The file has not been checked yet.';
+  return document.report && document.report.status !== 'invalid'
+    ? 'The check did not get far enough to show anything.'
+    : 'The file has errors that prevent a check.';
+}

@@ -1,0 +1,70 @@
+import { MODELS, type Program } from '@afterimage/core';
+import { plural, propertyTitle } from '@afterimage/render';
+import { button, fill, h } from '../dom.js';
+import type { ModelVerdicts } from '../protocol.js';
+import type { Panel, Session } from '../session.js';
+import { missingReport, verdictBadge } from './findings.js';
+
+/** The verdicts under every model that fits the program. */
+export class ModelsPanel implements Panel {
+  readonly element = h('section');
+  private shown?: Program;
+
+  constructor(private readonly session: Session) {}
+
+  refresh(): void {
+    const { document } = this.session;
+    const program = document?.program;
+    if (!program) return this.say(missingReport(document));
+    if (this.shown === program) return;
+    if (!this.shown) this.say('Checking under every model that fits…');
+    this.element.ariaBusy = 'true';
+    void this.session.ask('models', 'models', {}).then((answer) => {
+      if (answer.error !== undefined) return this.say(answer.error);
+      this.element.ariaBusy = null;
+      this.shown = program;
+      fill(this.element, [h('div', { class: 'scroller' }, this.table(program, answer.result))]);
+    });
+  }
+
+  private say(message: string): void {
+    this.shown = undefined;
+    this.element.ariaBusy = null;
+    fill(this.element, [h('p', { class: 'message', role: 'status' }, message)]);
+  }
+
+  private table(program: Program, rows: ModelVerdicts[]): HTMLElement {
+    const { host, document } = this.session;
+    const titles = [
+      'Model',
+      ...program.properties.map((_, property) => propertyTitle(program, property)),
+      'Other errors',
+    ];
+    const rowView = ({ model, status, holds, otherErrors }: ModelVerdicts): HTMLElement => {
+      const isCurrent = model === program.model;
+      const use = (): void => host.post({ type: 'setModel', uri: document!.uri, model });
+      const others = otherErrors > 0 ? plural(otherErrors, 'error') : status === 'complete' ? 'none' : status;
+      return h(
+        'tr',
+        { 'aria-current': isCurrent && 'true' },
+        h('th', { scope: 'row', title: MODELS[model].summary }, h('code', {}, model)),
+        ...program.properties.map((_, property) => h('td', {}, verdictBadge(holds[property] ?? null))),
+        h('td', { class: otherErrors > 0 ? 'verdict fails' : 'muted' }, others),
+        h(
+          'td',
+          {},
+          isCurrent
+            ? 'in use'
+            : host.kind === 'editor' && button('Use', use, { class: 'link', 'aria-label': `Use ${model}` }),
+        ),
+      );
+    };
+    const head = h('tr', {}, ...titles.map((title) => h('th', { scope: 'col' }, title)), h('td'));
+    return h(
+      'table',
+      { 'aria-label': 'Verdicts under every model' },
+      h('thead', {}, head),
+      h('tbody', {}, ...rows.map(rowView)),
+    );
+  }
+}

@@ -1,0 +1,74 @@
+import type { Program, Report, Span } from '@afterimage/core';
+import type { Host } from './hosts/host.js';
+import type { HostMessage, Method, Request, Requests, ViewerDocument } from './protocol.js';
+import { INITIAL_STATE, type Selection, type ViewState } from './state.js';
+
+export type Checked = ViewerDocument & { program: Program; report: Report };
+
+export const isChecked = (document: ViewerDocument | undefined): document is Checked =>
+  document?.program !== undefined && document.report !== undefined;
+
+export type Answer<M extends Method> = { result: Requests[M]['result']; error?: undefined } | { error: string };
+
+/** What panels may ask of the page around them. */
+export interface Navigation {
+  showWitness(selection: Selection | undefined): void;
+  reveal(span: Span, focus: boolean): void;
+}
+
+/** A tab's content. It is refreshed when it comes into view, and when the document changes while it is in view. */
+export interface Panel {
+  element: HTMLElement;
+  refresh(): void;
+}
+
+/** What all panels share: the document, the user's choices, and the line to the host. */
+export class Session {
+  document?: ViewerDocument;
+  cursor?: number;
+  state: Readonly<ViewState>;
+  private lastId = 0;
+  private readonly waiting = new Map<string, { id: number; resolve(answer: Answer<Method>): void }>();
+
+  constructor(
+    readonly host: Host,
+    readonly navigation: Navigation,
+  ) {
+    this.state = { ...INITIAL_STATE, ...host.store?.getState() };
+  }
+
+  remember(change: Partial<ViewState>): void {
+    this.state = { ...this.state, ...change };
+    this.host.store?.setState(this.state);
+  }
+
+  /** Each topic has one open question. A new one withdraws the last, whose promise then never settles. */
+  ask<M extends Method>(topic: string, method: M, params: Requests[M]['params']): Promise<Answer<M>> {
+    this.withdraw(topic);
+    const id = ++this.lastId;
+    return new Promise((resolve) => {
+      this.waiting.set(topic, { id, resolve });
+      this.host.post({ type: 'request', id, uri: this.document!.uri, ...({ method, params } as Request) });
+    });
+  }
+
+  withdraw(topic: string): void {
+    const open = this.waiting.get(topic);
+    this.waiting.delete(topic);
+    if (open) this.host.post({ type: 'cancel', id: open.id });
+  }
+
+  /** Answers about the last document would be wrong for this one. */
+  open(document: ViewerDocument): void {
+    for (const topic of [...this.waiting.keys()]) this.withdraw(topic);
+    this.document = document;
+  }
+
+  receive({ id, result = null, error }: HostMessage & { type: 'response' }): void {
+    for (const [topic, open] of this.waiting) {
+      if (open.id !== id) continue;
+      this.waiting.delete(topic);
+      open.resolve(error === undefined ? { result: result as Requests[Method]['result'] } : { error });
+    }
+  }
+}

@@ -1,0 +1,164 @@
+import type { Diagram, Program, Witness } from '@afterimage/core';
+import { type ExportOptions, type Folded, foldDiagram, hasHistory, relationStyle, sceneSvg } from '@afterimage/render';
+import { simplify, spanOf, witnessDiagram, witnessScene } from '@afterimage/render';
+import { button, checkbox, fill, h, onKeys, scrollWithin, signButton } from '../dom.js';
+import type { Session } from '../session.js';
+import { Canvas } from './canvas.js';
+
+/** A witness with more events than this starts folded. */
+const FEW_EVENTS = 30;
+
+interface Subject {
+  program: Program;
+  witness: Witness;
+  diagram: Diagram;
+  isHistory: boolean;
+}
+
+/** The picture of a witness, with a switch for each relation, folding and zoom. Its events are buttons. */
+export class GraphView {
+  readonly element: HTMLElement;
+  private readonly canvas: Canvas;
+  private readonly switches = h('span', { class: 'switches', role: 'group', 'aria-label': 'Relations' });
+  private subject?: Subject;
+  private drawn?: Folded;
+  private readonly unfolded = new Set<number>();
+  private step: { node?: number; future: ReadonlySet<number> } = { future: new Set() };
+  private statement?: number;
+
+  constructor(private readonly session: Session) {
+    const canvas = (this.canvas = new Canvas(session));
+    const zoom = h(
+      'span',
+      { class: 'actions' },
+      signButton('−', 'Zoom out', () => canvas.zoomBy(-1)),
+      signButton('+', 'Zoom in', () => canvas.zoomBy(1)),
+      button('Fit', () => canvas.fit(), { title: 'Fit the width' }),
+    );
+    this.element = h('div', { class: 'graph' }, h('div', { class: 'toolbar' }, this.switches, zoom), canvas.element);
+    const eventAt = (target: EventTarget | null): SVGElement | null => (target as Element).closest('[data-node]');
+    canvas.element.addEventListener('click', ({ target }) => this.activate(eventAt(target)));
+    canvas.element.addEventListener('pointerover', ({ target }) => this.markEdges(eventAt(target)));
+    canvas.element.addEventListener('focusin', ({ target }) => this.markEdges(eventAt(target)));
+    for (const type of ['pointerleave', 'focusout']) canvas.element.addEventListener(type, () => this.markEdges(null));
+    const activate = (): void => this.activate(eventAt(document.activeElement));
+    onKeys(canvas.element, { Enter: activate, ' ': activate });
+  }
+
+  show(program: Program, witness: Witness, view: ExportOptions['view']): void {
+    const isHistory = hasHistory(witness) && view !== 'graph';
+    const diagram = witnessDiagram(program, witness);
+    this.subject = { program, witness, diagram, isHistory };
+    this.unfolded.clear();
+    fill(this.switches, isHistory ? [] : this.switchesFor(diagram));
+    this.draw();
+    this.canvas.element.scrollTo(0, 0);
+  }
+
+  /** What makes an export look like the picture in view. */
+  options(): ExportOptions {
+    const view = this.subject?.isHistory ? 'history' : 'graph';
+    return { view, hidden: this.session.state.hiddenRelations, diagram: this.drawn?.diagram };
+  }
+
+  /** Marks the event of the stepper's step, and fades those that are still to come. */
+  markStep(node: number | undefined, future: ReadonlySet<number>): void {
+    this.step = { node, future };
+    this.mark();
+    this.scrollTo('.current');
+  }
+
+  /** Marks the events of a statement, those of the procs that it calls included. */
+  markStatement(statement: number | undefined): void {
+    if (statement === this.statement) return;
+    this.statement = statement;
+    this.mark();
+    if (!this.canvas.element.querySelector('.current.at-cursor, .at-cursor:hover, .at-cursor:focus'))
+      this.scrollTo('.at-cursor');
+  }
+
+  private isFolded({ nodes }: Diagram): boolean {
+    return this.session.state.folded ?? nodes.length > FEW_EVENTS;
+  }
+
+  private switchesFor(diagram: Diagram): HTMLElement[] {
+    const relations = [...new Set(simplify(diagram).edges.map((edge) => edge.relation))].map((relation) => {
+      const { color, meaning } = relationStyle(relation);
+      const toggle = (on: boolean): void => {
+        const others = this.session.state.hiddenRelations.filter((each) => each !== relation);
+        this.session.remember({ hiddenRelations: on ? others : [...others, relation] });
+        this.draw();
+      };
+      const isOn = !this.session.state.hiddenRelations.includes(relation);
+      return checkbox(h('code', { class: `ink-${color}` }, relation), isOn, toggle, meaning);
+    });
+    const fold = (folded: boolean): void => {
+      this.session.remember({ folded });
+      this.unfolded.clear();
+      this.draw();
+    };
+    const canFold = foldDiagram(diagram).members.length < diagram.nodes.length;
+    return canFold ? [...relations, checkbox('Fold', this.isFolded(diagram), fold, 'Fold dull stretches')] : relations;
+  }
+
+  private draw(): void {
+    const { program, witness, diagram, isHistory } = this.subject!;
+    const folds = !isHistory && this.isFolded(diagram);
+    this.drawn = folds
+      ? foldDiagram(diagram, this.unfolded)
+      : { diagram, members: diagram.nodes.map((_, node) => [node]) };
+    this.canvas.show(sceneSvg(witnessScene(program, witness, this.options()), { themed: true }));
+    this.mark();
+  }
+
+  private membersOf(element: SVGElement): number[] {
+    return this.drawn!.members[Number(element.dataset.node)];
+  }
+
+  private mark(): void {
+    if (!this.subject) return;
+    const { program, diagram } = this.subject;
+    const isAtCursor = (origin: number | undefined): boolean =>
+      origin !== undefined &&
+      origin in program.origins &&
+      (program.origins[origin].statement === this.statement || isAtCursor(program.origins[origin].caller));
+    const isFuture = (drawn: string | undefined): boolean =>
+      this.drawn!.members[Number(drawn)].every((node) => this.step.future.has(node));
+    for (const element of this.canvas.events()) {
+      const members = this.membersOf(element);
+      element.classList.toggle('current', members.includes(this.step.node ?? -1));
+      element.classList.toggle('future', isFuture(element.dataset.node));
+      element.classList.toggle(
+        'at-cursor',
+        members.some((node) => isAtCursor(diagram.nodes[node].origin)),
+      );
+    }
+    for (const edge of this.canvas.edges())
+      edge.classList.toggle('future', isFuture(edge.dataset.from) || isFuture(edge.dataset.to));
+  }
+
+  /** Brings out the edges of the event that the pointer or the keyboard is on. */
+  private markEdges(event: SVGElement | null): void {
+    const node = event?.dataset.node;
+    for (const edge of this.canvas.edges())
+      edge.classList.toggle('aside', node !== undefined && edge.dataset.from !== node && edge.dataset.to !== node);
+  }
+
+  private scrollTo(selector: string): void {
+    const element = this.canvas.element.querySelector(selector);
+    if (element) scrollWithin(this.canvas.element, element);
+  }
+
+  /** Goes to the source of an event, or opens a fold. */
+  private activate(element: SVGElement | null): void {
+    if (!element) return;
+    const members = this.membersOf(element);
+    if (members.length > 1) {
+      for (const node of members) this.unfolded.add(node);
+      this.draw();
+      return this.canvas.focus(this.canvas.events().find((each) => this.membersOf(each)[0] === members[0]));
+    }
+    const span = spanOf(this.subject!.program, this.subject!.diagram.nodes[members[0]].origin);
+    if (span) this.session.navigation.reveal(span, true);
+  }
+}

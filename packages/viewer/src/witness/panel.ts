@@ -1,0 +1,198 @@
+import { LineIndex, type Witness } from '@afterimage/core';
+import { exportWitness, hasHistory, witnessFrames, witnessText } from '@afterimage/render';
+import { button, fill, h } from '../dom.js';
+import { missingReport } from '../panels/findings.js';
+import type { ExportFormat } from '../protocol.js';
+import { type Checked, isChecked, type Panel, type Session } from '../session.js';
+import { spanAt } from '../source.js';
+import type { Selection, View } from '../state.js';
+import { GraphView } from './graph.js';
+import { type Choice, choicesOf, commandFor, load, type Loaded, resolve } from './selection.js';
+import { Stepper } from './stepper.js';
+
+const VIEW_TITLES: Record<View, string> = { history: 'History', graph: 'Graph', text: 'Text' };
+const EXTENSIONS = { svg: 'svg', dot: 'dot', tikz: 'tex' };
+
+interface Shown extends Loaded {
+  document: Checked;
+  selection: Selection;
+}
+
+/** One witness: its graph or history, its text, and the stepper. The last one stays until the next has arrived. */
+export class WitnessPanel implements Panel {
+  readonly element: HTMLElement;
+  private shown?: Shown;
+  private choices: Choice[] = [];
+  private readonly graph: GraphView;
+  private readonly stepper: Stepper;
+  private readonly picker = h('select', { 'aria-label': 'Witness of' });
+  private readonly previous = button('Previous witness', () => this.turn(-1));
+  private readonly next = button('Next witness', () => this.turn(1));
+  private readonly chooser = h('div', { class: 'toolbar' }, this.picker, this.previous, this.next);
+  private readonly message = h('p', { class: 'message', role: 'status' });
+  private readonly views = h('span', { class: 'segments', role: 'group', 'aria-label': 'View' });
+  private readonly text = h('pre', { class: 'witness-text', tabindex: 0, 'aria-label': 'The witness as text' });
+  private readonly body: HTMLElement;
+
+  constructor(private readonly session: Session) {
+    this.graph = new GraphView(session);
+    this.stepper = new Stepper(session, (node, future) => this.graph.markStep(node, future));
+    this.picker.addEventListener('change', () =>
+      session.navigation.showWitness(this.choices[this.picker.selectedIndex].selection),
+    );
+    const exports = h(
+      'span',
+      { class: 'actions', role: 'group', 'aria-label': 'Export' },
+      ...(['SVG', 'DOT', 'TikZ'] as const).map((name) =>
+        button(name, () => this.export(name.toLowerCase() as ExportFormat), {
+          'aria-label': `Export as ${name}`,
+          title: `Export as ${name}`,
+        }),
+      ),
+      button('Copy as text', () => this.export('text')),
+    );
+    this.body = h(
+      'div',
+      { class: 'witness-body', hidden: true },
+      h('div', { class: 'toolbar' }, this.views, exports),
+      h('div', { class: 'split' }, this.graph.element, this.text, this.stepper.element),
+    );
+    this.element = h('section', {}, this.chooser, this.message, this.body);
+  }
+
+  /** Takes effect at the next refresh. Without a selection, the gravest is shown. */
+  choose(selection: Selection | undefined): void {
+    if (JSON.stringify(selection) === JSON.stringify(this.session.state.selection) && selection) return;
+    this.session.remember({ selection, step: undefined, view: undefined, zoom: undefined, folded: undefined });
+  }
+
+  refresh(): void {
+    const { document } = this.session;
+    if (!isChecked(document)) return this.showNothing(missingReport(document));
+    this.choices = choicesOf(document);
+    const selection = resolve(document, this.session.state.selection) ?? this.choices.at(0)?.selection;
+    if (!selection)
+      return this.showNothing(
+        'The file has no property, and no finding with a witness. The States tab has one for every state.',
+      );
+    this.showChoices(document, selection);
+    if (this.shown?.document === document && this.shown.selection === selection) return;
+    this.element.ariaBusy = 'true';
+    void load(this.session, document, selection).then((loaded) => this.show({ ...loaded, document, selection }));
+  }
+
+  followCursor(): void {
+    const { cursor } = this.session;
+    if (!this.shown?.witness || cursor === undefined) return this.graph.markStatement(undefined);
+    const { program, source } = this.shown.document;
+    this.graph.markStatement(
+      spanAt(
+        program.statements.map(({ span }) => span),
+        new LineIndex(source),
+        cursor,
+      ),
+    );
+  }
+
+  export(format: ExportFormat): void {
+    if (!this.shown?.witness) return this.session.navigation.showWitness(this.session.state.selection);
+    const { document, selection, witness, message } = this.shown;
+    if (format === 'text') {
+      const text = `${message}\n\n${exportWitness(document.program, witness, 'text')}\n$ ${commandFor(document, selection)}\n`;
+      return this.session.host.post({ type: 'copy', text });
+    }
+    const content = exportWitness(document.program, witness, format, { ...this.graph.options(), title: message });
+    const stem = document.path
+      .replace(/^.*[\\/]/, '')
+      .replace(/\.[^.]*$/, '')
+      .replace(/[^\p{L}\p{N}_.-]+/gu, '_');
+    this.session.host.post({ type: 'save', fileName: `${stem || 'witness'}.${EXTENSIONS[format]}`, content });
+  }
+
+  private turn(by: number): void {
+    const selection = this.shown?.selection;
+    if (selection?.kind === 'property') this.session.navigation.showWitness({ ...selection, n: selection.n + by });
+  }
+
+  private showChoices({ report }: Checked, selection: Selection): void {
+    const isIt = (choice: Choice): boolean =>
+      JSON.stringify(choice.selection) ===
+      JSON.stringify(
+        selection.kind === 'property'
+          ? { ...choice.selection, kind: 'property', property: selection.property }
+          : selection,
+      );
+    if (!this.choices.some(isIt)) {
+      const title = selection.kind === 'finding' ? report.findings[selection.finding].code : 'a state of the table';
+      this.choices.push({ selection, title });
+    }
+    fill(
+      this.picker,
+      this.choices.map(({ title }) => h('option', {}, title)),
+    );
+    this.picker.selectedIndex = this.choices.findIndex(isIt);
+    this.chooser.hidden = false;
+  }
+
+  private showNothing(message: string): void {
+    this.shown = undefined;
+    this.element.ariaBusy = null;
+    this.message.textContent = message;
+    this.chooser.hidden = this.body.hidden = true;
+  }
+
+  private show(shown: Shown): void {
+    const { document, selection, witness, message } = shown;
+    const last = this.shown;
+    this.element.ariaBusy = null;
+    const isBeyondTheLast = !witness && selection.kind === 'property' && selection.n > 0;
+    if (isBeyondTheLast)
+      return this.stayAtLast(shown, { ...selection, n: last?.document === document ? selection.n - 1 : 0 });
+
+    this.shown = shown;
+    const hasSiblings =
+      selection.kind === 'property' && document.report.properties[selection.property].witness !== undefined;
+    const n = hasSiblings ? selection.n : 0;
+    this.message.textContent = n > 0 ? `Witness ${n + 1}. ${message}` : message;
+    this.previous.hidden = this.next.hidden = !hasSiblings;
+    if (n === 0 && window.document.activeElement === this.previous) this.next.focus();
+    this.previous.disabled = n === 0;
+    this.body.hidden = !witness;
+    if (
+      !witness ||
+      (last?.document.source === document.source && JSON.stringify(last.witness) === JSON.stringify(witness))
+    )
+      return;
+    this.text.textContent = witnessText(document.program, witness, { maxSteps: Infinity }).join('\n');
+    this.showViews(document, witness);
+    this.stepper.show(document, witnessFrames(document.program, witness));
+    this.followCursor();
+  }
+
+  /** There is no such witness: the one before it stays, or the first if the file has changed. */
+  private stayAtLast({ document, message }: Shown, selection: Selection): void {
+    this.session.remember({ selection });
+    if (this.shown?.document !== document) return this.refresh();
+    this.shown.selection = selection;
+    this.message.textContent = message;
+  }
+
+  private showViews({ program }: Checked, witness: Witness): void {
+    const views: View[] = hasHistory(witness) ? ['history', 'graph', 'text'] : ['graph', 'text'];
+    const switchTo = (view: View): void => {
+      buttons.forEach((each, at) => each.setAttribute('aria-pressed', String(views[at] === view)));
+      this.text.hidden = view !== 'text';
+      this.graph.element.hidden = view === 'text';
+      this.graph.show(program, witness, view === 'text' ? undefined : view);
+    };
+    const buttons = views.map((view) =>
+      button(VIEW_TITLES[view], () => {
+        this.session.remember({ view, zoom: undefined });
+        switchTo(view);
+      }),
+    );
+    fill(this.views, buttons);
+    const usual = document.body.classList.contains('vscode-using-screen-reader') ? 'text' : views[0];
+    switchTo(views.find((view) => view === this.session.state.view) ?? usual);
+  }
+}

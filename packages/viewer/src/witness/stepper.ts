@@ -1,0 +1,130 @@
+import { type Frame, LineIndex, type Program } from '@afterimage/core';
+import { callStack, textOf } from '@afterimage/render';
+import { checkbox, fill, h, onKeys, signButton } from '../dom.js';
+import type { Checked, Session } from '../session.js';
+import { sourceExcerpt } from '../source.js';
+
+/** Goes through the steps of a witness, both ways, and shows the source and the machine after each. */
+export class Stepper {
+  readonly element: HTMLElement;
+  private subject?: { program: Program; index: LineIndex; frames: Frame[] };
+  private at = 0;
+  private readonly slider = h('input', { type: 'range', min: 0, 'aria-label': 'Step' });
+  private readonly position = h('span', { class: 'position' });
+  private readonly caption = h('p', { class: 'caption', 'aria-live': 'polite' });
+  private readonly excerpt = h('div', { class: 'source excerpt' });
+  private readonly machine = h('div', { class: 'machine' });
+
+  /** `onStep` is told the node of each step, and the nodes of the events that have not happened yet. */
+  constructor(
+    private readonly session: Session,
+    private readonly onStep: (node: number | undefined, future: ReadonlySet<number>) => void,
+  ) {
+    const [first, last] = [(): void => this.go(0), (): void => this.go(Infinity)];
+    const [back, forward] = [(): void => this.go(this.neighbour(-1)), (): void => this.go(this.neighbour(1))];
+    const skip = (skipDull: boolean): void => {
+      session.remember({ skipDull });
+      this.render();
+    };
+    const controls = h(
+      'div',
+      { class: 'toolbar' },
+      signButton('|◂', 'First step', first),
+      signButton('◂', 'Step back', back),
+      signButton('▸', 'Step forward', forward),
+      signButton('▸|', 'Last step', last),
+      this.slider,
+      this.position,
+    );
+    this.slider.addEventListener('input', () => this.go(this.slider.valueAsNumber));
+    const skipping = checkbox(
+      'Skip dull steps',
+      session.state.skipDull,
+      skip,
+      'Such as a store that leaves its buffer at once',
+    );
+    this.element = h(
+      'div',
+      { class: 'stepper', role: 'group', 'aria-label': 'Stepper' },
+      controls,
+      this.caption,
+      this.excerpt,
+      this.machine,
+      skipping,
+    );
+    onKeys(this.element, { ArrowLeft: back, ArrowRight: forward, Home: first, End: last });
+  }
+
+  show({ program, source }: Checked, frames: Frame[]): void {
+    this.subject = { program, index: new LineIndex(source), frames };
+    this.element.hidden = frames.length === 0;
+    if (frames.length === 0) return this.onStep(undefined, new Set());
+    this.slider.max = String(frames.length - 1);
+    this.at = Math.min(this.session.state.step ?? Infinity, frames.length - 1);
+    this.render();
+  }
+
+  /** The next step in a direction that is worth a stop. Both ends always are. */
+  private neighbour(by: number): number {
+    const { frames } = this.subject!;
+    let at = this.at + by;
+    while (this.session.state.skipDull && at > 0 && at < frames.length - 1 && frames[at].dull) at += by;
+    return at;
+  }
+
+  private go(wanted: number): void {
+    const { program, frames } = this.subject!;
+    this.at = Math.max(0, Math.min(wanted, frames.length - 1));
+    this.session.remember({ step: this.at });
+    this.render();
+    const [span] = callStack(program, frames[this.at].origin);
+    if (span) this.session.navigation.reveal(span, false);
+  }
+
+  private render(): void {
+    const { program, index, frames } = this.subject!;
+    const frame = frames[this.at];
+    const [span, ...callers] = callStack(program, frame.origin);
+    this.slider.value = String(this.at);
+    this.position.textContent = `${this.at} / ${frames.length - 1}`;
+    const calledFrom = callers.length > 0 && ` (called from line ${callers.map(({ line }) => line).join(', line ')})`;
+    fill(this.caption, [textOf(program, frame.caption), calledFrom && h('span', { class: 'muted' }, calledFrom)]);
+    fill(this.excerpt, span ? sourceExcerpt(index, span) : []);
+    const before = frames[Math.max(0, this.neighbour(-1))];
+    fill(
+      this.machine,
+      frame.panels.map((panel) => panelView(program, panel, before)),
+    );
+
+    const nodesOf = (some: Frame[]): number[] => some.flatMap(({ node }) => node ?? []);
+    const past = new Set(nodesOf(frames.slice(0, this.at + 1)));
+    const isUntouched = this.session.state.step === undefined;
+    this.onStep(isUntouched ? undefined : frame.node, new Set(nodesOf(frames).filter((node) => !past.has(node))));
+  }
+}
+
+/** Entries that are new since the frame `before` are marked, and those that have gone are struck out. */
+function panelView(program: Program, panel: Frame['panels'][number], before: Frame): HTMLElement {
+  const title = textOf(program, panel.title);
+  const textsOf = (entries: Frame['panels'][number]['entries']): string[] =>
+    entries.map((entry) => textOf(program, entry));
+  const gone = textsOf(before.panels.find((other) => textOf(program, other.title) === title)?.entries ?? []);
+  const added: string[] = [];
+  const items = textsOf(panel.entries).map((text) => {
+    if (gone.includes(text)) return h('li', {}, ...gone.splice(gone.indexOf(text), 1));
+    added.push(text);
+    return h('li', { class: 'changed' }, h('ins', {}, text));
+  });
+  // A cell with a new value has not gone.
+  const subject = (text: string): string => text.split(' = ')[0];
+  const removed = gone
+    .filter((text) => !added.some((other) => subject(other) === subject(text)))
+    .map((text) => h('li', { class: 'gone' }, h('del', {}, text)));
+  const list = h('ul', { 'aria-label': title }, ...removed, ...items);
+  return h(
+    'div',
+    { class: 'part' },
+    h('h3', {}, title),
+    list.children.length > 0 ? list : h('p', { class: 'muted' }, 'empty'),
+  );
+}
