@@ -4,6 +4,7 @@ import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:f
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import * as esbuild from 'esbuild';
+import { lazyImports, separateLanguage } from './start-up-plugins.mjs';
 
 const root = join(import.meta.dirname, '..');
 const { values: options } = parseArgs({
@@ -16,20 +17,18 @@ const { values: options } = parseArgs({
 const outdir = resolve(options.outdir);
 
 const targets = {
-  /** tools.cjs holds the command line and the worker. cli.cjs and worker.cjs start them through a code cache. */
+  /** tools.cjs holds the command line and the worker, and loads language.cjs on demand. The others start it. */
   async cli() {
     for (const name of readdirSync(outdir)) if (name.endsWith('.cache')) rmSync(join(outdir, name));
-    await bundleForNode({
-      tools: 'packages/cli/src/start/tools.ts',
-      load: 'packages/cli/src/start/load.ts',
-      cli: 'packages/cli/src/start/cli.ts',
-      worker: 'packages/cli/src/start/worker.ts',
-    });
+    const start = (name) => `packages/cli/src/start/${name}.ts`;
+    await Promise.all([
+      bundleForNode({ cli: start('cli'), worker: start('worker'), load: start('load') }),
+      bundleForNode({ tools: start('tools') }, [separateLanguage, lazyImports]),
+      bundleForNode({ language: 'packages/language/src/index.ts' }, [lazyImports]),
+    ]);
     if (options['no-cache']) return;
-    for (const language of ['pmem', 'litmus']) {
-      const script = join(import.meta.dirname, 'code-cache.mjs');
-      execFileSync(process.execPath, [script, outdir, language], { stdio: ['ignore', 'ignore', 'inherit'] });
-    }
+    const script = join(root, 'scripts', 'code-cache.mjs');
+    execFileSync(process.execPath, [script, outdir], { stdio: ['ignore', 'ignore', 'inherit'] });
   },
   server: () => bundleForNode({ server: 'server/src/main.ts' }),
   extension: () => bundleForNode({ extension: 'client/src/extension.ts' }),
@@ -50,10 +49,11 @@ const targets = {
   },
 };
 
-function bundleForNode(entryPoints) {
+function bundleForNode(entryPoints, plugins = []) {
   const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
   return bundle({
     entryPoints,
+    plugins,
     platform: 'node',
     format: 'cjs',
     target: 'node20',

@@ -1,5 +1,5 @@
-// Checks a sample program, then saves the code that V8 compiled on the way (see packages/cli/src/start/load.ts).
-// Usage: node scripts/code-cache.mjs DIST pmem|litmus
+// Checks sample programs, then saves the code that V8 compiled on the way (see packages/cli/src/start/load.ts).
+// Usage: node scripts/code-cache.mjs DIST
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
@@ -27,14 +27,15 @@ const samples = {
     exists (0:EAX=0 /\\ 1:EAX=0)`,
 };
 
-const [dist, language] = process.argv.slice(2);
 const folder = mkdtempSync(join(tmpdir(), 'afterimage-'));
-const sample = join(folder, `sample.${language}`);
-writeFileSync(sample, samples[language]);
+const [pmem, litmus] = Object.entries(samples).map(([extension, text]) => {
+  const path = join(folder, `sample.${extension}`);
+  writeFileSync(path, text);
+  return path;
+});
 
-const { loadTools } = createRequire(import.meta.url)(join(dist, 'load.cjs'));
-const { tools, saveCache } = loadTools(language);
-const commands = language === 'litmus' ? [['litmus']] : [['check'], ['check', '--format', 'json']];
-for (const command of commands) await tools.runCli([...command, sample]);
-saveCache();
+const { loadTools, saveCaches } = createRequire(import.meta.url)(join(process.argv[2], 'load.cjs'));
+await loadTools().runCli(['check', '--verdicts-only', pmem]);
+await loadTools().runCli(['litmus', litmus]);
+saveCaches();
 rmSync(folder, { recursive: true });

@@ -1,5 +1,5 @@
 import { availableParallelism } from 'node:os';
-import { fitsHere, runHere, type Listeners, type Outcome, type Results, type Task } from '@afterimage/driver';
+import { fitsHere, Pool, runHere, type Listeners, type Outcome, type Results, type Task } from '@afterimage/driver';
 import { readEntry, type Entry } from './files/find.js';
 import type { SourceFile } from './files/read.js';
 import { showProgress } from './output/progress.js';
@@ -48,7 +48,7 @@ export async function* runBatch<T extends Task>(
   }
   if (next === entries.length && handedOver.length === 0) return;
 
-  const pool = new (await import('@afterimage/driver/pool')).Pool({ size: jobs });
+  const pool = new Pool({ size: jobs });
   const submit = async (item: ReturnType<typeof open>): Promise<Result<T>> =>
     'task' in item ? { ...item, outcome: await pool.run(item.task, showProgress(item.path)) } : item;
   const pending = handedOver.map(submit);
@@ -67,7 +67,7 @@ export async function runOne<T extends Task>(task: T, path: string): Promise<Ans
   const listeners = showProgress(path);
   const outcome = await tryHere(task, listeners, false);
   if (outcome) return outcome;
-  const pool = new (await import('@afterimage/driver/pool')).Pool({ size: 1 });
+  const pool = new Pool({ size: 1 });
   return pool.run(task, listeners).finally(() => pool.close());
 }
 

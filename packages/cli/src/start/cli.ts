@@ -1,7 +1,5 @@
 import { loadTools } from './load.js';
 
-const args = process.argv.slice(2);
-
-void loadTools(args[0] === 'litmus' ? 'litmus' : 'pmem')
-  .tools.runCli(args)
+void loadTools()
+  .runCli(process.argv.slice(2))
   .then((status) => (process.exitCode = status));

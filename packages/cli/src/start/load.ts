@@ -3,26 +3,34 @@ import { join } from 'node:path';
 import { Script } from 'node:vm';
 import type * as Tools from './tools.js';
 
-/**
- * Loads tools.cjs as `require` would, but with the code that V8 compiled when the product was built. There is one cache
- * for each language, as reading code that will not run takes time too. V8 ignores the cache of another version.
- */
-export function loadTools(language: 'pmem' | 'litmus'): { tools: typeof Tools; saveCache: () => void } {
-  const filename = join(__dirname, 'tools.cjs');
-  const cachePath = join(__dirname, `${language}.cache`);
-  const source = `(function (module, exports, require, __dirname) {${readFileSync(filename, 'utf8')}\n})`;
-  const script = new Script(source, { filename, cachedData: readIfPresent(cachePath) });
-  const loaded = { exports: {} };
-  script.runInThisContext()(loaded, loaded.exports, require, __dirname);
-  return {
-    tools: loaded.exports as typeof Tools,
-    saveCache: () => writeFileSync(cachePath, script.createCachedData()),
-  };
+const bundles = new Map<string, { script: Script; module: { exports: unknown } }>();
+
+export const loadTools = (): typeof Tools => load('./tools.cjs') as typeof Tools;
+
+/** Saves the code that V8 has compiled so far. The build calls this after checking some samples. */
+export function saveCaches(): void {
+  for (const [name, { script }] of bundles) writeFileSync(cachePath(name), script.createCachedData());
 }
 
-function readIfPresent(path: string): Buffer | undefined {
+/** `require`, but the bundles beside this one start from their caches. V8 ignores a cache of another version. */
+function load(name: string): unknown {
+  if (!name.startsWith('./')) return module.require(name);
+  let bundle = bundles.get(name);
+  if (bundle === undefined) {
+    const filename = join(__dirname, name);
+    const source = `(function (module, exports, require, __dirname) {${readFileSync(filename, 'utf8')}\n})`;
+    bundle = { script: new Script(source, { filename, cachedData: readCache(name) }), module: { exports: {} } };
+    bundles.set(name, bundle);
+    bundle.script.runInThisContext()(bundle.module, bundle.module.exports, load, __dirname);
+  }
+  return bundle.module.exports;
+}
+
+const cachePath = (name: string): string => join(__dirname, name.replace(/cjs$/, 'cache'));
+
+function readCache(name: string): Buffer | undefined {
   try {
-    return readFileSync(path);
+    return readFileSync(cachePath(name));
   } catch {
     return undefined;
   }

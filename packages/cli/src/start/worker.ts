@@ -1,3 +1,3 @@
 import { loadTools } from './load.js';
 
-void loadTools('pmem').tools.runWorker();
+void loadTools().runWorker();

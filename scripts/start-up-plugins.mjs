@@ -1,0 +1,34 @@
+// esbuild plugins that keep code which the command line never runs out of its start.
+
+/** Leaves the `.pmem` front end in a bundle of its own, which a run on litmus tests does not even read. */
+export const separateLanguage = {
+  name: 'separate-language',
+  setup(build) {
+    build.onResolve({ filter: /^@afterimage\/language$/ }, () => ({ path: './language.cjs', external: true }));
+  },
+};
+
+/** Imports that are slow to load, and that their importers use only for what the command line never asks of them. */
+const LAZY_IMPORTS = [
+  { importer: /node_modules.commander./, path: /^node:child_process$/ },
+  { importer: /node_modules.langium./, path: /^vscode-languageserver-protocol$/ },
+];
+
+/** Loads those when one of their members is first used. */
+export const lazyImports = {
+  name: 'lazy-imports',
+  setup(build) {
+    for (const lazy of LAZY_IMPORTS) {
+      build.onResolve({ filter: lazy.path }, ({ path, importer, resolveDir }) =>
+        lazy.importer.test(importer) ? { path, namespace: 'lazy', pluginData: resolveDir } : undefined,
+      );
+    }
+    // The proxy is the prototype, because esbuild copies a module's own members but keeps its prototype.
+    build.onLoad({ filter: /./, namespace: 'lazy' }, ({ path, pluginData }) => ({
+      contents: `module.exports = Object.create(new Proxy({}, {
+        get: (_, name) => (name === '__esModule' ? undefined : require('${path}')[name]),
+      }));`,
+      resolveDir: pluginData,
+    }));
+  },
+};
