@@ -40,8 +40,11 @@ export type Operation =
   | { op: 'mfence' }
   | { op: 'fence'; order: MemoryOrder }
   | { op: 'durable'; formula: Expr }
-  /** Does nothing: control is at `Program.gaps[gap]`. `targets` are the places that its body mentions and that fit here. */
-  | { op: 'gap'; gap: number; targets: FlushTarget[] }
+  /**
+   * Does nothing: control is at `Program.gaps[gap]`. `targets` are the places that its body mentions and that fit here.
+   * `hidden` are the file's names that a local or a parameter hides here.
+   */
+  | { op: 'gap'; gap: number; targets: FlushTarget[]; hidden?: string[] }
   /** Does nothing: the head of a `while`, before its condition. Its code ends before `exit`. `counter` is the register of `option unroll`. */
   | { op: 'loop'; exit: number; counter?: number }
   /** An outermost call of an operation of `Program.specs[spec]` begins, or returns. Only for specs that a property names. */

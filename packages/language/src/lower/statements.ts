@@ -32,8 +32,10 @@ export function lowerBlock(block: ast.Block, outer: BlockFrame): void {
   const scope = new Scope(outer.scope);
   const top = code.top;
   const firstGap = targets ? table.firstGap(block) : 0;
+  let hidden = scope.names().filter((name) => unit.names.values.has(name));
   const gap = (frame: Frame, index: number): void => {
-    if (targets) emit(frame, { op: 'gap', gap: firstGap + index, targets: targets.in(scope) });
+    if (!targets) return;
+    emit(frame, { op: 'gap', gap: firstGap + index, targets: targets.in(scope), ...(hidden.length > 0 && { hidden }) });
   };
 
   for (const [index, statement] of statements.entries()) {
@@ -44,6 +46,7 @@ export function lowerBlock(block: ast.Block, outer: BlockFrame): void {
       const binding = attempt(unit.problems, () => lowerLet(statement, frame));
       if (!binding) break;
       scope.set(statement.name.text, binding);
+      if (unit.names.values.has(statement.name.text)) hidden = [...hidden, statement.name.text];
     } else {
       const free = code.top;
       attempt(unit.problems, () => lowerStatement(statement, frame));
