@@ -56,7 +56,10 @@ function defineCommands(finish: (status: Status) => void): Command {
 
     command('states <path...>', 'list the states that a crash can leave', () => import('./commands/states.js'))
       .addOption(formatFlag('text', 'json'))
-      .addOption(new Option('--final', 'list final states').conflicts(['line', 'recovered']))
+      .addOption(new Option('--final', 'list final states').conflicts(['line', 'recovered', 'finished']))
+      .addOption(
+        new Option('--finished', 'list the NVM states once all threads have finished').conflicts(['line', 'recovered']),
+      )
       .addOption(new Option('--recovered', 'list the states at the end of recovery').conflicts('line'))
       .option('--line <n>', 'list the NVM states just after the statement on line n', wholeNumberFrom(1))
       .option('--limit <k>', 'list at most k rows; the count stays exact', wholeNumberFrom(0), 10_000)
@@ -76,7 +79,7 @@ function defineCommands(finish: (status: Status) => void): Command {
     command('graph <file>', 'draw a witness as an execution graph', () => import('./commands/graph.js'))
       .addOption(formatFlag('svg', 'dot', 'tikz', 'json', 'text'))
       .option('--property <name>', "a property's name or number, or the text of a new one")
-      .addOption(new Option('--finding <code>', 'draw the first finding with this code').conflicts('property'))
+      .addOption(new Option('--finding <code[:line]>', 'draw the first such finding').conflicts('property'))
       .addOption(new Option('--why-not', 'show why a state cannot occur').conflicts(['finding', 'witness']))
       .option('--witness <n>', "draw the property's nth witness", wholeNumberFrom(1))
       .addOption(new Option('--view <view>', 'for a spec: the calls, or the events').choices(['history', 'graph']))

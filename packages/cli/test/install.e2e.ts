@@ -4,13 +4,16 @@ import { cpSync, existsSync, readdirSync, readFileSync, writeFileSync } from 'no
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
 import { beforeAll, describe, expect, test } from 'vitest';
-import { BROKEN } from '../../../test-support/cli.js';
+import { BROKEN, CORRECT } from '../../../test-support/cli.js';
 import { ROOT, temporaryFolder } from '../../../test-support/product.js';
 
 const TIMEOUT = 600_000;
 
 const run = (cwd: string, command: string, ...args: string[]): string =>
   execFileSync(command, args, { cwd, encoding: 'utf8', stdio: 'pipe', shell: process.platform === 'win32' });
+
+const commit = (cwd: string): string =>
+  run(cwd, 'git', '-c', 'user.name=test', '-c', 'user.email=test@example.invalid', 'commit', '--quiet', '-m', 'Test');
 
 /** A repository with the files of the work tree, so that the test need not wait for a commit. */
 function snapshot(): string {
@@ -20,18 +23,7 @@ function snapshot(): string {
     if (name !== '' && existsSync(join(ROOT, name))) cpSync(join(ROOT, name), join(folder, name));
   run(folder, 'git', 'init', '--quiet');
   run(folder, 'git', 'add', '--all');
-  run(
-    folder,
-    'git',
-    '-c',
-    'user.name=test',
-    '-c',
-    'user.email=test@example.invalid',
-    'commit',
-    '--quiet',
-    '-m',
-    'Snapshot',
-  );
+  commit(folder);
   return folder;
 }
 
@@ -69,6 +61,22 @@ describe.each([
     expect(afterimage('check', 'fixed.pmem', '--max-memory', '3000')).toContain('holds  published');
     expect(afterimage('report', 'publish.pmem')).toContain('</html>');
   });
+
+  test.skipIf(process.platform === 'win32')(
+    'the documented pre-commit hook lets only a correct program through',
+    () => {
+      const [, hook] = /```bash\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs', 'cli.md'), 'utf8')) ?? [];
+      run(project, 'git', 'init', '--quiet');
+      writeFileSync(join(project, '.git', 'hooks', 'pre-commit'), hook, { mode: 0o755 });
+      const stageAndCommit = (text: string): void => {
+        writeFileSync(join(project, 'a b.pmem'), text);
+        run(project, 'git', 'add', 'a b.pmem');
+        commit(project);
+      };
+      expect(() => stageAndCommit(BROKEN)).toThrow(/crash-state[^]*in a b\.pmem/);
+      stageAndCommit(CORRECT);
+    },
+  );
 
   test("the library's documented example type-checks, and prints what the page says", () => {
     const page = readFileSync(join(ROOT, 'docs', 'library.md'), 'utf8');

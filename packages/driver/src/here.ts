@@ -1,9 +1,9 @@
-import { getHeapStatistics } from 'node:v8';
+import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { createContext, Script, type Context } from 'node:vm';
 import { stoppedByLimit, type Outcome, type Stopped } from './outcome.js';
 import { prepare, type Host } from './perform.js';
 import { killAfterMilliseconds, type Listeners } from './runner.js';
-import { DEFAULT_LIMITS, limitsOf, type Results, type Task } from './task.js';
+import { DEFAULT_LIMITS, limitsOf, type Input, type Results, type Task } from './task.js';
 
 /** Performs a task on this thread, which it blocks. That spares a short run the start of a worker. */
 export async function runHere<T extends Task>(
@@ -12,10 +12,14 @@ export async function runHere<T extends Task>(
 ): Promise<Outcome<Results[T['kind']]>> {
   const perform = await prepare(task);
   const known: Pick<Stopped, 'program' | 'partial'> = {};
+  const resumeOptimiser = pauseOptimiser(task.input);
   const outcome =
     withWatchdog(killAfterMilliseconds(limitsOf(task).seconds), () =>
       perform({
-        onProgram: (program) => (known.program = program),
+        onProgram: (program) => {
+          known.program = program;
+          resumeOptimiser();
+        },
         onReport: (partial) => {
           known.partial = partial;
           if (known.program) listeners.onReport?.(partial, known.program);
@@ -24,12 +28,29 @@ export async function runHere<T extends Task>(
         cancelled: listeners.cancelled,
       }),
     ) ?? stoppedByLimit(task, 'time');
+  resumeOptimiser();
   return (outcome.status === 'stopped' ? { ...outcome, ...known } : outcome) as Outcome<Results[T['kind']]>;
 }
 
 /** A small heap could fill up between two readings of the budget. A worker survives that, and can be given a larger one. */
 export const fitsHere = (task: Task): boolean =>
   limitsOf(task).megabytes <= DEFAULT_LIMITS.megabytes && getHeapStatistics().heap_size_limit >= 1.5 * 2 ** 30;
+
+let parserBuilt = false;
+
+/**
+ * The first parse builds the parser. That looks hot to V8, which would spend a third of a small check on optimising
+ * code that never runs again. Gives the function that ends the pause.
+ */
+function pauseOptimiser({ language, text }: Input): () => void {
+  let paused = language === 'pmem' && !parserBuilt && text.length < 50_000;
+  parserBuilt ||= language === 'pmem';
+  if (paused) setFlagsFromString('--no-opt');
+  return () => {
+    if (paused) setFlagsFromString('--opt');
+    paused = false;
+  };
+}
 
 let watched: { script: Script; context: Context } | undefined;
 

@@ -34,7 +34,7 @@ export interface CheckOptions extends Options {
 
 export interface StatesOptions extends Options {
   /** Crash states by default. */
-  kind?: 'crash' | 'final' | 'recovered';
+  kind?: 'crash' | 'final' | 'finished' | 'recovered';
   /** Asks for the NVM states just after the statement that starts on this line. */
   line?: number;
   /** How many rows to list; 10,000 by default. */
@@ -68,7 +68,7 @@ export async function check(source: string, options: CheckOptions = {}): Promise
 /** Lists the states that a crash can leave, or those of another kind. */
 export async function states(source: string, options: StatesOptions = {}): Promise<StatesResult | InvalidResult> {
   const { kind = 'crash', line, limit = 10_000, signal } = options;
-  requireOneOf('kind', kind, ['crash', 'final', 'recovered']);
+  requireOneOf('kind', kind, ['crash', 'final', 'finished', 'recovered']);
   const query: Query = line === undefined ? { kind } : { kind: 'line', line };
   return exportStates(await pool.run({ ...taskBase(source, options), kind: 'states', query, limit }, { signal }));
 }

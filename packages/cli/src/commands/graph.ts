@@ -1,5 +1,4 @@
-import type { Program, Report, Witness } from '@afterimage/core';
-import { hasFeature } from '@afterimage/core';
+import { hasFeature, type Program, type Report, type Witness } from '@afterimage/core';
 import type { Done, Invalid, Results, Stopped, Task } from '@afterimage/driver';
 import { isFindingCode } from '@afterimage/driver/manual';
 import { exportWitness, propertyTitle } from '@afterimage/render';
@@ -36,7 +35,7 @@ class Unanswered extends Error {
 }
 
 export async function run(path: string, flags: GraphFlags): Promise<Status> {
-  if (flags.finding !== undefined && !isFindingCode(flags.finding)) {
+  if (flags.finding !== undefined && !isFindingCode(flags.finding.replace(/:\d+$/, ''))) {
     throw new UsageError(`There is no finding '${flags.finding}'. 'afterimage explain' lists them.`);
   }
   const file = readSubject(path);
@@ -69,7 +68,9 @@ async function choose(program: Program, report: Report, flags: GraphFlags, ask: 
   const named = flags.property === undefined ? undefined : findProperty(program, flags.property);
   if (flags.whyNot) return explainAbsence(program, report, named, ask);
 
-  const finding = report.findings.find(({ code, witness }) => witness && code === (flags.finding ?? code));
+  const finding = report.findings.find(
+    ({ code, span, witness }) => witness && [undefined, code, `${code}:${span.line}`].includes(flags.finding),
+  );
   if (flags.finding !== undefined && !finding) return { remark: `No '${flags.finding}' finding has a witness.` };
   const property = named ?? (finding ? finding.property : report.properties.findIndex(({ witness }) => witness));
   if (flags.witness !== undefined && (property ?? -1) < 0) throw new UsageError('--witness needs a --property.');

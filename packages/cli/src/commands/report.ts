@@ -2,8 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { limitsOf, toReport, type Pool, type Task } from '@afterimage/driver';
 import { answer } from '@afterimage/driver/answer';
-import * as viewer from '@afterimage/viewer';
-import type { ReportContent } from '@afterimage/viewer';
+import { followUpRequests, reportPage, reportRequests, type ReportContent } from '@afterimage/viewer';
 import { runOne } from '../batch.js';
 import { STANDARD_INPUT } from '../files/read.js';
 import { writeOutput } from '../files/write.js';
@@ -31,14 +30,14 @@ export async function run(path: string, flags: ReportFlags): Promise<Status> {
   const { program } = outcome;
   const report = toReport(base, outcome);
   const seconds = Math.min(limitsOf(base).seconds, Math.max(EXTRAS_SECONDS, report.stats.milliseconds / 1000));
-  const answers = program ? await answerAll(viewer.reportRequests(program, report), base, path, seconds) : [];
+  const answers = program ? await answerAll(reportRequests(program, report), base, path, seconds) : [];
   const document = { uri: path, path, flags: commandFlags(flags), source: file.text, program, report };
   const [script, style] = ['viewer.js', 'viewer.css'].map((name) => readFileSync(join(__dirname, name), 'utf8'));
 
   // A page of HTML is of no use on a terminal.
   const beside = path === STANDARD_INPUT ? 'report.html' : `${path.replace(/\.(pmem|litmus)$/i, '')}.html`;
   const output = flags.output ?? (stdout.isTerminal ? beside : undefined);
-  writeOutput(output, viewer.reportPage({ document, answers }, { script, style }), file);
+  writeOutput(output, reportPage({ document, answers }, { script, style }), file);
   if (output !== undefined && output !== '-') stderr.line(`Wrote ${output}`);
   return statusOf(report) === Status.incomplete ? Status.incomplete : Status.ok;
 }
@@ -62,7 +61,7 @@ async function answerAll(
     const reply = await answer(runner, { ...base, limits }, request, {});
     if (!('result' in reply)) continue;
     answers.push({ request, result: reply.result });
-    requests.push(...viewer.followUpRequests(request, reply.result));
+    requests.push(...followUpRequests(request, reply.result));
   }
   return answers;
 }

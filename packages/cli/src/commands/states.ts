@@ -14,6 +14,7 @@ import { Status, worse } from '../status.js';
 interface StatesFlags extends SearchFlags {
   format: 'text' | 'json';
   final?: boolean;
+  finished?: boolean;
   recovered?: boolean;
   line?: number;
   limit: number;
@@ -48,8 +49,9 @@ export async function run(paths: string[], flags: StatesFlags): Promise<Status> 
   return status;
 }
 
-function queryOf({ final, recovered, line }: StatesFlags): [Query, title: string] {
+function queryOf({ final, finished, recovered, line }: StatesFlags): [Query, title: string] {
   if (final) return [{ kind: 'final' }, 'final states'];
+  if (finished) return [{ kind: 'finished' }, 'NVM states once all threads have finished'];
   if (recovered) return [{ kind: 'recovered' }, 'states at the end of recovery'];
   if (line !== undefined) return [{ kind: 'line', line }, `NVM states after line ${line}`];
   return [{ kind: 'crash' }, 'crash states'];
