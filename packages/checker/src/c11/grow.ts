@@ -1,0 +1,212 @@
+import type { Candidates } from '@afterimage/models/c11/candidates';
+import { consistency } from '@afterimage/models/c11/consistency';
+import { type Act, type Execution, releases } from '@afterimage/models/c11/event';
+import { instructionsOf } from '@afterimage/models/c11/footprint';
+import { graphOf } from '@afterimage/models/c11/graph';
+import type { Move } from '@afterimage/models/c11/point';
+import { onlyRacesAreUndefined } from '@afterimage/models/c11/races';
+import type { World } from '@afterimage/models/c11/world';
+import { allHold } from '@afterimage/models/relations/index';
+import { cellsOnCycles } from './cycles.js';
+import { GrowingExecution, type Write } from './growing-execution.js';
+
+/**
+ * Grows executions in the order of `po ∪ rf`. The first thread that can move does; a read takes a write that is there,
+ * or is postponed until another comes. So each execution without a cycle is met once. When every thread waits, only a
+ * cycle can go on: one read then guesses a write that another thread has yet to make.
+ *
+ * It leaves out executions that add nothing: those where a spin loop stops at a stale value, and those in which only
+ * release writes could close a cycle, since these are equal to no other write and cannot be promised.
+ */
+export const growCandidates: Candidates = (world, shape) => {
+  const guessable = shape === 'cyclic' ? cellsOnCycles(world.program) : undefined;
+  return guessable?.size === 0 ? [] : new Grower(world, guessable).executions();
+};
+
+/** Makes one change after another to the execution, and takes each back before the next. Yields whether to check `psc`. */
+type Changes = Generator<boolean, void>;
+
+class Grower {
+  private readonly X: GrowingExecution;
+  private readonly hasSc: boolean;
+  private guessesMade = 0;
+
+  constructor(
+    private readonly world: World,
+    private readonly guessable?: ReadonlySet<number>,
+  ) {
+    this.X = new GrowingExecution(world);
+    this.hasSc = instructionsOf(world.program).some((each) => 'order' in each && each.order === 'sc');
+  }
+
+  *executions(): Generator<Execution> {
+    const { X, world } = this;
+    const stack: Iterator<boolean, unknown>[] = [[false].values()];
+    while (stack.length > 0) {
+      const change = stack.at(-1)!.next();
+      if (change.done) {
+        stack.pop();
+        continue;
+      }
+      world.budget.visit();
+      if (this.isDeadEnd() || (change.value && X.guesses.length === 0 && !isConsistent(X.snapshot()))) continue;
+      if (X.threads.some(({ point }) => point.move)) stack.push(this.changes());
+      else if (this.guessable === undefined) yield X.snapshot();
+      else if (this.guessesMade > 0) {
+        // The clocks have missed whatever a guessed write releases.
+        const execution = X.snapshot();
+        if (isConsistent(execution)) yield execution;
+      }
+    }
+  }
+
+  private changes(): Changes {
+    const { threads, mo } = this.X;
+    const thread = threads.findIndex(
+      ({ point: { move }, notBefore }) =>
+        move && (!isRead(move) || mo[move.cell].some(({ stamp }) => stamp >= notBefore)),
+    );
+    if (thread < 0) return this.guesses();
+    const move = threads[thread].point.move!;
+    return isRead(move) ? this.reads(thread, move.cell) : this.others(thread, move);
+  }
+
+  private *others(thread: number, move: Move): Changes {
+    const { X } = this;
+    const { mark } = X;
+    const { point } = X.threads[thread];
+    if (move.kind === 'store') return yield* this.writes(thread, point.step().acts[0]);
+    for (const value of move.kind === 'choose' ? move.values : [0]) {
+      X.pass(thread, point.step(value).acts[0]);
+      yield false;
+      X.undoTo(mark);
+    }
+  }
+
+  private *reads(thread: number, cell: number): Changes {
+    const { X } = this;
+    const { mark } = X;
+    const { notBefore } = X.threads[thread];
+    for (const write of X.mo[cell].slice(X.floor(thread, cell)).reverse())
+      if (write.stamp >= notBefore && (write.made || write.thread !== thread)) yield* this.readsOf(thread, write);
+    X.postpone(thread);
+    yield false;
+    X.undoTo(mark);
+  }
+
+  private *readsOf(thread: number, write: Write): Changes {
+    const { X } = this;
+    const { mark } = X;
+    const { point } = X.threads[thread];
+    for (const value of new Set([write.value, ...this.world.racyValues(write.cell)])) {
+      const [reading, writing] = point.step(value).acts;
+      X.read(thread, reading, write);
+      if (value === write.value || mayRace(X, thread, reading, write)) {
+        if (writing) yield* this.writes(thread, writing, write);
+        else yield this.hasSc && X.mo[write.cell].at(-1) !== write;
+      }
+      X.undoTo(mark);
+    }
+  }
+
+  /** An event that is last in `mo`, or reads the last write, has no successor in `psc` and closes no cycle. */
+  private *writes(thread: number, act: Act, updated?: Write): Changes {
+    const { X } = this;
+    const { mark } = X;
+    const order = X.mo[act.cell];
+    const first = (updated ? order.indexOf(updated) : X.floor(thread, act.cell)) + 1;
+    for (let place = updated ? first : order.length; place >= first; place--) {
+      const there: Write | undefined = order[place];
+      if (there?.thread === thread && !there.made && there.value === act.value && !releases(act.order)) {
+        X.write(thread, act, there, updated);
+        yield true;
+        X.undoTo(mark);
+      }
+      if (!X.hasRoomAt(act.cell, place)) continue;
+      X.write(thread, act, X.reserve(thread, act.cell, act.value, place), updated);
+      yield this.hasSc && there !== undefined;
+      X.undoTo(mark);
+    }
+  }
+
+  private *guesses(): Changes {
+    const { X, world, guessable } = this;
+    if (guessable === undefined) return;
+    const { mark } = X;
+    this.guessesMade++;
+    for (const [reader, { point }] of X.threads.entries()) {
+      const { move } = point;
+      if (move === undefined || !isRead(move) || !guessable.has(move.cell)) continue;
+      for (const [writer, state] of X.threads.entries()) {
+        if (writer === reader || !world.footprint(state.point).writes.has(move.cell)) continue;
+        const writes = [...world.values.futureOf(state.point).writes.values()];
+        const values = writes
+          .filter(({ cell, order }) => cell === move.cell && !releases(order))
+          .map(({ value }) => value);
+        const floor = Math.max(X.floor(reader, move.cell), X.floor(writer, move.cell));
+        for (const value of new Set(values))
+          for (let place = X.mo[move.cell].length; place > floor; place--) {
+            if (!X.hasRoomAt(move.cell, place)) continue;
+            const guess = X.reserve(writer, move.cell, value, place);
+            // Of the waiting threads that read the guess, this is the first.
+            for (let earlier = 0; earlier < reader; earlier++) X.postpone(earlier);
+            yield* this.readsOf(reader, guess);
+            X.undoTo(mark);
+          }
+      }
+    }
+    this.guessesMade--;
+  }
+
+  private isDeadEnd(): boolean {
+    const { X } = this;
+    return (
+      X.threads.some((_, thread) => this.waitsInVain(thread) || this.spinsOnStaleValue(thread)) ||
+      X.guesses.some((guess) => this.cannotComeTrue(guess))
+    );
+  }
+
+  private waitsInVain(thread: number): boolean {
+    const { threads, mo } = this.X;
+    const { point, notBefore } = threads[thread];
+    if (notBefore === 0 || point.move === undefined || !isRead(point.move)) return false;
+    const { cell } = point.move;
+    return (
+      !threads.some((other) => other.point !== point && this.world.footprint(other.point).writes.has(cell)) &&
+      !mo[cell].some(({ stamp }) => stamp >= notBefore)
+    );
+  }
+
+  /** Such an execution has no final state and no deadlock, and the same one with a fresh value has all its findings. */
+  private spinsOnStaleValue(thread: number): boolean {
+    const { halt } = this.X.threads[thread].point;
+    if (halt?.kind !== 'idle' || halt.reads.some(({ cell }) => this.world.nonAtomic.has(cell))) return false;
+    return this.X.lastSources(thread, halt.reads.length).some((write) => this.X.mo[write.cell].at(-1) !== write);
+  }
+
+  private cannotComeTrue(guess: Write): boolean {
+    const { X, world } = this;
+    const { thread, cell, value } = guess;
+    const { point } = X.threads[thread];
+    if (X.floor(thread, cell) >= X.mo[cell].indexOf(guess)) return true;
+    world.cutAt(point);
+    const { writes, mayBeCut } = world.values.futureOf(point);
+    if (mayBeCut) return point.halt !== undefined;
+    for (const write of writes.values()) if (write.cell === cell && write.value === value) return false;
+    return true;
+  }
+}
+
+const isRead = (move: Move): move is Move & { kind: 'load' | 'update' } =>
+  move.kind === 'load' || move.kind === 'update';
+
+/** A guess may race with its read; the check of the whole execution decides. */
+function mayRace(X: GrowingExecution, thread: number, read: Act, { made, thread: writer }: Write): boolean {
+  if (made === undefined) return writer >= 0;
+  return (read.order === 'na' || made.nonAtomic) && made.count > X.threads[thread].clock[writer];
+}
+
+function isConsistent(execution: Execution): boolean {
+  const G = graphOf(execution.events);
+  return allHold(consistency(G, execution)) && onlyRacesAreUndefined(execution.events, G).holds;
+}

@@ -1,0 +1,192 @@
+import { acquires, type Act, type Execution, INITIAL, releases, ROOT } from '@afterimage/models/c11/event';
+import type { Point } from '@afterimage/models/c11/point';
+import type { World } from '@afterimage/models/c11/world';
+
+/** For each thread, how many of its events happen before something. */
+type Clock = readonly number[];
+
+/** A place in a cell's modification order. */
+export interface Write {
+  cell: number;
+  value: number;
+  /** -1 for the initial write. */
+  thread: number;
+  /** Grows with the time of creation. */
+  stamp: number;
+  /** Absent for the initial write, and for a guess that has not come true yet. */
+  made?: Made & { rmw: boolean; nonAtomic: boolean; released?: Clock };
+  readers: Made[];
+}
+
+/** An event, by its place in the execution and in its thread. */
+interface Made {
+  event: number;
+  thread: number;
+  count: number;
+}
+
+export interface ThreadState {
+  point: Point;
+  last: number;
+  clock: Clock;
+  /** What an acquire fence would add to `clock`. */
+  acquirable: Clock;
+  /** What a write would release: the clock at the last release fence, or at the last release write to its cell. */
+  fenced?: Clock;
+  released: Readonly<Partial<Record<number, Clock>>>;
+  /** The next read takes a write of at least this stamp. */
+  notBefore: number;
+}
+
+/** An execution that grows by one event at a time, and keeps `hb` as vector clocks. `undoTo` takes changes back. */
+export class GrowingExecution {
+  readonly threads: ThreadState[];
+  readonly mo: Write[][];
+  /** Writes that have been read before their threads have made them. */
+  readonly guesses: Write[] = [];
+  nextStamp = 1;
+  private readonly events: { act: Act; thread: number; parent: number; from?: Write }[] = [];
+  private readonly trail: (() => void)[] = [];
+
+  constructor({ program, starts }: World) {
+    const zero = starts.map(() => 0);
+    this.threads = starts.map((point) => ({
+      point,
+      last: ROOT,
+      clock: zero,
+      acquirable: zero,
+      released: {},
+      notBefore: 0,
+    }));
+    this.mo = program.cells.map(({ initial }, cell) => [{ cell, value: initial, thread: -1, stamp: 0, readers: [] }]);
+  }
+
+  get mark(): number {
+    return this.trail.length;
+  }
+
+  undoTo(mark: number): void {
+    while (this.trail.length > mark) this.trail.pop()!();
+  }
+
+  /** Coherence: the place of the last write of the cell that happens before the thread, or is read before it. */
+  floor(thread: number, cell: number): number {
+    const { clock } = this.threads[thread];
+    const isBefore = (each: Made): boolean => each.count <= clock[each.thread];
+    const place = this.mo[cell].findLastIndex(
+      ({ made, readers }) => (made && isBefore(made)) || readers.some(isBefore),
+    );
+    return Math.max(place, 0);
+  }
+
+  /** Atomicity: nothing comes between an update and the write that it reads. */
+  hasRoomAt(cell: number, place: number): boolean {
+    return !this.mo[cell][place]?.made?.rmw;
+  }
+
+  /** The writes that the thread's last reads took, last first. */
+  lastSources(thread: number, count: number): Write[] {
+    const sources: Write[] = [];
+    for (let event = this.threads[thread].last; sources.length < count; event = this.events[event].parent) {
+      const { from } = this.events[event];
+      if (from) sources.push(from);
+    }
+    return sources;
+  }
+
+  /** From now on, the thread's next read takes none of the writes that are there already. */
+  postpone(thread: number): void {
+    this.change(thread, { ...this.threads[thread], notBefore: this.nextStamp });
+  }
+
+  /** Gives a write a place. Until `write` makes it, it is a guess. */
+  reserve(thread: number, cell: number, value: number, place: number): Write {
+    const write: Write = { cell, value, thread, stamp: this.nextStamp++, readers: [] };
+    this.insert(this.mo[cell], place, write);
+    this.insert(this.guesses, this.guesses.length, write);
+    return write;
+  }
+
+  read(thread: number, act: Act, from: Write): void {
+    const state = this.append(thread, act, from);
+    const released = act.order === 'na' ? undefined : from.made?.released;
+    this.insert(from.readers, from.readers.length, { event: state.last, thread, count: state.clock[thread] });
+    if (acquires(act.order)) state.clock = join(state.clock, released);
+    else state.acquirable = join(state.acquirable, released);
+  }
+
+  /** `updated` is the write that an update has read. */
+  write(thread: number, act: Act, write: Write, updated?: Write): void {
+    const state = this.append(thread, act);
+    if (releases(act.order)) state.released = { ...state.released, [act.cell]: state.clock };
+    const own = act.order === 'na' ? undefined : (state.released[act.cell] ?? state.fenced);
+    const released = own ? join(own, updated?.made?.released) : updated?.made?.released;
+    write.made = {
+      event: state.last,
+      thread,
+      count: state.clock[thread],
+      rmw: act.rmw,
+      nonAtomic: act.order === 'na',
+      released,
+    };
+    const index = this.guesses.indexOf(write);
+    this.guesses.splice(index, 1);
+    this.trail.push(() => {
+      write.made = undefined;
+      this.guesses.splice(index, 0, write);
+    });
+  }
+
+  /** A fence or a `choose`. */
+  pass(thread: number, act: Act): void {
+    const state = this.append(thread, act);
+    if (acquires(act.order)) state.clock = join(state.clock, state.acquirable);
+    if (!releases(act.order)) return;
+    state.fenced = state.clock;
+    state.released = {};
+  }
+
+  /** Only when no guess is open. */
+  snapshot(): Execution {
+    return {
+      events: this.events.map(({ act, thread, parent, from }) => ({
+        act,
+        thread,
+        parent,
+        source: from?.made?.event ?? INITIAL,
+      })),
+      mo: this.mo.filter(({ length }) => length > 1).map((writes) => writes.slice(1).map(({ made }) => made!.event)),
+      ends: this.threads.map(({ point }) => point),
+    };
+  }
+
+  /** Gives the thread's new state, for the caller to complete. */
+  private append(thread: number, act: Act, from?: Write): ThreadState {
+    const { last: parent, clock, acquirable, fenced, released } = this.threads[thread];
+    const last = this.events.length;
+    this.insert(this.events, last, { act, thread, parent, from });
+    const ticked = clock.slice();
+    ticked[thread]++;
+    const state = { point: act.next, last, clock: ticked, acquirable, fenced, released, notBefore: 0 };
+    this.change(thread, state);
+    return state;
+  }
+
+  private change(thread: number, state: ThreadState): void {
+    const old = this.threads[thread];
+    this.threads[thread] = state;
+    this.trail.push(() => (this.threads[thread] = old));
+  }
+
+  private insert<T>(list: T[], index: number, item: T): void {
+    if (index === list.length) {
+      list.push(item);
+      this.trail.push(() => list.pop());
+    } else {
+      list.splice(index, 0, item);
+      this.trail.push(() => list.splice(index, 1));
+    }
+  }
+}
+
+const join = (a: Clock, b?: Clock): Clock => (b ? a.map((count, thread) => Math.max(count, b[thread])) : a);

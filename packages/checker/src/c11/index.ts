@@ -1,0 +1,1 @@
+export { c11Engines } from './engines.js';

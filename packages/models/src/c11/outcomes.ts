@@ -1,0 +1,87 @@
+import type { Explain, Observer, Picture, Program, Row } from '@afterimage/core';
+import { type Execution, UNDEF } from './event.js';
+import type { Point } from './point.js';
+import type { RacingPair } from './races.js';
+
+/** How a run or an execution ends. */
+export interface Ending {
+  ends: readonly Point[];
+  /** The final value of each cell. */
+  memory: readonly number[];
+  races: readonly RacingPair[];
+  /** Points that the threads went through. */
+  passed: readonly Point[];
+}
+
+/** Draws the witness, pointing out a race in it if there is one to show. */
+export type Draw = (race?: RacingPair) => Picture;
+
+/** Tells the observer each final state and finding once. */
+export class Outcomes {
+  private readonly told = new Set<string>();
+
+  constructor(
+    private readonly program: Program,
+    private readonly observer: Observer,
+  ) {}
+
+  /** Whether `report` would tell the observer anything. */
+  isNews(ending: Ending): boolean {
+    const { coverage } = this.observer;
+    if (coverage && ending.passed.some(({ gaps }) => gaps.some((gap) => coverage[gap] === 0))) return true;
+    return this.itemsOf(ending).some(({ key }) => !this.told.has(key));
+  }
+
+  report(ending: Ending, draw: Draw): void {
+    for (const point of ending.passed) this.cover(point);
+    for (const { key, race, tell } of this.itemsOf(ending)) {
+      if (this.told.has(key)) continue;
+      this.told.add(key);
+      tell(() => draw(race));
+    }
+  }
+
+  cover({ gaps }: Point): void {
+    for (const gap of gaps) this.observer.coverage![gap] = 1;
+  }
+
+  private itemsOf({ ends, memory, races }: Ending): Item[] {
+    const { observer } = this;
+    const items: Item[] = [];
+    if (observer.final && ends.every(({ halt }) => halt?.kind === 'end')) {
+      const locals = this.program.observed.map(({ thread, register }) => ends[thread].local.registers[register]);
+      const row: Row = [...memory, ...locals].map((value) => (value === UNDEF ? null : value));
+      items.push({ key: row.join(), tell: (explain) => observer.final!(row, explain) });
+    }
+    for (const { halt, thread } of ends) {
+      if (observer.fault && halt?.kind === 'fault') {
+        const fault = { kind: halt.fault, origin: halt.origin, thread, message: halt.message };
+        items.push({ key: JSON.stringify(fault), tell: (explain) => observer.fault!(fault, explain) });
+      }
+      if (observer.deadlock && halt?.kind === 'idle' && ends.every((end) => endsOrWaitsForEver(end, memory)))
+        items.push({ key: `deadlock ${halt.origin}`, tell: (explain) => observer.deadlock!(halt.origin, explain) });
+    }
+    for (const race of races)
+      items.push({ key: JSON.stringify(race.race), race, tell: (explain) => observer.race?.(race.race, explain) });
+    return items;
+  }
+}
+
+interface Item {
+  key: string;
+  race?: RacingPair;
+  tell(explain: Explain): void;
+}
+
+const endsOrWaitsForEver = ({ halt }: Point, memory: readonly number[]): boolean =>
+  halt?.kind === 'end' || (halt?.kind === 'idle' && halt.reads.every(({ cell, value }) => memory[cell] === value));
+
+/** A cell's final value is that of its last write in `mo`. */
+export function endingOf({ cells }: Program, { events, mo, ends }: Execution, races: RacingPair[]): Ending {
+  const memory = cells.map(({ initial }) => initial);
+  for (const writes of mo) {
+    const { cell, value } = events[writes.at(-1)!].act;
+    memory[cell] = value;
+  }
+  return { ends, memory, races, passed: events.map(({ act }) => act.next) };
+}

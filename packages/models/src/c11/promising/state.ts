@@ -1,0 +1,114 @@
+import type { Point } from '../point.js';
+import type { World } from '../world.js';
+
+/** A timestamp is a place in a cell's list of messages. A view has two for each cell: `pln`, then `rlx`. */
+export type View = readonly number[];
+
+export interface Message {
+  value: number;
+  view?: View;
+  /** Nothing can come between it and the message before. */
+  glued: boolean;
+  /** The thread that has yet to write it. */
+  promiser?: number;
+}
+
+export interface ThreadState {
+  point: Point;
+  cur: View;
+  acq: View;
+  /** `rel(x)` for each cell that has had a release write since the last release fence. */
+  released: Readonly<Record<number, View>>;
+  /** `rel(x)` for every other cell. */
+  fenced: View;
+}
+
+export interface Machine {
+  memory: readonly (readonly Message[])[];
+  threads: readonly ThreadState[];
+  /** The global map of the `sc` fences, as a view whose two maps are equal. */
+  S: View;
+}
+
+export function initialMachine({ program, starts }: World): Machine {
+  const bottom = program.cells.flatMap(() => [0, 0]);
+  return {
+    memory: program.cells.map(({ initial }) => [{ value: initial, glued: false }]),
+    threads: starts.map((point) => ({ point, cur: bottom, acq: bottom, released: {}, fenced: bottom })),
+    S: bottom,
+  };
+}
+
+export const pln = (view: View, cell: number): number => view[2 * cell];
+
+export const rlx = (view: View, cell: number): number => view[2 * cell + 1];
+
+export const rel = ({ released, fenced }: ThreadState, cell: number): View => released[cell] ?? fenced;
+
+/** `a ⊔ b`. */
+export const join = (a: View, b?: View): View => (b ? a.map((time, index) => Math.max(time, b[index])) : a);
+
+export const atMost = (a?: View, b?: View): boolean =>
+  a === undefined || (b !== undefined && a.every((time, index) => time <= b[index]));
+
+/** `view ⊔ x@t`, or the same in `rlx` alone. */
+export function gain(view: View, cell: number, time: number, maps: 'both' | 'rlx' = 'both'): View {
+  const result = view.slice();
+  if (maps === 'both') result[2 * cell] = Math.max(pln(view, cell), time);
+  result[2 * cell + 1] = Math.max(rlx(view, cell), time);
+  return result;
+}
+
+/** The view both of whose maps are this one's `rlx`. */
+export const relaxedPart = (view: View): View => view.map((_, index) => view[index | 1]);
+
+/** The view of the last messages. */
+export const greatestView = (memory: Machine['memory']): View =>
+  memory.flatMap(({ length }) => [length - 1, length - 1]);
+
+export const hasPromises = ({ memory }: Machine, thread: number): boolean =>
+  memory.some((messages) => messages.some(({ promiser }) => promiser === thread));
+
+/** Moves every view's timestamps for a cell up from `time` on, so that a message can be inserted there. */
+export function makeRoom(machine: Machine, cell: number, time: number): Machine {
+  if (time === machine.memory[cell].length) return machine;
+  const shift = (view: View): View =>
+    rlx(view, cell) < time ? view : view.map((each, index) => (index >> 1 === cell && each >= time ? each + 1 : each));
+  return {
+    memory: machine.memory.map((messages) =>
+      messages.map((message) => (message.view ? { ...message, view: shift(message.view) } : message)),
+    ),
+    threads: machine.threads.map(({ point, cur, acq, released, fenced }) => ({
+      point,
+      cur: shift(cur),
+      acq: shift(acq),
+      released: Object.fromEntries(Object.entries(released).map(([each, view]) => [each, shift(view)])),
+      fenced: shift(fenced),
+    })),
+    S: shift(machine.S),
+  };
+}
+
+/** Identifies the memory, and the given threads. The views of a thread that has halted no longer matter. */
+export function keyOf({ memory, S }: Machine, threads: readonly ThreadState[]): string {
+  const parts = [text(S)];
+  for (const messages of memory) {
+    for (const { value, view, glued, promiser } of messages)
+      parts.push(`${glued ? '+' : ' '}${value},${promiser ?? ''},${view ? text(view) : ''}`);
+    parts.push(';');
+  }
+  for (const { point, cur, acq, released, fenced } of threads) {
+    parts.push(`|${point.thread},${point.id},`);
+    if (point.halt) continue;
+    parts.push(text(cur), text(acq), text(fenced));
+    for (const cell in released) parts.push(`,${cell},`, text(released[cell]));
+  }
+  return parts.join('');
+}
+
+/** One character for each timestamp, none of which is a digit or a separator. */
+function text(view: View): string {
+  let result = '';
+  for (const time of view) result += String.fromCharCode(128 + time);
+  return result;
+}

@@ -1,0 +1,56 @@
+import type { ModelName, Race } from '@afterimage/core';
+import {
+  type Axiom,
+  empty,
+  intersect,
+  inverse,
+  minus,
+  optional,
+  type Relation,
+  seq,
+  setWhere,
+  union,
+} from '../relations/index.js';
+import { type Event, INITIAL, UNDEF } from './event.js';
+import type { Graph } from './graph.js';
+
+export interface RacingPair {
+  race: Race;
+  access: number;
+  writer: number;
+}
+
+/** From a write to each access that it races with: same cell, one of the two is `na`, and `hb` does not order them. */
+function racing({ W, NA, loc, hb }: Graph): Relation {
+  return seq(W, minus(union(seq(NA, loc), seq(loc, NA)), optional(union(hb, inverse(hb)))));
+}
+
+/** Under `weakestmo_llvm` only two writes make a data race; a read that races with its write is undefined instead. */
+export function racesOf(model: ModelName, events: readonly Event[], G: Graph): RacingPair[] {
+  const pairs = (kind: Race['kind'], relation: Relation): RacingPair[] =>
+    relation
+      .pairs()
+      .filter(([writer, access]) => !G.W.has(access, access) || events[writer].thread < events[access].thread)
+      .map(([writer, access]) => {
+        const place = (event: number): Race['writer'] => ({
+          origin: events[event].act.origin,
+          thread: events[event].thread,
+        });
+        const { cell } = events[writer].act;
+        const race = { kind, cell, access: { ...place(access), flush: false }, writer: place(writer) };
+        return { race, access, writer };
+      });
+  const races = racing(G);
+  if (model !== 'weakestmo_llvm') return pairs('data-race', races);
+  return [...pairs('data-race', seq(races, G.W)), ...pairs('undefined-read', intersect(races, G.from))];
+}
+
+/** A read may return the undefined value in place of its write's only if the two race. */
+export function onlyRacesAreUndefined(events: readonly Event[], G: Graph): Axiom {
+  const invented = setWhere(G.size, (event) => {
+    const { act, source } = events[event];
+    return act.kind === 'read' && act.value === UNDEF && (source === INITIAL || events[source].act.value !== UNDEF);
+  });
+  if (invented.isEmpty()) return empty('UNDEF', invented);
+  return empty('UNDEF', union(intersect(invented, G.R0), minus(seq(G.from, invented), racing(G))));
+}

@@ -1,0 +1,104 @@
+import type { Budget } from '@afterimage/core';
+import { type Act, UNDEF } from './event.js';
+import { type Point, stepsFrom } from './point.js';
+import type { World } from './world.js';
+
+const VALUE_CAP = 256;
+
+/** The writes that a thread may still make, one for each cell, value and kind, and whether a cap may stop it. */
+export interface Future {
+  writes: ReadonlyMap<string, Act>;
+  mayBeCut: boolean;
+}
+
+/** D: for each cell, every value that a read can return under any of the models, and usually some more. */
+export class Values {
+  private readonly sets: Set<number>[];
+  private readonly futures = new Map<Point, Future>();
+
+  constructor(private readonly world: World) {
+    const { program, starts, budget } = world;
+    this.sets = program.cells.map(({ initial }, cell) => new Set([initial, ...world.racyValues(cell)]));
+    // Each round lets a value pass through one more write.
+    for (let round = 1; ; round++) {
+      const alone = starts.map((start) => runAlone(start, (cell) => this.sets[cell], budget));
+      const grew = this.add(alone.flatMap(({ writes }) => [...writes]));
+      if (!grew || round >= alone.reduce((sum, { mostWrites }) => sum + mostWrites, 0)) break;
+    }
+  }
+
+  readonly of = (cell: number): ReadonlySet<number> => this.sets[cell];
+
+  /** A value that no thread stores to the cell. */
+  outside(cell: number): number {
+    let value = Math.max(0, ...[...this.sets[cell]].filter((each) => each !== UNDEF)) + 1000;
+    while (this.sets[cell].has(value | 0)) value++;
+    return value | 0;
+  }
+
+  futureOf(point: Point): Future {
+    let future = this.futures.get(point);
+    if (future !== undefined) return future;
+    const writes = new Map<string, Act>();
+    let mayBeCut = point.halt?.kind === 'cut';
+    for (const { acts, next } of stepsFrom(point, this.of)) {
+      this.world.budget.tick();
+      const rest = this.futureOf(next);
+      const last = acts.at(-1)!;
+      if (last.kind === 'write') writes.set(`${last.cell} ${last.value} ${last.order} ${last.rmw}`, last);
+      for (const [key, write] of rest.writes) writes.set(key, write);
+      mayBeCut ||= rest.mayBeCut;
+    }
+    this.futures.set(point, (future = { writes, mayBeCut }));
+    return future;
+  }
+
+  private add(writes: Act[]): boolean {
+    let grew = false;
+    for (const { cell, value } of writes) {
+      if (this.sets[cell].has(value)) continue;
+      if (this.sets[cell].size >= VALUE_CAP) this.world.cut(`a cell reached the cap of ${VALUE_CAP} possible values`);
+      else {
+        this.sets[cell].add(value);
+        grew = true;
+      }
+    }
+    return grew;
+  }
+}
+
+export interface RunsAlone {
+  writes: Set<Act>;
+  /** The number of writes of the run that has most. */
+  mostWrites: number;
+  mayBeCut: boolean;
+}
+
+/** Follows every run of a thread in which each read returns one of `valuesOf(cell)`, or the thread's own last store. */
+export function runAlone(start: Point, valuesOf: (cell: number) => ReadonlySet<number>, budget: Budget): RunsAlone {
+  const result: RunsAlone = { writes: new Set(), mostWrites: 0, mayBeCut: false };
+  const seen = new Set<string>();
+  const pending: { point: Point; stored: Partial<Record<number, number>> }[] = [{ point: start, stored: {} }];
+  for (let state = pending.pop(); state; state = pending.pop()) {
+    const { point, stored } = state;
+    result.mostWrites = Math.max(result.mostWrites, point.history.writes);
+    result.mayBeCut ||= point.halt?.kind === 'cut';
+    const readable = (cell: number): Iterable<number> =>
+      stored[cell] === undefined ? valuesOf(cell) : [stored[cell], ...valuesOf(cell)];
+    for (const { acts, next } of stepsFrom(point, readable)) {
+      budget.visit();
+      const last = acts.at(-1)!;
+      let after = stored;
+      if (last.kind === 'write') {
+        result.writes.add(last);
+        // A value that any read may return anyway needs no remembering, and more runs then meet.
+        after = { ...stored, [last.cell]: valuesOf(last.cell).has(last.value) ? undefined : last.value };
+      }
+      const key = next.id + JSON.stringify(after);
+      if (seen.has(key)) continue;
+      seen.add(key);
+      pending.push({ point: next, stored: after });
+    }
+  }
+  return result;
+}

@@ -1,0 +1,82 @@
+import { type Budget, interpretersFor, type Observer, type Program, type Search } from '@afterimage/core';
+import { UNDEF } from './event.js';
+import { type Footprint, footprintFrom, nonAtomicCells } from './footprint.js';
+import { Outcomes } from './outcomes.js';
+import { type LoopCap, type Point, Runs } from './point.js';
+import { withUndefinedValues } from './undefined.js';
+import { Values } from './values.js';
+
+/** The cap on iterations is not raised for a round that would take more states than this. */
+const ROUND_STATES = 1_500_000;
+
+/**
+ * A loop that writes may have runs of any length. So a search goes in rounds, with a rising cap on iterations: short
+ * runs come first, and a program whose loops end is complete in the first round that the cap does not touch.
+ */
+export const inRounds =
+  (round: (world: World) => void): Search =>
+  (source, observer, budget) => {
+    const program = source.model === 'weakestmo_llvm' ? withUndefinedValues(source) : source;
+    const outcomes = new Outcomes(program, observer);
+    for (let iterations = 2, lastCost = Infinity; ; iterations = Math.ceil(iterations * 1.5)) {
+      const reason = `a loop reached the cap of ${iterations} iterations ('option unroll' sets another)`;
+      const world = new World(program, observer, budget, outcomes, { iterations, reason });
+      const before = budget.states;
+      round(world);
+      if (!world.metLoopCap) return;
+      const cost = budget.states - before;
+      if (cost * (cost / lastCost) > ROUND_STATES) return observer.cut(reason);
+      lastCost = cost;
+    }
+  };
+
+/** What all parts of one round share. */
+export class World {
+  readonly starts: Point[];
+  readonly nonAtomic: ReadonlySet<number>;
+  metLoopCap = false;
+  private knownValues?: Values;
+  private readonly footprints: Footprint[][];
+
+  constructor(
+    readonly program: Program,
+    readonly observer: Observer,
+    readonly budget: Budget,
+    readonly outcomes: Outcomes,
+    private readonly loopCap: LoopCap,
+  ) {
+    const interpreters = interpretersFor(program, {
+      budget,
+      pausesAt: ({ op }) => op === 'loop' || (op === 'gap' && observer.coverage !== undefined),
+    });
+    this.starts = program.threads.map((_, thread) => new Runs(thread, interpreters[thread], loopCap, budget).start);
+    this.nonAtomic = nonAtomicCells(program);
+    this.footprints = program.threads.map(() => []);
+    for (const start of this.starts) outcomes.cover(start);
+  }
+
+  get values(): Values {
+    return (this.knownValues ??= new Values(this));
+  }
+
+  /** What a read of the cell may return in place of its write's value, if the two race. */
+  racyValues(cell: number): number[] {
+    return this.program.model === 'weakestmo_llvm' && this.nonAtomic.has(cell) ? [UNDEF] : [];
+  }
+
+  footprint({ thread, local, halt }: Point): Footprint {
+    const { code } = this.program.threads[thread];
+    const pc = halt ? code.instructions.length : local.pc;
+    return (this.footprints[thread][pc] ??= footprintFrom(code, pc));
+  }
+
+  cut(reason: string): void {
+    if (reason === this.loopCap.reason) this.metLoopCap = true;
+    else this.observer.cut(reason);
+  }
+
+  /** Records that the search is incomplete, if a bound has stopped the thread at this point. */
+  cutAt({ halt }: Point): void {
+    if (halt?.kind === 'cut') this.cut(halt.reason);
+  }
+}
