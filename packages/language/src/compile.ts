@@ -1,13 +1,4 @@
-import {
-  type Compiled,
-  type CompileOptions,
-  FILE_START,
-  type Finding,
-  LineIndex,
-  type Program,
-  type Span,
-} from '@afterimage/core';
-import type { AstNode } from 'langium';
+import { type Compiled, type CompileOptions, FILE_START, type Program } from '@afterimage/core';
 import { checkCycles } from './checks/cycles.js';
 import { checkDeclarations } from './checks/declarations.js';
 import { chooseModel } from './checks/model.js';
@@ -16,11 +7,10 @@ import type * as ast from './generated/ast.js';
 import { lowerProgram } from './lower/program.js';
 import { ofType } from './names/globals.js';
 import { type Names, resolveNames } from './names/resolve.js';
-import { closest, note, Problem } from './problem.js';
+import { closest, Problem } from './problem.js';
+import { SourceMap } from './source-map.js';
 import { parse } from './syntax/parse.js';
-import { type Extent, extentOf, quoteText } from './syntax/tree.js';
-
-const NOWHERE: Extent = { start: 0, end: 0 };
+import { quoteText } from './syntax/tree.js';
 
 /** From the text of a `.pmem` file to a program, or to the errors that prevent one. */
 export function compile(text: string, options: CompileOptions = {}): Compiled {
@@ -33,11 +23,11 @@ export function compile(text: string, options: CompileOptions = {}): Compiled {
     if (thrown instanceof Problem) problems.push(thrown);
     // The limits on nesting and on depth are each safe alone, but their product is not.
     else if (thrown instanceof RangeError)
-      problems.push(new Problem(NOWHERE, 'The program is nested too deeply.', 'limit'));
+      problems.push(new Problem(FILE_START, 'The program is nested too deeply.', 'limit'));
     else throw thrown;
   }
   if (program && problems.length === 0) return { program, findings: [] };
-  return { findings: problems.map((problem) => source.finding(problem)).sort((a, b) => a.span.start - b.span.start) };
+  return { findings: source.findings(problems) };
 }
 
 /** Each stage relies on the one before it to have found nothing. */
@@ -69,7 +59,7 @@ function parseProperty(text: string, problems: Problem[]): ast.Property[] {
   if (syntax.length === 0 && properties.length > 0 && properties.length === declarations.length) return properties;
   const isProperty = syntax.length > 0 && properties.length > 0;
   const reason = isProperty ? syntax[0].message : "Expected a property, such as 'invariant x == 0'.";
-  problems.push(new Problem(NOWHERE, `In the property ${quoteText(text)}: ${reason}`, 'syntax'));
+  problems.push(new Problem(FILE_START, `In the property ${quoteText(text)}: ${reason}`, 'syntax'));
   return [];
 }
 
@@ -79,33 +69,8 @@ function checkDefines(defines: ReadonlyMap<string, number>, names: Names, proble
     const meant = closest(name, constants);
     const hint = meant === undefined ? '' : ` Did you mean '${meant}'?`;
     if (!constants.includes(name))
-      note(problems, new Problem({ ...NOWHERE }, `The file has no constant ${quoteText(name)} to override.${hint}`));
+      problems.push(new Problem(FILE_START, `The file has no constant ${quoteText(name)} to override.${hint}`));
     else if ((value | 0) !== value)
-      note(problems, new Problem({ ...NOWHERE }, `The value ${value} for '${name}' is not a 32-bit integer.`));
-  }
-}
-
-/** Places nodes and problems in the file. What comes from an added property is put at the file's start. */
-class SourceMap {
-  added = new Set<AstNode>();
-  private lines?: LineIndex;
-
-  constructor(private readonly text: string) {}
-
-  span(at: AstNode | Extent): Span {
-    const { start, end } = '$type' in at ? extentOf(at) : at;
-    if (end === 0 || this.addedAround(at)) return FILE_START;
-    return (this.lines ??= new LineIndex(this.text)).span(start, end);
-  }
-
-  finding({ at, code, message, fix }: Problem): Finding {
-    const span = this.span(at);
-    if (this.addedAround(at)) return { code, severity: 'error', span, message: `In an added property: ${message}` };
-    return { code, severity: 'error', span, message, ...(fix && { fixes: [fix] }) };
-  }
-
-  private addedAround(at: AstNode | Extent): boolean {
-    if (this.added.size === 0 || !('$type' in at)) return false;
-    return this.added.has(at) || (at.$container !== undefined && this.addedAround(at.$container));
+      problems.push(new Problem(FILE_START, `The value ${value} for '${name}' is not a 32-bit integer.`));
   }
 }

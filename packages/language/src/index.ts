@@ -4,3 +4,4 @@
  */
 export { compile } from './compile.js';
 export { LIMITS } from './limits.js';
+export { format, type Formatted } from './format.js';

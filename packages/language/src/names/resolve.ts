@@ -13,15 +13,22 @@ export interface Names extends Globals {
   assigned: Set<Named>;
 }
 
+/** Is told of each name that is looked up among the locals. The scope changes later. */
+export type UseListener = (name: ast.Name, scope: Scope<Named>) => void;
+
 /** Links names to declarations. It also works on the broken trees that the editor has while someone types. */
-export function resolveNames(declarations: readonly ast.Declaration[], problems: Problem[]): Names {
+export function resolveNames(
+  declarations: readonly ast.Declaration[],
+  problems: Problem[],
+  onUse?: UseListener,
+): Names {
   const names: Names = {
     ...collectGlobals(declarations, problems),
     links: new Map(),
     builtins: new Map(),
     assigned: new Set(),
   };
-  const resolver = new Resolver(names, problems);
+  const resolver = new Resolver(names, problems, onUse);
   for (const declaration of declarations) resolver.visit(declaration, new Scope());
   return names;
 }
@@ -34,6 +41,7 @@ class Resolver {
   constructor(
     private readonly names: Names,
     private readonly problems: Problem[],
+    private readonly onUse?: UseListener,
   ) {}
 
   visit(node: Node | undefined, scope: Scope<Named>): void {
@@ -120,9 +128,14 @@ class Resolver {
     if (assigned) this.names.assigned.add(assigned);
   }
 
+  private lookUp(name: ast.Name, scope: Scope<Named>): Named | undefined {
+    this.onUse?.(name, scope);
+    return scope.get(name.text) ?? this.names.values.get(name.text);
+  }
+
   private bareWord(name: ast.Name, scope: Scope<Named>): void {
     const { text } = name;
-    const declared = scope.get(text) ?? this.names.values.get(text);
+    const declared = this.lookUp(name, scope);
     if (isBuiltinName(text) && (BUILTINS[text].parameters.length === 0 || !declared))
       this.names.builtins.set(name, text);
     else if (declared) this.names.links.set(name, declared);
@@ -139,7 +152,7 @@ class Resolver {
 
   private value(name: ast.Name, scope: Scope<Named>): void {
     const { text } = name;
-    const declared = scope.get(text) ?? this.names.values.get(text);
+    const declared = this.lookUp(name, scope);
     if (declared) this.names.links.set(name, declared);
     else
       this.unknown(
@@ -166,6 +179,7 @@ class Resolver {
   /** Only a proc or a def hides a built-in from a call, so `lock(lock)` means what it seems to. */
   private call({ callee, args }: ast.Call, scope: Scope<Named>): void {
     const { text } = callee;
+    const declared = this.lookUp(callee, scope);
     const global = this.names.values.get(text);
     if (isCallable(global)) this.names.links.set(callee, global);
     else if (isBuiltinName(text)) {
@@ -177,7 +191,6 @@ class Resolver {
         scope,
       );
     } else {
-      const declared = scope.get(text) ?? global;
       const callables = (): string[] =>
         [...this.names.values].filter(([, each]) => isCallable(each)).map(([name]) => name);
       if (declared) this.report(callee, `'${text}' is ${describe(declared)}, and cannot be called.`);

@@ -4,6 +4,7 @@ import { PmemGrammar } from '../generated/grammar.js';
 import { parserConfig, PmemLanguageMetaData } from '../generated/module.js';
 import type { Problem } from '../problem.js';
 import { PmemLexer } from './lexer.js';
+import { LazyLookahead } from './lookahead.js';
 import { expectationProvider, syntaxProblems } from './messages.js';
 import { refuseNesting, refuseText } from './refusals.js';
 import { scan, type Token } from './tokens.js';
@@ -40,7 +41,7 @@ function createParser(): LangiumParser {
     LanguageMetaData: PmemLanguageMetaData,
     parser: {
       Lexer: new PmemLexer(grammar),
-      ParserConfig: parserConfig,
+      ParserConfig: { ...parserConfig, lookaheadStrategy: new LazyLookahead(parserConfig) },
       ParserErrorMessageProvider: expectationProvider,
       ValueConverter: { convert: (text: string) => text },
     },

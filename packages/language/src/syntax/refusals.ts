@@ -1,8 +1,7 @@
+import { FILE_START } from '@afterimage/core';
 import { formatCount, LIMITS } from '../limits.js';
 import { Problem } from '../problem.js';
 import { isCode, type Token } from './tokens.js';
-
-const FILE_START = { start: 0, end: 0 };
 
 /** Turns away what is too large to scan, or is not text. */
 export function refuseText(text: string): Problem | undefined {

@@ -1,0 +1,84 @@
+/** What an editor needs to know about a text, which may be broken. The command line never loads this. */
+import { BUILTINS, type BuiltinName, orderPosition } from './builtins.js';
+import type * as ast from './generated/ast.js';
+import type { Named } from './names/globals.js';
+import { type Names, resolveNames, type UseListener } from './names/resolve.js';
+import { StructFinder } from './names/structs.js';
+import { parse, type Parsed } from './syntax/parse.js';
+import { type Extent, extentOf, type Node, walkTree } from './syntax/tree.js';
+
+export type * as ast from './generated/ast.js';
+export * from './builtins.js';
+export { describe, type Named } from './names/globals.js';
+export { isCallable, outermostLocals } from './names/resolve.js';
+export * from './syntax/tokens.js';
+export * from './syntax/tree.js';
+
+export type Meaning =
+  | { kind: 'declared'; declaration: Named }
+  | { kind: 'builtin'; name: BuiltinName }
+  | { kind: 'model' | 'option' | 'order' | 'unknown' };
+
+/** A name in the text. */
+export interface Occurrence extends Extent {
+  name: ast.Name;
+  meaning: Meaning;
+  isDeclaration: boolean;
+}
+
+export interface Analysis extends Omit<Parsed, 'file'> {
+  declarations: readonly ast.Declaration[];
+  names: Names;
+  /** In source order. */
+  occurrences: Occurrence[];
+  /** The fields that `owner.` may go on with. */
+  fieldsOf(owner: ast.Expression): ast.Variable[];
+}
+
+export function analyze(text: string, onUse?: UseListener): Analysis {
+  const { file, tokens, problems } = parse(text);
+  const declarations = file?.declarations ?? [];
+  const names = resolveNames(declarations, [], onUse);
+  const structs = new StructFinder(declarations, names);
+  const occurrences: Occurrence[] = [];
+  for (const declaration of declarations)
+    walkTree(declaration, (name) => {
+      if (name.$type !== 'Name' || name.text === undefined) return;
+      const meaning = meaningOf(name, names, structs);
+      const isDeclaration = meaning.kind === 'declared' && meaning.declaration.name === name;
+      occurrences.push({ ...extentOf(name), name, meaning, isDeclaration });
+    });
+  occurrences.sort((a, b) => a.start - b.start);
+  return { tokens, problems, declarations, names, occurrences, fieldsOf: (owner) => structs.fieldsOf(owner) };
+}
+
+function meaningOf(name: ast.Name, { links, builtins, values }: Names, structs: StructFinder): Meaning {
+  const declared = (declaration: Named | undefined): Meaning =>
+    declaration ? { kind: 'declared', declaration } : { kind: 'unknown' };
+  const builtin = builtins.get(name);
+  if (builtin) return { kind: 'builtin', name: builtin };
+  if (links.has(name)) return declared(links.get(name));
+
+  const parent = name.$container as Node;
+  switch (parent.$type) {
+    case 'Model':
+      return { kind: 'model' };
+    case 'Option':
+      return { kind: parent.name === name ? 'option' : 'unknown' };
+    case 'Member':
+      return declared(
+        parent.field === name ? structs.fieldsOf(parent.owner).find((each) => each.name.text === name.text) : undefined,
+      );
+    case 'Call': {
+      const callee = builtins.get(parent.callee);
+      return { kind: callee && parent.args[orderPosition(BUILTINS[callee])] === name ? 'order' : 'unknown' };
+    }
+    case 'Operation': {
+      // An op goes by the name of its proc, so the two are renamed together.
+      const proc = values.get(name.text);
+      return declared(proc?.$type === 'Proc' ? proc : parent);
+    }
+    default:
+      return declared(name.$containerProperty === 'name' ? (parent as Named) : undefined);
+  }
+}

@@ -1,0 +1,71 @@
+import { type Analysis, analyze, type ast, isCode, type Named, type Token } from '@afterimage/language/analysis';
+
+/** Where a word is being typed. */
+export interface Cursor {
+  /** The code of the current statement or declaration before that word. */
+  before: Token[];
+  /** The first word of the declaration whose braces are open, if any are. */
+  within?: string;
+  /** The extent of the word, which may be empty. */
+  start: number;
+  end: number;
+}
+
+/** Gives nothing inside a comment or a number. */
+export function cursorAt(tokens: readonly Token[], offset: number): Cursor | undefined {
+  const touched = tokens.find(({ start, end }) => start < offset && offset <= end);
+  if (touched?.kind === 'number') return undefined;
+  if (touched?.kind === 'comment' && (offset < touched.end || !/^\/\*[^]*\*\/$/.test(touched.text))) return undefined;
+  const word =
+    touched?.kind === 'word' ? touched : tokens.find(({ kind, start }) => kind === 'word' && start === offset);
+  const { start, end } = word ?? { start: offset, end: offset };
+
+  let before: Token[] = [];
+  const open: (string | undefined)[] = [];
+  for (const token of tokens) {
+    if (token.end > start) break;
+    if (!isCode(token)) continue;
+    if (token.text === '{') open.push(before[0]?.text);
+    if (token.text === '}') open.pop();
+    if (';{}'.includes(token.text)) before = [];
+    else before.push(token);
+  }
+  return { before, within: open.length > 0 ? (open.at(-1) ?? '') : undefined, start, end };
+}
+
+/** The text as it would be with a name at the cursor. */
+export interface Probe {
+  analysis: Analysis;
+  name?: ast.Name;
+  /** The locals in scope, if that name is a value or starts a statement. */
+  locals?: Named[];
+}
+
+const PLACEHOLDER = '_cursor_';
+
+/** Text that is being typed seldom parses. This tries the usual ways to finish it, and keeps the one that gets furthest. */
+export function probe(text: string, cursor: Cursor): Probe {
+  const closers = missingClosers(cursor.before);
+  let best: { probe: Probe; reached: number } | undefined;
+  for (const ending of new Set(['', ';', `${closers};`, `${closers} {}`, `${closers};}`])) {
+    let locals: Named[] | undefined;
+    const patched = text.slice(0, cursor.start) + PLACEHOLDER + ending + text.slice(cursor.end);
+    const analysis = analyze(patched, (name, scope) => {
+      if (name.text === PLACEHOLDER) locals = [...new Set(scope.names())].map((each) => scope.get(each)!);
+    });
+    const name = analysis.occurrences.find(({ start }) => start === cursor.start)?.name;
+    const reached = analysis.occurrences.length + (name ? 0 : -Infinity);
+    if (analysis.problems.length === 0) return { analysis, name, locals };
+    if (!best || reached > best.reached) best = { probe: { analysis, name, locals }, reached };
+  }
+  return best!.probe;
+}
+
+function missingClosers(tokens: readonly Token[]): string {
+  const closers: string[] = [];
+  for (const { text } of tokens) {
+    if (text === '(' || text === '[') closers.push(text === '(' ? ')' : ']');
+    if (text === ')' || text === ']') closers.pop();
+  }
+  return closers.reverse().join('');
+}

@@ -1,0 +1,44 @@
+import { BUILTINS, isBuiltinName, isCallable, isCode, textOf, type Token } from '@afterimage/language/analysis';
+import type { MarkupKind, Position, SignatureHelp } from 'vscode-languageserver';
+import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { analysisOf } from './analyzed.js';
+import { commentAbove, documentation } from './explain.js';
+
+/** Works on tokens, since a call that is being typed does not parse yet. */
+export function signatureAt(document: TextDocument, position: Position, markup: MarkupKind): SignatureHelp | undefined {
+  const analysis = analysisOf(document);
+  const offset = document.offsetAt(position);
+  for (const { callee, commas } of openCalls(analysis.tokens.filter((token) => isCode(token) && token.end <= offset))) {
+    const declared = analysis.names.values.get(callee);
+    const known = isCallable(declared)
+      ? { parameters: declared.parameters.map(textOf), summary: commentAbove(declared, document) }
+      : isBuiltinName(callee) && BUILTINS[callee];
+    if (!known) continue;
+    let start = callee.length + 1;
+    const parameters = known.parameters.map(({ length }) => {
+      start += length + ', '.length;
+      return { label: [start - length - ', '.length, start - ', '.length] as [number, number] };
+    });
+    const label = `${callee}(${known.parameters.join(', ')})`;
+    return {
+      signatures: [{ label, parameters, documentation: documentation(known.summary, markup) }],
+      activeSignature: 0,
+      activeParameter: commas,
+    };
+  }
+  return undefined;
+}
+
+/** The parentheses that are open after the last token, innermost first, each with the word before it. */
+function* openCalls(tokens: readonly Token[]): Iterable<{ callee: string; commas: number }> {
+  let [depth, commas] = [0, 0];
+  for (let index = tokens.length - 1; index > 0 && !';{}'.includes(tokens[index].text); index--) {
+    const { text } = tokens[index];
+    if (text === ')' || text === ']') depth++;
+    else if (text === ',' && depth === 0) commas++;
+    else if ((text === '(' || text === '[') && depth-- === 0) {
+      if (text === '(') yield { callee: tokens[index - 1].text, commas };
+      [depth, commas] = [0, 0];
+    }
+  }
+}
