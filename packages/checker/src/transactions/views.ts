@@ -1,0 +1,123 @@
+import type { Budget } from '@afterimage/core';
+import { type Move, type Outcome, outcomesOf, type Store } from '@afterimage/models/transactions/index';
+
+/** For each cell, the place among its versions of the last one that is visible. */
+type View = readonly number[];
+
+interface Version {
+  value: number;
+  /** What a reader of this version must see too. */
+  view: View;
+}
+
+interface Versions {
+  /** For each cell, in the order of `ar`, from the oldest that some strand may still read. */
+  cells: readonly (readonly Version[])[];
+  /** By strand: what its next transaction must see. */
+  views: readonly (View | undefined)[];
+}
+
+/** What a transaction has to see so far, and the place of each version that it has read. */
+interface Reader {
+  view: View;
+  cells: readonly number[];
+  places: readonly number[];
+}
+
+interface Guarantees {
+  transitive: boolean;
+  noConflict: boolean;
+}
+
+/**
+ * `read_atomic`, `causal` and `psi`: of `ar`, only the order of each cell's writers matters, and of `vis` only the last
+ * visible one. A transaction sees no more than its reads and the guarantee force it to, which leaves others most choice.
+ */
+export const viewStore = (guarantees: Guarantees, budget: Budget): Store<Versions> => ({
+  start(memory) {
+    const view = memory.map(() => 0);
+    return { cells: memory.map((value) => [{ value, view }]), views: [] };
+  },
+  key({ cells, views }) {
+    let key = '';
+    for (const [strand, view] of views.entries()) if (view) key += `${strand}:${viewKey(view)}`;
+    for (const versions of cells) {
+      key += '|';
+      for (const { value, view } of versions) key += `${value}:${viewKey(view)}`;
+    }
+    return key;
+  },
+  memory: ({ cells }) => cells.map((versions) => versions.at(-1)!.value),
+  handOver({ cells, views }, from, to) {
+    const view = from.reduce<View>(
+      (sum, strand) => join(sum, views[strand] ?? sum),
+      cells.map(() => 0),
+    );
+    const next = [...views];
+    for (const strand of from) next[strand] = undefined;
+    for (const strand of to) next[strand] = view;
+    return withoutDeadVersions({ cells, views: next });
+  },
+  *transact(state, strand, body): Iterable<Move<Versions>> {
+    const start: Reader = { view: state.views[strand]!, cells: [], places: [] };
+    for (const [outcome, reader] of outcomesOf(body, start, (known, cell) => readable(state, known, cell), budget)) {
+      const next = commit(state, strand, outcome, reader, guarantees);
+      const ages = reader.places.map((place, index) => state.cells[reader.cells[index]].length - 1 - place);
+      if (next) yield { state: withoutDeadVersions(next), outcome, ages };
+    }
+  },
+});
+
+/** Newest first, so that the first witness is the least surprising. */
+function* readable({ cells }: Versions, reader: Reader, cell: number): Iterable<[number, Reader]> {
+  for (let place = cells[cell].length - 1; place >= reader.view[cell]; place--) {
+    const { value, view } = cells[cell][place];
+    if (hidesRead(view, reader)) continue;
+    yield [value, { view: join(reader.view, view), cells: [...reader.cells, cell], places: [...reader.places, place] }];
+  }
+}
+
+/** Whether it shows a version that is newer than one which has been read. */
+const hidesRead = (view: View, { cells, places }: Reader): boolean => cells.some((cell, i) => view[cell] > places[i]);
+
+function commit(
+  state: Versions,
+  strand: number,
+  { writes }: Outcome,
+  reader: Reader,
+  guarantees: Guarantees,
+): Versions | undefined {
+  let seen = reader.view;
+  if (guarantees.noConflict) {
+    for (const { cell } of writes) seen = join(seen, state.cells[cell].at(-1)!.view);
+    if (hidesRead(seen, reader)) return undefined;
+  }
+  const own = seen.map(() => 0);
+  for (const { cell } of writes) own[cell] = state.cells[cell].length;
+  const view = guarantees.transitive ? join(seen, own) : own;
+  const cells = [...state.cells];
+  for (const { cell, value } of writes) cells[cell] = [...cells[cell], { value, view }];
+  return { cells, views: state.views.with(strand, join(state.views[strand]!, view)) };
+}
+
+/** Drops the versions that every strand is past, and counts from the first that is left. */
+function withoutDeadVersions(state: Versions): Versions {
+  const oldest = state.cells.map((versions) => versions.length - 1);
+  for (const view of state.views) view?.forEach((place, cell) => (oldest[cell] = Math.min(oldest[cell], place)));
+  if (oldest.every((place) => place === 0)) return state;
+  const shift = (view: View): View => view.map((place, cell) => Math.max(0, place - oldest[cell]));
+  return {
+    cells: state.cells.map((all, cell) =>
+      all.slice(oldest[cell]).map(({ value, view }) => ({ value, view: shift(view) })),
+    ),
+    views: state.views.map((view) => view && shift(view)),
+  };
+}
+
+const join = (a: View, b: View): View => a.map((place, cell) => Math.max(place, b[cell]));
+
+function viewKey(view: View): string {
+  let key = '';
+  for (let cell = 0; cell < view.length; cell++) if (view[cell] > 0) key += `${cell}.${view[cell]},`;
+  return `${key};`;
+}

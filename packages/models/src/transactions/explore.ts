@@ -1,0 +1,193 @@
+import {
+  allThreads,
+  type Budget,
+  crashBound,
+  type Explain,
+  type ExplainState,
+  hasFeature,
+  type Observer,
+  type Program,
+  UNROLL_CUT,
+} from '@afterimage/core';
+import { closedComponents } from './components.js';
+import { drawRun } from './picture.js';
+import { Pool, type State, type Step } from './steps.js';
+import type { Store, Survivors } from './store.js';
+import { hasStopped, type Position, Strands } from './strands.js';
+
+/** Searches breadth first, so that each witness is a shortest one. It gives up silently after `maxStates`. */
+export function explore<Shared>(
+  program: Program,
+  store: Store<Shared>,
+  observer: Observer,
+  budget: Budget,
+  maxStates = Infinity,
+): void {
+  new Explorer(program, store, observer, budget).run(maxStates);
+}
+
+/** The steps to a state, last one first. */
+interface Path {
+  step: Step;
+  before?: Path;
+}
+
+/** A state, as much of it as the search for deadlocks needs. */
+interface Vertex {
+  successors: number[];
+  path?: Path;
+  /** The origins at which unfinished strands stand. */
+  waiting: number[];
+  /** A strand has stopped, or a bound hides what may follow. */
+  excused: boolean;
+}
+
+class Explorer<Shared> {
+  private readonly pool: Pool<Shared>;
+  private readonly ids = new Map<string, number>();
+  private frontier: [State<Shared>, Path | undefined][] = [];
+  private readonly crashStates = new Set<string>();
+  private readonly vertices?: Vertex[];
+  private readonly hasCrashes: boolean;
+
+  constructor(
+    private readonly program: Program,
+    private readonly store: Store<Shared>,
+    private readonly observer: Observer,
+    private readonly budget: Budget,
+  ) {
+    this.pool = new Pool(program, new Strands(program, observer, budget), store, budget);
+    this.hasCrashes = hasFeature(program.model, 'crashes');
+    if (observer.deadlock && canWait(program)) this.vertices = [];
+  }
+
+  run(maxStates: number): void {
+    const memory = this.program.cells.map(({ initial }) => initial);
+    this.reach(this.pool.startRun(memory, 0), undefined);
+    while (this.frontier.length > 0) {
+      const level = this.frontier;
+      this.frontier = [];
+      for (const [state, path] of level) {
+        if (this.ids.size > maxStates) return;
+        this.observe(state, path);
+        this.expand(state, path);
+        if (this.hasCrashes && state.crashes < crashBound(this.program)) this.crash(state, path);
+      }
+    }
+    this.reportDeadlocks();
+  }
+
+  /** Returns the state's number. States are expanded in the order of their numbers. */
+  private reach(state: State<Shared>, path: Path | undefined): number {
+    this.budget.tick();
+    let key = `${state.crashes}`;
+    for (const { id } of state.positions) key += `,${id}`;
+    key += `|${this.store.key(state.shared)}`;
+    let id = this.ids.get(key);
+    if (id === undefined) {
+      this.budget.visit();
+      this.ids.set(key, (id = this.ids.size));
+      this.frontier.push([state, path]);
+    }
+    return id;
+  }
+
+  private expand(state: State<Shared>, path: Path | undefined): void {
+    const successors: number[] = [];
+    let isCut = false;
+    for (const transition of this.pool.transitions(state)) {
+      if (typeof transition === 'string') {
+        isCut = true;
+        this.observer.cut(transition);
+      } else successors.push(this.reach(transition[1], { step: transition[0], before: path }));
+    }
+    this.vertices?.push({
+      successors,
+      path,
+      waiting: state.positions.filter(isWaiting).map(({ local }) => local.action.origin),
+      excused: isCut || state.positions.some(hasStopped),
+    });
+  }
+
+  private crash(state: State<Shared>, path: Path | undefined): void {
+    const { recovery, options } = this.program;
+    const goesOn = recovery !== undefined || options.restart;
+    if (!goesOn && !this.observer.crash) return;
+    const crashes = options.crashes === 'unbounded' ? 1 : state.crashes + 1;
+    for (const [memory, after] of this.nvmStates(state, path)) {
+      const key = `${crashes}:${memory.join()}`;
+      if (this.crashStates.has(key)) continue;
+      this.crashStates.add(key);
+      this.observer.crash?.(memory, this.explain(after));
+      if (goesOn) this.reach(this.pool.startRun(memory, crashes), after);
+    }
+  }
+
+  private observe(state: State<Shared>, path: Path | undefined): void {
+    const { observer, program } = this;
+    for (const position of state.positions) this.observePosition(state, path, position);
+    if (!state.positions.every(({ local }) => local.action.kind === 'end')) return;
+    const memory = this.store.memory(state.shared);
+    if (this.pool.isRecovering(state)) return observer.recovered?.(memory, this.explain(path));
+    const locals = program.observed.map(({ thread, register }) => state.positions[thread].local.registers[register]);
+    observer.final?.([...memory, ...locals], this.explain(path));
+    if (!this.hasCrashes || !observer.finished) return;
+    const [nvm, after] = this.afterCrash({ memory, lost: [] }, path);
+    observer.finished(nvm, this.explain(after));
+  }
+
+  private observePosition(state: State<Shared>, path: Path | undefined, { strand, local }: Position): void {
+    const { observer } = this;
+    const { action, registers } = local;
+    const { origin } = action;
+    if (action.kind === 'stop') {
+      const { reason, message } = action;
+      if (reason === 'unroll') observer.cut(UNROLL_CUT);
+      else if (reason !== 'assume') {
+        const kind = reason === 'assert' ? 'assertion' : 'runtime-error';
+        observer.fault?.({ kind, origin, thread: strand.thread, message }, this.explain(path));
+      }
+    } else if (action.kind === 'gap' || action.kind === 'durable')
+      for (const [memory, after] of this.nvmStates(state, path, strand.id)) {
+        if (action.kind === 'gap') observer.points!.see(action.gap, memory, this.explain(after));
+        else observer.durable!({ origin, formula: action.formula, registers }, memory, this.explain(after));
+      }
+  }
+
+  private nvmStates({ shared }: State<Shared>, path: Path | undefined, marked?: number): [number[], Path][] {
+    const survivors = this.store.survivors?.(shared, marked) ?? [{ memory: this.store.memory(shared), lost: [] }];
+    return Array.from(survivors, (each) => this.afterCrash(each, path));
+  }
+
+  private afterCrash(survivors: Survivors, before: Path | undefined): [number[], Path] {
+    const memory = this.program.cells.map((cell, index) => (cell.persistent ? survivors.memory[index] : cell.initial));
+    return [memory, { step: { kind: 'crash', memory, lost: survivors.lost }, before }];
+  }
+
+  /** A deadlock is a set of states that no step leaves, in which a strand still has work to do. */
+  private reportDeadlocks(): void {
+    const { vertices } = this;
+    if (!vertices) return;
+    for (const component of closedComponents(vertices, this.budget)) {
+      if (component.some((id) => vertices[id].excused)) continue;
+      const { waiting, path } = vertices[component.reduce((a, b) => Math.min(a, b))];
+      for (const origin of waiting) this.observer.deadlock!(origin, this.explain(path));
+    }
+  }
+
+  private explain(last: Path | undefined): Explain & ExplainState {
+    return () => {
+      const steps: Step[] = [];
+      for (let path = last; path; path = path.before) steps.push(path.step);
+      return drawRun(this.program, steps.reverse());
+    };
+  }
+}
+
+const isWaiting = ({ local }: Position): boolean => !['end', 'fork', 'join'].includes(local.action.kind);
+
+function canWait(program: Program): boolean {
+  return allThreads(program).some(({ code }) =>
+    code.instructions.some((each) => each.op === 'loop' || (each.op === 'update' && each.form === 'lock')),
+  );
+}
