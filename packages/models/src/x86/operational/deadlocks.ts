@@ -1,6 +1,7 @@
 import type { Budget, Observer, Program } from '@afterimage/core';
 import { terminalComponents } from './components.js';
-import { firstTimes, noted, type Question } from './explore.js';
+import { firstTimes } from '../reports.js';
+import { noted, type Question } from './explore.js';
 import { type Path, traceOf } from './path.js';
 import { type Config, System } from './system.js';
 

@@ -57,9 +57,3 @@ export function* explore<Note>(question: Question<Note>, budget: Budget): Pass {
 export function* noted<Note>(note: Note, ...lists: Iterable<Transition>[]): Iterable<[Transition, Note]> {
   for (const list of lists) for (const transition of list) yield [transition, note];
 }
-
-/** Tells whether something is new, so that it is reported once. */
-export function firstTimes(): (...parts: unknown[]) => boolean {
-  const seen = new Set<string>();
-  return (...parts) => seen.size < seen.add(parts.join(' ')).size;
-}

@@ -2,7 +2,7 @@ import { allThreads, type Budget, type Code, type Observer, type Program, succes
 import { type Call, isLinearizable, SpecRunner } from '../history.js';
 import { noted, type Question } from './explore.js';
 import { type Path, traceOf } from './path.js';
-import type { Position } from './positions.js';
+import type { Position } from '../positions.js';
 import { type Config, System, type Transition } from './system.js';
 
 /** The whole history is part of the state, so it needs bounds: on the rounds of a loop, and on unbounded crashes. */

@@ -3,7 +3,7 @@ import { eventOf } from '../events.js';
 import type { Hardware } from '../hardware.js';
 import type { Entry, Event, Persistency } from '../machines/machine.js';
 import { heldByPromotion, PROMOTED } from '../machines/px86man.js';
-import type { Position } from './positions.js';
+import type { Position } from '../positions.js';
 
 /** An event that a thread may come to, and how often at most. */
 export interface Prospect {

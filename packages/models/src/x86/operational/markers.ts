@@ -1,8 +1,9 @@
 /** The NVM states at a point: the thread stores to a fresh marker and stops, and the marker persists. */
-import type { Budget, ExplainState, Instruction, Local, Observer, Program, Row } from '@afterimage/core';
-import { firstTimes, noted, type Question } from './explore.js';
+import type { Budget, Observer, Program } from '@afterimage/core';
+import { firstTimes, isPoint, reportPoint } from '../reports.js';
+import { noted, type Question } from './explore.js';
 import { thenCrash, traceOf } from './path.js';
-import type { Position } from './positions.js';
+import type { Position } from '../positions.js';
 import { System } from './system.js';
 
 /** Gaps and `durable` statements. The note is the point at which a thread has stopped, if one has. */
@@ -33,17 +34,6 @@ export function pointsQuestion(program: Program, observer: Observer, budget: Bud
       }
     },
   };
-}
-
-export function isPoint({ points, durable }: Observer, instruction: Instruction): boolean {
-  if (instruction.op === 'gap') return points?.gaps.has(instruction.gap) ?? false;
-  return instruction.op === 'durable' && durable !== undefined;
-}
-
-export function reportPoint(observer: Observer, { action, registers }: Local, state: Row, explain: ExplainState): void {
-  if (action.kind === 'gap') observer.points?.see(action.gap, state, explain);
-  if (action.kind === 'durable')
-    observer.durable?.({ origin: action.origin, formula: action.formula, registers }, state, explain);
 }
 
 /** The point where all threads have finished: each has a marker at its end. */

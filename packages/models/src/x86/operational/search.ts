@@ -1,8 +1,9 @@
 import { allThreads, type Budget, hasFeature, type Observer, type Program, type Search } from '@afterimage/core';
+import { isPoint } from '../reports.js';
 import { deadlocksQuestion } from './deadlocks.js';
 import { explore, type Pass } from './explore.js';
 import { historyQuestion } from './linearizability.js';
-import { finishedQuestion, isPoint, pointsQuestion } from './markers.js';
+import { finishedQuestion, pointsQuestion } from './markers.js';
 import { racesQuestion } from './races.js';
 import { statesQuestion } from './states.js';
 

@@ -1,6 +1,7 @@
 import { type Budget, crashBound, type Observer, type Program } from '@afterimage/core';
 import { faultOf, traceEventOf } from '../events.js';
-import { firstTimes, noted, type Question, type Visited } from './explore.js';
+import { firstTimes } from '../reports.js';
+import { noted, type Question, type Visited } from './explore.js';
 import { thenCrash, thenExecute, traceOf } from './path.js';
 import { type Config, System } from './system.js';
 

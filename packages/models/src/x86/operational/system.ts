@@ -16,7 +16,7 @@ import { machineOf } from '../machines/index.js';
 import { type Machine, type Move, type State, stateKey, type Tag } from '../machines/machine.js';
 import { PROMOTED } from '../machines/px86man.js';
 import { type Prospect, prospects } from './lookahead.js';
-import { type Position, Positions } from './positions.js';
+import { type Position, Positions } from '../positions.js';
 
 /** How many entries from one local state may be pending. Only a loop that could fill a buffer comes near this. */
 const MOST_REPEATS = 6;

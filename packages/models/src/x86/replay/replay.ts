@@ -13,7 +13,7 @@ import {
 import { faultOf } from '../events.js';
 import { afterCrash, hardwareOf, initialMemory } from '../hardware.js';
 import { type Call, isLinearizable, SpecRunner } from '../history.js';
-import { racesOf } from '../operational/races.js';
+import { racesOf } from '../races.js';
 import { Refusal } from './memory.js';
 import { type Replay, ReplayedRun } from './run.js';
 

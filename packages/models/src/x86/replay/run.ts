@@ -11,7 +11,7 @@ import { eventOf, markerStore, traceEventOf } from '../events.js';
 import { type Hardware, withMarkers } from '../hardware.js';
 import type { Call } from '../history.js';
 import { machineOf } from '../machines/index.js';
-import { type LastStore, lastStoreAfter } from '../operational/races.js';
+import { type LastStore, lastStoreAfter } from '../races.js';
 import { Refusal, ReplayedMemory } from './memory.js';
 
 /** What all runs of one replay share. */

@@ -17,7 +17,7 @@ export class Positions {
 
   constructor(
     private readonly interpreters: readonly Interpreter[],
-    private readonly onNew: (position: Position) => void,
+    private readonly onNew?: (position: Position) => void,
   ) {}
 
   start(thread: number): Position {
@@ -40,7 +40,7 @@ export class Positions {
     if (!position) {
       position = { ...local, id: this.known.size, thread, next: new Map() };
       this.known.set(key, position);
-      this.onNew(position);
+      this.onNew?.(position);
     }
     return position;
   }

@@ -1,0 +1,55 @@
+import {
+  evaluate,
+  type Expr,
+  type FormulaKind,
+  LimitReached,
+  MODELS,
+  type Picture,
+  type Program,
+  RuntimeFault,
+  walk,
+} from '@afterimage/core';
+import { rejectedCandidate, type Target } from '@afterimage/models/x86/index';
+import type { Job } from './job.js';
+
+/** The states that each kind of property speaks of, and what its formula says of those that would be its witness. */
+const QUESTIONS: Partial<Record<FormulaKind, { kind: Target['kind']; wanted: boolean }>> = {
+  invariant: { kind: 'crash', wanted: false },
+  'crash-forbid': { kind: 'crash', wanted: true },
+  'crash-allow': { kind: 'crash', wanted: true },
+  durable: { kind: 'finished', wanted: false },
+  'final-forbid': { kind: 'final', wanted: true },
+  'final-allow': { kind: 'final', wanted: true },
+};
+
+/**
+ * For a property that has no witness: a candidate execution that would be one, and the cycle by which an axiom of the
+ * model rejects it. Undefined if none is found within the limits.
+ */
+export function whyNot(program: Program, index: number, { budget }: Job): Picture | undefined {
+  const property = program.properties[index];
+  if (MODELS[program.model].family !== 'x86' || !('formula' in property)) return undefined;
+  const question = QUESTIONS[property.kind];
+  if (!question) return undefined;
+  const { kind, wanted } = question;
+  const matches: Target['matches'] = (cell) => {
+    try {
+      return (evaluate(property.formula, { registers: [], cell, tick: () => budget.tick() }) !== 0) === wanted;
+    } catch (fault) {
+      if (fault instanceof RuntimeFault) return !property.kind.endsWith('allow');
+      throw fault;
+    }
+  };
+  try {
+    return rejectedCandidate(program, { kind, matches, hints: constantsOf(property.formula) }, budget);
+  } catch (limit) {
+    if (limit instanceof LimitReached) return undefined;
+    throw limit;
+  }
+}
+
+function constantsOf(formula: Expr): number[] {
+  const values: number[] = [];
+  walk(formula, (part) => part.kind === 'const' && values.push(part.value));
+  return values;
+}

@@ -1,0 +1,57 @@
+import { type Explain, type Observer, type Program, UNROLL_CUT } from '@afterimage/core';
+import { faultOf, isWaiting } from '../events.js';
+import type { Position } from '../positions.js';
+import { type LastStore, lastStoreAfter, racesOf } from '../races.js';
+import { type Candidate, finalState, hasEnded, hasFinished, lastValues, positionsOf } from './candidate.js';
+import { pictureOf, type RunGraph } from './picture.js';
+
+/** Tells the observer what a consistent graph shows without a further crash. */
+export function reportMoment(
+  program: Program,
+  observer: Observer,
+  isNew: (...parts: unknown[]) => boolean,
+  earlier: readonly RunGraph[],
+  candidate: Candidate,
+): void {
+  const explain =
+    (...culprits: NonNullable<RunGraph['culprits']>): Explain =>
+    () =>
+      pictureOf(program, [...earlier, { candidate, culprits }]);
+  if (hasFinished(program, candidate)) {
+    const state = finalState(program, candidate);
+    if (isNew('final', state)) observer.final?.(state, explain());
+  }
+  if (candidate.recovering && hasEnded(candidate, program.threads.length)) {
+    const state = lastValues(candidate);
+    if (isNew('recovered', state)) observer.recovered?.(state, explain());
+  }
+  const positions = positionsOf(candidate);
+  for (const position of positions) {
+    if (position?.action.kind !== 'stop' || !isNew('stop', position.id)) continue;
+    const fault = faultOf(position, position.thread);
+    if (fault) observer.fault?.(fault, explain({ ...fault, text: fault.message ?? 'assert fails' }));
+    if (position.action.reason === 'unroll') observer.cut(UNROLL_CUT);
+  }
+  const waiting = stuck(candidate).map(({ thread, action }) => ({ thread, origin: action.origin, text: 'waits' }));
+  for (const { origin } of waiting) if (isNew('deadlock', origin)) observer.deadlock?.(origin, explain(...waiting));
+  const actions = positions.map((position) => position?.action);
+  for (const race of observer.race ? racesOf(program, actions, lastStoresOf(candidate)) : []) {
+    const sides = [race.access, race.writer].map((side) => ({ ...side, text: 'races' }));
+    if (isNew(JSON.stringify(race))) observer.race?.(race, explain(...sides));
+  }
+}
+
+/** The threads that have not ended, if each loops without touching memory or waits for a lock that stays taken. */
+function stuck(candidate: Candidate): Position[] {
+  const memory = lastValues(candidate);
+  const running = positionsOf(candidate).flatMap((each) => (each && each.action.kind !== 'end' ? [each] : []));
+  const waits = ({ action }: Position): boolean =>
+    action.kind === 'spin' || (action.kind === 'update' && isWaiting(action, memory[action.cell]));
+  return running.every(waits) ? running : [];
+}
+
+function lastStoresOf({ events }: Candidate): LastStore[] {
+  const stores: LastStore[] = [];
+  for (const { shown } of events) if (shown) stores[shown.thread] = lastStoreAfter(stores[shown.thread], shown);
+  return stores;
+}

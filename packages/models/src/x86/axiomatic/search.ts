@@ -1,0 +1,133 @@
+import {
+  type Budget,
+  crashBound,
+  hasFeature,
+  interpretersFor,
+  type Observer,
+  persistentCells,
+  type Program,
+  type Search,
+} from '@afterimage/core';
+import { allHold } from '../../relations/index.js';
+import { allowsCrash, type Axiomatization } from '../axioms/axiomatization.js';
+import { crashOf, type Execution, executionOf } from '../axioms/execution.js';
+import { axiomsOf } from '../axioms/index.js';
+import { afterCrash, hardwareOf, initialMemory } from '../hardware.js';
+import { Positions } from '../positions.js';
+import { firstTimes, isPoint, reportPoint } from '../reports.js';
+import { type Candidate, hasFinished, markersOf, positionsOf, withMarkers } from './candidate.js';
+import { candidates, type Enumeration } from './enumerate.js';
+import { reportMoment } from './moment.js';
+import { pictureOf, type RunGraph } from './picture.js';
+
+/** Builds every graph that the model's axioms allow, and tries every crash of each. */
+export const axiomaticSearch: Search = (program, observer, budget) =>
+  searchByAxioms(axiomsOf(program.model))(program, observer, budget);
+
+export const searchByAxioms =
+  (model: Axiomatization): Search =>
+  (program, observer, budget) =>
+    new GraphSearch(model, program, observer, budget).run();
+
+/** A consistent graph, after the crashed runs that led to its initial stores. */
+interface Found {
+  earlier: RunGraph[];
+  candidate: Candidate;
+  G: Execution;
+}
+
+class GraphSearch {
+  private readonly rules: Enumeration;
+  private readonly isNew = firstTimes();
+  /** The NVM states that have been reported, by what they were reported for. */
+  private readonly known = new Set<string>();
+
+  constructor(
+    private readonly model: Axiomatization,
+    private readonly program: Program,
+    private readonly observer: Observer,
+    private readonly budget: Budget,
+  ) {
+    const cut = (reason: string): unknown => this.isNew(reason) && observer.cut(reason);
+    const crashes = hasFeature(program.model, 'crashes');
+    const interpreters = interpretersFor(program, {
+      budget,
+      coverage: observer.coverage,
+      pausesAt: (instruction) => crashes && isPoint(observer, instruction),
+    });
+    this.rules = {
+      program,
+      budget,
+      hw: hardwareOf(program, program.threads.length + 1),
+      positions: new Positions(interpreters),
+      admits: (G) => allHold(model.consistency(G)),
+      onEndlessLoop: () => cut('the axiomatic engine cannot follow a loop without a bound'),
+    };
+    if (observer.notLinearizable && program.properties.some(({ kind }) => kind === 'linearizable'))
+      cut('the axiomatic engine does not judge linearizability');
+  }
+
+  /** Runs are taken in the order of their crash counts, so each state starts a run once, as early as it can. */
+  run(): void {
+    const { program, observer } = this;
+    const runsAgain = program.recovery !== undefined || program.options.restart;
+    const runs = [{ memory: initialMemory(program), earlier: [] as RunGraph[] }];
+    for (const { memory, earlier } of runs)
+      for (const [candidate, G] of candidates(this.rules, memory, earlier.length)) {
+        const found = { earlier, candidate, G };
+        reportMoment(program, observer, this.isNew, earlier, candidate);
+        if (!this.model.persistency) continue;
+        this.reportPoints(found);
+        if (earlier.length >= crashBound(program) || !(observer.crash ?? runsAgain)) continue;
+        for (const [state, chain] of this.newCrashes('crash', found)) {
+          observer.crash?.(state, () => pictureOf(program, chain));
+          if (runsAgain) runs.push({ memory: state, earlier: chain });
+        }
+      }
+  }
+
+  /** Every prefix of a thread has its graphs, so a marker needs no step of its own. */
+  private reportPoints(found: Found): void {
+    const { program, observer } = this;
+    const marked = (threads: number[]): Found => {
+      const candidate = withMarkers(found.candidate, threads);
+      return { ...found, candidate, G: executionOf(this.rules.hw, candidate) };
+    };
+    for (const point of positionsOf(found.candidate)) {
+      if (point?.action.kind !== 'gap' && point?.action.kind !== 'durable') continue;
+      for (const [state, chain] of this.newCrashes(`${point.id}`, marked([point.thread])))
+        reportPoint(observer, point, state, () => pictureOf(program, chain));
+    }
+    if (observer.finished && hasFinished(program, found.candidate))
+      for (const [state, chain] of this.newCrashes('finished', marked([...program.threads.keys()])))
+        observer.finished(state, () => pictureOf(program, chain));
+  }
+
+  /** The states that a crash of the graph can leave once its markers have persisted, but for the known ones. */
+  private *newCrashes(topic: string, { earlier, candidate, G }: Found): Iterable<[number[], RunGraph[]]> {
+    const { program, budget } = this;
+    const cells = persistentCells(program);
+    const markers = markersOf(candidate);
+    for (const μ of product(cells.map((cell) => candidate.mo[cell]))) {
+      budget.tick();
+      const m: number[] = [];
+      for (const [index, cell] of cells.entries()) m[cell] = candidate.events[μ[index]].written!;
+      const state = afterCrash(program, m);
+      const [key, lastToPersist] = [`${topic} ${state}`, [...μ, ...markers]];
+      if (this.known.has(key) || !allowsCrash(this.model, G, crashOf(G, lastToPersist), () => budget.tick())) continue;
+      this.known.add(key);
+      yield [state, [...earlier, { candidate, lastToPersist }]];
+    }
+  }
+}
+
+/** Each way to take one element of every list. */
+function* product(lists: readonly (readonly number[])[]): Iterable<number[]> {
+  const digits = lists.map(() => 0);
+  for (let carry = 0; carry >= 0;) {
+    yield digits.map((digit, index) => lists[index][digit]);
+    carry = digits.findLastIndex((digit, index) => digit + 1 < lists[index].length);
+    if (carry >= 0) digits[carry]++;
+    digits.fill(0, carry + 1);
+  }
+}

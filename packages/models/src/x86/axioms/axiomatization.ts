@@ -1,0 +1,21 @@
+import { allHold, type Axiom } from '../../relations/index.js';
+import type { Crash, Execution } from './execution.js';
+
+/** A model as axioms. */
+export interface Axiomatization {
+  /** What a graph must satisfy whatever persists. If these fail, they fail for every larger graph too. */
+  consistency(G: Execution): Axiom[];
+  /**
+   * What a crash of a consistent graph must satisfy. Where a model says "there is an order", it gives the axioms once
+   * for each order, and one is enough.
+   */
+  persistency?(G: Execution, crash: Crash): Iterable<Axiom[]>;
+}
+
+export function allowsCrash(model: Axiomatization, G: Execution, crash: Crash, tick: () => void): boolean {
+  for (const axioms of model.persistency?.(G, crash) ?? []) {
+    tick();
+    if (allHold(axioms)) return true;
+  }
+  return false;
+}

@@ -1,0 +1,79 @@
+/** Extending Intel-x86 Consistency and Persistency, Lemmas 2 to 4 of its appendix. Its `rb` is called `fr` here. */
+import {
+  acyclic,
+  type Axiom,
+  cross,
+  fromPairs,
+  intersect,
+  inverse,
+  irreflexive,
+  minus,
+  named,
+  type Relation,
+  relationWhere,
+  seq,
+  star,
+  union,
+} from '../../relations/index.js';
+import { preserved } from '../ex86-order.js';
+import type { Axiomatization } from './axiomatization.js';
+import type { Crash, Execution } from './execution.js';
+
+export const ex86: Axiomatization = {
+  consistency: (G) => [internal(G), acyclic('external', orderedBefore(G))],
+};
+
+export const pex86: Axiomatization = {
+  ...ex86,
+  *persistency(G, crash) {
+    for (const [pf, ob] of persistsFrom(G, orderedBefore(G), flushedCells(G))) yield crashAxioms(G, crash, pf, ob);
+  },
+};
+
+/** Lemma 2: within a thread, `rf`, `mo` and `fr` go along `po`. */
+function internal({ po, rf, mo, fr }: Execution): Axiom {
+  return irreflexive('internal', seq(union(rf, mo, fr), po));
+}
+
+/** Lemma 3, before `pf` is chosen. */
+function orderedBefore({ hw, events, po, rf, mo, fr, restart, sameThread }: Execution): Relation {
+  const ppo = relationWhere(events.length, (a, b) => po.has(a, b) && preserved(hw, events[a], events[b]));
+  return union(named('ppo', ppo), minus(union(rf, mo, fr), sameThread), restart);
+}
+
+/** For each flush and each cached cell of its line, the edges from which `pf` takes one. */
+function flushedCells({ hw, events, stores }: Execution): [store: number, flush: number][][] {
+  const storesTo = (x: number): number[] => stores.members().filter((w) => 'cell' in events[w] && events[w].cell === x);
+  return events.flatMap((event, flush) =>
+    ('line' in event ? hw.cellsOf(event.line).filter(hw.cached) : []).map((x) =>
+      storesTo(x).map((store): [number, number] => [store, flush]),
+    ),
+  );
+}
+
+/** Each `pf` that leaves `ob` acyclic, with that `ob`. */
+function* persistsFrom(
+  G: Execution,
+  base: Relation,
+  choices: [number, number][][],
+  chosen: [number, number][] = [],
+): Iterable<[pf: Relation, ob: Relation]> {
+  const pf = named('pf', fromPairs(base.size, chosen));
+  const ob = union(base, pf, named('pb', seq(inverse(pf), G.mo)));
+  if (!acyclic('external', ob).holds) return;
+  if (chosen.length === choices.length) return yield [pf, ob];
+  for (const edge of choices[chosen.length]) yield* persistsFrom(G, base, choices, [...chosen, edge]);
+}
+
+/**
+ * Lemma 4, over the least set V of events that have taken effect (ours): nothing in V may force a lost store to NVM.
+ * Ours too: under `ordered_lines`, what persisted of a line came before what is lost of it.
+ */
+function crashAxioms(G: Execution, { μ, lost }: Crash, pf: Relation, consistent: Relation): Axiom[] {
+  const { hw, po, sameLine, R, FL, FO, SF, locked } = G;
+  const ob = hw.orderedLines ? union(consistent, named('nvo', intersect(cross(μ, lost), sameLine))) : consistent;
+  const direct = G.where((e) => 'cell' in e && (!hw.cached(e.cell) || (e.kind === 'W' && e.nonTemporal)));
+  const durableAt = union(direct, seq(pf, FL), seq(pf, FO, po, union(SF, locked)));
+  const beforeCrash = named('nvo', cross(union(R, locked, μ), lost));
+  return [acyclic('external', ob), irreflexive('persistency', seq(lost, durableAt, star(ob), beforeCrash))];
+}
