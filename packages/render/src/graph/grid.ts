@@ -1,8 +1,8 @@
 /** Coordinates for the nodes: one column for each thread, one band for each run, and the initial stores on top. */
 import type { Diagram, DiagramEdge, Program } from '@afterimage/core';
 import { spanOf, textOf } from '../names.js';
-import { measure, type Rect } from '../scene/scene.js';
-import { shorten, wrap } from '../strings.js';
+import { measure, type Rect, wrapWithin } from '../scene/scene.js';
+import { shorten } from '../strings.js';
 import { type Plan, planEdges, type Side } from './plan.js';
 import { rowsOf } from './rows.js';
 
@@ -30,11 +30,11 @@ export const SIGN_WIDTH = 14;
 export const STUB = 22;
 const ROW_GAP = 22;
 const HEADING = 24;
-const GUTTER = 64;
+const GUTTER = 72;
 const MIN_WIDTH = 340;
 const MAX_CHARACTERS = 48;
 
-export const laneOffset = (lane: number): number => 22 + lane * 15;
+export const laneOffset = (lane: number): number => 24 + lane * 18;
 
 export const edgeText = (program: Program, { relation, detail }: DiagramEdge): string =>
   shorten(textOf(program, detail ? [`${relation} `, ...detail] : [relation]), 24);
@@ -50,8 +50,8 @@ export function layOut(program: Program, diagram: Diagram, rowSource: Diagram = 
   const lines = nodes.map((node) => node.lines.map((line) => shorten(textOf(program, line), MAX_CHARACTERS)));
   const titles = diagram.columns.map((title) => shorten(textOf(program, title), MAX_CHARACTERS));
   const { columns, width } = placeColumns(program, rowSource, planEdges(rowSource, levels), lines, titles);
-  const wrapped = (text: string): string[] =>
-    wrap(text, Math.floor((width - 2 * MARGIN - 20) / measure('m', NOTE_SIZE)));
+  const wrapped = (text: string, room = width): string[] =>
+    wrapWithin(text, Math.min(room, width - 2 * MARGIN - 12), NOTE_SIZE);
   const grid: Grid = {
     width,
     height: 0,
@@ -89,7 +89,11 @@ export function layOut(program: Program, diagram: Diagram, rowSource: Diagram = 
     }
     if (run >= diagram.crashes.length) continue;
     const state = textOf(program, diagram.crashes[run]);
-    const text = state ? wrapped(`NVM: ${state}`) : [];
+    // Edges that cross the cut need room beside the text.
+    const isCrossed = rowSource.edges.some(
+      ({ from, to }) => levels[from] >= 0 && nodes[from].run <= run !== nodes[to].run <= run,
+    );
+    const text = state ? wrapped(`NVM: ${state}`, isCrossed ? Math.max(0.42 * width, 190) : width) : [];
     const w = Math.max(0, ...text.map((line) => measure(line, NOTE_SIZE))) + 6;
     grid.crashes.push({ y: y + 4, box: { x: MARGIN - 3, y: y + 15, w, h: text.length * LINE }, lines: text });
     y += 15 + text.length * LINE + 14;

@@ -9,6 +9,7 @@ export interface LabelRequest {
 
 const STEP = 5;
 const BAND = 32;
+const AIR = 4;
 
 /** Keeps labels off arrowheads, and off the nodes where edges bunch. */
 const END_CLEARANCE = 9;
@@ -23,6 +24,8 @@ export function placeLabels(requests: LabelRequest[], obstacles: Rect[]): (Rect 
   for (const [x, y] of samples.map((points) => points.at(-1)!))
     solid.add({ x: x - END_CLEARANCE, y: y - 4, w: 2 * END_CLEARANCE, h: 8 });
 
+  const others = (box: Rect, edge: number): number =>
+    new Set(lines.touching(box).map((point) => point.edge)).add(edge).size - 1;
   const boxes: (Rect | undefined)[] = requests.map(() => undefined);
   // Short edges have the least choice.
   for (const edge of [...requests.keys()].sort((a, b) => samples[a].length - samples[b].length)) {
@@ -34,12 +37,25 @@ export function placeLabels(requests: LabelRequest[], obstacles: Rect[]): (Rect 
       if (offCentre >= best) return;
       const box = { x: x - size.w / 2, y: y - size.h / 2, ...size };
       if (solid.touching(box).length > 0) return;
-      const cost = offCentre + new Set(lines.touching(box).map((point) => point.edge)).add(edge).size - 1;
+      const around = { x: box.x - AIR, y: box.y - AIR, w: box.w + 2 * AIR, h: box.h + 2 * AIR };
+      const cost = offCentre + others(box, edge) + 0.4 * (others(around, edge) + solid.touching(around).length);
       if (cost < best) [best, boxes[edge]] = [cost, box];
     });
     if (boxes[edge]) solid.add(boxes[edge]);
   }
   return boxes;
+}
+
+/** Moves a box sideways, as little as takes it clear of the most edges. It stays left of `limit`. */
+export function slideClear(box: Rect, routes: Curve[][], limit: number): Rect {
+  const points = routes
+    .flat()
+    .flatMap(pointsAlong)
+    .filter(([, y]) => y >= box.y && y <= box.y + box.h);
+  const covered = (left: number): number => points.filter(([x]) => x > left - AIR && x < left + box.w + AIR).length;
+  let best = box.x;
+  for (let x = box.x; x + box.w <= limit && covered(best) > 0; x += STEP) if (covered(x) < covered(best)) best = x;
+  return { ...box, x: best };
 }
 
 function pointsAlong(curve: Curve): Point[] {

@@ -92,7 +92,7 @@ export function crashShapes({ y, box, lines }: Grid['crashes'][number], title: s
     ...(lines.length > 0 ? [{ kind: 'box', ...box, fill: 'paper' } as const] : []),
     ...lines.map((text, at): Shape => ({
       kind: 'text',
-      x: MARGIN,
+      x: box.x + 3,
       y: box.y + (at + 0.5) * LINE,
       text,
       size: NOTE_SIZE,

@@ -25,13 +25,17 @@ export function planEdges(diagram: Diagram, levels: number[]): Plan[] {
   const { nodes, columns } = diagram;
   const below = new Map(stacksOf(diagram).flatMap((stack) => stack.map((node, at) => [node, stack[at + 1]])));
   const outerSide = (column: number): Side => (column > 0 && column === columns.length - 1 ? 1 : -1);
-  const taken = new Set<number>();
+  // A node has room for one arrow down and for one stub.
+  const [taken, stubbed] = [new Set<number>(), new Set<number>()];
   const plans = diagram.edges.flatMap((edge): Plan[] => {
     const [from, to] = [nodes[edge.from], nodes[edge.to]];
     const column = to.column ?? from.column;
     if (column === undefined) return [];
-    if (from.column === undefined && !edge.emphasis && (to.run > 0 || levels[edge.to] > REACH))
+    const isFar = from.column === undefined && (to.run > 0 || levels[edge.to] > REACH);
+    if (isFar && !edge.emphasis && !stubbed.has(edge.to)) {
+      stubbed.add(edge.to);
       return [{ edge, kind: 'stub', column, side: outerSide(column) }];
+    }
     if (from.column !== undefined && from.column !== column) return [{ edge, kind: 'across' }];
     if (isProgramOrder(edge) && below.get(edge.from) === edge.to && !taken.has(edge.from)) {
       taken.add(edge.from);
@@ -41,6 +45,13 @@ export function planEdges(diagram: Diagram, levels: number[]): Plan[] {
     return [{ edge, kind: 'beside', column, side, lane: 0 }];
   });
   assignLanes(plans, levels);
+  const lanes = plans.filter((plan) => plan.kind === 'beside');
+  for (const stub of plans.filter((plan) => plan.kind === 'stub')) {
+    const level = levels[stub.edge.to];
+    const passes = ({ from, to }: DiagramEdge): boolean => (levels[from] - level) * (levels[to] - level) <= 0;
+    if (lanes.some(({ column, side, edge }) => column === stub.column && side === stub.side && passes(edge)))
+      stub.side *= -1;
+  }
   return plans;
 }
 

@@ -1,9 +1,9 @@
 import type { Diagram, Program } from '@afterimage/core';
-import { type Curve, type Group, measure, type Rect, type Scene, type Shape } from '../scene/scene.js';
+import { type Curve, type Group, measure, type Rect, type Scene, type Shape, wrapWithin } from '../scene/scene.js';
 import { relationStyle } from '../scene/style.js';
-import { wrap } from '../strings.js';
+
 import { edgeText, type Grid, LABEL_SIZE, layOut, LINE, MARGIN, NOTE_SIZE, stubText } from './grid.js';
-import { placeLabels } from './labels.js';
+import { placeLabels, slideClear } from './labels.js';
 import { legendOf } from './legend.js';
 import { captionShapes, crashShapes, describeNode, nodeGroups } from './nodes.js';
 import type { Plan } from './plan.js';
@@ -24,12 +24,13 @@ export function graphScene(program: Program, whole: Diagram, { hidden, remark }:
   const diagram = simplify(whole, hidden);
   const grid = layOut(program, diagram, simplify(whole));
   const routes = routeEdges(diagram, grid);
+  for (const crash of grid.crashes) crash.box = slideClear(crash.box, routes, grid.width - MARGIN);
   const labels = labelBoxes(program, grid, routes);
   const edges = grid.plans.map((plan, at) => edgeGroups(program, diagram, plan, routes[at], labels[at]));
   const crashes = grid.crashes.flatMap((crash, at, { length }) =>
     crashShapes(crash, length > 1 ? `crash ${at + 1}` : 'crash', grid.width),
   );
-  const remarkLines = remark ? wrap(remark, Math.floor((grid.width - 2 * MARGIN) / measure('m', NOTE_SIZE))) : [];
+  const remarkLines = remark ? wrapWithin(remark, grid.width - 2 * MARGIN, NOTE_SIZE) : [];
   const remarkShapes = remarkLines.map((text, at): Shape => ({
     kind: 'text',
     x: MARGIN,

@@ -1,8 +1,8 @@
 import type { Program } from '@afterimage/core';
 import { lineOf, threadName } from '../names.js';
-import { CODE_SIZE, type Group, measure, type Scene, type Shape, straight } from '../scene/scene.js';
+import { CODE_SIZE, type Group, measure, type Scene, type Shape, straight, wrapWithin } from '../scene/scene.js';
 import { MARK_STYLES } from '../scene/style.js';
-import { shorten, wrap } from '../strings.js';
+import { shorten } from '../strings.js';
 import { type Call, callText, type History, historyRemark, positionsOf } from './history.js';
 
 const MARGIN = 16;
@@ -25,7 +25,7 @@ export function historyScene(program: Program, history: History): Scene {
   const x = (time: number): number => left + positions[time];
   const y = (thread: number): number => top + (history.threads.indexOf(thread) + 0.5) * LANE;
   const right = Math.max(x(history.end), 380);
-  const remark = wrap(historyRemark(program, history), Math.floor((right - MARGIN) / measure('m', 12)));
+  const remark = wrapWithin(historyRemark(program, history), right - MARGIN, 12);
 
   const lanes = history.threads.flatMap((thread, at): Shape[] => [
     { kind: 'text', x: MARGIN, y: y(thread), text: names[at], size: CODE_SIZE, color: 'text', bold: true },

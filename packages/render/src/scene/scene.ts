@@ -1,5 +1,5 @@
 /** A picture as plain shapes with coordinates, in pixels from the top left. SVG and TikZ both print it as it is. */
-import { textWidth } from '../strings.js';
+import { textWidth, wrap } from '../strings.js';
 import type { Color } from './style.js';
 
 export interface Scene {
@@ -55,8 +55,13 @@ export type Shape =
 
 export const CODE_SIZE = 13;
 
-/** No common monospaced font is wider than 0.61 em. */
-export const measure = (text: string, size = CODE_SIZE): number => Math.ceil(textWidth(text) * size * 0.61);
+/** In em. No common monospaced font is wider. */
+const CHARACTER_WIDTH = 0.61;
+
+export const measure = (text: string, size = CODE_SIZE): number => Math.ceil(textWidth(text) * size * CHARACTER_WIDTH);
+
+export const wrapWithin = (text: string, pixels: number, size: number): string[] =>
+  wrap(text, Math.floor(pixels / size / CHARACTER_WIDTH));
 
 export const straight = (from: Point, to: Point): Curve => [
   from,

@@ -14,7 +14,7 @@ export function relationsOf(program: Program, trace: Trace, facts: TraceFacts): 
     ...programOrder(program, trace, facts),
     ...readsFrom(trace, facts),
     ...modificationOrder(trace, facts),
-    ...fromRead(trace, facts),
+    ...fromRead(program, trace, facts),
     ...forcedPersists(program, trace, facts),
     ...overtakings(trace, facts),
   ];
@@ -37,37 +37,56 @@ function* readsFrom({ events }: Trace, facts: TraceFacts): Iterable<DiagramEdge>
   }
 }
 
-/** An update reads from the store before it, so its `rf` edge says it all. */
+/** Where a thread reads a store before it replaces it, as an update does, the `rf` edge says it all. */
 function* modificationOrder({ events }: Trace, facts: TraceFacts): Iterable<DiagramEdge> {
+  const firstRead = new Map(
+    facts.order
+      .toReversed()
+      .map((read) => [`${events[read].thread} ${facts.events[read].source}`, facts.events[read].executed!]),
+  );
   for (const stores of facts.stores.values()) {
     for (const [at, to] of stores.slice(1).entries()) {
       const [earlier, later] = [events[stores[at]], events[to]];
-      if (earlier.run === later.run && earlier.thread !== later.thread && later.kind !== 'update')
+      const wasRead = (firstRead.get(`${later.thread} ${stores[at]}`) ?? Infinity) <= facts.events[to].executed!;
+      if (earlier.run === later.run && earlier.thread !== later.thread && !wasRead)
         yield { from: stores[at], to, relation: 'mo' };
     }
   }
 }
 
 /** From a load to the store that replaces what it read; after a crash, to the lost store that would have. */
-function fromRead({ events }: Trace, facts: TraceFacts): Iterable<DiagramEdge> {
+function fromRead(program: Program, trace: Trace, facts: TraceFacts): Iterable<DiagramEdge> {
+  const { events } = trace;
   const lastOfThread = new Map<string, DiagramEdge>();
   for (const from of facts.order) {
     const load = events[from];
-    if (!isRead(load) || writeOf(load)) continue;
-    const { source, missed } = facts.events[from];
-    const stores = facts.stores.get(load.cell) ?? [];
-    if (source !== undefined && facts.events[source].visible === undefined) continue;
-    const later = source === undefined ? stores : stores.slice(stores.indexOf(source) + 1);
+    if (!isRead(load)) continue;
+    const next = storesAfterSource(trace, facts, from).find((store) => events[store].run === load.run);
+    const isLaterInProgram = next !== undefined && [events[next].thread, program.threads.length].includes(load.thread);
     const to =
-      later.find((store) => events[store].run === load.run && events[store].thread !== load.thread) ??
-      later.find((store) => events[store].run < load.run && facts.events[store].fate === 'lost') ??
-      missed;
-    if (to === undefined) continue;
-    const next = later.find((store) => events[store].run === events[to].run);
-    if (next === undefined || next === to)
-      lastOfThread.set(`${load.run} ${load.thread} ${to}`, { from, to, relation: 'fr' });
+      missedByCrash(trace, facts, from) ?? (isLaterInProgram ? undefined : (next ?? facts.events[from].missed));
+    if (to !== undefined) lastOfThread.set(`${load.run} ${load.thread} ${to}`, { from, to, relation: 'fr' });
   }
   return lastOfThread.values();
+}
+
+/** The store that a load would have read, had a crash not lost it. */
+export function missedByCrash(trace: Trace, facts: TraceFacts, index: number): number | undefined {
+  const [load, { source }] = [trace.events[index], facts.events[index]];
+  if (!isRead(load) || load.run === 0) return undefined;
+  const since = source === undefined ? -1 : facts.events[source].executed!;
+  const isLost = (store: number): boolean => facts.events[store].fate === 'lost' && trace.events[store].run < load.run;
+  const wasBuffered = (store: number): boolean =>
+    isLost(store) && facts.events[store].executed! > since && writeOf(trace.events[store])?.cell === load.cell;
+  return storesAfterSource(trace, facts, index).find(isLost) ?? facts.order.find(wasBuffered);
+}
+
+/** The visible stores to the cell of a read that are newer than the one it reads. */
+function storesAfterSource(trace: Trace, facts: TraceFacts, index: number): number[] {
+  const [read, { source }] = [trace.events[index], facts.events[index]];
+  const stores = (isRead(read) && facts.stores.get(read.cell)) || [];
+  if (source === undefined) return stores;
+  return stores.includes(source) ? stores.slice(stores.indexOf(source) + 1) : [];
 }
 
 /** From a store that a finished flush covers to the first store that persisted and that the flush comes before. */

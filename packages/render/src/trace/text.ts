@@ -4,7 +4,7 @@ import { alignColumns, plural } from '../strings.js';
 import { factsOf, isRead, type TraceFacts } from './facts.js';
 import { crashLabel, eventLabel } from './labels.js';
 import { writeOf } from './machine.js';
-import { overtakings } from './relations.js';
+import { missedByCrash, overtakings } from './relations.js';
 
 /** One line for each event and each crash. Beyond `maxSteps` events, the dullest are folded. */
 export function traceText(program: Program, trace: Trace, maxSteps: number): string[] {
@@ -50,8 +50,10 @@ function note(program: Program, trace: Trace, facts: TraceFacts, index: number):
   if (known.fate === 'lost') return `LOST: still in the ${known.visible === undefined ? 'store buffer' : 'cache'}`;
   if (known.fate === 'persisted') return writeOf(event) ? 'persisted' : '';
   if (event.kind === 'flush' && known.completed === undefined && event.run < facts.crashes.length)
-    return event.strong ? 'not finished' : 'not finished: no fence has waited for it';
+    return event.strong ? 'not finished' : 'not finished: no fence has completed after it';
   if (known.missed !== undefined) return `stale: the store of ${place(known.missed)} is still buffered`;
+  const lost = missedByCrash(trace, facts, index);
+  if (lost !== undefined) return `stale: the store of ${place(lost)} was lost`;
   return isForeignRead(trace, facts, index) ? `from ${place(known.source!)}` : '';
 }
 
@@ -78,8 +80,9 @@ function worthShowing(trace: Trace, facts: TraceFacts, maxSteps: number): Set<nu
     if (event.kind === 'call' || event.kind === 'return') return 2;
     return isRead(event) && isForeignRead(trace, facts, index) && trace.events[known.source!].run === event.run ? 1 : 0;
   };
+  const interests = trace.events.map((_, index) => interest(index));
   // Among equals, the later event is nearer to the outcome.
-  const ranked = facts.order.toReversed().sort((a, b) => interest(b) - interest(a));
+  const ranked = facts.order.toReversed().sort((a, b) => interests[b] - interests[a]);
   return new Set(ranked.slice(0, maxSteps));
 }
 
