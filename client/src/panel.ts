@@ -1,5 +1,14 @@
 import type { ExportFormat, SavedState, Target } from '@afterimage/viewer';
-import { Disposable, EventEmitter, type ExtensionContext, ViewColumn, type WebviewPanel, window } from 'vscode';
+import {
+  Disposable,
+  EventEmitter,
+  type ExtensionContext,
+  Uri,
+  ViewColumn,
+  type WebviewPanel,
+  window,
+  workspace,
+} from 'vscode';
 import { isOurs, type Server } from './server.js';
 import { ViewerHost } from './viewer-host.js';
 
@@ -27,8 +36,11 @@ export class Panel implements Disposable {
       server.onStatus((uri) => uri !== this.lastEditorUri && uri === activeEditorUri() && this.followEditor()),
       window.registerWebviewPanelSerializer(VIEW_TYPE, {
         deserializeWebviewPanel: async (panel, state: SavedState | undefined) => {
-          if (this.host) panel.dispose();
-          else this.adopt(panel, state?.pinned ? state.uri : (this.lastEditorUri ?? state?.uri));
+          if (this.host) return panel.dispose();
+          const uri = state?.pinned ? state.uri : (this.lastEditorUri ?? state?.uri);
+          this.adopt(panel, uri);
+          // A restored tab is not loaded until it is looked at. The file may also be gone, and then the panel stays empty.
+          if (uri?.startsWith('file:')) workspace.openTextDocument(Uri.parse(uri)).then(undefined, () => {});
         },
       }),
     );
