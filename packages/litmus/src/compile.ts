@@ -77,6 +77,9 @@ function assemble(
 ): { program: Program; test: LitmusTest } {
   const { dialect, condition } = syntax;
   const code = lowerThreads(syntax, memory, lines, hasFeature(models.model, 'memory-types'));
+  // Only now, since a mixed-size test often has such a value too, and its author should hear of the deeper cause.
+  if (syntax.tooWide)
+    throw new Refusal('unsupported', syntax.tooWide, 'This value does not fit in 32 bits, the size of all values.');
   const shown = [...syntax.locations, ...placesIn(condition?.proposition)];
   const keyOf = ({ thread, register }: ThreadRegister): number => thread * 64 + registerIndex(dialect, register);
   const mentioned = [...shown, ...placesIn(syntax.filter)].filter((place) => place.kind === 'register');

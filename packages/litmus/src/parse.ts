@@ -25,7 +25,7 @@ export function parseTest(text: string): TestSyntax {
   const filter = parseFilter(scanner);
   const condition = parseCondition(scanner);
   if (!scanner.atEnd) scanner.unexpected(condition ? 'the end of the test' : "'exists', '~exists' or 'forall'");
-  return { dialect: scanner.dialect, name, initial, threads, locations, filter, condition };
+  return { dialect: scanner.dialect, name, initial, threads, locations, filter, condition, tooWide: scanner.tooWide };
 }
 
 const OTHER_ARCHITECTURES = /^(AArch64|ARM|PPC|RISCV|MIPS|BPF|C|CPP|LISA|Bell|Java|ASL|OpenCL|PTX|GPU_PTX|Vulkan)$/i;

@@ -12,6 +12,8 @@ export class Scanner {
   position = 0;
   /** Where the last token ended. */
   previousEnd = 0;
+  /** The first number that does not fit in 32 bits. */
+  tooWide?: Range;
 
   constructor(private readonly text: string) {
     this.advanceTo(0);
@@ -58,8 +60,8 @@ export class Scanner {
     if (text === undefined) return undefined;
     const value = text.startsWith('-') ? -Number(text.slice(1)) : Number(text);
     // In a 64-bit register, 0xffffffff is not -1.
-    if (value >= -(2 ** 31) && value < 2 ** (this.dialect === 'X86' ? 32 : 31)) return value | 0;
-    throw new Refusal('unsupported', this.since(start), 'This value does not fit in 32 bits, the size of all values.');
+    if (value < -(2 ** 31) || value >= 2 ** (this.dialect === 'X86' ? 32 : 31)) this.tooWide ??= this.since(start);
+    return value | 0;
   }
 
   number(): number {

@@ -27,6 +27,8 @@ export interface TestSyntax {
   locations: Place[];
   filter?: Proposition;
   condition?: Condition;
+  /** The first number that does not fit in 32 bits. */
+  tooWide?: Range;
 }
 
 export interface Name extends Range {
