@@ -10,14 +10,12 @@ export interface Anomaly {
 }
 
 /** Why no serial order explains a history. Of several anomalies, this is the one that the most models forbid. */
-export function findAnomaly(history: History, threadOf: (transaction: number) => number): Anomaly | undefined {
-  const { transactions } = history;
-  const who = (transaction: number): Label[number] => ({ thread: threadOf(transaction) });
-  for (const [reader, { reads }] of transactions.entries())
+export function findAnomaly(history: History, who: (transaction: number) => Label): Anomaly | undefined {
+  for (const [reader, { reads }] of history.transactions.entries())
     for (const { cell, value, from } of reads)
       if (from === THIN_AIR)
         return {
-          remark: ['Out of thin air: ', who(reader), ` reads ${value} from `, { cell }, ', which never held it.'],
+          remark: label`Out of thin air: ${who(reader)} reads ${[`${value}`]} from ${quoted(cell)}.`,
           cycle: [],
         };
 
@@ -26,52 +24,47 @@ export function findAnomaly(history: History, threadOf: (transaction: number) =>
     const axiom = DEPENDENCY_AXIOMS[model](dependencies);
     return axiom.holds ? undefined : axiom.cycle();
   };
-  /** The reader and the cell of a cycle's first `rw` edge. */
-  const staleRead = (cycle: NamedEdge[]): [Label[number], Label[number]] => {
+  /** Every such cycle has an `rw` edge, which is a read that misses a write. */
+  const explained = (cycle: NamedEdge[], sentence: (reader: Label, cell: Label) => Label): Anomaly => {
     const { from, to } = cycle.find(({ relation }) => relation === 'rw')!;
-    return [who(from), { cell: cellsBehind(history, 'rw', from, to)[0] }];
+    return { remark: sentence(who(from), quoted(cellsBehind(history, 'rw', from, to)[0])), cycle };
   };
 
   const unserialisable = cycleUnder('ser');
   if (!unserialisable) return undefined;
   let cycle = cycleUnder('read_atomic');
-  if (cycle) {
-    const [reader, cell] = staleRead(cycle);
-    const remark = cycle.some(({ relation }) => relation === 'wr')
-      ? ['A fractured read: ', reader, ' sees part of a transaction, but misses its write to ', cell, '.']
-      : ['A forgotten write: ', reader, ' misses its own earlier write to ', cell, '.'];
-    return { remark, cycle };
-  }
-  if ((cycle = cycleUnder('causal'))) {
-    const [reader, cell] = staleRead(cycle);
-    return {
-      remark: ['A causality violation: ', reader, ' misses a write to ', cell, ' that led to what it sees.'],
+  if (cycle?.some(({ relation }) => relation === 'wr'))
+    return explained(cycle, (t, x) => label`A fractured read: ${t} sees a transaction, but not its write to ${x}.`);
+  if (cycle) return explained(cycle, (t, x) => label`A forgotten write: ${t} misses its own earlier write to ${x}.`);
+  if ((cycle = cycleUnder('causal')))
+    return explained(
       cycle,
-    };
-  }
+      (t, x) => label`A causality violation: ${t} misses a write to ${x} that led to what it saw.`,
+    );
   const lost = findLostUpdate(history);
   if (lost) {
     const { first, second, cell } = lost;
     return {
-      remark: ['A lost update: ', who(second), ' updates ', { cell }, ' without seeing the write of ', who(first), '.'],
+      remark: label`A lost update: ${who(second)} updates ${quoted(cell)} without seeing the write of ${who(first)}.`,
       cycle: [
         { from: first, to: second, relation: 'ww', cell },
         { from: second, to: first, relation: 'rw', cell },
       ],
     };
   }
-  if ((cycle = cycleUnder('psi'))) {
-    const [reader, cell] = staleRead(cycle);
-    return { remark: ['Concurrent writers of one cell let ', reader, ' miss an earlier write to ', cell, '.'], cycle };
-  }
-  if ((cycle = cycleUnder('si')))
-    return { remark: ['A long fork: independent writes are seen in different orders.'], cycle };
-  const [reader, cell] = staleRead(unserialisable);
-  return {
-    remark: ['A write skew: ', reader, ' misses a concurrent write to ', cell, ', and no serial order explains it.'],
-    cycle: unserialisable,
-  };
+  if ((cycle = cycleUnder('psi')))
+    return explained(
+      cycle,
+      (t, x) => label`Writers of one cell do not see each other, so ${t} misses a write to ${x}.`,
+    );
+  if ((cycle = cycleUnder('si'))) return { remark: ['A long fork: two writes are seen in different orders.'], cycle };
+  return explained(unserialisable, (t, x) => label`A write skew: ${t} acts without seeing a concurrent write to ${x}.`);
 }
+
+const label = (texts: TemplateStringsArray, ...parts: Label[]): Label =>
+  texts.flatMap((text, index) => [text, ...(parts[index] ?? [])]);
+
+const quoted = (cell: number): Label => ["'", { cell }, "'"];
 
 function findLostUpdate(history: History): { first: number; second: number; cell: number } | undefined {
   for (const [second, transaction] of history.transactions.entries())

@@ -9,7 +9,7 @@ import {
   type Program,
   UNROLL_CUT,
 } from '@afterimage/core';
-import { closedComponents } from './components.js';
+import { terminalComponents } from '../x86/operational/components.js';
 import { drawRun } from './picture.js';
 import { Pool, type State, type Step } from './steps.js';
 import type { Store, Survivors } from './store.js';
@@ -168,9 +168,9 @@ class Explorer<Shared> {
   private reportDeadlocks(): void {
     const { vertices } = this;
     if (!vertices) return;
-    for (const component of closedComponents(vertices, this.budget)) {
+    for (const component of terminalComponents(vertices, this.budget)) {
       if (component.some((id) => vertices[id].excused)) continue;
-      const { waiting, path } = vertices[component.reduce((a, b) => Math.min(a, b))];
+      const { waiting, path } = vertices[component[0]];
       for (const origin of waiting) this.observer.deadlock!(origin, this.explain(path));
     }
   }

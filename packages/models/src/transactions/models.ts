@@ -58,6 +58,9 @@ const NEXT_WEAKER: Record<TransactionModel, TransactionModel[]> = {
 export const isStronger = (a: TransactionModel, b: TransactionModel): boolean =>
   NEXT_WEAKER[a].some((next) => next === b || isStronger(next, b));
 
+export const isTransactionModel = (model: ModelName): model is TransactionModel =>
+  Object.hasOwn(TRANSACTION_MODELS, model);
+
 /** The execution with the least `vis` that contains its own and keeps the guarantees, which are all monotone. */
 export function leastVisibility({ guarantees }: Model, X: Execution): Execution {
   for (let { vis } = X; ;) {

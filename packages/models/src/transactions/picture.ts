@@ -19,9 +19,9 @@ export function drawRun(program: Program, steps: readonly Step[]): Picture {
 
   runs.forEach((run, index) => {
     const { transactions, crash } = run;
-    const threadOf = (transaction: number): number => transactions[transaction].outcome.start.strand.thread;
+    const who = (transaction: number): Label => strandLabel(transactions[transaction].outcome.start.strand);
     const isSerial = program.model === 'ser' || program.model === 'pser';
-    const anomaly = isSerial || transactions.length > MOST_ANALYSED ? undefined : findAnomaly(run, threadOf);
+    const anomaly = isSerial || transactions.length > MOST_ANALYSED ? undefined : findAnomaly(run, who);
     if (anomaly) picture.remark = anomaly.remark;
 
     const initialReads = transactions.flatMap(({ reads }) => reads.filter(({ from }) => from === INITIAL));
