@@ -73,8 +73,12 @@ function perform(task: Task, source: Subject, otherFrontEnd: FrontEnd, host: Hos
     }
     case 'nth-witness':
       return done(checker.nthWitness(program, task.property, task.n, job));
-    case 'why-not':
-      return done(checker.whyNot(program, task.property, job));
+    case 'why-not': {
+      const picture = checker.whyNot(program, task.property, job);
+      // If a limit is why there is none, this throws it again.
+      if (picture === undefined) budget.tick();
+      return done(picture);
+    }
     case 'fix':
       return done(checker.fix(source, task.goal, job));
     case 'compare': {

@@ -1,4 +1,4 @@
-import * as language from '@afterimage/language';
+import { format } from '@afterimage/language';
 import { findFiles, readEntry } from '../files/find.js';
 import type { SourceFile } from '../files/read.js';
 import { reportFailure } from '../output/failure.js';
@@ -22,8 +22,7 @@ export async function run(paths: string[], flags: FormatFlags): Promise<Status> 
 
 async function formatFile(file: SourceFile, { check, diff, write }: FormatFlags): Promise<Status> {
   // A litmus test is a table that its author has aligned.
-  const { text, findings } =
-    file.language === 'pmem' ? await language.format(file.text) : { text: file.text, findings: [] };
+  const { text, findings } = file.language === 'pmem' ? format(file.text) : { text: file.text, findings: [] };
   if (text === undefined) return reportFailure({ path: file.path, file }, { status: 'invalid', findings });
   if (diff) printDiff(file, text);
   if (write) return writeBack(file, text);

@@ -1,4 +1,4 @@
-import { hasFeature, type Program, type Report, type Witness } from '@afterimage/core';
+import { hasFeature, MODELS, type Program, type Report, type Witness } from '@afterimage/core';
 import type { Done, Invalid, Results, Stopped, Task } from '@afterimage/driver';
 import { isFindingCode } from '@afterimage/driver/manual';
 import { exportWitness, propertyTitle } from '@afterimage/render';
@@ -101,6 +101,9 @@ function findProperty(program: Program, wanted: string): number {
 
 /** A property without a witness speaks of states that cannot occur. */
 async function explainAbsence(program: Program, report: Report, named: number | undefined, ask: Ask): Promise<Choice> {
+  if (MODELS[program.model].family !== 'x86') {
+    throw new UsageError(`--why-not needs an x86 model, whose axioms it quotes. The model is '${program.model}'.`);
+  }
   const absent = (index: number): boolean =>
     'formula' in program.properties[index] && !report.properties[index].witness;
   const property = named ?? [...program.properties.keys()].find(absent);
@@ -110,7 +113,7 @@ async function explainAbsence(program: Program, report: Report, named: number | 
   const { witness: occurs } = report.properties[property];
   if (occurs) return { witness: occurs, title, remark: `The state of '${title}' can occur. The graph shows how.` };
   const { value } = await ask({ kind: 'why-not', property });
-  return value ? { witness: value, title } : { remark: `No candidate execution reaches the state of '${title}'.` };
+  return value ? { witness: value, title } : { remark: `No candidate execution was found for '${title}'.` };
 }
 
 /** With nothing wrong, the picture is of a run that finishes, or else of one that crashes. */
