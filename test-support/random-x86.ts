@@ -203,5 +203,5 @@ function weighted(
 
 /** Text with a random value in each hole. */
 export function template(parts: TemplateStringsArray, ...holes: fc.Arbitrary<string | number>[]): fc.Arbitrary<string> {
-  return fc.tuple(...holes).map((values) => String.raw(parts, ...values));
+  return fc.tuple(...holes).map((values) => String.raw({ raw: parts }, ...values));
 }

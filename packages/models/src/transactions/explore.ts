@@ -9,7 +9,7 @@ import {
   type Program,
   UNROLL_CUT,
 } from '@afterimage/core';
-import { terminalComponents } from '../x86/operational/components.js';
+import { terminalComponents } from '../components.js';
 import { drawRun } from './picture.js';
 import { Pool, type State, type Step } from './steps.js';
 import type { Store, Survivors } from './store.js';

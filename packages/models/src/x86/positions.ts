@@ -10,8 +10,6 @@ export interface Position extends Local {
 
 /** The local states of all threads, as far as a search has met them. */
 export class Positions {
-  /** Grows whenever a thread takes a step that it had not taken before. */
-  edgeCount = 0;
   private readonly known = new Map<string, Position>();
   private readonly starts: Position[] = [];
 
@@ -29,7 +27,6 @@ export class Positions {
     if (!next) {
       next = this.intern(position.thread, this.interpreters[position.thread].resume(position, value));
       position.next.set(value, next);
-      this.edgeCount++;
     }
     return next;
   }

@@ -1,4 +1,4 @@
-import type { Program, TraceEvent } from '@afterimage/core';
+import { allThreads, type Program, type TraceEvent } from '@afterimage/core';
 import { type Graph, type GraphEvent, INITIAL } from '../axioms/execution.js';
 import type { Position } from '../positions.js';
 
@@ -10,6 +10,8 @@ export interface Candidate extends Graph {
   events: readonly CandidateEvent[];
   /** The local states that each thread has been in; none if it has not started. */
   trails: readonly (readonly Position[])[];
+  /** For each step of each thread, what it read or chose. */
+  inputs: readonly (readonly number[])[];
   /** The number of crashes before this run. */
   run: number;
   /** After a crash, until the threads restart. */
@@ -27,19 +29,18 @@ export function initialCandidate(program: Program, memory: readonly number[], ru
       nonTemporal: false,
     })),
     mo: memory.map((_, cell) => [cell]),
-    trails: [],
+    trails: allThreads(program).map(() => []),
+    inputs: allThreads(program).map(() => []),
     run,
     recovering: run > 0,
     recovery: run > 0 ? program.threads.length : undefined,
   };
 }
 
-export function candidateKey({ events, mo, trails }: Candidate): string {
-  const reads = events.flatMap(({ name, read, source }) =>
-    read === undefined ? [] : [`${name}<${source === undefined ? `?${read}` : events[source].name}`],
-  );
+export function candidateKey({ events, mo, inputs, recovering }: Candidate): string {
+  const rf = events.flatMap(({ name, source }) => (source === undefined ? [] : [`${name}<${events[source].name}`]));
   const orders = mo.map((stores) => stores.map((store) => events[store].name));
-  return `${trails.map((trail) => trail.map(({ id }) => id)).join(';')}|${reads.sort()}|${orders.join(';')}`;
+  return `${recovering}|${inputs.join(';')}|${rf.sort()}|${orders.join(';')}`;
 }
 
 export const positionsOf = ({ trails }: Candidate): (Position | undefined)[] => trails.map((trail) => trail.at(-1));

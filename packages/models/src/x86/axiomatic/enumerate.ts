@@ -22,60 +22,85 @@ export interface Enumeration {
   depthFirst?: boolean;
 }
 
+/** A graph with one more step of a thread, which has not moved on yet: it must never run on a value that is rejected. */
+type Extension = [graph: Candidate, thread?: number];
+
 /** Every admitted graph of a run, once. Graphs grow by one step of a thread at a time, along `po` and `rf`. */
 export function* candidates(
   rules: Enumeration,
   memory: readonly number[],
   run: number,
 ): Iterable<[Candidate, Execution]> {
-  const { program, positions, budget } = rules;
-  const empty = initialCandidate(program, memory, run);
-  const recovery = program.recovery ? [run > 0 ? [positions.start(program.threads.length)] : []] : [];
-  const idle = { ...empty, trails: [...program.threads.map(() => []), ...recovery] };
   const seen = new Set<string>();
-  const stack: Iterator<Candidate>[] = [[run > 0 ? idle : started(rules, idle)].values()];
-  while (stack.length > 0) {
-    budget.tick();
-    const { value: candidate, done } = stack.at(rules.depthFirst ? -1 : 0)!.next();
+  const open: Iterator<Extension, void>[] = [first(rules, memory, run)];
+  while (open.length > 0) {
+    rules.budget.tick();
+    const { value, done } = open.at(rules.depthFirst ? -1 : 0)!.next();
     if (done) {
-      if (rules.depthFirst) stack.pop();
-      else stack.shift();
-    } else if (seen.size < seen.add(candidateKey(candidate)).size) {
-      budget.visit();
-      const G = executionOf(rules.hw, candidate);
-      if (!rules.admits(G)) continue;
-      yield [candidate, G];
-      stack.push(extensions(rules, candidate));
+      if (rules.depthFirst) open.pop();
+      else open.shift();
+      continue;
     }
+    const [graph, thread] = value;
+    if (seen.size === seen.add(candidateKey(graph)).size) continue;
+    rules.budget.visit();
+    const G = executionOf(rules.hw, graph);
+    const candidate = rules.admits(G) && (thread === undefined ? graph : movedOn(rules, graph, thread));
+    if (!candidate) continue;
+    yield [candidate, G];
+    open.push(extensions(rules, candidate));
   }
 }
 
-function* extensions(rules: Enumeration, candidate: Candidate): Generator<Candidate> {
+function* first(rules: Enumeration, memory: readonly number[], run: number): Generator<Extension> {
+  const { threads, recovery } = rules.program;
+  const recovering = recovery ? [threads.length] : [];
+  yield [started(rules, initialCandidate(rules.program, memory, run), run > 0 ? recovering : [...threads.keys()])];
+}
+
+function* extensions(rules: Enumeration, candidate: Candidate): Generator<Extension> {
   const { threads, recovery, options } = rules.program;
-  for (const trail of candidate.trails) if (trail.length > 0) yield* threadSteps(rules, candidate, trail.at(-1)!);
+  for (const [thread, trail] of candidate.trails.entries())
+    if (trail.length > 0) for (const graph of threadSteps(rules, candidate, trail.at(-1)!)) yield [graph, thread];
   if (candidate.recovering && options.restart && (!recovery || hasEnded(candidate, threads.length)))
-    yield started(rules, candidate);
+    yield [started(rules, { ...candidate, recovering: false }, [...threads.keys()])];
 }
 
-function started({ program, positions }: Enumeration, candidate: Candidate): Candidate {
-  const trails = candidate.trails.map((trail, t) => (t < program.threads.length ? [positions.start(t)] : trail));
-  return { ...candidate, trails, recovering: false };
+function started({ positions }: Enumeration, candidate: Candidate, threads: number[]): Candidate {
+  const trails = candidate.trails.map((trail, t) => (threads.includes(t) ? [positions.start(t)] : trail));
+  return { ...candidate, trails };
 }
 
-function* threadSteps(rules: Enumeration, candidate: Candidate, position: Position): Iterable<Candidate> {
-  const { action, thread } = position;
-  if (action.kind === 'gap' || action.kind === 'durable') yield* movedOn(rules, candidate, position);
-  if (action.kind === 'choose') for (const value of action.values) yield* movedOn(rules, candidate, position, value);
+function movedOn(rules: Enumeration, graph: Candidate, thread: number): Candidate | undefined {
+  const trail = graph.trails[thread];
+  const next = rules.positions.after(trail.at(-1)!, graph.inputs[thread].at(-1));
+  if (trail.filter((earlier) => earlier === next).length < MOST_VISITS)
+    return { ...graph, trails: graph.trails.with(thread, [...trail, next]) };
+  rules.onEndlessLoop?.();
+  return undefined;
+}
+
+function* threadSteps(rules: Enumeration, candidate: Candidate, { action, thread }: Position): Iterable<Candidate> {
+  const inputs = candidate.inputs[thread];
+  const given = (value = 0): Candidate => ({ ...candidate, inputs: candidate.inputs.with(thread, [...inputs, value]) });
+  if (action.kind === 'gap' || action.kind === 'durable') yield given();
+  if (action.kind === 'choose') for (const value of action.values) yield given(value);
   const access = eventOf(action, { id: 0, site: 0 });
   if (!access) return;
-  const name = `${thread}.${candidate.trails[thread].length}`;
   const reads = access.kind === 'R' || access.kind === 'U' ? readChoices(rules, candidate, access.cell) : [{}];
   for (const { read, source } of reads) {
     if (isWaiting(action, read ?? 0)) continue;
     const written = access.kind === 'W' ? access.value : access.kind === 'U' ? access.written(read!) : undefined;
     const shown = traceEventOf(action, thread, candidate.run, read);
-    for (const moved of movedOn(rules, candidate, position, read))
-      yield* withEvent(moved, { ...access, thread, name, read, source, written, shown });
+    yield* withEvent(given(read), {
+      ...access,
+      thread,
+      name: `${thread}.${inputs.length}`,
+      read,
+      source,
+      written,
+      shown,
+    });
   }
 }
 
@@ -91,13 +116,6 @@ function readChoices(
 }
 
 export const awaitsSource = ({ read, source }: CandidateEvent): boolean => read !== undefined && source === undefined;
-
-function* movedOn(rules: Enumeration, candidate: Candidate, position: Position, value?: number): Iterable<Candidate> {
-  const trail = candidate.trails[position.thread];
-  const next = rules.positions.after(position, value);
-  if (trail.filter((earlier) => earlier === next).length >= MOST_VISITS) rules.onEndlessLoop?.();
-  else yield { ...candidate, trails: candidate.trails.with(position.thread, [...trail, next]) };
-}
 
 /** A store takes each place in `mo`, the last first, and may be the one that a read has foreseen. */
 function* withEvent(candidate: Candidate, event: CandidateEvent): Iterable<Candidate> {

@@ -58,7 +58,7 @@ export function px86Axioms(G: Execution, { μ, lost }: Crash, tso: Relation, var
 }
 
 /** The pairs of `po` that `tso` contains: one term for each blank of the table. */
-function ppo({ po, sameLine, R, W, FL, FO, SF }: Execution, variant: Variant): Relation {
+export function ppo({ po, sameLine, R, W, FL, FO, SF }: Execution, variant: Variant): Relation {
   const unordered = union(
     cross(union(W, SF, FO, FL), R),
     cross(FO, union(W, FO)),

@@ -1,5 +1,5 @@
 import type { Budget, Observer, Program } from '@afterimage/core';
-import { terminalComponents } from './components.js';
+import { terminalComponents } from '../../components.js';
 import { firstTimes } from '../reports.js';
 import { noted, type Question } from './explore.js';
 import { type Path, traceOf } from './path.js';

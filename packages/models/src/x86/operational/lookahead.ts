@@ -13,7 +13,7 @@ export interface Prospect {
 
 /**
  * What is worth promoting: a guess that cannot come true only blocks its thread. This looks along the steps that the
- * thread has been seen to take, so a search is repeated until it has seen no new one. Counts stop at `most`.
+ * thread has been seen to take, so a search is repeated until they show nothing new. Counts stop at `most`.
  */
 export function prospects(hw: Hardware, from: Position, most: number, budget: Budget): Prospect[] {
   const events = new Map<string, Persistency>();

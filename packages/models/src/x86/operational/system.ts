@@ -53,7 +53,6 @@ export class System {
   private readonly positions: Positions;
   private readonly budget: Budget;
   private readonly prospects = new Map<Position, Prospect[]>();
-  private edgesLookedAt = 0;
 
   constructor(
     readonly program: Program,
@@ -147,10 +146,15 @@ export class System {
 
   /** Whether a search has to be repeated, because it has found more to promote than it knew at its start. */
   learnedMore(): boolean {
-    const learned = this.machine.promote !== undefined && this.positions.edgeCount > this.edgesLookedAt;
-    this.edgesLookedAt = this.positions.edgeCount;
-    this.prospects.clear();
-    return learned;
+    const total = (all: Prospect[]): number => all.reduce((sum, { count }) => sum + count, 0);
+    const learned = [...this.prospects].filter(([position, known]) => total(this.lookAhead(position)) > total(known));
+    return learned.length > 0;
+  }
+
+  private lookAhead(position: Position): Prospect[] {
+    const found = prospects(this.hw, position, MOST_REPEATS + 1, this.budget);
+    this.prospects.set(position, found);
+    return found;
   }
 
   private startedThreads(): Position[] {
@@ -171,9 +175,7 @@ export class System {
 
   private *promote(config: Config, position: Position): Iterable<Transition> {
     const { hw, machine } = this;
-    if (!this.prospects.has(position))
-      this.prospects.set(position, prospects(hw, position, MOST_REPEATS + 1, this.budget));
-    for (const { event, count } of this.prospects.get(position)!) {
+    for (const { event, count } of this.prospects.get(position) ?? this.lookAhead(position)) {
       const line = event.kind === 'SF' ? undefined : event.line;
       const promoted = config.memory.B![position.thread].filter((entry) => is(hw, entry, [PROMOTED[event.kind]], line));
       if (promoted.length >= count) continue;
