@@ -20,11 +20,8 @@ export function compile(text: string, options: CompileOptions = {}): Compiled {
   try {
     program = translate(text, options, source, problems);
   } catch (thrown) {
-    if (thrown instanceof Problem) problems.push(thrown);
-    // The limits on nesting and on depth are each safe alone, but their product is not.
-    else if (thrown instanceof RangeError)
-      problems.push(new Problem(FILE_START, 'The program is nested too deeply.', 'limit'));
-    else throw thrown;
+    if (!(thrown instanceof Problem)) throw thrown;
+    problems.push(thrown);
   }
   if (program && problems.length === 0) return { program, findings: [] };
   return { findings: source.findings(problems) };
@@ -42,7 +39,7 @@ function translate(text: string, options: CompileOptions, source: SourceMap, pro
   const names = resolveNames(declarations, problems);
   checkDeclarations(declarations, names, problems);
   checkStatements(declarations, names, problems);
-  checkCycles(names, problems);
+  checkCycles(declarations, names, problems);
   const choice = chooseModel(declarations, names, options.model, problems);
   const defines = new Map(Object.entries(options.defines ?? {}));
   checkDefines(defines, names, problems);

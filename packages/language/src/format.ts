@@ -2,7 +2,7 @@ import { type Finding, LineIndex } from '@afterimage/core';
 import type { SourceFile } from './generated/ast.js';
 import { SourceMap } from './source-map.js';
 import { parse } from './syntax/parse.js';
-import { isCode, type Token } from './syntax/tokens.js';
+import { isCode, newlineOf, type Token } from './syntax/tokens.js';
 import { extentOf, walkTree } from './syntax/tree.js';
 
 /** The formatted text, or the syntax errors that prevent it. */
@@ -15,7 +15,7 @@ export type Formatted = { text: string; findings: [] } | { text?: undefined; fin
 export function format(text: string): Formatted {
   const { file, tokens, problems } = parse(text);
   if (!file || problems.length > 0) return { findings: new SourceMap(text).findings(problems) };
-  const newline = /\r\n?|\n/.exec(text)?.[0] ?? '\n';
+  const newline = newlineOf(text);
   const layout = new Layout(text, tokens, rolesIn(file));
   const pieces = [text.startsWith('\ufeff') ? '\ufeff' : ''];
   for (const [index, token] of tokens.entries()) {

@@ -8,6 +8,8 @@ export const LIMITS = {
   operators: 1000,
   /** Calls, definitions, constants or structs that rest on each other. */
   depth: 100,
+  /** Levels of operators, brackets and blocks inside each other, once calls are expanded. */
+  expandedNesting: 1200,
   cells: 100_000,
   /** Cells in one local array, or in the state of one spec. */
   localCells: 10_000,

@@ -1,5 +1,6 @@
 // Most keywords are also an ID: syntax/lexer.ts lists the few that are reserved. Where both would fit, the earlier
-// alternative wins. Names are linked by names/resolve.ts; models, options, orders and built-ins are plain names.
+// alternative wins; an optional keyword before a name is written as two alternatives, since `?` looks no further.
+// Names are linked by names/resolve.ts; models, options, orders and built-ins are plain names.
 grammar Pmem
 
 entry SourceFile:
@@ -18,7 +19,8 @@ Constant:
     'const' name=Name ('=' | ':=') value=Expression ';';
 
 Cells:
-    storage=('persistent' | 'volatile') (memoryType=('wb' | 'wt' | 'wc' | 'uc'))? variables+=Variable (',' variables+=Variable)* ';';
+    storage=('persistent' | 'volatile')
+    (memoryType=('wb' | 'wt' | 'wc' | 'uc') variables+=Variable | variables+=Variable) (',' variables+=Variable)* ';';
 
 // A shared variable, a field of a struct, or a part of the state of a spec.
 Variable:
@@ -46,7 +48,7 @@ fragment Parameters:
     '(' (parameters+=Parameter (',' parameters+=Parameter)*)? ')';
 
 Parameter:
-    (byReference?='ref')? name=Name;
+    byReference?='ref' name=Name | name=Name;
 
 Thread:
     'thread' name=Name ('[' binder=Binder ']')? body=Block;

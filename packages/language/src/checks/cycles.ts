@@ -1,9 +1,8 @@
 import type * as ast from '../generated/ast.js';
-import { LIMITS } from '../limits.js';
-import type { Named } from '../names/globals.js';
+import { formatCount, LIMITS } from '../limits.js';
 import type { Names } from '../names/resolve.js';
 import { note, Problem } from '../problem.js';
-import { walkTree } from '../syntax/tree.js';
+import { childrenOf, type Node } from '../syntax/tree.js';
 
 type Definition = ast.Proc | ast.Def | ast.Constant | ast.Struct;
 
@@ -14,41 +13,63 @@ const RULES: Record<Definition['$type'], string> = {
   Struct: 'A struct cannot contain itself',
 };
 
-const isDefinition = (node: Named | undefined): node is Definition => node !== undefined && node.$type in RULES;
+const isDefinition = (node: Node | undefined): node is Definition => node !== undefined && node.$type in RULES;
+
+/** How deep a definition goes when it is expanded: in other definitions, and in nodes of the tree. */
+interface Height {
+  definitions: number;
+  levels: number;
+}
 
 /** Whatever is expanded in place must not rest on itself, nor on too long a chain of others. */
-export function checkCycles(names: Names, problems: Problem[]): void {
-  const heights = new Map<Definition, number>();
+export function checkCycles(declarations: readonly ast.Declaration[], names: Names, problems: Problem[]): void {
+  const heights = new Map<Node, Height>();
   const path: Definition[] = [];
 
-  function visit(definition: Definition): number {
-    path.push(definition);
-    let height = 1;
-    for (const [use, used] of usesIn(definition, names)) {
+  function measure(root: ast.Declaration): Height {
+    if (isDefinition(root)) path.push(root);
+    const { uses, levels } = usesIn(root, names);
+    const height: Height = { definitions: 1, levels };
+    for (const { name, used, level } of uses) {
       if (path.includes(used)) {
-        const cycle = [...path.slice(path.indexOf(used)), used].map(({ name }) => name.text);
-        note(problems, new Problem(use, `${RULES[used.$type]}: ${cycle.join(' -> ')}.`));
+        const cycle = [...path.slice(path.indexOf(used)), used].map((each) => each.name.text);
+        note(problems, new Problem(name, `${RULES[used.$type]}: ${cycle.join(' -> ')}.`));
         continue;
       }
-      if (path.length + (heights.get(used) ?? 1) > LIMITS.depth)
-        throw new Problem(use, `Too many definitions rest on each other here; the limit is ${LIMITS.depth}.`, 'limit');
-      height = Math.max(height, 1 + (heights.get(used) ?? visit(used)));
+      if (path.length + (heights.get(used)?.definitions ?? 1) > LIMITS.depth)
+        throw new Problem(name, `Too many definitions rest on each other here; the limit is ${LIMITS.depth}.`, 'limit');
+      const below = heights.get(used) ?? measure(used);
+      height.definitions = Math.max(height.definitions, 1 + below.definitions);
+      height.levels = Math.max(height.levels, level + below.levels);
+      if (height.levels > LIMITS.expandedNesting) {
+        const limit = `the limit is ${formatCount(LIMITS.expandedNesting)} levels`;
+        throw new Problem(name, `This is nested too deeply once it is expanded; ${limit}.`, 'limit');
+      }
     }
-    path.pop();
-    heights.set(definition, height);
+    if (isDefinition(root)) path.pop();
+    heights.set(root, height);
     return height;
   }
 
-  for (const each of [...names.values.values(), ...names.structs.values()])
-    if (isDefinition(each) && !heights.has(each)) visit(each);
+  for (const declaration of declarations) if (!heights.has(declaration)) measure(declaration);
 }
 
-function usesIn(definition: Definition, { links }: Names): [ast.Name, Definition][] {
-  const uses: [ast.Name, Definition][] = [];
-  walkTree(definition, (node) => {
+interface Use {
+  name: ast.Name;
+  used: Definition;
+  level: number;
+}
+
+function usesIn(root: Node, { links }: Names): { uses: Use[]; levels: number } {
+  const uses: Use[] = [];
+  let levels = 0;
+  const visit = (node: Node, level: number): void => {
+    levels = Math.max(levels, level);
+    for (const child of childrenOf(node)) visit(child, level + 1);
     if (node.$type !== 'Name') return;
     const used = links.get(node);
-    if (isDefinition(used)) uses.push([node, used]);
-  });
-  return uses;
+    if (isDefinition(used)) uses.push({ name: node, used, level });
+  };
+  visit(root, 0);
+  return { uses, levels };
 }

@@ -1,9 +1,10 @@
-import { type Feature, hasFeature, isModelName, MODEL_NAMES, type ModelName, MODELS } from '@afterimage/core';
+import { type Feature, type Fix, hasFeature, isModelName, MODEL_NAMES, type ModelName, MODELS } from '@afterimage/core';
 import { BUILTINS, OPTIONS, orderPosition } from '../builtins.js';
 import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
 import type { Names } from '../names/resolve.js';
-import { note, Problem, replacement, unknownName } from '../problem.js';
+import { note, Problem, unknownName } from '../problem.js';
+import { newlineOf } from '../syntax/tokens.js';
 import { extentOf, type Node, textOf, walkTree } from '../syntax/tree.js';
 
 export interface ModelChoice {
@@ -45,12 +46,18 @@ export function chooseModel(
     if (hasFeature(model, feature)) continue;
     const candidates = fitting.length > 0 ? fitting : MODEL_NAMES.filter((each) => hasFeature(each, feature));
     const other = candidates.find((each) => MODELS[each].family === MODELS[model].family) ?? candidates[0];
-    const fix =
-      fitting.length === 0 || override ? undefined : declared ? replacement(extentOf(declared), other) : undefined;
-    const message = `Model '${model}' has no ${construct}; '${other}' does.`;
-    note(problems, new Problem(at, message, 'static', fix && { ...fix, title: `Use model '${other}'` }));
+    const fix = fitting.length > 0 && !override ? switchTo(other, declared, declarations[0]) : undefined;
+    note(problems, new Problem(at, `Model '${model}' has no ${construct}; '${other}' does.`, 'static', fix));
   }
   return { model, declared, fitting };
+}
+
+function switchTo(model: ModelName, declared: ast.Name | undefined, first: ast.Declaration): Fix {
+  const { start } = extentOf(first);
+  const edit = declared
+    ? { ...extentOf(declared), text: model }
+    : { start, end: start, text: `model ${model};${newlineOf(first.$cstNode!.root.fullText)}` };
+  return { title: `Use model '${model}'`, edits: [edit] };
 }
 
 function usesOf(node: Node, names: Names): Use[] {

@@ -17,6 +17,7 @@ export function lowerCall(call: ast.Call, frame: Frame): Expr {
   const { links, builtins } = frame.unit.names;
   const callee = links.get(call.callee);
   if (!isCallable(callee)) return lowerBuiltin(builtins.get(call.callee)!, call, call.args, frame);
+  frame.unit.expanded.add(callee);
   if (callee.$type === 'Proc') return expandProc(callee, call, frame);
   const scope = scopeOf(callee, bindArguments(callee, call, frame));
   return lowerValue(callee.value, { ...frame, scope, defCaller: originOf(frame, call) });

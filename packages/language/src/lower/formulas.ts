@@ -155,6 +155,7 @@ class FormulaLowering implements Locator {
     const def = this.unit.names.links.get(node.callee);
     if (def?.$type !== 'Def')
       throw new Problem(node, `Only a def can be called in ${this.reach.noun}, and '${node.callee.text}' is not one.`);
+    this.unit.expanded.add(def);
     const wrappers: ((body: Expr) => Expr)[] = [];
     const once = (value: Expr): Expr => {
       if (value.kind === 'const' || value.kind === 'variable' || value.kind === 'register') return value;

@@ -4,7 +4,7 @@ import type * as ast from '../generated/ast.js';
 import type { Scope } from '../names/scope.js';
 import { attempt } from '../problem.js';
 import { rootOf, textOf, walkTree } from '../syntax/tree.js';
-import { conditional, FAULT, ONE, valueOf } from './fold.js';
+import { conditional, FAULT, ONE } from './fold.js';
 import { formulaLocator, type Reach } from './formulas.js';
 import { type Binding, firstAddress, regionOf } from './places.js';
 import { spend, type Unit } from './unit.js';
@@ -55,11 +55,7 @@ export class GapTargets {
   private resolve({ node, text }: Mention, scope: Scope<Binding>): FlushTarget | undefined {
     const region = attempt([], () => regionOf(node, formulaLocator(this.unit, WITHOUT_LOADS, scope)));
     if (!region || region.whole.storage === 'local') return undefined;
-    const valid = region.slice?.valid ?? ONE;
-    const address = firstAddress(region);
-    if (valueOf(valid) === 0 || valueOf(region.count) === 0)
-      return { text, address: region.whole.address, count: valueOf(valid) === 0 ? FAULT : region.count };
-    return { text, address, count: conditional(valid, region.count, FAULT) };
+    return { text, address: firstAddress(region), count: conditional(region.slice?.valid ?? ONE, region.count, FAULT) };
   }
 }
 

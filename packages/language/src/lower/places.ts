@@ -82,10 +82,7 @@ function namedPlace(name: ast.Name, { unit, scope, admit }: Locator): Place {
     );
   }
   admit(name);
-  // The variable is missing only if its declaration has an error, which this one then gives way to.
-  const place = unit.shared.get(global);
-  if (!place) throw new Problem(global, `'${name.text}' has no cells.`);
-  return place;
+  return unit.shared.get(global)!;
 }
 
 function arrayShape({ shape }: Place, node: ast.Expression): Shape & { kind: 'array' } {

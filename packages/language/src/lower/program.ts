@@ -9,6 +9,7 @@ import { lowerProperties } from './properties.js';
 import { lowerRecovery, lowerSpec, lowerThreads } from './routines.js';
 import { SourceTable } from './source-table.js';
 import type { Checked, Unit } from './unit.js';
+import { checkUnused } from './unused.js';
 import { structShape } from './variables.js';
 
 /** Lowers a file, and finds the errors that need values or shapes. The result counts only if there are none. */
@@ -21,6 +22,7 @@ export function lowerProgram(checked: Checked): Program | undefined {
     structs: new Map(),
     shared: new Map(),
     judgedSpecs: [...names.specs.values()].filter(({ name }) => judged.has(name.text)),
+    expanded: new Set(),
     spent: { expansion: 0, constantRounds: 0 },
   };
 
@@ -38,7 +40,9 @@ export function lowerProgram(checked: Checked): Program | undefined {
   const members = lowerThreads(names.threads.values(), setting);
   const [recovery] = ofType(declarations, 'Recovery').map((node) => lowerRecovery(node, setting));
   const specs = [...names.specs.values()].flatMap((node) => attempt(problems, () => lowerSpec(node, setting)) ?? []);
+  const properties = lowerProperties(unit, members, memory.cells.length);
   table.completeGaps();
+  checkUnused(unit, members);
   return {
     model: choice.model,
     ...(choice.declared && { modelSpan: unit.spanOf(choice.declared) }),
@@ -48,7 +52,7 @@ export function lowerProgram(checked: Checked): Program | undefined {
     ...memory,
     threads: members.map(({ thread }) => thread),
     ...(recovery && { recovery }),
-    ...lowerProperties(unit, members, memory.cells.length),
+    ...properties,
     specs,
     statements: table.statements,
     gaps: table.gaps,

@@ -97,7 +97,7 @@ export function lowerSpec({ name, state, operations }: ast.Spec, { unit, table }
   return { name: name.text, initial, operations: operations.map(lowerOperation) };
 }
 
-function lowerBody(body: ast.Block, scope: Scope<Binding>, routine: Routine, result?: number): void {
+export function lowerBody(body: ast.Block, scope: Scope<Binding>, routine: Routine, result?: number): void {
   const frame: BlockFrame = {
     ...routine,
     scope,

@@ -25,6 +25,8 @@ export interface Unit extends Checked {
   shared: Map<ast.Variable, Place>;
   /** The specs that a property names. */
   judgedSpecs: ast.Spec[];
+  /** The procs and defs that some call has been expanded into. */
+  expanded: Set<ast.Proc | ast.Def>;
   spent: { expansion: number; constantRounds: number };
 }
 

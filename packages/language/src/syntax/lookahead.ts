@@ -1,6 +1,6 @@
-import { LLkLookaheadStrategy } from 'chevrotain';
+import { type ILookaheadStrategy, LLkLookaheadStrategy } from 'chevrotain';
 
-type Strategy = LLkLookaheadStrategy;
+type Strategy = ILookaheadStrategy;
 
 /** Works out each decision of the parser when it is first met. All of them together would slow every start. */
 export class LazyLookahead extends LLkLookaheadStrategy {

@@ -9,8 +9,9 @@ const DECLARATION = 'a declaration';
 const ALTERNATIVES: Record<string, string> = {
   Declaration: DECLARATION,
   Property: DECLARATION,
-  Statement: 'a statement',
   Head: 'a name',
+  Cells: 'a name',
+  Parameter: 'a name',
   Constant: "'='",
   Def: "'='",
   Formula: "'forbid' or 'allow'",
@@ -37,10 +38,14 @@ export function syntaxProblems(all: readonly Token[], errors: readonly IRecognit
   const problems: Problem[] = [];
   for (const { message, token, context } of errors.slice(0, 20)) {
     const index = indices.get(token.startOffset) ?? tokens.length;
-    const problem = explain({ tokens, index, expected: message, rule: plainRuleName(context.ruleStack.at(-1)) });
+    const rule = plainRuleName(context.ruleStack.at(-1));
+    // Choosing among statements takes two tokens, and any word fits as the first.
+    const stop =
+      rule === 'Statement' ? { index: index + 1, expected: "';'", rule: 'Simple' } : { index, expected: message, rule };
+    const problem = explain({ tokens, ...stop });
     const isSemicolon = problem.fix?.edits[0].text === ';';
     if (isSemicolon || problems.length === 0) problems.push(problem);
-    if (!isSemicolon) break;
+    if (!isSemicolon || rule === 'Statement') break;
   }
   return problems;
 }
@@ -84,18 +89,20 @@ function explain(stop: Stop): Problem {
   if (!found) return syntax(previous, `Expected ${expected} after ${quoteText(previous.text)}, but the file ends.`);
   if (expected === 'a name' && RESERVED_WORDS.has(found.text))
     return syntax(found, `'${found.text}' is a keyword, and cannot be a name.`);
-  if (found.text === '=' && expected !== 'an expression' && expected !== 'a name' && rule !== 'Block')
-    return new Problem(
-      found,
-      `Expected ${expected} but found '='. Did you mean '=='?`,
-      'syntax',
-      replacement(found, '=='),
-    );
-  if (found.text === '>' && previous.end === found.start && (previous.text === '-' || previous.text === '='))
-    return suggest({ ...found, start: previous.start }, `There is no operator '${previous.text}>'.`, '==>');
+  const arrow = [index - 1, index].map((at) => arrowAt(tokens, at)).find((each) => each !== undefined);
+  if (arrow) return suggest(arrow, `There is no operator '${arrow.text}'.`, '==>');
+  if (found.text === '=' && (expected === "')'" || expected === "';'"))
+    return suggest(found, `Expected ${expected} but found '='.`, '==');
   const wanted = expected === "'}'" ? (INSIDE_BRACES[rule] ?? expected) : expected;
   const meant = closest(found.text, wanted.match(/(?<=')\w+(?=')/g) ?? []);
   return suggest(found, `Expected ${wanted} but found ${quoteText(found.text)}.`, meant);
+}
+
+/** `->` or `=>`, which are two tokens each. */
+function arrowAt(tokens: readonly Token[], index: number): Token | undefined {
+  const [shaft, head] = [tokens[index], tokens[index + 1]];
+  const isArrow = head?.text === '>' && head.start === shaft?.end && (shaft.text === '-' || shaft.text === '=');
+  return isArrow ? { ...shaft, text: `${shaft.text}>`, end: head.end } : undefined;
 }
 
 const INSIDE_BRACES: Record<string, string> = {

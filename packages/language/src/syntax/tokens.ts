@@ -62,3 +62,6 @@ export function isName(text: string): boolean {
   const [token] = scan(text);
   return token?.kind === 'word' && token.text === text && !RESERVED_WORDS.has(text);
 }
+
+/** The line ending that a text uses. */
+export const newlineOf = (text: string): string => /\r\n?|\n/.exec(text)?.[0] ?? '\n';
