@@ -10,18 +10,18 @@ import type { World } from './world.js';
 export interface Strategy {
   candidates: Candidates;
   justify: Justify;
-  schedule: (world: World) => Schedule;
+  passes: (world: World) => Iterable<Schedule>;
 }
 
 export const searchWith =
-  ({ candidates, justify, schedule }: Strategy): Search =>
+  ({ candidates, justify, passes }: Strategy): Search =>
   (program, observer, budget) => {
     const { model } = program;
     const search =
       model === 'rc11'
         ? rc11(candidates)
         : model === 'promising'
-          ? promising(schedule)
+          ? promising(passes)
           : eventStructures(candidates, justify);
     search(program, observer, budget);
   };
@@ -29,5 +29,5 @@ export const searchWith =
 export const plainSearch: Search = searchWith({
   candidates: enumerateCandidates,
   justify: buildEveryStructure,
-  schedule: () => everyStep,
+  passes: (world) => [everyStep(world)],
 });

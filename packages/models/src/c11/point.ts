@@ -6,7 +6,6 @@ import {
   type Local,
   localKey,
   UNROLL_CUT,
-  walk,
 } from '@afterimage/core';
 import { acquiringHalf, type Act, releasingHalf } from './event.js';
 
@@ -93,7 +92,7 @@ export class Runs {
   readonly start: Point;
   private readonly points = new Map<string, Point>();
   /** These registers count iterations for `option unroll`; they are no locals of the user's. */
-  private readonly unrollCounters = new Set<number>();
+  private readonly unrollCounters: ReadonlySet<number>;
 
   constructor(
     readonly thread: number,
@@ -101,9 +100,8 @@ export class Runs {
     private readonly loopCap: LoopCap,
     private readonly budget: Budget,
   ) {
-    for (const each of interpreter.code.instructions)
-      if (each.op === 'require' && each.otherwise === 'unroll')
-        walk(each.test, (part) => part.kind === 'register' && this.unrollCounters.add(part.register));
+    const { instructions } = interpreter.code;
+    this.unrollCounters = new Set(instructions.flatMap((each) => (each.op === 'loop' ? (each.counter ?? []) : [])));
     this.start = this.advance(interpreter.start(), { events: 0, writes: 0, iterations: [] });
   }
 

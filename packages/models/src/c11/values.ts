@@ -1,4 +1,4 @@
-import type { Budget } from '@afterimage/core';
+import type { Budget, Instruction } from '@afterimage/core';
 import { type Act, UNDEF } from './event.js';
 import { type Point, stepsFrom } from './point.js';
 import type { World } from './world.js';
@@ -19,11 +19,12 @@ export class Values {
   constructor(private readonly world: World) {
     const { program, starts, budget } = world;
     this.sets = program.cells.map(({ initial }, cell) => new Set([initial, ...world.racyValues(cell)]));
-    // Each round lets a value pass through one more write.
-    for (let round = 1; ; round++) {
+    const written = program.threads.map(({ code }) => code.instructions.filter(isWrite).length);
+    // Each round lets a value pass through one more write. Loops aside, the code says how many there can be.
+    for (let rounds = 0; ; rounds++) {
       const alone = starts.map((start) => runAlone(start, (cell) => this.sets[cell], budget));
-      const grew = this.add(alone.flatMap(({ writes }) => [...writes]));
-      if (!grew || round >= alone.reduce((sum, { mostWrites }) => sum + mostWrites, 0)) break;
+      const mostWrites = alone.reduce((sum, each, thread) => sum + Math.max(each.mostWrites, written[thread]), 0);
+      if (rounds >= mostWrites || !this.add(alone.flatMap(({ writes }) => [...writes]))) break;
     }
   }
 
@@ -66,6 +67,8 @@ export class Values {
     return grew;
   }
 }
+
+const isWrite = ({ op }: Instruction): boolean => op === 'store' || op === 'update';
 
 export interface RunsAlone {
   writes: Set<Act>;

@@ -1,0 +1,122 @@
+import type { Act, Execution } from '@afterimage/models/c11/event';
+import { type Footprint, instructionsOf } from '@afterimage/models/c11/footprint';
+import { graphOf } from '@afterimage/models/c11/graph';
+import { endingOf } from '@afterimage/models/c11/outcomes';
+import { everyStep, type Schedule } from '@afterimage/models/c11/promising/search';
+import { hasPromises, type Machine } from '@afterimage/models/c11/promising/state';
+import { racesOf } from '@afterimage/models/c11/races';
+import type { World } from '@afterimage/models/c11/world';
+import { cellsOnCycles } from './cycles.js';
+import { growCandidates } from './grow.js';
+
+/**
+ * Runs the promising machine first without promises. That finds every run whose causal order has no cycle, since such
+ * a run can be replayed in that order. Any other run amounts to a consistent execution, unless plain accesses race. So
+ * for each candidate that would add something, the machine is run again, with promises, on that candidate's steps only.
+ */
+export function* promisingPasses(world: World): Generator<Schedule> {
+  const { program, outcomes } = world;
+  yield withoutPromises(world);
+  if (cellsOnCycles(program, true).size === 0) return;
+  // The order in which sc fences run is causal too, so with them a cycle need not lie in `po ∪ rf`.
+  const hasScFences = instructionsOf(program).some((each) => each.op === 'fence' && each.order === 'sc');
+  if (world.nonAtomic.size > 0 && (hasScFences || hasRaceOrCycle(world))) return yield withPromises(world, hasScFences);
+
+  const tried = new Set<string>();
+  for (const shape of hasScFences ? (['acyclic', 'cyclic'] as const) : (['cyclic'] as const))
+    for (const X of growCandidates(world, shape)) {
+      for (const end of X.ends) world.cutAt(end);
+      const ending = endingOf(program, X, []);
+      const key = X.events
+        .map(({ thread, act }) => `${thread} ${act.next.id} ${act.value}`)
+        .sort()
+        .join();
+      if (!outcomes.isNews(ending) || tried.has(key)) continue;
+      const isDone = (): boolean => !outcomes.isNews(ending);
+      yield { ...along(X, withPromises(world, hasScFences)), isDone };
+      // A pass that ran to its end has settled every candidate with these steps.
+      if (!isDone()) tried.add(key);
+    }
+}
+
+function hasRaceOrCycle(world: World): boolean {
+  for (const { events } of growCandidates(world, 'acyclic'))
+    if (racesOf('rc11', events, graphOf(events)).length > 0) return true;
+  return growCandidates(world, 'cyclic')[Symbol.iterator]().next().done !== true;
+}
+
+/** Only the steps of X, and promises of what it writes. Certification is not restricted. */
+function along({ events }: Execution, schedule: Schedule): Schedule {
+  const acts = new Set(events.map(({ act }) => act));
+  const isWritten = (thread: number, { cell, value }: Act): boolean =>
+    events.some(
+      ({ thread: writer, act }) =>
+        writer === thread && act.kind === 'write' && act.cell === cell && act.value === value,
+    );
+  return {
+    ...schedule,
+    allows: (step) => acts.has(step.acts[0]),
+    promises: (machine, thread, isCertified) =>
+      [...schedule.promises(machine, thread, isCertified)].filter((write) => isWritten(thread, write)),
+  };
+}
+
+/** A step that no other thread can affect goes first: later messages can still be put before or after its own. */
+function withoutPromises(world: World): Schedule {
+  const goesFirst = (machine: Machine, thread: number): boolean => {
+    const { move } = machine.threads[thread].point;
+    if (move?.kind === 'load' || move?.kind === 'update')
+      return !othersMay(world, 'writes', machine, thread, move.cell);
+    return move !== undefined && (move.kind !== 'fence' || move.order !== 'sc');
+  };
+  return { ...everyStep(world), threads: firstOrAll(goesFirst), promises: () => [] };
+}
+
+function withPromises(world: World, hasScFences: boolean): Schedule {
+  const all = everyStep(world);
+  const footprint = ({ threads }: Machine, thread: number): Footprint => world.footprint(threads[thread].point);
+
+  /** Nothing that the others do can matter to it any more, so it may as well run to its end now. */
+  const isIndependent = (machine: Machine, thread: number): boolean =>
+    !hasScFences &&
+    world.nonAtomic.size === 0 &&
+    ![...footprint(machine, thread).reads].some((cell) => othersMay(world, 'writes', machine, thread, cell));
+
+  const goesFirst = (machine: Machine, thread: number): boolean => {
+    const { move } = machine.threads[thread].point;
+    if (move === undefined) return false;
+    if (isIndependent(machine, thread)) return true;
+    if (hasPromises(machine, thread)) return false;
+    if (move.kind === 'fence') return move.order !== 'sc';
+    // Once a store is in memory, others may update it: that can spoil a certification which updates it too.
+    return move.kind === 'store' && !footprint(machine, thread).updates.has(move.cell);
+  };
+
+  return {
+    ...all,
+    threads: firstOrAll(goesFirst),
+    promises(machine, thread, isCertified) {
+      if (goesFirst(machine, thread)) return [];
+      // A promise that nobody else can read may still keep a place that a certification needs.
+      const keepsPlace = (cell: number): boolean => !isCertified && footprint(machine, thread).reads.has(cell);
+      return [...all.promises(machine, thread, isCertified)].filter(
+        ({ cell }) => keepsPlace(cell) || othersMay(world, 'reads', machine, thread, cell),
+      );
+    },
+  };
+}
+
+const firstOrAll =
+  (goesFirst: (machine: Machine, thread: number) => boolean): Schedule['threads'] =>
+  (machine) => {
+    const first = machine.threads.findIndex((_, thread) => goesFirst(machine, thread));
+    return first < 0 ? machine.threads.keys() : [first];
+  };
+
+const othersMay = (
+  world: World,
+  use: 'reads' | 'writes',
+  { threads }: Machine,
+  thread: number,
+  cell: number,
+): boolean => threads.some(({ point }) => point.thread !== thread && world.footprint(point)[use].has(cell));

@@ -1,0 +1,106 @@
+import { Budget, LimitReached, type ModelName, type Picture } from '@afterimage/core';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { C11_MODELS, c11Outcomes, type C11Outcomes } from '../../../test-support/c11.js';
+import { fuzzing } from '../../../test-support/fuzz.js';
+import { type C11Features, c11Text, randomThreads } from '../../../test-support/random-c11.js';
+
+const programs = (features: C11Features): fc.Arbitrary<string> =>
+  fc.oneof(randomThreads({}), randomThreads(features), randomThreads(features)).map(c11Text);
+
+const ATOMIC: C11Features = { updates: true, control: true, scFences: true };
+const ALL: C11Features = { ...ATOMIC, nonAtomic: true, scAccesses: true };
+
+/** Passes over the few programs that are too large for the plain search. */
+function plainOutcomes(text: string, model: ModelName): C11Outcomes {
+  const budget: Budget = new Budget({ cancelled: () => budget.states > 20_000 });
+  try {
+    return c11Outcomes(text, model, { engine: 'axiomatic', budget });
+  } catch (error) {
+    fc.pre(!(error instanceof LimitReached));
+    throw error;
+  }
+}
+
+function expectSubset(smaller: C11Outcomes, larger: C11Outcomes): void {
+  expect(larger.final).toEqual(expect.arrayContaining(smaller.final));
+  expect(larger.faults).toEqual(expect.arrayContaining(smaller.faults));
+}
+
+/** Each read has one source, of its own cell and value, and every number names something. */
+function expectWellFormed({ diagram: { nodes, edges, columns }, frames }: Picture, model: ModelName): void {
+  const link = model === 'rc11' || model === 'promising' ? 'rf' : 'jf';
+  const contents = (node: number): string => JSON.stringify(nodes[node].lines[0].slice(1)).replace(/ \(\w+\)/, '');
+  for (const { from, to } of edges) expect([nodes[from], nodes[to]]).not.toContain(undefined);
+  for (const { node } of frames) expect(nodes[node!].column).toBeLessThan(columns.length);
+  nodes.forEach(({ lines }, read) => {
+    if (lines[0][0] !== 'R ' || contents(read).includes('undef')) return;
+    const sources = edges.filter(({ to, relation }) => to === read && relation === link);
+    expect(sources.map(({ from }) => contents(from))).toEqual([contents(read)]);
+  });
+}
+
+test.each(C11_MODELS)('the fast search finds what the plain one does under %s', (model) =>
+  fc.assert(
+    fc.property(programs({ ...ALL, scAccesses: model !== 'promising' }), (text) => {
+      const plain = plainOutcomes(text, model);
+      expect(c11Outcomes(text, model, { onPicture: (_, picture) => expectWellFormed(picture, model) })).toEqual(plain);
+    }),
+    fuzzing(model === 'promising' ? 60 : 100),
+  ),
+);
+
+test('rc11 ⊆ weakestmo ⊆ weakest, and the first two often differ', () => {
+  let differing = 0;
+  fc.assert(
+    fc.property(programs(ALL), (text) => {
+      const [rc11, weakestmo, weakest] = (['rc11', 'weakestmo', 'weakest'] as const).map((model) =>
+        c11Outcomes(text, model),
+      );
+      expectSubset(rc11, weakestmo);
+      expectSubset(weakestmo, weakest);
+      differing += Number(rc11.final.length < weakestmo.final.length);
+    }),
+    fuzzing(150),
+  );
+  expect(differing).toBeGreaterThan(0);
+});
+
+// With sc fences the first inclusion fails: see "promising orders sc fences in time" among the tests of the rules.
+test('without na, rc11 ⊆ promising ⊆ weakest', () =>
+  fc.assert(
+    fc.property(programs(ATOMIC), (text) => {
+      const promising = plainOutcomes(text, 'promising');
+      if (!text.includes('fence(sc)')) expectSubset(c11Outcomes(text, 'rc11'), promising);
+      expectSubset(promising, c11Outcomes(text, 'weakest'));
+    }),
+    fuzzing(60),
+  ));
+
+test('without na, weakestmo_llvm is weakestmo', () =>
+  fc.assert(
+    fc.property(programs({ ...ALL, nonAtomic: false }), (text) => {
+      expect(c11Outcomes(text, 'weakestmo_llvm')).toEqual(c11Outcomes(text, 'weakestmo'));
+    }),
+    fuzzing(60),
+  ));
+
+test('all models agree if no candidate has a cycle or a race', () => {
+  // Each thread's stores come before its loads, so no cycle can form.
+  const storesFirst = randomThreads({ nonAtomic: true }).map((threads) =>
+    c11Text(
+      threads.map((body) => [
+        ...body.filter((each) => !each.includes('load')),
+        ...body.filter((each) => !each.includes('store') && each.includes('load')),
+      ]),
+    ),
+  );
+  fc.assert(
+    fc.property(storesFirst, (text) => {
+      const rc11 = plainOutcomes(text, 'rc11');
+      fc.pre(rc11.races.length === 0);
+      for (const model of C11_MODELS) expect(plainOutcomes(text, model)).toEqual(rc11);
+    }),
+    fuzzing(30),
+  );
+});
