@@ -2,3 +2,12 @@
 export * from './job.js';
 export * from './verdicts.js';
 export { whyNot } from './why-not.js';
+export { CheckCache } from './cache.js';
+export { check, type CheckOptions } from './check.js';
+export { searchFor } from './engines.js';
+export { judge, type JudgeOptions } from './judge.js';
+export { findRaces } from './races.js';
+export { type ListOptions, listStates } from './states.js';
+export { nthWitness, witnessForState } from './witnesses.js';
+export { fix } from './repair/index.js';
+export { stripFlushesAndFences } from './waste/index.js';

@@ -1,4 +1,5 @@
 import type { Budget, Compiled, EngineName, Finding, Fix, Program, Report } from '@afterimage/core';
+import type { CheckCache } from './cache.js';
 import type { Verdicts } from './verdicts.js';
 
 /** What every entry point of the checker is told. */
@@ -6,6 +7,8 @@ export interface Job {
   budget: Budget;
   /** `fast` by default. */
   engine?: EngineName;
+  /** Results of earlier jobs on the same file. */
+  cache?: CheckCache;
 }
 
 /** A program with its text, for analyses that offer edits and check them. */

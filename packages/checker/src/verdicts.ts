@@ -24,6 +24,8 @@ export interface PropertyVerdict {
   witness?: Witness;
   /** The state that the witness reaches. */
   state?: Row;
+  /** The cells of that state that the property reads. */
+  cells?: number[];
   /** The runtime error that made the property fail. */
   error?: string;
   /** It holds, but only because something never happens. */

@@ -14,7 +14,8 @@ export interface Program {
   /** Every model that has all the constructs that the program uses. */
   fittingModels: ModelName[];
   options: ProgramOptions;
-  constants: { name: string; value: number }[];
+  /** A `derived` one is worked out from others. */
+  constants: { name: string; value: number; derived?: boolean }[];
   /** In declaration order. */
   cells: Cell[];
   /** The cells of each cache line. Every cell is on exactly one. */

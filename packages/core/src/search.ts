@@ -13,16 +13,18 @@ export type Search = (program: Program, observer: Observer, budget: Budget) => v
 /** Builds a witness on demand, during the search or after it. */
 export type Explain = () => Witness;
 
-/** The same, for one state of a set. */
+/** The same, for one state of a set. For a `Box`, `null` in all cells of a group leaves that group open. */
 export type ExplainState = (state: Row) => Witness;
 
 /** A search does no work for a member that is absent. It may report the same thing many times. */
 export interface Observer {
+  /** The cells that the observer looks at in each kind of state; the others may then hold anything. All by default. */
+  interest?: Interest;
   /** States that a crash leaves. Volatile cells have their initial values. */
   crash?(states: StateSet, explain: ExplainState): void;
   final?(state: Row, explain: Explain): void;
-  /** NVM states at the point where all threads have finished. */
-  finished?(states: StateSet, explain: ExplainState): void;
+  /** NVM states at the point where all threads have finished. The fast x86 search adds each cell's last stored value. */
+  finished?(states: StateSet, explain: ExplainState, stored?: () => Row): void;
   /** Memory as recovery sees it at its end. */
   recovered?(states: StateSet, explain: ExplainState): void;
   /** NVM states at a `durable(e)` statement. */
@@ -43,6 +45,8 @@ export interface Observer {
   /** A bound refused a step, so the search is incomplete. `reason` completes "The search is incomplete: ". */
   cut(reason: string): void;
 }
+
+export type Interest = Partial<Record<'crash' | 'final' | 'finished' | 'recovered', readonly number[]>>;
 
 export interface DurableStatement {
   origin: number;

@@ -1,0 +1,49 @@
+import type { Program } from '@afterimage/core';
+import { LRUCache } from 'lru-cache';
+import type { Recording } from './recording.js';
+import type { Verdicts } from './verdicts.js';
+
+const MAX_CHARACTERS = 8e6;
+const MAX_RECORDED_STATES = 3e6;
+
+/** Fields that no search depends on. */
+const FOR_PEOPLE = new Set(['name', 'text', 'span', 'modelSpan', 'constants', 'fittingModels', 'builtin', 'targets']);
+
+/** The same for two parts of programs that differ only in comments, layout and names. */
+export const contentKey = (part: unknown): string =>
+  JSON.stringify(part, (field, value: unknown) => (FOR_PEOPLE.has(field) ? undefined : value));
+
+/** What earlier checks of one file have found, by the content of the program. */
+export class CheckCache {
+  /** A recording keeps a search's tables alive, so all files share one bound on them. */
+  static readonly recordings = new LRUCache<string, Recording>({
+    max: 16,
+    maxSize: MAX_RECORDED_STATES,
+    sizeCalculation: ({ weight }) => weight,
+  });
+
+  /** The latest verdicts, whose witnesses are tried first after an edit. */
+  latest: Verdicts | undefined;
+  private readonly results = new LRUCache<string, { value: unknown }>({ maxSize: MAX_CHARACTERS });
+  private readonly keys = new WeakMap<Program, string>();
+
+  /** The result of `compute` for this program or an equal one. It must be plain data without spans or names. */
+  remember<T>(
+    program: Program,
+    topic: string,
+    compute: () => T,
+    isWorthKeeping: (value: T) => boolean = () => true,
+  ): T {
+    if (!this.keys.has(program)) this.keys.set(program, contentKey(program));
+    return this.rememberBy(`${topic} ${this.keys.get(program)}`, compute, isWorthKeeping);
+  }
+
+  rememberBy<T>(key: string, compute: () => T, isWorthKeeping: (value: T) => boolean): T {
+    const known = this.results.get(key);
+    if (known) return known.value as T;
+    const value = compute();
+    if (isWorthKeeping(value))
+      this.results.set(key, { value }, { size: key.length + (JSON.stringify(value)?.length ?? 0) });
+    return value;
+  }
+}

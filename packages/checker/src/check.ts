@@ -1,0 +1,127 @@
+import { type Finding, LimitReached, type Program, type Report } from '@afterimage/core';
+import { advisors } from './advisors.js';
+import { deadlockFindings } from './findings/deadlocks.js';
+import { failureFindings } from './findings/failures.js';
+import { incompleteFindings } from './findings/incomplete.js';
+import { neverRun } from './findings/never-run.js';
+import { propertyFindings } from './findings/properties.js';
+import { raceFindings } from './findings/races.js';
+import { vacuousFindings } from './findings/vacuous.js';
+import { judgeIncrementally } from './incremental.js';
+import type { Advice, Job, Source } from './job.js';
+import { judge } from './judge.js';
+import type { Verdicts } from './verdicts.js';
+
+export interface CheckOptions extends Job {
+  /** Skips races, warnings, hints and repairs. */
+  verdictsOnly?: boolean;
+  /** What a search has already found. */
+  verdicts?: Verdicts;
+  /** Called for each error as it is found, with an `incomplete` report; then with the verdicts, and as advice is added. */
+  onReport?: (report: Report) => void;
+}
+
+/** Judges a program, and then explains and advises as far as the limits allow. */
+export function check(source: Source, options: CheckOptions): Report {
+  const { program } = source;
+  const { budget, engine, cache, onReport, verdictsOnly } = options;
+  const job: Job = { budget, engine, cache };
+  const started = Date.now();
+  const timed = (report: Report): Report => ({
+    ...report,
+    stats: { ...report.stats, milliseconds: Date.now() - started },
+  });
+  const onError =
+    onReport && ((soFar: Verdicts) => onReport(timed(reportOf(program, soFar, errorFindings(program, soFar)))));
+  const verdicts =
+    options.verdicts ??
+    (cache ? judgeIncrementally(program, cache, { ...job, onError }) : judge(program, { ...job, onError }));
+  const findings = [...errorFindings(program, verdicts), ...incompleteFindings(program, verdicts)];
+  if (verdictsOnly) return timed(reportOf(program, verdicts, findings));
+
+  const report = reportOf(program, verdicts, [
+    ...allFindings(program, verdicts),
+    ...incompleteFindings(program, verdicts),
+  ]);
+  if (verdicts.limit) return timed(report);
+  const advised = (): Pick<Report, 'findings' | 'notes' | 'fixAll' | 'durablePoints'> => {
+    onReport?.(timed(report));
+    addAdvice(source, verdicts, report, job, () => onReport?.(timed(report)));
+    return report;
+  };
+  // Advice has spans and edits, so it is reused only for the very same text, as after an undo.
+  const topic = `advice, ${engine} ${source.recompile !== undefined} ${source.text}`;
+  const {
+    findings: all,
+    notes,
+    fixAll,
+    durablePoints,
+  } = cache?.remember(program, topic, advised, ({ notes }) => !notes.some(isSkipNote)) ?? advised();
+  return timed({ ...report, findings: all, notes, ...(fixAll && { fixAll }), ...(durablePoints && { durablePoints }) });
+}
+
+const allFindings = (program: Program, verdicts: Verdicts): Finding[] => [
+  ...propertyFindings(program, verdicts),
+  ...failureFindings(program, verdicts),
+  ...deadlockFindings(program, verdicts),
+  ...raceFindings(program, verdicts.races),
+  ...vacuousFindings(program, verdicts),
+];
+
+const errorFindings = (program: Program, verdicts: Verdicts): Finding[] =>
+  allFindings(program, verdicts).filter(({ severity }) => severity === 'error');
+
+function reportOf(program: Program, verdicts: Verdicts, findings: Finding[]): Report {
+  return {
+    model: program.model,
+    status: verdicts.cuts.length === 0 ? 'complete' : 'incomplete',
+    properties: program.properties.map(({ name, span }, index) => {
+      const { holds, witness } = verdicts.properties[index];
+      return { name: name ?? null, span, holds, ...(witness && { witness }) };
+    }),
+    findings: sorted(findings),
+    notes: [],
+    ...(verdicts.coverage && { neverRun: neverRun(program, verdicts.coverage) }),
+    stats: { states: verdicts.states, milliseconds: 0 },
+  };
+}
+
+const SKIP_NOTE = 'A limit made the check skip ';
+
+const isSkipNote = (note: string): boolean => note.startsWith(SKIP_NOTE);
+
+function addAdvice(source: Source, verdicts: Verdicts, report: Report, job: Job, onChange: () => void): void {
+  const skipped: string[] = [];
+  for (const advisor of advisors()) {
+    let changed = false;
+    try {
+      for (const advice of advisor.advise(source, { verdicts, report }, job)) {
+        take(report, advice);
+        changed = true;
+      }
+    } catch (thrown) {
+      if (!(thrown instanceof LimitReached)) throw thrown;
+      skipped.push(advisor.topic);
+    }
+    report.findings = sorted(report.findings);
+    if (changed) onChange();
+  }
+  report.notes.push(...skipped.map((topic) => `${SKIP_NOTE}${topic}.`));
+}
+
+function take(report: Report, advice: Advice): void {
+  if ('finding' in advice) report.findings = [...report.findings, advice.finding];
+  else if ('note' in advice) report.notes = [...report.notes, advice.note];
+  else if (!('amend' in advice)) Object.assign(report, advice);
+  else {
+    const { amend: finding, fixes = [], related = [], sentence } = advice;
+    if (fixes.length > 0) finding.fixes = [...(finding.fixes ?? []), ...fixes];
+    if (related.length > 0) finding.related = [...(finding.related ?? []), ...related];
+    if (sentence) finding.message += ` ${sentence}`;
+  }
+}
+
+const RANKS = { error: 0, warning: 1, hint: 2 };
+
+const sorted = (findings: Finding[]): Finding[] =>
+  findings.toSorted((a, b) => RANKS[a.severity] - RANKS[b.severity] || a.span.start - b.span.start);

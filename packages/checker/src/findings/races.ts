@@ -1,0 +1,51 @@
+import type { Finding, Program, Race } from '@afterimage/core';
+import type { Verdicts } from '../verdicts.js';
+import { distinctBy, quotedCell } from '../wording.js';
+
+const SEVERITIES = {
+  'data-race': 'error',
+  'undefined-read': 'warning',
+  'strong-race': 'warning',
+  race: 'hint',
+} as const;
+
+/** One finding for each access, with all of its writers. A strong race hides a plain one of the same access. */
+export function raceFindings(program: Program, races: Verdicts['races']): Finding[] {
+  const startOf = (origin: number): number => program.origins[origin].span.start;
+  const strong = new Set(
+    races.filter(({ race }) => race.kind === 'strong-race').map(({ race }) => startOf(race.access.origin)),
+  );
+  const shown = races.filter(({ race }) => race.kind !== 'race' || !strong.has(startOf(race.access.origin)));
+  const keyOf = ({ race }: { race: Race }): string => `${race.kind} ${startOf(race.access.origin)}`;
+  return distinctBy(shown, keyOf).map(({ race, witness }) => {
+    const writers = shown.filter((other) => keyOf(other) === keyOf({ race })).map((other) => other.race);
+    return {
+      code: race.kind,
+      severity: SEVERITIES[race.kind],
+      span: program.origins[race.access.origin].span,
+      message: messageOf(race, quotedCell(program, race.cell)),
+      related: distinctBy(writers, ({ writer }) => startOf(writer.origin))
+        .map(({ writer, cell }) => ({
+          span: program.origins[writer.origin].span,
+          message: `Another thread writes ${quotedCell(program, cell)} here.`,
+        }))
+        .sort((a, b) => a.span.start - b.span.start),
+      witness,
+    };
+  });
+}
+
+function messageOf({ kind, access }: Race, cell: string): string {
+  switch (kind) {
+    case 'data-race':
+      return `This access to ${cell} races with a write in another thread, and one of them is not atomic: the behaviour is undefined.`;
+    case 'undefined-read':
+      return `This load of ${cell} races with a store, so it can return an undefined value.`;
+    case 'strong-race':
+      return access.flush
+        ? `This flush can overtake an earlier store while another thread writes ${cell}, so it may write back less than any interleaving would. An sfence before it prevents that.`
+        : `This load can overtake an earlier store while another thread writes ${cell}, so x86 may do what no interleaving does. An mfence before it prevents that.`;
+    default:
+      return `Another thread can write ${cell} just before or after this ${access.flush ? 'flush' : 'load'}. Both orders are checked, and it overtakes no store.`;
+  }
+}

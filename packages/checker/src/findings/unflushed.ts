@@ -1,0 +1,107 @@
+import {
+  allThreads,
+  hasFeature,
+  isBox,
+  MODELS,
+  persistentCells,
+  type Program,
+  type Trace,
+  type Value,
+} from '@afterimage/core';
+import type { Advisor, Job } from '../job.js';
+import { callersOf, distinctBy, quotedCell, statementSpan } from '../wording.js';
+import { fastSearch } from '../x86/index.js';
+
+/** Each takes a witness to find its store, which is quadratic in a long loop. */
+const MAX_CELLS = 256;
+
+/** Whether an x86 program with crashes says nothing about what it should do. */
+export function statesNothing(program: Program): boolean {
+  const claims = allThreads(program).some(({ code }) =>
+    code.instructions.some((each) => each.op === 'durable' || (each.op === 'require' && each.otherwise === 'assert')),
+  );
+  const mentions = program.statements.some(({ builtin }) => builtin === 'assert' || builtin === 'durable');
+  return (
+    MODELS[program.model].family === 'x86' &&
+    hasFeature(program.model, 'crashes') &&
+    program.properties.length === 0 &&
+    !claims &&
+    !mentions
+  );
+}
+
+/** A store that may still be lost when all threads have finished. */
+export const unflushedAdvisor: Advisor = {
+  topic: 'the search for unflushed stores',
+  *advise({ program }, _, job) {
+    if (!statesNothing(program)) return;
+    const stores =
+      job.cache?.remember(program, 'unflushed', () => lostStores(program, job)) ?? lostStores(program, job);
+    for (const { origin, cell, witness } of distinctBy(stores, (store) => statementSpan(program, store.origin).start)) {
+      const message = `${quotedCell(program, cell)} may never reach NVM: after all threads have finished, a crash can still lose this store.`;
+      yield {
+        finding: {
+          code: 'unflushed',
+          severity: 'hint',
+          span: statementSpan(program, origin),
+          message,
+          related: callersOf(program, origin),
+          witness,
+        },
+      };
+    }
+  },
+};
+
+function lostStores(program: Program, { budget }: Job): { origin: number; cell: number; witness: Trace }[] {
+  const cells = persistentCells(program);
+  const seen = new Set<string>();
+  const stores: { origin: number; cell: number; witness: Trace }[] = [];
+  fastSearch(
+    program,
+    {
+      cut: () => undefined,
+      finished(box, explain, lastStored) {
+        if (!isBox(box)) return;
+        const { groups, groupOf, slotOf } = box.layout;
+        const stored = lastStored!();
+        for (const cell of cells) {
+          const stale = box.choices[groupOf[cell]].contents.find((content) => content[slotOf[cell]] !== stored[cell]);
+          if (
+            stored[cell] === null ||
+            stale === undefined ||
+            seen.size >= MAX_CELLS ||
+            seen.has(`${cell} ${stored[cell]}`)
+          )
+            continue;
+          seen.add(`${cell} ${stored[cell]}`);
+          const state: Value[] = groupOf.map(() => null);
+          groups[groupOf[cell]].forEach((each, slot) => (state[each] = stale[slot]));
+          const witness = explain(state) as Trace;
+          const store = lastStore(witness, cell);
+          if (store && stores.every(({ origin }) => origin !== store.origin))
+            stores.push({ origin: store.origin, cell, witness });
+        }
+      },
+    },
+    budget,
+  );
+  return stores;
+}
+
+/** One that is still in its buffer is later than all that have left theirs. */
+function lastStore({ events, steps }: Trace, cell: number): { origin: number } | undefined {
+  const writes = (index: number): boolean => {
+    const event = events[index];
+    return (event.kind === 'store' || (event.kind === 'update' && event.written !== undefined)) && event.cell === cell;
+  };
+  const touched = steps.flatMap((step) =>
+    step.kind !== 'crash' && step.kind !== 'persist' && writes(step.event) ? [step] : [],
+  );
+  const isBuffered = (index: number): boolean =>
+    events[index].kind === 'store' &&
+    events[index].run === events.at(-1)!.run &&
+    !touched.some(({ kind, event }) => kind === 'drain' && event === index);
+  const last = touched.findLast(({ event }) => isBuffered(event)) ?? touched.at(-1);
+  return last && events[last.event];
+}

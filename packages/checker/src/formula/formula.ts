@@ -1,0 +1,155 @@
+import {
+  type Box,
+  type Budget,
+  evaluate,
+  type Expr,
+  isBox,
+  type Row,
+  RuntimeFault,
+  type StateSet,
+  type Value,
+} from '@afterimage/core';
+import { Outcome, outcomesWithUndefined } from './outcome.js';
+import { type Term, Terms } from './terms.js';
+
+export interface Match {
+  /** Out of a box, null in each group that the formula did not read. */
+  state: Row;
+  /** The cells that the formula read. */
+  cells: number[];
+  error?: string;
+}
+
+/** A step of the decision diagram that a formula unfolds into. */
+interface Decision {
+  term: Term;
+  /** By the content of the head's group. */
+  next: Map<readonly number[], Decision>;
+  /** The last search that came by. */
+  stamp: number;
+}
+
+/** Judges a formula on sets of states. A box is split only on the cells that are read, and equal remainders are judged once. */
+export class Formula {
+  private terms: Terms | undefined;
+  private root: Decision | undefined;
+  private readonly decisions = new Map<Term, Decision>();
+  private stamp = 0;
+
+  constructor(
+    private readonly expr: Expr,
+    private readonly columnCount: number,
+    private readonly budget: Budget,
+    private readonly registers: readonly number[] = [],
+  ) {}
+
+  /** False only if no state can give a runtime error. */
+  get mayFail(): boolean {
+    return this.start().term.mayFail;
+  }
+
+  /** A state of the set in which the formula has one of the outcomes. */
+  find(states: StateSet, outcomes: number): Match | undefined {
+    if (isBox(states)) return this.findInBox(states, outcomes);
+    const cells: number[] = [];
+    const cell = (column: number): number => states[cells[cells.push(column) - 1]] as number;
+    try {
+      const env = { registers: this.registers, cell, tick: () => this.budget.tick() };
+      const outcome = states.includes(null)
+        ? outcomesWithUndefined(this.expr, env)
+        : evaluate(this.expr, env)
+          ? Outcome.True
+          : Outcome.False;
+      return outcomes & outcome ? { state: states, cells } : undefined;
+    } catch (fault) {
+      if (!(fault instanceof RuntimeFault)) throw fault;
+      return outcomes & Outcome.Error ? { state: states, cells, error: fault.message } : undefined;
+    }
+  }
+
+  /** Parts of the set that share no state, and together hold every state in which the formula has one of the outcomes. */
+  *findAll(states: StateSet, outcomes: number): Iterable<{ match: Match; states: StateSet }> {
+    const open = [states];
+    for (let rest = open.pop(); rest; rest = open.pop()) {
+      const match = this.find(rest, outcomes);
+      if (match === undefined) continue;
+      if (isBox(rest)) {
+        const { layout } = rest;
+        const choices = rest.choices.slice();
+        for (const group of new Set(layout.groupOf.filter((_, cell) => match.state[cell] !== null))) {
+          const isMatched = (content: readonly number[]): boolean =>
+            layout.groups[group].every((cell, slot) => content[slot] === match.state[cell]);
+          const others = choices[group].contents.filter((content) => !isMatched(content));
+          if (others.length > 0) open.push({ layout, choices: choices.with(group, { id: -1, contents: others }) });
+          choices[group] = { id: -1, contents: choices[group].contents.filter(isMatched) };
+        }
+        rest = { layout, choices };
+      }
+      yield { match, states: rest };
+    }
+  }
+
+  private findInBox({ layout, choices }: Box, outcomes: number): Match | undefined {
+    const stamp = ++this.stamp;
+    const path = [this.start()];
+    const tried = [0];
+    while (path.length > 0) {
+      const decision = path[path.length - 1];
+      const { term } = decision;
+      if (term.head < 0 && outcomes & outcomeOf(term)) break;
+      const group = term.head < 0 ? -1 : layout.groupOf[term.head];
+      if (group < 0 || tried[tried.length - 1] === choices[group].contents.length) {
+        path.pop();
+        tried.pop();
+        continue;
+      }
+      const content = choices[group].contents[tried[tried.length - 1]++];
+      const next = decision.next.get(content) ?? this.unfold(decision, layout.groups[group], content);
+      if (next.stamp === stamp) continue;
+      next.stamp = stamp;
+      path.push(next);
+      tried.push(0);
+    }
+    const leaf = path.pop()?.term;
+    if (leaf === undefined) return undefined;
+    const state: Value[] = layout.groupOf.map(() => null);
+    path.forEach(({ term }, depth) => {
+      const group = layout.groupOf[term.head];
+      layout.groups[group].forEach((cell, slot) => (state[cell] = choices[group].contents[tried[depth] - 1][slot]));
+    });
+    // Simplification may have passed over cells that plain evaluation reads. Any content will do for those.
+    const read = (cell: number): number => {
+      const group = layout.groupOf[cell];
+      if (state[cell] === null)
+        layout.groups[group].forEach((each, slot) => (state[each] = choices[group].contents[0][slot]));
+      return state[cell]!;
+    };
+    const { cells } = this.find(
+      layout.groupOf.map((group, cell) => state[cell] ?? choices[group].contents[0][layout.slotOf[cell]]),
+      -1,
+    )!;
+    cells.forEach(read);
+    return { state, cells, error: leaf.form === 'error' ? (leaf.detail as string) : undefined };
+  }
+
+  private start(): Decision {
+    this.terms ??= new Terms(this.columnCount, this.budget);
+    return (this.root ??= this.decisionOf(this.terms.of(this.expr, this.registers)));
+  }
+
+  private unfold(decision: Decision, cells: readonly number[], content: readonly number[]): Decision {
+    const next = this.decisionOf(
+      cells.reduce((term, cell, slot) => this.terms!.substitute(term, cell, content[slot]), decision.term),
+    );
+    decision.next.set(content, next);
+    return next;
+  }
+
+  private decisionOf(term: Term): Decision {
+    if (!this.decisions.has(term)) this.decisions.set(term, { term, next: new Map(), stamp: 0 });
+    return this.decisions.get(term)!;
+  }
+}
+
+const outcomeOf = ({ form, detail }: Term): Outcome =>
+  form === 'error' ? Outcome.Error : detail === 0 ? Outcome.False : Outcome.True;

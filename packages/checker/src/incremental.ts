@@ -1,0 +1,159 @@
+import { type Box, type Interest, type Observer, type Program, type Property, type Witness } from '@afterimage/core';
+import { CheckCache, contentKey } from './cache.js';
+import { searchFor, usesFastX86 } from './engines.js';
+import { deliberate, type JudgeOptions, verdictsTopic } from './judge.js';
+import type { Jury } from './jury.js';
+import { covers, type Recording, Sightings } from './recording.js';
+import type { Verdicts } from './verdicts.js';
+import { crashCellsOf, fastSearch } from './x86/index.js';
+
+const MAX_REPLAYED_WITNESSES = 4;
+
+/** `judge`, doing no more than an edit calls for (docs/performance.md). */
+export function judgeIncrementally(program: Program, cache: CheckCache, options: JudgeOptions): Verdicts {
+  let searched = 0;
+  const compute = (): Verdicts => {
+    const verdicts = new Judgement(program, cache, options).run();
+    searched = verdicts.states;
+    return verdicts;
+  };
+  cache.latest = cache.remember(program, verdictsTopic(options), compute, ({ limit }) => !limit);
+  return { ...cache.latest, states: searched };
+}
+
+class Judgement {
+  private readonly key: string;
+  private readonly recovery: string;
+  private readonly isFast: boolean;
+  private made: Pick<Recording, 'interest' | 'first' | 'later'> | undefined;
+  private heldStates = 0;
+
+  constructor(
+    private readonly program: Program,
+    private readonly cache: CheckCache,
+    private readonly options: JudgeOptions,
+  ) {
+    const { model, cells, lines, threads, observed, recovery, gaps } = program;
+    this.key = contentKey([options.engine ?? 'fast', model, program.options, cells, lines, threads, observed]);
+    this.recovery = contentKey([recovery, gaps.length]);
+    this.isFast = usesFastX86(model, options.engine);
+  }
+
+  run(): Verdicts {
+    const { program, options } = this;
+    const known = CheckCache.recordings.get(this.key);
+    const verdicts = deliberate(program, options, (jury) => {
+      if (known && (this.rejudge(known, jury) || this.recoverAgain(known, jury))) return;
+      this.replayWitnesses(jury);
+      this.search(jury);
+    });
+    const { made } = this;
+    if (made && verdicts.cuts.length === 0 && !made.first.overflowed && !made.later.overflowed) {
+      const linearizable = new Map(
+        program.properties.map((property, index) => [this.historyKey(property), verdicts.properties[index]]),
+      );
+      const weight =
+        1 +
+        this.heldStates +
+        verdicts.states +
+        (made.first.all.length + made.later.all.length) * (4 + (program.cells.length >> 3));
+      CheckCache.recordings.set(this.key, { ...made, recovery: this.recovery, verdicts, linearizable, weight });
+    }
+    return verdicts;
+  }
+
+  /** Only properties have changed. */
+  private rejudge(known: Recording, jury: Jury): boolean {
+    const { observer } = jury;
+    const histories = this.program.properties.map(
+      (property) => property.kind === 'linearizable' && known.linearizable.get(this.historyKey(property)),
+    );
+    if (
+      known.recovery !== this.recovery ||
+      !covers(known.interest, observer.interest!) ||
+      histories.includes(undefined)
+    )
+      return false;
+    jury.adopt(known.verdicts);
+    this.program.properties.forEach((property, index) => {
+      const verdict = histories[index];
+      if (!verdict || property.kind !== 'linearizable') return;
+      if (verdict.witness) observer.notLinearizable!(index, () => verdict.witness!);
+      else if (!verdict.vacuous && property.strength !== 'plain') observer.callAfterCrash!(property.spec);
+    });
+    for (const sightings of [known.first, known.later]) this.replay(sightings, observer);
+    return true;
+  }
+
+  /** Recovery has changed, and the first run has left every cell that it reads. */
+  private recoverAgain(known: Recording, jury: Jury): boolean {
+    const { program } = this;
+    const { budget } = this.options;
+    const { observer } = jury;
+    if (!this.isFast || program.options.restart || observer.notLinearizable) return false;
+    const wanted: Interest = {
+      ...observer.interest,
+      crash: crashCellsOf(program, observer, budget),
+      recovered: undefined,
+    };
+    if (!covers(known.interest, wanted)) return false;
+    const { failures, deadlocks } = known.verdicts;
+    jury.adopt({
+      failures: failures.filter(({ kind, witness }) => crashesIn(witness) === +(kind === 'not-durable')),
+      deadlocks: deadlocks.filter(({ witness }) => crashesIn(witness) === 0),
+      races: [],
+    });
+    this.replay(known.first, observer);
+    const interest: Interest = { ...known.interest, recovered: observer.interest!.recovered };
+    const later = new Sightings(new Uint8Array(program.gaps.length));
+    const after = known.first.all.flatMap(({ channel, states, explain }) =>
+      channel === 'crash' ? [{ box: states as Box, explain }] : [],
+    );
+    fastSearch(program, later.tap(observer, interest), budget, { after });
+    addCoverage(observer, later);
+    this.made = { interest, first: known.first, later };
+    this.heldStates = known.weight - known.verdicts.states + known.first.all.length;
+    return true;
+  }
+
+  /** A bug that is still there shows at once. */
+  private replayWitnesses({ observer }: Jury): void {
+    const { latest } = this.cache;
+    if (!latest || !this.isFast) return;
+    const witnesses = [...latest.properties.filter(({ holds }) => holds === false), ...latest.failures].map(
+      ({ witness }) => witness,
+    );
+    for (const along of witnesses.slice(0, MAX_REPLAYED_WITNESSES))
+      if (along?.kind === 'trace') fastSearch(this.program, observer, this.options.budget, { along });
+  }
+
+  private search({ observer }: Jury): void {
+    const { program } = this;
+    const { budget, engine } = this.options;
+    const [first, later] = [0, 1].map(() => new Sightings(new Uint8Array(program.gaps.length)));
+    // The boxes that recovery starts from cost nothing more to keep.
+    const crash = this.isFast ? crashCellsOf(program, observer, budget) : [];
+    const interest: Interest = crash.length > 0 ? { ...observer.interest, crash } : observer.interest!;
+    if (this.isFast)
+      fastSearch(program, first.tap(observer, interest), budget, { laterObserver: later.tap(observer, interest) });
+    else searchFor(program.model, engine)(program, first.tap(observer, interest), budget);
+    for (const sightings of [first, later]) addCoverage(observer, sightings);
+    this.made = { interest, first, later };
+  }
+
+  private replay(sightings: Sightings, observer: Observer): void {
+    sightings.replay(observer, () => this.options.budget.tick());
+    addCoverage(observer, sightings);
+  }
+
+  private historyKey(property: Property): string {
+    return property.kind === 'linearizable' ? contentKey([property, this.program.specs[property.spec]]) : '';
+  }
+}
+
+function addCoverage({ coverage }: Observer, sightings: Sightings): void {
+  sightings.coverage.forEach((passed, gap) => (coverage![gap] |= passed));
+}
+
+const crashesIn = (witness: Witness): number =>
+  witness.kind === 'trace' ? witness.steps.filter(({ kind }) => kind === 'crash').length : 0;

@@ -1,0 +1,49 @@
+import {
+  type ExplainState,
+  LimitReached,
+  type Observer,
+  persistentCells,
+  type Program,
+  type StateQuery,
+  type StateSet,
+} from '@afterimage/core';
+import { searchFor } from './engines.js';
+import type { Job } from './job.js';
+import { limitReason } from './jury.js';
+
+export function columnsOf(program: Program, { kind }: StateQuery): number[] {
+  if (kind === 'final') return [...program.cells, ...program.observed].map((_, column) => column);
+  return kind === 'recovered' ? [...program.cells.keys()] : persistentCells(program);
+}
+
+/** Ends `visitStates` early. */
+class Enough {}
+
+/** Shows `see` every state that a query asks for, until it returns true. Returns why that is incomplete, if it is. */
+export function visitStates(
+  program: Program,
+  query: StateQuery,
+  job: Job,
+  see: (states: StateSet, explain: ExplainState) => boolean | void,
+): string[] {
+  const cuts = new Set<string>();
+  const observer: Observer = { cut: (reason) => cuts.add(reason) };
+  const visit = (states: StateSet, explain: ExplainState): void => {
+    if (see(states, explain) === true) throw new Enough();
+  };
+  if (query.kind === 'point') {
+    const isAsked = (gap: number): boolean =>
+      query.statements.includes(program.gaps[gap][query.before ? 'before' : 'after'] ?? -1);
+    observer.points = {
+      gaps: new Set([...program.gaps.keys()].filter(isAsked)),
+      see: (_, states, explain) => visit(states, explain),
+    };
+  } else observer[query.kind] = visit;
+  try {
+    searchFor(program.model, job.engine)(program, observer, job.budget);
+  } catch (thrown) {
+    if (thrown instanceof LimitReached) cuts.add(limitReason(thrown.limit));
+    else if (!(thrown instanceof Enough)) throw thrown;
+  }
+  return [...cuts];
+}

@@ -1,0 +1,56 @@
+import { type Finding, hasFeature, MODELS, type Observer, type Program } from '@afterimage/core';
+import { searchFor } from './engines.js';
+import { raceFindings } from './findings/races.js';
+import type { Advisor, Job } from './job.js';
+import type { Verdicts } from './verdicts.js';
+
+type Races = Verdicts['races'];
+
+/** The races of an x86 program, which are those of `psc` whatever its model. Lets `LimitReached` through. */
+export const findRaces = (program: Program, job: Job): Races => searchRaces(program, job).races;
+
+/** The program in which races are sought. */
+export function underPsc(original: Program): Program {
+  const cells = original.cells.map((cell) => ({ ...cell, type: 'wb' as const }));
+  return {
+    ...original,
+    cells,
+    properties: [],
+    model: hasFeature(original.model, 'crashes') ? 'psc' : 'sc',
+  };
+}
+
+export function searchRaces(original: Program, { budget, engine, cache }: Job): { races: Races; complete: boolean } {
+  if (original.threads.length < 2) return { races: [], complete: true };
+  const program = underPsc(original);
+  const search = (): { races: Races; complete: boolean } => {
+    const found = new Map<string, Races[number]>();
+    let complete = true;
+    const observer: Observer = {
+      cut: () => (complete = false),
+      race(race, explain) {
+        const key = `${race.kind} ${race.access.origin} ${race.writer.origin}`;
+        if (!found.has(key)) found.set(key, { race, witness: explain() });
+      },
+    };
+    // Races are defined on states of the machine, so the axioms have no say.
+    searchFor(program.model, engine === 'axiomatic' ? 'operational' : engine)(program, observer, budget);
+    return { races: [...found.values()], complete };
+  };
+  return cache ? cache.remember(program, `races, ${engine}`, search) : search();
+}
+
+export const raceAdvisor: Advisor = {
+  topic: 'the search for races',
+  *advise({ program }, _, job) {
+    if (MODELS[program.model].family !== 'x86') return;
+    const { races, complete } = searchRaces(program, job);
+    const findings: Finding[] = raceFindings(program, races);
+    for (const finding of findings) yield { finding };
+    const isCovered = (program.model === 'px86' || program.model === 'ptsosyn') && program.threads.length > 1;
+    if (isCovered && complete && findings.every(({ code }) => code !== 'strong-race'))
+      yield {
+        note: 'There is no strong race, so you may reason about this program under psc, as if it had no store buffers (Theorem 7.8).',
+      };
+  },
+};

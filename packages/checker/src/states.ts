@@ -1,0 +1,122 @@
+import {
+  Budget,
+  columnName,
+  isBox,
+  type Program,
+  type Row,
+  type StateQuery,
+  type StateSet,
+  type StateTable,
+  type Value,
+} from '@afterimage/core';
+import { compareValues } from './decision-nodes.js';
+import { Formula } from './formula/formula.js';
+import type { Job } from './job.js';
+import { MEANINGS } from './property-kinds.js';
+import { columnsOf, visitStates } from './queries.js';
+import { StateDiagram } from './state-diagram.js';
+
+export interface ListOptions extends Job {
+  /** How many rows to list; 10,000 by default. The count is exact all the same. */
+  limit?: number;
+  /** Lists the states that break a property first, and says which. */
+  badFirst?: boolean;
+}
+
+type Listing = Omit<StateTable, 'columns'>;
+
+export function listStates(program: Program, query: StateQuery, options: ListOptions): StateTable {
+  const { cache, engine, limit = 10_000, badFirst = false } = options;
+  const list = (): Listing => new Lister(program, query, options, limit, badFirst).list();
+  const topic = `states, ${engine} ${JSON.stringify(query)} ${limit} ${badFirst}`;
+  const listing = cache?.remember(program, topic, list, ({ status }) => status === 'complete') ?? list();
+  return { ...listing, columns: columnsOf(program, query).map((column) => columnName(program, column)) };
+}
+
+class Lister {
+  private readonly columns: number[];
+  /** Single states are cheaper to keep as they are. An engine reports either these or boxes. */
+  private readonly rows = new Map<string, Value[]>();
+  private readonly boxes: StateDiagram;
+  private readonly bad: StateDiagram;
+  private readonly properties: { index: number; formula: Formula; breaking: number }[];
+  private badParts = 0;
+
+  constructor(
+    private readonly program: Program,
+    private readonly query: StateQuery,
+    private readonly job: Job,
+    private readonly limit: number,
+    private readonly badFirst: boolean,
+  ) {
+    // What has been found is still put in order after a limit.
+    const unlimited = new Budget();
+    const channel = query.kind === 'point' ? 'crash' : query.kind;
+    const width = program.cells.length + program.observed.length;
+    this.columns = columnsOf(program, query);
+    this.boxes = new StateDiagram(program, job.budget, this.columns);
+    this.bad = new StateDiagram(program, job.budget, this.columns, this.boxes);
+    this.properties = program.properties.flatMap((property, index) =>
+      badFirst && 'formula' in property && MEANINGS[property.kind].channel === channel
+        ? [
+            {
+              index,
+              formula: new Formula(property.formula, width, unlimited),
+              breaking: MEANINGS[property.kind].breaking,
+            },
+          ]
+        : [],
+    );
+  }
+
+  list(): Listing {
+    const { boxes, limit } = this;
+    const cuts = visitStates(this.program, this.query, this.job, (states) => this.add(states));
+    for (const row of [...this.bad.rows(limit), ...boxes.rows(limit)]) this.keep(row);
+    const rows = [...this.rows.values()].sort(compareRows);
+    const hasBoxes = boxes.root !== boxes.nodes.none;
+    const listing: Listing = {
+      status: cuts.length === 0 ? 'complete' : 'incomplete',
+      ...(cuts.length > 0 && { reason: cuts.join('; ') }),
+      count: String(hasBoxes ? boxes.count() : rows.length),
+      states: rows.slice(0, limit),
+      values: hasBoxes ? boxes.values() : this.columns.map((_, position) => valuesAt(rows, position)),
+    };
+    if (!this.badFirst) return listing;
+    const judged = rows.map((row) => ({ row, broken: this.brokenBy(row) }));
+    const listed = judged.sort((a, b) => +(b.broken.length > 0) - +(a.broken.length > 0)).slice(0, limit);
+    return { ...listing, states: listed.map(({ row }) => row), broken: listed.map(({ broken }) => broken) };
+  }
+
+  private add(states: StateSet): void {
+    if (!isBox(states)) return this.keep(this.columns.map((column) => states[column]));
+    this.boxes.add(states);
+    for (const { formula, breaking } of this.properties)
+      for (const part of this.badParts < this.limit ? formula.findAll(states, breaking) : []) {
+        if (this.bad.covers(part.states)) continue;
+        this.bad.add(part.states);
+        if (++this.badParts >= this.limit) break;
+      }
+  }
+
+  private keep(row: Value[]): void {
+    this.rows.set(row.join(), row);
+  }
+
+  private brokenBy(row: Row): number[] {
+    const state: Value[] = this.program.cells.map(({ initial }) => initial);
+    this.columns.forEach((column, position) => (state[column] = row[position]));
+    return this.properties.filter(({ formula, breaking }) => formula.find(state, breaking)).map(({ index }) => index);
+  }
+}
+
+function valuesAt(rows: readonly Row[], position: number): Value[] {
+  const values = new Set<Value>();
+  for (const row of rows) values.add(row[position]);
+  return [...values].sort(compareValues);
+}
+
+function compareRows(a: Row, b: Row): number {
+  for (let index = 0; index < a.length; index++) if (a[index] !== b[index]) return compareValues(a[index], b[index]);
+  return 0;
+}

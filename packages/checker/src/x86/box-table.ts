@@ -1,0 +1,71 @@
+import type { Box, Choices, Row } from '@afterimage/core';
+import type { Machine } from './machine.js';
+import { Chunking, PackedRow, TupleTable } from './packed.js';
+import type { Tables } from './tables.js';
+
+/** Numbers the distinct boxes of crash states over some groups. The other groups have their initial content. */
+export class BoxTable {
+  private readonly row: PackedRow;
+  private readonly table: TupleTable;
+
+  constructor(
+    private readonly tables: Tables,
+    readonly groups: readonly number[],
+  ) {
+    const chunking = new Chunking(groups.length, tables.budget);
+    this.row = new PackedRow(chunking);
+    this.table = new TupleTable(chunking.count, tables.budget);
+  }
+
+  get size(): number {
+    return this.table.size;
+  }
+
+  /** The number of the box that a crash would leave now. */
+  read(machine: Machine): number {
+    const { groups, row } = this;
+    for (let index = 0; index < groups.length; index++) row.set(index, machine.group(groups[index]).survivors!.id);
+    return row.storeIn(this.table);
+  }
+
+  /** The box that a crash would leave now, unless it has been read before. */
+  readNew(machine: Machine): Box | undefined {
+    const known = this.size;
+    return this.read(machine) === known ? this.box(known) : undefined;
+  }
+
+  /** The number of a box from another search. */
+  adopt(box: Box, known: Map<Choices, Choices>): number {
+    this.groups.forEach((group, index) => {
+      const foreign = box.choices[group];
+      if (!known.has(foreign)) known.set(foreign, this.tables.groups.choices.of(foreign.contents));
+      this.row.set(index, known.get(foreign)!.id);
+    });
+    return this.row.storeIn(this.table);
+  }
+
+  box(id: number): Box {
+    const { groups, row, tables } = this;
+    const choices = tables.initial.slice();
+    row.loadFrom(this.table, id);
+    for (let index = 0; index < groups.length; index++)
+      choices[groups[index]] = tables.groups.choices.all[row.values[index]];
+    return { layout: tables.layout, choices };
+  }
+}
+
+/** The visible memory, which may be undecided in places. */
+export function visibleBox(machine: Machine): Box {
+  const { layout } = machine.tables;
+  return { layout, choices: layout.groups.map((_, group) => machine.group(group).visible) };
+}
+
+/** The states of a box that differ in the given groups; the others take their first content. */
+export function* statesOf({ layout, choices }: Box, varied: readonly number[]): Iterable<Row> {
+  const picks = choices.map(() => 0);
+  const open = varied.filter((group) => choices[group].contents.length > 1);
+  for (let more = true; more;) {
+    yield layout.groupOf.map((group, cell) => choices[group].contents[picks[group]][layout.slotOf[cell]]);
+    more = open.some((group) => (picks[group] = (picks[group] + 1) % choices[group].contents.length) > 0);
+  }
+}

@@ -1,0 +1,120 @@
+import { hasCell, overlap } from './footprint.js';
+import { hasView } from './groups.js';
+import { Kind, type LocalNode } from './locals.js';
+import type { Machine } from './machine.js';
+import type { Scope } from './scope.js';
+import type { Tables } from './tables.js';
+
+/**
+ * Each thread is two processes, its code and its buffer; a set of processes is the bits of an integer. Past 16 threads
+ * several share a bit, which only makes the sets larger.
+ */
+export const codeBit = (thread: number): number => 1 << (2 * thread);
+export const bufferBit = (thread: number): number => 2 << (2 * thread);
+
+/** What completing a thread's flushes would do. */
+export const enum Forcing {
+  Nothing,
+  Unguarded,
+  Guarded,
+}
+
+/** Which other processes must move before something that does not commute with a given step can happen. */
+export class Conflicts {
+  private readonly tables: Tables;
+  private readonly scope: Scope;
+
+  constructor(private readonly machine: Machine) {
+    this.tables = machine.tables;
+    this.scope = machine.scope;
+  }
+
+  /** For a load of the cell. */
+  writersOf(cell: number, self: number): number {
+    const { fifo } = this.tables.rules;
+    const users = this.scope.usersOf(cell);
+    let processes = 0;
+    for (let index = 0; index < users.length; index++) {
+      const thread = users[index];
+      if (thread === self) continue;
+      const buffer = this.machine.buffer(thread);
+      if (hasCell(buffer.footprint.writes, cell)) processes |= bufferBit(thread);
+      if (hasCell(this.machine.local(thread).future.writes, cell))
+        processes |= fifo && buffer.id !== 0 ? bufferBit(thread) : codeBit(thread);
+    }
+    return processes;
+  }
+
+  /** For a write. An earlier flush only leaves more crash states, so a write minds flushes but no flush minds a write. */
+  ofWrite({ cell, group }: LocalNode, self: number): number {
+    const { rules, options } = this.tables;
+    const mindsFlushes = this.scope.tracked[group] === 1 || options.watchesRaces;
+    const users = this.scope.usersOf(cell);
+    let processes = this.writersOf(cell, self);
+    for (let index = 0; index < users.length; index++) {
+      const thread = users[index];
+      if (thread === self) continue;
+      const { future } = this.machine.local(thread);
+      if (hasCell(future.reads, cell)) processes |= codeBit(thread);
+      if (!mindsFlushes) continue;
+      if (hasCell(this.machine.buffer(thread).footprint.orders, cell)) processes |= bufferBit(thread);
+      if (hasCell(future.orders, cell)) processes |= codeBit(thread) | (rules.promotes ? bufferBit(thread) : 0);
+    }
+    // Stores to an ordered line that may pass each other do not commute, even within a thread.
+    const mayRaceItself = !rules.fifo && mindsFlushes && this.tables.layout.groups[group].length > 1;
+    return mayRaceItself ? processes | codeBit(self) | bufferBit(self) : processes;
+  }
+
+  /** For a weak flush, where races are wanted. */
+  writersOfLine(line: number, self: number): number {
+    return this.tables.program.lines[line].reduce((processes, cell) => processes | this.writersOf(cell, self), 0);
+  }
+
+  /** For the beginning of a call. An earlier return only demands more of a history, so no return minds a beginning. */
+  ofCall(self: number): number {
+    let processes = 0;
+    for (const thread of this.scope.threads) {
+      if (this.machine.buffer(thread).footprint.notable) processes |= bufferBit(thread);
+      if (thread !== self && this.machine.local(thread).future.notable) processes |= codeBit(thread);
+    }
+    return processes;
+  }
+
+  /** Whether a thread other than `except` can still add to the crash states or the history, or reach a point. */
+  othersMatter(except: number): boolean {
+    const { threads, readsBoxes, guardedCells, ignoresPoints } = this.scope;
+    for (let index = 0; index < threads.length; index++) {
+      const thread = threads[index];
+      if (thread === except) continue;
+      const { future } = this.machine.local(thread);
+      const { footprint } = this.machine.buffer(thread);
+      if ((future.notable && !ignoresPoints) || footprint.notable) return true;
+      if (readsBoxes && (overlap(future.writes, guardedCells) || overlap(footprint.writes, guardedCells))) return true;
+    }
+    return false;
+  }
+
+  ofFence(thread: number): Forcing {
+    const groups = this.scope.flushable[thread];
+    let forcing = Forcing.Nothing;
+    for (let index = 0; index < groups.length; index++) {
+      if (!hasView(this.machine.group(groups[index]), thread)) continue;
+      if (this.scope.guarded[groups[index]] === 1) return Forcing.Guarded;
+      forcing = Forcing.Unguarded;
+    }
+    return forcing;
+  }
+
+  /** Whether a fence or a flush that leaves its buffer takes survivors from a guarded group. */
+  forces({ kind, line }: LocalNode, thread: number): boolean {
+    if (kind === Kind.StoreFence) return this.ofFence(thread) === Forcing.Guarded;
+    if (kind !== Kind.StrongFlush) return false;
+    return this.tables.groupsOfLine[line].some((group) => {
+      const state = this.machine.group(group);
+      if (this.scope.guarded[group] === 0) return false;
+      return this.tables.rules.promotes
+        ? hasView(state, this.machine.strongView(thread))
+        : state.survivors !== state.visible;
+    });
+  }
+}

@@ -1,0 +1,53 @@
+/** Sets of cells as bit masks. */
+export type CellMask = Int32Array;
+
+export function maskOf(cellCount: number, cells: Iterable<number> = []): CellMask {
+  const mask = new Int32Array((cellCount + 31) >> 5);
+  for (const cell of cells) addCell(mask, cell);
+  return mask;
+}
+
+export const hasCell = (mask: CellMask, cell: number): boolean => (mask[cell >> 5] & (1 << cell)) !== 0;
+
+export function addCell(mask: CellMask, cell: number): void {
+  mask[cell >> 5] |= 1 << cell;
+}
+
+export function overlap(a: CellMask, b: CellMask): boolean {
+  for (let word = 0; word < a.length; word++) if ((a[word] & b[word]) !== 0) return true;
+  return false;
+}
+
+/** Adds `source` to `target`, and tells whether that grew. */
+export function include(target: CellMask, source: CellMask): boolean {
+  let added = 0;
+  for (let word = 0; word < target.length; word++) {
+    added |= source[word] & ~target[word];
+    target[word] |= source[word];
+  }
+  return added !== 0;
+}
+
+/** What some code, or a store buffer, may still do. */
+export class Footprint {
+  readonly reads: CellMask;
+  readonly writes: CellMask;
+  /** Cells whose stores must be ordered against it for the sake of persistence: by a flush, or by an ordered line. */
+  readonly orders: CellMask;
+  /** It may reach a point whose NVM states are wanted, or begin or end a call of the spec. */
+  notable = false;
+
+  constructor(cellCount: number) {
+    this.reads = maskOf(cellCount);
+    this.writes = maskOf(cellCount);
+    this.orders = maskOf(cellCount);
+  }
+
+  /** Tells whether this grew. */
+  include(other: Footprint): boolean {
+    const grew =
+      +include(this.reads, other.reads) | +include(this.writes, other.writes) | +include(this.orders, other.orders);
+    if (this.notable || !other.notable) return grew !== 0;
+    return (this.notable = true);
+  }
+}

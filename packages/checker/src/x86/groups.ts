@@ -1,0 +1,162 @@
+import type { Choices } from '@afterimage/core';
+import { ChoiceTable, type Content } from './choices.js';
+
+/**
+ * All that the search knows of one group of cells. It never persists a store by choice: it keeps the set of contents
+ * that a crash may leave. Every set here holds the contents since some moment, so of two sets one contains the other.
+ */
+export class GroupState {
+  /** The visible content, unless it is still undecided. */
+  readonly content: Content | undefined;
+  readonly afterStore = new Map<number, GroupState>();
+  readonly afterOperation: (GroupState | undefined)[] = [];
+  decisions: GroupState[][] | undefined;
+
+  constructor(
+    readonly id: number,
+    /** Holds more than one content after a crash, until something reads the group. */
+    readonly visible: Choices,
+    /** What a crash may leave; undefined if nobody asks. */
+    readonly survivors: Choices | undefined,
+    /** What would survive if a flush were completed; undefined where that changes nothing. See `Machine` for their use. */
+    readonly views: readonly (Choices | undefined)[],
+  ) {
+    this.content = visible.contents.length === 1 ? visible.contents[0] : undefined;
+  }
+}
+
+const enum Operation {
+  Snapshot,
+  Narrow,
+  Force,
+  Forget,
+  Count,
+}
+
+const NO_VIEWS: readonly undefined[] = [];
+
+/** Interns group states, and caches each step between them. */
+export class GroupTable {
+  readonly all: GroupState[] = [];
+  readonly choices = new ChoiceTable();
+  private readonly byKey = new Map<string, GroupState>();
+  private readonly freshStates: (GroupState | undefined)[] = [];
+  private readonly writes = new Map<string, number>();
+
+  constructor(private readonly viewCount: number) {}
+
+  /** The state at the start of a run: whichever content is visible is also durable. */
+  fresh(contents: Choices, tracked: boolean): GroupState {
+    return (this.freshStates[contents.id * 2 + +tracked] ??= this.intern(contents, tracked ? contents : undefined));
+  }
+
+  untracked(state: GroupState): GroupState {
+    return state.survivors ? this.fresh(state.visible, false) : state;
+  }
+
+  /** Numbers a write, for `store`. */
+  writeId(slot: number, value: number, durable: boolean): number {
+    const key = `${slot},${value},${durable}`;
+    if (!this.writes.has(key)) this.writes.set(key, this.writes.size);
+    return this.writes.get(key)!;
+  }
+
+  /** An undecided group must have a single cell. */
+  store(state: GroupState, writeId: number, slot: number, value: number, durable: boolean): GroupState {
+    let next = state.afterStore.get(writeId);
+    if (next === undefined) {
+      const content = this.choices.content(state.visible.contents[0].with(slot, value));
+      const visible = this.choices.of([content]);
+      const grown = (set?: Choices): Choices | undefined =>
+        set && (durable ? visible : this.choices.with(set, content));
+      state.afterStore.set(writeId, (next = this.intern(visible, grown(state.survivors), state.views.map(grown))));
+    }
+    return next;
+  }
+
+  /** The ways to settle the value in one slot of an undecided group, or with slot -1 all of it. */
+  decide(state: GroupState, slot: number): GroupState[] {
+    const known = (state.decisions ??= []);
+    if (known[slot + 1] === undefined) {
+      const parts = new Map<number, Content[]>();
+      state.visible.contents.forEach((content, index) => {
+        const key = slot < 0 ? index : content[slot];
+        parts.set(key, [...(parts.get(key) ?? []), content]);
+      });
+      const tracked = state.survivors !== undefined;
+      known[slot + 1] = [...parts.values()].map((contents) => this.fresh(this.choices.of(contents), tracked));
+    }
+    return known[slot + 1];
+  }
+
+  /** The view starts again from what is visible now. */
+  snapshot(state: GroupState, view: number): GroupState {
+    return (state.afterOperation[view * Operation.Count + Operation.Snapshot] ??= this.withView(
+      state,
+      view,
+      state.visible,
+    ));
+  }
+
+  /** The view becomes the later of itself and `source`, which for any one view is always the same. */
+  narrow(state: GroupState, view: number, source: number): GroupState {
+    return (state.afterOperation[view * Operation.Count + Operation.Narrow] ??= this.withView(
+      state,
+      view,
+      smaller(state.views[view], state.views[source]),
+    ));
+  }
+
+  /** Only what the view holds can survive. */
+  force(state: GroupState, view: number): GroupState {
+    return (state.afterOperation[view * Operation.Count + Operation.Force] ??= this.intern(
+      state.visible,
+      smaller(state.survivors, state.views[view]),
+      state.views,
+    ));
+  }
+
+  forget(state: GroupState, view: number): GroupState {
+    return (state.afterOperation[view * Operation.Count + Operation.Forget] ??= this.withView(state, view, undefined));
+  }
+
+  private withView(state: GroupState, view: number, set: Choices | undefined): GroupState {
+    const views = Array.from({ length: this.viewCount }, (_, each) => (each === view ? set : state.views[each]));
+    return this.intern(state.visible, state.survivors, views);
+  }
+
+  /** Exchanges the views of two threads. `stride` is how many threads have a view of each kind. */
+  swapped(state: GroupState, a: number, b: number, stride: number): GroupState {
+    if (state.views.length === 0) return state;
+    const partner = (view: number): number => view + (view % stride === a ? b - a : view % stride === b ? a - b : 0);
+    const views = state.views.map((_, view) => state.views[partner(view)]);
+    return views.every((set, view) => set === state.views[view])
+      ? state
+      : this.intern(state.visible, state.survivors, views);
+  }
+
+  private intern(
+    visible: Choices,
+    survivors: Choices | undefined,
+    givenViews: readonly (Choices | undefined)[] = NO_VIEWS,
+  ): GroupState {
+    const size = survivors?.contents.length ?? 0;
+    let views: readonly (Choices | undefined)[] = givenViews.map((set) =>
+      set && set.contents.length < size ? set : undefined,
+    );
+    if (views.every((set) => set === undefined)) views = NO_VIEWS;
+    const key = `${visible.id} ${survivors?.id} ${views.map((set) => set?.id).join()}`;
+    let state = this.byKey.get(key);
+    if (state === undefined) {
+      this.byKey.set(key, (state = new GroupState(this.all.length, visible, survivors, views)));
+      this.all.push(state);
+    }
+    return state;
+  }
+}
+
+const smaller = (a: Choices | undefined, b: Choices | undefined): Choices | undefined =>
+  a === undefined || (b !== undefined && b.contents.length < a.contents.length) ? b : a;
+
+export const hasView = (state: GroupState, view: number): boolean =>
+  view < state.views.length && state.views[view] !== undefined;

@@ -1,0 +1,171 @@
+import { type Budget, Interpreter, type Local, type Program, type Property } from '@afterimage/core';
+
+export type Linearizable = Property & { kind: 'linearizable' };
+
+/** One way in which the calls so far may have taken effect. A call takes effect as late as it can. */
+interface Explanation {
+  state: readonly number[];
+  /** For each thread, the results of its first open calls; null for one that a later call has passed over. */
+  results: readonly (readonly (number | null)[])[];
+  /** The calls that crashes have cut and that may still take effect, a thread's in order. Sorted. */
+  cut: readonly (readonly number[])[];
+}
+
+/** All that matters of a history: which calls are open, and every explanation. With none, it is not linearizable. */
+export interface History {
+  id: number;
+  /** For each thread, its calls whose marker is not yet visible. */
+  open: readonly (readonly number[])[];
+  explanations: readonly Explanation[];
+  /** How many calls have begun, if they are limited. */
+  begun: number;
+  next: Map<string, History>;
+}
+
+/**
+ * The monitor of one `linearizable` property. It takes every visible marker to have persisted: that cuts the fewest
+ * calls, and an order that explains this history explains those in which more are cut.
+ */
+export class HistoryTable {
+  readonly all: History[] = [];
+  private readonly byKey = new Map<string, History>();
+  private readonly calls: { operation: number; args: number[] }[] = [];
+  private readonly callIds = new Map<string, number>();
+  private readonly outcomes = new Map<string, { state: number[]; result: number }[]>();
+  private readonly interpreters: Interpreter[];
+
+  constructor(
+    private readonly program: Program,
+    readonly property: Linearizable,
+    /** Limits the calls of a history, in the search for a shortest one. */
+    readonly maxCalls: number,
+    private readonly budget: Budget,
+  ) {
+    const { initial, operations } = program.specs[property.spec];
+    this.interpreters = operations.map(
+      ({ code, result }) => new Interpreter(program, code, [...initial.keys(), result], { budget }),
+    );
+    const none = [...program.threads.map(() => []), []];
+    this.intern(none, [{ state: initial, results: none, cut: [] }], 0);
+  }
+
+  begin(history: History, thread: number, operation: number, args: number[]): History {
+    const name = `${operation}(${args.join()})`;
+    return this.step(history, `${thread} ${name}`, () => {
+      if (!this.callIds.has(name)) this.callIds.set(name, this.calls.push({ operation, args }) - 1);
+      const open = history.open.with(thread, [...history.open[thread], this.callIds.get(name)!]);
+      return this.intern(open, history.explanations, history.begun + +(this.maxCalls < Infinity));
+    });
+  }
+
+  /** The marker of the thread's first open call becomes visible. */
+  end(history: History, thread: number, result: number): History {
+    return this.step(history, `${thread}=${result}`, () => {
+      const explanations = this.extend(history, ({ results }) => results[thread].length > 0)
+        .filter(({ results }) => results[thread][0] === result)
+        .map((each) => ({ ...each, results: each.results.with(thread, each.results[thread].slice(1)) }));
+      return this.intern(history.open.with(thread, history.open[thread].slice(1)), explanations, history.begun);
+    });
+  }
+
+  crash(history: History): History {
+    return this.step(history, 'crash', () => {
+      const results = history.open.map(() => []);
+      const cutOf = (each: Explanation): Explanation['cut'] =>
+        tidy([...each.cut, ...history.open.map((calls, thread) => calls.slice(each.results[thread].length))]);
+      const explanations =
+        this.property.strength === 'strict'
+          ? this.extend(history, () => false).map(({ state }) => ({ state, results, cut: [] }))
+          : history.explanations.map((each) => ({ state: each.state, results, cut: cutOf(each) }));
+      return this.intern(results, explanations, history.begun);
+    });
+  }
+
+  /** Every explanation that further calls taking effect lead to, going on from none that is `enough`. */
+  private extend({ open, explanations }: History, enough: (each: Explanation) => boolean): Explanation[] {
+    const found = new Map(explanations.map((each) => [JSON.stringify(each), each]));
+    const add = (each: Explanation): unknown => found.set(JSON.stringify(each), each);
+    for (const explanation of found.values()) {
+      this.budget.tick();
+      if (enough(explanation)) continue;
+      const { state: before, results, cut } = explanation;
+      open.forEach((calls, thread) => {
+        for (let passed = [...results[thread]]; passed.length < calls.length; passed = [...passed, null])
+          for (const { state, result } of this.outcomesOf(before, calls[passed.length]))
+            add({ state, results: results.with(thread, [...passed, result]), cut });
+      });
+      cut.forEach((calls, index) =>
+        calls.forEach((call, position) => {
+          const rest = tidy(cut.with(index, calls.slice(position + 1)));
+          for (const { state } of this.outcomesOf(before, call)) add({ state, results, cut: rest });
+        }),
+      );
+    }
+    return [...found.values()];
+  }
+
+  private outcomesOf(state: readonly number[], call: number): { state: number[]; result: number }[] {
+    const key = `${call}:${state.join()}`;
+    let outcomes = this.outcomes.get(key);
+    if (outcomes) return outcomes;
+    const { operation, args } = this.calls[call];
+    const { code, result } = this.program.specs[this.property.spec].operations[operation];
+    const interpreter = this.interpreters[operation];
+    const registers = Array.from(
+      { length: code.registerCount },
+      (_, index) => state[index] ?? args[index - state.length] ?? 0,
+    );
+    const reached = new Map<string, Local>([['', interpreter.runFrom(0, registers)]]);
+    outcomes = [];
+    for (const local of reached.values()) {
+      if (local.action.kind === 'end')
+        outcomes.push({ state: local.registers.slice(0, state.length), result: local.registers[result] });
+      if (local.action.kind !== 'choose') continue;
+      for (const value of local.action.values) {
+        this.budget.tick();
+        const next = interpreter.resume(local, value);
+        reached.set(`${next.action.kind}${next.pc}:${next.registers.join()}`, next);
+      }
+    }
+    this.outcomes.set(key, outcomes);
+    return outcomes;
+  }
+
+  private step(history: History, event: string, compute: () => History): History {
+    let next = history.next.get(event);
+    if (next === undefined) history.next.set(event, (next = compute()));
+    return next;
+  }
+
+  private intern(open: History['open'], explanations: readonly Explanation[], begun: number): History {
+    const distinct = new Map(explanations.map((each) => [JSON.stringify(each), each]));
+    const key = `${begun}${JSON.stringify(open)}${[...distinct.keys()].sort().join()}`;
+    let history = this.byKey.get(key);
+    if (history === undefined) {
+      history = { id: this.all.length, open, explanations: [...distinct.values()], begun, next: new Map() };
+      this.byKey.set(key, history);
+      this.all.push(history);
+    }
+    return history;
+  }
+}
+
+const tidy = (cut: Explanation['cut']): Explanation['cut'] => cut.filter((calls) => calls.length > 0).sort();
+
+/** Of two histories just after a crash: whatever goes wrong after `lenient` also does after `strict`. */
+export function isAtLeastAsStrict(strict: History, lenient: History): boolean {
+  const isCovered = (own: Explanation, other: Explanation): boolean =>
+    own.state.every((value, index) => value === other.state[index]) &&
+    isSubsequence(own.cut.map(String), other.cut.map(String));
+  return (
+    strict === lenient ||
+    (strict.begun <= lenient.begun &&
+      strict.explanations.every((own) => lenient.explanations.some((other) => isCovered(own, other))))
+  );
+}
+
+function isSubsequence(part: string[], whole: string[]): boolean {
+  let matched = 0;
+  for (const each of whole) if (each === part[matched]) matched++;
+  return matched === part.length;
+}

@@ -1,0 +1,270 @@
+import type { Action, Choices } from '@afterimage/core';
+import { type GroupState, hasView } from './groups.js';
+import { Kind, type LocalNode, type Write } from './locals.js';
+import { PackedRow } from './packed.js';
+import type { Scope } from './scope.js';
+import type { StoreBuffer } from './store-buffer.js';
+import { Slot, type Tables } from './tables.js';
+
+/** A move is two numbers: its type and subject (see `moveOf`), and an argument. The subject is a thread unless noted. */
+export const enum Move {
+  /** The thread's next action. The argument is the value that it chooses. */
+  Step,
+  /** The buffer entry at the argument's position takes effect. */
+  Drain,
+  /** The fence that is the first half of a locked event. */
+  Fence,
+  /** The thread goes no further. If the argument is 1, nor does its buffer. */
+  Halt,
+  /** The buffer entry at the argument's position never takes effect. */
+  Freeze,
+  /** The subject is an undecided group, and the argument its new state. */
+  Decide,
+  Mask = 7,
+  /** A flag: the move forces, and halting instead would only show the crash states as they are now. */
+  AfterReadingBox = 8,
+  Shift = 4,
+}
+
+export const moveOf = (type: Move, subject: number): number => type | (subject << Move.Shift);
+
+/** How much of the program's behaviour a state still stands for. */
+export const enum Status {
+  Whole,
+  Frozen,
+  Halted,
+}
+
+/** What a replay writes down. Threads are positions in the row, which `swap` exchanges. */
+export type LogEntry =
+  | { kind: 'execute'; thread: number; node: LocalNode; value: number }
+  | { kind: 'drain'; thread: number; position: number }
+  | { kind: 'decide'; group: number; choices: Choices }
+  | { kind: 'swap'; thread: number; other: number };
+
+export interface MachineListener {
+  /** A thread has passed a point, begun or ended a call, or stopped. */
+  passed?(thread: number, node: LocalNode): void;
+  /** A return's marker has shown that the history is not linearizable. */
+  unexplained?(): void;
+}
+
+/**
+ * PTSOsyn and its relatives on a packed row, with sets in place of persistence buffers. View `t` of a group is what the
+ * next fence of thread t would leave. Under `px86man` two more hold what a weak and a strong flush would leave if they
+ * took effect as early as they may.
+ */
+export class Machine {
+  readonly row: PackedRow;
+  listener: MachineListener | undefined = undefined;
+  log: LogEntry[] | undefined = undefined;
+  private readonly values: Int32Array;
+  private readonly locals: LocalNode[];
+  private readonly buffers: StoreBuffer[];
+  private readonly groupStates: GroupState[];
+  private readonly groupSlots: number;
+
+  constructor(
+    readonly tables: Tables,
+    readonly scope: Scope,
+  ) {
+    this.row = new PackedRow(tables.chunking);
+    this.values = this.row.values;
+    this.locals = tables.locals;
+    this.buffers = tables.buffers.all;
+    this.groupStates = tables.groups.all;
+    this.groupSlots = tables.groupSlots;
+  }
+
+  get status(): Status {
+    return this.values[Slot.Status];
+  }
+
+  get history(): number {
+    return this.values[Slot.History];
+  }
+
+  local(thread: number): LocalNode {
+    return this.locals[this.values[Slot.Threads + 2 * thread]];
+  }
+
+  buffer(thread: number): StoreBuffer {
+    return this.buffers[this.values[Slot.Threads + 2 * thread + 1]];
+  }
+
+  group(group: number): GroupState {
+    return this.groupStates[this.values[this.groupSlots + group]];
+  }
+
+  /** 0 if a locked event came after the thread's last store; else twice that store's cell + 2, and 1 more after an `sfence`. */
+  protection(thread: number): number {
+    return this.values[this.tables.protectionSlots + thread];
+  }
+
+  setLocal(thread: number, node: LocalNode): void {
+    this.row.set(Slot.Threads + 2 * thread, node.id);
+  }
+
+  setBuffer(thread: number, buffer: StoreBuffer): void {
+    this.row.set(Slot.Threads + 2 * thread + 1, buffer.id);
+  }
+
+  setGroup(group: number, state: GroupState): void {
+    this.row.set(this.groupSlots + group, state.id);
+  }
+
+  setProtection(thread: number, protection: number): void {
+    if (this.tables.options.watchesRaces) this.row.set(this.tables.protectionSlots + thread, protection);
+  }
+
+  /** The visible value of the cell that a node accesses, which must be decided. */
+  visible(node: LocalNode): number {
+    return this.group(node.group).visible.contents[0][node.slot];
+  }
+
+  /** The view that a strong flush of the thread forces, under `px86man`. */
+  strongView(thread: number): number {
+    return 2 * this.tables.threadCount + thread;
+  }
+
+  apply(move: number, argument: number): void {
+    const subject = move >> Move.Shift;
+    switch (move & Move.Mask) {
+      case Move.Step:
+        return this.step(subject, argument);
+      case Move.Drain:
+        return this.drain(subject, argument);
+      case Move.Fence:
+        return this.fence(subject);
+      case Move.Halt:
+        this.setLocal(subject, this.tables.idle);
+        if (argument === 1) this.setBuffer(subject, this.tables.buffers.empty);
+        return this.row.set(Slot.Status, Status.Halted);
+      case Move.Freeze:
+        this.setBuffer(subject, this.tables.buffers.freeze(this.buffer(subject), argument));
+        return this.row.set(Slot.Status, Math.max(this.status, Status.Frozen));
+      default:
+        this.log?.push({ kind: 'decide', group: subject, choices: this.groupStates[argument].visible });
+        return this.setGroup(subject, this.groupStates[argument]);
+    }
+  }
+
+  /** Goes on from the state of a machine that tracks at least as much. */
+  takeOver(other: Machine): void {
+    const { tracked } = this.scope;
+    this.row.copyFrom(other.row);
+    for (let group = 0; group < tracked.length; group++)
+      if (tracked[group] === 0) this.setGroup(group, this.tables.groups.untracked(this.group(group)));
+  }
+
+  start(thread: number): void {
+    this.setLocal(thread, this.tables.code[thread].start);
+    this.restrainPromotion(thread, -1, true);
+  }
+
+  /** Forgets the flushes of a thread that will never fence again. */
+  retire(thread: number): void {
+    const { groups, threadCount } = this.tables;
+    this.setProtection(thread, 0);
+    for (const group of this.scope.flushable[thread])
+      for (let view = thread; view < this.group(group).views.length; view += threadCount)
+        this.setGroup(group, groups.forget(this.group(group), view));
+  }
+
+  private step(thread: number, choice: number): void {
+    const node = this.local(thread);
+    const { kind } = node;
+    let value = choice;
+    if (kind <= Kind.Marker) this.setBuffer(thread, this.tables.buffers.append(this.buffer(thread), node)!);
+    else if (kind === Kind.Load) value = this.buffer(thread).latest(node.cell)?.write!.value ?? this.visible(node);
+    else if (kind === Kind.Update || kind === Kind.MemoryFence) value = this.lock(thread, node);
+    else if (kind === Kind.Call) this.begin(thread, node.local.action as Action & { kind: 'call' });
+    this.log?.push({ kind: 'execute', thread, node, value });
+    this.setLocal(thread, kind === Kind.Stop ? this.tables.stopped : node.next(value));
+    if (kind >= Kind.Point || kind === Kind.Marker) this.listener?.passed?.(thread, node);
+  }
+
+  /** The access of a locked event; returns what it read. */
+  private lock(thread: number, node: LocalNode): number {
+    const old = node.kind === Kind.Update ? this.visible(node) : 0;
+    const write = node.kind === Kind.Update ? node.writeOver(old) : null;
+    if (write !== null) this.write(node, write);
+    this.setProtection(thread, 0);
+    this.restrainPromotion(thread, -1, true);
+    return old;
+  }
+
+  private drain(thread: number, position: number): void {
+    const buffer = this.buffer(thread);
+    const entry = buffer.entries[position];
+    this.log?.push({ kind: 'drain', thread, position });
+    this.setBuffer(thread, this.tables.buffers.remove(buffer, position));
+    if (entry.kind === Kind.Store) {
+      this.write(entry, entry.write!);
+      this.setProtection(thread, 2 * entry.cell + 2);
+      this.restrainPromotion(thread, entry.line, false);
+    } else if (entry.kind === Kind.StoreFence) this.storeFence(thread);
+    else if (entry.kind === Kind.Marker) this.mark(thread, entry);
+    else this.flush(thread, entry);
+  }
+
+  private write(node: LocalNode, { id, value }: Write): void {
+    this.setGroup(node.group, this.tables.groups.store(this.group(node.group), id, node.slot, value, node.durable));
+  }
+
+  private flush(thread: number, { kind, line }: LocalNode): void {
+    const { groups, groupsOfLine, rules, threadCount } = this.tables;
+    for (const group of groupsOfLine[line]) {
+      const state = this.group(group);
+      if (state.survivors === undefined) continue;
+      if (kind === Kind.WeakFlush)
+        this.setGroup(
+          group,
+          rules.promotes ? groups.narrow(state, thread, threadCount + thread) : groups.snapshot(state, thread),
+        );
+      else if (rules.promotes) this.setGroup(group, groups.force(state, this.strongView(thread)));
+      else this.setGroup(group, groups.force(groups.snapshot(state, thread), thread));
+    }
+  }
+
+  private fence(thread: number): void {
+    for (const group of this.scope.flushable[thread]) {
+      const state = this.group(group);
+      if (hasView(state, thread)) this.setGroup(group, this.tables.groups.force(state, thread));
+    }
+  }
+
+  private storeFence(thread: number): void {
+    const { groups, rules, threadCount, options } = this.tables;
+    this.fence(thread);
+    if (options.watchesRaces && this.protection(thread) > 0) this.setProtection(thread, this.protection(thread) | 1);
+    if (!rules.promotes) return;
+    for (const group of this.scope.flushable[thread])
+      this.setGroup(group, groups.narrow(this.group(group), threadCount + thread, this.strongView(thread)));
+  }
+
+  /** `px86man`: no later strong flush takes effect before this moment, nor a weak one of `line`, or of `everyLine`. */
+  private restrainPromotion(thread: number, line: number, everyLine: boolean): void {
+    const { groups, rules, threadCount, groupsOfLine } = this.tables;
+    if (!rules.promotes) return;
+    for (const group of this.scope.flushable[thread]) {
+      const state = groups.snapshot(this.group(group), this.strongView(thread));
+      const holdsWeak = everyLine || (line >= 0 && groupsOfLine[line].includes(group));
+      this.setGroup(group, holdsWeak ? groups.snapshot(state, threadCount + thread) : state);
+    }
+  }
+
+  private begin(thread: number, { operation, args }: Action & { kind: 'call' }): void {
+    const histories = this.tables.options.histories!;
+    this.row.set(Slot.History, histories.begin(histories.all[this.history], thread, operation, args).id);
+  }
+
+  private mark(thread: number, { local: { action } }: LocalNode): void {
+    this.restrainPromotion(thread, -1, false);
+    if (action.kind !== 'return') return;
+    const histories = this.tables.options.histories!;
+    const history = histories.end(histories.all[this.history], thread, action.value);
+    this.row.set(Slot.History, history.id);
+    if (history.explanations.length === 0) this.listener?.unexplained?.();
+  }
+}

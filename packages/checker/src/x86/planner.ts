@@ -1,0 +1,248 @@
+import type { Action } from '@afterimage/core';
+import { bufferBit, codeBit, Conflicts, Forcing } from './conflicts.js';
+import { Kind, type LocalNode } from './locals.js';
+import { type Machine, Move, moveOf } from './machine.js';
+import { Strength } from './rules.js';
+import { BUFFER_CUT } from './store-buffer.js';
+import { smallestStubbornSet } from './stubborn.js';
+import type { Tables } from './tables.js';
+
+const MAX_CHOICES = 1 << 20;
+
+/**
+ * Finds the moves that a search must try from the machine's state: a stubborn set. A step that takes survivors away comes
+ * with the choice to halt instead, so that the crash states before it are still seen whatever the others do next.
+ */
+export class Planner {
+  /** Pairs of a move and its argument; the first `length` numbers count. */
+  readonly moves: number[] = [];
+  length = 0;
+  /** Whether the last plan looked at every process, rather than stopping at a step that commutes with everything. */
+  contended = false;
+  onCut: ((reason: string) => void) | undefined = undefined;
+  readonly conflicts: Conflicts;
+  private readonly tables: Tables;
+  /** For each process, the others that it brings in, and where its moves end. */
+  private readonly needs = new Int32Array(32);
+  private readonly ends: Int32Array;
+  /** What the process in hand brings in. */
+  private need = 0;
+  private exhaustive = false;
+
+  constructor(private readonly machine: Machine) {
+    this.tables = machine.tables;
+    this.conflicts = new Conflicts(machine);
+    this.ends = new Int32Array(2 * machine.scope.threads.length);
+  }
+
+  /** `recent` is the thread that moved last, which is the likeliest to have a step that is no choice. */
+  plan(recent: number): void {
+    if (!this.tables.options.reductions.partialOrder) return this.planAll();
+    const { threads } = this.machine.scope;
+    this.exhaustive = this.contended = false;
+    if (recent >= 0 && (this.hasFreeStep(recent, true) || this.hasFreeStep(recent, false))) return;
+    const { needs, ends } = this;
+    let enabled = 0;
+    let independent = -1;
+    this.length = 0;
+    for (let bit = Math.min(31, 2 * this.tables.threadCount); bit >= 0; bit--) needs[bit] = 0;
+    for (let index = 0; index < ends.length; index++) {
+      const thread = threads[index >> 1];
+      const start = this.length;
+      const bit = (2 * thread + (index & 1)) & 31;
+      this.examine(thread, (index & 1) === 1);
+      ends[index] = this.length;
+      needs[bit] |= this.need;
+      if (this.length === start) continue;
+      enabled |= 1 << bit;
+      if (this.need !== 0) continue;
+      if (this.length === start + 2) return this.keep(start, this.length);
+      if (independent < 0) independent = index;
+    }
+    if (independent >= 0) return this.keep(independent === 0 ? 0 : ends[independent - 1], ends[independent]);
+    this.contended = true;
+    if (enabled !== 0) this.keepProcesses(smallestStubbornSet(enabled, needs));
+  }
+
+  /** Every enabled move. */
+  planAll(): void {
+    this.exhaustive = this.contended = true;
+    this.length = 0;
+    for (const thread of this.machine.scope.threads) {
+      this.examine(thread, false);
+      this.examine(thread, true);
+    }
+  }
+
+  private hasFreeStep(thread: number, ofBuffer: boolean): boolean {
+    this.length = 0;
+    this.examine(thread, ofBuffer);
+    return this.need === 0 && this.length === 2;
+  }
+
+  /** Adds the moves of one process, and sets `need`. */
+  private examine(thread: number, ofBuffer: boolean): void {
+    this.need = 0;
+    if (ofBuffer) this.examineBuffer(thread);
+    else this.examineCode(thread);
+  }
+
+  private examineBuffer(thread: number): void {
+    const { entries, ready } = this.machine.buffer(thread);
+    const start = this.length;
+    let need = 0;
+    for (let index = 0; index < ready.length; index++) {
+      const before = this.length;
+      const own = this.examineEntry(thread, ready[index], entries[ready[index]]);
+      need |= own;
+      if (own !== 0 || this.exhaustive) continue;
+      // It commutes with everything, so the other entries can wait.
+      if (before > start) this.length = start + this.moveDown(before, this.length, start);
+      return;
+    }
+    this.need = need;
+  }
+
+  /** Returns the processes that the entry brings in. */
+  private examineEntry(thread: number, position: number, entry: LocalNode): number {
+    const drain = moveOf(Move.Drain, thread);
+    if (entry.kind !== Kind.Store) {
+      if (this.conflicts.forces(entry, thread)) this.addForcing(drain, position, thread);
+      else this.add(drain, position);
+      const mayRace = this.tables.options.watchesRaces && entry.kind === Kind.WeakFlush;
+      return mayRace ? this.conflicts.writersOfLine(entry.line, thread) : 0;
+    }
+    const { scope } = this.machine;
+    if (this.tables.layout.groups[entry.group].length > 1 && this.decides(entry.group, -1)) return 0;
+    const mayBePassed = !this.tables.rules.fifo && entry.strength !== Strength.Strong;
+    if (entry.durable && mayBePassed && scope.tracked[entry.group] === 1) {
+      this.add(moveOf(Move.Freeze, thread), position);
+      this.add(drain, position);
+    } else if (entry.durable && scope.guarded[entry.group] === 1) this.addForcing(drain, position, thread);
+    else this.add(drain, position);
+    return this.conflicts.ofWrite(entry, thread);
+  }
+
+  private examineCode(thread: number): void {
+    const node = this.machine.local(thread);
+    const { kind } = node;
+    if (kind >= Kind.Spin) return;
+    const buffer = this.machine.buffer(thread);
+    const needsEmptyBuffer = kind === Kind.Update || kind === Kind.MemoryFence || (kind === Kind.Load && node.uncached);
+    if (buffer.id !== 0 && (needsEmptyBuffer || !this.tables.rules.buffered)) this.need = bufferBit(thread);
+    else if (kind === Kind.Load) this.examineLoad(thread, node);
+    else if (needsEmptyBuffer) this.examineLocked(thread, node);
+    else if (kind === Kind.Choose) this.examineChoice(thread, node);
+    else if (kind === Kind.Call) this.examineCall(thread);
+    else if (kind > Kind.Marker || this.tables.buffers.append(buffer, node) !== null)
+      this.add(moveOf(Move.Step, thread), 0);
+    else {
+      this.onCut?.(BUFFER_CUT);
+      this.need = bufferBit(thread);
+    }
+  }
+
+  /** A load that returns to the same local state is a wait, and is not enabled. */
+  private examineLoad(thread: number, node: LocalNode): void {
+    const own = this.machine.buffer(thread).latest(node.cell);
+    if (own === undefined && this.decides(node.group, node.slot)) return;
+    const waits = node.next(own === undefined ? this.machine.visible(node) : own.write!.value) === node;
+    const writers = this.conflicts.writersOf(node.cell, thread);
+    this.need = own !== undefined && writers !== 0 ? bufferBit(thread) : writers;
+    if (!waits) this.add(moveOf(Move.Step, thread), 0);
+  }
+
+  private examineLocked(thread: number, node: LocalNode): void {
+    const forcing = this.conflicts.ofFence(thread);
+    const step = moveOf(Move.Step, thread);
+    if (forcing === Forcing.Guarded) return this.addForcing(moveOf(Move.Fence, thread), 0, thread);
+    if (forcing === Forcing.Unguarded) return this.add(moveOf(Move.Fence, thread), 0);
+    if (node.kind === Kind.MemoryFence) return this.add(step, 0);
+    if (this.decides(node.group, -1)) return;
+    const old = this.machine.visible(node);
+    const changes = (node.writeOver(old)?.value ?? old) !== old;
+    const countsAsWrite = changes || this.tables.options.watchesRaces;
+    this.need = countsAsWrite ? this.conflicts.ofWrite(node, thread) : this.conflicts.writersOf(node.cell, thread);
+    if (changes && node.durable && this.machine.scope.guarded[node.group] === 1) this.addForcing(step, 0, thread);
+    else if (changes || node.next(old) !== node) this.add(step, 0);
+  }
+
+  private examineChoice(thread: number, node: LocalNode): void {
+    const { values } = node.local.action as Action & { kind: 'choose' };
+    const limit = this.length + 2 * MAX_CHOICES;
+    for (const value of this.unorderedStores(thread, node) ?? values) {
+      if (this.length === limit) return this.onCut?.(`a 'choose' has more than ${MAX_CHOICES} values`);
+      this.add(moveOf(Move.Step, thread), value);
+    }
+  }
+
+  /** If nobody can see in which order `copy` or `fill` stores, only the order within a tracked line is a choice. */
+  private unorderedStores(thread: number, node: LocalNode): number[] | undefined {
+    const { code, options } = this.tables;
+    if (!options.reductions.partialOrder || code[thread].interpreter.code.instructions[node.local.pc].op !== 'pick')
+      return undefined;
+    const { tracked } = this.machine.scope;
+    const values = [...(node.local.action as Action & { kind: 'choose' }).values];
+    const isUnseen = (store: LocalNode): boolean =>
+      store.kind === Kind.Store &&
+      !(store.durable && tracked[store.group] === 1) &&
+      (this.conflicts.ofWrite(store, thread) & ~(codeBit(thread) | bufferBit(thread))) === 0 &&
+      this.tables.threadCount <= 16 &&
+      !(options.watchesRaces && this.conflicts.writersOfLine(store.line, thread) !== 0);
+    const stores = values.map((value) => node.next(value));
+    if (!stores.every(isUnseen)) return undefined;
+    const { group } = stores[0];
+    return values.filter((_, index) => index === 0 || (tracked[group] === 1 && stores[index].group === group));
+  }
+
+  /** A call that has begun may explain what happens after a crash, so the crash must also come before it. */
+  private examineCall(thread: number): void {
+    const histories = this.tables.options.histories!;
+    if (histories.all[this.machine.history].begun >= histories.maxCalls) return;
+    if (this.machine.scope.readsBoxes) this.add(moveOf(Move.Halt, thread), 0);
+    this.add(moveOf(Move.Step, thread), 0);
+    this.need = this.conflicts.ofCall(thread);
+  }
+
+  /** Adds the ways to settle a group that is undecided in a slot. They commute with every step. */
+  private decides(group: number, slot: number): boolean {
+    const state = this.machine.group(group);
+    if (state.content !== undefined) return false;
+    const outcomes = this.tables.groups.decide(state, slot);
+    if (outcomes.length === 1) return false;
+    for (const outcome of outcomes) this.add(moveOf(Move.Decide, group), outcome.id);
+    return true;
+  }
+
+  private addForcing(move: number, argument: number, thread: number): void {
+    // Nothing counts at a point until its marker has left the buffer.
+    if (this.machine.buffer(thread).entries.at(-1) === this.tables.pointMarker) return this.add(move, argument);
+    if (!this.conflicts.othersMatter(thread)) return this.add(move | Move.AfterReadingBox, argument);
+    this.add(moveOf(Move.Halt, thread), 1);
+    this.add(move, argument);
+  }
+
+  private add(move: number, argument: number): void {
+    this.moves[this.length++] = move;
+    this.moves[this.length++] = argument;
+  }
+
+  private keep(start: number, end: number): void {
+    this.length = this.moveDown(start, end, 0);
+  }
+
+  private keepProcesses(processes: number): void {
+    const { threads } = this.machine.scope;
+    let length = 0;
+    for (let index = 0, start = 0; index < this.ends.length; start = this.ends[index++])
+      if ((processes & (1 << (2 * threads[index >> 1] + (index & 1)))) !== 0)
+        length += this.moveDown(start, this.ends[index], length);
+    this.length = length;
+  }
+
+  /** Returns how many numbers it moved. */
+  private moveDown(start: number, end: number, to: number): number {
+    for (let index = start; index < end; index++) this.moves[to + index - start] = this.moves[index];
+    return end - start;
+  }
+}

@@ -1,0 +1,106 @@
+import { type Box, type ExplainState, type Observer, walk } from '@afterimage/core';
+import { cellsMentioned } from '../formula/mentions.js';
+import { BoxTable } from './box-table.js';
+import { Explorer, type ExplorerListener } from './explorer.js';
+import type { LocalNode } from './locals.js';
+import { Status } from './machine.js';
+import type { Runs } from './runs.js';
+import { Scope } from './scope.js';
+import type { Stage } from './stage.js';
+import { BUFFER_CUT } from './store-buffer.js';
+import { Slot } from './tables.js';
+
+/** Finds the NVM states at points: the thread stores a marker and stops, and the others go on in a search of their own. */
+export class Probes {
+  private readonly byQuestion = new Map<string, Probe | undefined>();
+  private readonly byStage = new Map<Stage, Map<LocalNode, Probe | undefined>>();
+
+  constructor(private readonly runs: Runs) {}
+
+  /** The thread has just passed the point `node` in the stage's present state. */
+  visit(stage: Stage, thread: number, node: LocalNode): void {
+    if (!this.byStage.has(stage)) this.byStage.set(stage, new Map());
+    const known = this.byStage.get(stage)!;
+    if (!known.has(node)) known.set(node, this.probeFor(stage, node));
+    known.get(node)?.search(stage, thread, node.local.action.origin);
+  }
+
+  /** Visits that ask the same question share a search. */
+  private probeFor(stage: Stage, { local: { action, registers } }: LocalNode): Probe | undefined {
+    const { observer } = stage;
+    const { threads } = stage.explorer.scope;
+    const values: number[] = [];
+    if (action.kind === 'durable')
+      walk(action.formula, (part) => part.kind === 'register' && values.push(registers[part.register]));
+    const key = JSON.stringify([threads, stage.afterCrash, action, values]);
+    if (!this.byQuestion.has(key)) {
+      const cells = this.runs.purposes.sliced(
+        action.kind === 'durable' ? cellsMentioned(action.formula, registers) : undefined,
+      );
+      const report = (box: Box, explain: ExplainState): void => {
+        if (action.kind === 'gap') observer.points!.see(action.gap, box, explain);
+        if (action.kind === 'durable')
+          observer.durable!({ origin: action.origin, formula: action.formula, registers }, box, explain);
+      };
+      // Only the first run is searched by all who share the work.
+      const isMine =
+        stage.afterCrash ||
+        this.runs.isMine(
+          () => [...key].reduce((hash, each) => Math.imul(hash + each.charCodeAt(0), 0x2c1b3c6d), 1) >>> 8,
+        );
+      this.byQuestion.set(key, isMine ? new Probe(this.runs, [...threads], cells, observer, report) : undefined);
+    }
+    return this.byQuestion.get(key);
+  }
+}
+
+class Probe implements ExplorerListener {
+  private readonly explorer: Explorer;
+  private readonly boxes: BoxTable;
+
+  constructor(
+    private readonly runs: Runs,
+    threads: number[],
+    cells: readonly number[],
+    private readonly observer: Observer,
+    private readonly report: (box: Box, explain: ExplainState) => void,
+  ) {
+    const scope = new Scope(runs.tables, {
+      threads,
+      crash: cells,
+      points: [],
+      finished: [],
+      final: [],
+      ignoresPoints: true,
+    });
+    this.explorer = new Explorer(runs.tables, scope, this);
+    this.boxes = new BoxTable(runs.tables, scope.crashGroups);
+  }
+
+  search({ explorer: outer }: Stage, thread: number, origin: number): void {
+    const { machine } = this.explorer;
+    const { buffers, pointMarker, idle } = this.runs.tables;
+    const buffer = buffers.append(outer.machine.buffer(thread), pointMarker);
+    if (buffer === null) return this.cut(BUFFER_CUT);
+    machine.takeOver(outer.machine);
+    machine.setLocal(thread, idle);
+    machine.setBuffer(thread, buffer);
+    machine.row.set(Slot.Status, Status.Halted);
+    this.explorer.explore(() => this.runs.witnesses.number({ kind: 'point', cursor: outer.cursor(), thread, origin }));
+  }
+
+  box(): void {
+    const { machine, scope } = this.explorer;
+    for (const thread of scope.threads) if (machine.buffer(thread).footprint.notable) return;
+    const box = this.boxes.readNew(machine);
+    if (box) this.report(box, this.runs.witnesses.ofCrashState(this.explorer.cursor()));
+  }
+
+  bottom(): void {
+    this.box();
+  }
+
+  cut(reason: string): void {
+    this.observer.cut(reason);
+  }
+}

@@ -1,0 +1,41 @@
+import type { Race } from '@afterimage/core';
+import { Kind, type LocalNode } from './locals.js';
+import { type Machine, Move, moveOf } from './machine.js';
+
+/** The races of the machine's present state under `psc` (Definitions 7.1 to 7.7), each with the two racing moves. */
+export function racesIn(machine: Machine): { race: Race; moves: number[] }[] {
+  const { threads } = machine.scope;
+  // Without store buffers, a buffer holds the one event that its thread is about to perform.
+  const nextOf = (thread: number): LocalNode => machine.buffer(thread).entries[0] ?? machine.local(thread);
+  const moveBy = (thread: number): number[] => [
+    moveOf(machine.buffer(thread).id === 0 ? Move.Step : Move.Drain, thread),
+    0,
+  ];
+  const races: { race: Race; moves: number[] }[] = [];
+  for (const thread of threads) {
+    const access = nextOf(thread);
+    const flush = access.kind === Kind.WeakFlush;
+    if (!flush && access.kind !== Kind.Load) continue;
+    for (const other of threads) {
+      const writer = nextOf(other);
+      if (writer.kind !== Kind.Store && writer.kind !== Kind.Update) continue;
+      if (flush ? writer.line !== access.line : writer.cell !== access.cell) continue;
+      const race: Race = {
+        kind: isUnprotected(machine, thread, access) ? 'strong-race' : 'race',
+        cell: writer.cell,
+        access: { origin: access.local.action.origin, thread, flush },
+        writer: { origin: writer.local.action.origin, thread: other },
+      };
+      races.push({ race, moves: [...moveBy(thread), ...moveBy(other)] });
+    }
+  }
+  return races;
+}
+
+function isUnprotected(machine: Machine, thread: number, access: LocalNode): boolean {
+  const protection = machine.protection(thread);
+  if (protection === 0) return false;
+  const lastStored = (protection >> 1) - 1;
+  if (access.kind === Kind.Load) return lastStored !== access.cell;
+  return (protection & 1) === 0 && machine.tables.program.cells[lastStored].line !== access.line;
+}

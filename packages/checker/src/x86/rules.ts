@@ -1,0 +1,41 @@
+import { hasFeature, type MemoryType, type Program } from '@afterimage/core';
+
+/** How the x86 models differ, as far as the fast search goes. It is PEx86's table, of which Px86 is the `wb` corner. */
+export interface Rules {
+  /** False under the SC models: a thread then waits until each store, flush or fence has left its buffer. */
+  buffered: boolean;
+  /** Stores leave a buffer in order. */
+  fifo: boolean;
+  /** Flushes and `sfence` take effect before earlier loads. */
+  promotes: boolean;
+  crashes: boolean;
+  typeOf(cell: number): MemoryType;
+}
+
+export function rulesOf(program: Program): Rules {
+  const { model, cells, threads, recovery } = program;
+  const typeOf = (cell: number): MemoryType => (model === 'spso' ? 'wc' : cells[cell].type);
+  const hasNonTemporal = [...threads, ...(recovery ? [recovery] : [])].some(({ code }) =>
+    code.instructions.some((each) => each.op === 'store' && each.nonTemporal),
+  );
+  return {
+    buffered: model !== 'sc' && model !== 'psc' && model !== 'pscfin',
+    fifo: !(hasNonTemporal && hasFeature(model, 'memory-types')) && cells.every((_, cell) => typeOf(cell) !== 'wc'),
+    promotes: model === 'px86man',
+    crashes: hasFeature(model, 'crashes'),
+    typeOf,
+  };
+}
+
+/** `Wb`, `Ws` and `Ww` of PEx86. */
+export const enum Strength {
+  WriteBack,
+  Strong,
+  Weak,
+}
+
+export function strengthOf(type: MemoryType, nonTemporal: boolean): Strength {
+  if (type === 'uc') return Strength.Strong;
+  if (type === 'wc' || nonTemporal) return Strength.Weak;
+  return type === 'wt' ? Strength.Strong : Strength.WriteBack;
+}

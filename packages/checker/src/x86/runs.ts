@@ -1,0 +1,155 @@
+import { type Box, type Choices, crashBound, type ExplainState, type Observer, type Trace } from '@afterimage/core';
+import { BoxTable } from './box-table.js';
+import type { Cursor } from './explorer.js';
+import { type History, isAtLeastAsStrict } from './history.js';
+import { Probes } from './probes.js';
+import { Purposes, type Role } from './purposes.js';
+import { Scope } from './scope.js';
+import { Stage } from './stage.js';
+import type { Tables } from './tables.js';
+import { type Source, Witnesses } from './witness.js';
+
+/** Crash states of the first run that an earlier search found. */
+export interface KnownCrash {
+  box: Box;
+  explain: ExplainState;
+}
+
+interface Crash {
+  box: number;
+  history: number;
+  /** How many crashes there have been, with this one. */
+  count: number;
+  source: Source;
+}
+
+/** Chains the runs of a program: each distinct box that a crash leaves starts the next run, with its cells undecided. */
+export class Runs {
+  readonly purposes: Purposes;
+  readonly witnesses: Witnesses;
+  readonly probes: Probes;
+  private readonly boxes: BoxTable;
+  private readonly stages = new Map<string, Stage>();
+  private readonly first: Stage;
+  /** For each box, the fewest crashes that have led to it; with a monitor, for each history. */
+  private readonly fewestCrashes: number[] = [];
+  private readonly historiesAt: { history: History; count: number }[][] = [];
+  private waiting: Crash[] = [];
+  /** How many crashes came before the run that is being searched. */
+  private crashCount = 0;
+
+  /** `laterObserver` hears of the runs after a crash, and must ask for the same as `observer`. */
+  constructor(
+    readonly tables: Tables,
+    observer: Observer,
+    private readonly laterObserver: Observer,
+    /** Whether this search, of several that share the work, is to follow up a crash or a point. */
+    readonly isMine: (hash: () => number) => boolean,
+  ) {
+    this.purposes = new Purposes(tables, observer);
+    this.witnesses = new Witnesses(tables);
+    this.probes = new Probes(this);
+    this.first = new Stage(this, new Scope(tables, this.purposes.of('threads', true)), 'threads', observer, false);
+    this.boxes = new BoxTable(tables, this.first.explorer.scope.crashGroups);
+  }
+
+  searchAll(): void {
+    this.first.startFresh(this.tables.initial, 0);
+    this.first.explore({ kind: 'start' });
+    this.searchWaiting();
+  }
+
+  searchAfter(crashes: Iterable<KnownCrash>): void {
+    const adopted = new Map<Choices, Choices>();
+    for (const { box, explain } of crashes) {
+      this.tables.budget.tick();
+      this.note(this.boxes.adopt(box, adopted), 0, () => ({ kind: 'known', explain }));
+    }
+    this.searchWaiting();
+  }
+
+  /** Runs only the schedule of a witness's first run, as far as it still fits, and everything after a crash there. */
+  searchAlong(trace: Trace): void {
+    this.first.startFresh(this.tables.initial, 0);
+    this.first.follow(trace);
+    this.searchWaiting();
+  }
+
+  /** A crash may strike in the stage's present state. */
+  crash({ explorer, observer }: Stage): void {
+    const known = this.boxes.size;
+    const box = this.boxes.read(explorer.machine);
+    const { histories } = this.tables.options;
+    const isNews = box === known || (this.crashCount === 0 && this.fewestCrashes[box] > 1);
+    if (isNews) observer.crash?.(this.boxes.box(box), this.witnesses.ofCrashState(explorer.cursor()));
+    const history = histories?.crash(histories.all[explorer.machine.history]).id ?? 0;
+    this.note(box, history, () => ({ kind: 'crash', cursor: explorer.cursor() }));
+  }
+
+  /** Recovery has reached its end in the stage's present state. */
+  restart({ explorer }: Stage, cursor: Cursor): void {
+    const stage = this.stageOf('threads');
+    stage.startFrom(explorer.machine);
+    stage.explore({ kind: 'restart', cursor });
+  }
+
+  private note(box: number, history: number, source: () => Source): void {
+    const count = this.crashCount + 1;
+    if (!this.isNew(box, history, count) || !this.purposes.followsCrashes) return;
+    if (count === 1 && !this.isMine(() => hashOf(this.boxes.box(box)))) return;
+    const crash = { box, history, count, source: source() };
+    // After a first crash, recovery runs at once, so that errors show early. Later ones wait, fewest crashes first.
+    if (count === 1) this.recover(crash);
+    else this.waiting.push(crash);
+  }
+
+  private isNew(box: number, historyId: number, count: number): boolean {
+    const history = this.tables.options.histories?.all[historyId];
+    const isNewBox = box >= this.fewestCrashes.length || count < this.fewestCrashes[box];
+    if (isNewBox) this.fewestCrashes[box] = count;
+    if (history === undefined) return isNewBox;
+    const seen = (this.historiesAt[box] ??= []);
+    if (seen.some((each) => each.count <= count && isAtLeastAsStrict(each.history, history))) return false;
+    seen.push({ history, count });
+    return true;
+  }
+
+  private searchWaiting(): void {
+    while (this.waiting.length > 0) {
+      const crashes = this.waiting;
+      this.waiting = [];
+      for (const crash of crashes)
+        if (this.tables.options.histories || this.fewestCrashes[crash.box] === crash.count) this.recover(crash);
+    }
+  }
+
+  private recover({ box, history, count, source }: Crash): void {
+    const before = this.crashCount;
+    this.crashCount = count;
+    const stage = this.stageOf(this.tables.program.recovery ? 'recovery' : 'threads');
+    stage.startFresh(this.boxes.box(box).choices, history);
+    stage.explore(source);
+    this.crashCount = before;
+  }
+
+  private stageOf(role: Role): Stage {
+    const mayCrash = this.crashCount < crashBound(this.tables.program);
+    const key = mayCrash ? role : `last ${role}`;
+    let stage = this.stages.get(key);
+    if (stage === undefined) {
+      stage = new Stage(this, new Scope(this.tables, this.purposes.of(role, mayCrash)), role, this.laterObserver, true);
+      this.stages.set(key, stage);
+    }
+    return stage;
+  }
+}
+
+/** Depends on the states alone, not on the order in which anything was found. */
+function hashOf({ choices }: Box): number {
+  let hash = 0;
+  for (const { contents } of choices) {
+    for (const content of contents) hash += content.reduce((mixed, value) => Math.imul(mixed + value, 0x2c1b3c6d), 1);
+    hash = Math.imul(hash ^ (hash >>> 13), 0x297a2d39);
+  }
+  return hash >>> 8;
+}

@@ -1,0 +1,88 @@
+import { type CellMask, hasCell, maskOf } from './footprint.js';
+import type { Tables } from './tables.js';
+
+/** What one part of a search is for. All else is sliced away. */
+export interface Purpose {
+  /** The threads that run: all of the program's, or recovery. */
+  threads: number[];
+  /** The cells whose content after a crash at any moment is wanted. Undefined if no crash is. */
+  crash?: Iterable<number>;
+  /** The cells that points will ask about. */
+  points: Iterable<number>;
+  /** The cells whose content after a crash at the end is wanted. */
+  finished: Iterable<number>;
+  /** The cells whose visible value at the end is wanted. */
+  final: Iterable<number>;
+  /** It is the search after a point, to which other points are nothing. */
+  ignoresPoints?: boolean;
+}
+
+/** A purpose, in the forms that the inner loops need. */
+export class Scope {
+  readonly threads: readonly number[];
+  readonly readsBoxes: boolean;
+  readonly ignoresPoints: boolean;
+  /** For each group, whether the search keeps its survivors. */
+  readonly tracked: Uint8Array;
+  /** For each group, whether a step that takes survivors from it must leave the choice not to be taken. */
+  readonly guarded: Uint8Array;
+  readonly guardedCells: CellMask;
+  readonly crashGroups: readonly number[];
+  readonly finalCells: CellMask;
+  /** The groups that are not tracked. */
+  readonly forgettable: readonly number[];
+  /** For each thread, the tracked groups that it may flush. */
+  readonly flushable: (readonly number[])[] = [];
+  /** Threads with equal code. */
+  readonly twins: (readonly number[])[];
+  private readonly users: (number[] | undefined)[];
+
+  constructor(
+    private readonly tables: Tables,
+    purpose: Purpose,
+  ) {
+    const { program, layout, code, options } = tables;
+    const groupsOf = (...lists: Iterable<number>[]): number[] =>
+      tables.groupsOf(lists.flatMap((cells) => [...cells]).filter((cell) => program.cells[cell].persistent));
+    const flags = (groups: number[]): Uint8Array => {
+      const flagged = new Uint8Array(layout.groups.length);
+      for (const group of groups) flagged[group] = 1;
+      return flagged;
+    };
+    const { threads, crash = [], points, finished, final } = purpose;
+    const guarded = groupsOf(crash, points);
+    this.threads = threads;
+    this.readsBoxes = purpose.crash !== undefined;
+    this.ignoresPoints = purpose.ignoresPoints ?? false;
+    this.crashGroups = groupsOf(crash);
+    this.guarded = flags(guarded);
+    this.guardedCells = maskOf(
+      program.cells.length,
+      guarded.flatMap((group) => layout.groups[group]),
+    );
+    this.tracked = flags(groupsOf(crash, points, finished));
+    this.finalCells = maskOf(program.cells.length, final);
+    this.forgettable = options.reductions.slicing
+      ? [...layout.groups.keys()].filter((group) => !this.tracked[group])
+      : [];
+    const tracksAny = this.tracked.includes(1);
+    for (let thread = 0; thread < tables.threadCount; thread++) {
+      const flushed = tracksAny && threads.includes(thread) ? tables.groupsIn(code[thread].start.future.orders) : [];
+      this.flushable.push(flushed.filter((group) => this.tracked[group]));
+    }
+    const classes = [...new Set(threads.map((thread) => code[thread]))].map((table) =>
+      threads.filter((each) => code[each] === table),
+    );
+    this.twins =
+      options.reductions.symmetry && !options.histories ? classes.filter((members) => members.length > 1) : [];
+    this.users = program.cells.map(() => (threads.length > 1 ? undefined : []));
+  }
+
+  /** The threads that may ever have to do with a cell; none if only one thread runs. */
+  usersOf(cell: number): readonly number[] {
+    return (this.users[cell] ??= this.threads.filter((thread) => {
+      const { reads, writes, orders } = this.tables.code[thread].start.future;
+      return hasCell(reads, cell) || hasCell(writes, cell) || hasCell(orders, cell);
+    }));
+  }
+}

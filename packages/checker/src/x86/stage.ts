@@ -1,0 +1,184 @@
+import { type Choices, type Explain, type Observer, type Row, type Trace, UNROLL_CUT } from '@afterimage/core';
+import { BoxTable, statesOf, visibleBox } from './box-table.js';
+import { Explorer, type ExplorerListener } from './explorer.js';
+import { guideAlong } from './guide.js';
+import { Kind, type LocalNode } from './locals.js';
+import { type Machine, Status } from './machine.js';
+import type { Role } from './purposes.js';
+import { racesIn } from './race-state.js';
+import type { Runs } from './runs.js';
+import type { Scope } from './scope.js';
+import { Slot, type Tables } from './tables.js';
+import type { Ending } from './trace.js';
+import type { Source } from './witness.js';
+
+/** The search of the threads, or of recovery, in one kind of run. Turns what it meets into news for the observer. */
+export class Stage implements ExplorerListener {
+  readonly explorer: Explorer;
+  private readonly machine: Machine;
+  private readonly tables: Tables;
+  private readonly finishedBoxes: BoxTable;
+  private readonly finalGroups: number[];
+  private wasCut = false;
+
+  constructor(
+    private readonly runs: Runs,
+    private readonly scope: Scope,
+    private readonly role: Role,
+    readonly observer: Observer,
+    readonly afterCrash: boolean,
+  ) {
+    const { tables, purposes } = runs;
+    this.tables = tables;
+    this.explorer = new Explorer(tables, scope, this);
+    this.machine = this.explorer.machine;
+    this.finishedBoxes = new BoxTable(
+      tables,
+      tables.groupsOf(purposes.asked('finished')).filter((group) => scope.tracked[group]),
+    );
+    this.finalGroups = tables.groupsOf(purposes.asked('final'));
+  }
+
+  /** Puts the machine at the start of a run. */
+  startFresh(memory: readonly Choices[], history: number): void {
+    const { machine, scope } = this;
+    for (let group = 0; group < memory.length; group++)
+      machine.setGroup(group, this.tables.groups.fresh(memory[group], scope.tracked[group] === 1));
+    machine.row.set(Slot.History, history);
+    this.startThreads();
+  }
+
+  /** Puts the machine where recovery has left off. */
+  startFrom(recovery: Machine): void {
+    this.machine.takeOver(recovery);
+    this.machine.setLocal(this.tables.threadCount - 1, this.tables.idle);
+    this.startThreads();
+  }
+
+  explore(source: Source): void {
+    this.explorer.explore(() => this.runs.witnesses.number(source));
+  }
+
+  follow(trace: Trace): void {
+    this.explorer.follow(() => this.runs.witnesses.number({ kind: 'start' }), guideAlong(trace, this.machine));
+  }
+
+  box(): void {
+    if (this.scope.readsBoxes) this.runs.crash(this);
+  }
+
+  cut(reason: string): void {
+    this.wasCut = true;
+    this.observer.cut(reason);
+  }
+
+  passed(thread: number, node: LocalNode): void {
+    const { action } = node.local;
+    if (node.kind === Kind.Point) this.runs.probes.visit(this, thread, node);
+    else if (action.kind === 'return' && this.afterCrash) this.observer.callAfterCrash?.(action.spec);
+    else if (action.kind === 'stop' && action.reason === 'unroll') this.observer.cut(UNROLL_CUT);
+    else if (action.kind === 'stop' && action.reason !== 'assume') {
+      const kind = action.reason === 'assert' ? 'assertion' : 'runtime-error';
+      this.observer.fault?.(
+        { kind, origin: action.origin, thread, message: action.message },
+        this.explain({ keep: 1 }),
+      );
+    }
+  }
+
+  unexplained(): void {
+    const { program, options } = this.tables;
+    const { property } = options.histories!;
+    this.observer.notLinearizable?.(
+      program.properties.indexOf(property),
+      this.explain({ keep: 'all', unexplained: property.spec }),
+    );
+  }
+
+  contention(): void {
+    for (const { race, moves } of racesIn(this.machine)) this.observer.race?.(race, this.explain({ keep: 2 }, moves));
+  }
+
+  bottom(moving: boolean): void {
+    const { machine, scope } = this;
+    this.box();
+    if (machine.status === Status.Halted) return;
+    const unfinished = scope.threads.map((thread) => machine.local(thread)).filter(({ kind }) => kind !== Kind.End);
+    if (unfinished.length > 0 || moving) return this.stuck(unfinished);
+    if (this.role === 'threads') this.finish();
+    else if (machine.status === Status.Whole) this.recovered();
+  }
+
+  private startThreads(): void {
+    const { machine } = this;
+    machine.row.set(Slot.Status, Status.Whole);
+    for (const thread of this.scope.threads) {
+      machine.setBuffer(thread, this.tables.buffers.empty);
+      machine.setProtection(thread, 0);
+      machine.start(thread);
+    }
+  }
+
+  private stuck(unfinished: LocalNode[]): void {
+    if (this.wasCut || this.machine.status !== Status.Whole || unfinished.some(({ kind }) => kind === Kind.Stopped))
+      return;
+    for (const { local } of unfinished) this.observer.deadlock?.(local.action.origin, this.explain({ keep: 'all' }));
+  }
+
+  private finish(): void {
+    const { machine, observer, tables } = this;
+    if (observer.finished && this.markersCanPass()) {
+      const wantsEvery = observer.interest?.finished === undefined;
+      const box = wantsEvery
+        ? this.finishedBoxes.box(this.finishedBoxes.read(machine))
+        : this.finishedBoxes.readNew(machine);
+      if (box)
+        observer.finished(box, this.runs.witnesses.ofCrashState(this.explorer.cursor(), 'finish'), () =>
+          this.lastStored(),
+        );
+    }
+    if (!observer.final || machine.status !== Status.Whole) return;
+    const locals = tables.program.observed.map(
+      ({ thread, register }) => machine.local(thread).local.registers[register],
+    );
+    for (const memory of statesOf(visibleBox(machine), this.finalGroups)) {
+      tables.budget.tick();
+      const cursor = this.explorer.cursor();
+      const visible = (): Row =>
+        memory.map((value, cell) => (this.finalGroups.includes(tables.layout.groupOf[cell]) ? value : null));
+      observer.final([...memory, ...locals], () =>
+        this.runs.witnesses.trace(cursor, { keep: 'all', visible: visible() }),
+      );
+    }
+  }
+
+  private markersCanPass(): boolean {
+    const { buffers, pointMarker } = this.tables;
+    return this.scope.threads.every((thread) => {
+      const { entries } = this.machine.buffer(thread);
+      return buffers.mayPass(entries, entries.length, pointMarker);
+    });
+  }
+
+  /** null where no store has decided the cell. */
+  private lastStored(): Row {
+    const { groupOf, slotOf } = this.tables.layout;
+    const row = groupOf.map((group, cell) => this.machine.group(group).content?.[slotOf[cell]] ?? null);
+    for (const thread of this.scope.threads)
+      for (const { cell, write } of this.machine.buffer(thread).entries) if (write) row[cell] = write.value;
+    return row;
+  }
+
+  private recovered(): void {
+    const cursor = this.explorer.cursor();
+    this.observer.recovered?.(visibleBox(this.machine), (visible) =>
+      this.runs.witnesses.trace(cursor, { keep: 'all', visible }),
+    );
+    if (this.tables.program.options.restart) this.runs.restart(this, cursor);
+  }
+
+  private explain(ending: Ending, further?: number[]): Explain {
+    const cursor = this.explorer.cursor(further);
+    return () => this.runs.witnesses.trace(cursor, ending);
+  }
+}

@@ -1,0 +1,116 @@
+import { hasCell, include, maskOf } from './footprint.js';
+import { Kind } from './locals.js';
+import { Machine, Move, Status } from './machine.js';
+import { Planner } from './planner.js';
+import type { Scope } from './scope.js';
+import type { Tables } from './tables.js';
+
+/** A state is stored at least this often, so that every cycle closes. */
+const MAX_FUSED = 250;
+
+export interface StepListener {
+  /** The crash states of the machine's present state count. */
+  box(): void;
+  /** Threads contend in the machine's present state. */
+  contention?(): void;
+}
+
+/** Takes the machine from one stored state to the next. The search and the replay of a witness both go through it. */
+export class Stepper {
+  readonly machine: Machine;
+  readonly planner: Planner;
+  listener: StepListener | undefined = undefined;
+  /** How many moves have been made since the last stored state. */
+  steps = 0;
+  private readonly readable: Int32Array;
+
+  constructor(
+    private readonly tables: Tables,
+    private readonly scope: Scope,
+  ) {
+    this.machine = new Machine(tables, scope);
+    this.planner = new Planner(this.machine);
+    this.readable = maskOf(tables.program.cells.length);
+  }
+
+  /**
+   * Makes a move, then every move that is no choice, but at most `limit` in all. True if that ends in a state to store,
+   * whose moves the planner then holds.
+   */
+  advance(firstMove: number, firstArgument: number, limit: number): boolean {
+    const { machine, planner } = this;
+    const { watchesRaces } = this.tables.options;
+    let move = firstMove;
+    let argument = firstArgument;
+    for (this.steps = 0; this.steps < limit; move = planner.moves[0], argument = planner.moves[1]) {
+      this.make(move, argument);
+      if (this.steps === limit) break;
+      planner.plan((move & Move.Mask) === Move.Decide ? -1 : move >> Move.Shift);
+      if (watchesRaces && planner.contended) this.listener?.contention?.();
+      const goesOn = planner.length === 2 && this.steps < MAX_FUSED;
+      if (goesOn && (planner.moves[0] & Move.AfterReadingBox) === 0) continue;
+      if (machine.status === Status.Halted && !planner.conflicts.othersMatter(-1)) {
+        this.listener?.box();
+        break;
+      }
+      if (!goesOn) return true;
+    }
+    return false;
+  }
+
+  private make(move: number, argument: number): void {
+    if ((move & Move.AfterReadingBox) !== 0) this.listener?.box();
+    this.steps++;
+    this.machine.apply(move, argument);
+  }
+
+  /** Forgets what cannot matter any more. */
+  normalize(): void {
+    const { machine, scope, readable } = this;
+    const { blank, layout } = this.tables;
+    for (const thread of scope.threads)
+      if (machine.local(thread).kind >= Kind.Spin && machine.buffer(thread).id === 0) machine.retire(thread);
+    if (scope.forgettable.length === 0) return;
+    for (let word = 0; word < readable.length; word++)
+      readable[word] = machine.status === Status.Halted ? 0 : scope.finalCells[word];
+    for (const thread of scope.threads) include(readable, machine.local(thread).future.reads);
+    for (const group of scope.forgettable) {
+      const cells = layout.groups[group];
+      let index = 0;
+      while (index < cells.length && !hasCell(readable, cells[index])) index++;
+      if (index === cells.length) machine.setGroup(group, blank[group]);
+    }
+  }
+
+  /** Sorts threads with equal code by their state. Tells whether any changed places, which spoils a plan. */
+  sortTwins(): boolean {
+    let changed = false;
+    for (const twins of this.scope.twins)
+      for (let sorted = 1; sorted < twins.length; sorted++)
+        for (let index = sorted; index > 0 && this.isAfter(twins[index - 1], twins[index]); index--) {
+          this.swap(twins[index - 1], twins[index]);
+          changed = true;
+        }
+    return changed;
+  }
+
+  private isAfter(a: number, b: number): boolean {
+    const { machine } = this;
+    return (machine.local(a).id - machine.local(b).id || machine.buffer(a).id - machine.buffer(b).id) > 0;
+  }
+
+  private swap(a: number, b: number): void {
+    const { machine } = this;
+    const { groups, threadCount } = this.tables;
+    const [local, buffer, protection] = [machine.local(a), machine.buffer(a), machine.protection(a)];
+    machine.log?.push({ kind: 'swap', thread: a, other: b });
+    machine.setLocal(a, machine.local(b));
+    machine.setBuffer(a, machine.buffer(b));
+    machine.setProtection(a, machine.protection(b));
+    machine.setLocal(b, local);
+    machine.setBuffer(b, buffer);
+    machine.setProtection(b, protection);
+    for (const group of this.scope.flushable[a])
+      machine.setGroup(group, groups.swapped(machine.group(group), a, b, threadCount));
+  }
+}

@@ -1,0 +1,115 @@
+import { addCell, Footprint } from './footprint.js';
+import { Kind, type LocalContext, LocalNode } from './locals.js';
+import { Strength } from './rules.js';
+
+/** A loop that stores for ever without a locked event fills its buffer. These bounds make that search end. */
+const MAX_REPEATS = 6;
+const MAX_ENTRIES = 1024;
+
+export const BUFFER_CUT = 'a loop keeps adding to a store buffer without an mfence or an atomic update';
+
+export class StoreBuffer {
+  readonly appended = new Map<LocalNode, StoreBuffer | null>();
+  readonly removed: (StoreBuffer | undefined)[];
+
+  constructor(
+    readonly id: number,
+    readonly entries: readonly LocalNode[],
+    /** The positions of the entries that may leave. */
+    readonly ready: readonly number[],
+    /** It is notable if it holds a marker. */
+    readonly footprint: Footprint,
+  ) {
+    this.removed = entries.map(() => undefined);
+  }
+
+  /** The last store to a cell. */
+  latest(cell: number): LocalNode | undefined {
+    for (let index = this.entries.length - 1; index >= 0; index--) {
+      const entry = this.entries[index];
+      if (entry.cell === cell && entry.kind === Kind.Store) return entry;
+    }
+    return undefined;
+  }
+}
+
+/** Interns store buffers, and caches each step between them. */
+export class BufferTable {
+  readonly all: StoreBuffer[] = [];
+  readonly empty: StoreBuffer;
+  private readonly byKey = new Map<string, StoreBuffer>();
+
+  constructor(private readonly context: LocalContext) {
+    this.empty = this.intern([]);
+  }
+
+  /** null if a bound refuses the entry. */
+  append(buffer: StoreBuffer, entry: LocalNode): StoreBuffer | null {
+    if (buffer === this.empty) return (entry.alone ??= this.intern([entry]));
+    let next = buffer.appended.get(entry);
+    if (next === undefined) {
+      const repeats = buffer.entries.filter((each) => each === entry || each === entry.frozenTwin).length;
+      const full = repeats >= MAX_REPEATS || buffer.entries.length >= MAX_ENTRIES;
+      buffer.appended.set(entry, (next = full ? null : this.intern([...buffer.entries, entry])));
+    }
+    return next;
+  }
+
+  remove(buffer: StoreBuffer, position: number): StoreBuffer {
+    return (buffer.removed[position] ??= this.intern(buffer.entries.toSpliced(position, 1)));
+  }
+
+  freeze(buffer: StoreBuffer, position: number): StoreBuffer {
+    const entry = buffer.entries[position];
+    if (entry.frozenTwin === undefined) {
+      const id = this.context.locals.length;
+      const twin = new LocalNode(id, entry.kind, entry.local, undefined);
+      entry.frozenTwin = Object.assign(twin, entry, { id, frozen: true, alone: undefined });
+      this.context.locals.push(twin);
+    }
+    return this.intern(buffer.entries.with(position, entry.frozenTwin));
+  }
+
+  intern(entries: readonly LocalNode[]): StoreBuffer {
+    const key = entries.map((entry) => entry.id).join();
+    let buffer = this.byKey.get(key);
+    if (buffer === undefined) {
+      const ready = entries.flatMap((entry, position) =>
+        !entry.frozen && this.mayPass(entries, position, entry) ? [position] : [],
+      );
+      this.byKey.set(key, (buffer = new StoreBuffer(this.all.length, entries, ready, this.footprintOf(entries))));
+      this.all.push(buffer);
+    }
+    return buffer;
+  }
+
+  /** Whether `entry` may leave before the first `count` entries. */
+  mayPass(entries: readonly LocalNode[], count: number, entry: LocalNode): boolean {
+    for (let index = 0; index < count; index++)
+      if (holdsBack(entries[index], entry, this.context.rules.fifo)) return false;
+    return true;
+  }
+
+  private footprintOf(entries: readonly LocalNode[]): Footprint {
+    const { cells, lines, options } = this.context.program;
+    const footprint = new Footprint(cells.length);
+    for (const { kind, cell, line, frozen } of entries) {
+      footprint.notable ||= kind === Kind.Marker;
+      if (cell < 0 || frozen) continue;
+      if (kind === Kind.Store) addCell(footprint.writes, cell);
+      if (kind !== Kind.Store || options.orderedLines) for (const each of lines[line]) addCell(footprint.orders, each);
+    }
+    return footprint;
+  }
+}
+
+/** Preserved program order. It keeps a few more pairs with a weak flush, which can leave first in any case. */
+export function holdsBack(earlier: LocalNode, later: LocalNode, fifo: boolean): boolean {
+  if (later.kind === Kind.StoreFence || later.kind === Kind.StrongFlush || earlier.kind === Kind.StoreFence)
+    return true;
+  if (later.kind === Kind.WeakFlush) return earlier.line === later.line;
+  if (fifo || earlier.kind === Kind.StrongFlush || later.strength === Strength.Strong) return true;
+  if (earlier.kind === Kind.WeakFlush) return false;
+  if (earlier.strength === Strength.Strong || earlier.cell === later.cell) return true;
+  return earlier.strength === Strength.WriteBack && later.strength === Strength.WriteBack;
+}

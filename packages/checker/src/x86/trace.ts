@@ -1,0 +1,156 @@
+import type { Choices, Row, Trace, TraceStep } from '@afterimage/core';
+import type { Content } from './choices.js';
+import { Kind } from './locals.js';
+import { forcedTimes, promoteFlushes, unfinishedFlushes } from './persistence.js';
+import type { Tables } from './tables.js';
+import { type Happening, reads, type Timeline, trim } from './timeline.js';
+
+/** What a run must show. Rows hold null where anything will do. */
+export interface Ending {
+  /** Every event, or only what leads to the last few, to the markers and to the crash state. */
+  keep: 'all' | number;
+  /** It ends in a crash that leaves this. */
+  crash?: Row;
+  /** It ends with this in memory. */
+  visible?: Row;
+  /** The spec whose history ends with a return that cannot be explained. */
+  unexplained?: number;
+}
+
+/** How a group comes to hold what is wanted: from which content, and after which of its writes. */
+interface Fate {
+  start: Content;
+  writes: Happening[];
+}
+
+/**
+ * Turns the timeline of one run into steps of a literal machine. `start` gives what a group may hold at the start of the
+ * run, and `earlier` a trace that ends in a crash which leaves the given cells.
+ */
+export function traceOfRun(
+  tables: Tables,
+  whole: Timeline,
+  ending: Ending,
+  start: (group: number) => Choices,
+  earlier: ((memory: Row) => Trace) | undefined,
+): Trace {
+  const { program, layout, rules } = tables;
+  const startOf = (group: number): Choices => whole.decided.get(group) ?? start(group);
+  let fates = fatesOf(tables, whole, ending.crash, startOf);
+  if (fates === undefined && rules.promotes) {
+    promoteFlushes(whole);
+    fates = fatesOf(tables, whole, ending.crash, startOf);
+  }
+  if (fates === undefined) throw new Error('The search has reported a crash state that its run cannot leave.');
+
+  const all = whole.threads.flat().sort((a, b) => a.executed - b.executed);
+  const markers = all.filter(({ event }) => event.kind === 'marker');
+  const persisting = [...fates].flatMap(([group, { writes }]) =>
+    layout.groups[group].length > 1 ? writes : writes.slice(-1),
+  );
+  const timeline =
+    ending.keep === 'all' ? whole : trim(whole, [...all.slice(all.length - ending.keep), ...markers, ...persisting]);
+
+  const startRow: (number | null)[] = program.cells.map(() => null);
+  const startWith = (group: number, content: Content): void =>
+    layout.groups[group].forEach(
+      (cell, slot) => (startRow[cell] = program.cells[cell].persistent ? content[slot] : null),
+    );
+  for (const each of timeline.threads.flat())
+    if (reads(each) && !each.source) startWith(each.node.group, startOf(each.node.group).contents[0]);
+  for (const [group, { start: content, writes }] of fates)
+    if (writes.length === 0 || content.length > 1) startWith(group, content);
+  const writes = writesByGroup(whole);
+  for (const [group, content] of wantedContents(tables, ending.visible))
+    if (!writes.has(group) || content.length > 1)
+      startWith(group, writes.has(group) ? startOf(group).contents[0] : content);
+
+  const trace = earlier?.(startRow) ?? { kind: 'trace', events: [], steps: [] };
+  const persistedUntil = forcedTimes(timeline, tables);
+  for (const [group, { writes }] of fates)
+    persistedUntil.set(group, Math.max(persistedUntil.get(group) ?? -1, writes.at(-1)?.effective ?? -1));
+  appendRun(trace, tables, timeline, persistedUntil, ending);
+  return trace;
+}
+
+function* wantedContents({ layout, program }: Tables, row: Row | undefined): Iterable<[number, Content]> {
+  if (row === undefined) return;
+  for (const [group, cells] of layout.groups.entries())
+    if (program.cells[cells[0]].persistent && row[cells[0]] !== null) yield [group, cells.map((cell) => row[cell]!)];
+}
+
+function writesByGroup({ threads }: Timeline): Map<number, Happening[]> {
+  const byGroup = new Map<number, Happening[]>();
+  const writes = threads.flat().filter(({ written, effective }) => written !== undefined && effective !== undefined);
+  for (const write of writes.sort((a, b) => a.effective! - b.effective!)) {
+    if (!byGroup.has(write.node.group)) byGroup.set(write.node.group, []);
+    byGroup.get(write.node.group)!.push(write);
+  }
+  return byGroup;
+}
+
+/** For each wanted group, the fewest of its writes that may persist and leave that. Undefined if there is no way. */
+function fatesOf(
+  tables: Tables,
+  timeline: Timeline,
+  wanted: Row | undefined,
+  startOf: (group: number) => Choices,
+): Map<number, Fate> | undefined {
+  const [forced, byGroup] = [forcedTimes(timeline, tables), writesByGroup(timeline)];
+  const fates = new Map<number, Fate>();
+  for (const [group, target] of wantedContents(tables, wanted)) {
+    const isTarget = (content: Content): boolean => content.every((value, slot) => value === target[slot]);
+    const writes = byGroup.get(group) ?? [];
+    const start = startOf(group).contents.find(isTarget) ?? startOf(group).contents[0];
+    const content = [...start];
+    let count = 0;
+    for (
+      ;
+      count < writes.length && (writes[count].effective! <= (forced.get(group) ?? -1) || !isTarget(content));
+      count++
+    )
+      content[writes[count].node.slot] = writes[count].written!;
+    if (!isTarget(content)) return undefined;
+    fates.set(group, { start, writes: writes.slice(0, count) });
+  }
+  return fates;
+}
+
+/** Each store that persists does so as soon as it is visible. */
+function appendRun(
+  trace: Trace,
+  { program, rules }: Tables,
+  timeline: Timeline,
+  persistedUntil: Map<number, number>,
+  ending: Ending,
+): void {
+  const crashes = trace.steps.flatMap((step) => (step.kind === 'crash' ? [step.memory] : []));
+  const memory = crashes.at(-1)?.slice() ?? program.cells.map(({ initial }) => initial);
+  // Px86's flushes wait for nothing, but one that has left its buffer holds back every later store.
+  const flushesOrder = program.model === 'px86' || program.model === 'px86man';
+  const heldBack = new Set(
+    flushesOrder && ending.crash ? timeline.threads.flatMap((each) => [...unfinishedFlushes(each)]) : [],
+  );
+  const persists = ({ node, written, effective }: Happening): boolean => {
+    if (node.kind === Kind.Marker) return rules.crashes && ending.crash !== undefined;
+    if (written === undefined || !rules.crashes || !program.cells[node.cell].persistent) return false;
+    return flushesOrder && !ending.crash ? node.durable : effective! <= (persistedUntil.get(node.group) ?? -1);
+  };
+  const timed: [number, TraceStep, Happening][] = [];
+  for (const happening of timeline.threads.flat().sort((a, b) => a.executed - b.executed)) {
+    const { executed, effective, node } = happening;
+    const event = trace.events.push({ ...happening.event, run: crashes.length }) - 1;
+    timed.push([executed, { kind: 'execute', event }, happening]);
+    if (effective === undefined || heldBack.has(happening)) continue;
+    if (node.kind <= Kind.Marker)
+      timed.push([effective, { kind: effective < executed ? 'promote' : 'drain', event }, happening]);
+    if (persists(happening)) timed.push([effective, { kind: 'persist', event }, happening]);
+  }
+  for (const [, step, { node, written }] of timed.sort((a, b) => a[0] - b[0])) {
+    trace.steps.push(step);
+    if (step.kind === 'persist' && written !== undefined) memory[node.cell] = written;
+    if (step.kind === 'drain' && node.kind === Kind.Marker && ending.unexplained !== undefined)
+      trace.unexplained = { spec: ending.unexplained, event: step.event };
+  }
+  if (ending.crash) trace.steps.push({ kind: 'crash', memory });
+}
