@@ -84,8 +84,7 @@ function scopeOf({ model, options: { crashes, eadr, orderedLines } }: Program): 
 }
 
 /** Of a property that was decided without a witness: whether it describes states that the axioms reject. */
-const canAskWhyNot = ({ model }: Program, { kind }: Property): boolean =>
-  MODELS[model].family === 'x86' &&
-  ['invariant', 'crash-forbid', 'crash-allow', 'final-forbid', 'final-allow'].includes(kind);
+const canAskWhyNot = ({ model }: Program, property: Property): boolean =>
+  MODELS[model].family === 'x86' && 'formula' in property;
 
 const count = (n: number, one: string, many = `${one}s`): string => `${n} ${n === 1 ? one : many}`;

@@ -13,11 +13,12 @@ import { rejectedCandidate, type Target } from '@afterimage/models/x86/index';
 import type { Job } from './job.js';
 
 /** The states that each kind of property speaks of, and what its formula says of those that would be its witness. */
-const QUESTIONS: Partial<Record<FormulaKind, { kind: Target['kind']; wanted: boolean }>> = {
+const QUESTIONS: Record<FormulaKind, { kind: Target['kind']; wanted: boolean }> = {
   invariant: { kind: 'crash', wanted: false },
   'crash-forbid': { kind: 'crash', wanted: true },
   'crash-allow': { kind: 'crash', wanted: true },
   durable: { kind: 'finished', wanted: false },
+  recovered: { kind: 'recovered', wanted: false },
   'final-forbid': { kind: 'final', wanted: true },
   'final-allow': { kind: 'final', wanted: true },
 };
@@ -29,9 +30,7 @@ const QUESTIONS: Partial<Record<FormulaKind, { kind: Target['kind']; wanted: boo
 export function whyNot(program: Program, index: number, { budget }: Job): Picture | undefined {
   const property = program.properties[index];
   if (MODELS[program.model].family !== 'x86' || !('formula' in property)) return undefined;
-  const question = QUESTIONS[property.kind];
-  if (!question) return undefined;
-  const { kind, wanted } = question;
+  const { kind, wanted } = QUESTIONS[property.kind];
   const matches: Target['matches'] = (cell) => {
     try {
       return (evaluate(property.formula, { registers: [], cell, tick: () => budget.tick() }) !== 0) === wanted;

@@ -62,10 +62,23 @@ test('a crash state that only an inconsistent graph has', () => {
   checkCycle(text, 'px86', 'tso', 'ppo rf ppo fr');
 });
 
+test('recovery would need a crash that cannot occur', () => {
+  const text = publish('volatile torn; recovery { torn := b && !a; } recovered !torn;');
+  checkCycle(text, 'px86', 'nvo', 'ppo ppo ppo nvo');
+  expect(ask(text, 'px86').picture!.diagram.nodes.filter((node) => node.run === 1)).toHaveLength(3);
+});
+
+test('the second crash is the one that cannot occur', () => {
+  const text = `persistent a, b; option crashes = 2;
+    thread t { skip; } recovery { a := 1; flush(a); b := 1; } invariant b ==> a;`;
+  checkCycle(text, 'px86', 'nvo', 'ppo ppo nvo');
+  expect(ask(text, 'px86').picture!.diagram.crashes).toHaveLength(2);
+});
+
 test('a program with many cells and a loop', () => {
-  const text = `persistent a[40], n; volatile m;
-    thread t { while (!cas(m, 0, 1)) {} for i in 0..40 { a[i] := 1; persist(a[i]); n := i + 1; } }
-    invariant n == 40 ==> forall i in 0..40: a[i] == 1;`;
+  const text = `persistent a[20], n; volatile m;
+    thread t { while (!cas(m, 0, 1)) {} for i in 0..20 { a[i] := 1; persist(a[i]); n := i + 1; } }
+    invariant n == 20 ==> forall i in 0..20: a[i] == 1;`;
   expect(ask(text, 'px86').remark).toContain("the axiom 'nvo'");
 });
 

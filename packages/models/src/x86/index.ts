@@ -2,4 +2,5 @@
 export { operationalSearch } from './operational/search.js';
 export { type Reached, replayTrace } from './replay/replay.js';
 export { axiomaticSearch } from './axiomatic/search.js';
-export { rejectedCandidate, type Target } from './axiomatic/rejected.js';
+export { rejectedCandidate } from './axiomatic/rejected.js';
+export type { Target } from './axiomatic/target.js';

@@ -1,5 +1,6 @@
 import { allThreads, type Program, type TraceEvent } from '@afterimage/core';
 import { type Graph, type GraphEvent, INITIAL } from '../axioms/execution.js';
+import { initialMemory } from '../hardware.js';
 import type { Position } from '../positions.js';
 
 /** `shown` is absent for an initial store. `name` is the same in whatever order a graph is built. */
@@ -50,6 +51,16 @@ export const hasEnded = ({ trails }: Candidate, thread: number): boolean =>
 
 export const hasFinished = (program: Program, candidate: Candidate): boolean =>
   !candidate.recovering && program.threads.every((_, thread) => hasEnded(candidate, thread));
+
+export const hasRecovered = (program: Program, candidate: Candidate): boolean =>
+  candidate.recovering && hasEnded(candidate, program.threads.length);
+
+/** What a crash leaves, given the last store to persist of each persistent cell. */
+export function crashState(program: Program, { events }: Candidate, lastToPersist: readonly number[]): number[] {
+  const memory = initialMemory(program);
+  for (const store of lastToPersist.map((id) => events[id])) if ('cell' in store) memory[store.cell] = store.written!;
+  return memory;
+}
 
 /** The value of each cell's last store. */
 export const lastValues = ({ events, mo }: Candidate): number[] => mo.map((stores) => events[stores.at(-1)!].written!);

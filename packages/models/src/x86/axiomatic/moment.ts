@@ -2,7 +2,7 @@ import { type Explain, type Observer, type Program, UNROLL_CUT } from '@afterima
 import { faultOf, isWaiting } from '../events.js';
 import type { Position } from '../positions.js';
 import { type LastStore, lastStoreAfter, racesOf } from '../races.js';
-import { type Candidate, finalState, hasEnded, hasFinished, lastValues, positionsOf } from './candidate.js';
+import { type Candidate, finalState, hasFinished, hasRecovered, lastValues, positionsOf } from './candidate.js';
 import { pictureOf, type RunGraph } from './picture.js';
 
 /** Tells the observer what a consistent graph shows without a further crash. */
@@ -21,7 +21,7 @@ export function reportMoment(
     const state = finalState(program, candidate);
     if (isNew('final', state)) observer.final?.(state, explain());
   }
-  if (candidate.recovering && hasEnded(candidate, program.threads.length)) {
+  if (hasRecovered(program, candidate)) {
     const state = lastValues(candidate);
     if (isNew('recovered', state)) observer.recovered?.(state, explain());
   }

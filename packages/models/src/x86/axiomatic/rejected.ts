@@ -1,103 +1,90 @@
-import { type Budget, interpretersFor, type Label, type Picture, type Program } from '@afterimage/core';
-import { allHold, type Axiom, firstBroken } from '../../relations/index.js';
-import { allowsCrash, type Axiomatization } from '../axioms/axiomatization.js';
+import { type Budget, crashBound, interpretersFor, type Label, type Picture, type Program } from '@afterimage/core';
+import { allHold, type Axiom } from '../../relations/index.js';
 import { coherence } from '../axioms/consistency.js';
-import { crashOf, type Execution, executionOf } from '../axioms/execution.js';
+import type { Execution } from '../axioms/execution.js';
 import { axiomsOf } from '../axioms/index.js';
 import { hardwareOf, initialMemory } from '../hardware.js';
 import { Positions } from '../positions.js';
-import { type Candidate, finalState, hasFinished, markersOf, withMarkers } from './candidate.js';
+import { firstTimes } from '../reports.js';
+import { type Candidate, crashState } from './candidate.js';
 import { awaitsSource, candidates, type Enumeration } from './enumerate.js';
 import { labelOf, pictureOf } from './picture.js';
+import { type Judged, judgeCrash, reaching, type Target } from './target.js';
 
-/** The states in question. `finished` is NVM at the point where all threads have finished. */
-export interface Target {
-  kind: 'crash' | 'finished' | 'final';
-  matches(valueOf: (column: number) => number): boolean;
-  /** Values worth trying for a read, even if no run stores them. */
-  hints: readonly number[];
-}
-
-/** Any one candidate will do, so each attempt gives up early, and leaves time for the next. */
+/** Any one candidate will do, so each attempt gives up after so many graphs, and leaves time for the next. */
 const MOST_GRAPHS = 4000;
-const MOST_CRASHES = 300;
+const MOST_OF_A_SECOND_RUN = 200;
 
-/**
- * A candidate execution of the first run that reaches the target, with the cycle by which an axiom rejects it. The
- * least absurd come first: consistent but for the crash, then coherent, then anything.
- */
+/** A candidate execution that reaches the target, with the cycle by which an axiom rejects it. */
 export function rejectedCandidate(program: Program, target: Target, budget: Budget): Picture | undefined {
-  const model = axiomsOf(program.model);
-  const hw = hardwareOf(program, program.threads.length);
-  const base = { program, hw, budget, positions: new Positions(interpretersFor(program, { budget })) };
+  for (const runs of executionsReaching(program, target, budget)) {
+    const rejected = runs.find((run) => run.broken);
+    if (!rejected?.broken) continue;
+    const drawn = runs.map((run) => (run === rejected ? { ...run, cycle: rejected.broken?.cycle() } : run));
+    return pictureOf(program, drawn, remarkOn(program, rejected.candidate, rejected.broken));
+  }
+  return undefined;
+}
+
+/** The least absurd come first: consistent but for a crash, then coherent, then anything. */
+function* executionsReaching(program: Program, target: Target, budget: Budget): Iterable<Judged[]> {
+  const consistent: Enumeration = {
+    program,
+    budget,
+    hw: hardwareOf(program, program.threads.length),
+    positions: new Positions(interpretersFor(program, { budget })),
+    admits: (G) => allHold(axiomsOf(program.model).consistency(G)),
+  };
   const stored = program.cells.map(() => new Set(target.hints));
-  const foresees = (cell: number): Iterable<number> => stored[cell];
+  const foresees = (cell: number): Iterable<number> => [...stored[cell]];
   const coherent = (G: Execution): boolean => coherence(G).holds;
-  const attempts: Pick<Enumeration, 'admits' | 'foresees'>[] = [
-    ...(target.kind === 'final' ? [] : [{ admits: (G: Execution) => allHold(model.consistency(G)) }]),
-    { admits: coherent },
-    { admits: coherent, foresees },
-    { admits: () => true },
-    { admits: () => true, foresees },
-  ];
-  for (const attempt of attempts)
-    for (const depthFirst of [false, true]) {
-      let left = MOST_GRAPHS;
-      for (const [candidate] of candidates({ ...base, ...attempt, depthFirst }, initialMemory(program), 0)) {
-        const last = candidate.events.at(-1);
-        if (last?.written !== undefined && 'cell' in last) stored[last.cell].add(last.written);
-        const picture = candidate.events.some(awaitsSource) ? undefined : reject(base, model, target, candidate);
-        if (picture) return picture;
-        if (--left === 0) break;
-      }
-      if (left > 0) break;
+
+  function* inFirstRun(rules: Enumeration): Iterable<Judged[]> {
+    for (const candidate of sample(rules, initialMemory(program), 0, MOST_GRAPHS)) {
+      const last = candidate.events.at(-1);
+      if (last?.written !== undefined && 'cell' in last) stored[last.cell].add(last.written);
+      if (!candidate.events.some(awaitsSource)) for (const run of reaching(rules, target, candidate)) yield [run];
     }
-  return undefined;
+  }
+
+  if (target.kind === 'crash' || target.kind === 'finished') yield* inFirstRun(consistent);
+  if (program.recovery ?? program.options.restart) yield* inSecondRun(consistent, target);
+  if (target.kind === 'recovered') return;
+  for (const admits of [coherent, () => true]) {
+    yield* inFirstRun({ ...consistent, admits });
+    yield* inFirstRun({ ...consistent, admits, foresees });
+  }
 }
 
-function reject(
-  { program, hw, budget }: Pick<Enumeration, 'program' | 'hw' | 'budget'>,
-  model: Axiomatization,
-  target: Target,
-  graph: Candidate,
-): Picture | undefined {
-  if (target.kind !== 'crash' && !hasFinished(program, graph)) return undefined;
-  const candidate = target.kind === 'finished' ? withMarkers(graph, [...program.threads.keys()]) : graph;
-  const draw = (axiom: Axiom, lastToPersist?: number[]): Picture =>
-    pictureOf(program, [{ candidate, lastToPersist, cycle: axiom.cycle() }], remarkOn(program, candidate, axiom));
-  if (target.kind === 'final') {
-    const state = finalState(program, candidate);
-    const broken = target.matches((x) => state[x]) && firstBroken(model.consistency(executionOf(hw, candidate)));
-    return broken ? draw(broken) : undefined;
+/** After a crash, possible or not, that loses stores of one cell at most. */
+function* inSecondRun(rules: Enumeration, target: Target): Iterable<Judged[]> {
+  const { program } = rules;
+  if (crashBound(program) < (target.kind === 'crash' ? 2 : 1)) return;
+  const isNew = firstTimes();
+  const last = rules.budget.states + 5 * MOST_GRAPHS;
+  for (const first of sample(rules, initialMemory(program), 0, MOST_GRAPHS)) {
+    const orders = first.mo.filter((_, cell) => program.cells[cell].persistent);
+    const all = orders.map((stores) => stores.at(-1)!);
+    for (const μ of orders.flatMap((stores, index) => stores.map((store) => all.with(index, store)))) {
+      if (rules.budget.states > last) return;
+      const memory = crashState(program, first, μ);
+      if (!isNew(memory)) continue;
+      const crash = judgeCrash(rules, first, μ);
+      for (const second of sample(rules, memory, 1, MOST_OF_A_SECOND_RUN))
+        for (const run of reaching(rules, target, second)) yield [crash, run];
+    }
   }
-  for (const μ of matchingCrashes(candidate, target, budget)) {
-    const G = executionOf(hw, candidate);
-    const lastToPersist = [...μ, ...markersOf(candidate)];
-    const inconsistent = firstBroken(model.consistency(G));
-    if (inconsistent) return draw(inconsistent, lastToPersist);
-    const crash = crashOf(G, lastToPersist);
-    if (allowsCrash(model, G, crash, () => budget.tick())) continue;
-    const [axioms] = model.persistency!(G, crash);
-    return draw(firstBroken(axioms)!, lastToPersist);
-  }
-  return undefined;
 }
 
-/** A last store to persist for each cell that the target reads. Those that lose stores of few cells come first. */
-function* matchingCrashes({ events, mo }: Candidate, target: Target, budget: Budget): Iterable<number[]> {
-  const queue = [new Map<number, number>()];
-  for (const fixed of queue) {
-    budget.tick();
-    const μ = new Map(fixed);
-    const matches = target.matches((cell) => {
-      if (!μ.has(cell)) {
-        for (const store of mo[cell].slice(0, -1).reverse())
-          if (queue.length < MOST_CRASHES) queue.push(new Map([...μ, [cell, store]]));
-        μ.set(cell, mo[cell].at(-1)!);
-      }
-      return events[μ.get(cell)!].written!;
-    });
-    if (matches) yield [...μ.values()];
+/** The smallest graphs of a run, and if there are more than `most`, as many large ones. */
+function* sample(rules: Enumeration, memory: readonly number[], run: number, most: number): Iterable<Candidate> {
+  for (const depthFirst of [false, true]) {
+    let left = most;
+    for (const [candidate] of candidates({ ...rules, depthFirst }, memory, run)) {
+      yield candidate;
+      if (--left === 0) break;
+    }
+    if (left > 0) return;
   }
 }
 

@@ -12,10 +12,10 @@ import { allHold } from '../../relations/index.js';
 import { allowsCrash, type Axiomatization } from '../axioms/axiomatization.js';
 import { crashOf, type Execution, executionOf } from '../axioms/execution.js';
 import { axiomsOf } from '../axioms/index.js';
-import { afterCrash, hardwareOf, initialMemory } from '../hardware.js';
+import { hardwareOf, initialMemory } from '../hardware.js';
 import { Positions } from '../positions.js';
 import { firstTimes, isPoint, reportPoint } from '../reports.js';
-import { type Candidate, hasFinished, markersOf, positionsOf, withMarkers } from './candidate.js';
+import { type Candidate, crashState, hasFinished, markersOf, positionsOf, withMarkers } from './candidate.js';
 import { candidates, type Enumeration } from './enumerate.js';
 import { reportMoment } from './moment.js';
 import { pictureOf, type RunGraph } from './picture.js';
@@ -110,11 +110,9 @@ class GraphSearch {
     const markers = markersOf(candidate);
     for (const μ of product(cells.map((cell) => candidate.mo[cell]))) {
       budget.tick();
-      const m: number[] = [];
-      for (const [index, cell] of cells.entries()) m[cell] = candidate.events[μ[index]].written!;
-      const state = afterCrash(program, m);
+      const state = crashState(program, candidate, μ);
       const [key, lastToPersist] = [`${topic} ${state}`, [...μ, ...markers]];
-      if (this.known.has(key) || !allowsCrash(this.model, G, crashOf(G, lastToPersist), () => budget.tick())) continue;
+      if (this.known.has(key) || !allowsCrash(this.model, G, crashOf(G, lastToPersist), budget)) continue;
       this.known.add(key);
       yield [state, [...earlier, { candidate, lastToPersist }]];
     }

@@ -1,3 +1,4 @@
+import type { Budget } from '@afterimage/core';
 import { allHold, type Axiom } from '../../relations/index.js';
 import type { Crash, Execution } from './execution.js';
 
@@ -12,9 +13,9 @@ export interface Axiomatization {
   persistency?(G: Execution, crash: Crash): Iterable<Axiom[]>;
 }
 
-export function allowsCrash(model: Axiomatization, G: Execution, crash: Crash, tick: () => void): boolean {
+export function allowsCrash(model: Axiomatization, G: Execution, crash: Crash, budget: Budget): boolean {
   for (const axioms of model.persistency?.(G, crash) ?? []) {
-    tick();
+    budget.tick();
     if (allHold(axioms)) return true;
   }
   return false;
