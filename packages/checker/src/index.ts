@@ -11,3 +11,4 @@ export { type ListOptions, listStates } from './states.js';
 export { nthWitness, witnessForState } from './witnesses.js';
 export { fix } from './repair/index.js';
 export { stripFlushesAndFences } from './waste/index.js';
+export * from './compare/index.js';

@@ -1,0 +1,43 @@
+import { type Finding, type Fix, LimitReached, MODELS, type Program, type Report } from '@afterimage/core';
+import type { Job, Source } from '../job.js';
+import type { Verdicts } from '../verdicts.js';
+import { statementSpan } from '../wording.js';
+import { titleOf } from './edits.js';
+import type { Repair, Repairer } from './repairer.js';
+
+const SECONDS_FOR_ADVICE = 4;
+
+export const isX86 = ({ model }: Program): boolean => MODELS[model].family === 'x86';
+
+/** Nobody asked for advice, so each kind gets only a few seconds more than the verdicts took. */
+export const adviceJob = ({ budget, engine }: Job, { stats }: Report): Job => ({
+  engine,
+  budget: budget.portion(SECONDS_FOR_ADVICE + stats.milliseconds / 1000),
+});
+
+export const fixOf = (source: Source, { insertions, edits, cost }: Repair): Fix => ({
+  title: `${titleOf(source, insertions)} (cost ${cost})`,
+  edits,
+});
+
+/** An advisor lets `LimitReached` through, once it has offered what was found. */
+export function passOnLimit({ limit }: Repairer): void {
+  if (limit) throw new LimitReached(limit);
+}
+
+/** An error-level finding, with the property or else the failures that it stands for. */
+export interface ReportedError {
+  finding: Finding;
+  origins: number[];
+}
+
+export function reportedErrors(program: Program, verdicts: Verdicts, report: Report): ReportedError[] {
+  const failuresAt = ({ span, code }: Finding): number[] =>
+    verdicts.failures
+      .filter(({ kind, origin }) => kind === code && statementSpan(program, origin).start === span.start)
+      .map(({ origin }) => origin);
+  return report.findings
+    .filter(({ severity }) => severity === 'error')
+    .map((finding) => ({ finding, origins: finding.property === undefined ? failuresAt(finding) : [] }))
+    .filter(({ finding, origins }) => finding.property !== undefined || origins.length > 0);
+}

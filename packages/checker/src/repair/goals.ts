@@ -1,0 +1,133 @@
+import { LimitReached, type Program, type Property, UNROLL_CUT, type Witness } from '@afterimage/core';
+import type { Job } from '../job.js';
+import { judge } from '../judge.js';
+import { searchRaces } from '../races.js';
+import type { Failure, Verdicts } from '../verdicts.js';
+import type { Counterexample, Symptom } from './counterexample.js';
+import type { Goal } from './search.js';
+
+/** Which errors a repair has to remove, in terms that fit an edited text too. */
+export interface Scope {
+  /** Of all the properties, those to judge. */
+  properties(all: Property[]): Property[];
+  /** The offsets at which a failure, or a strong race, may remain. */
+  spared: number[];
+}
+
+export const WHOLE_FILE: Scope = { properties: (all) => all, spared: [] };
+
+export const isAllow = ({ kind }: Property): boolean => kind === 'crash-allow' || kind === 'final-allow';
+
+/** No error within the scope, and every `allow` of it met. */
+export class NoErrors implements Goal {
+  /** The bounds that cut the last search short, as they do that of the program itself. */
+  cuts: string[] = [];
+  private ownVerdicts?: Verdicts;
+
+  constructor(
+    private readonly program: Program,
+    private readonly scope: Scope,
+    private readonly job: Job,
+  ) {}
+
+  examine(edited: Program): ReturnType<Goal['examine']> {
+    const program = { ...edited, properties: this.scope.properties(edited.properties) };
+    const verdicts = judgeFully(program, this.job, this.scope.spared.length === 0);
+    const failures = verdicts.failures.filter(({ origin }) => !isSpared(this.program, this.scope, origin));
+    const errors = [
+      ...program.properties.flatMap((property, index) => {
+        const { holds, witness } = verdicts.properties[index];
+        return holds === false && witness ? [{ witness, symptom: symptomOfProperty(property) }] : [];
+      }),
+      ...failures.map((failure) => ({ witness: failure.witness, symptom: symptomOfFailure(failure) })),
+    ];
+    if (errors.length > 0) {
+      const examples = errors.flatMap(({ witness, symptom }) => counterexample(witness, symptom));
+      return examples.length > 0 ? examples : 'undecided';
+    }
+    if (verdicts.cuts.some((cut) => cut !== UNROLL_CUT && !this.own().cuts.includes(cut))) return 'undecided';
+    this.cuts = verdicts.cuts;
+    return this.unmet(verdicts, program.properties).length > 0 ? 'loses-allow' : [];
+  }
+
+  lostAllows(edited: Program): Property[] {
+    const properties = this.scope.properties(edited.properties);
+    return this.unmet(judgeFully({ ...edited, properties }, this.job), properties);
+  }
+
+  /** One that a bound leaves undecided is lost only if the program itself meets it. */
+  private unmet(verdicts: Verdicts, properties: Property[]): Property[] {
+    return properties.filter(
+      (property, index) =>
+        isAllow(property) && !(verdicts.properties[index].holds ?? !this.own().properties[index].holds),
+    );
+  }
+
+  private own(): Verdicts {
+    const properties = this.scope.properties(this.program.properties);
+    return (this.ownVerdicts ??= judgeFully({ ...this.program, properties }, this.job));
+  }
+}
+
+/** No strong race within the scope. */
+export class NoStrongRaces implements Goal {
+  cuts: string[] = [];
+
+  constructor(
+    private readonly program: Program,
+    private readonly scope: Scope,
+    private readonly job: Job,
+  ) {}
+
+  examine(edited: Program): Counterexample[] {
+    const { races, complete } = searchRaces(edited, { budget: this.job.budget, engine: this.job.engine });
+    this.cuts = complete ? [] : ['a bound cut the search for races short'];
+    return races.flatMap(({ race: { kind, access }, witness }) =>
+      kind === 'strong-race' && !isSpared(this.program, this.scope, access.origin)
+        ? counterexample(witness, { kind: 'race', ...access })
+        : [],
+    );
+  }
+
+  lostAllows(): Property[] {
+    return [];
+  }
+}
+
+/** Like `judge`, but lets `LimitReached` through. */
+export function judgeFully(program: Program, job: Job, stopAtFirstError = false): Verdicts {
+  const verdicts = judge(program, { budget: job.budget, engine: job.engine, stopAtFirstError });
+  if (verdicts.limit) throw new LimitReached(verdicts.limit);
+  return verdicts;
+}
+
+/** An origin that the program lacks is that of an insertion. */
+const isSpared = ({ origins }: Program, { spared }: Scope, origin: number): boolean =>
+  origin < origins.length && spared.includes(origins[origin].span.start);
+
+const counterexample = (trace: Witness | undefined, symptom: Symptom): Counterexample[] =>
+  trace?.kind === 'trace' ? [{ trace, symptom }] : [];
+
+function symptomOfProperty(property: Property): Symptom {
+  switch (property.kind) {
+    case 'invariant':
+    case 'durable':
+    case 'crash-forbid':
+      return { kind: 'nvm', formula: property.formula, expected: property.kind !== 'crash-forbid' };
+    case 'crash-allow':
+      return { kind: 'nvm', formula: property.formula };
+    case 'recovered':
+      return { kind: 'recovered', formula: property.formula };
+    case 'linearizable':
+      return { kind: 'history' };
+    default:
+      return { kind: 'run' };
+  }
+}
+
+function symptomOfFailure(failure: Failure): Symptom {
+  const { origin } = failure;
+  return failure.kind === 'not-durable'
+    ? { kind: 'durable', origin }
+    : { kind: 'fault', thread: failure.thread, origin };
+}

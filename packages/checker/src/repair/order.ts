@@ -1,0 +1,35 @@
+import type { Program, TraceEvent } from '@afterimage/core';
+
+/**
+ * How an access is ordered with the others of its thread, as in the table of `pex86`, which has the other models as
+ * special cases. `strict` is an update, or a load that waits for the store buffer.
+ */
+export type AccessClass = 'load' | 'strict' | 'store' | 'strongStore' | 'weakStore';
+
+export const isSequential = ({ model }: Program): boolean => model === 'psc' || model === 'pscfin' || model === 'sc';
+
+/** Undefined for an event that is no access. A call begins like a load; a marker is a store to a cell of its own. */
+export function classOf({ model, cells }: Program, event: TraceEvent): AccessClass | undefined {
+  const type = model === 'spso' ? 'wc' : 'cell' in event ? cells[event.cell].type : 'wb';
+  switch (event.kind) {
+    case 'call':
+      return 'load';
+    case 'load':
+      return type === 'wb' || type === 'wt' ? 'load' : 'strict';
+    case 'update':
+      return 'strict';
+    case 'marker':
+    case 'return':
+      return 'store';
+    case 'store':
+      if (type === 'uc') return 'strongStore';
+      if (type === 'wc' || event.nonTemporal) return 'weakStore';
+      return type === 'wt' ? 'strongStore' : 'store';
+    default:
+      return undefined;
+  }
+}
+
+/** Whether a write is durable as soon as it is visible, so that it needs no flush. */
+export const skipsCache = ({ model, cells, options }: Program, event: TraceEvent & { cell: number }): boolean =>
+  options.eadr || cells[event.cell].type !== 'wb' || (model === 'pex86' && event.kind === 'store' && event.nonTemporal);

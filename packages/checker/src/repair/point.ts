@@ -1,0 +1,65 @@
+import type { Program } from '@afterimage/core';
+import type { Barrier } from './barriers.js';
+import type { Node } from './graph.js';
+import { isSequential } from './order.js';
+
+/** A place in a strand, which knows what a barrier there would come after and hold back. */
+export class Point {
+  readonly hasWeakStores: boolean;
+  private next = 0;
+  /** The past of all earlier nodes; of those that `sfence` waits for; of those that a weak flush of any line waits for. */
+  private all = 0n;
+  private beforeFence = 0n;
+  private beforeWeakFlush = 0n;
+  private readonly storesByLine = new Map<number, bigint>();
+  private laterLoads = 0n;
+  private laterStores = 0n;
+
+  constructor(
+    private readonly program: Program,
+    private readonly strand: number,
+    private readonly nodes: Node[],
+    /** No other thread could notice that a load passes a store. */
+    alone: boolean,
+  ) {
+    this.hasWeakStores = nodes.some((node) => node.class === 'weakStore');
+    for (const node of nodes) {
+      if (node.class === 'load') this.laterLoads |= alone || isSequential(program) ? 0n : node.bit;
+      else if (this.hasWeakStores) this.laterStores |= node.bit;
+    }
+    this.advance();
+  }
+
+  /** Nothing that the error needs comes later, so a barrier here need not have taken effect. */
+  get atEnd(): boolean {
+    return this.next === this.nodes.length;
+  }
+
+  advance(): void {
+    const node = this.nodes[this.next++];
+    this.laterLoads &= ~node.bit;
+    this.laterStores &= ~node.bit;
+    this.all |= node.past;
+    if (node.class === 'load' && this.program.model === 'px86man') return;
+    this.beforeFence |= node.past;
+    if (node.class === 'load' || node.class === 'strict' || isSequential(this.program))
+      this.beforeWeakFlush |= node.past;
+    else if (node.cell !== undefined) {
+      const { line } = this.program.cells[node.cell];
+      this.storesByLine.set(line, (this.storesByLine.get(line) ?? 0n) | node.past);
+    }
+  }
+
+  fence(kind: 'sfence' | 'mfence', time: number): Barrier {
+    const [past, holdsBack] =
+      kind === 'sfence' ? [this.beforeFence, this.laterStores] : [this.all, this.laterStores | this.laterLoads];
+    return { kind: 'fence', strand: this.strand, time, past, holdsBack, lost: 0n };
+  }
+
+  flush(strong: boolean, time: number, line: number, lost: bigint): Barrier {
+    const { strand } = this;
+    if (strong) return { kind: 'strongFlush', strand, time, past: this.beforeFence, holdsBack: this.laterStores, lost };
+    const past = this.beforeWeakFlush | (this.storesByLine.get(line) ?? 0n);
+    return { kind: 'weakFlush', strand, time, past, holdsBack: 0n, lost };
+  }
+}
