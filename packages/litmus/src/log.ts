@@ -58,10 +58,14 @@ const satisfies = (state: Row, formula: Expr): boolean =>
   evaluate(formula, { registers: NO_REGISTERS, cell: (column) => state[column]! }) !== 0;
 
 /** The states that pass the filter, sorted, and one of those that look alike. */
-function listedStates({ columns, filter }: LitmusTest, states: readonly Row[]): Row[] {
+function listedStates({ columns, filter, addresses }: LitmusTest, states: readonly Row[]): Row[] {
+  // Addresses come after numbers, by name.
+  const byName = addresses.toSorted(([, a], [, b]) => (a < b ? -1 : 1));
+  const ranks = new Map(byName.map(([address], index) => [address, 2 ** 31 + index]));
+  const rank = ranks.size === 0 ? (value: number) => value : (value: number) => ranks.get(value) ?? value;
   const shown = columns.map(({ column }) => column);
   const order = (a: Row, b: Row): number => {
-    for (const column of shown) if (a[column] !== b[column]) return a[column]! - b[column]!;
+    for (const column of shown) if (a[column] !== b[column]) return rank(a[column]!) - rank(b[column]!);
     return 0;
   };
   const sorted = states.filter((state) => !filter || satisfies(state, filter)).sort(order);

@@ -1,0 +1,63 @@
+import type { Compiled, FindingCode, ModelName, Program, Report, Span } from '@afterimage/core';
+import { isStronger, isTransactionModel } from '@afterimage/models/transactions/index';
+import { check } from '../check.js';
+import type { Job } from '../job.js';
+
+export interface ModelVerdicts {
+  properties: { name: string | null; span: Span }[];
+  rows: ModelRow[];
+  /** The weakest transaction models under which everything is known to hold. */
+  weakest: ModelName[];
+}
+
+export interface ModelRow {
+  model: ModelName;
+  status: Report['status'];
+  /** For each property; null if undecided. */
+  holds: (boolean | null)[];
+  errors: FindingCode[];
+  /** Whether there is no error; null if undecided. */
+  passes: boolean | null;
+}
+
+/** A program's verdicts under each model. One that is slow to check gets no more than its share of the time. */
+export function verdictsByModel(
+  program: Program,
+  compileUnder: (model: ModelName) => Compiled,
+  { models = program.fittingModels, ...job }: Job & { models?: ModelName[] },
+): ModelVerdicts {
+  const rowWithin = (model: ModelName, seconds: number): ModelRow => {
+    const compiled = compileUnder(model);
+    if (compiled.program === undefined)
+      return {
+        model,
+        status: 'invalid',
+        holds: program.properties.map(() => null),
+        errors: errorsOf(compiled),
+        passes: null,
+      };
+    const budget = job.budget.portion(seconds);
+    const report = check({ program: compiled.program, text: '' }, { ...job, budget, verdictsOnly: true });
+    if (budget.secondsLeft === 0) timedOut.set(model, seconds);
+    const [{ status }, errors] = [report, errorsOf(report)];
+    const passes = errors.length > 0 ? false : status === 'complete' ? true : null;
+    return { model, status, holds: report.properties.map(({ holds }) => holds), errors, passes };
+  };
+
+  const timedOut = new Map<ModelName, number>();
+  const rows = models.map((model, index) => rowWithin(model, job.budget.secondsLeft / (models.length - index)));
+  for (const [index, [model, had]] of [...timedOut].entries()) {
+    const seconds = job.budget.secondsLeft / (timedOut.size - index);
+    if (seconds > 2 * had) rows[models.indexOf(model)] = rowWithin(model, seconds);
+  }
+
+  const passing = rows.flatMap(({ model, passes }) => (passes && isTransactionModel(model) ? [model] : []));
+  return {
+    properties: program.properties.map(({ name, span }) => ({ name: name ?? null, span })),
+    rows,
+    weakest: passing.filter((model) => !passing.some((other) => isStronger(model, other))),
+  };
+}
+
+const errorsOf = ({ findings }: Pick<Report, 'findings'>): FindingCode[] =>
+  [...new Set(findings.filter(({ severity }) => severity === 'error').map(({ code }) => code))].sort();

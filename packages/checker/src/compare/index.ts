@@ -1,0 +1,3 @@
+export { type ModelRow, type ModelVerdicts, verdictsByModel } from './by-model.js';
+export { compare } from './compare.js';
+export type { ComparedKind, CompareOptions, Comparison, Differences } from './comparison.js';
