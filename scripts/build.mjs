@@ -16,6 +16,8 @@ const { values: options } = parseArgs({
 });
 const outdir = resolve(options.outdir);
 
+const LIBRARY = 'packages/driver/src/library.ts';
+
 const targets = {
   /** tools.cjs holds the command line and the worker, and loads language.cjs on demand. The others start it. */
   async cli() {
@@ -41,11 +43,10 @@ const targets = {
       format: 'iife',
       target: 'es2022',
     }),
-  async library() {
-    const entry = 'packages/driver/src/library.ts';
-    await bundleForNode({ library: entry });
+  library: () => bundleForNode({ library: LIBRARY }),
+  async types() {
     const { writeDeclarations } = await import('./declarations.mjs');
-    writeDeclarations(join(root, entry), join(outdir, 'library.d.cts'));
+    writeDeclarations(join(root, LIBRARY), join(outdir, 'library.d.cts'));
   },
 };
 

@@ -16,6 +16,10 @@ export function writeDeclarations(entry, target) {
     declaration: true,
     emitDeclarationOnly: true,
     rootDir: root,
+    lib: ['lib.es2023.d.ts'],
+    types: [],
+    // TypeScript declares nothing that it reached through node_modules.
+    paths: { '@afterimage/core': [join(root, 'packages', 'core', 'src', 'index.ts')] },
   };
   const program = ts.createProgram([entry], settings);
 

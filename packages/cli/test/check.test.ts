@@ -109,8 +109,8 @@ describe('limits', () => {
   });
 
   test.each([
-    ['--max-memory 48', {}],
-    ['--jobs 1', { NODE_OPTIONS: '--max-old-space-size=64' }],
+    ['--max-memory 30', {}],
+    ['--jobs 1', { NODE_OPTIONS: '--max-old-space-size=40' }],
   ])('running out of memory is incomplete, and the next file is checked (%s)', (flags, env) => {
     cli.write({ 'a.pmem': ENDLESS, 'b.pmem': CORRECT });
     const { status, stdout, stderr } = cli.run(`check a.pmem b.pmem --engine operational ${flags}`, { env });

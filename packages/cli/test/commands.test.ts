@@ -82,7 +82,7 @@ describe('graph', () => {
     cli.write({ 'a.pmem': `${BROKEN}crash allow other: data == 42;` });
     expect(cli.run('graph a.pmem')).toMatchObject({ status: 0, stdout: expect.stringContaining('<svg') });
     expect(cli.run('graph a.pmem --property other --format dot -o a.dot')).toMatchObject({ status: 0, stdout: '' });
-    expect(cli.read('a.dot')).toMatch(/digraph[^]*other/);
+    expect(cli.read('a.dot')).toMatch(/digraph[^]*data = 42, flag = 0/);
     expect(cli.run('graph a.pmem --property no')).toMatchObject({
       status: 2,
       stderr: expect.stringContaining('published'),

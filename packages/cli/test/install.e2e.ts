@@ -30,7 +30,7 @@ function snapshot(): string {
 function tarball(): string {
   const [clone, folder] = [snapshot(), temporaryFolder()];
   run(clone, 'npm', 'ci', '--prefer-offline');
-  expect(run(clone, 'npx', 'afterimage', 'check', 'examples/publish.pmem')).toContain('holds');
+  expect(run(clone, 'npx', 'afterimage', 'fix', 'examples/publish.pmem')).toContain('sfence;');
   run(clone, 'npm', 'pack', '--pack-destination', folder);
   return join(folder, readdirSync(folder)[0]);
 }
