@@ -1,5 +1,4 @@
-import * as checker from '@afterimage/checker';
-import type { Job } from '@afterimage/checker';
+import { listStates, type Job } from '@afterimage/checker';
 import { columnName, constant, RuntimeFault, type Program } from '@afterimage/core';
 import { herdLog, type LitmusTest } from '@afterimage/litmus';
 import { inputError, type Invalid } from './outcome.js';
@@ -13,7 +12,7 @@ export function logOf(
   job: Job,
 ): Results['herd-log'] | Invalid {
   const started = Date.now();
-  const finals = checker.listStates(program, { kind: 'final' }, { ...job, limit: Infinity });
+  const finals = listStates(program, { kind: 'final' }, { ...job, limit: Infinity });
   try {
     const log = herdLog(test ?? asTest(program, name), finals, (Date.now() - started) / 1000);
     return { status: finals.status, reason: finals.reason, log };

@@ -1,5 +1,15 @@
-import * as checker from '@afterimage/checker';
-import type { CheckCache, Source } from '@afterimage/checker';
+import {
+  check,
+  compare,
+  fix,
+  listStates,
+  nthWitness,
+  verdictsByModel,
+  whyNot,
+  witnessForState,
+  type CheckCache,
+  type Source,
+} from '@afterimage/checker';
 import { Budget, LimitReached, type Compiled, type ModelName, type Program, type Report } from '@afterimage/core';
 import type { LitmusTest } from '@afterimage/litmus';
 import { loadFrontEnd, type FrontEnd } from './front-end.js';
@@ -57,39 +67,39 @@ function perform(task: Task, source: Subject, otherFrontEnd: FrontEnd, host: Hos
   const { cache, cancelled, onProgress, onReport } = host;
   const limits = limitsOf(task);
   const budget = new Budget({ ...limits, usedBytes: memoryMeter(limits.megabytes), cancelled, onProgress });
-  const job = { budget, engine: task.engine };
-  const done = (value: unknown): Outcome<unknown> => ({ status: 'done', value, program });
+  const job = { budget, engine: task.engine, cache };
+  const done = (value: unknown): Outcome<unknown> => {
+    // "There is none" may only mean that a limit came first. Then this throws it again.
+    if (value === undefined) budget.tick();
+    return { status: 'done', value, program };
+  };
 
   switch (task.kind) {
     case 'check':
-      return done(checker.check(source, { ...job, verdictsOnly: task.verdictsOnly, cache, onReport }));
+      return done(check(source, { ...job, verdictsOnly: task.verdictsOnly, onReport }));
     case 'states':
     case 'state-witness': {
       const query = resolveQuery(program, task.query);
       if ('status' in query) return query;
       return task.kind === 'states'
-        ? done(checker.listStates(program, query, { ...job, limit: task.limit, badFirst: task.badFirst, cache }))
-        : done(checker.witnessForState(program, query, task.row, job));
+        ? done(listStates(program, query, { ...job, limit: task.limit, badFirst: task.badFirst }))
+        : done(witnessForState(program, query, task.row, job));
     }
     case 'nth-witness':
-      return done(checker.nthWitness(program, task.property, task.n, job));
-    case 'why-not': {
-      const picture = checker.whyNot(program, task.property, job);
-      // If a limit is why there is none, this throws it again.
-      if (picture === undefined) budget.tick();
-      return done(picture);
-    }
+      return done(nthWitness(program, task.property, task.n, job));
+    case 'why-not':
+      return done(whyNot(program, task.property, job));
     case 'fix':
-      return done(checker.fix(source, task.goal, job));
+      return done(fix(source, task.goal, job));
     case 'compare': {
       const other = compileSource(task.other, otherFrontEnd);
       if ('status' in other) return { ...other, inOther: true };
-      const comparison = checker.compare(program, other.program, { ...job, ...task.options });
+      const comparison = compare(program, other.program, { ...job, ...task.options });
       if (comparison.status === 'invalid') return inputError(comparison.reason ?? 'The two cannot be compared.');
       return done({ ...comparison, other: other.program });
     }
     case 'models':
-      return done(checker.verdictsByModel(program, source.compileUnder, { ...job, models: task.models }));
+      return done(verdictsByModel(program, source.compileUnder, { ...job, models: task.models }));
     case 'herd-log': {
       const result = logOf(program, source.test, task.name, job);
       return result.status === 'invalid' ? result : done(result);

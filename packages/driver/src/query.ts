@@ -8,7 +8,10 @@ export function resolveQuery(program: Program, query: Query): StateQuery | Inval
   if (!hasFeature(program.model, 'crashes')) {
     const other = program.fittingModels.find((model) => hasFeature(model, 'crashes'));
     const advice = other === undefined ? '' : `, or use a model with crashes, such as '${other}'`;
-    return inputError(`Model '${program.model}' has no crashes. Ask for final states${advice}.`, 'unsupported');
+    return inputError(
+      `Model '${program.model}' has no crashes. Ask for its final states (--final)${advice}.`,
+      'unsupported',
+    );
   }
   if (query.kind === 'recovered' && program.recovery === undefined) {
     return inputError("There are no states after recovery: the program has no 'recovery'.");

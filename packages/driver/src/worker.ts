@@ -1,6 +1,5 @@
 import { parentPort, workerData } from 'node:worker_threads';
-import * as checker from '@afterimage/checker';
-import type { CheckCache } from '@afterimage/checker';
+import { CheckCache } from '@afterimage/checker';
 import type { Reply, Request, WorkerData } from './messages.js';
 import { prepare } from './perform.js';
 import type { Task } from './task.js';
@@ -34,7 +33,7 @@ async function run(task: Task, key: string | undefined): Promise<void> {
 }
 
 function cacheFor(key: string): CheckCache {
-  const cache = caches.get(key) ?? new checker.CheckCache();
+  const cache = caches.get(key) ?? new CheckCache();
   caches.delete(key);
   caches.set(key, cache);
   const [oldest] = caches.keys();

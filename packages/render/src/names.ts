@@ -23,7 +23,8 @@ export function lineOf(program: Program, origin: number | undefined): string {
 
 export function propertyTitle(program: Program, index: number): string {
   const property = program.properties[index];
-  return printable(property.name ?? `${keywordsOf(property)} on line ${property.span.line}`);
+  const place = property.span.end === 0 ? `(added as property ${index + 1})` : `on line ${property.span.line}`;
+  return printable(property.name ?? `${keywordsOf(property)} ${place}`);
 }
 
 function keywordsOf(property: Property): string {
