@@ -1,8 +1,8 @@
-import type { Compiled, CompileOptions } from '@afterimage/core';
-import type { LitmusTest } from '@afterimage/litmus';
+import type { CompileOptions } from '@afterimage/core';
+import type { CompiledLitmus } from '@afterimage/litmus';
 import type { Input } from './task.js';
 
-export type FrontEnd = (text: string, options?: CompileOptions) => Compiled & { test?: LitmusTest };
+export type FrontEnd = (text: string, options?: CompileOptions) => CompiledLitmus;
 
 /** Loaded on demand: Langium takes longer to start than a hundred litmus tests take to check. */
 export async function loadFrontEnd({ language, options }: Omit<Input, 'text'>): Promise<FrontEnd> {

@@ -1,5 +1,5 @@
-import { listStates, type Job } from '@afterimage/checker';
-import { columnName, constant, RuntimeFault, type Program } from '@afterimage/core';
+import { limitReason, searchFor, type Job } from '@afterimage/checker';
+import { columnName, constant, LimitReached, RuntimeFault, type Fault, type Program, type Row } from '@afterimage/core';
 import { herdLog, type LitmusTest } from '@afterimage/litmus';
 import { inputError, type Invalid } from './outcome.js';
 import type { Results } from './task.js';
@@ -12,7 +12,8 @@ export function logOf(
   job: Job,
 ): Results['herd-log'] | Invalid {
   const started = Date.now();
-  const finals = listStates(program, { kind: 'final' }, { ...job, limit: Infinity });
+  const finals = finalStates(program, job);
+  if (test && finals.fault) return faultError(program, finals.fault);
   try {
     const log = herdLog(test ?? asTest(program, name), finals, (Date.now() - started) / 1000);
     return { status: finals.status, reason: finals.reason, log };
@@ -20,6 +21,32 @@ export function logOf(
     if (error instanceof RuntimeFault) return inputError(`The condition cannot be evaluated: ${error.message}`);
     throw error;
   }
+}
+
+type Finals = Omit<Results['herd-log'], 'log'> & { states: Row[]; fault?: Fault };
+
+/** Unsorted and with repeats, since the log sorts them by its own columns anyway. */
+function finalStates(program: Program, { engine, budget }: Job): Finals {
+  const finals: Finals = { status: 'complete', states: [] };
+  const cut = (reason: string): void => void Object.assign(finals, { status: 'incomplete', reason });
+  try {
+    const observer = {
+      final: (state: Row) => finals.states.push(state),
+      fault: (fault: Fault) => (finals.fault ??= fault),
+      cut,
+    };
+    searchFor(program.model, engine)(program, observer, budget);
+  } catch (error) {
+    if (!(error instanceof LimitReached)) throw error;
+    cut(limitReason(error.limit));
+  }
+  return finals;
+}
+
+/** The runs that stop at a fault have no final state, so a log without them would mislead. */
+function faultError({ origins }: Program, { origin, message }: Fault): Invalid {
+  const finding = { code: 'runtime-error', severity: 'error', span: origins[origin].span } as const;
+  return { status: 'invalid', findings: [{ ...finding, message: `In some run of this test, ${message}.` }] };
 }
 
 /** The first `final` property is the condition. States show the locals, then every cell. */

@@ -14,7 +14,7 @@ export async function runHere<T extends Task>(
   const known: Pick<Stopped, 'program' | 'partial'> = {};
   const resumeOptimiser = pauseOptimiser(task.input);
   const outcome =
-    withWatchdog(killAfterMilliseconds(limitsOf(task).seconds), () =>
+    withWatchdog(task, () =>
       perform({
         onProgram: (program) => {
           known.program = program;
@@ -55,7 +55,10 @@ function pauseOptimiser({ language, text }: Input): () => void {
 let watched: { script: Script; context: Context } | undefined;
 
 /** Gives undefined if the time ran out. Only `vm` can interrupt a loop that never looks at its budget. */
-function withWatchdog<T>(timeout: number, work: () => T): T | undefined {
+function withWatchdog<T>(task: Task, work: () => T): T | undefined {
+  // The watchdog is a thread, which costs as much as a litmus test. Those come in thousands, and expand nothing.
+  if (task.input.language === 'litmus') return work();
+  const timeout = killAfterMilliseconds(limitsOf(task).seconds);
   watched ??= { script: new Script('work()'), context: createContext() };
   watched.context.work = work;
   try {

@@ -50,14 +50,15 @@ interface Subject extends Source {
   compileUnder: (model: ModelName) => Compiled;
 }
 
-function compileSource({ text, language, options }: Input, frontEnd: FrontEnd): Subject | Invalid {
-  const { program, findings, test } = frontEnd(text, options);
+function compileSource({ text, options }: Input, frontEnd: FrontEnd): Subject | Invalid {
+  const { program, findings, test, notation } = frontEnd(text, options);
   if (program === undefined) return { status: 'invalid', findings };
   return {
     program,
     text,
     test,
-    recompile: language === 'pmem' ? (edited) => frontEnd(edited, options) : undefined,
+    notation,
+    recompile: (edited) => frontEnd(edited, options),
     compileUnder: (model) => frontEnd(text, { ...options, model }),
   };
 }

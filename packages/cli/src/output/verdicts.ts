@@ -1,4 +1,4 @@
-import { crashBound, hasFeature, type Program, type Report, type Severity } from '@afterimage/core';
+import { allThreads, crashBound, hasFeature, type Program, type Report, type Severity } from '@afterimage/core';
 import { plural, propertyTitle } from '@afterimage/render';
 import { findingLines } from './findings.js';
 import { styled, type Line } from './terminal.js';
@@ -7,6 +7,7 @@ import { styled, type Line } from './terminal.js';
 export function reportLines(path: string, report: Report, text?: string, program?: Program): Line[] {
   const findings = findingLines(path, report.findings, text, program);
   if (program === undefined) return findings;
+  const notes = allThreads(program).length > 0 ? report.notes : ['The file has no thread.', ...report.notes];
   return [
     ...findings,
     [styled('bold', `${path}: `), `${tally(report)} ${scopeOf(program)}`],
@@ -16,7 +17,7 @@ export function reportLines(path: string, report: Report, text?: string, program
       '  ',
       propertyTitle(program, index),
     ]),
-    ...report.notes.map((note): Line => ['  ', styled('blue', 'note: '), note]),
+    ...notes.map((note): Line => ['  ', styled('blue', 'note: '), note]),
   ];
 }
 
