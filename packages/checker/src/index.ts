@@ -12,3 +12,4 @@ export { nthWitness, witnessForState } from './witnesses.js';
 export { fix } from './repair/index.js';
 export { stripFlushesAndFences } from './waste/index.js';
 export * from './compare/index.js';
+export { limitReason } from './jury.js';

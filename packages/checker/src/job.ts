@@ -1,4 +1,4 @@
-import type { Budget, Compiled, EngineName, Finding, Fix, Program, Report } from '@afterimage/core';
+import type { Budget, Compiled, EngineName, Finding, Fix, Notation, Program, Report } from '@afterimage/core';
 import type { CheckCache } from './cache.js';
 import type { Verdicts } from './verdicts.js';
 
@@ -15,8 +15,10 @@ export interface Job {
 export interface Source {
   program: Program;
   text: string;
-  /** Compiles an edited text with the options that gave `program`. Absent if edits cannot be offered (`.litmus`). */
+  /** Compiles an edited text with the options that gave `program`. Without it, no edit is offered. */
   recompile?: (text: string) => Compiled;
+  /** For a text that is not `.pmem`. */
+  notation?: Notation;
 }
 
 /** An analysis that runs after the verdicts are known, and adds to the report. It lets `LimitReached` through. */

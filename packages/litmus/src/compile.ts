@@ -8,6 +8,7 @@ import {
   MODEL_NAMES,
   type ModelName,
   MODELS,
+  type Notation,
   type Program,
 } from '@afterimage/core';
 import { conditionProperty, lowerProposition, placeText, propositionText } from './condition.js';
@@ -20,11 +21,12 @@ import {
 import type { LitmusTest, LogColumn } from './log.js';
 import { lowerThreads } from './lower-threads.js';
 import { cellNames, Memory } from './memory.js';
+import { notationOf } from './notation.js';
 import { parseTest } from './parse.js';
 import { isStatement, type Place, placesIn, Refusal, type TestSyntax } from './syntax.js';
 import { registerIndex } from './thread-builder.js';
 
-export type CompiledLitmus = Compiled & { test?: LitmusTest };
+export type CompiledLitmus = Compiled & { test?: LitmusTest; notation?: Notation };
 
 /** `options.properties` are in the syntax of `.pmem`, and so need `compilePmem`, which is costly to load. */
 export function compileLitmus(text: string, options: CompileOptions = {}, compilePmem?: PmemCompiler): CompiledLitmus {
@@ -40,7 +42,8 @@ export function compileLitmus(text: string, options: CompileOptions = {}, compil
     const extra =
       properties.length > 0 ? compileExtraProperties(syntax, memory, { model, properties }, compilePmem!) : undefined;
     if (extra && 'errors' in extra) return { findings: extra.errors };
-    return { ...assemble(syntax, memory, lines, { model, fittingModels }, extra), findings: [] };
+    const { program, test } = assemble(syntax, memory, lines, { model, fittingModels }, extra);
+    return { program, test, notation: notationOf(text, syntax, memory, program), findings: [] };
   } catch (refusal) {
     if (!(refusal instanceof Refusal)) throw refusal;
     const { code, at, message } = refusal;

@@ -43,7 +43,7 @@ const LOCKABLE = ['add', 'sub', 'and', 'or', 'xor', 'inc', 'dec', 'xchg', 'xadd'
 /** Their one memory operand is the destination, wherever it stands: herd7 and the assemblers disagree on its place. */
 const EXCHANGES = ['xchg', 'xadd', 'cmpxchg'];
 
-export function parseStatement(scanner: Scanner): Statement {
+export function parseStatement(scanner: Scanner): Omit<Statement, 'row' | 'isLabelled'> {
   const start = scanner.position;
   const locked = scanner.accept(/lock\b/iy) !== undefined;
   if (locked) scanner.accept(';');

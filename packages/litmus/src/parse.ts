@@ -20,12 +20,25 @@ export function parseTest(text: string): TestSyntax {
   const scanner = new Scanner(text);
   const name = parseHeader(scanner);
   const initial = parseInitialState(scanner);
-  const threads = parseThreads(scanner);
+  const start = scanner.position;
+  const threads = parseHeadings(scanner);
+  const headings = scanner.since(start);
+  parseRows(scanner, threads);
   const locations = parseLocations(scanner);
   const filter = parseFilter(scanner);
   const condition = parseCondition(scanner);
   if (!scanner.atEnd) scanner.unexpected(condition ? 'the end of the test' : "'exists', '~exists' or 'forall'");
-  return { dialect: scanner.dialect, name, initial, threads, locations, filter, condition, tooWide: scanner.tooWide };
+  return {
+    dialect: scanner.dialect,
+    name,
+    initial,
+    headings,
+    threads,
+    locations,
+    filter,
+    condition,
+    tooWide: scanner.tooWide,
+  };
 }
 
 const OTHER_ARCHITECTURES = /^(AArch64|ARM|PPC|RISCV|MIPS|BPF|C|CPP|LISA|Bell|Java|ASL|OpenCL|PTX|GPU_PTX|Vulkan)$/i;
@@ -94,7 +107,7 @@ function valueType(name: Name): ValueType {
 
 const LABEL = /[\p{L}_.][\p{L}\p{N}_.]*\s*:/uy;
 
-function parseThreads(scanner: Scanner): ThreadSyntax[] {
+function parseHeadings(scanner: Scanner): ThreadSyntax[] {
   const threads: ThreadSyntax[] = [];
   do {
     const [start, text] = [scanner.position, `P${threads.length}`];
@@ -103,22 +116,28 @@ function parseThreads(scanner: Scanner): ThreadSyntax[] {
       throw new Refusal('limit', scanner.since(start), `A litmus test may have at most ${LIMITS.threads} threads.`);
   } while (scanner.accept('|'));
   scanner.expect(';', "'|' or ';'");
+  return threads;
+}
 
+function parseRows(scanner: Scanner, threads: ThreadSyntax[]): void {
   let count = 0;
-  while (scanner.peek(LABEL) || !startsConditions(scanner))
+  while (scanner.peek(LABEL) || !startsConditions(scanner)) {
+    const row = { start: scanner.position, end: scanner.position };
     for (const thread of threads) {
+      const isLabelled = scanner.peek(LABEL) !== undefined;
       while (scanner.peek(LABEL)) {
         thread.items.push({ label: scanner.name('a label') });
         scanner.expect(':');
       }
       if (!scanner.peek(/[|;]/y)) {
-        const statement = parseStatement(scanner);
+        const statement = { ...parseStatement(scanner), row, isLabelled };
         thread.items.push(statement);
         if (++count > LIMITS.instructions)
           throw new Refusal('limit', statement, `A litmus test may have at most ${LIMITS.instructions} instructions.`);
       }
-      if (thread === threads.at(-1)) scanner.expect(';', `';' after the column of ${thread.name.text}`);
-      else scanner.expect('|', `'|' after the column of ${thread.name.text}`);
+      const separator = thread === threads.at(-1) ? ';' : '|';
+      scanner.expect(separator, `'${separator}' after the column of ${thread.name.text}`);
     }
-  return threads;
+    row.end = scanner.previousEnd;
+  }
 }

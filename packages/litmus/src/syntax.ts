@@ -23,6 +23,8 @@ export interface TestSyntax {
   dialect: Dialect;
   name: string;
   initial: Initializer[];
+  /** The row `P0 | P1 ;`. */
+  headings: Range;
   threads: ThreadSyntax[];
   locations: Place[];
   filter?: Proposition;
@@ -67,6 +69,10 @@ export interface Statement extends Range {
   /** Destination first, in both dialects. */
   operands: Operand[];
   target?: Name;
+  /** Up to and with its `;`. */
+  row: Range;
+  /** A label stands before it in its cell. */
+  isLabelled: boolean;
 }
 
 export const JUMPS = ['jmp', 'je', 'jne', 'jl', 'jle', 'jg', 'jge', 'js', 'jns'] as const;

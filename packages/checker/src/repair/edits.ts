@@ -9,10 +9,11 @@ const TRIVIA = /^(?:\s|\/\*(?:(?!\*\/).)*\*\/)*(?:\/\/.*)?$/;
 /** Writes insertions into the text. Nothing is deleted, and a statement that has a line to itself keeps it. */
 export function insertionEdits(source: Source, insertions: readonly Insertion[]): TextEdit[] {
   const spell = spellingOf(source);
+  const ending = source.notation ? '' : ';';
   const byGap = new Map<number, string[]>();
   for (const each of inProgramOrder(insertions))
-    byGap.set(each.gap, [...(byGap.get(each.gap) ?? []), `${spell(each.kind, targetText(each))};`]);
-  return statementEdits(source, byGap);
+    byGap.set(each.gap, [...(byGap.get(each.gap) ?? []), spell(each.kind, targetText(each)) + ending]);
+  return source.notation?.insert(byGap) ?? statementEdits(source, byGap);
 }
 
 /** The same for any statements, given as text for each gap. */

@@ -30,7 +30,7 @@ export function fix(source: Source, goal: RepairGoal, job: Job): RepairResult {
   return { status: 'fixed', ...repaired, minimal: proved, ...(limit && { reason: cheaperMayExist(limit) }) };
 }
 
-const NOT_EDITABLE = 'Flushes or fences would repair this program, but only .pmem files can be edited.';
+const NOT_EDITABLE = 'Flushes or fences would repair this program, but its text cannot be edited.';
 
 const UNCHECKED = 'No repair could be checked: each one that was tried ran into a bound of the search.';
 

@@ -5,7 +5,8 @@ import type { InsertionKind } from './insertion.js';
 export type Spelling = (kind: InsertionKind, target?: string) => string;
 
 /** Follows the file: its most used name for each instruction, and whether its fences have parentheses. */
-export function spellingOf({ program, text }: Source): Spelling {
+export function spellingOf({ program, text, notation }: Source): Spelling {
+  if (notation) return notation.spell;
   const uses = (name: string): number => program.statements.filter(({ builtin }) => builtin === name).length;
   // A proc or a def hides the built-in of its name.
   const isFree = (name: string): boolean => uses(name) > 0 || !new RegExp(`\\b(proc|def)\\s+${name}\\b`).test(text);

@@ -32,7 +32,7 @@ export function optimize(source: Source, job: Job): RepairResult {
     cost: costBefore,
     costBefore,
   });
-  if (!source.recompile) return { ...unchanged(source, 'unfixable', 'Only .pmem files can be edited.'), costBefore };
+  if (!source.recompile) return { ...unchanged(source, 'unfixable', 'This text cannot be edited.'), costBefore };
   try {
     const verdicts = judgeFully(program, job);
     if (verdicts.cuts.length > 0) return giveUp(`The search is incomplete: ${verdicts.cuts.join(', and ')}.`);

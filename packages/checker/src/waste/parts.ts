@@ -70,13 +70,18 @@ export function withoutParts(program: Program, parts: Part[]): Program {
 
 /** Rewrites each statement of `before` so that it has just its parts of `after`, which may be of a weaker kind. */
 export function partEdits(source: Source, before: Part[], after: Part[]): TextEdit[] {
-  const { program, text } = source;
+  const { program, text, notation } = source;
   const spell = spellingOf(source);
   const kindsIn = (parts: Part[], statement: number): InsertionKind[] =>
     parts.filter((part) => part.statement === statement).map(({ kind }) => kind);
   const changed = [...new Set(before.map(({ statement }) => statement))]
     .filter((statement) => kindsIn(before, statement).join() !== kindsIn(after, statement).join())
-    .map((statement) => ({ span: program.statements[statement].span, kind: kindsIn(after, statement).at(0) }));
+    .map((statement) => ({
+      statement,
+      span: program.statements[statement].span,
+      kind: kindsIn(after, statement).at(0),
+    }));
+  if (notation) return changed.map(({ statement, kind }) => notation.replace(statement, kind));
   const replacements = changed.flatMap(({ span: { start, end }, kind }) => {
     const written = text.slice(start, end);
     const target = written.slice(written.indexOf('(') + 1, written.lastIndexOf(')'));

@@ -1,0 +1,69 @@
+import type { BarrierKind, Notation, Program, TextEdit } from '@afterimage/core';
+import type { Memory } from './memory.js';
+import { isStatement, type Statement, type TestSyntax } from './syntax.js';
+
+const MNEMONICS: Record<BarrierKind, string> = {
+  flushopt: 'clflushopt',
+  flush: 'clflush',
+  sfence: 'sfence',
+  mfence: 'mfence',
+};
+
+/** Edits a test as the table that it is: each new instruction gets a row, and the columns stay aligned. */
+export function notationOf(text: string, syntax: TestSyntax, memory: Memory, { gaps }: Program): Notation {
+  const { dialect, threads, headings } = syntax;
+  const statements = threads
+    .flatMap(({ items }, thread) => items.filter(isStatement).map((statement) => ({ ...statement, thread })))
+    .sort((a, b) => a.start - b.start);
+  const newline = /\r\n?|\n/.exec(text)?.[0] ?? '\n';
+  const columns = text.slice(headings.start, headings.end - 1).split('|');
+  const indentation = /[^\S\r\n]*$/.exec(text.slice(Math.max(0, headings.start - 80), headings.start))![0];
+
+  const mnemonicOf = (kind: BarrierKind): string => {
+    const mnemonic =
+      kind === 'flushopt' && statements.some((each) => each.mnemonic === 'clwb') ? 'clwb' : MNEMONICS[kind];
+    return dialect === 'X86' ? mnemonic.toUpperCase() : mnemonic;
+  };
+  const operandOf = (cell: string): string => {
+    const [name, index = '0'] = cell.split(/[[\]]/);
+    const offset = Number(index) * (memory.locations.get(name)!.bytes ?? 4);
+    const address = offset > 0 ? `${name}+${offset}` : name;
+    return dialect === 'X86' ? `[${address}]` : `(${address})`;
+  };
+  const cellsOf = (thread: number, instruction: string): string[] =>
+    threads.map((_, column) =>
+      `${column > 0 ? ' ' : ''}${column === thread ? instruction : ''} `.padEnd(columns[column].length),
+    );
+
+  function insertAt(gap: number, instructions: string[]): TextEdit {
+    const { after, before } = gaps[gap];
+    const { thread, row, start, isLabelled } = statements[(after ?? before)!];
+    const rows = instructions.map((instruction) => `${cellsOf(thread, instruction).join('|')};`);
+    const at = (offset: number, added: string): TextEdit => ({ start: offset, end: offset, text: added });
+    if (after !== undefined) return at(row.end, rows.map((each) => newline + indentation + each).join(''));
+    if (!isLabelled) return at(row.start, rows.map((each) => each + newline + indentation).join(''));
+    // The label must stay in front, so its row is cut in two.
+    const resumed = `${newline}${indentation}${cellsOf(-1, '')
+      .slice(0, thread)
+      .map((cell) => `${cell}|`)
+      .join('')} `;
+    return at(
+      start,
+      instructions.map((each) => `${cellsOf(thread, each).slice(thread).join('|').trimStart()};${resumed}`).join(''),
+    );
+  }
+
+  return {
+    spell: (kind, cell) => (cell ? `${mnemonicOf(kind)} ${operandOf(cell)}` : mnemonicOf(kind)),
+    insert: (byGap) => [...byGap].map(([gap, instructions]) => insertAt(gap, instructions)),
+    replace(statement, kind) {
+      const { start, end } = statements[statement];
+      const replacement = kind ? mnemonicOf(kind) + operandText(text, statements[statement]) : '';
+      const room = end + /^ *(?= [|;])|/.exec(text.slice(end, end + 80))![0].length;
+      return { start, end: room, text: replacement.padEnd(room - start) };
+    },
+  };
+}
+
+const operandText = (text: string, { operands: [operand] }: Statement): string =>
+  operand ? ` ${text.slice(operand.start, operand.end)}` : '';
