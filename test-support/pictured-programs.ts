@@ -91,21 +91,21 @@ recovery { let r := get(); }
 durable linearizable atomic: Register;
 `;
 
-export const LONG = `persistent log[32], tail, sealed;
+export const LONG = `persistent log[34], tail, sealed;
 thread writer {
-  for i in 0..32 {
+  for i in 0..34 {
     log[i] := i + 1;
     if (i != 20) { clwb(log[i]); }
     sfence;
   }
-  tail := 32;
+  tail := 34;
   persist(tail);
 }
 thread sealer {
-  assume(tail == 32);
+  assume(tail == 34);
   sealed := 1;
 }
-invariant whole: sealed == 1 ==> forall i in 0..32: log[i] == i + 1;
+invariant whole: sealed == 1 ==> forall i in 0..34: log[i] == i + 1;
 `;
 
 export const CONTENDED = `volatile turn;

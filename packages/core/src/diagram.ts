@@ -28,7 +28,7 @@ export interface Diagram {
 export interface DiagramNode {
   /** One label for each line of text; a transaction has several. */
   lines: Label[];
-  /** Initial writes have none, and are drawn on top. */
+  /** Initial writes have none. Their lines read `x = 0`, and they are drawn at the start of their run. */
   column?: number;
   run: number;
   origin?: number;

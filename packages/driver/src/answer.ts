@@ -47,4 +47,4 @@ async function perform(
 }
 
 const modelRows = ({ rows }: CheckedModels): ModelVerdicts[] =>
-  rows.map(({ model, status, holds, errors }) => ({ model, status, holds, otherErrors: errors.length }));
+  rows.map(({ model, status, holds, otherErrors }) => ({ model, status, holds, otherErrors }));

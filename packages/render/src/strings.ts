@@ -29,9 +29,11 @@ export function shorten(text: string, length: number): string {
   return `${characters.slice(0, half).join('')}…${characters.slice(-half).join('')}`;
 }
 
-/** Breaks after commas where it can, and else at spaces. */
+/** Breaks at spaces; if it can, not at those of `x = 1`, `x := 1`, `get() → 1` or `f(1, 2)`. */
 export function wrap(text: string, width: number): string[] {
-  const pieces = text.split(/(?<=,) /).flatMap((piece) => (textWidth(piece) > width ? piece.split(' ') : [piece]));
+  const pieces = text
+    .split(/(?<! :?[=→]) (?!:?[=→] |[^()]{0,20}\))/)
+    .flatMap((piece) => (textWidth(piece) > width ? piece.split(' ') : [piece]));
   const lines: string[] = [];
   for (const piece of pieces) {
     const last = lines.at(-1);

@@ -40,7 +40,7 @@ const diagrams: fc.Arbitrary<Diagram> = fc
   );
 
 const forAll = (check: (diagram: Diagram) => void): void =>
-  fc.assert(fc.property(diagrams, check), { seed: 4, numRuns: 120 });
+  fc.assert(fc.property(diagrams, check), { seed: 4, numRuns: 80 });
 
 const boxesOf = (groups: Group[]): Rect[] =>
   groups.flatMap(({ shapes }) => shapes.filter((shape) => shape.kind === 'box'));

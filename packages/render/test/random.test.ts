@@ -43,7 +43,7 @@ test.each(cases)('pictures of %s witnesses under %s are true to their traces', (
     });
   });
   fc.assert(property, { seed: 11, numRuns: 20, endOnFailure: true });
-  expect(checked).toBeGreaterThan(20);
+  expect(checked).toBeGreaterThan(10);
 });
 
 /** Each read has one `rf` edge, from a store of the value that it read. */

@@ -68,7 +68,7 @@ describe('text', () => {
     const folded = short.flatMap((line) => /^\.\.\. (\d+) steps/.exec(line)?.[1] ?? []).map(Number);
     expect(short.length).toBeLessThan(20);
     expect(short.length + folded.reduce((sum, count) => sum + count - 1, 0)).toBe(whole.length);
-    expect(short.join('\n')).toMatch(/log\[20\] := 21 +LOST[^]*NVM holds .*log\[20\] = 0, .*and 26 more$/);
+    expect(short.join('\n')).toMatch(/log\[20\] := 21 +LOST[^]*NVM holds .*log\[20\] = 0, .*and \d+ more$/);
   });
 
   test('shows a history as a timeline', () => {

@@ -194,6 +194,7 @@ test('an answer about an older text is never shown', async () => {
 
 test('a property that holds shows the candidate that the model rejects', async () => {
   await open(`model sc;\n${programs.STORE_BUFFERING}`);
+  await host.send({ type: 'show', target: { kind: 'property', property: 0 } });
   await shows('.message').toContain("'both_miss' holds. Why not?");
   expect(await page.locator('[data-relation=fr] > title').count()).toBe(2);
 });
@@ -203,7 +204,7 @@ test('findings include hints, and every model has its verdicts', async () => {
   await tab('Findings');
   await shows('.findings .hint code').toContain('race');
   await tab('Models');
-  await shows('tbody tr').toMatch(/tso✗ fails.*\| sc✓ holds/);
+  await shows('tbody tr').toMatch(/tso✗ failsnone.*\| sc✓ holds/);
   await button('Use sc').click();
   await expect.poll(() => host.last('setModel')?.model).toBe('sc');
 });

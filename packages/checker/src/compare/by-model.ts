@@ -16,6 +16,8 @@ export interface ModelRow {
   /** For each property; null if undecided. */
   holds: (boolean | null)[];
   errors: FindingCode[];
+  /** How many errors belong to no property. */
+  otherErrors: number;
   /** Whether there is no error; null if undecided. */
   passes: boolean | null;
 }
@@ -34,6 +36,7 @@ export function verdictsByModel(
         status: 'invalid',
         holds: program.properties.map(() => null),
         errors: errorsOf(compiled),
+        otherErrors: 0,
         passes: null,
       };
     const budget = job.budget.portion(seconds);
@@ -41,7 +44,9 @@ export function verdictsByModel(
     if (budget.secondsLeft === 0) timedOut.set(model, seconds);
     const [{ status }, errors] = [report, errorsOf(report)];
     const passes = errors.length > 0 ? false : status === 'complete' ? true : null;
-    return { model, status, holds: report.properties.map(({ holds }) => holds), errors, passes };
+    const others = report.findings.filter(({ severity, property }) => severity === 'error' && property === undefined);
+    const holds = report.properties.map((property) => property.holds);
+    return { model, status, holds, errors, otherErrors: others.length, passes };
   };
 
   const timedOut = new Map<ModelName, number>();

@@ -40,7 +40,7 @@ export class Drawing {
     for (const { act, source } of events) {
       if (act.kind !== 'read' || source !== INITIAL || this.initialNodes.has(act.cell)) continue;
       this.initialNodes.set(act.cell, nodes.length);
-      nodes.push({ lines: [['W ', { cell: act.cell }, ` = ${program.cells[act.cell].initial}`]], run: 0 });
+      nodes.push({ lines: [[{ cell: act.cell }, ` = ${program.cells[act.cell].initial}`]], run: 0 });
     }
     this.diagram = { columns, nodes, edges, crashes: [] };
   }

@@ -32,7 +32,7 @@ function nodeDot(program: Program, { nodes }: Diagram, node: number): string {
   const { lines, column, origin, mark = 'plain' } = nodes[node];
   const { fill, stroke, dash, meaning } = MARK_STYLES[mark];
   const line = spanOf(program, origin)?.line;
-  const note = [line && `line ${line}`, meaning].filter(Boolean).join(', ');
+  const note = [column === undefined && 'initially', line && `line ${line}`, meaning].filter(Boolean).join(', ');
   const label = quote(...lines.map((each) => textOf(program, each)), note);
   const extras = `${dash ? ', style="rounded,filled,dashed"' : ''}${column === undefined ? '' : `, group=c${column}`}`;
   return `n${node} [label=${label}, color="${PALETTE[stroke]}", fillcolor="${PALETTE[fill]}"${extras}]`;

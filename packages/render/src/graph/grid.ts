@@ -10,7 +10,7 @@ export interface Grid {
   width: number;
   height: number;
   columns: { x: number; w: number }[];
-  /** For each node. All initial nodes share one box. */
+  /** For each node. The initial nodes of the first run share one box; those of a later run lie on the cut before it. */
   boxes: Rect[];
   /** The text of each node. */
   lines: string[][];
@@ -46,7 +46,7 @@ export function layOut(program: Program, diagram: Diagram, rowSource: Diagram = 
   const { nodes } = diagram;
   const rows = rowsOf(rowSource);
   const runs = nodes.reduce((most, node) => Math.max(most, node.run), diagram.crashes.length) + 1;
-  const levels = nodes.map((node, at) => (rows[at] === undefined ? -1 : node.run * nodes.length + rows[at]));
+  const levels = nodes.map((node, at) => node.run * (nodes.length + 1) + (rows[at] ?? -1));
   const lines = nodes.map((node) => node.lines.map((line) => shorten(textOf(program, line), MAX_CHARACTERS)));
   const titles = diagram.columns.map((title) => shorten(textOf(program, title), MAX_CHARACTERS));
   const { columns, width } = placeColumns(program, rowSource, planEdges(rowSource, levels), lines, titles);
@@ -64,9 +64,13 @@ export function layOut(program: Program, diagram: Diagram, rowSource: Diagram = 
   };
 
   let y = MARGIN;
-  const initialTexts = nodes.flatMap((node) => (node.column === undefined ? node.lines : []));
-  if (nodes.some((node) => node.column === undefined)) {
-    const text = wrapped(initialTexts.map((line) => textOf(program, line)).join(', '));
+  const initial = nodes.filter(
+    ({ column, run }) => column === undefined && (run === 0 || run > diagram.crashes.length),
+  );
+  if (initial.length > 0) {
+    const text = wrapped(
+      `initially ${initial.flatMap((node) => node.lines.map((line) => textOf(program, line))).join(', ')}`,
+    );
     grid.initial = { box: { x: MARGIN, y, w: width - 2 * MARGIN, h: text.length * LINE + 8 }, lines: text };
     y += grid.initial.box.h + 12;
   }
@@ -91,14 +95,18 @@ export function layOut(program: Program, diagram: Diagram, rowSource: Diagram = 
     const state = textOf(program, diagram.crashes[run]);
     // Edges that cross the cut need room beside the text.
     const isCrossed = rowSource.edges.some(
-      ({ from, to }) => levels[from] >= 0 && nodes[from].run <= run !== nodes[to].run <= run,
+      ({ from, to }) => rows[from] !== undefined && nodes[from].run <= run !== nodes[to].run <= run,
     );
     const text = state ? wrapped(`NVM: ${state}`, isCrossed ? Math.max(0.42 * width, 190) : width) : [];
     const w = Math.max(0, ...text.map((line) => measure(line, NOTE_SIZE))) + 6;
     grid.crashes.push({ y: y + 4, box: { x: MARGIN - 3, y: y + 15, w, h: text.length * LINE }, lines: text });
     y += 15 + text.length * LINE + 14;
   }
-  nodes.forEach((_, node) => (grid.boxes[node] ??= grid.initial!.box));
+  const startOf = (run: number): Rect =>
+    run - 1 in grid.crashes
+      ? { x: MARGIN, y: grid.crashes[run - 1].y, w: width - 2 * MARGIN, h: 0 }
+      : grid.initial!.box;
+  nodes.forEach(({ run }, node) => (grid.boxes[node] ??= startOf(run)));
   return { ...grid, height: y };
 }
 

@@ -32,18 +32,28 @@ export function placeLabels(requests: LabelRequest[], obstacles: Rect[]): (Rect 
     const { size } = requests[edge];
     if (!size) continue;
     let best = Infinity;
-    samples[edge].forEach(([x, y], at, { length }) => {
-      const offCentre = Math.abs(at / length - 0.5);
-      if (offCentre >= best) return;
-      const box = { x: x - size.w / 2, y: y - size.h / 2, ...size };
-      if (solid.touching(box).length > 0) return;
+    for (const { box, penalty } of spotsAlong(samples[edge], size)) {
+      if (penalty >= best) break;
+      if (solid.touching(box).length > 0) continue;
       const around = { x: box.x - AIR, y: box.y - AIR, w: box.w + 2 * AIR, h: box.h + 2 * AIR };
-      const cost = offCentre + others(box, edge) + 0.4 * (others(around, edge) + solid.touching(around).length);
+      const cost = penalty + others(box, edge) + 0.4 * (others(around, edge) + solid.touching(around).length);
       if (cost < best) [best, boxes[edge]] = [cost, box];
-    });
+    }
     if (boxes[edge]) solid.add(boxes[edge]);
   }
   return boxes;
+}
+
+/** The best is on the middle of the edge. Where the edge is level, just above or below it will do too. */
+function spotsAlong(points: Point[], { w, h }: { w: number; h: number }): { box: Rect; penalty: number }[] {
+  const spots = points.flatMap(([x, y], at) => {
+    const isLevel = at > 0 && Math.abs(points[at - 1][1] - y) < 0.5;
+    return (isLevel ? [0, -h / 2 - 2, h / 2 + 2] : [0]).map((shift) => ({
+      box: { x: x - w / 2, y: y - h / 2 + shift, w, h },
+      penalty: Math.abs((at + 1) / points.length - 0.5) + (shift === 0 ? 0 : 0.3),
+    }));
+  });
+  return spots.sort((a, b) => a.penalty - b.penalty);
 }
 
 /** Moves a box sideways, as little as takes it clear of the most edges. It stays left of `limit`. */

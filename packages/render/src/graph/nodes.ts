@@ -42,7 +42,7 @@ export function nodeGroups(program: Program, diagram: Diagram, grid: Grid): Grou
 export function describeNode(program: Program, diagram: Diagram, node: number): string {
   const { column, lines, origin, mark = 'plain' } = diagram.nodes[node];
   const what = lines.map((line) => textOf(program, line)).join('; ');
-  const who = column === undefined ? '' : textOf(program, diagram.columns[column]);
+  const who = column === undefined ? 'initially' : textOf(program, diagram.columns[column]);
   return [who, lineOf(program, origin), what, MARK_STYLES[mark].meaning].filter(Boolean).join(', ');
 }
 

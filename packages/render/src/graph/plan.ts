@@ -17,10 +17,10 @@ export type Plan = { edge: DiagramEdge } &
   );
 
 /** How many rows an edge from the initial node may pass. */
-const REACH = 4;
+const REACH = 5;
 const MAX_LANES = 8;
 
-/** `levels` gives each node's row, counted through all runs, and -1 for an initial node. */
+/** `levels` gives each node's row, counted through all runs, where initial nodes are just above their run. */
 export function planEdges(diagram: Diagram, levels: number[]): Plan[] {
   const { nodes, columns } = diagram;
   const below = new Map(stacksOf(diagram).flatMap((stack) => stack.map((node, at) => [node, stack[at + 1]])));
@@ -31,7 +31,7 @@ export function planEdges(diagram: Diagram, levels: number[]): Plan[] {
     const [from, to] = [nodes[edge.from], nodes[edge.to]];
     const column = to.column ?? from.column;
     if (column === undefined) return [];
-    const isFar = from.column === undefined && (to.run > 0 || levels[edge.to] > REACH);
+    const isFar = from.column === undefined && (to.run !== from.run || levels[edge.to] - levels[edge.from] > REACH);
     if (isFar && !edge.emphasis && !stubbed.has(edge.to)) {
       stubbed.add(edge.to);
       return [{ edge, kind: 'stub', column, side: outerSide(column) }];

@@ -52,11 +52,17 @@ function assignPorts({ nodes }: Diagram, grid: Grid): [Point?, Point?][] {
     });
   });
   for (const { box, side, users } of sides.values()) {
-    const step = Math.min(9, (box.h - 6) / Math.max(1, users.length - 1));
+    const step = Math.min(18, box.h / (users.length + 0.4));
     users.sort((a, b) => a.slope - b.slope);
     users.forEach(({ at, end }, place) => {
       ports[at][end] = [side > 0 ? box.x + box.w : box.x, box.y + box.h / 2 + (place - (users.length - 1) / 2) * step];
     });
+  }
+  // An end that has its side to itself follows the other, so that an edge within a row is straight.
+  for (const { box, users } of sides.values()) {
+    const [{ at, end, slope }] = users;
+    const y = ports[at][1 - end]?.[1] ?? -1;
+    if (users.length === 1 && slope === 0 && y > box.y && y < box.y + box.h - 4) ports[at][end]![1] = y;
   }
   return ports;
 }

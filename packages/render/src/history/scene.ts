@@ -66,7 +66,7 @@ function callGroup(program: Program, call: Call, x: (time: number) => number, y:
     const [seen, below] = [x(call.visible), y + BAR / 2 + 4];
     shapes.push(
       { kind: 'path', curves: [straight([end, below], [seen, below])], stroke: 'muted', dash: [2, 3], arrow: true },
-      { kind: 'text', x: end, y: below + 7, text: 'seen to return', size: 9, color: 'muted' },
+      { kind: 'text', x: end, y: below + 7, text: 'return buffered', size: 9, color: 'muted' },
     );
   }
   const verdict = call.state === 'unexplained' ? 'cannot be explained' : '';

@@ -39,7 +39,7 @@ function timeline(program: Program, history: History): string[] {
   const heading = line(crashes.map((column) => [Math.max(0, column - 2), 'crash ']));
   const late = history.calls
     .filter((call) => call.visible !== undefined)
-    .map((call) => `Other threads see the return of ${call.text} late, so it overlaps the calls that begin meanwhile.`);
+    .map((call) => `The return of ${call.text} waits in a store buffer, so it overlaps calls that begin meanwhile.`);
   return [...alignColumns(crashes.length > 0 ? [['', heading], ...rows] : rows), ...late];
 }
 

@@ -37,7 +37,5 @@ function initialNode(program: Program, trace: Trace, facts: TraceFacts): Diagram
     return isRead(event) && facts.events[index].source === undefined ? [event.cell] : [];
   });
   if (cells.length === 0) return [];
-  return [
-    { lines: [['initially ', ...cellValues([...new Set(cells)], (cell) => program.cells[cell].initial)]], run: 0 },
-  ];
+  return [{ lines: [cellValues([...new Set(cells)], (cell) => program.cells[cell].initial)], run: 0 }];
 }

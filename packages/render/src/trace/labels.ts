@@ -2,8 +2,8 @@
 import { allThreads, type Instruction, type Label, persistentCells } from '@afterimage/core';
 import type { Program, Trace, TraceEvent } from '@afterimage/core';
 import { joinLabels } from '../names.js';
-import type { TraceFacts } from './facts.js';
-import { writeOf } from './machine.js';
+import { isRead, type TraceFacts } from './facts.js';
+import { overtakings } from './relations.js';
 
 const MAX_CELLS = 8;
 const FLUSH_NAMES = ['flush', 'clflush', 'flushopt', 'clflushopt', 'clwb'];
@@ -70,14 +70,20 @@ export function cellValues(cells: number[], valueOf: (cell: number) => number, t
   return joinLabels(parts, ', ');
 }
 
-/** What a crash left. Where there are many cells, those that lost a store come first, then those stored to last. */
+/** What a crash left. Of many cells: those that lost a store, those that overtook them, and those read afterwards. */
 export function crashLabel(program: Program, trace: Trace, facts: TraceFacts, crash: number): Label {
-  const cellsWith = (fate: string): number[] =>
-    facts.order
-      .filter((index) => trace.events[index].run <= crash && facts.events[index].fate === fate)
-      .flatMap((index) => writeOf(trace.events[index])?.cell ?? [])
-      .reverse();
   const all = persistentCells(program);
-  const ranked = new Set([...cellsWith('lost').slice(0, MAX_CELLS - 2), ...cellsWith('persisted'), ...all]);
-  return cellValues([...ranked], (cell) => facts.crashes[crash].memory[cell], all.length);
+  const valueOf = (cell: number): number => facts.crashes[crash].memory[cell];
+  if (all.length <= MAX_CELLS) return cellValues(all, valueOf);
+  const inRun = (run: number): number[] => facts.order.filter((index) => trace.events[index].run === run);
+  const withFate = (fate: string): number[] => inRun(crash).filter((index) => facts.events[index].fate === fate);
+  const telling = [
+    ...withFate('lost').slice(2 - MAX_CELLS),
+    ...withFate('persisted').slice(-2),
+    ...overtakings(trace, facts).map(({ from }) => from),
+    ...inRun(crash + 1).filter((index) => isRead(trace.events[index])),
+  ]
+    .map((index) => trace.events[index])
+    .flatMap((event) => ('cell' in event && program.cells[event.cell].persistent ? [event.cell] : []));
+  return cellValues(telling.length > 0 ? [...new Set(telling)] : all, valueOf, all.length);
 }

@@ -65,6 +65,7 @@ function isForeignRead({ events }: Trace, facts: TraceFacts, index: number): boo
 }
 
 function worthShowing(trace: Trace, facts: TraceFacts, maxSteps: number): Set<number> {
+  if (facts.order.length <= maxSteps) return new Set(facts.order);
   const reordered = new Set(overtakings(trace, facts).flatMap(({ from, to }) => [from, to]));
   const lostCells = new Set(
     facts.order
@@ -81,9 +82,15 @@ function worthShowing(trace: Trace, facts: TraceFacts, maxSteps: number): Set<nu
     return isRead(event) && isForeignRead(trace, facts, index) && trace.events[known.source!].run === event.run ? 1 : 0;
   };
   const interests = trace.events.map((_, index) => interest(index));
+  const isContext = (at: number): boolean => [at - 1, at + 1].some((next) => interests[facts.order[next]] >= 4);
+  const telling = facts.order.filter((index, at) => interests[index] > 0 || isContext(at));
   // Among equals, the later event is nearer to the outcome.
-  const ranked = facts.order.toReversed().sort((a, b) => interests[b] - interests[a]);
-  return new Set(ranked.slice(0, maxSteps));
+  return new Set(
+    telling
+      .reverse()
+      .sort((a, b) => interests[b] - interests[a])
+      .slice(0, maxSteps),
+  );
 }
 
 function foldSummary(facts: TraceFacts, folded: number[]): string {

@@ -22,7 +22,7 @@ export class StatesPanel implements Panel {
   private readonly filter = h('input', {
     type: 'search',
     'aria-label': 'Filter',
-    placeholder: 'Filter: x = 1, y > 0, bad, or a name',
+    placeholder: 'Filter: x = 1, bad, name',
   });
   private readonly summary = h('p', { class: 'message', role: 'status' });
   private readonly content = h('div', { class: 'fill' });

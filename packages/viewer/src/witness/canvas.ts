@@ -7,6 +7,12 @@ const [MIN_ZOOM, MAX_ZOOM] = [0.1, 4];
 /** Left to itself, a wide picture shrinks no further than its text stays readable. */
 const READABLE_ZOOM = 0.7;
 
+/** Always allowed for, so that a scroll bar which comes or goes does not change the zoom. */
+const SCROLLBAR = 18;
+
+/** A picture that is wider than this has the stepper below it, not beside it. */
+const WIDE = 700;
+
 /** A scrolling pane for an SVG picture, with zoom, and arrow keys that go from event to event. */
 export class Canvas {
   readonly element = h('div', { class: 'canvas' });
@@ -42,7 +48,7 @@ export class Canvas {
       ariaLabel: 'The witness as a picture. Arrow keys go from event to event.',
     });
     const { scrollLeft, scrollTop } = this.element;
-    fill(this.element, [this.svg]);
+    fill(this.element, [this.svg]).classList.toggle('wide', this.svg.viewBox.baseVal.width > WIDE);
     this.events().forEach((event, at) => Object.assign(event, { role: 'button', tabIndex: at === 0 ? 0 : -1 }));
     this.resize();
     this.element.scrollTo(scrollLeft, scrollTop);
@@ -83,11 +89,14 @@ export class Canvas {
   }
 
   private fittingZoom(): number {
-    return (this.element.clientWidth - 2) / this.svg!.viewBox.baseVal.width;
+    return (this.element.offsetWidth - SCROLLBAR) / this.svg!.viewBox.baseVal.width;
   }
 
   private zoom(): number {
-    return this.session.state.zoom ?? Math.min(1, Math.max(READABLE_ZOOM, this.fittingZoom()));
+    // A picture that is not far too tall shrinks to be seen whole.
+    const fittingHeight = (this.element.offsetHeight - 4) / this.svg!.viewBox.baseVal.height;
+    const fitting = Math.min(1, this.fittingZoom(), fittingHeight < READABLE_ZOOM / 2 ? 1 : fittingHeight);
+    return this.session.state.zoom ?? Math.max(READABLE_ZOOM, fitting);
   }
 
   private resize(): void {

@@ -35,14 +35,9 @@ export class Stepper {
       signButton('▸|', 'Last step', last),
       this.slider,
       this.position,
+      checkbox('Skip dull steps', session.state.skipDull, skip, 'Such as a store that leaves its buffer at once'),
     );
     this.slider.addEventListener('input', () => this.go(this.slider.valueAsNumber));
-    const skipping = checkbox(
-      'Skip dull steps',
-      session.state.skipDull,
-      skip,
-      'Such as a store that leaves its buffer at once',
-    );
     this.element = h(
       'div',
       { class: 'stepper', role: 'group', 'aria-label': 'Stepper' },
@@ -50,7 +45,6 @@ export class Stepper {
       this.caption,
       this.excerpt,
       this.machine,
-      skipping,
     );
     onKeys(this.element, { ArrowLeft: back, ArrowRight: forward, Home: first, End: last });
   }
@@ -116,7 +110,7 @@ function panelView(program: Program, panel: Frame['panels'][number], before: Fra
     return h('li', { class: 'changed' }, h('ins', {}, text));
   });
   // A cell with a new value has not gone.
-  const subject = (text: string): string => text.split(' = ')[0];
+  const subject = (text: string): string => text.split(/ = |: /)[0];
   const removed = gone
     .filter((text) => !added.some((other) => subject(other) === subject(text)))
     .map((text) => h('li', { class: 'gone' }, h('del', {}, text)));

@@ -28,7 +28,7 @@ export function pictureOf(program: Program, runs: readonly RunGraph[], remark?: 
     const { events } = graph.candidate;
     const nodeOf = (event: number): number => {
       if (events[event].thread !== INITIAL) return own.get(event)!;
-      const lines = [['initially ', { cell: event }, ` = ${program.cells[event].initial}`]];
+      const lines = [[{ cell: event }, ` = ${program.cells[event].initial}`]];
       if (!sources.has(event)) sources.set(event, diagram.nodes.push({ lines, run: 0 }) - 1);
       return sources.get(event)!;
     };
