@@ -6,7 +6,11 @@ import { type Aspect, durablePrefix, faultLine, raceLine } from './outcomes.js';
 export function replaysOn(program: Program): (aspect: Aspect, line: string, witness: Witness) => void {
   return (aspect, line, witness) => {
     if (witness.kind !== 'trace') throw new Error(`The witness of ${aspect} '${line}' is no trace.`);
-    const shown = linesShown(program, aspect, replayTrace(program, witness));
+    // The witness of a race may go on to perform the two events.
+    const lengths = aspect === 'races' ? [...witness.steps.keys(), Infinity] : [Infinity];
+    const shown = lengths.flatMap((length) =>
+      linesShown(program, aspect, replayTrace(program, { ...witness, steps: witness.steps.slice(0, length) })),
+    );
     if (!shown.includes(line))
       throw new Error(`The witness of ${aspect} '${line}' shows [${shown.join(' | ')}]: ${JSON.stringify(witness)}`);
   };
