@@ -4,7 +4,7 @@ export const LIMITS = {
   characters: 1_000_000,
   /** Brackets, unary operators, quantifiers and `?:` inside each other. */
   nesting: 100,
-  /** Binary operators in one expression. */
+  /** Binary operators in a row: those in brackets count only for the longest bracket. */
   operators: 1000,
   /** Calls, definitions, constants or structs that rest on each other. */
   depth: 100,

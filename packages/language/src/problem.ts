@@ -46,13 +46,17 @@ export const replacement = ({ start, end }: Extent, text: string): Fix => ({
   edits: [{ start, end, text }],
 });
 
+const MOST_CANDIDATES = 1000;
+
 /** The candidate that a word is most likely a slip for. */
 export function closest(word: string, candidates: Iterable<string>): string | undefined {
   if (word.length > 64) return undefined;
   let best: string | undefined;
   let bound = word.length < 3 ? 1 : Math.floor(word.length / 3) + 1;
+  let tries = MOST_CANDIDATES;
   for (const candidate of candidates) {
     if (candidate === word || Math.abs(candidate.length - word.length) >= bound) continue;
+    if (tries-- === 0) break;
     const distance = editDistance(word.toLowerCase(), candidate.toLowerCase());
     if (distance < bound) [best, bound] = [candidate, distance];
   }

@@ -184,6 +184,7 @@ describe('limits', () => {
     ['quantifiers', `const N = ${'sum i in 0..1: '.repeat(50_000)}1;`, 'nested too deeply'],
     ['operators', `const N = ${'1+'.repeat(100_000)}1;`, 'too many operators'],
     ['indices', `const N = a${'[0].f'.repeat(100_000)};`, 'too many operators'],
+    ['operators in brackets', `const N = ${nested('(', '1', `${'+1'.repeat(900)})`, 90)};`, 'too many operators'],
     ['characters', ' '.repeat(80_000_000), 'the limit is 1,000,000'],
     ['cells', 'persistent a[2000000000];', 'cells to 2,000,000,000'],
     [
@@ -214,6 +215,11 @@ describe('limits', () => {
     expect(compile(text).findings).toMatchObject([{ code: 'limit', message: expect.stringContaining(message) }]);
   });
 
+  test('reads only the first of very many syntax errors', () => {
+    const { findings } = compile(`thread t { ${'x := 1 '.repeat(100_000)} }`);
+    expect(findings.map(({ message }) => message)).toEqual(Array(20).fill("Expected ';' after '1'."));
+  });
+
   test('refuses a binary file', () => {
     expect(compile('\x7fELF\x02\x01\0\0').findings).toMatchObject([{ code: 'input' }]);
   });
@@ -230,6 +236,10 @@ describe('limits', () => {
     [
       'levels',
       `persistent x; def a() = x${' + x'.repeat(595)}; invariant a()${' + x'.repeat(595)}; thread t { x := a()${' + x'.repeat(595)}; }`,
+    ],
+    [
+      'conjuncts',
+      `struct S { f } persistent s[1]: S; invariant ${'(s[0].f == 1 ==> s[0].f + 1 == 2) && '.repeat(990)} 1;`,
     ],
     ['branches', `volatile x; thread t { ${'if (x == 1) { x := 2; } else '.repeat(2000)} {} }`],
     ['procs', `proc p0() {} ${chain(LIMITS.depth - 1, (i) => `proc p${i}() { p${i - 1}(); }`)} thread t { p99(); }`],

@@ -11,6 +11,7 @@ import { assign, checkIndices, emit, type Frame, land, originOf, save, simplifie
 import { GapTargets } from './gap-targets.js';
 import { type Binding, isPlace, localPlace, placeOf } from './places.js';
 import { lowerBlock } from './statements.js';
+import { spend } from './unit.js';
 
 /** Expands a call in place. */
 export function lowerCall(call: ast.Call, frame: Frame): Expr {
@@ -26,6 +27,7 @@ export function lowerCall(call: ast.Call, frame: Frame): Expr {
 function expandProc(proc: ast.Proc, call: ast.Call, frame: Frame): Expr {
   const { code, unit, inTransaction } = frame;
   if (frame.isSpec) throw new Problem(call, `An op cannot call the proc '${proc.name.text}'. It can use a def.`);
+  spend(unit, call, 16);
   const result = code.allocate();
   const bindings = bindArguments(proc, call, frame);
 
@@ -36,13 +38,14 @@ function expandProc(proc: ast.Proc, call: ast.Call, frame: Frame): Expr {
     emit(frame, { op: 'call', spec: specs.indexOf(spec), operation: operationIndex(spec, proc), args }, call);
   }
 
+  const scope = scopeOf(proc, bindings);
   const onReturn = { jumps: [], inTransaction, result };
   lowerBlock(proc.body, {
     ...frame,
-    scope: scopeOf(proc, bindings),
+    scope,
     caller: originOf(frame, call),
     defCaller: undefined,
-    targets: new GapTargets(proc.body, unit),
+    targets: GapTargets.atStartOf(proc.body, scope, unit),
     openSpecs: [...frame.openSpecs, ...opened],
     loop: undefined,
     onReturn,

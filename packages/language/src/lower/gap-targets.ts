@@ -19,44 +19,62 @@ interface Mention {
 
 const WITHOUT_LOADS: Reach = { noun: 'a flush target', cells: 'none' };
 
-const mentionsByBody = new WeakMap<ast.Block, Mention[]>();
+interface Mentions {
+  all: Mention[];
+  /** For each name, the positions of the mentions that depend on it. */
+  byName: Map<string, number[]>;
+}
 
-/** What a repair may flush at each gap of one expansion of a body: the places that the body mentions. */
+const mentionsByBody = new WeakMap<ast.Block, Mentions>();
+
+/** What a repair may flush at a gap: the places that the body mentions, each read as if it were written there. */
 export class GapTargets {
-  private readonly mentions: Mention[];
-  private readonly resolved: { bindings: (Binding | undefined)[]; target?: FlushTarget }[] = [];
-  private current: FlushTarget[] = [];
+  /** Gaps with the same targets share this array. */
+  readonly list: FlushTarget[];
 
-  constructor(
-    private readonly body: ast.Block,
-    private readonly unit: Unit,
+  private constructor(
+    private readonly mentions: Mentions,
+    private readonly resolved: readonly (FlushTarget | undefined)[],
   ) {
-    this.mentions = mentionsByBody.get(body) ?? mentionsIn(body, unit);
-    mentionsByBody.set(body, this.mentions);
+    this.list = resolved.filter((target) => target !== undefined);
   }
 
-  /** Reads each mention as if it were written in this scope. Gaps with the same targets share one array. */
-  in(scope: Scope<Binding>): FlushTarget[] {
-    let changed = false;
-    spend(this.unit, this.body, this.mentions.length / 64);
-    for (const [index, mention] of this.mentions.entries()) {
-      const known = this.resolved[index];
-      if (known && mention.names.every((name, position) => scope.get(name) === known.bindings[position])) continue;
-      const bindings = mention.names.map((name) => scope.get(name));
-      const isInScope = mention.names.every((name, position) => bindings[position] ?? this.unit.names.values.has(name));
-      const target = isInScope ? this.resolve(mention, scope) : undefined;
-      this.resolved[index] = { bindings, target };
-      changed ||= target !== known?.target;
+  static atStartOf(body: ast.Block, scope: Scope<Binding>, unit: Unit): GapTargets {
+    const mentions = mentionsByBody.get(body) ?? indexMentions(mentionsIn(body, unit));
+    mentionsByBody.set(body, mentions);
+    return new GapTargets(
+      mentions,
+      mentions.all.map((mention) => resolve(mention, scope, unit)),
+    );
+  }
+
+  /** The targets once `name` has been declared in `scope`. */
+  after(name: ast.Name, scope: Scope<Binding>, unit: Unit): GapTargets {
+    const affected = this.mentions.byName.get(name.text);
+    if (!affected) return this;
+    spend(unit, name, this.resolved.length / 32);
+    const resolved = [...this.resolved];
+    for (const position of affected) resolved[position] = resolve(this.mentions.all[position], scope, unit);
+    return new GapTargets(this.mentions, resolved);
+  }
+}
+
+function resolve({ node, text, names }: Mention, scope: Scope<Binding>, unit: Unit): FlushTarget | undefined {
+  spend(unit, node);
+  if (!names.every((name) => scope.get(name) ?? unit.names.values.has(name))) return undefined;
+  const region = attempt([], () => regionOf(node, formulaLocator(unit, WITHOUT_LOADS, scope)));
+  if (!region || region.whole.storage === 'local') return undefined;
+  return { text, address: firstAddress(region), count: conditional(region.slice?.valid ?? ONE, region.count, FAULT) };
+}
+
+function indexMentions(all: Mention[]): Mentions {
+  const byName = new Map<string, number[]>();
+  for (const [position, { names }] of all.entries())
+    for (const name of names) {
+      if (!byName.has(name)) byName.set(name, []);
+      byName.get(name)!.push(position);
     }
-    if (changed) this.current = this.resolved.flatMap(({ target }) => target ?? []);
-    return this.current;
-  }
-
-  private resolve({ node, text }: Mention, scope: Scope<Binding>): FlushTarget | undefined {
-    const region = attempt([], () => regionOf(node, formulaLocator(this.unit, WITHOUT_LOADS, scope)));
-    if (!region || region.whole.storage === 'local') return undefined;
-    return { text, address: firstAddress(region), count: conditional(region.slice?.valid ?? ONE, region.count, FAULT) };
-  }
+  return { all, byName };
 }
 
 function mentionsIn(body: ast.Block, { names: { links } }: Unit): Mention[] {

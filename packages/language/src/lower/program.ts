@@ -27,7 +27,12 @@ export function lowerProgram(checked: Checked): Program | undefined {
   };
 
   const constants = ofType(declarations, 'Constant').flatMap(
-    (node) => attempt(problems, () => ({ name: node.name.text, value: valueOf(constantOf(node, unit))! })) ?? [],
+    (node) =>
+      attempt(problems, () => ({
+        name: node.name.text,
+        value: valueOf(constantOf(node, unit))!,
+        ...(node.value.$type !== 'Literal' && { derived: true }),
+      })) ?? [],
   );
   for (const struct of names.structs.values()) attempt(problems, () => structShape(struct, unit));
   const settings = attempt(problems, () => lowerOptions(unit));

@@ -101,7 +101,7 @@ export function lowerBody(body: ast.Block, scope: Scope<Binding>, routine: Routi
   const frame: BlockFrame = {
     ...routine,
     scope,
-    targets: routine.isSpec ? undefined : new GapTargets(body, routine.unit),
+    targets: routine.isSpec ? undefined : GapTargets.atStartOf(body, scope, routine.unit),
     inTransaction: false,
     openSpecs: [],
     onReturn: { jumps: [], inTransaction: false, result },

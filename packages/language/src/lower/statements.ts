@@ -22,30 +22,32 @@ import {
   unreachable,
 } from './frame.js';
 import { arrayOf, type Binding, CELL, cellOf, localPlace, type Shape } from './places.js';
-import type { Unit } from './unit.js';
+import { spend, type Unit } from './unit.js';
 import { arrayLength, itemsOf, limitCells } from './variables.js';
 
 export function lowerBlock(block: ast.Block, outer: BlockFrame): void {
   const { statements } = block;
   if (statements.length === 0) return;
-  const { code, unit, table, targets } = outer;
+  const { code, unit, table } = outer;
+  let { targets } = outer;
   const scope = new Scope(outer.scope);
   const top = code.top;
   const firstGap = targets ? table.firstGap(block) : 0;
   let hidden = scope.names().filter((name) => unit.names.values.has(name));
   const gap = (frame: Frame, index: number): void => {
     if (!targets) return;
-    emit(frame, { op: 'gap', gap: firstGap + index, targets: targets.in(scope), ...(hidden.length > 0 && { hidden }) });
+    emit(frame, { op: 'gap', gap: firstGap + index, targets: targets.list, ...(hidden.length > 0 && { hidden }) });
   };
 
   for (const [index, statement] of statements.entries()) {
-    const frame: Frame = { ...outer, scope, statement };
+    const frame: Frame = { ...outer, scope, statement, targets };
     if (index === 0) gap(frame, 0);
     if (statement.$type === 'Let') {
       // What follows a broken `let` would only repeat its error.
       const binding = attempt(unit.problems, () => lowerLet(statement, frame));
       if (!binding) break;
       scope.set(statement.name.text, binding);
+      targets = targets?.after(statement.name, scope, unit);
       if (unit.names.values.has(statement.name.text)) hidden = [...hidden, statement.name.text];
     } else {
       const free = code.top;
@@ -160,9 +162,10 @@ function lowerFor({ binder, body }: ast.For, frame: Frame): void {
   const from = lowerValue(binder.from, frame);
   const bound = lowerValue(binder.to, frame);
   const to = bound.kind === 'const' ? bound : save(frame, bound);
-  countedLoop(frame, from, to, (counter) =>
-    lowerLoopBody(body, { ...frame, scope: new Scope(frame.scope).set(binder.name.text, counter) }),
-  );
+  countedLoop(frame, from, to, (counter) => {
+    const scope = new Scope(frame.scope).set(binder.name.text, counter);
+    return lowerLoopBody(body, { ...frame, scope, targets: frame.targets?.after(binder.name, scope, frame.unit) });
+  });
 }
 
 /** Gives the jumps of its `break` statements. */
@@ -198,7 +201,12 @@ function lowerParallel(node: ast.Parallel, frame: Frame): void {
     // No branch may reuse the registers of another.
     code.top = code.peak;
     lowerBlock(branch, frame);
-    const assigns = new Set(code.instructions.slice(start).flatMap(registersAssignedBy));
+    const assigns = new Set<number>();
+    for (const instruction of code.instructions.slice(start)) {
+      const registers = registersAssignedBy(instruction);
+      spend(frame.unit, branch, registers.length / 8);
+      for (const register of registers) assigns.add(register);
+    }
     branches.push({ start, assigns: [...assigns].sort((a, b) => a - b) });
     emit(frame, { op: 'join' });
   }

@@ -1,6 +1,6 @@
 import { createToken, type IToken, type TokenType, type TokenTypeDictionary } from 'chevrotain';
 import { AstUtils, type Grammar, GrammarAST, type Lexer, type LexerResult } from 'langium';
-import { isCode, RESERVED_WORDS, scan } from './tokens.js';
+import { isCode, RESERVED_WORDS, type Token } from './tokens.js';
 
 /**
  * Feeds the parser from `scan`. Unlike Langium's own lexer, it lets keywords double as names and knows Unicode names
@@ -8,6 +8,8 @@ import { isCode, RESERVED_WORDS, scan } from './tokens.js';
  */
 export class PmemLexer implements Lexer {
   readonly definition: TokenTypeDictionary;
+  /** The tokens of the text that is about to be parsed. */
+  input: readonly Token[] = [];
   private readonly keywords = new Map<string, TokenType>();
 
   constructor(grammar: Grammar) {
@@ -19,16 +21,14 @@ export class PmemLexer implements Lexer {
     this.definition = { ...Object.fromEntries(this.keywords), ID, NUMBER };
   }
 
-  tokenize(text: string): LexerResult {
+  tokenize(): LexerResult {
     const { ID, NUMBER } = this.definition;
-    const tokens = scan(text)
-      .filter(isCode)
-      .map(({ kind, text: image, start, end }, index, all): IToken => {
-        // The parser cannot look past the end of `parallel {...}` to tell `and {` from `and := 1`.
-        const isName = image === 'and' && all[index + 1]?.text !== '{';
-        const tokenType = kind === 'number' ? NUMBER : isName ? ID : (this.keywords.get(image) ?? ID);
-        return { image, startOffset: start, endOffset: end - 1, tokenType, tokenTypeIdx: tokenType.tokenTypeIdx! };
-      });
+    const tokens = this.input.filter(isCode).map(({ kind, text: image, start, end }, index, all): IToken => {
+      // The parser cannot look past the end of `parallel {...}` to tell `and {` from `and := 1`.
+      const isName = image === 'and' && all[index + 1]?.text !== '{';
+      const tokenType = kind === 'number' ? NUMBER : isName ? ID : (this.keywords.get(image) ?? ID);
+      return { image, startOffset: start, endOffset: end - 1, tokenType, tokenTypeIdx: tokenType.tokenTypeIdx! };
+    });
     return { tokens, hidden: [], errors: [] };
   }
 }

@@ -1,4 +1,4 @@
-import type { IParserErrorMessageProvider, IRecognitionException } from 'chevrotain';
+import type { IParserErrorMessageProvider, IRecognitionException, IToken } from 'chevrotain';
 import { closest, Problem, replacement } from '../problem.js';
 import { DECLARATION_WORDS, isCode, RESERVED_WORDS, STATEMENT_WORDS, type Token } from './tokens.js';
 import { quoteText } from './tree.js';
@@ -18,13 +18,20 @@ const ALTERNATIVES: Record<string, string> = {
 };
 
 /** Makes the parser say only what it expected. `syntaxProblems` words the rest, since it sees the tokens around. */
-export const expectationProvider: IParserErrorMessageProvider = {
-  buildMismatchTokenMessage: ({ expected: { name } }) =>
-    name === 'ID' ? 'a name' : name === 'EOF' ? DECLARATION : `'${name}'`,
-  buildNotAllInputParsedMessage: () => DECLARATION,
-  buildNoViableAltMessage: ({ ruleName }) => ALTERNATIVES[plainRuleName(ruleName)] ?? 'an expression',
-  buildEarlyExitMessage: () => 'an expression',
-};
+export function expectationProvider(onError: (found: IToken) => void): IParserErrorMessageProvider {
+  const say = (found: IToken, expected: string): string => {
+    onError(found);
+    return expected;
+  };
+  return {
+    buildMismatchTokenMessage: ({ actual, expected: { name } }) =>
+      say(actual, name === 'ID' ? 'a name' : name === 'EOF' ? DECLARATION : `'${name}'`),
+    buildNotAllInputParsedMessage: () => DECLARATION,
+    buildNoViableAltMessage: ({ actual, ruleName }) =>
+      say(actual[0], ALTERNATIVES[plainRuleName(ruleName)] ?? 'an expression'),
+    buildEarlyExitMessage: () => 'an expression',
+  };
+}
 
 const plainRuleName = (name = ''): string => name.replace(/\W/g, '');
 

@@ -1,8 +1,10 @@
-import { createLangiumParser, type LangiumCoreServices, type LangiumParser } from 'langium';
+import type { IToken } from 'chevrotain';
+import { createLangiumParser, type LangiumCoreServices, type LangiumParser, type ParseResult } from 'langium';
 import { PmemAstReflection, type SourceFile } from '../generated/ast.js';
 import { PmemGrammar } from '../generated/grammar.js';
 import { parserConfig, PmemLanguageMetaData } from '../generated/module.js';
 import type { Problem } from '../problem.js';
+import { ExtentBuilder } from './extents.js';
 import { PmemLexer } from './lexer.js';
 import { LazyLookahead } from './lookahead.js';
 import { expectationProvider, syntaxProblems } from './messages.js';
@@ -16,7 +18,7 @@ export interface Parsed {
   problems: Problem[];
 }
 
-let parser: LangiumParser | undefined;
+let parser: Parser | undefined;
 
 export function parse(text: string): Parsed {
   const unreadable = refuseText(text);
@@ -24,29 +26,64 @@ export function parse(text: string): Parsed {
   const tokens = scan(text);
   const tooDeep = refuseNesting(tokens);
   if (tooDeep) return { tokens, problems: [tooDeep] };
-
-  // A parser that throws is left in disorder, so it is put back only if it returns.
-  const borrowed = parser ?? createParser();
-  parser = undefined;
-  const { value, parserErrors } = borrowed.parse<SourceFile>(text);
-  parser = borrowed;
+  const { value, parserErrors } = parseTokens(text, tokens);
   return { file: value, tokens, problems: syntaxProblems(tokens, parserErrors) };
 }
 
-/** Gives the parser just the services that it uses. The grammar has no cross-references, so there is no linker. */
-function createParser(): LangiumParser {
-  const grammar = PmemGrammar();
-  const services = {
-    Grammar: grammar,
-    LanguageMetaData: PmemLanguageMetaData,
-    parser: {
-      Lexer: new PmemLexer(grammar),
-      ParserConfig: { ...parserConfig, lookaheadStrategy: new LazyLookahead(parserConfig) },
-      ParserErrorMessageProvider: expectationProvider,
-      ValueConverter: { convert: (text: string) => text },
-    },
-    references: {},
-    shared: { AstReflection: new PmemAstReflection(), profilers: {} },
-  };
-  return createLangiumParser(services as unknown as LangiumCoreServices);
+/** Recovering from an error takes time in proportion to the errors so far, so only so many are read. */
+const MOST_ERRORS = 200;
+
+function parseTokens(text: string, tokens: readonly Token[]): ParseResult<SourceFile> {
+  // A parser that throws is left in disorder, so it is put back only if it returns.
+  const borrowed = parser ?? new Parser();
+  parser = undefined;
+  try {
+    const result = borrowed.parse(text, tokens);
+    parser = borrowed;
+    return result;
+  } catch (thrown) {
+    if (!(thrown instanceof TooManyErrors)) throw thrown;
+    return new Parser().parse(
+      text,
+      tokens.filter(({ start }) => start < thrown.offset),
+      Infinity,
+    );
+  }
+}
+
+class TooManyErrors {
+  constructor(readonly offset: number) {}
+}
+
+/** Langium's parser with just the services that it uses. The grammar has no cross-references, so there is no linker. */
+class Parser {
+  private readonly lexer = new PmemLexer(PmemGrammar());
+  private readonly langium: LangiumParser;
+  private errorsLeft = 0;
+
+  constructor() {
+    const onError = ({ startOffset }: IToken): void => {
+      if (!Number.isNaN(startOffset) && this.errorsLeft-- <= 0) throw new TooManyErrors(startOffset);
+    };
+    const services = {
+      Grammar: PmemGrammar(),
+      LanguageMetaData: PmemLanguageMetaData,
+      parser: {
+        Lexer: this.lexer,
+        ParserConfig: { ...parserConfig, lookaheadStrategy: new LazyLookahead(parserConfig) },
+        ParserErrorMessageProvider: expectationProvider(onError),
+        ValueConverter: { convert: (text: string) => text },
+      },
+      references: {},
+      shared: { AstReflection: new PmemAstReflection(), profilers: {} },
+    };
+    this.langium = createLangiumParser(services as unknown as LangiumCoreServices);
+    Object.assign(this.langium, { nodeBuilder: new ExtentBuilder() });
+  }
+
+  parse(text: string, tokens: readonly Token[], mostErrors = MOST_ERRORS): ParseResult<SourceFile> {
+    this.errorsLeft = mostErrors;
+    this.lexer.input = tokens;
+    return this.langium.parse<SourceFile>(text);
+  }
 }

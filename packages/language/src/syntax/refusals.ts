@@ -12,50 +12,66 @@ export function refuseText(text: string): Problem | undefined {
   return new Problem(FILE_START, message, 'limit');
 }
 
-/** How deep the tree is at the current token of one pair of brackets. */
+/** What is known of the text since a bracket opened. */
 interface Level {
   closer: string;
-  /** Of the parser's recursion, where the bracket opened. */
+  /** The depth of the parser's recursion where the bracket opened. */
   base: number;
   /** Quantifiers and `?:` so far, each of which reaches to the end of the expression. */
   open: number;
-  /** Operators before the bracket in the same expression. */
-  outerOperators: number;
+  /** Binary operators so far. The parser reads them in a loop, but each may add a level to the tree. */
+  operators: number;
+  /** Indices and fields of the current operand. */
+  selectors: number;
+  /** The most levels that an operand adds below those operators. */
+  below: number;
+  /** The most levels of an earlier argument or item. */
+  earlier: number;
 }
 
 const CLOSERS: Record<string, string> = { '(': ')', '[': ']', '{': '}' };
 const QUANTIFIERS = new Set(['forall', 'exists', 'sum']);
+const NO_OPERATORS = new Set([':=', '=', ':', '..', ')', ']', '}']);
+const FRESH = { open: 0, operators: 0, selectors: 0, below: 0 };
 
 /** Turns away what would overflow the stack of the parser, or of those who walk its tree. */
 export function refuseNesting(all: readonly Token[]): Problem | undefined {
   const tokens = all.filter(isCode);
-  const levels: Level[] = [{ closer: '', base: 0, open: 0, outerOperators: 0 }];
-  let [prefixes, operators] = [0, 0];
+  const outer: Level[] = [];
+  let level: Level = { ...FRESH, closer: '', base: 0, earlier: 0 };
+  let prefixes = 0;
+  const height = (): number => Math.max(level.earlier, level.operators + level.below);
+
   for (const [index, token] of tokens.entries()) {
     const { kind, text } = token;
-    const level = levels[levels.length - 1];
+    if (text === '[' || text === '.') level.below = Math.max(level.below, ++level.selectors);
     if (kind !== 'symbol') {
       if (QUANTIFIERS.has(text) && tokens[index + 1]?.kind === 'word') level.open += 1 + prefixes;
       if (!'([.'.includes(tokens[index + 1]?.text)) prefixes = 0;
     } else if (text in CLOSERS) {
-      if (text === '{') [level.open, operators] = [0, level.outerOperators];
-      if (text === '[') operators++;
-      const base = level.base + level.open + prefixes + 1;
-      levels.push({ closer: CLOSERS[text], base, open: 0, outerOperators: operators });
+      if (text === '{') Object.assign(level, FRESH);
+      outer.push(level);
+      level = { ...FRESH, closer: CLOSERS[text], base: level.base + level.open + prefixes + 1, earlier: 0 };
       prefixes = 0;
     } else if (text === level.closer) {
-      levels.pop();
+      const inner = text === '}' ? 0 : height();
+      level = outer.pop()!;
+      level.below = Math.max(level.below, inner + level.selectors);
       prefixes = 0;
-    } else if (text === ';' || text === ',') [level.open, prefixes, operators] = [0, 0, level.outerOperators];
-    else if (text === '?') level.open++;
+    } else if (text === ';' || text === ',') {
+      Object.assign(level, FRESH, { earlier: height() });
+      prefixes = 0;
+    } else if (text === '?') level.open++;
     else if ('!-~'.includes(text) && !endsOperand(tokens[index - 1])) prefixes++;
-    else if (text !== ':=' && text !== '=' && text !== ':') operators++;
+    else if (text !== '.') {
+      level.selectors = 0;
+      if (!NO_OPERATORS.has(text)) level.operators++;
+    }
 
-    const { base, open } = levels[levels.length - 1];
-    if (base + open + prefixes > LIMITS.nesting)
+    if (level.base + level.open + prefixes > LIMITS.nesting)
       return new Problem(token, `This is nested too deeply; the limit is ${LIMITS.nesting} levels.`, 'limit');
-    if (operators > LIMITS.operators) {
-      const message = `This expression has too many operators; the limit is ${formatCount(LIMITS.operators)}.`;
+    if (height() > LIMITS.operators) {
+      const message = `This expression has too many operators in a row; the limit is ${formatCount(LIMITS.operators)}.`;
       return new Problem(token, message, 'limit');
     }
   }
