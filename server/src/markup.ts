@@ -5,6 +5,8 @@ import { type ClientCapabilities, MarkupKind } from 'vscode-languageserver/node.
 export interface Markup {
   kind: MarkupKind;
   separator: string;
+  /** Between a heading and a table. A Markdown table opens with a sentence, which can share the line. */
+  beforeTable: string;
   text(text: string): string;
   strong(text: string): string;
   code(text: string): string;
@@ -20,6 +22,7 @@ export function markupFor({ textDocument }: ClientCapabilities): Markup {
 const markdown: Markup = {
   kind: MarkupKind.Markdown,
   separator: '\n\n---\n\n',
+  beforeTable: ' ',
   text: markdownText,
   strong: (text) => `**${markdownText(text)}**`,
   code: markdownCode,
@@ -34,6 +37,7 @@ const markdown: Markup = {
 const plainText: Markup = {
   kind: MarkupKind.PlainText,
   separator: '\n\n',
+  beforeTable: '\n',
   text: (text) => text,
   strong: (text) => text,
   code: (text) => text,

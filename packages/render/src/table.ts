@@ -44,7 +44,8 @@ export function stateTableMarkdown(table: StateTable, options: TableOptions = {}
         : line(row, ''),
     ),
   ];
-  return [...(columns.length > 0 && rows.length > 0 ? [grid.join('\n')] : []), notes.join(' ')].join('\n\n');
+  // The count comes first, since a hover cuts off its end.
+  return [notes.join(' '), ...(columns.length > 0 && rows.length > 0 ? [grid.join('\n')] : [])].join('\n\n');
 }
 
 /** The columns whose value differs between states. */

@@ -64,12 +64,12 @@ test('Markdown keeps names as text', () => {
     { broken: [[0], []] },
   );
   expect(stateTableMarkdown(hostile, { propertyNames: ['<b>'] }).split('\n')).toEqual([
+    '2 states.',
+    '',
     '| `a\\|b` | `` _x_` `` |  |',
     '| --: | --: | :-- |',
     '| **0** | **1** | ✗ breaks `<b>` |',
     '| 1 | 0 |  |',
-    '',
-    '2 states.',
   ]);
   expect(markdownCode('a\n# b')).toBe('`a # b`');
   expect(markdownText('[x](command:y) $(z)')).toBe('\\[x\\]\\(command\\:y\\) \\$\\(z\\)');

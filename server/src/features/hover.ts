@@ -11,6 +11,9 @@ import { cancellable, type Session } from '../session.js';
 
 const MAX_VALUES = 16;
 
+/** A table this narrow is easier to read with its constant columns. */
+const MAX_UNFOLDED_COLUMNS = 4;
+
 /** One part of a hover. */
 interface Section {
   text: string;
@@ -25,7 +28,7 @@ interface Context {
   states(query: StateQuery): Promise<StateTable | string>;
 }
 
-/** From the narrowest subject to the widest: the word, the cell, the statement, and what went wrong there. */
+/** Editors cut a long hover off, so what is true of this program comes before what the manual says of the word. */
 export async function hover(
   session: Session,
   file: OpenFile,
@@ -47,13 +50,14 @@ export async function hover(
       const context = { program, markup, rows: session.settings.hoverRows, states };
       return Promise.all([name && cellSection(context, name), statesSection(context, draft, offset)]);
     });
-    sections.push(...searched, witness);
+    sections.unshift(...searched, witness);
   }
 
   const present = sections.filter((section) => section !== undefined);
   if (present.length === 0) return null;
   const value = present.map(({ text }) => text).join(markup.separator);
-  return { contents: { kind: markup.kind, value }, range: present[0].range };
+  // An editor keeps the hover while the pointer stays in its range, so that is the word if there is one.
+  return { contents: { kind: markup.kind, value }, range: explained?.range ?? present[0].range };
 }
 
 async function listStates(
@@ -89,12 +93,12 @@ async function cellSection(
     const more = values.length > MAX_VALUES ? ` and ${values.length - MAX_VALUES} more` : '';
     return isPart(column) ? [`${markup.code(column)}: ${values.slice(0, MAX_VALUES).join(', ') || 'none'}${more}`] : [];
   });
-  const heading = markup.strong(crashes ? 'Values that a crash can leave' : 'Final values');
+  const heading = markup.strong(crashes ? 'Values that a crash can leave' : 'Values that a run can leave');
   const body = lines.length > rows ? [...lines.slice(0, rows), `and ${lines.length - rows} more cells`] : lines;
   const caveat = table.status === 'complete' ? '' : '\n\nThe search is incomplete, so there may be more.';
   return {
     range,
-    text: `${heading}\n\n${body.length === 1 ? body[0] : body.map((line) => `- ${line}`).join('\n')}${caveat}`,
+    text: `${heading}${body.length === 1 ? ` in ${body[0]}` : `\n${body.map((line) => `\n- ${line}`).join('')}`}${caveat}`,
   };
 }
 
@@ -107,10 +111,13 @@ async function statesSection(
   if (!subject) return undefined;
   const table = await states(subject.query);
   const propertyNames = program.properties.map((_, index) => propertyTitle(program, index));
-  const body = typeof table === 'string' ? markup.text(table) : markup.table(table, { maxRows: rows, propertyNames });
+  const body =
+    typeof table === 'string'
+      ? markup.text(table)
+      : markup.table(table, { maxRows: rows, propertyNames, fold: table.columns.length > MAX_UNFOLDED_COLUMNS });
   return {
     range: rangeOf(subject.span),
-    text: `${markup.strong(subject.heading)} (${markup.text(program.model)})\n\n${body}`,
+    text: `${markup.strong(subject.heading)} (${markup.text(program.model)}):${markup.beforeTable}${body}`,
   };
 }
 
