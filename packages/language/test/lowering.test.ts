@@ -202,6 +202,18 @@ describe('the program', () => {
     ]);
   });
 
+  test('a gap knows which names of the file are hidden there', () => {
+    const text = 'persistent x, y, z; proc p(x) { for y in 0..x { let z := 0; } } thread t { p(1); }';
+    expect(instructions(text, 'gap').map(({ hidden = [] }) => hidden.join(''))).toEqual([
+      '',
+      'x',
+      'xy',
+      'xyz',
+      'x',
+      '',
+    ]);
+  });
+
   test('thread code does not depend on names, layout, properties or recovery', () => {
     const codeOf = (text: string): string =>
       JSON.stringify(

@@ -29,33 +29,36 @@ const mentionsByBody = new WeakMap<ast.Block, Mentions>();
 
 /** What a repair may flush at a gap: the places that the body mentions, each read as if it were written there. */
 export class GapTargets {
-  /** Gaps with the same targets share this array. */
-  readonly list: FlushTarget[];
-
   private constructor(
     private readonly mentions: Mentions,
     private readonly resolved: readonly (FlushTarget | undefined)[],
-  ) {
-    this.list = resolved.filter((target) => target !== undefined);
-  }
+    /** The file's names that a local hides. */
+    readonly hidden: string[],
+    /** Gaps with the same targets share this array. */
+    readonly list = resolved.filter((target) => target !== undefined),
+  ) {}
 
   static atStartOf(body: ast.Block, scope: Scope<Binding>, unit: Unit): GapTargets {
     const mentions = mentionsByBody.get(body) ?? indexMentions(mentionsIn(body, unit));
     mentionsByBody.set(body, mentions);
+    const resolved = mentions.all.map((mention) => resolve(mention, scope, unit));
     return new GapTargets(
       mentions,
-      mentions.all.map((mention) => resolve(mention, scope, unit)),
+      resolved,
+      scope.names().filter((name) => unit.names.values.has(name)),
     );
   }
 
   /** The targets once `name` has been declared in `scope`. */
   after(name: ast.Name, scope: Scope<Binding>, unit: Unit): GapTargets {
+    const hidden = unit.names.values.has(name.text) ? [...this.hidden, name.text] : this.hidden;
+    if (hidden !== this.hidden) spend(unit, name, hidden.length / 32);
     const affected = this.mentions.byName.get(name.text);
-    if (!affected) return this;
+    if (!affected) return new GapTargets(this.mentions, this.resolved, hidden, this.list);
     spend(unit, name, this.resolved.length / 32);
     const resolved = [...this.resolved];
     for (const position of affected) resolved[position] = resolve(this.mentions.all[position], scope, unit);
-    return new GapTargets(this.mentions, resolved);
+    return new GapTargets(this.mentions, resolved, hidden);
   }
 }
 

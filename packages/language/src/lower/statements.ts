@@ -33,10 +33,10 @@ export function lowerBlock(block: ast.Block, outer: BlockFrame): void {
   const scope = new Scope(outer.scope);
   const top = code.top;
   const firstGap = targets ? table.firstGap(block) : 0;
-  let hidden = scope.names().filter((name) => unit.names.values.has(name));
   const gap = (frame: Frame, index: number): void => {
     if (!targets) return;
-    emit(frame, { op: 'gap', gap: firstGap + index, targets: targets.list, ...(hidden.length > 0 && { hidden }) });
+    const { list, hidden } = targets;
+    emit(frame, { op: 'gap', gap: firstGap + index, targets: list, ...(hidden.length > 0 && { hidden }) });
   };
 
   for (const [index, statement] of statements.entries()) {
@@ -48,7 +48,6 @@ export function lowerBlock(block: ast.Block, outer: BlockFrame): void {
       if (!binding) break;
       scope.set(statement.name.text, binding);
       targets = targets?.after(statement.name, scope, unit);
-      if (unit.names.values.has(statement.name.text)) hidden = [...hidden, statement.name.text];
     } else {
       const free = code.top;
       attempt(unit.problems, () => lowerStatement(statement, frame));
