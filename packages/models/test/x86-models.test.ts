@@ -1,4 +1,4 @@
-import type { ModelName } from '@afterimage/core';
+import type { ModelName, Search } from '@afterimage/core';
 import { describe, expect, test } from 'vitest';
 import { programOf } from '../../../test-support/compile.js';
 import { type Aspect, type Outcomes, outcomesOf } from '../../../test-support/outcomes.js';
@@ -8,14 +8,16 @@ import { axiomaticSearch, operationalSearch } from '../src/x86/index.js';
 const PERSISTENCY: ModelName[] = ['px86', 'ptsosyn', 'px86man', 'psc', 'pscfin', 'pex86'];
 const ALL: ModelName[] = [...PERSISTENCY, 'tso', 'sc', 'ex86', 'spso'];
 
-/** By the machine; each witness is replayed on the way. */
-function run(text: string, model: ModelName, aspect: Aspect): Outcomes {
-  const program = programOf(text, { model });
-  return outcomesOf(operationalSearch, program, { aspects: [aspect], onWitness: replaysOn(program) });
-}
+/** Each witness is replayed on the way. */
+const resultsOf =
+  (search: Search) =>
+  (text: string, model: ModelName, aspect: Aspect): Outcomes => {
+    const program = programOf(text, { model });
+    return outcomesOf(search, program, { aspects: [aspect], onWitness: replaysOn(program) });
+  };
 
-const byAxioms = (text: string, model: ModelName, aspect: Aspect): Outcomes =>
-  outcomesOf(axiomaticSearch, programOf(text, { model }), { aspects: [aspect] });
+const run = resultsOf(operationalSearch);
+const byAxioms = resultsOf(axiomaticSearch);
 
 /** The models under which the state can occur. Machine and axioms must agree. */
 function modelsWith(aspect: Aspect, state: number[], text: string, models = PERSISTENCY): ModelName[] {

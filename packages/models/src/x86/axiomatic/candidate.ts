@@ -19,6 +19,12 @@ export interface Candidate extends Graph {
   recovering: boolean;
 }
 
+/** The graph of one run, and if it crashed, the last store of each cell to persist. */
+export interface RunGraph {
+  candidate: Candidate;
+  lastToPersist?: readonly number[];
+}
+
 export function initialCandidate(program: Program, memory: readonly number[], run: number): Candidate {
   return {
     events: memory.map((written, cell) => ({
@@ -58,7 +64,8 @@ export const hasRecovered = (program: Program, candidate: Candidate): boolean =>
 /** What a crash leaves, given the last store to persist of each persistent cell. */
 export function crashState(program: Program, { events }: Candidate, lastToPersist: readonly number[]): number[] {
   const memory = initialMemory(program);
-  for (const store of lastToPersist.map((id) => events[id])) if ('cell' in store) memory[store.cell] = store.written!;
+  for (const store of lastToPersist.map((id) => events[id]))
+    if ('cell' in store && store.cell < memory.length) memory[store.cell] = store.written!;
   return memory;
 }
 

@@ -1,44 +1,37 @@
-import { type Explain, type Observer, type Program, UNROLL_CUT } from '@afterimage/core';
+import { type Observer, type Program, UNROLL_CUT, type Witness } from '@afterimage/core';
 import { faultOf, isWaiting } from '../events.js';
 import type { Position } from '../positions.js';
 import { type LastStore, lastStoreAfter, racesOf } from '../races.js';
 import { type Candidate, finalState, hasFinished, hasRecovered, lastValues, positionsOf } from './candidate.js';
-import { pictureOf, type RunGraph } from './picture.js';
 
 /** Tells the observer what a consistent graph shows without a further crash. */
 export function reportMoment(
   program: Program,
   observer: Observer,
   isNew: (...parts: unknown[]) => boolean,
-  earlier: readonly RunGraph[],
   candidate: Candidate,
+  explain: (faulty?: number) => Witness,
 ): void {
-  const explain =
-    (...culprits: NonNullable<RunGraph['culprits']>): Explain =>
-    () =>
-      pictureOf(program, [...earlier, { candidate, culprits }]);
   if (hasFinished(program, candidate)) {
     const state = finalState(program, candidate);
-    if (isNew('final', state)) observer.final?.(state, explain());
+    if (isNew('final', state)) observer.final?.(state, () => explain());
   }
   if (hasRecovered(program, candidate)) {
     const state = lastValues(candidate);
-    if (isNew('recovered', state)) observer.recovered?.(state, explain());
+    if (isNew('recovered', state)) observer.recovered?.(state, () => explain());
   }
   const positions = positionsOf(candidate);
   for (const position of positions) {
     if (position?.action.kind !== 'stop' || !isNew('stop', position.id)) continue;
     const fault = faultOf(position, position.thread);
-    if (fault) observer.fault?.(fault, explain({ ...fault, text: fault.message ?? 'assert fails' }));
+    if (fault) observer.fault?.(fault, () => explain(fault.thread));
     if (position.action.reason === 'unroll') observer.cut(UNROLL_CUT);
   }
-  const waiting = stuck(candidate).map(({ thread, action }) => ({ thread, origin: action.origin, text: 'waits' }));
-  for (const { origin } of waiting) if (isNew('deadlock', origin)) observer.deadlock?.(origin, explain(...waiting));
+  for (const { action } of stuck(candidate))
+    if (isNew('deadlock', action.origin)) observer.deadlock?.(action.origin, () => explain());
   const actions = positions.map((position) => position?.action);
-  for (const race of observer.race ? racesOf(program, actions, lastStoresOf(candidate)) : []) {
-    const sides = [race.access, race.writer].map((side) => ({ ...side, text: 'races' }));
-    if (isNew(JSON.stringify(race))) observer.race?.(race, explain(...sides));
-  }
+  for (const race of observer.race ? racesOf(program, actions, lastStoresOf(candidate)) : [])
+    if (isNew(JSON.stringify(race))) observer.race?.(race, () => explain());
 }
 
 /** The threads that have not ended, if each loops without touching memory or waits for a lock that stays taken. */

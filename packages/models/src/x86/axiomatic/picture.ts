@@ -1,57 +1,45 @@
 import type { Diagram, DiagramEdge, DiagramNode, Label, Picture, Program } from '@afterimage/core';
 import type { NamedEdge } from '../../relations/index.js';
 import { INITIAL } from '../axioms/execution.js';
-import type { Candidate, CandidateEvent } from './candidate.js';
+import type { Candidate, CandidateEvent, RunGraph } from './candidate.js';
 
-/** The graph of one run, and if it crashed, the last store of each cell to persist. */
-export interface RunGraph {
-  candidate: Candidate;
-  lastToPersist?: readonly number[];
-  /** The edges to emphasise. */
-  cycle?: NamedEdge[];
-  /** Where a thread stands after its events, if that is what the picture is about. */
-  culprits?: { thread: number; origin: number; text: string }[];
-}
+/** `cycle` has the edges to emphasise. */
+type DrawnRun = RunGraph & { cycle?: NamedEdge[] };
 
 const MOST_CELLS = 8;
 
 /** Draws a chain of runs in the notation of the papers. */
-export function pictureOf(program: Program, runs: readonly RunGraph[], remark?: Label): Picture {
-  const active = runs.flatMap(({ candidate, culprits = [] }) =>
-    [...candidate.events, ...culprits].map(({ thread }) => thread),
-  );
+export function pictureOf(program: Program, runs: readonly DrawnRun[], remark: Label): Picture {
+  const active = runs.flatMap(({ candidate }) => candidate.events.map(({ thread }) => thread));
   const threads = [...new Set(active)].filter((thread) => thread !== INITIAL).sort((a, b) => a - b);
   const diagram: Diagram = { columns: threads.map((thread) => [{ thread }]), nodes: [], edges: [], crashes: [] };
-  /** The node of the store that gave each cell its value at the start of a run. */
+  /** The node of the store that gave each cell its value at the start of the run. */
   const sources = new Map<number, number>();
+
+  function sourceOf(cell: number): number {
+    if (!sources.has(cell)) {
+      const value = [{ cell }, ` = ${program.cells[cell].initial}`];
+      const isInitial = (node: DiagramNode): boolean => node.column === undefined;
+      const label = diagram.nodes.find(isInitial)?.lines[0];
+      if (label) label.push(', ', ...value);
+      else diagram.nodes.push({ lines: [['initially ', ...value]], run: 0 });
+      sources.set(cell, diagram.nodes.findIndex(isInitial));
+    }
+    return sources.get(cell)!;
+  }
+
   for (const [run, graph] of runs.entries()) {
     const { events } = graph.candidate;
-    const nodeOf = (event: number): number => {
-      if (events[event].thread !== INITIAL) return own.get(event)!;
-      const lines = [[{ cell: event }, ` = ${program.cells[event].initial}`]];
-      if (!sources.has(event)) sources.set(event, diagram.nodes.push({ lines, run: 0 }) - 1);
-      return sources.get(event)!;
-    };
     const own = new Map<number, number>();
     for (const [id, event] of events.entries()) {
       if (!event.shown) continue;
       const origin = event.shown.origin < 0 ? undefined : event.shown.origin;
-      const node = {
-        lines: [labelOf(event)],
-        column: threads.indexOf(event.thread),
-        run,
-        origin,
-        mark: fateOf(graph, id),
-      };
-      own.set(id, diagram.nodes.push(node) - 1);
+      const column = threads.indexOf(event.thread);
+      own.set(id, diagram.nodes.push({ lines: [labelOf(event)], column, run, origin, mark: fateOf(graph, id) }) - 1);
     }
+    // The initial store of a cell has the cell's number.
+    const nodeOf = (event: number): number => own.get(event) ?? sourceOf(event);
     for (const edge of edgesOf(graph)) diagram.edges.push({ ...edge, from: nodeOf(edge.from), to: nodeOf(edge.to) });
-    for (const { thread, origin, text } of graph.culprits ?? []) {
-      const from = own.get(events.findLastIndex((event) => event.thread === thread));
-      const to =
-        diagram.nodes.push({ lines: [[text]], column: threads.indexOf(thread), run, origin, mark: 'culprit' }) - 1;
-      if (from !== undefined) diagram.edges.push({ from, to, relation: 'po' });
-    }
     if (!graph.lastToPersist) continue;
     diagram.crashes.push(crashLabel(graph.candidate, graph.lastToPersist));
     for (const store of graph.lastToPersist) {
@@ -63,7 +51,7 @@ export function pictureOf(program: Program, runs: readonly RunGraph[], remark?: 
 }
 
 /** An edge of the cycle takes the place of a plain one between the same events. */
-function edgesOf({ candidate: { events, mo }, cycle = [] }: RunGraph): DiagramEdge[] {
+function edgesOf({ candidate: { events, mo }, cycle = [] }: DrawnRun): DiagramEdge[] {
   const edges: DiagramEdge[] = [];
   for (const [id, event] of events.entries()) {
     const previous = events.findLastIndex(({ thread }, other) => other < id && thread === event.thread);

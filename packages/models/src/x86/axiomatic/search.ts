@@ -7,6 +7,7 @@ import {
   persistentCells,
   type Program,
   type Search,
+  type Trace,
 } from '@afterimage/core';
 import { allHold } from '../../relations/index.js';
 import { allowsCrash, type Axiomatization } from '../axioms/axiomatization.js';
@@ -15,10 +16,18 @@ import { axiomsOf } from '../axioms/index.js';
 import { hardwareOf, initialMemory } from '../hardware.js';
 import { Positions } from '../positions.js';
 import { firstTimes, isPoint, reportPoint } from '../reports.js';
-import { type Candidate, crashState, hasFinished, markersOf, positionsOf, withMarkers } from './candidate.js';
+import {
+  type Candidate,
+  type RunGraph,
+  crashState,
+  hasFinished,
+  markersOf,
+  positionsOf,
+  withMarkers,
+} from './candidate.js';
 import { candidates, type Enumeration } from './enumerate.js';
 import { reportMoment } from './moment.js';
-import { pictureOf, type RunGraph } from './picture.js';
+import { scheduleOf } from './schedule.js';
 
 /** Builds every graph that the model's axioms allow, and tries every crash of each. */
 export const axiomaticSearch: Search = (program, observer, budget) =>
@@ -75,15 +84,21 @@ class GraphSearch {
     for (const { memory, earlier } of runs)
       for (const [candidate, G] of candidates(this.rules, memory, earlier.length)) {
         const found = { earlier, candidate, G };
-        reportMoment(program, observer, this.isNew, earlier, candidate);
+        reportMoment(program, observer, this.isNew, candidate, (faulty) =>
+          this.explain([...earlier, { candidate }], faulty),
+        );
         if (!this.model.persistency) continue;
         this.reportPoints(found);
         if (earlier.length >= crashBound(program) || !(observer.crash ?? runsAgain)) continue;
         for (const [state, chain] of this.newCrashes('crash', found)) {
-          observer.crash?.(state, () => pictureOf(program, chain));
+          observer.crash?.(state, () => this.explain(chain));
           if (runsAgain) runs.push({ memory: state, earlier: chain });
         }
       }
+  }
+
+  private explain(runs: RunGraph[], faulty?: number): Trace {
+    return scheduleOf(this.program, this.model, this.rules.hw, runs, faulty);
   }
 
   /** Every prefix of a thread has its graphs, so a marker needs no step of its own. */
@@ -96,11 +111,11 @@ class GraphSearch {
     for (const point of positionsOf(found.candidate)) {
       if (point?.action.kind !== 'gap' && point?.action.kind !== 'durable') continue;
       for (const [state, chain] of this.newCrashes(`${point.id}`, marked([point.thread])))
-        reportPoint(observer, point, state, () => pictureOf(program, chain));
+        reportPoint(observer, point, state, () => this.explain(chain));
     }
     if (observer.finished && hasFinished(program, found.candidate))
       for (const [state, chain] of this.newCrashes('finished', marked([...program.threads.keys()])))
-        observer.finished(state, () => pictureOf(program, chain));
+        observer.finished(state, () => this.explain(chain));
   }
 
   /** The states that a crash of the graph can leave once its markers have persisted, but for the known ones. */

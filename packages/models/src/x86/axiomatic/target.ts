@@ -10,10 +10,10 @@ import {
   hasRecovered,
   lastValues,
   markersOf,
+  type RunGraph,
   withMarkers,
 } from './candidate.js';
 import type { Enumeration } from './enumerate.js';
-import type { RunGraph } from './picture.js';
 
 /** The states in question. `finished` is NVM at the point where all threads have finished. */
 export interface Target {

@@ -1,5 +1,5 @@
 import type { Budget } from '@afterimage/core';
-import { allHold, type Axiom } from '../../relations/index.js';
+import { allHold, type Axiom, type Relation } from '../../relations/index.js';
 import type { Crash, Execution } from './execution.js';
 
 /** A model as axioms. */
@@ -11,6 +11,8 @@ export interface Axiomatization {
    * for each order, and one is enough.
    */
   persistency?(G: Execution, crash: Crash): Iterable<Axiom[]>;
+  /** For what the axioms allow: an order in which the model's machine can let the events take effect. */
+  order(G: Execution, crash?: Crash): Relation;
 }
 
 export function allowsCrash(model: Axiomatization, G: Execution, crash: Crash, budget: Budget): boolean {

@@ -1,19 +1,31 @@
 /** The models without crashes or memory types. */
-import { acyclic, type Axiom, cross, intersect, minus, named, seq, union } from '../../relations/index.js';
+import {
+  acyclic,
+  type Axiom,
+  cross,
+  intersect,
+  minus,
+  named,
+  type Relation,
+  seq,
+  union,
+} from '../../relations/index.js';
 import type { Axiomatization } from './axiomatization.js';
 import { communication, type Execution } from './execution.js';
+import { ex86 } from './pex86.js';
 
 export const sc: Axiomatization = {
-  consistency: ({ po, rf, mo, fr }) => [acyclic('sc', union(po, rf, mo, fr))],
+  consistency: (G) => [acyclic('sc', sc.order(G))],
+  order: ({ po, rf, mo, fr }) => union(po, rf, mo, fr),
 };
 
-/** x86-TSO: a load may pass earlier stores. Flushes and sfence order nothing. */
+/** x86-TSO: a load may pass earlier stores. Flushes and sfence order nothing, so any event may pass them. */
 export const tso: Axiomatization = {
-  consistency(G) {
+  consistency: (G) => [coherence(G), acyclic('tso', tso.order(G))],
+  order(G): Relation {
     const { po, R, W, locked } = G;
-    const accesses = union(R, W, locked);
-    const ppo = named('ppo', minus(seq(accesses, po, accesses), cross(W, R)));
-    return [coherence(G), acyclic('tso', union(ppo, communication(G)))];
+    const ppo = named('ppo', minus(seq(union(R, W, locked), po), cross(W, R)));
+    return union(ppo, communication(G));
   },
 };
 
@@ -25,6 +37,7 @@ export const spso: Axiomatization = {
     const ppo = named('ppo', minus(seq(ordered, po, ordered), minus(cross(W, W), sameCell)));
     return [acyclic('spso', union(ppo, communication(G)))];
   },
+  order: ex86.order,
 };
 
 /** Each cell by itself is sequentially consistent. */

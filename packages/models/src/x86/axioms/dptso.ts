@@ -1,6 +1,7 @@
 /** Taming x86-TSO Persistency, Sections 5 and 6. */
 import {
   acyclic,
+  allHold,
   type Axiom,
   cross,
   domain,
@@ -19,24 +20,28 @@ import { communication, type Crash, type Execution, INITIAL } from './execution.
 import { totalOrders } from './orders.js';
 
 /** Definition 5.26: DPTSO, by modification order. */
-export const dptso = withDtpo((G, dtpo) => [
-  acyclic('hb', union(ppo(G), communication(G), dtpo)),
-  irreflexive('coherence', seq(G.fr, G.po)),
-]);
+export const dptso = byHappensBefore(
+  (G) => union(ppo(G), communication(G)),
+  ({ fr, po }) => [irreflexive('coherence', seq(fr, po))],
+);
 
 /** Definition 6.4: DPSC. */
-export const dpsc = withDtpo((G, dtpo) => [acyclic('hb', union(G.po, G.rf, communication(G), dtpo))]);
+export const dpsc = byHappensBefore(
+  (G) => union(G.po, G.rf, communication(G)),
+  () => [],
+);
 
 /** Definition 5.19: DPTSO, by a total propagation order. Trying each takes long; it is here to test Theorem 5.28. */
 export const dptsoByPropagation: Axiomatization = {
   consistency(G) {
     const exists = propagationAxioms(G, new Relation(G.events.length));
-    for (const axioms of exists) if (axioms.every((axiom) => axiom.holds)) return axioms;
+    for (const axioms of exists) if (allHold(axioms)) return axioms;
     return [empty('tpo', G.E)];
   },
   *persistency(G, crash) {
     for (const axioms of propagationAxioms(G, dtpoOf(G, crash))) yield [...axioms, eadr(G, crash)];
   },
+  order: dptso.order,
 };
 
 /** Conditions (2) to (7) for each order that meets (1) and agrees with `mo`, so that `fr` and `dtpo` are its own. */
@@ -88,10 +93,12 @@ function eadr({ hw, where }: Execution, { lost }: Crash): Axiom {
   );
 }
 
-/** A graph is consistent if its axioms hold with no store lost. */
-function withDtpo(axioms: (G: Execution, dtpo: Relation) => Axiom[]): Axiomatization {
+/** `hb` is `base` and `dtpo`, which is empty if nothing is lost. */
+function byHappensBefore(base: (G: Execution) => Relation, others: (G: Execution) => Axiom[]): Axiomatization {
+  const hb = (G: Execution, crash?: Crash): Relation => (crash ? union(base(G), dtpoOf(G, crash)) : base(G));
   return {
-    consistency: (G) => axioms(G, new Relation(G.events.length)),
-    persistency: (G, crash) => [[...axioms(G, dtpoOf(G, crash)), eadr(G, crash)]],
+    consistency: (G) => [acyclic('hb', hb(G)), ...others(G)],
+    persistency: (G, crash) => [[acyclic('hb', hb(G, crash)), eadr(G, crash)]],
+    order: hb,
   };
 }

@@ -1,6 +1,7 @@
 /** Extending Intel-x86 Consistency and Persistency, Lemmas 2 to 4 of its appendix. Its `rb` is called `fr` here. */
 import {
   acyclic,
+  allHold,
   type Axiom,
   cross,
   fromPairs,
@@ -21,12 +22,17 @@ import type { Crash, Execution } from './execution.js';
 
 export const ex86: Axiomatization = {
   consistency: (G) => [internal(G), acyclic('external', orderedBefore(G))],
+  order: orderedBefore,
 };
 
 export const pex86: Axiomatization = {
   ...ex86,
   *persistency(G, crash) {
-    for (const [pf, ob] of persistsFrom(G, orderedBefore(G), flushedCells(G))) yield crashAxioms(G, crash, pf, ob);
+    for (const [pf, ob] of ordersOf(G, crash)) yield crashAxioms(G, crash, pf, ob);
+  },
+  order(G, crash) {
+    if (crash) for (const [pf, ob] of ordersOf(G, crash)) if (allHold(crashAxioms(G, crash, pf, ob))) return ob;
+    return orderedBefore(G);
   },
 };
 
@@ -39,6 +45,13 @@ function internal({ po, rf, mo, fr }: Execution): Axiom {
 function orderedBefore({ hw, events, po, rf, mo, fr, restart, sameThread }: Execution): Relation {
   const ppo = relationWhere(events.length, (a, b) => po.has(a, b) && preserved(hw, events[a], events[b]));
   return union(named('ppo', ppo), minus(union(rf, mo, fr), sameThread), restart);
+}
+
+/** Each choice of `pf`, with its `ob`. Ours: under `ordered_lines`, what persisted of a line came before what is lost. */
+function* ordersOf(G: Execution, { μ, lost }: Crash): Iterable<[pf: Relation, ob: Relation]> {
+  const persistedFirst = named('nvo', intersect(cross(μ, lost), G.sameLine));
+  for (const [pf, ob] of persistsFrom(G, orderedBefore(G), flushedCells(G)))
+    yield [pf, G.hw.orderedLines ? union(ob, persistedFirst) : ob];
 }
 
 /** For each flush and each cached cell of its line, the edges from which `pf` takes one. */
@@ -65,13 +78,9 @@ function* persistsFrom(
   for (const edge of choices[chosen.length]) yield* persistsFrom(G, base, choices, [...chosen, edge]);
 }
 
-/**
- * Lemma 4, over the least set V of events that have taken effect (ours): nothing in V may force a lost store to NVM.
- * Ours too: under `ordered_lines`, what persisted of a line came before what is lost of it.
- */
-function crashAxioms(G: Execution, { μ, lost }: Crash, pf: Relation, consistent: Relation): Axiom[] {
-  const { hw, po, sameLine, R, FL, FO, SF, locked } = G;
-  const ob = hw.orderedLines ? union(consistent, named('nvo', intersect(cross(μ, lost), sameLine))) : consistent;
+/** Lemma 4, over the least set V of events that have taken effect (ours): nothing in V may force a lost store to NVM. */
+function crashAxioms(G: Execution, { μ, lost }: Crash, pf: Relation, ob: Relation): Axiom[] {
+  const { hw, po, R, FL, FO, SF, locked } = G;
   const direct = G.where((e) => 'cell' in e && (!hw.cached(e.cell) || (e.kind === 'W' && e.nonTemporal)));
   const durableAt = union(direct, seq(pf, FL), seq(pf, FO, po, union(SF, locked)));
   const beforeCrash = named('nvo', cross(union(R, locked, μ), lost));

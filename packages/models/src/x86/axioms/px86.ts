@@ -32,6 +32,7 @@ export const px86 = (variant: Variant): Axiomatization => ({
     const [tso] = totalOrders([...early.members(), ...minus(G.E, early).members()], order);
     yield px86Axioms(G, crash, tso, variant);
   },
+  order: (G, crash) => (crash ? forcedByCrash(G, crash, forced(G, variant)) : forced(G, variant)),
 });
 
 /** The axioms, for one total order. */
