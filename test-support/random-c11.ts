@@ -11,13 +11,15 @@ export interface C11Features {
   control?: boolean;
 }
 
-/** The statements of each thread. Each has the locals `a` and `b`, and all share the cells `x`, `y` and `z`. */
+/** The statements of each thread. Each has the locals `a` and `b`, and all share `x`, `y` and `z`; `w` is spare. */
 export type Threads = string[][];
 
 export function c11Text(threads: Threads): string {
   const bodies = threads.map((body, index) => `thread t${index} { let a := 0; let b := 0; ${body.join(' ')} }`);
   const locals = threads.map((_, index) => `t${index}.a + t${index}.b`);
-  return ['model rc11;', 'volatile x, y, z, m;', ...bodies, `final allow ${locals.join(' + ')} == 0;`, ''].join('\n');
+  return ['model rc11;', 'volatile w, x, y, z, m;', ...bodies, `final allow ${locals.join(' + ')} == 0;`, ''].join(
+    '\n',
+  );
 }
 
 export function randomThreads(features: C11Features): fc.Arbitrary<Threads> {

@@ -1,35 +1,64 @@
 import { type Instruction, possibleCells, type Program } from '@afterimage/core';
+import { acquires, releases } from '@afterimage/models/c11/event';
 import { isAccess, reachableFrom } from '@afterimage/models/c11/footprint';
-import { closure, relationWhere, union } from '@afterimage/models/relations/index';
+import { closure, type Relation, relationWhere, union } from '@afterimage/models/relations/index';
+
+interface Site {
+  thread: number;
+  pc: number;
+  instruction: Instruction;
+  cells: number[];
+  later: ReadonlySet<number>;
+}
 
 /**
- * The cells whose writes may lie on a cycle of `po ∪ rf`, going by the code alone. Coherence rules out a cycle within
- * one cell. With `scFences`, the order in which those run counts too, as if each updated one further cell.
+ * The cells through which a cycle of `po ∪ rf` may pass, going by the code alone. A cycle breaks coherence unless it has
+ * `rf` edges on two different cells that do not synchronise. With `scFences`, the order in which those run counts too,
+ * as if each updated one further cell.
  */
-export function cellsOnCycles({ threads, cells }: Program, scFences = false): Set<number> {
-  const isScFence = (each: Instruction): boolean => scFences && each.op === 'fence' && each.order === 'sc';
-  const sites = threads.flatMap(({ code }, thread) =>
-    code.instructions.flatMap((each, pc) => {
-      if (!isAccess(each) && !isScFence(each)) return [];
-      const touched = isAccess(each) ? possibleCells(each.address) : [cells.length];
-      const later = new Set(reachableFrom(code, pc));
-      return { thread, pc, touched, later, reads: each.op !== 'store', writes: each.op !== 'load' };
-    }),
-  );
-  type Site = (typeof sites)[number];
-  const where = (test: (a: Site, b: Site) => boolean): ReturnType<typeof relationWhere> =>
+export function cellsOnCycles(program: Program, scFences = false): Set<number> {
+  const sites = sitesOf(program, scFences);
+  const where = (test: (a: Site, b: Site) => boolean): Relation =>
     relationWhere(sites.length, (a, b) => test(sites[a], sites[b]));
-  const po = where((a, b) => a.thread === b.thread && a.reads && b.writes && a.later.has(b.pc));
+  const common = (a: Site, b: Site): number[] => a.cells.filter((cell) => b.cells.includes(cell));
+  const po = where((a, b) => a.thread === b.thread && reads(a) && writes(b) && a.later.has(b.pc));
   const rfe = where(
-    (a, b) => a.thread !== b.thread && a.writes && b.reads && a.touched.some((cell) => b.touched.includes(cell)),
+    (a, b) => a.thread !== b.thread && writes(a) && reads(b) && common(a, b).length > 0 && !keepsLockTaken(a, b),
   );
   const path = closure(union(po, rfe));
-  const changesCell = ([a, b]: [number, number]): boolean =>
-    new Set([...sites[a].touched, ...sites[b].touched]).size > 1;
-  const anchors = new Set(
-    po.pairs().flatMap((edge) => (path.has(edge[1], edge[0]) && changesCell(edge) ? edge[0] : [])),
-  );
-  const isOnCycle = (site: number): boolean =>
-    [...anchors].some((each) => path.has(each, site) && path.has(site, each));
-  return new Set(sites.flatMap(({ writes, touched }, site) => (writes && isOnCycle(site) ? touched : [])));
+
+  // Strongly connected parts, each known by its first site.
+  const parts = new Map<number, { all: Set<number>; unsynchronised: Set<number> }>();
+  for (const [from, to] of rfe.pairs()) {
+    if (!path.has(to, from)) continue;
+    const first = path.successors(from).find((site) => path.has(site, from))!;
+    if (!parts.has(first)) parts.set(first, { all: new Set(), unsynchronised: new Set() });
+    const { all, unsynchronised } = parts.get(first)!;
+    for (const cell of common(sites[from], sites[to])) {
+      all.add(cell);
+      if (!synchronises(sites[from].instruction, sites[to].instruction)) unsynchronised.add(cell);
+    }
+  }
+  return new Set([...parts.values()].flatMap(({ all, unsynchronised }) => (unsynchronised.size > 1 ? [...all] : [])));
 }
+
+function sitesOf({ threads, cells }: Program, scFences: boolean): Site[] {
+  return threads.flatMap(({ code }, thread) =>
+    code.instructions.flatMap((instruction, pc) => {
+      if (!isAccess(instruction) && !(scFences && instruction.op === 'fence' && instruction.order === 'sc')) return [];
+      const touched = isAccess(instruction) ? possibleCells(instruction.address) : [cells.length];
+      return { thread, pc, instruction, cells: touched, later: new Set(reachableFrom(code, pc)) };
+    }),
+  );
+}
+
+const reads = ({ instruction }: Site): boolean => instruction.op !== 'store';
+
+const writes = ({ instruction }: Site): boolean => instruction.op !== 'load';
+
+const synchronises = (write: Instruction, read: Instruction): boolean =>
+  isAccess(write) && isAccess(read) && releases(write.order) && acquires(read.order);
+
+/** A `lock` that reads from another goes no further, so no cycle goes on from it. */
+const keepsLockTaken = (...sites: Site[]): boolean =>
+  sites.every(({ instruction }) => instruction.op === 'update' && instruction.form === 'lock');

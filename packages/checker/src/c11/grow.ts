@@ -1,13 +1,14 @@
 import type { Candidates } from '@afterimage/models/c11/candidates';
 import { consistency } from '@afterimage/models/c11/consistency';
 import { type Act, type Execution, releases } from '@afterimage/models/c11/event';
-import { instructionsOf } from '@afterimage/models/c11/footprint';
+import { cellsOf, instructionsOf, isAccess } from '@afterimage/models/c11/footprint';
 import { graphOf } from '@afterimage/models/c11/graph';
 import type { Move } from '@afterimage/models/c11/point';
 import { onlyRacesAreUndefined } from '@afterimage/models/c11/races';
 import type { World } from '@afterimage/models/c11/world';
 import { allHold } from '@afterimage/models/relations/index';
 import { cellsOnCycles } from './cycles.js';
+import { GroundedValues } from './grounded-values.js';
 import { GrowingExecution, type Write } from './growing-execution.js';
 
 /**
@@ -29,13 +30,18 @@ type Changes = Generator<boolean, void>;
 class Grower {
   private readonly X: GrowingExecution;
   private readonly hasSc: boolean;
+  /** The cells that have release writes. */
+  private readonly released: ReadonlySet<number>;
   private guessesMade = 0;
+  private values?: GroundedValues;
 
   constructor(
     private readonly world: World,
     private readonly guessable?: ReadonlySet<number>,
   ) {
     this.X = new GrowingExecution(world);
+    const accesses = instructionsOf(world.program).filter(isAccess);
+    this.released = cellsOf(accesses.filter(({ op, order }) => op !== 'load' && releases(order)));
     this.hasSc = instructionsOf(world.program).some((each) => 'order' in each && each.order === 'sc');
   }
 
@@ -129,33 +135,34 @@ class Grower {
     }
   }
 
+  /**
+   * Some waiting read is on a cycle, is followed by a write, and takes a write that does not release. The first read
+   * that fits this description guesses.
+   */
   private *guesses(): Changes {
     const { X, world, guessable } = this;
-    if (guessable === undefined) return;
-    const { mark } = X;
     this.guessesMade++;
-    for (const [reader, { point }] of X.threads.entries()) {
+    for (const { point } of guessable ? X.threads.slice() : []) {
       const { move } = point;
-      if (move === undefined || !isRead(move) || !guessable.has(move.cell)) continue;
-      for (const [writer, state] of X.threads.entries()) {
-        if (writer === reader || !world.footprint(state.point).writes.has(move.cell)) continue;
-        const writes = [...world.values.futureOf(state.point).writes.values()];
-        const values = writes
-          .filter(({ cell, order }) => cell === move.cell && !releases(order))
-          .map(({ value }) => value);
-        const floor = Math.max(X.floor(reader, move.cell), X.floor(writer, move.cell));
-        for (const value of new Set(values))
-          for (let place = X.mo[move.cell].length; place > floor; place--) {
-            if (!X.hasRoomAt(move.cell, place)) continue;
-            const guess = X.reserve(writer, move.cell, value, place);
-            // Of the waiting threads that read the guess, this is the first.
-            for (let earlier = 0; earlier < reader; earlier++) X.postpone(earlier);
-            yield* this.readsOf(reader, guess);
-            X.undoTo(mark);
-          }
-      }
+      if (!move || !isRead(move) || !guessable!.has(move.cell) || world.footprint(point).writes.size === 0) continue;
+      for (const other of X.threads.slice())
+        if (other.point !== point && world.footprint(other.point).writes.has(move.cell))
+          yield* this.guessesOf(point.thread, other.point.thread, move.cell);
+      if (!this.released.has(move.cell)) break;
     }
     this.guessesMade--;
+  }
+
+  private *guessesOf(reader: number, writer: number, cell: number): Changes {
+    const { X } = this;
+    const { mark } = X;
+    const floor = Math.max(X.floor(reader, cell), X.floor(writer, cell));
+    for (const value of (this.values ??= new GroundedValues(this.world)).toGuess(writer, cell))
+      for (let place = X.mo[cell].length; place > floor; place--) {
+        if (!X.hasRoomAt(cell, place)) continue;
+        yield* this.readsOf(reader, X.reserve(writer, cell, value, place));
+        X.undoTo(mark);
+      }
   }
 
   private isDeadEnd(): boolean {
@@ -186,14 +193,11 @@ class Grower {
 
   private cannotComeTrue(guess: Write): boolean {
     const { X, world } = this;
-    const { thread, cell, value } = guess;
+    const { thread, cell } = guess;
     const { point } = X.threads[thread];
     if (X.floor(thread, cell) >= X.mo[cell].indexOf(guess)) return true;
     world.cutAt(point);
-    const { writes, mayBeCut } = world.values.futureOf(point);
-    if (mayBeCut) return point.halt !== undefined;
-    for (const write of writes.values()) if (write.cell === cell && write.value === value) return false;
-    return true;
+    return !world.footprint(point).writes.has(cell);
   }
 }
 

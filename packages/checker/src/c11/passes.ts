@@ -1,4 +1,4 @@
-import type { Act, Execution } from '@afterimage/models/c11/event';
+import type { Execution } from '@afterimage/models/c11/event';
 import { type Footprint, instructionsOf } from '@afterimage/models/c11/footprint';
 import { graphOf } from '@afterimage/models/c11/graph';
 import { endingOf } from '@afterimage/models/c11/outcomes';
@@ -20,7 +20,8 @@ export function* promisingPasses(world: World): Generator<Schedule> {
   if (cellsOnCycles(program, true).size === 0) return;
   // The order in which sc fences run is causal too, so with them a cycle need not lie in `po ∪ rf`.
   const hasScFences = instructionsOf(program).some((each) => each.op === 'fence' && each.order === 'sc');
-  if (world.nonAtomic.size > 0 && (hasScFences || hasRaceOrCycle(world))) return yield withPromises(world, hasScFences);
+  if (world.nonAtomic.size > 0 && (hasScFences || hasRaceOrCycle(world)))
+    return yield reduced(world, everyStep(world), hasScFences);
 
   const tried = new Set<string>();
   for (const shape of hasScFences ? (['acyclic', 'cyclic'] as const) : (['cyclic'] as const))
@@ -33,7 +34,7 @@ export function* promisingPasses(world: World): Generator<Schedule> {
         .join();
       if (!outcomes.isNews(ending) || tried.has(key)) continue;
       const isDone = (): boolean => !outcomes.isNews(ending);
-      yield { ...along(X, withPromises(world, hasScFences)), isDone };
+      yield { ...reduced(world, along(world, X), hasScFences), isDone };
       // A pass that ran to its end has settled every candidate with these steps.
       if (!isDone()) tried.add(key);
     }
@@ -45,19 +46,25 @@ function hasRaceOrCycle(world: World): boolean {
   return growCandidates(world, 'cyclic')[Symbol.iterator]().next().done !== true;
 }
 
-/** Only the steps of X, and promises of what it writes. Certification is not restricted. */
-function along({ events }: Execution, schedule: Schedule): Schedule {
+/** Only the steps of X, and promises of what it has yet to write. Certification is not restricted. */
+function along(world: World, { events }: Execution): Schedule {
+  const all = everyStep(world);
   const acts = new Set(events.map(({ act }) => act));
-  const isWritten = (thread: number, { cell, value }: Act): boolean =>
-    events.some(
-      ({ thread: writer, act }) =>
-        writer === thread && act.kind === 'write' && act.cell === cell && act.value === value,
-    );
   return {
-    ...schedule,
+    ...all,
     allows: (step) => acts.has(step.acts[0]),
-    promises: (machine, thread, isCertified) =>
-      [...schedule.promises(machine, thread, isCertified)].filter((write) => isWritten(thread, write)),
+    promises(machine, thread, isCertified) {
+      const { point } = machine.threads[thread];
+      const toCome = events
+        .filter((event) => event.thread === thread && event.act.kind === 'write')
+        .map(({ act }) => act)
+        .filter(({ next }) => next.history.events > point.history.events);
+      if (world.footprint(point).updates.size === 0) return toCome;
+      // A promise may be glued for the sake of an update that only its certification makes.
+      return [...all.promises(machine, thread, isCertified)].filter((write) =>
+        toCome.some(({ cell, value }) => cell === write.cell && value === write.value),
+      );
+    },
   };
 }
 
@@ -72,8 +79,8 @@ function withoutPromises(world: World): Schedule {
   return { ...everyStep(world), threads: firstOrAll(goesFirst), promises: () => [] };
 }
 
-function withPromises(world: World, hasScFences: boolean): Schedule {
-  const all = everyStep(world);
+/** Leaves out the interleavings and promises of a schedule that cannot matter. */
+function reduced(world: World, all: Schedule, hasScFences: boolean): Schedule {
   const footprint = ({ threads }: Machine, thread: number): Footprint => world.footprint(threads[thread].point);
 
   /** Nothing that the others do can matter to it any more, so it may as well run to its end now. */

@@ -3,18 +3,14 @@ import { type Act, UNDEF } from './event.js';
 import { type Point, stepsFrom } from './point.js';
 import type { World } from './world.js';
 
-const VALUE_CAP = 256;
+export const VALUE_CAP = 256;
 
-/** The writes that a thread may still make, one for each cell, value and kind, and whether a cap may stop it. */
-export interface Future {
-  writes: ReadonlyMap<string, Act>;
-  mayBeCut: boolean;
-}
+export const VALUE_CUT = `a cell reached the cap of ${VALUE_CAP} possible values`;
 
 /** D: for each cell, every value that a read can return under any of the models, and usually some more. */
 export class Values {
   private readonly sets: Set<number>[];
-  private readonly futures = new Map<Point, Future>();
+  private readonly futures = new Map<Point, ReadonlyMap<string, Act>>();
 
   constructor(private readonly world: World) {
     const { program, starts, budget } = world;
@@ -37,28 +33,26 @@ export class Values {
     return value | 0;
   }
 
-  futureOf(point: Point): Future {
-    let future = this.futures.get(point);
-    if (future !== undefined) return future;
+  /** The writes that a thread may still make: one for each cell, value and kind. */
+  writesFrom(point: Point): ReadonlyMap<string, Act> {
+    const known = this.futures.get(point);
+    if (known) return known;
     const writes = new Map<string, Act>();
-    let mayBeCut = point.halt?.kind === 'cut';
     for (const { acts, next } of stepsFrom(point, this.of)) {
       this.world.budget.tick();
-      const rest = this.futureOf(next);
       const last = acts.at(-1)!;
       if (last.kind === 'write') writes.set(`${last.cell} ${last.value} ${last.order} ${last.rmw}`, last);
-      for (const [key, write] of rest.writes) writes.set(key, write);
-      mayBeCut ||= rest.mayBeCut;
+      for (const [key, write] of this.writesFrom(next)) writes.set(key, write);
     }
-    this.futures.set(point, (future = { writes, mayBeCut }));
-    return future;
+    this.futures.set(point, writes);
+    return writes;
   }
 
   private add(writes: Act[]): boolean {
     let grew = false;
     for (const { cell, value } of writes) {
       if (this.sets[cell].has(value)) continue;
-      if (this.sets[cell].size >= VALUE_CAP) this.world.cut(`a cell reached the cap of ${VALUE_CAP} possible values`);
+      if (this.sets[cell].size >= VALUE_CAP) this.world.cut(VALUE_CUT);
       else {
         this.sets[cell].add(value);
         grew = true;

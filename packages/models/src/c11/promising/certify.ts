@@ -38,10 +38,12 @@ export class Certifier {
    * greatest view and any value; one value outside D stands for all of those.
    */
   private *worstFutures(machine: Machine, thread: number): Generator<Machine> {
-    const { values } = this.world;
-    const cells = [...this.world.footprint(machine.threads[thread].point).updates];
-    for (const added of product(cells.map((cell) => () => [undefined, values.outside(cell), ...values.of(cell)]))) {
-      this.world.budget.tick();
+    const { world } = this;
+    const cells = [...world.footprint(machine.threads[thread].point).updates];
+    for (const added of product(
+      cells.map((cell) => () => [undefined, world.values.outside(cell), ...world.values.of(cell)]),
+    )) {
+      world.budget.tick();
       const valueFor = (cell: number): number | undefined => added[cells.indexOf(cell)];
       const grown = machine.memory.map((messages, cell) =>
         valueFor(cell) === undefined ? messages : [...messages, { value: valueFor(cell)!, glued: false }],

@@ -22,7 +22,7 @@ export interface Schedule {
 export const everyStep = (world: World): Schedule => ({
   threads: ({ threads }) => threads.keys(),
   allows: () => true,
-  promises: ({ threads }, thread) => world.values.futureOf(threads[thread].point).writes.values(),
+  promises: ({ threads }, thread) => world.values.writesFrom(threads[thread].point).values(),
   isDone: () => false,
 });
 
