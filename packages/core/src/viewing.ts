@@ -52,4 +52,6 @@ export interface ModelVerdicts {
   holds: (boolean | null)[];
   /** Errors that belong to no property: failed assertions, data races and the like. */
   otherErrors: number;
+  /** It is one of the weakest isolation levels under which everything holds. */
+  weakest?: boolean;
 }

@@ -1,6 +1,6 @@
 import type { ModelVerdicts as CheckedModels } from '@afterimage/checker';
 import type { ModelVerdicts, Request, Requests } from '@afterimage/core/viewing';
-import type { Outcome } from './outcome.js';
+import { inputError, type Outcome } from './outcome.js';
 import type { Pool } from './pool.js';
 import type { RunOptions } from './runner.js';
 import type { Task } from './task.js';
@@ -43,8 +43,16 @@ async function perform(
       const outcome = await runner.run({ ...subject, kind: 'models' }, options);
       return outcome.status === 'done' ? { ...outcome, value: modelRows(outcome.value) } : outcome;
     }
+    default:
+      return inputError(`There is no request '${method}'.`);
   }
 }
 
-const modelRows = ({ rows }: CheckedModels): ModelVerdicts[] =>
-  rows.map(({ model, status, holds, otherErrors }) => ({ model, status, holds, otherErrors }));
+const modelRows = ({ rows, weakest }: CheckedModels): ModelVerdicts[] =>
+  rows.map(({ model, status, holds, otherErrors }) => ({
+    model,
+    status,
+    holds,
+    otherErrors,
+    weakest: weakest.includes(model),
+  }));

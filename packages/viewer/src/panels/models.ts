@@ -23,7 +23,11 @@ export class ModelsPanel implements Panel {
       if (answer.error !== undefined) return this.say(answer.error);
       this.element.ariaBusy = null;
       this.shown = program;
-      fill(this.element, [h('div', { class: 'scroller' }, this.table(program, answer.result))]);
+      const weakest = answer.result.flatMap(({ model, weakest }) => (weakest ? [model] : [])).join(', ');
+      fill(this.element, [
+        ...(weakest ? [h('p', {}, 'Weakest isolation under which all properties hold: ', h('code', {}, weakest))] : []),
+        h('div', { class: 'scroller' }, this.table(program, answer.result)),
+      ]);
     });
   }
 
