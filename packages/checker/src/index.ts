@@ -13,3 +13,5 @@ export { fix } from './repair/index.js';
 export { stripFlushesAndFences } from './waste/index.js';
 export * from './compare/index.js';
 export { limitReason } from './jury.js';
+export { canShare, mergeVerdicts } from './merge.js';
+export { type Share, SHARE_BYTES } from './x86/sharing.js';

@@ -3,12 +3,13 @@ import { searchFor, usesFastX86 } from './engines.js';
 import type { Job } from './job.js';
 import { Jury } from './jury.js';
 import type { Verdicts } from './verdicts.js';
-import { type FastOptions, fastSearch } from './x86/index.js';
+import { fastSearch } from './x86/index.js';
+import type { Share } from './x86/sharing.js';
 
 export interface JudgeOptions extends Job {
   stopAtFirstError?: boolean;
   /** Does one part of the search. `mergeVerdicts` puts the parts together. */
-  share?: FastOptions['share'];
+  share?: Share;
   /** Called with the verdicts so far, whenever an error is found. */
   onError?: (verdicts: Verdicts) => void;
 }

@@ -18,7 +18,10 @@ export type ExplainState = (state: Row) => Witness;
 
 /** A search does no work for a member that is absent. It may report the same thing many times. */
 export interface Observer {
-  /** The cells that the observer looks at in each kind of state; the others may then hold anything. All by default. */
+  /**
+   * The cells that the observer looks at in each kind of state, all by default; the others may then hold anything.
+   * If this is given, it looks only at the cells that a `durable` statement's formula reads.
+   */
   interest?: Interest;
   /** States that a crash leaves. Volatile cells have their initial values. */
   crash?(states: StateSet, explain: ExplainState): void;

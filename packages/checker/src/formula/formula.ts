@@ -24,7 +24,9 @@ export interface Match {
 interface Decision {
   term: Term;
   /** By the content of the head's group. */
-  next: Map<readonly number[], Decision>;
+  next: Map<readonly number[] | string, Decision>;
+  /** The positions in that group of the cells that the term mentions. */
+  slots?: number[];
   /** The last search that came by. */
   stamp: number;
 }
@@ -138,9 +140,21 @@ export class Formula {
   }
 
   private unfold(decision: Decision, cells: readonly number[], content: readonly number[]): Decision {
-    const next = this.decisionOf(
-      cells.reduce((term, cell, slot) => this.terms!.substitute(term, cell, content[slot]), decision.term),
-    );
+    const { term } = decision;
+    decision.slots ??= [...cells.keys()].filter((slot) => (term.unknowns >> BigInt(cells[slot])) & 1n);
+    const values = decision.slots.map((slot) => content[slot]);
+    // Contents that agree on the cells still mentioned lead to the same place.
+    const key = values.join();
+    const next =
+      decision.next.get(key) ??
+      this.decisionOf(
+        this.terms!.substitute(
+          term,
+          decision.slots.map((slot) => cells[slot]),
+          values,
+        ),
+      );
+    decision.next.set(key, next);
     decision.next.set(content, next);
     return next;
   }

@@ -33,6 +33,7 @@ export interface Term {
 /** Builds terms, simplifying them as far as evaluation from left to right would get. */
 export class Terms {
   private readonly byKey = new Map<string, Term>();
+  private readonly values = new Map<number, Term>();
   private nextVariable: number;
 
   constructor(
@@ -79,12 +80,12 @@ export class Terms {
     }
   }
 
-  substitute(term: Term, unknown: number, value: number): Term {
-    const [bit, known] = [1n << BigInt(unknown), this.value(value)];
+  substitute(term: Term, unknowns: readonly number[], values: readonly number[]): Term {
+    const bits = unknowns.reduce((all, unknown) => all | (1n << BigInt(unknown)), 0n);
     const done = new Map<Term, Term>();
     const visit = (each: Term): Term => {
-      if ((each.unknowns & bit) === 0n) return each;
-      if (each.form === 'unknown') return known;
+      if (each.head < 0 || (each.unknowns & bits) === 0n) return each;
+      if (each.form === 'unknown') return this.value(values[unknowns.indexOf(each.head)]);
       if (!done.has(each)) {
         const first = visit(each.parts[0]);
         const taken = decidedBy(each.form, each.detail, first, each.parts);
@@ -99,7 +100,9 @@ export class Terms {
   }
 
   private value(value: number): Term {
-    return this.intern('value', value, []);
+    let term = this.values.get(value);
+    if (term === undefined) this.values.set(value, (term = this.intern('value', value, [])));
+    return term;
   }
 
   private cell(base: number, terms: Address['terms'], indices: Term[]): Term {
@@ -150,7 +153,7 @@ export class Terms {
   private expand(quantifier: Quantifier, variable: number, from: number, to: number, body: Term): Term {
     if (from >= to) return this.value(+(quantifier === 'forall'));
     if (from + 1 === to) {
-      const only = this.substitute(body, variable, from);
+      const only = this.substitute(body, [variable], [from]);
       return quantifier === 'sum' ? only : this.make('binary', '!=', [only, this.value(0)]);
     }
     const operator = quantifier === 'sum' ? '+' : quantifier === 'forall' ? '&&' : '||';

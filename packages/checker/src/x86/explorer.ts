@@ -6,8 +6,11 @@ import { type StepListener, Stepper } from './stepper.js';
 import type { Tables } from './tables.js';
 
 export interface ExplorerListener extends MachineListener, StepListener {
-  /** The machine is in a state that can only ever reach states that lead back to it. `moving` if it has moves. */
-  bottom(moving: boolean): void;
+  /**
+   * The machine is in a state that can only ever reach states that lead back to it. `moving` if it has moves; `refused` if
+   * there is a way out, which is another search's to take.
+   */
+  bottom(moving: boolean, refused: boolean): void;
   cut(reason: string): void;
 }
 
@@ -37,6 +40,8 @@ const enum Frame {
   /** The lowest state that it reaches in its component (Tarjan); states are numbered as they are found. */
   Low,
   Flags,
+  /** `Sharing.refusals` when it was entered. */
+  Refusals,
   Width,
 }
 
@@ -47,6 +52,7 @@ const enum Flag {
 }
 
 const DONE = 1 << 30;
+const EARLY_BOX_INTERVAL = 4096;
 
 /**
  * A depth-first search with one visited table, from any number of roots. A component that nothing leaves is expanded in
@@ -110,7 +116,7 @@ export class Explorer {
       this.followed.push(move, argument);
       this.machine.apply(move, argument);
     }
-    this.listener.bottom(false);
+    this.listener.bottom(false, false);
   }
 
   /** The present moment. */
@@ -162,7 +168,6 @@ export class Explorer {
     this.machine.row.loadFrom(states, (this.from = frames[top + Frame.State]));
     this.move = move;
     this.argument = argument;
-    this.tables.budget.tick();
     if (!stepper.advance(move, argument, Infinity)) {
       frames[top + Frame.Flags] |= leaves;
       return;
@@ -190,9 +195,11 @@ export class Explorer {
 
   /** The machine is in the state, and the planner holds its moves. */
   private enter(state: number): void {
-    this.frames.push(state, this.moves.length, this.moves.length, state, 0);
+    this.frames.push(state, this.moves.length, this.moves.length, state, 0, this.tables.options.sharing?.refusals ?? 0);
     this.unfinished.push(state);
     this.pushPlan(state);
+    // Not needed for the result, but a search that never reaches a bottom should still show what it has passed.
+    if ((state & (state - 1)) === 0 || state % EARLY_BOX_INTERVAL === 0) this.listener.box();
   }
 
   private pushPlan(state: number): void {
@@ -216,7 +223,9 @@ export class Explorer {
         return this.pushPlan(state);
       }
       this.restAt(state);
-      this.listener.bottom(moves.length > start);
+      const { sharing } = this.tables.options;
+      if (sharing) this.stepper.planner.planAll();
+      this.listener.bottom(moves.length > start, (sharing?.refusals ?? 0) > frames[top + Frame.Refusals]);
     }
     while (moves.length > start) moves.pop();
     while (frames.length > top) frames.pop();

@@ -7,14 +7,12 @@ import {
   type Observer,
   type Program,
   type Trace,
-  type Witness,
 } from '@afterimage/core';
 import { HistoryTable, type Linearizable } from './history.js';
 import { Purposes } from './purposes.js';
 import { type KnownCrash, Runs } from './runs.js';
+import { type Share, Sharing } from './sharing.js';
 import { ALL_REDUCTIONS, type Reductions, type TableOptions, Tables } from './tables.js';
-
-export type { KnownCrash, Reductions };
 
 export interface FastOptions {
   reductions?: Partial<Reductions>;
@@ -24,51 +22,28 @@ export interface FastOptions {
   after?: Iterable<KnownCrash>;
   /** Searches only along an old witness. */
   along?: Trace;
-  /** Searches that differ in `index` together report everything. */
-  share?: { index: number; count: number };
+  share?: Share;
 }
 
 export function fastSearch(program: Program, observer: Observer, budget: Budget, options: FastOptions = {}): void {
-  const { cut, notLinearizable, callAfterCrash, interest, ...rest } = observer;
-  const isMine = (hash: () => number): boolean =>
-    !options.share || hash() % options.share.count === options.share.index;
-  const run = (tables: Tables, first: Observer, later: Observer): void => {
-    const runs = new Runs(tables, first, later, isMine);
-    if (options.after) runs.searchAfter(options.after);
-    else if (options.along) runs.searchAlong(options.along);
-    else runs.searchAll();
-  };
-  if (Object.values(rest).some((member) => member !== undefined))
-    run(
-      new Tables(program, stateOptions(program, observer, options), budget),
-      { cut, interest, ...rest },
-      options.laterObserver ?? observer,
-    );
-  if (notLinearizable === undefined) return;
+  const { cut, interest, notLinearizable, callAfterCrash, ...ofStates } = observer;
+  if (Object.values(ofStates).some((member) => member !== undefined)) {
+    const tables = new Tables(program, stateOptions(program, observer, options), budget);
+    search(new Runs(tables, { cut, interest, ...ofStates }, options.laterObserver ?? observer), options);
+  }
   // Markers exist for these properties alone, so each has a search of its own.
-  program.properties.forEach((property, index) => {
-    if (property.kind !== 'linearizable') return;
-    const violation = (maxCalls: number, limits: Budget): Witness | undefined => {
-      const watcher: Observer = {
-        cut,
-        callAfterCrash,
-        notLinearizable: (_, explain) => new Violation(explain()).raise(),
-      };
-      try {
-        run(
-          new Tables(program, historyOptions(program, property, maxCalls, limits, options), limits),
-          watcher,
-          watcher,
-        );
-      } catch (thrown) {
-        if (thrown instanceof Violation) return thrown.witness;
-        throw thrown;
-      }
-      return undefined;
-    };
-    const first = violation(Infinity, budget);
-    if (first) notLinearizable(index, () => shortest(first as Trace, (maxCalls) => violation(maxCalls, budget)));
-  });
+  for (const [index, property] of program.properties.entries()) {
+    if (property.kind !== 'linearizable' || notLinearizable === undefined) continue;
+    const find = (maxCalls: number, given: FastOptions): Trace | undefined =>
+      findViolation(
+        new Tables(program, historyOptions(program, property, maxCalls, budget, given), budget),
+        { cut, callAfterCrash },
+        given,
+      );
+    const first = find(Infinity, options);
+    if (first)
+      notLinearizable(index, () => shortest(first, (maxCalls) => find(maxCalls, { reductions: options.reductions })));
+  }
 }
 
 /** The cells that the fast search keeps in its boxes of crash states, for this observer. */
@@ -77,20 +52,39 @@ export function crashCellsOf(program: Program, observer: Observer, budget: Budge
   return new Purposes(new Tables(program, stateOptions(program, silent, {}), budget), silent).crashCells ?? [];
 }
 
-class Violation {
-  constructor(readonly witness: Witness) {}
+function search(runs: Runs, { after, along }: FastOptions): void {
+  if (after) runs.searchAfter(after);
+  else if (along) runs.searchAlong(along);
+  else runs.searchAll();
+}
 
-  raise(): never {
-    throw this;
+/** Ends the search of a history. */
+class Violation {
+  constructor(readonly trace: Trace) {}
+}
+
+function findViolation(tables: Tables, observer: Observer, options: FastOptions): Trace | undefined {
+  const watcher: Observer = {
+    ...observer,
+    notLinearizable(_, explain) {
+      throw new Violation(explain() as Trace);
+    },
+  };
+  try {
+    search(new Runs(tables, watcher, watcher), options);
+  } catch (thrown) {
+    if (thrown instanceof Violation) return thrown.trace;
+    throw thrown;
   }
+  return undefined;
 }
 
 /** A violation with the fewest calls; at a limit, the one that is known. */
-function shortest(known: Trace, violation: (maxCalls: number) => Witness | undefined): Witness {
+function shortest(known: Trace, find: (maxCalls: number) => Trace | undefined): Trace {
   const calls = known.events.filter(({ kind }) => kind === 'call').length;
   try {
     for (let maxCalls = 1; maxCalls < calls; maxCalls++) {
-      const found = violation(maxCalls);
+      const found = find(maxCalls);
       if (found) return found;
     }
   } catch (thrown) {
@@ -99,20 +93,17 @@ function shortest(known: Trace, violation: (maxCalls: number) => Witness | undef
   return known;
 }
 
-function stateOptions(
-  { model }: Program,
-  observer: Observer,
-  { reductions, laterObserver = observer }: FastOptions,
-): TableOptions {
-  const pausesAt = (instruction: Instruction): boolean =>
+function stateOptions(program: Program, observer: Observer, options: FastOptions): TableOptions {
+  const isAsked = (instruction: Instruction): boolean =>
     instruction.op === 'durable'
       ? observer.durable !== undefined
       : instruction.op === 'gap' && observer.points?.gaps.has(instruction.gap) === true;
+  const crashes = hasFeature(program.model, 'crashes');
   return {
-    reductions: { ...ALL_REDUCTIONS, ...reductions },
-    pausesAt: (instruction) => hasFeature(model, 'crashes') && pausesAt(instruction),
-    coverage: { threads: observer.coverage, recovery: laterObserver.coverage },
-    watchesRaces: observer.race !== undefined && ['psc', 'pscfin', 'sc'].includes(model),
+    ...commonOptions(program, options),
+    pausesAt: (instruction) => crashes && isAsked(instruction),
+    coverage: { threads: observer.coverage, recovery: (options.laterObserver ?? observer).coverage },
+    watchesRaces: observer.race !== undefined && ['psc', 'pscfin', 'sc'].includes(program.model),
   };
 }
 
@@ -121,10 +112,10 @@ function historyOptions(
   property: Linearizable,
   maxCalls: number,
   budget: Budget,
-  { reductions }: FastOptions,
+  options: FastOptions,
 ): TableOptions {
   return {
-    reductions: { ...ALL_REDUCTIONS, ...reductions },
+    ...commonOptions(program, options),
     pausesAt: (instruction) =>
       (instruction.op === 'call' || instruction.op === 'return') && instruction.spec === property.spec,
     coverage: {},
@@ -132,3 +123,11 @@ function historyOptions(
     histories: new HistoryTable(program, property, maxCalls, budget),
   };
 }
+
+const commonOptions = (
+  program: Program,
+  { reductions, share }: FastOptions,
+): Pick<TableOptions, 'reductions' | 'sharing'> => ({
+  reductions: { ...ALL_REDUCTIONS, ...reductions },
+  sharing: share && new Sharing(program, share),
+});

@@ -3,6 +3,7 @@ import { type GroupState, hasView } from './groups.js';
 import { Kind, type LocalNode, type Write } from './locals.js';
 import { PackedRow } from './packed.js';
 import type { Scope } from './scope.js';
+import { SETTLED } from './sharing.js';
 import type { StoreBuffer } from './store-buffer.js';
 import { Slot, type Tables } from './tables.js';
 
@@ -122,6 +123,14 @@ export class Machine {
     return this.group(node.group).visible.contents[0][node.slot];
   }
 
+  /** The run's lineage once an update has changed its cell; undefined if the run is then another search's. */
+  lineageAfter(thread: number, { cell }: LocalNode, value: number): number | undefined {
+    const lineage = this.values[Slot.Lineage];
+    if (lineage === SETTLED || cell !== this.tables.options.sharing!.pivot) return lineage;
+    // Threads with equal code change places, and the lineage must not tell them apart.
+    return this.tables.options.sharing!.after(lineage, this.tables.code.indexOf(this.tables.code[thread]), value);
+  }
+
   /** The view that a strong flush of the thread forces, under `px86man`. */
   strongView(thread: number): number {
     return 2 * this.tables.threadCount + thread;
@@ -188,7 +197,10 @@ export class Machine {
   private lock(thread: number, node: LocalNode): number {
     const old = node.kind === Kind.Update ? this.visible(node) : 0;
     const write = node.kind === Kind.Update ? node.writeOver(old) : null;
-    if (write !== null) this.write(node, write);
+    if (write !== null && write.value !== old) {
+      this.row.set(Slot.Lineage, this.lineageAfter(thread, node, write.value)!);
+      this.write(node, write);
+    }
     this.setProtection(thread, 0);
     this.restrainPromotion(thread, -1, true);
     return old;

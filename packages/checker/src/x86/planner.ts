@@ -160,9 +160,11 @@ export class Planner {
     if (node.kind === Kind.MemoryFence) return this.add(step, 0);
     if (this.decides(node.group, -1)) return;
     const old = this.machine.visible(node);
-    const changes = (node.writeOver(old)?.value ?? old) !== old;
+    const written = node.writeOver(old)?.value ?? old;
+    const changes = written !== old;
     const countsAsWrite = changes || this.tables.options.watchesRaces;
     this.need = countsAsWrite ? this.conflicts.ofWrite(node, thread) : this.conflicts.writersOf(node.cell, thread);
+    if (changes && this.machine.lineageAfter(thread, node, written) === undefined) return;
     if (changes && node.durable && this.machine.scope.guarded[node.group] === 1) this.addForcing(step, 0, thread);
     else if (changes || node.next(old) !== node) this.add(step, 0);
   }

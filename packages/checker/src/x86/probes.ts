@@ -1,11 +1,11 @@
 import { type Box, type ExplainState, type Observer, walk } from '@afterimage/core';
-import { cellsMentioned } from '../formula/mentions.js';
 import { BoxTable } from './box-table.js';
 import { Explorer, type ExplorerListener } from './explorer.js';
 import type { LocalNode } from './locals.js';
 import { Status } from './machine.js';
 import type { Runs } from './runs.js';
 import { Scope } from './scope.js';
+import { mix, SETTLED } from './sharing.js';
 import type { Stage } from './stage.js';
 import { BUFFER_CUT } from './store-buffer.js';
 import { Slot } from './tables.js';
@@ -34,20 +34,15 @@ export class Probes {
       walk(action.formula, (part) => part.kind === 'register' && values.push(registers[part.register]));
     const key = JSON.stringify([threads, stage.afterCrash, action, values]);
     if (!this.byQuestion.has(key)) {
-      const cells = this.runs.purposes.sliced(
-        action.kind === 'durable' ? cellsMentioned(action.formula, registers) : undefined,
-      );
+      const cells = this.runs.purposes.askedBy(action.kind === 'durable' ? action.formula : undefined, registers);
       const report = (box: Box, explain: ExplainState): void => {
         if (action.kind === 'gap') observer.points!.see(action.gap, box, explain);
         if (action.kind === 'durable')
           observer.durable!({ origin: action.origin, formula: action.formula, registers }, box, explain);
       };
       // Only the first run is searched by all who share the work.
-      const isMine =
-        stage.afterCrash ||
-        this.runs.isMine(
-          () => [...key].reduce((hash, each) => Math.imul(hash + each.charCodeAt(0), 0x2c1b3c6d), 1) >>> 8,
-        );
+      const hash = (): number => [...key].reduce((mixed, each) => mix(mixed, each.charCodeAt(0)), 1);
+      const isMine = stage.afterCrash || this.runs.tables.options.sharing?.followsUp(hash) !== false;
       this.byQuestion.set(key, isMine ? new Probe(this.runs, [...threads], cells, observer, report) : undefined);
     }
     return this.byQuestion.get(key);
@@ -86,6 +81,7 @@ class Probe implements ExplorerListener {
     machine.setLocal(thread, idle);
     machine.setBuffer(thread, buffer);
     machine.row.set(Slot.Status, Status.Halted);
+    machine.row.set(Slot.Lineage, SETTLED);
     this.explorer.explore(() => this.runs.witnesses.number({ kind: 'point', cursor: outer.cursor(), thread, origin }));
   }
 

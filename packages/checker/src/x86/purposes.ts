@@ -1,4 +1,4 @@
-import { allThreads, type Instruction, type Observer, type Program } from '@afterimage/core';
+import { allThreads, type Expr, type Instruction, type Observer, type Program } from '@afterimage/core';
 import { cellsMentioned } from '../formula/mentions.js';
 import { hasCell } from './footprint.js';
 import type { Purpose } from './scope.js';
@@ -55,7 +55,12 @@ export class Purposes {
     return this.observer[kind] ? this.sliced(this.observer.interest?.[kind]) : [];
   }
 
-  sliced(cells: readonly number[] | undefined): readonly number[] {
+  /** The cells that the observer looks at in the states at a `durable` statement. */
+  askedBy(formula: Expr | undefined, registers?: readonly number[]): readonly number[] {
+    return this.sliced(formula && this.observer.interest && cellsMentioned(formula, registers));
+  }
+
+  private sliced(cells: readonly number[] | undefined): readonly number[] {
     return cells && this.tables.options.reductions.slicing ? cells : this.everyCell;
   }
 
@@ -78,11 +83,7 @@ export class Purposes {
 
   private pointCells(role: Role): number[] {
     const cellsAt = (instruction: Instruction): readonly number[] =>
-      instruction.op === 'durable'
-        ? this.sliced(cellsMentioned(instruction.formula))
-        : instruction.op === 'gap'
-          ? this.everyCell
-          : [];
+      instruction.op === 'durable' ? this.askedBy(instruction.formula) : instruction.op === 'gap' ? this.everyCell : [];
     const threads = allThreads(this.program);
     const points = this.threadsOf(role).flatMap((thread) =>
       threads[thread].code.instructions.filter(this.tables.options.pausesAt),

@@ -5,6 +5,7 @@ import { type History, isAtLeastAsStrict } from './history.js';
 import { Probes } from './probes.js';
 import { Purposes, type Role } from './purposes.js';
 import { Scope } from './scope.js';
+import { mix } from './sharing.js';
 import { Stage } from './stage.js';
 import type { Tables } from './tables.js';
 import { type Source, Witnesses } from './witness.js';
@@ -43,8 +44,6 @@ export class Runs {
     readonly tables: Tables,
     observer: Observer,
     private readonly laterObserver: Observer,
-    /** Whether this search, of several that share the work, is to follow up a crash or a point. */
-    readonly isMine: (hash: () => number) => boolean,
   ) {
     this.purposes = new Purposes(tables, observer);
     this.witnesses = new Witnesses(tables);
@@ -96,7 +95,7 @@ export class Runs {
   private note(box: number, history: number, source: () => Source): void {
     const count = this.crashCount + 1;
     if (!this.isNew(box, history, count) || !this.purposes.followsCrashes) return;
-    if (count === 1 && !this.isMine(() => hashOf(this.boxes.box(box)))) return;
+    if (count === 1 && this.tables.options.sharing?.followsUp(() => hashOf(this.boxes.box(box))) === false) return;
     const crash = { box, history, count, source: source() };
     // After a first crash, recovery runs at once, so that errors show early. Later ones wait, fewest crashes first.
     if (count === 1) this.recover(crash);
@@ -146,10 +145,12 @@ export class Runs {
 
 /** Depends on the states alone, not on the order in which anything was found. */
 function hashOf({ choices }: Box): number {
-  let hash = 0;
-  for (const { contents } of choices) {
-    for (const content of contents) hash += content.reduce((mixed, value) => Math.imul(mixed + value, 0x2c1b3c6d), 1);
-    hash = Math.imul(hash ^ (hash >>> 13), 0x297a2d39);
-  }
-  return hash >>> 8;
+  return choices.reduce(
+    (hash, { contents }) =>
+      mix(
+        hash,
+        contents.reduce((sum, content) => (sum + content.reduce(mix, 1)) | 0, 0),
+      ),
+    1,
+  );
 }

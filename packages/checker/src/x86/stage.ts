@@ -8,6 +8,7 @@ import type { Role } from './purposes.js';
 import { racesIn } from './race-state.js';
 import type { Runs } from './runs.js';
 import type { Scope } from './scope.js';
+import { SETTLED } from './sharing.js';
 import { Slot, type Tables } from './tables.js';
 import type { Ending } from './trace.js';
 import type { Source } from './witness.js';
@@ -45,6 +46,7 @@ export class Stage implements ExplorerListener {
     for (let group = 0; group < memory.length; group++)
       machine.setGroup(group, this.tables.groups.fresh(memory[group], scope.tracked[group] === 1));
     machine.row.set(Slot.History, history);
+    machine.row.set(Slot.Lineage, (this.afterCrash ? undefined : this.tables.options.sharing?.firstLineage) ?? SETTLED);
     this.startThreads();
   }
 
@@ -99,10 +101,10 @@ export class Stage implements ExplorerListener {
     for (const { race, moves } of racesIn(this.machine)) this.observer.race?.(race, this.explain({ keep: 2 }, moves));
   }
 
-  bottom(moving: boolean): void {
+  bottom(moving: boolean, refused: boolean): void {
     const { machine, scope } = this;
     this.box();
-    if (machine.status === Status.Halted) return;
+    if (machine.status === Status.Halted || refused) return;
     const unfinished = scope.threads.map((thread) => machine.local(thread)).filter(({ kind }) => kind !== Kind.End);
     if (unfinished.length > 0 || moving) return this.stuck(unfinished);
     if (this.role === 'threads') this.finish();

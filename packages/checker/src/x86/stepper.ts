@@ -60,6 +60,8 @@ export class Stepper {
 
   private make(move: number, argument: number): void {
     if ((move & Move.AfterReadingBox) !== 0) this.listener?.box();
+    // A replay has no listener, and no limit.
+    if (this.listener) this.tables.budget.tick();
     this.steps++;
     this.machine.apply(move, argument);
   }

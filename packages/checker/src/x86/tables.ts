@@ -15,6 +15,7 @@ import type { HistoryTable } from './history.js';
 import { Kind, type LocalContext, LocalNode, LocalTable } from './locals.js';
 import { Chunking } from './packed.js';
 import { type Rules, rulesOf } from './rules.js';
+import type { Sharing } from './sharing.js';
 import { BufferTable } from './store-buffer.js';
 
 /** Each can be turned off, so that a test can show that it keeps the answers and saves states. */
@@ -35,12 +36,15 @@ export interface TableOptions {
   coverage: { threads?: Uint8Array; recovery?: Uint8Array };
   watchesRaces: boolean;
   histories?: HistoryTable;
+  sharing?: Sharing;
 }
 
 /** The positions in a state's row that do not depend on the program. Each thread's local state and buffer follow. */
 export const enum Slot {
   Status,
   History,
+  /** See `Sharing`. */
+  Lineage,
   Threads,
 }
 
