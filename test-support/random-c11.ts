@@ -29,7 +29,7 @@ export function randomThreads(features: C11Features): fc.Arbitrary<Threads> {
   const plain = nonAtomic ? ['na', 'na'] : [];
   const cell = fc.constantFrom('x', 'y', 'x', 'y', 'z');
   const local = fc.constantFrom('a', 'a', 'b');
-  const value = fc.constantFrom('1', '1', '1', '2', 'a', 'a', 'b', 'a + 1 - a', '!a');
+  const value = fc.constantFrom('1', '1', '1', '2', 'a', 'a', 'b', 'a + 1', 'a + 1 - a', '!a');
   const test = fc.constantFrom('a == 0', 'a == 1', 'a != 1', 'b == 0', 'a == b');
   const fill = (parts: fc.Arbitrary<string>[], text: (...values: string[]) => string): fc.Arbitrary<string> =>
     fc.tuple(...parts).map((values) => text(...values));

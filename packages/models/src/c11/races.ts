@@ -42,7 +42,8 @@ export function racesOf(model: ModelName, events: readonly Event[], G: Graph): R
       });
   const races = racing(G);
   if (model !== 'weakestmo_llvm') return pairs('data-race', races);
-  return [...pairs('data-race', seq(races, G.W)), ...pairs('undefined-read', intersect(races, G.from))];
+  const undef = setWhere(G.size, (event) => events[event].act.value === UNDEF);
+  return [...pairs('data-race', seq(races, G.W)), ...pairs('undefined-read', seq(intersect(races, G.from), undef))];
 }
 
 /** A read may return the undefined value in place of its write's only if the two race. */
