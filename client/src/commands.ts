@@ -1,6 +1,8 @@
+import { setTimeout } from 'node:timers/promises';
 import { type ModelName, MODELS } from '@afterimage/core';
 import { commands, Disposable, type ExtensionContext, type QuickPickItem, window } from 'vscode';
 import { newFromExample, openFirstBug } from './examples.js';
+import { openManual } from './manual.js';
 import type { Panel } from './panel.js';
 import type { Server } from './server.js';
 
@@ -12,7 +14,7 @@ export function registerCommands(context: ExtensionContext, server: Server, pane
   const showTab = (tab: 'witness' | 'states' | 'cursor' | 'models'): (() => unknown) =>
     withFile((uri) => panel.show(uri, { kind: 'tab', tab }));
 
-  const handlers: Record<string, () => unknown> = {
+  const handlers: Record<string, (argument: string) => unknown> = {
     check: withFile((uri) => server.execute('afterimage.server.check', uri)),
     stop: () => server.execute('afterimage.server.stop'),
     pickModel: withFile((uri) => pickModel(server, uri)),
@@ -26,8 +28,8 @@ export function registerCommands(context: ExtensionContext, server: Server, pane
     copyWitness: () => panel.export('text'),
     newFromExample: () => newFromExample(context),
     openFirstBug: () => openFirstBug(context),
-    openWalkthrough: () =>
-      commands.executeCommand('workbench.action.openWalkthrough', `${context.extension.id}#afterimage.firstBug`),
+    openManual: (code) => openManual(context, code),
+    openWalkthrough: () => openWalkthrough(context),
   };
   return Disposable.from(
     ...Object.entries(handlers).map(([name, handler]) => commands.registerCommand(`afterimage.${name}`, handler)),
@@ -47,4 +49,13 @@ async function pickModel(server: Server, uri: string): Promise<void> {
   if (status.modelOverridden) items.unshift({ label: '$(discard) The model of the file' });
   const picked = await window.showQuickPick(items, { placeHolder: 'Check this file under which model?' });
   if (picked) await server.execute('afterimage.server.setModel', uri, picked.model);
+}
+
+/** VS Code may only read the walkthroughs of extensions when it first opens one, and then shows its own. */
+async function openWalkthrough({ extension }: ExtensionContext): Promise<void> {
+  const open = (): Thenable<unknown> =>
+    commands.executeCommand('workbench.action.openWalkthrough', `${extension.id}#afterimage.firstBug`);
+  await open();
+  await setTimeout(500);
+  await open();
 }

@@ -1,9 +1,12 @@
 import type { Span } from '@afterimage/core';
-import { Range, Selection, TextEditorRevealType, Uri, ViewColumn, window, workspace } from 'vscode';
+import { Range, Selection, type TextEditor, TextEditorRevealType, Uri, ViewColumn, window, workspace } from 'vscode';
+
+export const editorShowing = (uri: Uri): TextEditor | undefined =>
+  window.visibleTextEditors.find(({ document }) => document.uri.toString() === uri.toString());
 
 /** Selects a span in an editor that already shows the file, or else in one that does not cover the panel. */
 export async function reveal(uri: Uri, span: Span, options: { focus: boolean; awayFrom?: ViewColumn }): Promise<void> {
-  const shown = window.visibleTextEditors.find(({ document }) => document.uri.toString() === uri.toString());
+  const shown = editorShowing(uri);
   const viewColumn = shown?.viewColumn ?? (options.awayFrom === ViewColumn.One ? ViewColumn.Two : ViewColumn.One);
   const editor =
     shown && !options.focus ? shown : await window.showTextDocument(uri, { viewColumn, preserveFocus: !options.focus });

@@ -9,6 +9,7 @@ import {
   window,
   workspace,
 } from 'vscode';
+import { editorShowing } from './editors.js';
 import { isOurs, type Server } from './server.js';
 import { ViewerHost } from './viewer-host.js';
 
@@ -58,13 +59,10 @@ export class Panel implements Disposable {
 
   /** Opens beside the editor, which keeps the focus. */
   show(uri: string, target?: Target): ViewerHost {
-    const host =
-      this.host ??
-      this.adopt(
-        window.createWebviewPanel(VIEW_TYPE, 'Afterimage', { viewColumn: ViewColumn.Beside, preserveFocus: true }),
-        uri,
-      );
-    if (!host.panel.visible) host.panel.reveal(ViewColumn.Beside, true);
+    const column = editorShowing(Uri.parse(uri))?.viewColumn;
+    const place = { viewColumn: column ? column + 1 : ViewColumn.Beside, preserveFocus: true };
+    const host = this.host ?? this.adopt(window.createWebviewPanel(VIEW_TYPE, 'Afterimage', place), uri);
+    if (!host.panel.visible) host.panel.reveal(place.viewColumn, true);
     host.show(uri, target);
     return host;
   }

@@ -15,6 +15,7 @@ import {
   type StaticFeature,
   TransportKind,
 } from 'vscode-languageclient/node.js';
+import { linkToPreview } from './manual.js';
 
 const LANGUAGES = ['pmem', 'litmus'];
 
@@ -39,6 +40,7 @@ export class Server {
     const options: LanguageClientOptions = {
       documentSelector: LANGUAGES.flatMap((language) => SCHEMES.map((scheme) => ({ language, scheme }))),
       revealOutputChannelOn: RevealOutputChannelOn.Never,
+      middleware: { handleDiagnostics: (uri, diagnostics, next) => next(uri, diagnostics.map(linkToPreview)) },
     };
     const module = context.asAbsolutePath('dist/server.cjs');
     this.client = new LanguageClient('afterimage', 'Afterimage', { module, transport: TransportKind.ipc }, options);

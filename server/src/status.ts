@@ -41,7 +41,7 @@ export function propertyStatuses(file: OpenFile): PropertyStatus[] {
       line,
       verdict,
       summary: `${verdict}${vacuous ? ' vacuously' : ''} under ${scopeOf(program)}`,
-      evidence: witness ? 'witness' : canAskWhyNot(program, property) ? 'why-not' : undefined,
+      evidence: witness ? 'witness' : questionAbout(program, property),
     };
   });
 }
@@ -83,8 +83,11 @@ function scopeOf({ model, options: { crashes, eadr, orderedLines } }: Program): 
   return `${model}${assumptions && ` with ${assumptions}`}, ${upTo}${bound}`;
 }
 
-/** Of a property that was decided without a witness: whether it describes states that the axioms reject. */
-const canAskWhyNot = ({ model }: Program, property: Property): boolean =>
-  MODELS[model].family === 'x86' && 'formula' in property;
+/** Of a property that was decided without a witness, if it describes states that the axioms reject. */
+function questionAbout({ model }: Program, { kind }: Property): PropertyStatus['evidence'] {
+  if (MODELS[model].family !== 'x86') return undefined;
+  if (kind === 'invariant') return 'why';
+  return ['crash-forbid', 'crash-allow', 'final-forbid', 'final-allow'].includes(kind) ? 'why-not' : undefined;
+}
 
 const count = (n: number, one: string, many = `${one}s`): string => `${n} ${n === 1 ? one : many}`;

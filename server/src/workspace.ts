@@ -21,7 +21,7 @@ export const documentSync: TextDocumentSyncOptions = {
 };
 
 /** Changes that come closer together than this are published once. */
-const BATCH_MILLISECONDS = 30;
+const BATCH_MILLISECONDS = 5;
 
 /** The open files. It follows the client's documents and settings, and is the only publisher of what is known of them. */
 export class Workspace {

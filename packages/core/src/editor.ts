@@ -69,6 +69,6 @@ export interface PropertyStatus {
   verdict: Verdict;
   /** The verdict with its scope: "holds under px86, 1 crash". */
   summary: string;
-  /** What there is to look at. */
-  evidence?: 'witness' | 'why-not';
+  /** What there is to look at: a run, or the axiom behind an invariant or against a state. */
+  evidence?: 'witness' | 'why' | 'why-not';
 }

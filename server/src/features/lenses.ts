@@ -13,7 +13,7 @@ const SIGNS: Record<Verdict, string> = {
   unchecked: '○',
 };
 
-const EVIDENCE = { witness: 'Show witness', 'why-not': 'Why not?' };
+const EVIDENCE = { witness: 'Show witness', why: 'Why?', 'why-not': 'Why not?' };
 
 /** Above each property its verdict, and what to do next. Above a statement that fails, its witness. */
 export function codeLenses(file: OpenFile): CodeLens[] {
