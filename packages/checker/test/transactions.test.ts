@@ -109,6 +109,16 @@ describe.each(ENGINES)('the %s engine', (engine) => {
     expect(codesOf(reportOf(`${waiter} thread u { x := 1; }`, {}, engine))).toEqual([]);
   });
 
+  test.each([
+    ['prefix', 'lock(x);', []],
+    ['si', 'lock(x);', ['deadlock']],
+    ['si', 'transaction { while (x == 1) {} }', []],
+    ['si', 'while (x == 1) {}', ['deadlock']],
+  ])('under %s, judges whether %s can still finish on an old snapshot', (model, wait, codes) => {
+    const text = `model ${model}; volatile x; thread t { ${wait} } thread u { x := 1; }`;
+    expect(codesOf(reportOf(text, {}, engine))).toEqual(codes);
+  });
+
   test('shows no write of a transaction at a point inside it, and all of them after it', () => {
     const program = programOf('persistent x, y; thread t { x := 1; transaction { y := 1; } }');
     const after = (statement: number): string[] =>

@@ -1,5 +1,5 @@
-import type { Search } from '@afterimage/core';
-import { explore, type Store, type TransactionModel } from '@afterimage/models/transactions/index';
+import { allThreads, type Budget, type Observer, type Program, type Search, successorsOf } from '@afterimage/core';
+import { explore, operationalSearch, type TransactionModel } from '@afterimage/models/transactions/index';
 import { anarchicStore } from './anarchic.js';
 import { serialStore } from './serial.js';
 import { snapshotStore } from './snapshots.js';
@@ -17,18 +17,38 @@ export const fastSearch: Search = (program, observer, budget) => {
   if (model === 'ser' || model === 'pser') return explore(program, serialStore(budget), observer, budget);
 
   // Every model allows the serial runs. They go first, so that a witness blames no anomaly for a plain bug.
-  explore(
-    program,
-    serialStore(budget),
-    Object.create(observer, { deadlock: { value: undefined } }),
-    budget,
-    SERIAL_STATES,
-  );
-  const store: Store<unknown> =
-    model === 'anarchic'
-      ? anarchicStore(program.options.values, budget)
-      : model === 'si' || model === 'prefix'
-        ? snapshotStore({ noConflict: model === 'si' }, budget)
-        : viewStore({ transitive: model !== 'read_atomic', noConflict: model === 'psi' }, budget);
-  explore(program, store, observer, budget);
+  explore(program, serialStore(budget), { ...observer, deadlock: undefined }, budget, SERIAL_STATES);
+  if (model === 'si' || model === 'prefix') return searchSnapshots(program, observer, budget);
+  if (model === 'anarchic') return explore(program, anarchicStore(program.options.values, budget), observer, budget);
+  const guarantees = { transitive: model !== 'read_atomic', noConflict: model === 'psi' };
+  explore(program, viewStore(guarantees, budget), observer, budget);
 };
+
+/**
+ * The snapshot store forgets a snapshot that nobody took in time. A transaction that only an old one lets finish then
+ * seems to wait for ever, so where there may be such a one, the operational engine has the last word on deadlocks.
+ */
+function searchSnapshots(program: Program, observer: Observer, budget: Budget): void {
+  const store = snapshotStore({ noConflict: program.model === 'si' }, budget);
+  const { deadlock, cut } = observer;
+  if (!deadlock || !mayNeedOldSnapshot(program)) return explore(program, store, observer, budget);
+  let isSuspect = false;
+  explore(program, store, { ...observer, deadlock: () => (isSuspect = true) }, budget);
+  if (isSuspect) operationalSearch(program, { deadlock, cut }, budget);
+}
+
+/** Under `si`, a `lock` on an old snapshot conflicts with whoever has taken the lock since. */
+function mayNeedOldSnapshot(program: Program): boolean {
+  return allThreads(program).some(({ code }) => {
+    const { instructions } = code;
+    const inTransactions = new Set([...instructions.keys()].filter((pc) => instructions[pc].op === 'begin'));
+    for (const pc of inTransactions)
+      if (pc < instructions.length && instructions[pc].op !== 'commit')
+        for (const next of successorsOf(code, pc)) inTransactions.add(next);
+    return instructions.some((each, pc) =>
+      each.op === 'update'
+        ? each.form === 'lock' && program.model === 'prefix'
+        : each.op === 'loop' && inTransactions.has(pc),
+    );
+  });
+}

@@ -1,5 +1,6 @@
 import type { Budget } from '@afterimage/core';
 import { type Move, type Outcome, outcomesOf, type Store } from '@afterimage/models/transactions/index';
+import { futureReads } from './future-reads.js';
 
 /** For each cell, the place among its versions of the last one that is visible. */
 type View = readonly number[];
@@ -13,8 +14,15 @@ interface Version {
 interface Versions {
   /** For each cell, in the order of `ar`, from the oldest that some strand may still read. */
   cells: readonly (readonly Version[])[];
-  /** By strand: what its next transaction must see. */
-  views: readonly (View | undefined)[];
+  /** By strand. */
+  sessions: readonly (Session | undefined)[];
+}
+
+interface Session {
+  /** What its next transaction must see. */
+  view: View;
+  /** The cells that it may still read; any, if absent. */
+  mayRead?: ReadonlySet<number>;
 }
 
 /** What a transaction has to see so far, and the place of each version that it has read. */
@@ -36,11 +44,11 @@ interface Guarantees {
 export const viewStore = (guarantees: Guarantees, budget: Budget): Store<Versions> => ({
   start(memory) {
     const view = memory.map(() => 0);
-    return { cells: memory.map((value) => [{ value, view }]), views: [] };
+    return { cells: memory.map((value) => [{ value, view }]), sessions: [] };
   },
-  key({ cells, views }) {
+  key({ cells, sessions }) {
     let key = '';
-    for (const [strand, view] of views.entries()) if (view) key += `${strand}:${viewKey(view)}`;
+    for (const [strand, session] of sessions.entries()) if (session) key += `${strand}:${viewKey(session.view)}`;
     for (const versions of cells) {
       key += '|';
       for (const { value, view } of versions) key += `${value}:${viewKey(view)}`;
@@ -48,18 +56,18 @@ export const viewStore = (guarantees: Guarantees, budget: Budget): Store<Version
     return key;
   },
   memory: ({ cells }) => cells.map((versions) => versions.at(-1)!.value),
-  handOver({ cells, views }, from, to) {
+  handOver({ cells, sessions }, from, to) {
     const view = from.reduce<View>(
-      (sum, strand) => join(sum, views[strand] ?? sum),
+      (sum, strand) => join(sum, sessions[strand]!.view),
       cells.map(() => 0),
     );
-    const next = [...views];
+    const next = [...sessions];
     for (const strand of from) next[strand] = undefined;
-    for (const strand of to) next[strand] = view;
-    return withoutDeadVersions({ cells, views: next });
+    for (const strand of to) next[strand] = { view };
+    return withoutDeadVersions({ cells, sessions: next });
   },
   *transact(state, strand, body): Iterable<Move<Versions>> {
-    const start: Reader = { view: state.views[strand]!, cells: [], places: [] };
+    const start: Reader = { view: state.sessions[strand]!.view, cells: [], places: [] };
     for (const [outcome, reader] of outcomesOf(body, start, (known, cell) => readable(state, known, cell), budget)) {
       const next = commit(state, strand, outcome, reader, guarantees);
       const ages = reader.places.map((place, index) => state.cells[reader.cells[index]].length - 1 - place);
@@ -83,7 +91,7 @@ const hidesRead = (view: View, { cells, places }: Reader): boolean => cells.some
 function commit(
   state: Versions,
   strand: number,
-  { writes }: Outcome,
+  { writes, next }: Outcome,
   reader: Reader,
   guarantees: Guarantees,
 ): Versions | undefined {
@@ -97,20 +105,23 @@ function commit(
   const view = guarantees.transitive ? join(seen, own) : own;
   const cells = [...state.cells];
   for (const { cell, value } of writes) cells[cell] = [...cells[cell], { value, view }];
-  return { cells, views: state.views.with(strand, join(state.views[strand]!, view)) };
+  const mayRead = futureReads(next.strand.interpreter.code, next.local.pc);
+  return { cells, sessions: state.sessions.with(strand, { view: join(state.sessions[strand]!.view, view), mayRead }) };
 }
 
-/** Drops the versions that every strand is past, and counts from the first that is left. */
+/** Drops the versions that no strand can read any more, and counts from the first that is left. */
 function withoutDeadVersions(state: Versions): Versions {
   const oldest = state.cells.map((versions) => versions.length - 1);
-  for (const view of state.views) view?.forEach((place, cell) => (oldest[cell] = Math.min(oldest[cell], place)));
+  for (const session of state.sessions)
+    if (session)
+      for (const cell of session.mayRead ?? oldest.keys()) oldest[cell] = Math.min(oldest[cell], session.view[cell]);
   if (oldest.every((place) => place === 0)) return state;
   const shift = (view: View): View => view.map((place, cell) => Math.max(0, place - oldest[cell]));
   return {
     cells: state.cells.map((all, cell) =>
       all.slice(oldest[cell]).map(({ value, view }) => ({ value, view: shift(view) })),
     ),
-    views: state.views.map((view) => view && shift(view)),
+    sessions: state.sessions.map((session) => session && { ...session, view: shift(session.view) }),
   };
 }
 
