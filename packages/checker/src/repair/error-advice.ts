@@ -30,16 +30,11 @@ function* adviseOn(source: Source, errors: ReportedError[], verdicts: Verdicts, 
   if (whole.best) yield { fixAll: fixOf(source, whole.best) };
   for (const finding of causes) yield { finding };
 
-  const offered = new Map<Finding, Set<string>>();
-  function* offer(fix: Fix, findings: Finding[]): Iterable<Advice> {
-    const key = JSON.stringify(fix.edits);
-    for (const finding of findings) {
-      const known = offered.get(finding) ?? new Set();
-      if (!known.has(key)) yield { amend: finding, fixes: [fix] };
-      offered.set(finding, known.add(key));
-    }
-  }
-
+  // Two errors may have one cause, and the same repair.
+  const offer = (fix: Fix, findings: Finding[]): Advice[] =>
+    findings
+      .filter(({ fixes = [] }) => !fixes.some(({ edits }) => JSON.stringify(edits) === JSON.stringify(fix.edits)))
+      .map((amend) => ({ amend, fixes: [fix] }));
   const repaired: { repairer: Repairer; findings: Finding[] }[] = [];
   for (const error of errors.filter(({ finding }) => finding.code !== 'unreachable')) {
     const scope = scopeOf(program, verdicts, error);
@@ -55,16 +50,12 @@ function* adviseOn(source: Source, errors: ReportedError[], verdicts: Verdicts, 
     } else if (repairer.proved) yield { amend: error.finding, ...whyUnfixable(program, repairer.search) };
     passOnLimit(repairer);
   }
-  const withoutFix = causes.filter((cause) => !offered.has(cause));
+  const withoutFix = causes.filter((cause) => !repaired.some(({ findings }) => findings.includes(cause)));
   if (whole.best) yield* offer(fixOf(source, whole.best), withoutFix);
   passOnLimit(whole);
 
   for (const { repairer, findings } of repaired)
-    for (let count = 0; count < ALTERNATIVES; count++) {
-      const other = repairer.alternative();
-      if (!other) break;
-      yield* offer(fixOf(source, other), findings);
-    }
+    for (const other of repairer.alternatives(ALTERNATIVES)) yield* offer(fixOf(source, other), findings);
 }
 
 /** One error has to go, and the `allow`s that are met have to stay. */

@@ -4,7 +4,7 @@ import { judge } from '../judge.js';
 import { searchRaces } from '../races.js';
 import type { Failure, Verdicts } from '../verdicts.js';
 import type { Counterexample, Symptom } from './counterexample.js';
-import type { Goal } from './search.js';
+import type { Goal, Outcome } from './search.js';
 
 /** Which errors a repair has to remove, in terms that fit an edited text too. */
 export interface Scope {
@@ -20,8 +20,6 @@ export const isAllow = ({ kind }: Property): boolean => kind === 'crash-allow' |
 
 /** No error within the scope, and every `allow` of it met. */
 export class NoErrors implements Goal {
-  /** The bounds that cut the last search short, as they do that of the program itself. */
-  cuts: string[] = [];
   private ownVerdicts?: Verdicts;
 
   constructor(
@@ -30,7 +28,7 @@ export class NoErrors implements Goal {
     private readonly job: Job,
   ) {}
 
-  examine(edited: Program): ReturnType<Goal['examine']> {
+  examine(edited: Program): Outcome {
     const program = { ...edited, properties: this.scope.properties(edited.properties) };
     const verdicts = judgeFully(program, this.job, this.scope.spared.length === 0);
     const failures = verdicts.failures.filter(({ origin }) => !isSpared(this.program, this.scope, origin));
@@ -41,13 +39,11 @@ export class NoErrors implements Goal {
       }),
       ...failures.map((failure) => ({ witness: failure.witness, symptom: symptomOfFailure(failure) })),
     ];
-    if (errors.length > 0) {
-      const examples = errors.flatMap(({ witness, symptom }) => counterexample(witness, symptom));
-      return examples.length > 0 ? examples : 'undecided';
-    }
-    if (verdicts.cuts.some((cut) => cut !== UNROLL_CUT && !this.own().cuts.includes(cut))) return 'undecided';
-    this.cuts = verdicts.cuts;
-    return this.unmet(verdicts, program.properties).length > 0 ? 'loses-allow' : [];
+    const examples = errors.flatMap(({ witness, symptom }) => counterexample(witness, symptom));
+    if (errors.length > 0) return { examples, undecided: examples.length === 0, lostAllows: [], cuts: [] };
+    const { cuts } = verdicts;
+    const undecided = cuts.some((cut) => cut !== UNROLL_CUT && !this.own().cuts.includes(cut));
+    return { examples, undecided, lostAllows: this.unmet(verdicts, program.properties), cuts };
   }
 
   lostAllows(edited: Program): Property[] {
@@ -71,22 +67,21 @@ export class NoErrors implements Goal {
 
 /** No strong race within the scope. */
 export class NoStrongRaces implements Goal {
-  cuts: string[] = [];
-
   constructor(
     private readonly program: Program,
     private readonly scope: Scope,
     private readonly job: Job,
   ) {}
 
-  examine(edited: Program): Counterexample[] {
+  examine(edited: Program): Outcome {
     const { races, complete } = searchRaces(edited, { budget: this.job.budget, engine: this.job.engine });
-    this.cuts = complete ? [] : ['a bound cut the search for races short'];
-    return races.flatMap(({ race: { kind, access }, witness }) =>
+    const examples = races.flatMap(({ race: { kind, access }, witness }) =>
       kind === 'strong-race' && !isSpared(this.program, this.scope, access.origin)
         ? counterexample(witness, { kind: 'race', ...access })
         : [],
     );
+    const cuts = complete ? [] : ['a bound cut the search for races short'];
+    return { examples, undecided: false, lostAllows: [], cuts };
   }
 
   lostAllows(): Property[] {

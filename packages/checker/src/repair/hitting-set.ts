@@ -20,24 +20,26 @@ export const byPreference = (a: Item, b: Item): number => a.cost - b.cost || a.r
 
 /** A set of least cost that satisfies every clause, if one costs less than `ceiling`. */
 export function cheapestSet<T extends Item>(clauses: Clause<T>[], ceiling: number, budget: Budget): T[] | undefined {
-  const banned = new Set(clauses.flatMap(({ any, when }) => (any.length === 0 && when.length === 1 ? when : [])));
-  const plain = clauses.filter(({ when }) => when.length === 0);
-  const relaxed = hit(
-    plain.map(({ any }) => any.filter((item) => !banned.has(item))),
-    ceiling,
-    budget,
-  );
+  const banned = bannedBy(clauses);
+  const sets = clauses.flatMap(({ any, when }) => (when.length === 0 ? [any.filter((item) => !banned.has(item))] : []));
+  const relaxed = hit(sets, ceiling, budget);
   const broken = relaxed && clauses.find((clause) => !satisfies(relaxed, clause));
   if (!broken) return relaxed;
 
-  const ways = [{ any: broken.any, when: [] }, ...broken.when.map((item) => ({ any: [], when: [item] }))];
-  let best: T[] | undefined;
-  for (const way of ways) {
-    best = cheapestSet([...clauses, way], best ? totalCost(best) : ceiling, budget) ?? best;
-    if (best && totalCost(best) === totalCost(relaxed)) break;
-  }
-  return best;
+  // The set either has the item that most conditions depend on, or it has not.
+  const weight = (item: T): number => clauses.filter(({ when }) => when.includes(item)).length;
+  const item = broken.when.reduce((a, b) => (weight(b) > weight(a) ? b : a));
+  const given = clauses
+    .filter(({ any }) => !any.includes(item))
+    .map(({ any, when }) => ({ any, when: when.filter((each) => each !== item) }));
+  const rest = cheapestSet(given, ceiling - item.cost, budget);
+  const best = rest && [item, ...rest];
+  if (best && totalCost(best) === totalCost(relaxed)) return best;
+  return cheapestSet([...clauses, { any: [], when: [item] }], best ? totalCost(best) : ceiling, budget) ?? best;
 }
+
+const bannedBy = <T>(clauses: Clause<T>[]): Set<T> =>
+  new Set(clauses.flatMap(({ any, when }) => (any.length === 0 && when.length === 1 ? when : [])));
 
 /** Minimum-weight hitting set, by branch and bound. */
 function hit<T extends Item>(all: T[][], ceiling: number, budget: Budget): T[] | undefined {
@@ -139,8 +141,7 @@ function components<T>(sets: T[][]): T[][][] {
 export function mend<T extends Item>(start: readonly T[], clauses: Clause<T>[]): T[] | undefined {
   const sets = clauses.flatMap(({ any, when }) => (when.length === 0 ? [any] : []));
   const chosen = new Set(start);
-  const allowed = (item: T): boolean =>
-    !clauses.some(({ any, when }) => any.length === 0 && when.length === 1 && when[0] === item);
+  const banned = bannedBy(clauses);
   for (;;) {
     // For each chosen item, the sets that it alone hits.
     const duties = new Map([...chosen].map((item): [T, (readonly T[])[]] => [item, []]));
@@ -159,7 +160,7 @@ export function mend<T extends Item>(start: readonly T[], clauses: Clause<T>[]):
         return net / unhit.filter((set) => set.includes(item)).length;
       };
       const [best] = unhit[0]
-        .filter(allowed)
+        .filter((item) => !banned.has(item))
         .map((item) => ({ item, price: price(item) }))
         .sort((a, b) => a.price - b.price || byPreference(a.item, b.item));
       if (!best) return undefined;

@@ -41,7 +41,7 @@ export function fullMenu(program: Program, goal: Exclude<RepairGoal, 'optimize'>
     const here = expansions[gap];
     const insertion = (kind: InsertionKind, turn: number, oddness: number): Insertion => {
       const { after, before } = program.gaps[gap];
-      const position = after === undefined ? 2 * before! : 2 * after + 1;
+      const position = after ?? program.statements.length + before!;
       const rank = (oddness * 16 + here[0].loopDepth) * 2 * program.statements.length + position;
       return { kind, gap, turn, cost: COSTS[kind], rank };
     };

@@ -34,7 +34,6 @@ export class Repairer {
   best?: Repair;
   /** What kept `run` from finishing. */
   limit?: Limit;
-  private readonly offered: Insertion[][] = [];
 
   constructor(
     private readonly source: Source,
@@ -63,15 +62,20 @@ export class Repairer {
       const tidied = this.limit ? found : this.search.tidy(found);
       this.best = this.checked(tidied) ?? (tidied === found ? undefined : this.checked(found));
     });
-    if (this.best) this.offered.push(this.best.insertions);
     return this;
   }
 
-  /** One more repair of the same cost as `best`. */
-  alternative(): Repair | undefined {
-    const found = this.search.alternative(this.offered);
-    if (found) this.offered.push(found);
-    return found && this.checked(found);
+  /** Up to so many other repairs of the same cost as `best`. Lets `LimitReached` through. */
+  *alternatives(count: number): Iterable<Repair> {
+    const known = this.best ? [this.best] : [];
+    const textOf = ({ edits }: Repair): string => applyEdits(this.source.text, edits);
+    for (let last = this.best?.insertions, tries = 3 * count; last && tries > 0 && known.length <= count; tries--) {
+      last = this.search.alternative(last);
+      const repair = last && this.checked(last);
+      if (!repair || known.some((each) => textOf(each) === textOf(repair))) continue;
+      known.push(repair);
+      yield repair;
+    }
   }
 
   private checked(insertions: Insertion[]): Repair | undefined {
@@ -80,10 +84,9 @@ export class Repairer {
     const program = edits.length > 0 ? source.recompile?.(applyEdits(source.text, edits)).program : source.program;
     if (!program) return undefined;
     const scope = { ...task.scope, spared: task.scope.spared.map((offset) => offsetAfter(edits, offset)) };
-    const goal = new GOALS[task.goal](program, scope, job);
-    const outcome = goal.examine(program);
-    if (typeof outcome === 'string' || outcome.length > 0) return undefined;
-    return { insertions, edits, cost: totalCost(insertions), cuts: goal.cuts };
+    const { examples, undecided, lostAllows, cuts } = new GOALS[task.goal](program, scope, job).examine(program);
+    if (examples.length > 0 || undecided || lostAllows.length > 0) return undefined;
+    return { insertions, edits, cost: totalCost(insertions), cuts };
   }
 
   private withinLimits(work: () => void): void {

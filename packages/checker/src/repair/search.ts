@@ -8,9 +8,19 @@ import { BadWitness } from './replay.js';
 
 /** What a repair has to achieve. Both members search, and let `LimitReached` through. */
 export interface Goal {
-  /** No counterexamples mean success. `undecided`: the insertions make the search run into a bound. */
-  examine(program: Program): Counterexample[] | 'loses-allow' | 'undecided';
+  examine(program: Program): Outcome;
+  /** Even if the program has errors. */
   lostAllows(program: Program): Property[];
+}
+
+/** The goal is met, as far as `cuts` allow, if the other members are empty. */
+export interface Outcome {
+  examples: Counterexample[];
+  /** The insertions make the search run into a bound. */
+  undecided: boolean;
+  lostAllows: Property[];
+  /** Bounds that the search runs into without any insertion too. */
+  cuts: string[];
 }
 
 /**
@@ -51,10 +61,10 @@ export class RepairSearch {
     }
   }
 
-  /** A repair that costs no more than the best one, and is none of `known`. */
-  alternative(known: Insertion[][]): Insertion[] | undefined {
-    this.exclude(...known);
-    return this.nextRepair(known[0], totalCost(known[0]) + 1);
+  /** A repair that costs no more than this one, and that has not been passed here before. */
+  alternative(repair: Insertion[]): Insertion[] | undefined {
+    this.exclude(repair);
+    return this.nextRepair(repair, totalCost(repair) + 1);
   }
 
   /** Moves each insertion to the most natural place that no known counterexample objects to. The result is unchecked. */
@@ -97,10 +107,10 @@ export class RepairSearch {
   }
 
   private passes(guess: Insertion[]): boolean {
-    const outcome = this.goal.examine(withInsertions(this.program, guess));
-    if (outcome === 'loses-allow') this.excludeTooStrong(guess);
-    else if (outcome === 'undecided') this.giveUpOn(guess);
-    else if (outcome.length > 0) this.learn(outcome, guess);
+    const { examples, lostAllows, undecided } = this.goal.examine(withInsertions(this.program, guess));
+    if (examples.length > 0) this.learn(examples, guess);
+    else if (undecided) this.giveUpOn(guess);
+    else if (lostAllows.length > 0) this.excludeTooStrong(guess, lostAllows);
     else return true;
     return false;
   }
@@ -120,16 +130,15 @@ export class RepairSearch {
   }
 
   /** Insertions only take behaviour away, so every set that contains the guilty ones loses the `allow` too. */
-  private excludeTooStrong(guess: Insertion[]): void {
-    const lostBy = (insertions: Insertion[]): Property[] =>
-      this.goal.lostAllows(withInsertions(this.program, insertions));
-    let guilty = guess;
+  private excludeTooStrong(guess: Insertion[], allows: Property[]): void {
+    let guilty = { insertions: guess, allows };
     for (const insertion of guess) {
-      const fewer = guilty.filter((each) => each !== insertion);
-      if (lostBy(fewer).length > 0) guilty = fewer;
+      const insertions = guilty.insertions.filter((each) => each !== insertion);
+      const lost = this.goal.lostAllows(withInsertions(this.program, insertions));
+      if (lost.length > 0) guilty = { insertions, allows: lost };
     }
-    this.lostAllows.push({ insertions: guilty, allows: lostBy(guilty) });
-    this.exclude(guilty);
+    this.lostAllows.push(guilty);
+    this.exclude(guilty.insertions);
   }
 
   private giveUpOn(guess: Insertion[]): void {
@@ -137,7 +146,7 @@ export class RepairSearch {
     this.exclude(guess);
   }
 
-  private exclude(...sets: Insertion[][]): void {
-    this.clauses.push(...sets.map((when) => ({ any: [], when })));
+  private exclude(when: Insertion[]): void {
+    this.clauses.push({ any: [], when });
   }
 }

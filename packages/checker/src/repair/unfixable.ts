@@ -60,10 +60,13 @@ function whyHopeless(program: Program, obstacle: Obstacle): Explanation {
   const [lost] = writesAmong(obstacle, essence.lost);
   const last = persisted.at(-1);
   if (lost) return whyUnflushable(program, lost, last);
+  if (trace.events.some(({ kind }) => kind === 'marker')) {
+    const cells = listOf(evidenceOf(program, obstacle).map((cell) => quotedCell(program, cell)));
+    return because(
+      `What has to be durable is false even if every store made by then is durable${cells && `: look at the stores to ${cells}`}.`,
+    );
+  }
   if (last) return whyTooSoon(program, obstacle, last);
-  const cells = listOf(evidenceOf(program, obstacle).map((cell) => quotedCell(program, cell)));
-  if (trace.events.some(({ kind }) => kind === 'marker'))
-    return because(`The error remains even if every store made so far is durable: look at the values of ${cells}.`);
   if (symptom.kind === 'history') return because('The history is wrong even if every store made so far is durable.');
   return because('The error needs only a crash before anything is stored, so no flush or fence can help.');
 }
@@ -117,8 +120,11 @@ function whyTooSoon(program: Program, obstacle: Obstacle, last: Write): Explanat
     );
   const [laterName, later] = [quotedCell(program, next.cell), statementSpan(program, next.origin)];
   return because(
-    `The store to ${name} on line ${span.line} comes before the store to ${laterName} on line ${later.line}, and a ` +
-      'crash between them causes the error even if nothing is lost. Change their order, or let recovery undo the first.',
+    next.cell === last.cell
+      ? `A crash between the stores to ${name} on lines ${span.line} and ${later.line} causes the error even if ` +
+          'nothing is lost. Recovery has to undo the first.'
+      : `The store to ${name} on line ${span.line} comes before the store to ${laterName} on line ${later.line}, and ` +
+          'a crash between them causes the error even if nothing is lost. Change their order, or let recovery undo the first.',
     [span, 'This store comes first.'],
     [later, 'A crash can strike before this store.'],
   );
