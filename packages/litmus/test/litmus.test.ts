@@ -1,4 +1,5 @@
 import { Budget, type CompileOptions, type ModelName, type Row } from '@afterimage/core';
+import { logOf as driverLog } from '@afterimage/driver/herd-log';
 import { compile } from '@afterimage/language';
 import { operationalSearch } from '@afterimage/models/x86/index';
 import { describe, expect, test } from 'vitest';
@@ -215,4 +216,12 @@ test("herd7's model files and lists", () => {
   expect(['herd/libdir/x86tso.cat', 'sc.cat'].map(modelOfCat)).toEqual([{ model: 'tso' }, { model: 'sc' }]);
   expect(modelOfCat('aarch64.cat')).toEqual({ error: expect.stringContaining('aarch64.cat') });
   expect(listEntries('# all\r\nsb.litmus\r\n\r\n more/@all \r\n')).toEqual(['sb.litmus', 'more/@all']);
+});
+
+test('a test in which a run faults gets an error at the instruction, not a log without that run', () => {
+  const { program, test } = compileLitmus('X86 t {} P0;\nMOV EAX,[p];\nMOV EBX,[EAX];');
+  expect(driverLog(program!, test, 't', { budget: new Budget() })).toMatchObject({
+    status: 'invalid',
+    findings: [{ code: 'runtime-error', span: { line: 3 } }],
+  });
 });
