@@ -4,10 +4,11 @@ import { Formula } from './formula/formula.js';
 import type { Job } from './job.js';
 import type { PropertyVerdict, Verdicts } from './verdicts.js';
 import { distinctBy } from './wording.js';
+import { isDivisible } from './x86/sharing.js';
 
 /** Whether `judge` does less with a `share`. */
 export const canShare = (program: Program, { engine }: Pick<Job, 'engine'>): boolean =>
-  usesFastX86(program.model, engine);
+  usesFastX86(program.model, engine) && isDivisible(program);
 
 /** The verdicts of a whole search, from those of all its shares. */
 export function mergeVerdicts(program: Program, parts: readonly Verdicts[]): Verdicts {

@@ -1,5 +1,15 @@
 import { availableParallelism } from 'node:os';
-import { fitsHere, Pool, runHere, type Listeners, type Outcome, type Results, type Task } from '@afterimage/driver';
+import {
+  fitsHere,
+  Pool,
+  runHere,
+  runOne,
+  spreadCheck,
+  type Listeners,
+  type Outcome,
+  type Results,
+  type Task,
+} from '@afterimage/driver';
 import { readEntry, type Entry } from './files/find.js';
 import type { SourceFile } from './files/read.js';
 import { showProgress } from './output/progress.js';
@@ -38,11 +48,11 @@ export async function* runBatch<T extends Task>(
   // The first file pays for loading the front end, which says nothing about the others.
   for (let started: number | undefined; next < entries.length && handedOver.length === 0; started ??= Date.now()) {
     const left = entries.length - next;
-    const mayShare = jobs > 1 && left > 1;
     const spent = started === undefined ? 0 : Date.now() - started;
-    if (mayShare && Math.min(spent, (spent / next) * left) > WORTH_WORKERS_MILLISECONDS) break;
+    if (jobs > 1 && left > 1 && Math.min(spent, (spent / next) * left) > WORTH_WORKERS_MILLISECONDS) break;
     const item = open(entries[next++]);
-    const outcome = 'task' in item ? await tryHere(item.task, showProgress(item.path), mayShare) : item.outcome;
+    const run = left > 1 ? tryHere : runLast;
+    const outcome = 'task' in item ? await run(item.task, showProgress(item.path), jobs) : item.outcome;
     if (outcome) yield { ...item, outcome };
     else handedOver.push(item);
   }
@@ -63,24 +73,22 @@ export async function* runBatch<T extends Task>(
 }
 
 /** Performs one task for a file that has been read. */
-export async function runOne<T extends Task>(task: T, path: string): Promise<Answer<T>> {
-  const listeners = showProgress(path);
-  const outcome = await tryHere(task, listeners, false);
-  if (outcome) return outcome;
-  const pool = new Pool({ size: 1 });
-  return pool.run(task, listeners).finally(() => pool.close());
-}
+export const runSingle = <T extends Task>(task: T, path: string): Promise<Answer<T>> =>
+  runOne(task, showProgress(path));
 
-/** Gives undefined if a worker should do it: it may need more heap, or it takes long while other files wait. */
-async function tryHere<T extends Task>(
-  task: T,
-  listeners: Listeners,
-  othersWait: boolean,
-): Promise<Answer<T> | undefined> {
+/** Performs the last task that is left. A long check may have all cores. */
+const runLast = <T extends Task>(task: T, listeners: Listeners, jobs: number): Promise<Answer<T>> =>
+  task.kind === 'check' ? (spreadCheck(task, jobs, listeners) as Promise<Answer<T>>) : runOne(task, listeners);
+
+/** Gives undefined if a worker should do it: it may need more heap, or it takes long while other cores are idle. */
+async function tryHere<T extends Task>(task: T, listeners: Listeners, jobs: number): Promise<Answer<T> | undefined> {
   if (!fitsHere(task)) return undefined;
-  let deadline: number | undefined;
-  let gaveUp = false;
-  const cancelled = (): boolean => (gaveUp ||= Date.now() > (deadline ??= Date.now() + WORTH_WORKERS_MILLISECONDS / 2));
-  const outcome = await runHere(task, { ...listeners, cancelled: othersWait ? cancelled : undefined });
-  return gaveUp ? undefined : outcome;
+  const tooLong = new AbortController();
+  let started: number | undefined;
+  const onProgress = (states: number): void => {
+    listeners.onProgress?.(states);
+    if (jobs > 1 && Date.now() - (started ??= Date.now()) > WORTH_WORKERS_MILLISECONDS / 4) tooLong.abort();
+  };
+  const outcome = await runHere(task, { ...listeners, onProgress, signal: tooLong.signal });
+  return tooLong.signal.aborted ? undefined : outcome;
 }

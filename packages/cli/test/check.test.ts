@@ -131,6 +131,38 @@ describe('limits', () => {
   });
 });
 
+describe('one search on several cores', () => {
+  /** The result of a check, and whether it started a worker. */
+  function check(input: string, flags: string): [unknown, boolean] {
+    cli.write({ 'spy.cjs': "process.on('worker', () => require('fs').writeSync(2, 'worker'));" });
+    const env = { NODE_OPTIONS: '--require ./spy.cjs' };
+    const { stdout, stderr } = cli.run(`check - --verdicts-only --format json ${flags}`, { input, env });
+    return [JSON.parse(stdout).results[0], stderr !== ''];
+  }
+
+  test('a short search starts no worker', () => {
+    expect(check('persistent x; invariant x == 0;', '--jobs 2')).toMatchObject([{ status: 'complete' }, false]);
+  });
+
+  test('a long one finds what any of its shares finds', () => {
+    const input = `persistent log[10];
+      volatile next;
+      thread t[id in 0..5] { for k in 0..2 { log[faa(next, 1)] := id + 1; } }
+      final forbid forall i in 0..10: log[i] == 5 - i / 2;
+      final forbid forall i in 0..10: log[i] == 1 + i / 2;
+      final allow forall i in 0..10: log[i] == 1 + i % 5;
+      final forbid exists i in 0..10: log[i] == 0;`;
+    const properties = [false, false, true, true].map((holds) => ({ holds }));
+    expect(check(input, '--jobs 2 --timeout 250')[0]).toMatchObject({ status: 'complete', properties });
+  });
+
+  test('at the time limit, it keeps its errors and claims no more', () => {
+    const input = `${ENDLESS} thread v { assert(false); } thread w { faa(a, 1); }`;
+    const findings = [{ code: 'assertion' }, { code: 'incomplete' }];
+    expect(check(input, '--jobs 2 --timeout 3')).toMatchObject([{ properties: [{ holds: null }], findings }, true]);
+  });
+});
+
 test('a closed pipe ends the command in silence', async () => {
   cli.write({ 'a.pmem': 'persistent a[14]; thread t { for i in 0..14 { a[i] := 1; } }' });
   const child = cli.start('states a.pmem');

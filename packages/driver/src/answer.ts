@@ -1,6 +1,6 @@
 import type { ModelVerdicts as CheckedModels } from '@afterimage/checker';
 import type { ModelVerdicts, Request, Requests } from '@afterimage/core/viewing';
-import { inputError, type Outcome } from './outcome.js';
+import type { Outcome } from './outcome.js';
 import type { Pool } from './pool.js';
 import type { RunOptions } from './runner.js';
 import type { Task } from './task.js';
@@ -43,8 +43,6 @@ async function perform(
       const outcome = await runner.run({ ...subject, kind: 'models' }, options);
       return outcome.status === 'done' ? { ...outcome, value: modelRows(outcome.value) } : outcome;
     }
-    default:
-      return inputError(`There is no request '${method}'.`);
   }
 }
 

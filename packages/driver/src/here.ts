@@ -1,15 +1,23 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { createContext, Script, type Context } from 'node:vm';
 import { stoppedByLimit, type Outcome, type Stopped } from './outcome.js';
-import { prepare, type Host } from './perform.js';
-import { killAfterMilliseconds, type Listeners } from './runner.js';
+import { prepare } from './perform.js';
+import { Pool } from './pool.js';
+import { killAfterMilliseconds, type RunOptions } from './runner.js';
 import { DEFAULT_LIMITS, limitsOf, type Input, type Results, type Task } from './task.js';
 
-/** Performs a task on this thread, which it blocks. That spares a short run the start of a worker. */
-export async function runHere<T extends Task>(
-  task: T,
-  listeners: Listeners & Pick<Host, 'cancelled'> = {},
-): Promise<Outcome<Results[T['kind']]>> {
+type Answer<T extends Task> = Outcome<Results[T['kind']]>;
+
+/** Performs a task on this thread if that is safe, and else on a worker of its own. */
+export async function runOne<T extends Task>(task: T, options: RunOptions = {}): Promise<Answer<T>> {
+  if (fitsHere(task)) return runHere(task, options);
+  const pool = new Pool({ size: 1 });
+  return pool.run(task, options).finally(() => pool.close());
+}
+
+/** Blocks this thread, so only a listener can abort the task. That spares a short run the start of a worker. */
+export async function runHere<T extends Task>(task: T, options: RunOptions = {}): Promise<Answer<T>> {
+  const { signal, onProgram, onReport, onProgress } = options;
   const perform = await prepare(task);
   const known: Pick<Stopped, 'program' | 'partial'> = {};
   const resumeOptimiser = pauseOptimiser(task.input);
@@ -19,17 +27,18 @@ export async function runHere<T extends Task>(
         onProgram: (program) => {
           known.program = program;
           resumeOptimiser();
+          onProgram?.(program);
         },
         onReport: (partial) => {
           known.partial = partial;
-          if (known.program) listeners.onReport?.(partial, known.program);
+          if (known.program) onReport?.(partial, known.program);
         },
-        onProgress: listeners.onProgress,
-        cancelled: listeners.cancelled,
+        onProgress,
+        cancelled: signal && (() => signal.aborted),
       }),
     ) ?? stoppedByLimit(task, 'time');
   resumeOptimiser();
-  return (outcome.status === 'stopped' ? { ...outcome, ...known } : outcome) as Outcome<Results[T['kind']]>;
+  return (outcome.status === 'stopped' ? { ...outcome, ...known } : outcome) as Answer<T>;
 }
 
 /** A small heap could fill up between two readings of the budget. A worker survives that, and can be given a larger one. */

@@ -5,4 +5,5 @@ export * from './manual.js';
 export * from './outcome.js';
 export * from './pool.js';
 export * from './runner.js';
+export * from './spread.js';
 export * from './task.js';

@@ -31,7 +31,7 @@ export interface Stopped {
 export function stoppedByLimit(task: Task, cause: Limit): Stopped {
   const { seconds, megabytes } = limitsOf(task);
   const reasons: Record<Limit, string> = {
-    time: `it reached the time limit of ${seconds} s`,
+    time: `it reached the time limit of ${Number(seconds.toFixed(2))} s`,
     memory: `it ran out of memory (the limit is ${megabytes} MB)`,
     cancelled: 'it was cancelled',
   };

@@ -2,6 +2,7 @@ import {
   check,
   compare,
   fix,
+  judge,
   listStates,
   nthWitness,
   verdictsByModel,
@@ -9,6 +10,7 @@ import {
   witnessForState,
   type CheckCache,
   type Source,
+  type Verdicts,
 } from '@afterimage/checker';
 import { Budget, LimitReached, type Compiled, type ModelName, type Program, type Report } from '@afterimage/core';
 import type { LitmusTest } from '@afterimage/litmus';
@@ -75,9 +77,14 @@ function perform(task: Task, source: Subject, otherFrontEnd: FrontEnd, host: Hos
     return { status: 'done', value, program };
   };
 
+  if ('property' in task && !program.properties[task.property]) return inputError('There is no such property.');
   switch (task.kind) {
     case 'check':
-      return done(check(source, { ...job, verdictsOnly: task.verdictsOnly, onReport }));
+      return done(check(source, { ...job, verdictsOnly: task.verdictsOnly, verdicts: task.verdicts, onReport }));
+    case 'share': {
+      const onError = (verdicts: Verdicts): void => onReport?.(check(source, { ...job, verdicts, verdictsOnly: true }));
+      return done(judge(program, { ...job, share: task.share, onError }));
+    }
     case 'states':
     case 'state-witness': {
       const query = resolveQuery(program, task.query);

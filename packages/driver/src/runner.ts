@@ -7,6 +7,8 @@ export interface RunOptions extends Listeners {
 }
 
 export interface Listeners {
+  /** The text has been read. */
+  onProgram?: (program: Program) => void;
   /** What a check has found so far. */
   onReport?: (partial: Report, program: Program) => void;
   /** Called about ten times a second. */

@@ -1,4 +1,4 @@
-import type { CompareOptions, Comparison, ModelVerdicts, nthWitness, whyNot } from '@afterimage/checker';
+import type { CompareOptions, Comparison, ModelVerdicts, Share, Verdicts } from '@afterimage/checker';
 import type {
   CompileOptions,
   EngineName,
@@ -14,18 +14,22 @@ import type {
 } from '@afterimage/core';
 
 /** One question about one text. Plain data, so that it can cross to a worker. */
-export type Task = { input: Input; engine?: EngineName; limits?: Limits } & (
-  | { kind: 'check'; verdictsOnly?: boolean }
-  | { kind: 'states'; query: Query; limit?: number; badFirst?: boolean }
-  | { kind: 'state-witness'; query: Query; row: Value[] }
-  | { kind: 'nth-witness'; property: number; n: number }
-  | { kind: 'why-not'; property: number }
-  | { kind: 'fix'; goal: RepairGoal }
-  | { kind: 'compare'; other: Input; options?: CompareOptions }
-  | { kind: 'models'; models?: ModelName[] }
-  /** A litmus test has a name of its own. */
-  | { kind: 'herd-log'; name: string }
-);
+export type Task = { input: Input; engine?: EngineName; limits?: Limits } &
+  /** With `verdicts`, the search has been done. */
+  (
+    | { kind: 'check'; verdictsOnly?: boolean; verdicts?: Verdicts }
+    /** One part of the search of a check. */
+    | { kind: 'share'; share: Share }
+    | { kind: 'states'; query: Query; limit?: number; badFirst?: boolean }
+    | { kind: 'state-witness'; query: Query; row: Value[] }
+    | { kind: 'nth-witness'; property: number; n: number }
+    | { kind: 'why-not'; property: number }
+    | { kind: 'fix'; goal: RepairGoal }
+    | { kind: 'compare'; other: Input; options?: CompareOptions }
+    | { kind: 'models'; models?: ModelName[] }
+    /** A litmus test has a name of its own. */
+    | { kind: 'herd-log'; name: string }
+  );
 
 export type TaskKind = Task['kind'];
 
@@ -34,10 +38,11 @@ export type TaskOf<Kind extends TaskKind> = Extract<Task, { kind: Kind }>;
 /** What each kind of task answers. */
 export interface Results {
   check: Report;
+  share: Verdicts;
   states: StateTable;
   'state-witness': Witness | undefined;
-  'nth-witness': ReturnType<typeof nthWitness>;
-  'why-not': ReturnType<typeof whyNot>;
+  'nth-witness': Witness | undefined;
+  'why-not': Witness | undefined;
   fix: RepairResult;
   /** The witnesses of B are in terms of `other`. */
   compare: Comparison & { other: Program };

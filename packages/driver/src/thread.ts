@@ -74,12 +74,18 @@ export class Thread {
   private receive(reply: Reply): void {
     const { running } = this;
     if (running === undefined) return;
-    if (reply.kind === 'progress') running.options.onProgress?.(reply.states);
-    else if (reply.kind === 'program') running.program = reply.program;
-    else if (reply.kind === 'outcome') this.finish({ program: running.program, ...reply.outcome } as Outcome<unknown>);
-    else {
-      running.partial = reply.report;
-      if (running.program) running.options.onReport?.(reply.report, running.program);
+    const { onProgram, onProgress, onReport } = running.options;
+    switch (reply.kind) {
+      case 'program':
+        running.program = reply.program;
+        return onProgram?.(reply.program);
+      case 'report':
+        running.partial = reply.report;
+        return running.program && onReport?.(reply.report, running.program);
+      case 'progress':
+        return onProgress?.(reply.states);
+      case 'outcome':
+        return this.finish({ program: running.program, ...reply.outcome } as Outcome<unknown>);
     }
   }
 

@@ -64,6 +64,13 @@ export class Sharing {
   }
 }
 
+/** Without a pivot, or crashes and points to follow up, every share would do all the work. */
+export const isDivisible = (program: Program): boolean =>
+  program.recovery !== undefined ||
+  program.options.restart ||
+  pivotOf(program) >= 0 ||
+  program.threads.some(({ code }) => code.instructions.some(({ op }) => op === 'durable'));
+
 export function mix(hash: number, value: number): number {
   const mixed = Math.imul(hash ^ Math.imul(value + 1, 0x2c1b3c6d), 0x297a2d39);
   return mixed ^ (mixed >>> 15);

@@ -1,7 +1,7 @@
 import type { ModelName } from '@afterimage/core';
 import type { CompareResult } from '@afterimage/driver/data';
 import { exportComparison, exportInvalid } from '@afterimage/driver/export';
-import { runOne } from '../batch.js';
+import { runSingle } from '../batch.js';
 import { STANDARD_INPUT, type SourceFile } from '../files/read.js';
 import { inputOf, taskBase, type SearchFlags } from '../options.js';
 import { comparisonLines, modelTableLines } from '../output/comparison.js';
@@ -45,7 +45,7 @@ export async function run(paths: string[], flags: CompareFlags): Promise<Status>
 async function compareSides(a: SourceFile, b: SourceFile, flags: CompareFlags): Promise<Status> {
   const [modelA, modelB] = flags.models ?? [flags.model, flags.model];
   const kinds = KINDS.filter((kind) => flags[kind]);
-  const outcome = await runOne(
+  const outcome = await runSingle(
     {
       ...taskBase(a, { ...flags, model: modelA }),
       kind: 'compare',
@@ -71,7 +71,7 @@ async function compareSides(a: SourceFile, b: SourceFile, flags: CompareFlags): 
 
 async function compareModels(file: SourceFile, flags: CompareFlags): Promise<Status> {
   const { path } = file;
-  const outcome = await runOne({ ...taskBase(file, flags), kind: 'models', models: flags.models }, path);
+  const outcome = await runSingle({ ...taskBase(file, flags), kind: 'models', models: flags.models }, path);
   if (outcome.status !== 'done') {
     const result =
       outcome.status === 'invalid' ? exportInvalid(outcome) : { status: 'incomplete', reason: outcome.reason };

@@ -2,7 +2,7 @@ import { hasFeature, MODELS, type Program, type Report, type Witness } from '@af
 import type { Done, Invalid, Results, Stopped, Task } from '@afterimage/driver';
 import { isFindingCode } from '@afterimage/driver/manual';
 import { exportWitness, propertyTitle } from '@afterimage/render';
-import { runOne } from '../batch.js';
+import { runSingle } from '../batch.js';
 import { writeOutput } from '../files/write.js';
 import { taskBase, type SearchFlags } from '../options.js';
 import { reportFailure, reportIncomplete } from '../output/failure.js';
@@ -41,10 +41,10 @@ export async function run(path: string, flags: GraphFlags): Promise<Status> {
   const file = readSubject(path);
   if (file === undefined) return Status.badInput;
   const base = taskBase(file, { ...flags, property: isPropertyText(flags.property) ? [flags.property] : undefined });
-  const ask: Ask = async (question) => {
-    const outcome = await runOne({ ...base, ...question }, path);
+  const ask: Ask = async <Q extends Question>(question: Q) => {
+    const outcome = await runSingle({ ...base, ...question }, path);
     if (outcome.status !== 'done') throw new Unanswered(outcome);
-    return outcome;
+    return outcome as Done<Results[Q['kind']]>;
   };
 
   try {

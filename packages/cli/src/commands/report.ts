@@ -3,7 +3,7 @@ import { join } from 'node:path';
 import { limitsOf, toReport, type Pool, type Task } from '@afterimage/driver';
 import { answer } from '@afterimage/driver/answer';
 import { followUpRequests, reportPage, reportRequests, type ReportContent } from '@afterimage/viewer';
-import { runOne } from '../batch.js';
+import { runSingle } from '../batch.js';
 import { STANDARD_INPUT } from '../files/read.js';
 import { writeOutput } from '../files/write.js';
 import { taskBase, type SearchFlags } from '../options.js';
@@ -24,7 +24,7 @@ export async function run(path: string, flags: ReportFlags): Promise<Status> {
   const file = readSubject(path);
   if (file === undefined) return Status.badInput;
   const base = taskBase(file, flags);
-  const outcome = await runOne({ ...base, kind: 'check' }, path);
+  const outcome = await runSingle({ ...base, kind: 'check' }, path);
   if (outcome.status === 'invalid') return reportFailure({ path, file }, outcome);
 
   const { program } = outcome;
@@ -51,7 +51,7 @@ async function answerAll(
   path: string,
   seconds: number,
 ): Promise<Answers> {
-  const runner: Pick<Pool, 'run'> = { run: (task) => runOne(task, path) };
+  const runner: Pick<Pool, 'run'> = { run: (task) => runSingle(task, path) };
   const deadline = Date.now() + seconds * 1000;
   const answers: Answers = [];
   for (const request of requests) {
