@@ -84,10 +84,9 @@ function scopeOf({ model, options: { crashes, eadr, orderedLines } }: Program): 
 }
 
 /** Of a property that was decided without a witness, if it describes states that the axioms reject. */
-function questionAbout({ model }: Program, { kind }: Property): PropertyStatus['evidence'] {
-  if (MODELS[model].family !== 'x86') return undefined;
-  if (kind === 'invariant') return 'why';
-  return ['crash-forbid', 'crash-allow', 'final-forbid', 'final-allow'].includes(kind) ? 'why-not' : undefined;
+function questionAbout({ model }: Program, property: Property): PropertyStatus['evidence'] {
+  if (MODELS[model].family !== 'x86' || !('formula' in property)) return undefined;
+  return /(forbid|allow)$/.test(property.kind) ? 'why-not' : 'why';
 }
 
 const count = (n: number, one: string, many = `${one}s`): string => `${n} ${n === 1 ? one : many}`;

@@ -1,5 +1,6 @@
-import { isModelName } from '@afterimage/core';
+import { isModelName, type StateQuery } from '@afterimage/core';
 import type { EditorRequests } from '@afterimage/core/editor';
+import type { Request } from '@afterimage/core/viewing';
 import { answer } from '@afterimage/driver/answer';
 import { type CancellationToken, ErrorCodes, LSPErrorCodes, ResponseError } from 'vscode-languageserver/node.js';
 import { cancellable } from '../session.js';
@@ -24,7 +25,7 @@ export function registerPanelRequests(workspace: Workspace): void {
   };
 
   const ask: Handler<'afterimage/ask'> = async ({ uri, text, request }, token) => {
-    if (typeof text?.source !== 'string' || (text.model && !isModelName(text.model)) || !request?.params) {
+    if (typeof text?.source !== 'string' || (text.model && !isModelName(text.model)) || !isWellFormed(request)) {
       throw new ResponseError(ErrorCodes.InvalidParams, 'A question needs a text and a request.');
     }
     const input = { text: text.source, language: text.language, options: { model: text.model } };
@@ -39,3 +40,27 @@ export function registerPanelRequests(workspace: Workspace): void {
   connection.onRequest('afterimage/document', document);
   connection.onRequest('afterimage/ask', ask);
 }
+
+function isWellFormed(request: Request | undefined): boolean {
+  if (!request?.params) return false;
+  const { method, params } = request;
+  switch (method) {
+    case 'states':
+      return isQuery(params.query) && isIndex(params.limit);
+    case 'stateWitness':
+      return isQuery(params.query) && Array.isArray(params.row);
+    case 'nthWitness':
+      return isIndex(params.property) && isIndex(params.n);
+    case 'whyNot':
+      return isIndex(params.property);
+    default:
+      return method === 'models';
+  }
+}
+
+const isIndex = (value: number): boolean => Number.isInteger(value) && value >= 0;
+
+const isQuery = (query: StateQuery | undefined): boolean =>
+  query?.kind === 'point'
+    ? Array.isArray(query.statements) && query.statements.every(isIndex)
+    : ['crash', 'final', 'finished', 'recovered'].includes(query?.kind ?? '');
