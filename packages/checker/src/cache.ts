@@ -7,7 +7,17 @@ const MAX_CHARACTERS = 8e6;
 const MAX_RECORDED_STATES = 3e6;
 
 /** Fields that no search depends on. */
-const FOR_PEOPLE = new Set(['name', 'text', 'span', 'modelSpan', 'constants', 'fittingModels', 'builtin', 'targets']);
+const FOR_PEOPLE = new Set([
+  'name',
+  'text',
+  'span',
+  'modelSpan',
+  'constants',
+  'fittingModels',
+  'builtin',
+  'targets',
+  'hidden',
+]);
 
 /** The same for two parts of programs that differ only in comments, layout and names. */
 export const contentKey = (part: unknown): string =>

@@ -1,0 +1,47 @@
+/** Measures the product against its targets (docs/performance.md). Every figure is a ratio of two measurements of one run. */
+import { cpus } from 'node:os';
+import { resolve } from 'node:path';
+import { parseArgs } from 'node:util';
+import { c11, literal, repair, scaling, transactions } from './engines.js';
+import { incremental } from './incremental.js';
+import { genmc, herd, spin } from './peers.js';
+import { Product } from './product.js';
+import { formatResult, type Suite } from './result.js';
+import { jobs, large, startup, usual } from './sizes.js';
+
+const SUITES: Record<string, Suite> = {
+  startup,
+  literal,
+  scaling,
+  repair,
+  transactions,
+  c11,
+  incremental,
+  usual,
+  large,
+  jobs,
+  herd,
+  genmc,
+  spin,
+};
+
+async function main(): Promise<void> {
+  const { values, positionals } = parseArgs({
+    allowPositionals: true,
+    options: { only: { type: 'string' }, dist: { type: 'string', default: 'dist' } },
+  });
+  const names = values.only?.split(',') ?? Object.keys(SUITES);
+  if (positionals.length > 1 || names.some((name) => !Object.hasOwn(SUITES, name)))
+    throw new Error(`Usage: npm run bench -- [FOLDER] [--only ${Object.keys(SUITES).join(',')}]`);
+  const product = new Product(resolve(values.dist));
+  const folder = positionals[0] && resolve(process.env.INIT_CWD ?? '.', positionals[0]);
+  console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}\n`);
+  console.log('| work | measured | ratio | target | |\n| --- | --- | ---: | --- | --- |');
+  for (const name of names)
+    for await (const result of SUITES[name]({ product, folder })) console.log(formatResult(result));
+}
+
+main().catch((error: Error) => {
+  console.error(error.message);
+  process.exitCode = 1;
+});

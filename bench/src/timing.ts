@@ -1,0 +1,44 @@
+import { spawnSync, type SpawnSyncOptions } from 'node:child_process';
+
+const MAX_ROUNDS = 9;
+const ENOUGH_MS = 3000;
+
+/** The median time of each piece of work, in milliseconds. They take turns, so that a busy moment hits all alike. */
+export function medians(...works: (() => unknown)[]): number[] {
+  const times = works.map((): number[] => []);
+  for (let round = 0; round < MAX_ROUNDS; round++)
+    works.forEach((work, index) => {
+      if (times[index].reduce((sum, each) => sum + each, 0) > ENOUGH_MS) return;
+      const start = performance.now();
+      work();
+      times[index].push(performance.now() - start);
+    });
+  return times.map(median);
+}
+
+/** For work within this process: the same, once it has been compiled. */
+export function warmMedians(...works: (() => unknown)[]): number[] {
+  medians(...works);
+  return medians(...works);
+}
+
+export const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
+
+export const isOnPath = (program: string): boolean => spawnSync(program, ['--version']).error === undefined;
+
+/** Runs a program, and returns its output. Throws unless its exit status is expected. */
+export function run(command: readonly string[], options: SpawnSyncOptions & { statuses?: number[] } = {}): string[] {
+  const child = spawnSync(command[0], command.slice(1), { maxBuffer: 1 << 30, ...options });
+  if (!(options.statuses ?? [0]).includes(child.status!))
+    throw new Error(
+      `'${command.join(' ')}' failed: ${child.error?.message ?? `${child.stderr}${child.stdout}`.slice(0, 500)}`,
+    );
+  return child.output.slice(1).map(String);
+}
+
+let canPin: boolean | undefined;
+
+export const onOneCore = (command: readonly string[]): string[] => [
+  ...((canPin ??= isOnPath('taskset')) ? ['taskset', '-c', '0'] : []),
+  ...command,
+];

@@ -1,0 +1,90 @@
+import { type Box, Budget } from '@afterimage/core';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { programOf } from '../../../test-support/compile.js';
+import { fuzzing } from '../../../test-support/fuzz.js';
+import { rowsOf } from '../../../test-support/outcomes.js';
+import { Formula } from '../src/formula/formula.js';
+import { Outcome } from '../src/formula/outcome.js';
+import { StateDiagram } from '../src/state-diagram.js';
+import { ChoiceTable, layoutOf } from '../src/x86/choices.js';
+
+const DECLARATIONS =
+  'option ordered_lines; persistent x, a[3], y; line x, a[1]; def second(p, q) = q; thread t { skip; }';
+const plain = programOf(DECLARATIONS);
+const layout = layoutOf(plain);
+
+function expressions(depth: number, variables: string[] = []): fc.Arbitrary<string> {
+  const leaf = fc.constantFrom('0', '1', '2', 'x', 'y', 'a[0]', 'a[1]', ...variables, ...variables);
+  if (depth === 0) return leaf;
+  const part = expressions(depth - 1, variables);
+  const bound = expressions(depth - 1, [...variables, `v${depth}`]);
+  return fc.oneof(
+    leaf,
+    fc
+      .tuple(part, fc.constantFrom('+', '+', '-', '*', '&&', '||', '==>', '==', '<'), part)
+      .map((parts) => `(${parts.join(' ')})`),
+    fc.tuple(part, fc.constantFrom('x', 'y')).map(([dividend, divisor]) => `(${dividend} / ${divisor})`),
+    fc.tuple(part, fc.constantFrom('x', 'y')).map(([offset, cell]) => `a[${cell} + ${offset}]`),
+    fc.tuple(part, part, part).map(([test, a, b]) => `(${test} ? ${a} : !${b})`),
+    fc.tuple(part, part).map(([a, b]) => `second(${a}, ${b})`),
+    fc
+      .tuple(fc.constantFrom('forall', 'exists', 'sum'), fc.constantFrom('3', 'x', '0'), bound)
+      .map(([quantifier, to, body]) => `(${quantifier} v${depth} in 0..${to}: ${body})`),
+  );
+}
+
+const table = new ChoiceTable();
+const boxes: fc.Arbitrary<Box> = fc
+  .tuple(
+    ...layout.groups.map(({ length }) =>
+      fc.array(fc.array(fc.nat(2), { minLength: length, maxLength: length }), { minLength: 1, maxLength: 3 }),
+    ),
+  )
+  .map((groups) => ({ layout, choices: groups.map((contents) => table.of(contents)) }));
+
+test('a formula finds in a box exactly what it finds state by state', () => {
+  const outcomes = fc.constantFrom(Outcome.True, Outcome.False, Outcome.Error, Outcome.False | Outcome.Error);
+  const property = fc.property(
+    expressions(3),
+    fc.array(boxes, { minLength: 1, maxLength: 3 }),
+    outcomes,
+    (text, someBoxes, wanted) => {
+      const [declared] = programOf(`${DECLARATIONS} invariant ${text};`).properties;
+      const formula = new Formula(
+        (declared as typeof declared & { kind: 'invariant' }).formula,
+        plain.cells.length,
+        new Budget(),
+      );
+      for (const box of someBoxes) {
+        const expected = rowsOf(box).filter((row) => formula.find(row, wanted));
+        expect([...formula.findAll(box, wanted)].flatMap(({ states }) => rowsOf(states)).sort()).toEqual(
+          expected.sort(),
+        );
+        if (rowsOf(box).some((row) => formula.find(row, Outcome.Error))) expect(formula.mayFail).toBe(true);
+      }
+    },
+  );
+  fc.assert(property, fuzzing(300));
+});
+
+test('a diagram holds exactly the states of its boxes, over any columns', () => {
+  const property = fc.property(
+    fc.array(boxes, { maxLength: 4 }),
+    boxes,
+    fc.shuffledSubarray([0, 1, 2, 3, 4], { minLength: 1 }),
+    (added, other, columns) => {
+      const project = (box: Box) => rowsOf(box).map((row) => columns.map((column) => row[column]).join());
+      const expected = new Set(added.flatMap(project));
+      // The order of the levels is that of a program without lines.
+      const unlined = new StateDiagram(programOf('persistent x, a[3], y; thread t { skip; }'), new Budget(), columns);
+      for (const diagram of [new StateDiagram(plain, new Budget(), columns), unlined]) {
+        for (const box of added) diagram.add(box);
+        expect(diagram.rows(Infinity).map(String).sort()).toEqual([...expected].sort());
+        expect(diagram.count()).toBe(BigInt(expected.size));
+        expect(diagram.covers(other)).toBe(project(other).every((row) => expected.has(row)));
+      }
+    },
+  );
+  fc.assert(property, fuzzing(100));
+});
