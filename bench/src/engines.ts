@@ -2,9 +2,8 @@
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { check, fix, judge } from '@afterimage/checker';
-import { stripFlushesAndFences } from '@afterimage/checker/waste/index';
-import { Budget, type EngineName, MODEL_NAMES, MODELS, type Program } from '@afterimage/core';
+import { check, fix, judge, stripFlushesAndFences } from '@afterimage/checker';
+import { Budget, type EngineName, type ModelName, MODELS, type Program } from '@afterimage/core';
 import { ownProgram, sourceOf, sourceOfText } from './product.js';
 import { against, atLeast, atMost, provided, type Result, type Setting } from './result.js';
 import { medians, run, warmMedians } from './timing.js';
@@ -96,9 +95,10 @@ export function* transactions(): Iterable<Result> {
 
 export function* c11({ product }: Setting): Iterable<Result> {
   const folder = join('examples', 'c11', 'causality');
-  const models = MODEL_NAMES.filter((model) => MODELS[model].family === 'c11');
+  const modelsOf = (name: string): ModelName[] =>
+    sourceOf(join(folder, name)).program.fittingModels.filter((model) => MODELS[model].family === 'c11');
   const checks = readdirSync(folder).flatMap((name) =>
-    models.map((model) => {
+    modelsOf(name).map((model) => {
       const once = (): string =>
         run(product.checkCommand(join(folder, name), '--model', model), { statuses: [0, 1, 3] })[0];
       const start = performance.now();

@@ -18,8 +18,10 @@ export function medians(...works: (() => unknown)[]): number[] {
 
 /** For work within this process: the same, once it has been compiled. */
 export function warmMedians(...works: (() => unknown)[]): number[] {
-  medians(...works);
-  return medians(...works);
+  // Work that takes seconds has warmed itself up.
+  const first = medians(...works);
+  const again = medians(...works.map((work, index) => (first[index] > ENOUGH_MS ? () => undefined : work)));
+  return first.map((time, index) => (time > ENOUGH_MS ? time : again[index]));
 }
 
 export const median = (values: readonly number[]): number => values.toSorted((a, b) => a - b)[values.length >> 1];
