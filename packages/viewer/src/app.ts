@@ -1,4 +1,4 @@
-import { hasFeature, type Span } from '@afterimage/core';
+import { hasFeature, type Program, type Span } from '@afterimage/core';
 import { printable } from '@afterimage/render';
 import { button, fill, h, onKeys } from './dom.js';
 import type { Host } from './hosts/host.js';
@@ -7,7 +7,7 @@ import { FindingsPanel, verdictList } from './panels/findings.js';
 import { ModelsPanel } from './panels/models.js';
 import { StatesPanel } from './panels/states.js';
 import type { Freshness, HostMessage, Tab, Target, ViewerDocument } from './protocol.js';
-import { isChecked, type Navigation, type Panel, Session } from './session.js';
+import { isChecked, isSame, type Navigation, type Panel, Session } from './session.js';
 import { SourceView } from './source.js';
 import type { Selection } from './state.js';
 import { WitnessPanel } from './witness/panel.js';
@@ -97,7 +97,7 @@ export class App implements Navigation {
 
   private open(opened: ViewerDocument): void {
     const { session } = this;
-    if (JSON.stringify(opened) === JSON.stringify(session.document)) return;
+    if (isSame(opened, session.document)) return;
     const isOtherFile = opened.uri !== session.state.uri;
     const wasEdited = session.document !== undefined && session.document.source !== opened.source;
     if (isOtherFile || (wasEdited && session.state.selection?.kind !== 'property'))
@@ -109,7 +109,7 @@ export class App implements Navigation {
     const { path, program, report } = opened;
     this.title.textContent = printable(path);
     const status = report?.status === 'complete' ? undefined : report?.status;
-    this.summary.textContent = [program?.model, status].filter(Boolean).join(' · ');
+    this.summary.textContent = [program?.model, program && crashLimit(program), status].filter(Boolean).join(' · ');
     this.check.disabled = false;
     this.source?.show(opened.source);
     if (this.source && isChecked(opened)) fill(this.verdicts, [verdictList(session, opened)]);
@@ -120,7 +120,7 @@ export class App implements Navigation {
 
   private show(target: Target): void {
     if (target.kind === 'tab') this.showTab(target.tab);
-    else this.showWitness(target.kind === 'property' ? { ...target, n: 0 } : target);
+    else this.showWitness(target.kind === 'property' ? { kind: 'property', property: target.property, n: 0 } : target);
   }
 
   private showTab(wanted: Tab): void {
@@ -177,4 +177,10 @@ export class App implements Navigation {
     this.host.post({ type: 'pin', pinned });
     if (this.session.state.tab === 'cursor') this.panels.cursor.refresh();
   }
+}
+
+/** A verdict says nothing of more crashes than these. */
+function crashLimit({ model, options: { crashes } }: Program): string | undefined {
+  if (!hasFeature(model, 'crashes')) return undefined;
+  return crashes === 'unbounded' ? 'any number of crashes' : `up to ${crashes} ${crashes === 1 ? 'crash' : 'crashes'}`;
 }

@@ -8,6 +8,9 @@ export type Checked = ViewerDocument & { program: Program; report: Report };
 export const isChecked = (document: ViewerDocument | undefined): document is Checked =>
   document?.program !== undefined && document.report !== undefined;
 
+/** For plain data whose keys come in one order. */
+export const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
+
 export type Answer<M extends Method> = { result: Requests[M]['result']; error?: undefined } | { error: string };
 
 /** What panels may ask of the page around them. */

@@ -94,8 +94,8 @@ export function layOut(program: Program, diagram: Diagram, rowSource: Diagram = 
     if (run >= diagram.crashes.length) continue;
     const state = textOf(program, diagram.crashes[run]);
     // Edges that cross the cut need room beside the text.
-    const isCrossed = rowSource.edges.some(
-      ({ from, to }) => rows[from] !== undefined && nodes[from].run <= run !== nodes[to].run <= run,
+    const isCrossed = rowSource.edges.some(({ from, to }) =>
+      rows[from] === undefined ? nodes[from].run === run + 1 : nodes[from].run <= run !== nodes[to].run <= run,
     );
     const text = state ? wrapped(`NVM: ${state}`, isCrossed ? Math.max(0.42 * width, 190) : width) : [];
     const w = Math.max(0, ...text.map((line) => measure(line, NOTE_SIZE))) + 6;

@@ -11,14 +11,19 @@ const STEP = 5;
 const BAND = 32;
 const AIR = 4;
 
+/** With more labels than this, each tries a few spots only, and does not mind other edges. */
+const MANY_LABELS = 300;
+
 /** Keeps labels off arrowheads, and off the nodes where edges bunch. */
 const END_CLEARANCE = 9;
 
 /** A box for each label; none where there is no free spot, and colour and dash must do. */
 export function placeLabels(requests: LabelRequest[], obstacles: Rect[]): (Rect | undefined)[] {
-  const samples = requests.map(({ route }) => route.flatMap(pointsAlong));
+  const isCrowded = requests.filter(({ size }) => size).length > MANY_LABELS;
+  const samples = requests.map(({ route }) => route.flatMap((curve) => pointsAlong(curve, isCrowded ? 8 : 200)));
   const lines = new Bands<Rect & { edge: number }>();
-  samples.forEach((points, edge) => points.forEach(([x, y]) => lines.add({ x, y, w: 0.1, h: 0.1, edge })));
+  if (!isCrowded)
+    samples.forEach((points, edge) => points.forEach(([x, y]) => lines.add({ x, y, w: 0.1, h: 0.1, edge })));
   const solid = new Bands<Rect>();
   for (const box of obstacles) solid.add(box);
   for (const [x, y] of samples.map((points) => points.at(-1)!))
@@ -60,7 +65,9 @@ function spotsAlong(points: Point[], { w, h }: { w: number; h: number }): { box:
 export function slideClear(box: Rect, routes: Curve[][], limit: number): Rect {
   const points = routes
     .flat()
-    .flatMap(pointsAlong)
+    .filter(([from, , , to]) => Math.min(from[1], to[1]) <= box.y + box.h && Math.max(from[1], to[1]) >= box.y)
+    .slice(0, MANY_LABELS)
+    .flatMap((curve) => pointsAlong(curve, 200))
     .filter(([, y]) => y >= box.y && y <= box.y + box.h);
   const covered = (left: number): number => points.filter(([x]) => x > left - AIR && x < left + box.w + AIR).length;
   let best = box.x;
@@ -68,9 +75,9 @@ export function slideClear(box: Rect, routes: Curve[][], limit: number): Rect {
   return { ...box, x: best };
 }
 
-function pointsAlong(curve: Curve): Point[] {
+function pointsAlong(curve: Curve, most: number): Point[] {
   const length = distance(curve[0], curve[1]) + distance(curve[1], curve[2]) + distance(curve[2], curve[3]);
-  const count = Math.min(200, Math.max(1, Math.round(length / STEP)));
+  const count = Math.min(most, Math.max(1, Math.round(length / STEP)));
   return Array.from({ length: count }, (_, at) => pointOn(curve, (at + 1) / count));
 }
 

@@ -90,8 +90,13 @@ function inRanks({ threads, calls, crashes, end }: History): History {
   };
 }
 
-/** A position for each time, at least `gap` after the last, such that each call is at least as long as it needs. */
-export function positionsOf(history: History, gap: (time: number) => number, needs: (call: Call) => number): number[] {
+/**
+ * A position for each time, such that each call is at least as long as it needs. `gaps` are the least distances between
+ * two times of which none, one or both are crashes.
+ */
+export function positionsOf(history: History, gaps: [number, number, number], needs: (call: Call) => number): number[] {
+  const gap = (time: number): number =>
+    gaps[history.crashes.filter((crash) => crash === time || crash === time - 1).length];
   const positions = [0];
   for (let time = 1; time <= history.end; time++) {
     const ending = history.calls.filter((call) => call.end === time);
@@ -101,6 +106,10 @@ export function positionsOf(history: History, gap: (time: number) => number, nee
   }
   return positions;
 }
+
+/** Whether its run ended before it returned. */
+export const isOpen = ({ end, crashes }: History, call: Call): boolean =>
+  call.end === end || crashes.includes(call.end);
 
 export const callText = ({ text, state }: Call): string =>
   state === 'cut' || state === 'pending' ? `${text}, ${state}` : text;

@@ -16,12 +16,8 @@ export function historyScene(program: Program, history: History): Scene {
   const left = MARGIN + Math.max(0, ...names.map((name) => measure(name))) + 28;
   const top = MARGIN + (history.crashes.length > 0 ? 20 : 0);
   const bottom = top + names.length * LANE;
-  const nearCrash = (time: number): boolean => history.crashes.includes(time) || history.crashes.includes(time - 1);
-  const positions = positionsOf(
-    history,
-    (time) => (nearCrash(time) ? 26 : 16),
-    (call) => measure(barText(call)) + 24,
-  );
+
+  const positions = positionsOf(history, [16, 26, 50], (call) => measure(barText(call)) + 24);
   const x = (time: number): number => left + positions[time];
   const y = (thread: number): number => top + (history.threads.indexOf(thread) + 0.5) * LANE;
   const right = Math.max(x(history.end), 380);

@@ -1,7 +1,7 @@
 import type { Program } from '@afterimage/core';
 import { lineOf, threadName } from '../names.js';
 import { alignColumns, padEnd, textWidth } from '../strings.js';
-import { type Call, callText, type History, historyRemark, positionsOf } from './history.js';
+import { type Call, callText, type History, historyRemark, isOpen, positionsOf } from './history.js';
 
 const MAX_WIDTH = 110;
 
@@ -13,21 +13,15 @@ export function historyText(program: Program, history: History): string[] {
 }
 
 function timeline(program: Program, history: History): string[] {
-  const nearCrash = (time: number): boolean => history.crashes.includes(time) || history.crashes.includes(time - 1);
-  const at = positionsOf(
-    history,
-    (time) => (nearCrash(time) ? 3 : 2),
-    (call) => textWidth(callText(call)) + 5,
-  );
+  const at = positionsOf(history, [2, 3, 6], (call) => textWidth(callText(call)) + 5);
   const crashes = history.crashes.map((time) => at[time]);
   const line = (pieces: [number, string][]): string =>
     pieces.sort(([a], [b]) => a - b).reduce((text, [column, piece]) => padEnd(text, column) + piece, '');
   const cuts = crashes.map((column): [number, string] => [column, '|']);
   const bar = (call: Call): [number, string] => {
-    const isOpen = call.end === history.end || history.crashes.includes(call.end);
     const room = at[call.end] - at[call.begin] - textWidth(callText(call)) - 3;
     const [left, right] = [Math.floor(room / 2), Math.ceil(room / 2)].map((count) => '-'.repeat(count));
-    return [at[call.begin], `[${left} ${callText(call)} ${right}${isOpen ? '' : ']'}`];
+    return [at[call.begin], `[${left} ${callText(call)} ${right}${isOpen(history, call) ? '' : ']'}`];
   };
   const rows = history.threads.flatMap((thread) => {
     const calls = history.calls.filter((call) => call.thread === thread);
@@ -49,8 +43,7 @@ function listing(program: Program, history: History): string[] {
     if (history.crashes.includes(time)) rows.push('-- crash');
     for (const call of history.calls) {
       const row = (what: string): string[] => [threadName(program, call.thread), lineOf(program, call.origin), what];
-      const isOpen = call.end === history.end || history.crashes.includes(call.end);
-      const atOnce = call.end === call.begin + 1 || isOpen;
+      const atOnce = call.end === call.begin + 1 || isOpen(history, call);
       if (call.begin === time) rows.push(row(atOnce ? callText(call) : `${call.text} begins`));
       else if (call.end === time && !atOnce) rows.push(row(`${callText(call)} returns`));
       else if (call.visible === time && !history.crashes.includes(time))

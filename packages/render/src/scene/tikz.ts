@@ -32,7 +32,7 @@ export function sceneTikz({ width, height, groups }: Scene): string {
     '\\begin{document}\\noindent',
     '% The picture begins.',
     `${GLYPH_MACRO}%`,
-    '\\begin{tikzpicture}[x=1pt, y=-1pt, inner sep=0pt]',
+    '\\begin{tikzpicture}[x=1pt, y=-1pt, inner sep=0pt]\\frenchspacing',
     ...Object.entries(PALETTE).map(([name, hex]) => `\\definecolor{ai${name}}{HTML}{${hex.slice(1).toUpperCase()}}`),
     `\\useasboundingbox (0,0) rectangle (${round(width * unit)},${round(height * unit)});`,
     ...groups.flatMap((group) => group.shapes.map((shape) => shapeTikz(shape, unit))),

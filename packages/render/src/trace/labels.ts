@@ -25,8 +25,12 @@ export function eventLabel(program: Program, event: TraceEvent): Label {
     case 'sfence':
     case 'mfence':
       return [event.kind];
-    case 'choose':
-      return [`choose ${event.value}`];
+    case 'choose': {
+      const builtin = builtinOf(program, event);
+      return [
+        builtin === 'copy' || builtin === 'fill' ? `${builtin} picks element ${event.value}` : `choose ${event.value}`,
+      ];
+    }
     case 'marker':
       return [
         event.origin < 0 ? 'end of thread' : builtinOf(program, event) === 'durable' ? 'durable(…)' : 'this point',

@@ -22,9 +22,11 @@ export class Machine {
   /** Stores to persistent cells that all threads see, but that are not in NVM yet. Oldest first. */
   cache: number[] = [];
   /** NVM for a persistent cell, DRAM for a volatile one. */
-  readonly memory: number[];
-  /** The store that `memory` has each cell's value from, unless that is the initial one. */
-  readonly memoryWriter = new Map<number, number>();
+  memory: number[];
+  private lastVisible = new Map<number, number>();
+  private readonly lastPersisted = new Map<number, number>();
+  /** The cell that each event stores to. */
+  private readonly cellOf: (number | undefined)[];
   private readonly promoted = new Set<number>();
 
   constructor(
@@ -32,6 +34,7 @@ export class Machine {
     private readonly trace: Trace,
   ) {
     this.memory = program.cells.map((cell) => cell.initial);
+    this.cellOf = trace.events.map((event) => writeOf(event)?.cell);
   }
 
   apply(step: TraceStep): void {
@@ -58,15 +61,18 @@ export class Machine {
 
   /** The store that a load by `thread` would read now; undefined for the initial value. */
   sourceFor(thread: number, cell: number): number | undefined {
-    const writesCell = (index: number): boolean => writeOf(this.trace.events[index])?.cell === cell;
-    return (
-      this.buffers.get(thread)?.findLast(writesCell) ?? this.cache.findLast(writesCell) ?? this.memoryWriter.get(cell)
-    );
+    return this.buffers.get(thread)?.findLast((index) => this.cellOf[index] === cell) ?? this.visibleStore(cell);
+  }
+
+  visibleStore(cell: number): number | undefined {
+    return this.lastVisible.get(cell);
   }
 
   private publish(index: number): void {
-    const write = writeOf(this.trace.events[index]);
-    if (write && this.program.cells[write.cell].persistent) this.cache.push(index);
+    const cell = this.cellOf[index];
+    if (cell === undefined) return;
+    this.lastVisible.set(cell, index);
+    if (this.program.cells[cell].persistent) this.cache.push(index);
     else this.settle(index);
   }
 
@@ -74,20 +80,17 @@ export class Machine {
   private settle(index: number): void {
     const write = writeOf(this.trace.events[index]);
     if (!write) return;
-    const position = this.cache.indexOf(index);
-    this.cache = this.cache.filter(
-      (other, at) => at > position || writeOf(this.trace.events[other])?.cell !== write.cell,
-    );
+    for (let at = this.cache.indexOf(index); at >= 0; at--) {
+      if (this.cellOf[this.cache[at]] === write.cell) this.cache.splice(at, 1);
+    }
     this.memory[write.cell] = write.value;
-    this.memoryWriter.set(write.cell, index);
+    if (this.program.cells[write.cell].persistent) this.lastPersisted.set(write.cell, index);
   }
 
   private crash(memory: number[]): void {
     this.buffers.clear();
     this.cache = [];
-    memory.forEach((value, cell) => {
-      this.memory[cell] = value;
-      if (!this.program.cells[cell].persistent) this.memoryWriter.delete(cell);
-    });
+    this.memory = [...memory];
+    this.lastVisible = new Map(this.lastPersisted);
   }
 }

@@ -1,10 +1,12 @@
 import type { Program, Trace } from '@afterimage/core';
 import { lineOf, textOf, threadName } from '../names.js';
 import { alignColumns, plural } from '../strings.js';
-import { factsOf, isRead, type TraceFacts } from './facts.js';
+import { factsOf, type TraceFacts } from './facts.js';
 import { crashLabel, eventLabel } from './labels.js';
 import { writeOf } from './machine.js';
 import { missedByCrash, overtakings } from './relations.js';
+
+const FEW = 4;
 
 /** One line for each event and each crash. Beyond `maxSteps` events, the dullest are folded. */
 export function traceText(program: Program, trace: Trace, maxSteps: number): string[] {
@@ -51,6 +53,7 @@ function note(program: Program, trace: Trace, facts: TraceFacts, index: number):
   if (known.fate === 'persisted') return writeOf(event) ? 'persisted' : '';
   if (event.kind === 'flush' && known.completed === undefined && event.run < facts.crashes.length)
     return event.strong ? 'not finished' : 'not finished: no fence has completed after it';
+  if (event.kind === 'sfence' && known.visible === undefined && event.run < facts.crashes.length) return 'not finished';
   if (known.missed !== undefined) return `stale: the store of ${place(known.missed)} is still buffered`;
   const lost = missedByCrash(trace, facts, index);
   if (lost !== undefined) return `stale: the store of ${place(lost)} was lost`;
@@ -72,6 +75,10 @@ function worthShowing(trace: Trace, facts: TraceFacts, maxSteps: number): Set<nu
       .filter((index) => facts.events[index].fate === 'lost')
       .map((index) => writeOf(trace.events[index])?.cell),
   );
+  const foreignReads = facts.order.filter((index) => isForeignRead(trace, facts, index));
+  // Where threads talk all the time, no one exchange stands out.
+  const handovers = foreignReads.length <= FEW ? foreignReads : [];
+  const lastFew = facts.order.slice(-FEW);
   const interest = (index: number): number => {
     const [event, known] = [trace.events[index], facts.events[index]];
     if (event.kind === 'fault' || event.kind === 'marker' || index === trace.unexplained?.event) return 6;
@@ -79,7 +86,7 @@ function worthShowing(trace: Trace, facts: TraceFacts, maxSteps: number): Set<nu
     if (known.fate === 'lost' || known.missed !== undefined) return 4;
     if ('cell' in event && lostCells.has(event.cell)) return 3;
     if (event.kind === 'call' || event.kind === 'return') return 2;
-    return isRead(event) && isForeignRead(trace, facts, index) && trace.events[known.source!].run === event.run ? 1 : 0;
+    return lastFew.includes(index) || handovers.includes(index) ? 1 : 0;
   };
   const interests = trace.events.map((_, index) => interest(index));
   const isContext = (at: number): boolean => [at - 1, at + 1].some((next) => interests[facts.order[next]] >= 4);

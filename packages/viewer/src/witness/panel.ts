@@ -3,7 +3,7 @@ import { exportWitness, hasHistory, witnessFrames, witnessText } from '@afterima
 import { button, fill, h } from '../dom.js';
 import { missingReport } from '../panels/findings.js';
 import type { ExportFormat } from '../protocol.js';
-import { type Checked, isChecked, type Panel, type Session } from '../session.js';
+import { type Checked, isChecked, isSame, type Panel, type Session } from '../session.js';
 import { spanAt } from '../source.js';
 import type { Selection, View } from '../state.js';
 import { GraphView } from './graph.js';
@@ -62,7 +62,7 @@ export class WitnessPanel implements Panel {
 
   /** Takes effect at the next refresh. Without a selection, the gravest is shown. */
   choose(selection: Selection | undefined): void {
-    if (JSON.stringify(selection) === JSON.stringify(this.session.state.selection) && selection) return;
+    if (selection && isSame(selection, this.session.state.selection)) return;
     this.session.remember({ selection, step: undefined, view: undefined, zoom: undefined, folded: undefined });
   }
 
@@ -76,8 +76,11 @@ export class WitnessPanel implements Panel {
         'The file has no property, and no finding with a witness. The States tab has one for every state.',
       );
     this.showChoices(document, selection);
-    if (this.shown?.document === document && this.shown.selection === selection) return;
-    this.element.ariaBusy = 'true';
+    this.session.withdraw('witness');
+    const isShown = this.shown?.document === document && isSame(this.shown.selection, selection);
+    this.element.ariaBusy = isShown ? null : 'true';
+    if (isShown) return;
+    if (!this.shown) this.message.textContent = 'Searching…';
     void load(this.session, document, selection).then((loaded) => this.show({ ...loaded, document, selection }));
   }
 
@@ -116,12 +119,7 @@ export class WitnessPanel implements Panel {
 
   private showChoices({ report }: Checked, selection: Selection): void {
     const isIt = (choice: Choice): boolean =>
-      JSON.stringify(choice.selection) ===
-      JSON.stringify(
-        selection.kind === 'property'
-          ? { ...choice.selection, kind: 'property', property: selection.property }
-          : selection,
-      );
+      isSame(choice.selection, selection.kind === 'property' ? { ...selection, n: 0 } : selection);
     if (!this.choices.some(isIt)) {
       const title = selection.kind === 'finding' ? report.findings[selection.finding].code : 'a state of the table';
       this.choices.push({ selection, title });
@@ -135,6 +133,7 @@ export class WitnessPanel implements Panel {
   }
 
   private showNothing(message: string): void {
+    this.session.withdraw('witness');
     this.shown = undefined;
     this.element.ariaBusy = null;
     this.message.textContent = message;
@@ -158,11 +157,8 @@ export class WitnessPanel implements Panel {
     if (n === 0 && window.document.activeElement === this.previous) this.next.focus();
     this.previous.disabled = n === 0;
     this.body.hidden = !witness;
-    if (
-      !witness ||
-      (last?.document.source === document.source && JSON.stringify(last.witness) === JSON.stringify(witness))
-    )
-      return;
+    // The same witness after another check keeps its folds and its place.
+    if (!witness || isSame([last?.document.program, last?.witness], [document.program, witness])) return;
     this.text.textContent = witnessText(document.program, witness, { maxSteps: Infinity }).join('\n');
     this.showViews(document, witness);
     this.stepper.show(document, witnessFrames(document.program, witness));

@@ -47,7 +47,6 @@ export function resolve({ report }: Checked, selection: Selection | undefined): 
 }
 
 export async function load(session: Session, document: Checked, selection: Selection): Promise<Loaded> {
-  session.withdraw('witness');
   if (selection.kind === 'property') return loadProperty(session, document, selection);
   if (selection.kind === 'finding') return document.report.findings[selection.finding];
   const answer = await session.ask('witness', 'stateWitness', { query: selection.query, row: selection.row });
