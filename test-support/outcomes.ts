@@ -64,8 +64,8 @@ export function outcomesOf(search: Search, program: Program, options: OutcomeOpt
     known.add(line);
     if (explain) options.onWitness?.(aspect, line, explain());
   }
-  function addAll(aspect: Aspect, states: StateSet, explain: ExplainState, prefix = (_: Row): string => ''): void {
-    for (const row of rowsOf(states)) add(aspect, prefix(row) + row.join(), () => explain(row));
+  function addAll(aspect: Aspect, states: StateSet, explain: ExplainState, prefix?: (row: Row) => string): void {
+    for (const row of rowsOf(states)) add(aspect, (prefix?.(row) ?? '') + row.join(), () => explain(row));
   }
 
   const members: Record<Aspect, Partial<Observer>> = {
