@@ -49,6 +49,8 @@ export class Server {
       this.statusEmitter,
       this.showEmitter,
       this.client.onNotification('afterimage/status', (status: FileStatus) => {
+        // It may have crossed the closing of its file.
+        if (!workspace.textDocuments.some(({ uri }) => uri.toString() === status.uri)) return;
         this.statuses.set(status.uri, status);
         this.statusEmitter.fire(status.uri);
       }),

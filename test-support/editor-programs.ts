@@ -1,0 +1,42 @@
+/** Programs for the tests of the language server and of the editors. */
+
+export const BUGGY = `persistent data, flag;
+
+thread writer {
+  data := 42;
+  flushopt(data);
+  flag := 1;
+}
+
+invariant published: flag == 1 ==> data == 42;
+`;
+
+export const CORRECT = BUGGY.replace('  flag := 1;', '  sfence;\n  flag := 1;');
+
+/** Has four billion states that no reduction merges, so its search only ends at a limit. */
+export const ENDLESS = `persistent mark;
+volatile counter;
+
+thread count {
+  while (true) {
+    if (faa(counter, 1) == -5) { mark := 1; }
+  }
+}
+
+invariant unmarked: mark == 0;
+`;
+
+export const STORE_BUFFERING = `X86 SB
+{ }
+ P0          | P1          ;
+ MOV [x],$1  | MOV [y],$1  ;
+ MOV EAX,[y] | MOV EAX,[x] ;
+~exists (0:EAX=0 /\\ 1:EAX=0)
+`;
+
+export const WRITE_SKEW = `model si;
+volatile x, y;
+thread t { transaction { if (y == 0) { x := 1; } } }
+thread u { transaction { if (x == 0) { y := 1; } } }
+final forbid x == 1 && y == 1;
+`;
