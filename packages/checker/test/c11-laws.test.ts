@@ -1,9 +1,14 @@
 import { Budget, LimitReached, type ModelName, type Picture } from '@afterimage/core';
+import { buildEveryStructure } from '@afterimage/models/c11/structures/search';
+import { inRounds } from '@afterimage/models/c11/world';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { C11_MODELS, c11Outcomes, type C11Outcomes } from '../../../test-support/c11.js';
+import { programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { type C11Features, c11Text, randomThreads } from '../../../test-support/random-c11.js';
+import { growCandidates } from '../src/c11/grow.js';
+import { buildTowardsExecution } from '../src/c11/justify.js';
 
 const programs = (features: C11Features): fc.Arbitrary<string> =>
   fc.oneof(randomThreads({}), randomThreads(features), randomThreads(features)).map(c11Text);
@@ -12,15 +17,18 @@ const ATOMIC: C11Features = { updates: true, control: true, scFences: true };
 const ALL: C11Features = { ...ATOMIC, nonAtomic: true, scAccesses: true };
 
 /** Passes over the few programs that are too large for the plain search. */
-function plainOutcomes(text: string, model: ModelName): C11Outcomes {
-  const budget: Budget = new Budget({ cancelled: () => budget.states > 20_000 });
+function ifSmall<T>(search: (budget: Budget) => T): T {
+  const budget: Budget = new Budget({ cancelled: () => budget.states > 10_000 });
   try {
-    return c11Outcomes(text, model, { engine: 'axiomatic', budget });
+    return search(budget);
   } catch (error) {
     fc.pre(!(error instanceof LimitReached));
     throw error;
   }
 }
+
+const plainOutcomes = (text: string, model: ModelName): C11Outcomes =>
+  ifSmall((budget) => c11Outcomes(text, model, { engine: 'axiomatic', budget }));
 
 function expectSubset(smaller: C11Outcomes, larger: C11Outcomes): void {
   expect(larger.final).toEqual(expect.arrayContaining(smaller.final));
@@ -49,6 +57,25 @@ test.each(C11_MODELS)('the fast search finds what the plain one does under %s', 
     fuzzing(model === 'promising' ? 60 : 100),
   ),
 );
+
+// Sharper than comparing outcomes, where another execution may make up for one that was missed.
+test('the two searches for a structure agree on every cyclic execution', () => {
+  const answers = new Set<boolean>();
+  const compareSearches = inRounds((world) => {
+    for (const X of growCandidates(world, 'cyclic')) {
+      const exists = buildEveryStructure(world, X) !== undefined;
+      expect(buildTowardsExecution(world, X) !== undefined).toBe(exists);
+      answers.add(exists);
+    }
+  });
+  fc.assert(
+    fc.property(programs(ALL), fc.constantFrom('weakest', 'weakestmo', 'weakestmo_llvm'), (text, model) =>
+      ifSmall((budget) => compareSearches(programOf(text, { model }), { cut: expect.unreachable }, budget)),
+    ),
+    fuzzing(100),
+  );
+  expect(answers).toEqual(new Set([true, false]));
+});
 
 test('rc11 ⊆ weakestmo ⊆ weakest, and the first two often differ', () => {
   let differing = 0;

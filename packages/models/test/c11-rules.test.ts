@@ -140,6 +140,9 @@ describe('load buffering', () => {
       ['weakest'],
     ));
 
+  test('VISJ: a write can be read once its own branch has caught up with the one that was given up', () =>
+    checkOutcome(['cas(x, 1, 2, rel); let a := z; y := 1;', 'x := y; let a := x;'], 'q.a == 2', BEYOND_RC11));
+
   test('a promise can be needed on a cell that is on no cycle', () =>
     checkOutcome(
       ['let a := m; z := 1; let b := 0; if (a == 0) { y := 1; } else { b := x; y := b; }', 'x := y & z;', 'm := 1;'],

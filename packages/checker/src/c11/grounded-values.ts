@@ -1,4 +1,4 @@
-import { possibleCells } from '@afterimage/core';
+import { localKey, possibleCells } from '@afterimage/core';
 import { type Act, releases } from '@afterimage/models/c11/event';
 import { isAccess } from '@afterimage/models/c11/footprint';
 import { type Point, stepsFrom } from '@afterimage/models/c11/point';
@@ -23,7 +23,7 @@ export class GroundedValues {
   /** For each slot, its values, each with the least depths at which it comes about. */
   private readonly told = new Map<number, Map<number, Depths[]>>();
   private readonly guessable = new Map<number, Set<number>>();
-  private readonly slots = new Map<string, number>();
+  private readonly slots = new Map<number, number>();
   /** For each slot, the most writes that a run has. */
   private readonly capacity: number[] = [];
   /** Depths are costly, so they are kept only for slots that turn out to have more values than writes. */
@@ -53,8 +53,12 @@ export class GroundedValues {
     return this.guessable.get(this.slotOf(thread, cell)) ?? [];
   }
 
+  mostWrites(thread: number, cell: number): number {
+    return this.capacity[this.slotOf(thread, cell)];
+  }
+
   private slotOf(thread: number, cell: number): number {
-    const key = `${thread} ${cell}`;
+    const key = thread * this.world.program.cells.length + cell;
     if (!this.slots.has(key)) this.slots.set(key, this.capacity.push(0) - 1);
     return this.slots.get(key)!;
   }
@@ -79,7 +83,7 @@ export class GroundedValues {
           const depths = join(run.depths, source);
           const last = acts.at(-1)!;
           const stored = last.kind === 'write' ? this.store(thread, last, depths, run.stored) : run.stored;
-          if (addLeast(seen, next.id + JSON.stringify(stored), depths)) queue.push({ point: next, depths, stored });
+          if (next.move && addLeast(seen, keyOf(next, stored), depths)) queue.push({ point: next, depths, stored });
         }
     }
   }
@@ -117,6 +121,10 @@ export class GroundedValues {
     return (depths[slot] ?? 0) < this.capacity[slot];
   }
 }
+
+/** Coarser than the point itself, which also counts events. */
+const keyOf = ({ local, history }: Point, stored: Run['stored']): string =>
+  localKey(local) + JSON.stringify([history.iterations.map(({ count }) => count), stored]);
 
 /** Missing entries are 0. */
 function join(a: Depths, b: Depths): Depths {

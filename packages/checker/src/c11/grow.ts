@@ -32,6 +32,8 @@ class Grower {
   private readonly hasSc: boolean;
   /** The cells that have release writes. */
   private readonly released: ReadonlySet<number>;
+  /** `promising` with `na` is weaker than consistency, so the executions are then only an upper bound on its runs. */
+  private readonly hasPlain: boolean;
   private guessesMade = 0;
   private values?: GroundedValues;
 
@@ -42,6 +44,7 @@ class Grower {
     this.X = new GrowingExecution(world);
     const accesses = instructionsOf(world.program).filter(isAccess);
     this.released = cellsOf(accesses.filter(({ op, order }) => op !== 'load' && releases(order)));
+    this.hasPlain = world.program.model === 'promising' && world.nonAtomic.size > 0;
     this.hasSc = instructionsOf(world.program).some((each) => 'order' in each && each.order === 'sc');
   }
 
@@ -55,13 +58,13 @@ class Grower {
         continue;
       }
       world.budget.visit();
-      if (this.isDeadEnd() || (change.value && X.guesses.length === 0 && !isConsistent(X.snapshot()))) continue;
+      if (this.isDeadEnd() || (change.value && X.guesses.length === 0 && !this.accepts(X.snapshot()))) continue;
       if (X.threads.some(({ point }) => point.move)) stack.push(this.changes());
       else if (this.guessable === undefined) yield X.snapshot();
       else if (this.guessesMade > 0) {
         // The clocks have missed whatever a guessed write releases.
         const execution = X.snapshot();
-        if (isConsistent(execution)) yield execution;
+        if (this.accepts(execution)) yield execution;
       }
     }
   }
@@ -74,7 +77,7 @@ class Grower {
     );
     if (thread < 0) return this.guesses();
     const move = threads[thread].point.move!;
-    return isRead(move) ? this.reads(thread, move.cell) : this.others(thread, move);
+    return isRead(move) ? this.reads(thread, move) : this.others(thread, move);
   }
 
   private *others(thread: number, move: Move): Changes {
@@ -89,11 +92,11 @@ class Grower {
     }
   }
 
-  private *reads(thread: number, cell: number): Changes {
+  private *reads(thread: number, { cell, order }: Move & { kind: 'load' | 'update' }): Changes {
     const { X } = this;
     const { mark } = X;
     const { notBefore } = X.threads[thread];
-    for (const write of X.mo[cell].slice(X.floor(thread, cell)).reverse())
+    for (const write of X.mo[cell].slice(X.floor(thread, cell, this.hasPlain && order === 'na')).reverse())
       if (write.stamp >= notBefore && (write.made || write.thread !== thread)) yield* this.readsOf(thread, write);
     X.postpone(thread);
     yield false;
@@ -156,13 +159,21 @@ class Grower {
   private *guessesOf(reader: number, writer: number, cell: number): Changes {
     const { X } = this;
     const { mark } = X;
-    const floor = Math.max(X.floor(reader, cell), X.floor(writer, cell));
-    for (const value of (this.values ??= new GroundedValues(this.world)).toGuess(writer, cell))
+    const floor = Math.max(X.floor(reader, cell, this.hasPlain), X.floor(writer, cell));
+    const values = (this.values ??= new GroundedValues(this.world));
+    if (this.writesOf(writer, cell) >= values.mostWrites(writer, cell)) return;
+    for (const value of values.toGuess(writer, cell))
       for (let place = X.mo[cell].length; place > floor; place--) {
         if (!X.hasRoomAt(cell, place)) continue;
         yield* this.readsOf(reader, X.reserve(writer, cell, value, place));
         X.undoTo(mark);
       }
+  }
+
+  private accepts(execution: Execution): boolean {
+    if (this.hasPlain) return true;
+    const G = graphOf(execution.events);
+    return allHold(consistency(G, execution)) && onlyRacesAreUndefined(execution.events, G).holds;
   }
 
   private isDeadEnd(): boolean {
@@ -196,8 +207,14 @@ class Grower {
     const { thread, cell } = guess;
     const { point } = X.threads[thread];
     if (X.floor(thread, cell) >= X.mo[cell].indexOf(guess)) return true;
+    if (this.writesOf(thread, cell) > this.values!.mostWrites(thread, cell)) return true;
     world.cutAt(point);
     return !world.footprint(point).writes.has(cell);
+  }
+
+  /** Guesses count. */
+  private writesOf(thread: number, cell: number): number {
+    return this.X.mo[cell].reduce((count, write) => count + Number(write.thread === thread), 0);
   }
 }
 
@@ -208,9 +225,4 @@ const isRead = (move: Move): move is Move & { kind: 'load' | 'update' } =>
 function mayRace(X: GrowingExecution, thread: number, read: Act, { made, thread: writer }: Write): boolean {
   if (made === undefined) return writer >= 0;
   return (read.order === 'na' || made.nonAtomic) && made.count > X.threads[thread].clock[writer];
-}
-
-function isConsistent(execution: Execution): boolean {
-  const G = graphOf(execution.events);
-  return allHold(consistency(G, execution)) && onlyRacesAreUndefined(execution.events, G).holds;
 }

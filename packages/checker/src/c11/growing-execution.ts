@@ -14,7 +14,7 @@ export interface Write {
   /** Grows with the time of creation. */
   stamp: number;
   /** Absent for the initial write, and for a guess that has not come true yet. */
-  made?: Made & { rmw: boolean; nonAtomic: boolean; released?: Clock };
+  made?: Made & { rmw: boolean; released?: Clock };
   readers: Made[];
 }
 
@@ -23,6 +23,7 @@ interface Made {
   event: number;
   thread: number;
   count: number;
+  nonAtomic: boolean;
 }
 
 export interface ThreadState {
@@ -69,12 +70,16 @@ export class GrowingExecution {
     while (this.trail.length > mark) this.trail.pop()!();
   }
 
-  /** Coherence: the place of the last write of the cell that happens before the thread, or is read before it. */
-  floor(thread: number, cell: number): number {
+  /**
+   * Coherence: the place of the last write of the cell that happens before the thread, or is read before it.
+   * A plain read of `promising` need not respect other plain reads.
+   */
+  floor(thread: number, cell: number, isPlain = false): number {
     const { clock } = this.threads[thread];
     const isBefore = (each: Made): boolean => each.count <= clock[each.thread];
     const place = this.mo[cell].findLastIndex(
-      ({ made, readers }) => (made && isBefore(made)) || readers.some(isBefore),
+      ({ made, readers }) =>
+        (made && isBefore(made)) || readers.some((read) => isBefore(read) && !(isPlain && read.nonAtomic)),
     );
     return Math.max(place, 0);
   }
@@ -110,7 +115,12 @@ export class GrowingExecution {
   read(thread: number, act: Act, from: Write): void {
     const state = this.append(thread, act, from);
     const released = act.order === 'na' ? undefined : from.made?.released;
-    this.insert(from.readers, from.readers.length, { event: state.last, thread, count: state.clock[thread] });
+    this.insert(from.readers, from.readers.length, {
+      event: state.last,
+      thread,
+      count: state.clock[thread],
+      nonAtomic: act.order === 'na',
+    });
     if (acquires(act.order)) state.clock = join(state.clock, released);
     else state.acquirable = join(state.acquirable, released);
   }

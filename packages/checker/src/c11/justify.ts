@@ -61,13 +61,17 @@ class StructureSearch {
       .filter((place) => this.builder.imageAt(structure, place) !== OUTSIDE);
     const stepsOfX = (place: Place): Structure[] =>
       [...this.builder.steps(structure, place)].filter((grown) => grown[structure.length].image !== OUTSIDE);
-    // An event that can be added in only one way may as well be added now.
-    const forced = ends.find((place) => {
+    const hasOneSource = (place: Place): boolean => {
       const { source } = this.X.events[this.builder.imageAt(structure, place)];
-      return source === INITIAL || (this.isUnique[source] && structure.some(({ image }) => image === source));
-    });
+      return source === INITIAL || this.isUnique[source];
+    };
+    // An event that can be added in only one way may as well be added now, if its source is there and visible.
+    const forced = ends
+      .filter(hasOneSource)
+      .flatMap(stepsOfX)
+      .find((grown) => obeysRules(this.world, grown, this.X));
     if (forced === undefined) this.push(structure, 'branch');
-    for (const grown of (forced ? [forced] : ends).flatMap(stepsOfX))
+    for (const grown of forced ? [forced] : ends.flatMap(stepsOfX))
       if (this.isNewAndLegal(grown)) this.push(grown, 'execution');
   }
 

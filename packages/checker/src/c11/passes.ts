@@ -1,18 +1,16 @@
 import type { Execution } from '@afterimage/models/c11/event';
 import { type Footprint, instructionsOf } from '@afterimage/models/c11/footprint';
-import { graphOf } from '@afterimage/models/c11/graph';
 import { endingOf } from '@afterimage/models/c11/outcomes';
 import { everyStep, type Schedule } from '@afterimage/models/c11/promising/search';
 import { hasPromises, type Machine } from '@afterimage/models/c11/promising/state';
-import { racesOf } from '@afterimage/models/c11/races';
 import type { World } from '@afterimage/models/c11/world';
 import { cellsOnCycles } from './cycles.js';
 import { growCandidates } from './grow.js';
 
 /**
  * Runs the promising machine first without promises. That finds every run whose causal order has no cycle, since such
- * a run can be replayed in that order. Any other run amounts to a consistent execution, unless plain accesses race. So
- * for each candidate that would add something, the machine is run again, with promises, on that candidate's steps only.
+ * a run can be replayed in that order. Any other run amounts to a candidate execution with a cycle. So for each
+ * candidate that would add something, the machine is run again, with promises, on that candidate's steps only.
  */
 export function* promisingPasses(world: World): Generator<Schedule> {
   const { program, outcomes } = world;
@@ -20,8 +18,6 @@ export function* promisingPasses(world: World): Generator<Schedule> {
   if (cellsOnCycles(program, true).size === 0) return;
   // The order in which sc fences run is causal too, so with them a cycle need not lie in `po ∪ rf`.
   const hasScFences = instructionsOf(program).some((each) => each.op === 'fence' && each.order === 'sc');
-  if (world.nonAtomic.size > 0 && (hasScFences || hasRaceOrCycle(world)))
-    return yield reduced(world, everyStep(world), hasScFences);
 
   const tried = new Set<string>();
   for (const shape of hasScFences ? (['acyclic', 'cyclic'] as const) : (['cyclic'] as const))
@@ -40,12 +36,6 @@ export function* promisingPasses(world: World): Generator<Schedule> {
     }
 }
 
-function hasRaceOrCycle(world: World): boolean {
-  for (const { events } of growCandidates(world, 'acyclic'))
-    if (racesOf('rc11', events, graphOf(events)).length > 0) return true;
-  return growCandidates(world, 'cyclic')[Symbol.iterator]().next().done !== true;
-}
-
 /** Only the steps of X, and promises of what it has yet to write. Certification is not restricted. */
 function along(world: World, { events }: Execution): Schedule {
   const all = everyStep(world);
@@ -59,8 +49,8 @@ function along(world: World, { events }: Execution): Schedule {
         .filter((event) => event.thread === thread && event.act.kind === 'write')
         .map(({ act }) => act)
         .filter(({ next }) => next.history.events > point.history.events);
-      if (world.footprint(point).updates.size === 0) return toCome;
-      // A promise may be glued for the sake of an update that only its certification makes.
+      if (world.footprint(point).updates.size === 0 && world.nonAtomic.size === 0) return toCome;
+      // A promise may have glue or a view for the sake of a write that only its certification makes.
       return [...all.promises(machine, thread, isCertified)].filter((write) =>
         toCome.some(({ cell, value }) => cell === write.cell && value === write.value),
       );
