@@ -1,11 +1,12 @@
-// The long run of the tests whose file names contain "fuzz": both parsers and the server's requests, seed after seed.
-// Usage: npm run fuzz -- [--minutes 30] [--seed FIRST] [--scale 10]
+// The long run of the tests whose file names contain "fuzz": the parsers, the server and the engines, seed after seed.
+// Usage: npm run fuzz -- [--minutes 30] [--seed FIRST] [--scale 10] [FILE...]
 import { spawnSync } from 'node:child_process';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 
 const root = join(import.meta.dirname, '..');
-const { values: options } = parseArgs({
+const { values: options, positionals: files } = parseArgs({
+  allowPositionals: true,
   options: {
     minutes: { type: 'string', default: '30' },
     seed: { type: 'string', default: '2' },
@@ -14,7 +15,12 @@ const { values: options } = parseArgs({
 });
 
 const deadline = Date.now() + Number(options.minutes) * 60_000;
-const vitest = [join(root, 'node_modules', 'vitest', 'vitest.mjs'), 'run', 'fuzz'];
+const vitest = [
+  join(root, 'node_modules', 'vitest', 'vitest.mjs'),
+  'run',
+  ...(files.length > 0 ? files : ['fuzz']),
+  '--testTimeout=0',
+];
 let seed = Number(options.seed);
 do {
   const env = { ...process.env, FUZZ_SEED: String(seed), FUZZ_SCALE: options.scale };

@@ -1,4 +1,5 @@
 /** The command line: arguments, output formats and exit statuses. */
+import { stoppedByFault } from '@afterimage/driver';
 import { Command, CommanderError, Option } from 'commander';
 import { addSearchFlags, commaList, formatFlag, parseModel, repeated, wholeNumberFrom } from './options.js';
 import { stderr, stdout } from './output/terminal.js';
@@ -6,9 +7,11 @@ import { Status, UsageError } from './status.js';
 import { VERSION } from './version.js';
 
 const FOOTER = `
-Start with 'afterimage check FILE'. A PATH is a .pmem or .litmus file, a folder, or - for standard input.
+Start with 'afterimage check FILE'. A path is a .pmem or .litmus file, a folder,
+or - for standard input.
 
-Exit status: 0 no error found; 1 an error found; 2 bad input or usage; 3 no error found, but the search was cut short.`;
+Exit status: 0 no error found; 1 an error found; 2 bad input or usage;
+3 no error found, but the search was cut short.`;
 
 export async function main(args: string[]): Promise<Status> {
   let status: Status = Status.ok;
@@ -18,9 +21,13 @@ export async function main(args: string[]): Promise<Status> {
     return status;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? Status.ok : Status.badInput;
-    if (!(error instanceof UsageError)) throw error;
-    stderr.line(`error: ${error.message}`);
-    return Status.badInput;
+    if (error instanceof UsageError) {
+      stderr.line(`error: ${error.message}`);
+      return Status.badInput;
+    }
+    // Node would exit with 1, which here means that the program is wrong.
+    stderr.line(`error: ${stoppedByFault(error).reason}.`);
+    return Status.incomplete;
   }
 }
 

@@ -106,6 +106,8 @@ function taskBase(source: string, options: Options): Pick<Task, 'input' | 'engin
 function inputOf(text: string, { language, model, defines, properties }: Options): Input {
   if (typeof text !== 'string')
     throw new TypeError("The source must be a string. Read a file with the encoding 'utf8'.");
+  if (!Object.values(defines ?? {}).every(Number.isInteger)) throw new TypeError('defines must be integers.');
+  if (properties?.some((property) => typeof property !== 'string')) throw new TypeError('properties must be strings.');
   requireOneOf('language', language, ['pmem', 'litmus']);
   requireOneOf('model', model, MODEL_NAMES);
   return { text, language: language ?? guessLanguage(text), options: { model, defines, properties } };

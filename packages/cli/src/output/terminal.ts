@@ -50,12 +50,7 @@ export class Channel {
 
   /** Several lines for people to read. */
   text(text: string): void {
-    this.write(
-      text
-        .split(/\r\n?|\n/)
-        .map(neutralise)
-        .join('\n'),
-    );
+    this.write(text.replace(/\r\n?/g, '\n').replace(/[^\n -~]+/g, neutralise));
   }
 
   /** A file's content: exact, unless it goes to a terminal. */
