@@ -6,7 +6,7 @@ import { decode, type Encoding } from './encoding.js';
 export const STANDARD_INPUT = '-';
 
 /** Above what either front end accepts in any encoding. It keeps an endless or huge file out of memory. */
-const MAX_MEGABYTES = 16;
+const MAX_MEGABYTES = 4;
 
 export interface SourceFile {
   /** As it was given. */

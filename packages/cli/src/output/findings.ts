@@ -12,8 +12,9 @@ export const INDENT = '    ';
 
 /** Findings as a compiler prints them: place, message, excerpt, related places, witness and fix. */
 export function findingLines(path: string, findings: Finding[], text?: string, program?: Program): Line[] {
-  const lines = findings.length === 0 ? undefined : new LineIndex(text ?? '');
-  const quote = (span: Span, style: Style): Line[] => (lines && !isWholeFile(span) ? excerpt(lines, span, style) : []);
+  let lines: LineIndex | undefined;
+  const quote = (span: Span, style: Style): Line[] =>
+    text === undefined || isWholeFile(span) ? [] : excerpt((lines ??= new LineIndex(text)), span, style);
   return findings.flatMap((finding): Line[] => {
     const { span, severity, related = [], witness, fixes = [] } = finding;
     const details: Line[] = [
