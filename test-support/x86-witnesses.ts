@@ -7,7 +7,8 @@ export function replaysOn(program: Program): (aspect: Aspect, line: string, witn
   return (aspect, line, witness) => {
     if (witness.kind !== 'trace') throw new Error(`The witness of ${aspect} '${line}' is no trace.`);
     // The witness of a race may go on to perform the two events.
-    const lengths = aspect === 'races' ? [...witness.steps.keys(), Infinity] : [Infinity];
+    const pauses = [...witness.steps.keys()].filter((index) => witness.steps[index].kind === 'execute');
+    const lengths = aspect === 'races' ? [...pauses, Infinity] : [Infinity];
     const shown = lengths.flatMap((length) =>
       linesShown(program, aspect, replayTrace(program, { ...witness, steps: witness.steps.slice(0, length) })),
     );
