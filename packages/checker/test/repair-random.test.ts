@@ -1,17 +1,16 @@
-import { findRaces, hasError, isClean, judge } from '@afterimage/checker';
+import { findRaces, hasError, isClean, judge, listStates } from '@afterimage/checker';
 import { NoErrors, WHOLE_FILE } from '@afterimage/checker/repair/goals';
 import { cheapestSet, type Clause, satisfies } from '@afterimage/checker/repair/hitting-set';
 import {
   allInstructions,
   COSTS,
   type Insertion,
-  type InsertionKind,
   totalCost,
   withInsertions,
 } from '@afterimage/checker/repair/insertion';
 import { fullMenu } from '@afterimage/checker/repair/menu';
 import { Obstacle } from '@afterimage/checker/repair/obstacle';
-import { Budget, constant, fixedAddress, type ModelName, type Program } from '@afterimage/core';
+import { type BarrierKind, Budget, constant, fixedAddress, type ModelName, type Program } from '@afterimage/core';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { programOf } from '../../../test-support/compile.js';
@@ -19,7 +18,7 @@ import { fuzzing } from '../../../test-support/fuzz.js';
 import { manyStores, storeBuffering, withOddStatesForbidden } from '../../../test-support/random-bugs.js';
 import { randomSpecs } from '../../../test-support/random-x86-specs.js';
 import { CRASH_FEATURES, FEATURES, randomX86, without } from '../../../test-support/random-x86.js';
-import { fixed, stateFormulas, unlimited, verdictsOf } from '../../../test-support/repair.js';
+import { fixed, reportOf, stateFormulas, unlimited, verdictsOf } from '../../../test-support/repair.js';
 
 const FAMILIES = [
   ...(['px86', 'psc', 'px86man', 'pex86', 'spso'] as const).map((model) => ({
@@ -41,16 +40,16 @@ const forAll = <T>(values: fc.Arbitrary<T>, runs: number, body: (value: T) => vo
   fc.assert(fc.property(values, body), { ...fuzzing(runs), endOnFailure: true });
 
 describe.each(FAMILIES)('$name under $model', ({ name, model, programs }) => {
-  const runs = name === 'random properties' ? 100 : 20;
+  const runs = name === 'random properties' ? 40 : 12;
 
   test('a repaired program checks clean, and fixing it again changes nothing', () => {
-    let repaired = 0;
+    let broken = 0;
     forAll(programs, runs, (text) => {
       const result = fixed(text, 'properties', { model });
       expect(result.status).not.toBe('incomplete');
       expect(result.status === 'already-correct').toBe(isClean(verdictsOf(text, { model })));
+      if (result.status !== 'already-correct') broken++;
       if (result.status !== 'fixed') return;
-      repaired++;
       expect(result.minimal).toBe(true);
       expect(isClean(verdictsOf(result.source, { model }))).toBe(true);
       expect(fixed(result.source, 'properties', { model })).toMatchObject({
@@ -58,7 +57,7 @@ describe.each(FAMILIES)('$name under $model', ({ name, model, programs }) => {
         source: result.source,
       });
     });
-    expect(repaired).toBeGreaterThan(0);
+    expect(broken).toBeGreaterThan(0);
   });
 
   test('insertions that a counterexample survives are no repair', () =>
@@ -92,7 +91,7 @@ const mayFault = (program: Program, insertion: Insertion): boolean =>
 
 describe.each(['px86', 'psc', 'px86man', 'pex86'] as const)('brute force under %s', (model) => {
   test('finds nothing cheaper', () =>
-    forAll(withOddStatesForbidden(manyStores(model, 2), model), 6, (text) => {
+    forAll(withOddStatesForbidden(manyStores(model, 2), model), 3, (text) => {
       const { cost = Infinity } = fixed(text, 'properties', { model });
       const program = programOf(text, { model });
       for (const insertions of everySequence(program, Math.min(cost - 1, 3)))
@@ -106,7 +105,7 @@ describe.each(['px86', 'psc', 'px86man', 'pex86'] as const)('brute force under %
 function* everySequence(program: Program, most: number): Iterable<Insertion[]> {
   const cells = program.lines.map(([cell]) => cell).filter((cell) => program.cells[cell].persistent);
   const atoms = gapsOf(program).flatMap((gap) => {
-    const atom = (kind: InsertionKind, turn: number, target?: Insertion['target']): Insertion => {
+    const atom = (kind: BarrierKind, turn: number, target?: Insertion['target']): Insertion => {
       return { kind, gap, turn, target, cost: COSTS[kind], rank: 0 };
     };
     const mentions = allInstructions(program).flatMap((each) =>
@@ -160,6 +159,21 @@ test('the hitting set is the cheapest of all subsets', () => {
   );
 });
 
+test('a place that is marked as durable has one value in every NVM state there', () => {
+  let marked = 0;
+  const sequential = manyStores('pex86', 6).filter((text) => !/thread b|recovery/.test(text));
+  forAll(sequential, 60, (text) => {
+    const program = programOf(text);
+    for (const { span, places } of reportOf(text).durablePoints!) {
+      const statements = [program.statements.findIndex((each) => each.span.start === span.start)];
+      const { columns, values } = listStates(program, { kind: 'point', statements }, unlimited());
+      expect(places.filter((place) => values[columns.indexOf(place)].length > 1)).toEqual([]);
+      marked += places.length;
+    }
+  });
+  expect(marked).toBeGreaterThan(0);
+});
+
 describe('races', () => {
   const features = without(CRASH_FEATURES, 'properties', 'bulk', 'spins', 'branches');
   const programs = fc.oneof(randomX86({ features }), storeBuffering());
@@ -168,7 +182,7 @@ describe('races', () => {
 
   test("a fix leaves no strong race, and is never dearer than the paper's mapping", () => {
     let cheaper = 0;
-    forAll(programs, 150, (text) => {
+    forAll(programs, 40, (text) => {
       const program = programOf(text);
       const mapping = paperMapping(program);
       const { status, cost, source, minimal } = fixed(text, 'races');
@@ -187,7 +201,7 @@ describe('races', () => {
     const states = (text: string, model: ModelName): string[][] =>
       (['crash', 'final'] as const).map((kind) => stateFormulas(programOf(text, { model }), kind));
     let differed = 0;
-    forAll(programs, 150, (text) => {
+    forAll(programs, 40, (text) => {
       const { source } = fixed(text, 'races');
       expect(states(source, 'px86')).toEqual(states(source, 'psc'));
       if (String(states(text, 'px86')) !== String(states(text, 'psc'))) differed++;

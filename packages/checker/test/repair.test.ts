@@ -1,6 +1,6 @@
 import { fix, isClean } from '@afterimage/checker';
 import { applyEdits, Budget, type CompileOptions, type FindingCode } from '@afterimage/core';
-import { describe, expect, test } from 'vitest';
+import { describe, expect, onTestFinished, test, vi } from 'vitest';
 import { fixed, reportOf, sourceOf, verdictsOf } from '../../../test-support/repair.js';
 
 /** `«` and `»` enclose what the repair inserts. */
@@ -162,21 +162,26 @@ describe('unfixable says why', () => {
 });
 
 describe('limits', () => {
-  const cells = Array.from({ length: 6 }, (_, index) => `a[${index}] := 1;`).join(' ');
-  const text = `persistent a[6]; thread t { ${cells} } invariant forall i in 2..6: a[i] ==> a[i - 2];`;
+  const stores = Array.from({ length: 16 }, (_, index) => `a[${index}] := 1;`).join(' ');
+  const text = `persistent a[16]; thread t { ${stores} }
+    invariant forall i in 0..13: a[i + 1 + (5 * i + 2) % 3] ==> a[i];`;
 
-  test('wherever one strikes, what is returned has been checked and claims no more than is proved', () => {
+  test('wherever time runs out, what is returned has been checked and claims no more than is proved', () => {
     const least = fixed(text).cost!;
-    const statuses = new Set<string>();
-    for (let probes = 1; !statuses.has('fixed true'); probes++) {
-      let left = probes;
-      const result = fix(sourceOf(text), 'properties', { budget: new Budget({ cancelled: () => --left < 0 }) });
-      statuses.add(`${result.status} ${result.minimal}`);
+    const source = sourceOf(text);
+    // A clock that moves only when it is read makes the limit strike at the same point on every machine.
+    let now = 0;
+    const clock = vi.spyOn(Date, 'now').mockImplementation(() => now++);
+    onTestFinished(() => clock.mockRestore());
+    const outcomes = new Set<string>();
+    for (let reads = 1; !outcomes.has('fixed true'); reads += 8) {
+      const result = fix(source, 'properties', { budget: new Budget({ seconds: reads / 1000 }) });
+      outcomes.add(`${result.status} ${result.minimal}`);
       if (result.status === 'fixed') expect(isClean(verdictsOf(result.source))).toBe(true);
       else expect([result.status, result.source]).toEqual(['incomplete', text]);
       if (result.minimal) expect(result.cost).toBe(least);
     }
-    expect(statuses).toContain('incomplete undefined');
+    expect([...outcomes]).toEqual(['incomplete undefined', 'fixed false', 'fixed true']);
   });
 
   test("a repair within 'option unroll' is not called complete", () => {
@@ -216,6 +221,13 @@ describe('causes', () => {
     expect(causesOf(`${ORDERED} thread t { ntstore(x, 1); y := 1; }`)).toEqual([
       "missing-fence [ntstore(x, 1);] 'y' can persist before 'x': no fence waits for this store.",
     ]));
+
+  test('a non-temporal store, beside a store that needs a flush', () =>
+    expect(
+      causesOf(`${ORDERED} persistent z; invariant z ==> y; thread t { ntstore(x, 1); y := 1; z := 1; }`).map(
+        (each) => each.split(']')[0],
+      ),
+    ).toEqual(['missing-fence [ntstore(x, 1);', 'missing-flush [y := 1;']));
 
   test('a store that a load overtakes', () =>
     expect(
@@ -303,6 +315,7 @@ describe('durable points', () => {
     ['x := 1; clwb(x); x := 2; sfence;', []],
     ['x := 1; if (v) { clwb(x); } sfence;', []],
     ['let i := v; a[i] := 1; i := i + 1; persist(a[i]);', []],
+    ['x := 1; clwb(x); faa(x, 1);', []],
     ['v := 1; persist(v);', []],
   ])('%s', (body, expected) => expect(pointsOf(body)).toEqual(expected));
 });

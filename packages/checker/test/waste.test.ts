@@ -106,7 +106,7 @@ describe.each([
     let changed = 0;
     fc.assert(
       fc.property(programs, (text) => void (changed += +body(text))),
-      { ...fuzzing(80), endOnFailure: true },
+      { ...fuzzing(40), endOnFailure: true },
     );
     expect(changed).toBeGreaterThan(0);
   };

@@ -5,14 +5,15 @@ import { statementSpan } from '../wording.js';
 import { titleOf } from './edits.js';
 import type { Repair, Repairer } from './repairer.js';
 
-const SECONDS_FOR_ADVICE = 4;
+const LEAST_SECONDS = 4;
+const SHARE_OF_TIME_LEFT = 1 / 15;
 
 export const isX86 = ({ model }: Program): boolean => MODELS[model].family === 'x86';
 
-/** Nobody asked for advice, so each kind gets only a few seconds more than the verdicts took. */
+/** Nobody asked for advice, so each kind gets the time that the verdicts took, and a small share of what is left. */
 export const adviceJob = ({ budget, engine }: Job, { stats }: Report): Job => ({
   engine,
-  budget: budget.portion(SECONDS_FOR_ADVICE + stats.milliseconds / 1000),
+  budget: budget.portion(Math.max(LEAST_SECONDS, SHARE_OF_TIME_LEFT * budget.secondsLeft) + stats.milliseconds / 1000),
 });
 
 export const fixOf = (source: Source, { insertions, edits, cost }: Repair): Fix => ({

@@ -2,6 +2,7 @@ import type { Finding, Program, TraceEvent } from '@afterimage/core';
 import { quotedCell, statementSpan } from '../wording.js';
 import { type Insertion, isFence } from './insertion.js';
 import { linesFlushed, type Obstacle } from './obstacle.js';
+import { skipsCache } from './order.js';
 import type { Pass } from './replay.js';
 import { type Write, writesAmong } from './wording.js';
 
@@ -25,7 +26,11 @@ export function causesOf(program: Program, repair: Insertion[], obstacles: Obsta
     const unfenced = sites.flatMap((site) => unfencedFlushes(program, site));
     if (unfenced.length > 0) return unfenced;
     // A fence that only completes an inserted flush is part of that flush's finding.
-    const ordering = sites.filter((site) => site.lost.length === 0 || !others.some((each) => !isFence(each)));
+    const completesFlush = ({ lost }: Site): boolean =>
+      insertion.kind === 'sfence' &&
+      others.some(({ kind }) => kind === 'flushopt') &&
+      lost.some((write) => !skipsCache(program, write));
+    const ordering = sites.filter((site) => !completesFlush(site));
     return ordering.flatMap((site) => unorderedStore(program, site, insertion)).slice(0, 1);
   });
   return findings.filter((finding, index) => findings.findIndex((other) => isSameCause(finding, other)) === index);
@@ -125,7 +130,7 @@ function consequence(
   const name = quotedCell(program, store.cell);
   const persisted = [...obstacle.essence.persisted]
     .map((index) => obstacle.example.trace.events[index])
-    .filter(({ run }) => run === store.run);
+    .filter((event) => event.run === store.run && !('cell' in event && event.cell === store.cell));
   const first = after.find((event) => persisted.includes(event)) ?? persisted.at(-1);
   if (first?.kind === 'store' || first?.kind === 'update') {
     const related = [{ span: statementSpan(program, first.origin), message: 'This store can persist first.' }];
@@ -133,7 +138,8 @@ function consequence(
   }
   if (first?.kind === 'return')
     return { risk: `${name} can be lost after a call that relies on it has returned`, related: [] };
-  if (!first || first.origin < 0) return { risk: `${name} can be lost after all threads have finished`, related: [] };
+  if (!first) return { risk: `${name} can keep an older value`, related: [] };
+  if (first.origin < 0) return { risk: `${name} can be lost after all threads have finished`, related: [] };
   const span = statementSpan(program, first.origin);
   return {
     risk: `${name} can still be lost at line ${span.line}`,

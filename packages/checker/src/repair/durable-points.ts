@@ -49,6 +49,7 @@ function durablePoints(source: Source, budget: Budget): NonNullable<Report['dura
       const point = byStatement.get(statement) ?? { settled: new Set(), unsure: new Set() };
       byStatement.set(statement, point);
       const after = drained(program, code, instruction, before);
+      if (instruction.op === 'update') point.unsure.add(placeOf(source, instruction));
       for (const store of before.keys())
         point[after.has(store) ? 'unsure' : 'settled'].add(placeOf(source, code.instructions[store] as Write));
     });

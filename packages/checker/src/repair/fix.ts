@@ -14,6 +14,7 @@ export function fix(source: Source, goal: RepairGoal, job: Job): RepairResult {
   if (goal === 'optimize') return optimize(source, job);
 
   const repairer = new Repairer(source, { goal, scope: WHOLE_FILE }, job).run();
+  if (goal === 'properties') repairer.settle();
   const { best, search, proved, limit } = repairer;
   if (!best) {
     if (search.best && !source.recompile) return unchanged(source, 'unfixable', NOT_EDITABLE);

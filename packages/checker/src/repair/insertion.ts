@@ -1,14 +1,20 @@
-import { allThreads, type Code, type FlushTarget, type Instruction, type Program, type Thread } from '@afterimage/core';
+import {
+  allThreads,
+  type BarrierKind,
+  type Code,
+  type FlushTarget,
+  type Instruction,
+  type Program,
+  type Thread,
+} from '@afterimage/core';
 
-export const COSTS = { flushopt: 1, sfence: 2, flush: 4, mfence: 5 } as const;
-
-export type InsertionKind = keyof typeof COSTS;
+export const COSTS: Record<BarrierKind, number> = { flushopt: 1, sfence: 2, flush: 4, mfence: 5 };
 
 export type GapInstruction = Extract<Instruction, { op: 'gap' }>;
 
 /** One instruction that a repair may add to the source. A `Menu` makes each once, so they compare by identity. */
 export interface Insertion {
-  kind: InsertionKind;
+  kind: BarrierKind;
   gap: number;
   /** Its turn among the insertions of one gap, below `TURNS`. */
   turn: number;

@@ -1,4 +1,5 @@
 import {
+  type BarrierKind,
   allThreads,
   type Cell,
   constant,
@@ -11,7 +12,7 @@ import {
   type Program,
   type RepairGoal,
 } from '@afterimage/core';
-import { COSTS, type GapInstruction, type Insertion, type InsertionKind } from './insertion.js';
+import { COSTS, type GapInstruction, type Insertion } from './insertion.js';
 import { isSequential } from './order.js';
 
 /** What may be inserted at a gap. Of the flushes with a fixed address, only those of `lines` need be listed. */
@@ -21,7 +22,7 @@ export type Menu = (gap: number, lines: readonly number[]) => Insertion[];
  * Within a gap, no order does more than: `sfence`, flushes, a fence, weak flushes. The outer two keep a weak flush from
  * overtaking stores to other lines, which only another thread can notice.
  */
-const TURN = { leadingFence: 0, flush: 1, fence: 2, trailingFlush: 3 };
+export const TURN = { leadingFence: 0, flush: 1, fence: 2, trailingFlush: 3 };
 
 /** One of the places in the code that a gap of the source was expanded to. */
 interface Expansion {
@@ -39,7 +40,7 @@ export function fullMenu(program: Program, goal: Exclude<RepairGoal, 'optimize'>
 
   function menuOfGap(gap: number): (lines: readonly number[]) => Insertion[] {
     const here = expansions[gap];
-    const insertion = (kind: InsertionKind, turn: number, oddness: number): Insertion => {
+    const insertion = (kind: BarrierKind, turn: number, oddness: number): Insertion => {
       const { after, before } = program.gaps[gap];
       const position = after ?? program.statements.length + before!;
       const rank = (oddness * 16 + here[0].loopDepth) * 2 * program.statements.length + position;

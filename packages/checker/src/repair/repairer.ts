@@ -2,6 +2,7 @@ import { applyEdits, type Limit, LimitReached, type Program, type TextEdit } fro
 import type { Job, Source } from '../job.js';
 import { underPsc } from '../races.js';
 import { insertionEdits, offsetAfter } from './edits.js';
+import { generousRepair } from './generous.js';
 import { NoErrors, NoStrongRaces, type Scope } from './goals.js';
 import { type Insertion, totalCost } from './insertion.js';
 import { fullMenu, type Menu } from './menu.js';
@@ -42,7 +43,7 @@ export class Repairer {
   ) {
     const program = task.program ?? (task.goal === 'races' ? underPsc(source.program) : source.program);
     // The search leaves some time for checking the text of the best repair that it has found by then.
-    const budget = job.budget.portion(0.8 * job.budget.secondsLeft);
+    const budget = job.budget.portion(0.75 * job.budget.secondsLeft);
     const goal = new GOALS[task.goal](program, task.scope, { ...job, budget });
     this.search = new RepairSearch(program, task.menu ?? fullMenu(program, task.goal), goal, budget);
   }
@@ -65,6 +66,14 @@ export class Repairer {
     return this;
   }
 
+  /** If `run` was too slow to find any repair, tries one that is not cheap. Never throws `LimitReached`. */
+  settle(): this {
+    const { program } = this.source;
+    if (!this.best && !this.search.best && this.limit === 'time' && this.search.obstacles.length > 0)
+      this.withinLimits(() => (this.best = this.checked(generousRepair(program, this.search.guess))));
+    return this;
+  }
+
   /** Up to so many other repairs of the same cost as `best`. Lets `LimitReached` through. */
   *alternatives(count: number): Iterable<Repair> {
     const known = this.best ? [this.best] : [];
@@ -81,7 +90,8 @@ export class Repairer {
   private checked(insertions: Insertion[]): Repair | undefined {
     const { source, task, job } = this;
     const edits = task.edits?.(insertions) ?? insertionEdits(source, insertions);
-    const program = edits.length > 0 ? source.recompile?.(applyEdits(source.text, edits)).program : source.program;
+    if (edits.length === 0) return { insertions, edits, cost: totalCost(insertions), cuts: this.search.cuts };
+    const program = source.recompile?.(applyEdits(source.text, edits)).program;
     if (!program) return undefined;
     const scope = { ...task.scope, spared: task.scope.spared.map((offset) => offsetAfter(edits, offset)) };
     const { examples, undecided, lostAllows, cuts } = new GOALS[task.goal](program, scope, job).examine(program);

@@ -31,6 +31,10 @@ export interface Outcome {
 export class RepairSearch {
   /** The cheapest checked repair so far. */
   best?: Insertion[];
+  /** The last guess that was worth a search. */
+  guess: Insertion[] = [];
+  /** The bounds that the last search ran into. */
+  cuts: string[] = [];
   /** A counterexample that no insertion rules out. */
   hopeless?: Obstacle;
   /** Some set was passed over without proof that it is no repair. */
@@ -40,6 +44,8 @@ export class RepairSearch {
   /** `when`: the inserted flush that had a runtime error, which is no error without it. */
   private readonly lessons: { obstacle: Obstacle; when: Insertion[] }[] = [];
   private readonly clauses: Clause<Insertion>[] = [];
+  /** Sets that are known to keep every `allow`. */
+  private readonly harmless: Insertion[][] = [];
 
   constructor(
     private readonly program: Program,
@@ -107,7 +113,9 @@ export class RepairSearch {
   }
 
   private passes(guess: Insertion[]): boolean {
-    const { examples, lostAllows, undecided } = this.goal.examine(withInsertions(this.program, guess));
+    this.guess = guess;
+    const { examples, lostAllows, undecided, cuts } = this.goal.examine(withInsertions(this.program, guess));
+    this.cuts = cuts;
     if (examples.length > 0) this.learn(examples, guess);
     else if (undecided) this.giveUpOn(guess);
     else if (lostAllows.length > 0) this.excludeTooStrong(guess, lostAllows);
@@ -134,8 +142,10 @@ export class RepairSearch {
     let guilty = { insertions: guess, allows };
     for (const insertion of guess) {
       const insertions = guilty.insertions.filter((each) => each !== insertion);
+      if (this.harmless.some((known) => insertions.every((each) => known.includes(each)))) continue;
       const lost = this.goal.lostAllows(withInsertions(this.program, insertions));
       if (lost.length > 0) guilty = { insertions, allows: lost };
+      else this.harmless.push(insertions);
     }
     this.lostAllows.push(guilty);
     this.exclude(guilty.insertions);

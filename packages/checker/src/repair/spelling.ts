@@ -1,8 +1,8 @@
+import type { BarrierKind } from '@afterimage/core';
 import type { Source } from '../job.js';
-import type { InsertionKind } from './insertion.js';
 
 /** Writes a flush of `target`, or a fence, without its semicolon. */
-export type Spelling = (kind: InsertionKind, target?: string) => string;
+export type Spelling = (kind: BarrierKind, target?: string) => string;
 
 /** Follows the file: its most used name for each instruction, and whether its fences have parentheses. */
 export function spellingOf({ program, text, notation }: Source): Spelling {

@@ -1,15 +1,6 @@
-import {
-  allThreads,
-  type Finding,
-  possibleCells,
-  type Program,
-  type Span,
-  successorsOf,
-  type TraceEvent,
-} from '@afterimage/core';
+import { allThreads, type Finding, possibleCells, type Program, type Span, successorsOf } from '@afterimage/core';
 import { quotedCell, statementSpan } from '../wording.js';
 import type { Obstacle } from './obstacle.js';
-import type { Strand } from './replay.js';
 import type { RepairSearch } from './search.js';
 import { listOf, type Write, writesAmong } from './wording.js';
 
@@ -42,17 +33,10 @@ const because = (sentence: string, ...related: [Span, string][]): Explanation =>
 function whyHopeless(program: Program, obstacle: Obstacle): Explanation {
   const { trace, symptom } = obstacle.example;
   const { essence } = obstacle;
-  if (symptom.kind === 'race') {
-    const span = statementSpan(program, symptom.origin);
-    const sentence = `No fence fits between the racing access on line ${span.line} and the store before it: they are parts of one statement.`;
-    return because(sentence, [span, 'Split this statement.']);
-  }
   if (essence.timeline.runs.length === 1) {
     const inOrder = program.threads.length > 1 ? 'when the threads simply take turns' : 'in program order';
     return because(
-      reorders(obstacle)
-        ? 'The accesses that change places are parts of one statement, so no fence fits between them.'
-        : `The error needs no crash and no reordering: it also happens ${inOrder}, so no flush or fence can help.`,
+      `The error needs no crash and no reordering: it also happens ${inOrder}, so no flush or fence can help.`,
     );
   }
 
@@ -69,27 +53,6 @@ function whyHopeless(program: Program, obstacle: Obstacle): Explanation {
   if (last) return whyTooSoon(program, obstacle, last);
   if (symptom.kind === 'history') return because('The history is wrong even if every store made so far is durable.');
   return because('The error needs only a crash before anything is stored, so no flush or fence can help.');
-}
-
-/** Whether some load passes a store of its own thread. */
-function reorders({ essence: { timeline, kept }, example: { trace }, strands }: Obstacle): boolean {
-  const passesStore = (load: number, before: Strand['items']): boolean =>
-    before.some(
-      (item, position) =>
-        typeof item === 'number' &&
-        trace.events[item].kind === 'store' &&
-        timeline.visibleAt[item] > timeline.executedAt[load] &&
-        before.slice(position).every((each) => typeof each === 'number'),
-    );
-  return strands.some(({ items }) =>
-    items.some(
-      (item, at) =>
-        typeof item === 'number' &&
-        kept.has(item) &&
-        timeline.source.has(item) &&
-        passesStore(item, items.slice(0, at)),
-    ),
-  );
 }
 
 function whyUnflushable(program: Program, lost: Write, last: Write | undefined): Explanation {
@@ -134,11 +97,7 @@ const evidenceOf = (program: Program, { essence }: Obstacle): number[] =>
   essence.evidence.filter((cell) => program.cells[cell].persistent);
 
 /** The nearest store after `from`, in its thread's code, that may change a cell which shows the error. */
-function nextStoreTo(
-  program: Program,
-  obstacle: Obstacle,
-  from: TraceEvent & Write,
-): Pick<Write, 'cell' | 'origin'> | undefined {
+function nextStoreTo(program: Program, obstacle: Obstacle, from: Write): Pick<Write, 'cell' | 'origin'> | undefined {
   const { code } = allThreads(program)[from.thread];
   const evidence = evidenceOf(program, obstacle);
   const start = code.instructions.findIndex(({ op, origin }) => origin === from.origin && op === from.kind);

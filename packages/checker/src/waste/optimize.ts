@@ -1,4 +1,5 @@
 import {
+  type BarrierKind,
   applyEdits,
   type Instruction,
   LimitReached,
@@ -8,7 +9,7 @@ import {
 } from '@afterimage/core';
 import type { Job, Source } from '../job.js';
 import { judgeFully, type Scope } from '../repair/goals.js';
-import { allInstructions, COSTS, type Insertion, type InsertionKind, rewrite } from '../repair/insertion.js';
+import { allInstructions, COSTS, type Insertion, rewrite } from '../repair/insertion.js';
 import { Repairer } from '../repair/repairer.js';
 import { unchanged, whyStopped } from '../repair/results.js';
 import type { Verdicts } from '../verdicts.js';
@@ -99,7 +100,7 @@ function cheapestThatKeeps(source: Source, verdicts: Verdicts, parts: Part[], jo
 }
 
 /** Strongest first. */
-const WEAKENINGS: Record<InsertionKind, InsertionKind[]> = {
+const WEAKENINGS: Record<BarrierKind, BarrierKind[]> = {
   flush: ['flush', 'flushopt'],
   flushopt: ['flushopt'],
   mfence: ['mfence', 'sfence'],

@@ -1,21 +1,21 @@
-import { crashBound, type Instruction, type Program, type TextEdit } from '@afterimage/core';
+import { type BarrierKind, crashBound, type Instruction, type Program, type TextEdit } from '@afterimage/core';
 import type { Source } from '../job.js';
 import { removalEdits } from '../repair/edits.js';
-import { allInstructions, COSTS, type InsertionKind, rewrite } from '../repair/insertion.js';
+import { allInstructions, COSTS, rewrite } from '../repair/insertion.js';
 import { possibleLines } from '../repair/menu.js';
 import { spellingOf } from '../repair/spelling.js';
 
 /** A flush or a fence of the source. A `persist` is two of them. */
 export interface Part {
   statement: number;
-  kind: InsertionKind;
+  kind: BarrierKind;
   /** The most lines that it covers; 1 for a fence. */
   size: number;
   /** Recovery runs it, and one crash cannot show what its order is for. */
   pinned: boolean;
 }
 
-const KINDS: Record<string, InsertionKind[]> = {
+const KINDS: Record<string, BarrierKind[]> = {
   flush: ['flush'],
   clflush: ['flush'],
   flushopt: ['flushopt'],
@@ -26,11 +26,11 @@ const KINDS: Record<string, InsertionKind[]> = {
   mfence: ['mfence'],
 };
 
-export const isFlush = (kind: InsertionKind): boolean => kind === 'flush' || kind === 'flushopt';
+export const isFlush = (kind: BarrierKind): boolean => kind === 'flush' || kind === 'flushopt';
 
 export const costOf = (parts: Part[]): number => parts.reduce((sum, { kind, size }) => sum + COSTS[kind] * size, 0);
 
-export const kindOf = (instruction: Instruction): InsertionKind | undefined => {
+export const kindOf = (instruction: Instruction): BarrierKind | undefined => {
   if (instruction.op === 'flush') return instruction.strong ? 'flush' : 'flushopt';
   return instruction.op === 'sfence' || instruction.op === 'mfence' ? instruction.op : undefined;
 };
@@ -72,7 +72,7 @@ export function withoutParts(program: Program, parts: Part[]): Program {
 export function partEdits(source: Source, before: Part[], after: Part[]): TextEdit[] {
   const { program, text, notation } = source;
   const spell = spellingOf(source);
-  const kindsIn = (parts: Part[], statement: number): InsertionKind[] =>
+  const kindsIn = (parts: Part[], statement: number): BarrierKind[] =>
     parts.filter((part) => part.statement === statement).map(({ kind }) => kind);
   const changed = [...new Set(before.map(({ statement }) => statement))]
     .filter((statement) => kindsIn(before, statement).join() !== kindsIn(after, statement).join())

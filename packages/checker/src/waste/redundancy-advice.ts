@@ -16,9 +16,11 @@ export const redundancyAdvisor: Advisor = {
     const job = adviceJob(whole, report);
     const parts = partsOf(program);
     const alsoSafe = report.fixAll && leavesRepairWhole(source, report.fixAll, job);
+    const blamed = report.findings.filter(({ code }) => code === 'missing-fence').map(({ span }) => span.start);
+    const candidates = parts.filter(({ statement }) => !blamed.includes(program.statements[statement].span.start));
     const redundant: Part[] = [];
     try {
-      for (const part of redundantParts(program, verdicts, parts, job, alsoSafe)) redundant.push(part);
+      for (const part of redundantParts(program, verdicts, candidates, job, alsoSafe)) redundant.push(part);
     } finally {
       for (const part of redundant) yield { finding: hintFor(source, parts, redundant, part) };
     }
