@@ -74,3 +74,10 @@ describe.each([
     fc.assert(property, fuzzing(runs));
   });
 });
+
+test('under eadr, the marker of a last return persists although no crash follows', () => {
+  const program = programOf(`option eadr; persistent x; spec S { state s; op get() { return s; } }
+    proc get() { return x; } thread t { x := 1; } recovery { get(); } durable linearizable S;`);
+  const found = outcomesOf(searchFor('px86'), program, { aspects: ['linearizability'], onWitness: replaysOn(program) });
+  expect(found.linearizability).toEqual(['property 0 fails']);
+});

@@ -132,7 +132,7 @@ function appendRun(
     flushesOrder && ending.crash ? timeline.threads.flatMap((each) => [...unfinishedFlushes(each)]) : [],
   );
   const persists = ({ node, written, effective }: Happening): boolean => {
-    if (node.kind === Kind.Marker) return rules.crashes && ending.crash !== undefined;
+    if (node.kind === Kind.Marker) return rules.crashes && (ending.crash !== undefined || program.options.eadr);
     if (written === undefined || !rules.crashes || !program.cells[node.cell].persistent) return false;
     return flushesOrder && !ending.crash ? node.durable : effective! <= (persistedUntil.get(node.group) ?? -1);
   };
