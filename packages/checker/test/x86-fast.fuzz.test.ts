@@ -9,6 +9,7 @@ import { randomHandoffs } from '../../../test-support/random-x86-handoffs.js';
 import { randomSpecs } from '../../../test-support/random-x86-specs.js';
 import { CONSISTENCY_FEATURES, CRASH_FEATURES, type Feature, randomX86 } from '../../../test-support/random-x86.js';
 import { summaryOf } from '../../../test-support/verdicts.js';
+import { replaysOn } from '../../../test-support/x86-witnesses.js';
 import { judge, mergeVerdicts } from '../src/index.js';
 import { fastSearch } from '../src/x86/index.js';
 
@@ -110,3 +111,47 @@ test.each(['px86', 'pex86'] as const)('the shares of a search add up to the whol
   });
   fc.assert(property, fuzzing(60));
 });
+
+test.each(['px86', 'px86man', 'psc', 'pex86'] as const)(
+  'copy and fill keep every order that can be seen, under %s',
+  (model) => {
+    const bulk = fc.constantFrom(
+      'fill(a, 1);',
+      'fill(a[1..3], 2);',
+      'copy(a[0..2], a[1..3]);',
+      'fill(b, 3);',
+      'copy(b, a[0..2]);',
+    );
+    const other = fc.constantFrom(
+      'b[0] := a[2];',
+      'assert(a[0] <= a[1]);',
+      'a[1] := 3;',
+      'persist(a[0]);',
+      'clwb(a);',
+      'flag := 1;',
+      'mfence;',
+    );
+    const layout = fc.constantFrom(
+      '',
+      '',
+      'option ordered_lines; line a;',
+      'option ordered_lines; line a[0], a[2], flag;',
+      'option eadr;',
+    );
+    const texts = fc
+      .tuple(layout, bulk, fc.array(fc.oneof(bulk, other), { maxLength: 2 }), fc.array(other, { maxLength: 2 }))
+      .map(
+        ([lines, first, rest, second]) =>
+          `persistent a[3], b[2], flag; ${lines} thread s { ${first} ${rest.join(' ')} } thread t { ${second.join(' ')} }`,
+      );
+    const property = fc.property(texts, (text) => {
+      const program = programOf(text, { model });
+      const options = {
+        aspects: aspectsOf(model).filter((aspect) => ['crash', 'final', 'faults', 'races'].includes(aspect)),
+      };
+      const expected = within(5_000, (budget) => outcomesOf(operationalSearch, program, { ...options, budget }));
+      expect(outcomesOf(fastSearch, program, { ...options, onWitness: replaysOn(program) })).toEqual(expected);
+    });
+    fc.assert(property, fuzzing(8));
+  },
+);

@@ -46,7 +46,7 @@ export class Conflicts {
   }
 
   /** For a write. An earlier flush only leaves more crash states, so a write minds flushes but no flush minds a write. */
-  ofWrite({ cell, group }: LocalNode, self: number): number {
+  ofWrite({ cell, group }: Pick<LocalNode, 'cell' | 'group'>, self: number): number {
     const { rules, options } = this.tables;
     const mindsFlushes = this.scope.tracked[group] === 1 || options.watchesRaces;
     const users = this.scope.usersOf(cell);

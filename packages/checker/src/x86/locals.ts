@@ -7,6 +7,7 @@ import {
   localKey,
   type Program,
 } from '@afterimage/core';
+import { type batchesIn, takenBy } from './bulk.js';
 import type { Footprint } from './footprint.js';
 import type { Futures } from './future.js';
 import type { GroupTable } from './groups.js';
@@ -52,6 +53,9 @@ export class LocalNode {
   durable = false;
   /** A load that waits for an empty buffer. */
   uncached = false;
+  /** A pick or a store of a batch (see `batchesIn`), and a store that is not the first of its batch. */
+  batched = false;
+  joinsBatch = false;
   /** An entry that never leaves its buffer. */
   frozen = false;
   frozenTwin: LocalNode | undefined = undefined;
@@ -119,6 +123,7 @@ export class LocalTable {
     private readonly context: LocalContext,
     readonly interpreter: Interpreter,
     readonly futures: Futures,
+    private readonly batches: ReturnType<typeof batchesIn>,
   ) {}
 
   get start(): LocalNode {
@@ -141,6 +146,9 @@ export class LocalTable {
       this.context.locals.push(node);
       this.nodes.set(key, node);
       this.decode(node, local.action);
+      const batch = this.batches.get(local.pc);
+      node.batched = batch !== undefined;
+      node.joinsBatch = batch !== undefined && node.kind === Kind.Store && takenBy(batch, local).length > 1;
     }
     return node;
   }

@@ -1,5 +1,5 @@
-import type { Action } from '@afterimage/core';
-import { bufferBit, codeBit, Conflicts, Forcing } from './conflicts.js';
+import { choicesToTry } from './bulk.js';
+import { bufferBit, Conflicts, Forcing } from './conflicts.js';
 import { Kind, type LocalNode } from './locals.js';
 import { type Machine, Move, moveOf } from './machine.js';
 import { Strength } from './rules.js';
@@ -170,31 +170,11 @@ export class Planner {
   }
 
   private examineChoice(thread: number, node: LocalNode): void {
-    const { values } = node.local.action as Action & { kind: 'choose' };
     const limit = this.length + 2 * MAX_CHOICES;
-    for (const value of this.unorderedStores(thread, node) ?? values) {
+    for (const value of choicesToTry(this.machine, this.conflicts, thread, node)) {
       if (this.length === limit) return this.onCut?.(`a 'choose' has more than ${MAX_CHOICES} values`);
       this.add(moveOf(Move.Step, thread), value);
     }
-  }
-
-  /** If nobody can see in which order `copy` or `fill` stores, only the order within a tracked line is a choice. */
-  private unorderedStores(thread: number, node: LocalNode): number[] | undefined {
-    const { code, options } = this.tables;
-    if (!options.reductions.partialOrder || code[thread].interpreter.code.instructions[node.local.pc].op !== 'pick')
-      return undefined;
-    const { tracked } = this.machine.scope;
-    const values = [...(node.local.action as Action & { kind: 'choose' }).values];
-    const isUnseen = (store: LocalNode): boolean =>
-      store.kind === Kind.Store &&
-      !(store.durable && tracked[store.group] === 1) &&
-      (this.conflicts.ofWrite(store, thread) & ~(codeBit(thread) | bufferBit(thread))) === 0 &&
-      this.tables.threadCount <= 16 &&
-      !(options.watchesRaces && this.conflicts.writersOfLine(store.line, thread) !== 0);
-    const stores = values.map((value) => node.next(value));
-    if (!stores.every(isUnseen)) return undefined;
-    const { group } = stores[0];
-    return values.filter((_, index) => index === 0 || (tracked[group] === 1 && stores[index].group === group));
   }
 
   /** A call that has begun may explain what happens after a crash, so the crash must also come before it. */

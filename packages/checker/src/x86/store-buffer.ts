@@ -74,8 +74,10 @@ export class BufferTable {
     const key = entries.map((entry) => entry.id).join();
     let buffer = this.byKey.get(key);
     if (buffer === undefined) {
+      let firstBatch = 1;
+      while (entries[firstBatch]?.joinsBatch) firstBatch++;
       const ready = entries.flatMap((entry, position) =>
-        !entry.frozen && this.mayPass(entries, position, entry) ? [position] : [],
+        !entry.frozen && (position < firstBatch || this.mayPass(entries, position, entry)) ? [position] : [],
       );
       this.byKey.set(key, (buffer = new StoreBuffer(this.all.length, entries, ready, this.footprintOf(entries))));
       this.all.push(buffer);

@@ -7,6 +7,7 @@ import {
   type Layout,
   type Program,
 } from '@afterimage/core';
+import { batchesIn } from './bulk.js';
 import { layoutOf } from './choices.js';
 import { type CellMask, hasCell } from './footprint.js';
 import { Futures } from './future.js';
@@ -136,7 +137,15 @@ export class Tables implements LocalContext {
         const interpreter = reductions.deadLocals
           ? forgetful
           : new Interpreter(program, code, observed, { ...options, keepsDead: true });
-        byCode.set(key, new LocalTable(this, interpreter, new Futures(program, forgetful, pausesAt, budget)));
+        byCode.set(
+          key,
+          new LocalTable(
+            this,
+            interpreter,
+            new Futures(program, forgetful, pausesAt, budget),
+            reductions.partialOrder ? batchesIn(code, this) : new Map(),
+          ),
+        );
       }
       return byCode.get(key)!;
     });

@@ -63,9 +63,33 @@ export function timelineOf(log: readonly RunEntry[], threadCount: number, buffer
       else takeEffect(happening, time);
     }
   });
+  timeline.threads.forEach(orderBatches);
   if (!buffered)
     timeline.threads = timeline.threads.map((each) => each.filter(({ effective }) => effective !== undefined));
   return timeline;
+}
+
+/** Lets each batch pick its elements in the order in which they left the buffer. */
+function orderBatches(happenings: Happening[]): void {
+  for (let start = 0; start < happenings.length; start++) {
+    if (!happenings[start].node.batched || happenings[start + 1] === undefined) continue;
+    let end = start + 2;
+    while (happenings[end + 1]?.node.joinsBatch) end += 2;
+    const times = happenings.slice(start, end).map(({ executed }) => executed);
+    const pairs = Array.from({ length: (end - start) / 2 }, (_, index) =>
+      happenings.slice(start + 2 * index, start + 2 * index + 2),
+    );
+    const leaves = ([, store]: Happening[]): number => store.effective ?? Number.MAX_SAFE_INTEGER;
+    pairs
+      .sort((a, b) => leaves(a) - leaves(b))
+      .flat()
+      .forEach((happening, index) => {
+        happenings[start + index] = happening;
+        happening.executed = times[index];
+        if (happening.event.kind === 'choose') happening.effective = times[index];
+      });
+    start = end - 1;
+  }
 }
 
 export const reads = ({ node }: Happening): boolean => node.kind === Kind.Load || node.kind === Kind.Update;
