@@ -71,7 +71,7 @@ test('see the bad crash state, hover, apply the quick fix, and save', async () =
 test('the lens opens the graph, which steps, leads to the source, and is exported', async () => {
   const { panel, page } = code;
   await code.open('witness.pmem');
-  await code.lens('Show witness').click();
+  await code.clickLens('Show witness');
   const lostStore = panel.getByRole('button', { name: /line 4.*lost/ });
   await lostStore.waitFor();
   expect(await code.editor.getAttribute('class')).toContain('focused');
@@ -155,13 +155,13 @@ test('a litmus test has colours, a lens and a graph, under the model that is pic
     .locator('span span')
     .evaluateAll((all) => all.map((span) => span.className));
   expect(new Set(colours).size).toBeGreaterThan(2);
-  await code.lens('Show witness').click();
+  await code.clickLens('Show witness');
   await code.panel.getByRole('button', { name: /^P1/ }).first().waitFor();
 
   await code.statusBar.getByText('tso', { exact: true }).click();
   await code.pick('sc');
   await code.lens('holds under sc').waitFor();
-  await code.lens('Why not?').click();
+  await code.clickLens('Why not?');
   await code.panel.getByText(/cycle/).first().waitFor();
 });
 

@@ -32,6 +32,16 @@ export class Workbench {
     return mark.evaluate((element) => getComputedStyle(element).backgroundImage);
   }
 
+  /** VS Code rebuilds lenses as it sees fit, and loses a click that comes meanwhile. So this waits for a quiet second. */
+  async clickLens(text: string): Promise<void> {
+    for (let settled = false; !settled;) {
+      const element = await this.lens(text).elementHandle();
+      await this.page.waitForTimeout(1000);
+      settled = await element!.evaluate(({ isConnected }) => isConnected);
+    }
+    await this.lens(text).click();
+  }
+
   async closeAllEditors(): Promise<void> {
     const tabs = this.page.locator('.tabs-container .tab');
     for (let open = await tabs.count(); open > 0; open--) {

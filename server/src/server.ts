@@ -2,8 +2,6 @@ import { type Connection, type InitializeParams, type InitializeResult } from 'v
 import { codeActionOptions, codeActions } from './features/code-actions.js';
 import { commandNames, executeCommand } from './features/commands.js';
 import { hover } from './features/hover.js';
-import { inlayHints } from './features/inlay-hints.js';
-import { codeLenses } from './features/lenses.js';
 import { registerPanelRequests } from './features/panel.js';
 import { languageCapabilities, registerLanguageFeatures } from './language/index.js';
 import { documentSync, Workspace } from './workspace.js';
@@ -21,14 +19,12 @@ export function serve(connection: Connection, params: InitializeParams): Initial
     const file = workspace.file(textDocument.uri);
     return file ? codeActions(session, file, range, context, token) : null;
   });
-  connection.onCodeLens(({ textDocument }) => {
-    const file = workspace.file(textDocument.uri);
-    return file && session.settings.codeLens ? codeLenses(file) : [];
-  });
-  connection.languages.inlayHint.on(({ textDocument, range }) => {
-    const file = workspace.file(textDocument.uri);
-    return file && session.settings.inlayHints ? inlayHints(file, range) : [];
-  });
+  connection.onCodeLens(({ textDocument }) => workspace.lenses.give(workspace.file(textDocument.uri)));
+  connection.languages.inlayHint.on(({ textDocument, range: { start, end } }) =>
+    workspace.inlayHints
+      .give(workspace.file(textDocument.uri))
+      .filter(({ position: { line } }) => start.line <= line && line <= end.line),
+  );
   connection.onExecuteCommand((command, token) => executeCommand(workspace, command, token));
   registerPanelRequests(workspace);
   registerLanguageFeatures(

@@ -1,15 +1,20 @@
 import {
+  type CodeLens,
   CodeLensRefreshRequest,
   type Connection,
   DidChangeConfigurationNotification,
   type InitializeParams,
+  type InlayHint,
   InlayHintRefreshRequest,
   type TextDocumentItem,
   TextDocumentSyncKind,
   type TextDocumentSyncOptions,
 } from 'vscode-languageserver/node.js';
 import { diagnostics } from './features/diagnostics.js';
+import { inlayHints } from './features/inlay-hints.js';
+import { codeLenses } from './features/lenses.js';
 import { OpenFile } from './open-file.js';
+import { Pulled } from './pulled.js';
 import { Session } from './session.js';
 import { parseSettings } from './settings.js';
 import { fileStatus } from './status.js';
@@ -26,6 +31,8 @@ const BATCH_MILLISECONDS = 5;
 /** The open files. It follows the client's documents and settings, and is the only publisher of what is known of them. */
 export class Workspace {
   readonly session: Session;
+  readonly lenses: Pulled<CodeLens>;
+  readonly inlayHints: Pulled<InlayHint>;
   private readonly open = new Map<string, OpenFile>();
   private readonly unpublished = new Set<OpenFile>();
   private batch?: NodeJS.Timeout;
@@ -34,6 +41,15 @@ export class Workspace {
 
   constructor(connection: Connection, { capabilities, initializationOptions }: InitializeParams) {
     this.session = new Session(connection, capabilities, parseSettings(initializationOptions));
+    const { codeLens, inlayHint } = capabilities.workspace ?? {};
+    this.lenses = new Pulled(
+      (file) => (this.session.settings.codeLens ? codeLenses(file) : []),
+      () => codeLens?.refreshSupport && connection.sendRequest(CodeLensRefreshRequest.type),
+    );
+    this.inlayHints = new Pulled(
+      (file) => (this.session.settings.inlayHints ? inlayHints(file) : []),
+      () => inlayHint?.refreshSupport && connection.sendRequest(InlayHintRefreshRequest.type),
+    );
     connection.onInitialized(() => this.followSettings());
     connection.onDidOpenTextDocument(({ textDocument }) => this.add(textDocument));
     connection.onDidChangeTextDocument(({ textDocument: { uri, version }, contentChanges }) =>
@@ -81,7 +97,7 @@ export class Workspace {
 
   /** Always reads the present text, so nothing stale can be sent. One file at a time, so that requests get in between. */
   private publish(): void {
-    const { connection, client, hasPanel } = this.session;
+    const { connection, hasPanel } = this.session;
     const [file] = this.unpublished;
     this.unpublished.delete(file);
     this.batch = this.unpublished.size > 0 ? setTimeout(() => this.publish()) : undefined;
@@ -89,10 +105,9 @@ export class Workspace {
       const { uri, version } = file.document;
       void connection.sendDiagnostics({ uri, version, diagnostics: diagnostics(file) });
       if (hasPanel) void connection.sendNotification('afterimage/status', fileStatus(file));
+      this.lenses.update(file);
+      this.inlayHints.update(file);
     }
-    if (this.batch) return;
-    if (client.workspace?.codeLens?.refreshSupport) void connection.sendRequest(CodeLensRefreshRequest.type);
-    if (client.workspace?.inlayHint?.refreshSupport) void connection.sendRequest(InlayHintRefreshRequest.type);
   }
 
   /** Some clients send their settings; others only say that they changed, and must be asked. */

@@ -31,7 +31,13 @@ describe('when a file is checked', () => {
     expect(editor.sent('workspace/codeLens/refresh')).not.toEqual([]);
     expect(editor.sent('workspace/inlayHint/refresh')).not.toEqual([]);
     expect(editor.sent('window/showMessage')).toEqual([]);
+
+    const refreshes = editor.sent('workspace/codeLens/refresh').length;
+    const { length } = file.statuses;
+    file.save();
+    await eventually(() => expect(file.statuses.length).toBeGreaterThan(length));
     expect(await editor.quit()).toBe(0);
+    expect(editor.sent('workspace/codeLens/refresh')).toHaveLength(refreshes);
   });
 
   test('only on request in manual mode, and after each pause once the setting says so', async () => {
