@@ -52,7 +52,7 @@ function sitesOf({ threads, origins, statements }: Program): Site[] {
     code.instructions.forEach((instruction, pc) => {
       if (instruction.op === 'gap') {
         const isBetweenAccesses =
-          afterAccess.has(pc) && reachableFrom(code, pc).some((each) => accesses.includes(each));
+          afterAccess.has(pc) && reachableFrom(code, pc).some((each) => isAccess(code.instructions[each]));
         const id = `gap ${instruction.gap}`;
         if (isBetweenAccesses) sites.set(id, { id, kind: 'gap', order: 'na', gap: instruction.gap });
       } else if ('order' in instruction) {

@@ -7,7 +7,7 @@ interface Site {
   thread: number;
   pc: number;
   instruction: Instruction;
-  cells: number[];
+  cells: ReadonlySet<number>;
   later: ReadonlySet<number>;
 }
 
@@ -20,7 +20,7 @@ export function cellsOnCycles(program: Program, scFences = false): Set<number> {
   const sites = sitesOf(program, scFences);
   const where = (test: (a: Site, b: Site) => boolean): Relation =>
     relationWhere(sites.length, (a, b) => test(sites[a], sites[b]));
-  const common = (a: Site, b: Site): number[] => a.cells.filter((cell) => b.cells.includes(cell));
+  const common = (a: Site, b: Site): number[] => [...a.cells].filter((cell) => b.cells.has(cell));
   const po = where((a, b) => a.thread === b.thread && reads(a) && writes(b) && a.later.has(b.pc));
   const rfe = where(
     (a, b) => a.thread !== b.thread && writes(a) && reads(b) && common(a, b).length > 0 && !keepsLockTaken(a, b),
@@ -47,7 +47,7 @@ function sitesOf({ threads, cells }: Program, scFences: boolean): Site[] {
     code.instructions.flatMap((instruction, pc) => {
       if (!isAccess(instruction) && !(scFences && instruction.op === 'fence' && instruction.order === 'sc')) return [];
       const touched = isAccess(instruction) ? possibleCells(instruction.address) : [cells.length];
-      return { thread, pc, instruction, cells: touched, later: new Set(reachableFrom(code, pc)) };
+      return { thread, pc, instruction, cells: new Set(touched), later: new Set(reachableFrom(code, pc)) };
     }),
   );
 }

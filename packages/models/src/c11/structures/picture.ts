@@ -13,7 +13,6 @@ export function drawStructure(program: Program, structure: Structure, X: Executi
     event === INITIAL ? event : structure.findIndex(({ image }) => image === event);
   const { columns, columnOf } = branchColumns(program, structure);
   const drawing = new Drawing(program, structure, columns, (event) => columnOf[event]);
-  const later = relationWhere(G.size, (a, b) => a < b);
   const sameFork = relationWhere(
     G.size,
     (a, b) => a < b && G.cf.has(a, b) && structure[a].parent === structure[b].parent,
