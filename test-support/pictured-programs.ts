@@ -150,4 +150,5 @@ invariant geprüft: 数据 == 3 ==> a_b[0] == 1 && größe == -2;
 `;
 
 /** Markup of every language that we write. */
-export const HOSTILE = String.raw`</script><!--<img src=x onerror="alert(1)">]]>&amp; \N\"]; \input{/none}$%#^~_{ '|*` + '`\u0007\u202e\n';
+export const HOSTILE =
+  String.raw`</script><!--<img src=x onerror="alert(1)">]]>&amp; \N\"]; \input{/none}$%#^~_{ '|*` + '`\u0007\u202e\n';

@@ -38,9 +38,9 @@ export function run(command: readonly string[], options: SpawnSyncOptions & { st
   return child.output.slice(1).map(String);
 }
 
-let canPin: boolean | undefined;
+const CAN_PIN = isOnPath('taskset');
 
 export const onOneCore = (command: readonly string[]): string[] => [
-  ...((canPin ??= isOnPath('taskset')) ? ['taskset', '-c', '0'] : []),
+  ...(CAN_PIN ? ['taskset', '-c', '0'] : []),
   ...command,
 ];
