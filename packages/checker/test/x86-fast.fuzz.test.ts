@@ -1,4 +1,4 @@
-import { Budget, hasFeature, LimitReached, type ModelName, type Program } from '@afterimage/core';
+import { Budget, hasFeature, LimitReached, type ModelName, type Program, type Search } from '@afterimage/core';
 import { operationalSearch } from '@afterimage/models/x86/index';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -6,6 +6,7 @@ import { programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { ASPECTS, type Aspect, outcomesOf } from '../../../test-support/outcomes.js';
 import { randomHandoffs } from '../../../test-support/random-x86-handoffs.js';
+import { randomPointers } from '../../../test-support/random-x86-pointers.js';
 import { randomSpecs } from '../../../test-support/random-x86-specs.js';
 import { CONSISTENCY_FEATURES, CRASH_FEATURES, type Feature, randomX86 } from '../../../test-support/random-x86.js';
 import { summaryOf } from '../../../test-support/verdicts.js';
@@ -64,7 +65,7 @@ describe.each(MODELS)('under %s', (model) => {
   });
 
   test('the reductions change nothing on programs too large for the literal machine', () => {
-    const reductions = { partialOrder: false, symmetry: false, deadLocals: false, slicing: false };
+    const reductions = { partialOrder: false, privacy: false, symmetry: false, deadLocals: false, slicing: false };
     const property = fc.property(
       programs(model, 11),
       fc.subarray(aspectsOf(model), { minLength: 1 }),
@@ -78,6 +79,24 @@ describe.each(MODELS)('under %s', (model) => {
       },
     );
     fc.assert(property, fuzzing(40));
+  });
+});
+
+describe.each(['px86', 'psc', 'tso', 'px86man'] as const)('private nodes under %s', (model) => {
+  const features = hasFeature(model, 'crashes') ? CRASH_FEATURES : [];
+  const withoutPrivacy: Search = (...args) => fastSearch(...args, { reductions: { privacy: false } });
+
+  test.each([
+    ['the literal machine', operationalSearch, 1, 10],
+    ['the search that does not know of them', withoutPrivacy, 2, 150],
+  ] as const)('hide nothing that %s sees', (_, reference, statements, runs) => {
+    const aspects = aspectsOf(model).filter((aspect) => aspect !== 'points');
+    const property = fc.property(randomPointers(features, statements), (text) => {
+      const program = programOf(text, { model });
+      const expected = within(5_000, (budget) => outcomesOf(reference, program, { aspects, budget }));
+      expect(outcomesOf(fastSearch, program, { aspects })).toEqual(expected);
+    });
+    fc.assert(property, fuzzing(runs));
   });
 });
 

@@ -28,6 +28,17 @@ export interface Term {
   /** The unknown that is read first; -1 if there is none. */
   head: number;
   mayFail: boolean;
+  /** Terms are shared, so a substitution may come by many times. */
+  lastSubstitution: Substitution | undefined;
+  lastResult: Term | undefined;
+}
+
+interface Substitution {
+  unknowns: readonly number[];
+  values: readonly number[];
+  bits: bigint;
+  /** It leaves no unknown, so no part is worth testing for one. */
+  isTotal: boolean;
 }
 
 /** Builds terms, simplifying them as far as evaluation from left to right would get. */
@@ -82,21 +93,25 @@ export class Terms {
 
   substitute(term: Term, unknowns: readonly number[], values: readonly number[]): Term {
     const bits = unknowns.reduce((all, unknown) => all | (1n << BigInt(unknown)), 0n);
-    const done = new Map<Term, Term>();
-    const visit = (each: Term): Term => {
-      if (each.head < 0 || (each.unknowns & bits) === 0n) return each;
-      if (each.form === 'unknown') return this.value(values[unknowns.indexOf(each.head)]);
-      if (!done.has(each)) {
-        const first = visit(each.parts[0]);
-        const taken = decidedBy(each.form, each.detail, first, each.parts);
-        done.set(
-          each,
-          taken ? visit(taken) : this.make(each.form, each.detail, [first, ...each.parts.slice(1).map(visit)]),
-        );
-      }
-      return done.get(each)!;
-    };
-    return visit(term);
+    const isTotal = (term.unknowns & ~bits) === 0n;
+    return this.visit(term, { unknowns, values, bits, isTotal });
+  }
+
+  private visit(term: Term, substitution: Substitution): Term {
+    if (term.head < 0) return term;
+    if (term.lastSubstitution === substitution) return term.lastResult!;
+    const { form, detail, parts } = term;
+    if (form === 'unknown') {
+      const index = substitution.unknowns.indexOf(term.head);
+      return index < 0 ? term : this.value(substitution.values[index]);
+    }
+    if (!substitution.isTotal && (term.unknowns & substitution.bits) === 0n) return term;
+    const visited = [this.visit(parts[0], substitution)];
+    const taken = decidedBy(form, detail, visited[0], parts);
+    if (!taken) for (let index = 1; index < parts.length; index++) visited.push(this.visit(parts[index], substitution));
+    term.lastResult = taken ? this.visit(taken, substitution) : this.make(form, detail, visited);
+    term.lastSubstitution = substitution;
+    return term.lastResult;
   }
 
   private value(value: number): Term {
@@ -114,7 +129,8 @@ export class Terms {
   }
 
   private make(form: Form, detail: number | string, parts: Term[]): Term {
-    const [first, second] = parts;
+    const first = parts[0];
+    const second = parts[1];
     if (first.form === 'error') return first;
     const taken = decidedBy(form, detail, first, parts);
     if (taken) return taken;
@@ -179,7 +195,9 @@ export class Terms {
     const divides =
       form === 'binary' && (detail === '/' || detail === '%') && !(parts[1].form === 'value' && parts[1].detail !== 0);
     const mayFail = form === 'error' || form === 'select' || divides || parts.some((part) => part.mayFail);
-    this.byKey.set(key, (term = { id: this.byKey.size, form, detail, parts, unknowns, head, mayFail }));
+    const id = this.byKey.size;
+    term = { id, form, detail, parts, unknowns, head, mayFail, lastSubstitution: undefined, lastResult: undefined };
+    this.byKey.set(key, term);
     return term;
   }
 }

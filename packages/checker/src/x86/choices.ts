@@ -22,6 +22,7 @@ export class ChoiceTable {
   private readonly contents = new Map<string, Content>();
   private readonly contentIds = new Map<Content, number>();
   private readonly sets = new Map<string, Choices>();
+  private readonly singletons = new Map<Content, Choices>();
 
   content(values: Content): Content {
     if (this.contentIds.has(values)) return values;
@@ -35,6 +36,8 @@ export class ChoiceTable {
   }
 
   of(contents: readonly Content[]): Choices {
+    const known = contents.length === 1 ? this.singletons.get(contents[0]) : undefined;
+    if (known) return known;
     const members = [...new Set(contents.map((values) => this.content(values)))];
     members.sort((a, b) => this.contentIds.get(a)! - this.contentIds.get(b)!);
     const key = members.map((content) => this.contentIds.get(content)).join();
@@ -42,6 +45,7 @@ export class ChoiceTable {
     if (choices === undefined) {
       this.sets.set(key, (choices = { id: this.all.length, contents: members }));
       this.all.push(choices);
+      if (members.length === 1) this.singletons.set(members[0], choices);
     }
     return choices;
   }

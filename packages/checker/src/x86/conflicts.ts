@@ -45,6 +45,11 @@ export class Conflicts {
     return processes;
   }
 
+  /** For a write that is the next of its thread to become visible. */
+  ofNextWrite(write: LocalNode, self: number): number {
+    return this.isPrivate(write.cell, self) ? 0 : this.ofWrite(write, self);
+  }
+
   /** For a write. An earlier flush only leaves more crash states, so a write minds flushes but no flush minds a write. */
   ofWrite({ cell, group }: Pick<LocalNode, 'cell' | 'group'>, self: number): number {
     const { rules, options } = this.tables;
@@ -117,4 +122,32 @@ export class Conflicts {
         : state.survivors !== state.visible;
     });
   }
+
+  /** The others get at the cell only through a pointer that is not in memory, and that none of them can store. */
+  private isPrivate(cell: number, self: number): boolean {
+    const { pointers, layout } = this.tables;
+    const pointer = pointers.pointerTo[cell];
+    if (pointer === undefined) return false;
+    const { machine } = this;
+    const { threads } = this.scope;
+    for (let index = 0; index < threads.length; index++) {
+      const thread = threads[index];
+      if (thread === self) continue;
+      if (hasCell(machine.local(thread).future.exposes, cell)) return false;
+      if (hasCell(machine.buffer(thread).footprint.exposes, cell)) return false;
+    }
+    const holders = pointers.members[pointer.family];
+    for (let index = 0; index < holders.length; index++) {
+      const holder = holders[index];
+      const { contents } = machine.group(layout.groupOf[holder]).visible;
+      for (let each = 0; each < contents.length; each++) {
+        const value = contents[each][layout.slotOf[holder]];
+        if (value === pointer.value || (pointers.counters.has(holder) && !isPast(value, pointer.value))) return false;
+      }
+    }
+    return true;
+  }
 }
+
+/** A counter at `value` will not come to `index` again. It must be far from wrapping around. */
+const isPast = (value: number, index: number): boolean => value > index && value < 2 ** 30;

@@ -34,6 +34,8 @@ export class Footprint {
   readonly writes: CellMask;
   /** Cells whose stores must be ordered against it for the sake of persistence: by a flush, or by an ordered line. */
   readonly orders: CellMask;
+  /** Cells that it may get at without loading a pointer to them, or store a pointer to (see `Pointers`). */
+  readonly exposes: CellMask;
   /** It may reach a point whose NVM states are wanted, or begin or end a call of the spec. */
   notable = false;
 
@@ -41,12 +43,16 @@ export class Footprint {
     this.reads = maskOf(cellCount);
     this.writes = maskOf(cellCount);
     this.orders = maskOf(cellCount);
+    this.exposes = maskOf(cellCount);
   }
 
   /** Tells whether this grew. */
   include(other: Footprint): boolean {
     const grew =
-      +include(this.reads, other.reads) | +include(this.writes, other.writes) | +include(this.orders, other.orders);
+      +include(this.reads, other.reads) |
+      +include(this.writes, other.writes) |
+      +include(this.orders, other.orders) |
+      +include(this.exposes, other.exposes);
     if (this.notable || !other.notable) return grew !== 0;
     return (this.notable = true);
   }

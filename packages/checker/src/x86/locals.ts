@@ -11,6 +11,7 @@ import { type batchesIn, takenBy } from './bulk.js';
 import type { Footprint } from './footprint.js';
 import type { Futures } from './future.js';
 import type { GroupTable } from './groups.js';
+import type { Pointers } from './pointers.js';
 import { type Rules, Strength, strengthOf } from './rules.js';
 import type { StoreBuffer } from './store-buffer.js';
 
@@ -111,6 +112,7 @@ export interface LocalContext {
   rules: Rules;
   layout: Layout;
   groups: GroupTable;
+  pointers: Pointers;
   locals: LocalNode[];
 }
 

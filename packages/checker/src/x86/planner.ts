@@ -3,7 +3,7 @@ import { bufferBit, Conflicts, Forcing } from './conflicts.js';
 import { Kind, type LocalNode } from './locals.js';
 import { type Machine, Move, moveOf } from './machine.js';
 import { Strength } from './rules.js';
-import { BUFFER_CUT } from './store-buffer.js';
+import { BUFFER_CUT, type StoreBuffer } from './store-buffer.js';
 import { smallestStubbornSet } from './stubborn.js';
 import type { Tables } from './tables.js';
 
@@ -40,7 +40,7 @@ export class Planner {
     if (!this.tables.options.reductions.partialOrder) return this.planAll();
     const { threads } = this.machine.scope;
     this.exhaustive = this.contended = false;
-    if (recent >= 0 && (this.hasFreeStep(recent, true) || this.hasFreeStep(recent, false))) return;
+    if (recent >= 0 && this.hasFreeStep(recent)) return;
     const { needs, ends } = this;
     let enabled = 0;
     let independent = -1;
@@ -74,21 +74,27 @@ export class Planner {
     }
   }
 
-  private hasFreeStep(thread: number, ofBuffer: boolean): boolean {
-    this.length = 0;
-    this.examine(thread, ofBuffer);
+  private hasFreeStep(thread: number): boolean {
+    this.length = this.need = 0;
+    const buffer = this.machine.buffer(thread);
+    if (buffer.id !== 0) {
+      this.examineBuffer(thread, buffer);
+      if (this.need === 0 && this.length === 2) return true;
+      this.length = this.need = 0;
+    }
+    this.examineCode(thread, buffer);
     return this.need === 0 && this.length === 2;
   }
 
   /** Adds the moves of one process, and sets `need`. */
   private examine(thread: number, ofBuffer: boolean): void {
     this.need = 0;
-    if (ofBuffer) this.examineBuffer(thread);
-    else this.examineCode(thread);
+    const buffer = this.machine.buffer(thread);
+    if (!ofBuffer) this.examineCode(thread, buffer);
+    else if (buffer.id !== 0) this.examineBuffer(thread, buffer);
   }
 
-  private examineBuffer(thread: number): void {
-    const { entries, ready } = this.machine.buffer(thread);
+  private examineBuffer(thread: number, { entries, ready }: StoreBuffer): void {
     const start = this.length;
     let need = 0;
     for (let index = 0; index < ready.length; index++) {
@@ -120,14 +126,13 @@ export class Planner {
       this.add(drain, position);
     } else if (entry.durable && scope.guarded[entry.group] === 1) this.addForcing(drain, position, thread);
     else this.add(drain, position);
-    return this.conflicts.ofWrite(entry, thread);
+    return this.conflicts.ofNextWrite(entry, thread);
   }
 
-  private examineCode(thread: number): void {
+  private examineCode(thread: number, buffer: StoreBuffer): void {
     const node = this.machine.local(thread);
     const { kind } = node;
     if (kind >= Kind.Spin) return;
-    const buffer = this.machine.buffer(thread);
     const needsEmptyBuffer = kind === Kind.Update || kind === Kind.MemoryFence || (kind === Kind.Load && node.uncached);
     if (buffer.id !== 0 && (needsEmptyBuffer || !this.tables.rules.buffered)) this.need = bufferBit(thread);
     else if (kind === Kind.Load) this.examineLoad(thread, node);
@@ -163,7 +168,7 @@ export class Planner {
     const written = node.writeOver(old)?.value ?? old;
     const changes = written !== old;
     const countsAsWrite = changes || this.tables.options.watchesRaces;
-    this.need = countsAsWrite ? this.conflicts.ofWrite(node, thread) : this.conflicts.writersOf(node.cell, thread);
+    this.need = countsAsWrite ? this.conflicts.ofNextWrite(node, thread) : this.conflicts.writersOf(node.cell, thread);
     if (changes && this.machine.lineageAfter(thread, node, written) === undefined) return;
     if (changes && node.durable && this.machine.scope.guarded[node.group] === 1) this.addForcing(step, 0, thread);
     else if (changes || node.next(old) !== node) this.add(step, 0);

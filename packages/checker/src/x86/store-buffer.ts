@@ -1,4 +1,4 @@
-import { addCell, Footprint } from './footprint.js';
+import { addCell, Footprint, include } from './footprint.js';
 import { Kind, type LocalContext, LocalNode } from './locals.js';
 import { Strength } from './rules.js';
 
@@ -93,14 +93,19 @@ export class BufferTable {
   }
 
   private footprintOf(entries: readonly LocalNode[]): Footprint {
-    const { cells, lines, options } = this.context.program;
+    const { program, pointers } = this.context;
+    const { cells, lines, options } = program;
     const footprint = new Footprint(cells.length);
-    for (const { kind, cell, line, frozen } of entries) {
+    for (const { kind, cell, line, frozen, write } of entries) {
       footprint.notable ||= kind === Kind.Marker;
       if (cell < 0 || frozen) continue;
       if (kind === Kind.Store) addCell(footprint.writes, cell);
       if (kind !== Kind.Store || options.orderedLines) for (const each of lines[line]) addCell(footprint.orders, each);
+      if (write && pointers.familyOf[cell] >= 0)
+        for (const each of pointers.targetsOf(pointers.familyOf[cell], write.value)) addCell(footprint.exposes, each);
     }
+    include(footprint.exposes, footprint.writes);
+    include(footprint.exposes, footprint.orders);
     return footprint;
   }
 }

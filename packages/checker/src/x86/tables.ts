@@ -7,6 +7,7 @@ import {
   type Layout,
   type Program,
 } from '@afterimage/core';
+import { Accesses } from './accesses.js';
 import { batchesIn } from './bulk.js';
 import { layoutOf } from './choices.js';
 import { type CellMask, hasCell } from './footprint.js';
@@ -15,6 +16,7 @@ import { type GroupState, GroupTable } from './groups.js';
 import type { HistoryTable } from './history.js';
 import { Kind, type LocalContext, LocalNode, LocalTable } from './locals.js';
 import { Chunking } from './packed.js';
+import { Pointers } from './pointers.js';
 import { type Rules, rulesOf } from './rules.js';
 import type { Sharing } from './sharing.js';
 import { BufferTable } from './store-buffer.js';
@@ -22,13 +24,21 @@ import { BufferTable } from './store-buffer.js';
 /** Each can be turned off, so that a test can show that it keeps the answers and saves states. */
 export interface Reductions {
   partialOrder: boolean;
+  /** A store to a node that nothing points to yet conflicts with nobody. */
+  privacy: boolean;
   symmetry: boolean;
   deadLocals: boolean;
   /** Forgets the history of cells that no property reads, and the value of cells that nobody will read. */
   slicing: boolean;
 }
 
-export const ALL_REDUCTIONS: Reductions = { partialOrder: true, symmetry: true, deadLocals: true, slicing: true };
+export const ALL_REDUCTIONS: Reductions = {
+  partialOrder: true,
+  privacy: true,
+  symmetry: true,
+  deadLocals: true,
+  slicing: true,
+};
 
 export interface TableOptions {
   reductions: Reductions;
@@ -56,6 +66,7 @@ export class Tables implements LocalContext {
   /** The threads, and recovery whether or not there is one. */
   readonly threadCount: number;
   readonly groups: GroupTable;
+  readonly pointers: Pointers;
   readonly locals: LocalNode[] = [];
   readonly buffers: BufferTable;
   /** Threads with equal code share a table. */
@@ -83,6 +94,9 @@ export class Tables implements LocalContext {
     this.layout = layoutOf(program);
     this.threadCount = program.threads.length + 1;
     this.groups = new GroupTable(this.threadCount * (this.rules.promotes ? 3 : 1));
+    // Otherwise a pointer may become visible before an earlier store, or a flush take effect before its address is loaded.
+    const hasPrivacy = options.reductions.privacy && this.rules.fifo && !this.rules.promotes && this.threadCount > 2;
+    this.pointers = new Pointers(program, hasPrivacy ? program.threads.map(({ code }) => code) : []);
     this.buffers = new BufferTable(this);
     [this.idle, this.stopped, this.pointMarker] = [Kind.End, Kind.Stopped, Kind.Marker].map((kind) =>
       this.codeless(kind),
@@ -125,6 +139,7 @@ export class Tables implements LocalContext {
   private localTables(): LocalTable[] {
     const { program, budget } = this;
     const { pausesAt, coverage, reductions } = this.options;
+    const accesses = new Accesses(program, this.pointers);
     const byCode = new Map<string, LocalTable>();
     return allThreads(program).map(({ code }, thread) => {
       const isRecovery = thread === program.threads.length;
@@ -142,7 +157,7 @@ export class Tables implements LocalContext {
           new LocalTable(
             this,
             interpreter,
-            new Futures(program, forgetful, pausesAt, budget),
+            new Futures(program, forgetful, accesses, pausesAt, budget),
             reductions.partialOrder ? batchesIn(code, this) : new Map(),
           ),
         );
