@@ -108,6 +108,22 @@ thread sealer {
 invariant whole: sealed == 1 ==> forall i in 0..34: log[i] == i + 1;
 `;
 
+/** Over 100 events, and the second thread reads all that the first has stored. */
+export const LONG_COPY = `persistent from[18], to[18], done;
+volatile ready;
+thread filler {
+  for i in 0..18 { from[i] := i + 1; clwb(from[i]); }
+  sfence;
+  ready := 1;
+}
+thread copier {
+  assume(ready == 1);
+  for i in 0..18 { to[i] := from[i]; if (i != 7) { clwb(to[i]); } sfence; }
+  done := 1;
+}
+invariant copied: done == 1 ==> forall i in 0..18: to[i] == i + 1;
+`;
+
 export const CONTENDED = `volatile turn;
 persistent count;
 thread w[i in 0..3] {

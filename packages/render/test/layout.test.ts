@@ -84,15 +84,18 @@ test('hiding a relation removes its edges and moves no node', () =>
     expect(nodeBoxes(scene)).toEqual(nodeBoxes(graphScene(program, diagram)));
   }));
 
-test('a fold hides no lost store, no fault and no edge with emphasis', () =>
+test('a fold hides no fault and no edge with emphasis, and is marked if it holds a lost store', () =>
   forAll((diagram) => {
     const { diagram: folded, members } = foldDiagram(diagram);
     const telling = ({ nodes, edges }: Diagram): number[] => [
-      nodes.filter(({ mark }) => mark === 'lost' || mark === 'culprit').length,
+      nodes.filter(({ mark }) => mark === 'culprit').length,
       edges.filter(({ emphasis }) => emphasis).length,
     ];
     expect(members.flat().sort((a, b) => a - b)).toEqual([...diagram.nodes.keys()]);
     expect(telling(folded)).toEqual(telling(diagram));
+    expect(folded.nodes.map(({ mark }) => mark === 'lost')).toEqual(
+      members.map((group) => group.some((node) => diagram.nodes[node].mark === 'lost')),
+    );
   }));
 
 function sketch(columns: number[], edges: string): Diagram {

@@ -1,4 +1,12 @@
-import { exportWitness, textOf, witnessFrames, witnessSteps, witnessText } from '@afterimage/render';
+import {
+  exportWitness,
+  foldDiagram,
+  textOf,
+  witnessDiagram,
+  witnessFrames,
+  witnessSteps,
+  witnessText,
+} from '@afterimage/render';
 import { describe, expect, test } from 'vitest';
 import * as programs from '../../../test-support/pictured-programs.js';
 import { edgesOf, renamed, witnessOf } from './support.js';
@@ -35,8 +43,52 @@ describe('relations', () => {
     );
   });
 
+  test('a lost store of the value that NVM holds anyway explains nothing', () => {
+    const source = `persistent same, data, flag;
+      thread t { same := 0; data := 1; flag := 1; }
+      recovery { if (flag == 1) { assert(same + data == 1); } }`;
+    expect(edgesOf(...witnessOf(source)).filter((edge) => !edge.includes('-rf->'))).toEqual([
+      'flag := 1 =nvo=> data := 1',
+      'read data = 0 -fr-> data := 1',
+    ]);
+  });
+
   test('a rerun comes after recovery', () => {
     expect(edgesOf(...witnessOf(programs.RERUN))).toContain('read count = 1 -po-> read done = 0');
+  });
+});
+
+describe('folds', () => {
+  const foldedEvents = (source: string): string[] => {
+    const [program, witness] = witnessOf(source, 'fast');
+    const { nodes } = foldDiagram(witnessDiagram(program, witness)).diagram;
+    return nodes
+      .filter(({ column }) => column !== undefined)
+      .map(({ lines }) => lines.map((line) => textOf(program, line)).join(', '));
+  };
+
+  test('keep the handover of a flag, but not the reads of the data behind it', () => {
+    expect(foldedEvents(programs.LONG_COPY).map((text) => text.replace(/^….*/, '…'))).toEqual([
+      ...['…', 'ready := 1', 'read ready = 1', '…'],
+      ...['to[7] := 8', 'sfence', 'read from[8] = 9', 'to[8] := 9', '…', 'done := 1'],
+    ]);
+  });
+
+  test('keep only the last handovers of threads that take turns', () => {
+    const events = foldedEvents(programs.CONTENDED);
+    expect(events.length).toBeLessThan(25);
+    expect(events).toContain('read turn = 23');
+  });
+
+  test('count lost stores if there are many', () => {
+    const source = `persistent a[50], done;
+      thread t { for i in 0..50 { a[i] := 1; } done := 1; }
+      invariant done == 1 ==> exists i in 0..50: a[i] == 1;`;
+    expect(foldedEvents(source)).toEqual([
+      '… 46 events, 46 lost',
+      ...[46, 47, 48, 49].map((index) => `a[${index}] := 1`),
+      'done := 1',
+    ]);
   });
 });
 

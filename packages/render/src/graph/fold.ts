@@ -10,22 +10,20 @@ export interface Folded {
 
 const SHORTEST_FOLD = 3;
 
-/**
- * Replaces each dull stretch of a column by one node. An event is dull unless it was lost, is at fault, ends its
- * column, or has an edge to another thread of its run or one with emphasis. The nodes in `open` stay as they are.
- */
+/** Of more lost stores, stale reads or handovers than this, no one stands out. The last are nearest to the outcome. */
+const FEW = 4;
+
+/** Replaces each dull stretch of a column by one node. The nodes in `open` stay as they are. */
 export function foldDiagram(diagram: Diagram, open: ReadonlySet<number> = new Set()): Folded {
   const { nodes, edges } = diagram;
-  const telling = new Set(open);
-  for (const edge of edges) if (isTelling(nodes, edge)) telling.add(edge.from).add(edge.to);
-  const isDull = (node: number): boolean =>
-    !telling.has(node) && nodes[node].mark !== 'lost' && nodes[node].mark !== 'culprit';
+  const handovers = handoversOf(diagram);
+  const telling = new Set([...open, ...tellingNodes(diagram, handovers)]);
 
   const members = nodes.flatMap((node, index) => (node.column === undefined ? [[index]] : []));
   for (const stack of stacksOf(diagram)) {
     let stretch: number[] = [];
     for (const node of stack) {
-      if (isDull(node) && node !== stack.at(-1)) stretch.push(node);
+      if (!telling.has(node) && node !== stack.at(-1)) stretch.push(node);
       else {
         members.push(...(stretch.length >= SHORTEST_FOLD ? [stretch] : stretch.map((each) => [each])), [node]);
         stretch = [];
@@ -35,23 +33,56 @@ export function foldDiagram(diagram: Diagram, open: ReadonlySet<number> = new Se
   members.sort((a, b) => a[0] - b[0]);
 
   const placeOf = new Map(members.flatMap((group, place) => group.map((node) => [node, place])));
-  const moved = edges.map((edge) => ({ ...edge, from: placeOf.get(edge.from)!, to: placeOf.get(edge.to)! }));
-  const survives = (edge: DiagramEdge): boolean =>
-    (members[edge.from].length === 1 && members[edge.to].length === 1) ||
-    (isProgramOrder(edge) && edge.from !== edge.to);
+  const survivors = edges.flatMap((edge) => {
+    const [from, to] = [placeOf.get(edge.from)!, placeOf.get(edge.to)!];
+    const isWhole = members[from].length === 1 && members[to].length === 1;
+    return isWhole || handovers.has(edge) || (isProgramOrder(edge) && from !== to) ? [{ ...edge, from, to }] : [];
+  });
   const summaries = members.map((group) => summary(group.map((node) => nodes[node])));
-  return { diagram: { ...diagram, nodes: summaries, edges: moved.filter(survives) }, members };
+  return { diagram: { ...diagram, nodes: summaries, edges: survivors }, members };
 }
 
-function isTelling(nodes: DiagramNode[], edge: DiagramEdge): boolean {
-  const [from, to] = [nodes[edge.from], nodes[edge.to]];
-  if (edge.emphasis || (to.mark === 'lost' && edge.relation === 'fr')) return true;
-  return from.column !== undefined && from.column !== to.column && from.run === to.run;
+/** What is at fault or on an edge with emphasis, and the last few of what else may explain the outcome. */
+function tellingNodes({ nodes, edges }: Diagram, handovers: Set<DiagramEdge>): number[] {
+  const marked = (mark: DiagramNode['mark']): number[] => [...nodes.keys()].filter((node) => nodes[node].mark === mark);
+  const lastFew = (some: DiagramEdge[]): DiagramEdge[] =>
+    some.sort((a, b) => Math.max(a.from, a.to) - Math.max(b.from, b.to)).slice(-FEW);
+  const tellingEdges = [
+    ...edges.filter(({ emphasis }) => emphasis),
+    ...lastFew(edges.filter(({ relation, to }) => relation === 'fr' && nodes[to].mark === 'lost')),
+    ...lastFew([...handovers]),
+  ];
+  return [...marked('culprit'), ...marked('lost').slice(-FEW), ...tellingEdges.flatMap(({ from, to }) => [from, to])];
+}
+
+/**
+ * The edges by which one thread learns something new of another in its run. A thread that has read a flag learns
+ * nothing more from the data that was stored before the flag.
+ */
+function handoversOf({ nodes, edges }: Diagram): Set<DiagramEdge> {
+  const crossing = edges.filter(({ from, to, relation }) => {
+    const [source, target] = [nodes[from], nodes[to]];
+    const hasColumns = source.column !== undefined && target.column !== undefined;
+    return hasColumns && source.column !== target.column && source.run === target.run && relation !== 'nvo';
+  });
+  const latestKnown = new Map<string, number>();
+  const isNews = ({ from, to }: DiagramEdge): boolean => {
+    const pair = `${nodes[from].run} ${nodes[from].column} ${nodes[to].column}`;
+    if (from <= (latestKnown.get(pair) ?? -1)) return false;
+    latestKnown.set(pair, from);
+    return true;
+  };
+  return new Set(crossing.sort((a, b) => a.to - b.to || b.from - a.from).filter(isNews));
 }
 
 function summary(group: DiagramNode[]): DiagramNode {
   if (group.length === 1) return group[0];
-  const persisted = group.filter((node) => node.mark === 'persisted').length;
-  const text = `… ${plural(group.length, 'event')}${persisted > 0 ? `, ${persisted} persisted` : ''}`;
-  return { lines: [[text]], column: group[0].column, run: group[0].run };
+  const count = (mark: DiagramNode['mark']): number => group.filter((node) => node.mark === mark).length;
+  const fates = (['persisted', 'lost'] as const).flatMap((fate) => (count(fate) > 0 ? `${count(fate)} ${fate}` : []));
+  return {
+    lines: [[`… ${plural(group.length, 'event')}`], ...(fates.length > 0 ? [[fates.join(', ')]] : [])],
+    column: group[0].column,
+    run: group[0].run,
+    ...(count('lost') > 0 && { mark: 'lost' }),
+  };
 }

@@ -1,7 +1,7 @@
 import type { Frame, Label, Program, Trace, TraceStep } from '@afterimage/core';
 import { factsOf, type TraceFacts } from './facts.js';
 import { crashLabel, eventLabel } from './labels.js';
-import { Machine, writeOf } from './machine.js';
+import { isMarker, Machine, writeOf } from './machine.js';
 import { hasBuffers, panelMaker } from './panels.js';
 
 /** The start, and then the machine after each step. */
@@ -55,7 +55,10 @@ export function stepCaption(program: Program, trace: Trace, facts: TraceFacts, t
     case 'execute':
       return label;
     case 'drain':
-      return [...label, writeOf(event) ? ' becomes visible to all threads' : ' leaves the store buffer'];
+      return [
+        ...label,
+        writeOf(event) || isMarker(event) ? ' becomes visible to all threads' : ' leaves the store buffer',
+      ];
     case 'promote':
       return [...label, ' takes effect ahead of earlier loads'];
     case 'persist':

@@ -70,12 +70,15 @@ function fromRead(program: Program, trace: Trace, facts: TraceFacts): Iterable<D
   return lastOfThread.values();
 }
 
-/** The store that a load would have read, had a crash not lost it. */
+/** The store of another value that a load would have read, had a crash not lost it. */
 export function missedByCrash(trace: Trace, facts: TraceFacts, index: number): number | undefined {
   const [load, { source }] = [trace.events[index], facts.events[index]];
   if (!isRead(load) || load.run === 0) return undefined;
   const since = source === undefined ? -1 : facts.events[source].executed!;
-  const isLost = (store: number): boolean => facts.events[store].fate === 'lost' && trace.events[store].run < load.run;
+  const isLost = (store: number): boolean =>
+    facts.events[store].fate === 'lost' &&
+    trace.events[store].run < load.run &&
+    writeOf(trace.events[store])?.value !== load.value;
   const wasBuffered = (store: number): boolean =>
     isLost(store) && facts.events[store].executed! > since && writeOf(trace.events[store])?.cell === load.cell;
   return storesAfterSource(trace, facts, index).find(isLost) ?? facts.order.find(wasBuffered);
@@ -110,15 +113,18 @@ function* forcedPersists(program: Program, trace: Trace, facts: TraceFacts): Ite
   }
 }
 
-/** From a store that persisted to an earlier one that did not: the reordering that the crash brought to light. */
+/**
+ * From a store that persisted to an earlier one that did not: the reordering that the crash brought to light. The loss
+ * of a value that NVM holds anyway brings nothing to light.
+ */
 export function overtakings({ events }: Trace, facts: TraceFacts): DiagramEdge[] {
   const persisted = withFate(facts, 'persisted');
   const overtaken = new Map<number, number[]>();
   const seen = new Set<string>();
   for (const lost of withFate(facts, 'lost')) {
     const { run, thread } = events[lost];
-    const cell = writeOf(events[lost])?.cell;
-    if (cell === undefined || seen.has(`${run} ${cell}`)) continue;
+    const { cell, value } = writeOf(events[lost]) ?? {};
+    if (cell === undefined || value === facts.crashes[run].memory[cell] || seen.has(`${run} ${cell}`)) continue;
     seen.add(`${run} ${cell}`);
     const { executed, visible } = facts.events[lost];
     const later = persisted.filter((store) => events[store].run === run && facts.events[store].executed! > executed!);
