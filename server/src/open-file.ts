@@ -4,7 +4,7 @@ import type { TextDocumentContentChangeEvent, TextDocumentItem } from 'vscode-la
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { Draft } from './draft.js';
 import { moveReport } from './move.js';
-import { showProgress } from './progress.js';
+import { QUIET_MILLISECONDS, showProgress } from './progress.js';
 import type { Session } from './session.js';
 
 /** How long typing must pause before the text is compiled, and before it is checked. */
@@ -44,6 +44,8 @@ export class OpenFile {
   private kept?: Result;
   private current?: Check;
   private timers: NodeJS.Timeout[] = [];
+  /** The searches for the panel, and whether each has taken long enough to be worth a Stop. */
+  private readonly questions = new Map<AbortController, { long: boolean }>();
 
   constructor(
     private readonly session: Session,
@@ -82,8 +84,9 @@ export class OpenFile {
     return this.result ?? this.kept;
   }
 
+  /** Whether there is a search to stop. */
   get running(): boolean {
-    return this.current !== undefined;
+    return this.current !== undefined || [...this.questions.values()].some(({ long }) => long);
   }
 
   /** Whether the running check will tell us about the present text. */
@@ -124,13 +127,32 @@ export class OpenFile {
     if (this.draft.compiled.program) this.start(this.draft);
   }
 
-  /** Ends the check, and keeps what it found. */
+  /** Does a search other than the check, which `stop` ends too. */
+  async ask<T>(search: (stopped: AbortSignal) => Promise<T>): Promise<T> {
+    const [controller, question] = [new AbortController(), { long: false }];
+    this.questions.set(controller, question);
+    const timer = setTimeout(() => {
+      question.long = true;
+      this.changed();
+    }, QUIET_MILLISECONDS);
+    try {
+      return await search(controller.signal);
+    } finally {
+      clearTimeout(timer);
+      this.questions.delete(controller);
+      if (question.long) this.changed();
+    }
+  }
+
+  /** Ends every search, and keeps what each found. */
   stop(): void {
     this.current?.controller.abort();
+    for (const controller of this.questions.keys()) controller.abort();
   }
 
   close(): void {
     this.timers.forEach(clearTimeout);
+    this.stop();
     this.abandon();
     this.session.pool.forget(this.uri);
   }
@@ -195,7 +217,7 @@ export class OpenFile {
 
   /** Cancels the check, and ignores its answer. */
   private abandon(): void {
-    this.stop();
+    this.current?.controller.abort();
     this.current = undefined;
   }
 }

@@ -3,7 +3,7 @@ import type { WorkDoneProgressServerReporter } from 'vscode-languageserver/node.
 import type { Session } from './session.js';
 
 /** Most checks end sooner, and should make nothing flicker. It is also the time between updates. */
-const QUIET_MILLISECONDS = 500;
+export const QUIET_MILLISECONDS = 500;
 
 export interface Progress {
   report(states: number): void;

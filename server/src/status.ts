@@ -1,5 +1,6 @@
-import { hasFeature, MODELS, type Program, type Property } from '@afterimage/core';
+import { hasFeature, type Program } from '@afterimage/core';
 import type { FileStatus, PropertyStatus, Verdict } from '@afterimage/core/editor';
+import { plural, questionAbout } from '@afterimage/render';
 import { shiftOffsets } from './move.js';
 import type { OpenFile } from './open-file.js';
 
@@ -34,14 +35,13 @@ export function propertyStatuses(file: OpenFile): PropertyStatus[] {
       const verdict = undecided(file);
       return { line, verdict, summary: UNDECIDED[verdict] };
     }
-    const property = program.properties[index];
     const vacuous = result?.report.findings.some(({ code, property }) => code === 'vacuous' && property === index);
     const verdict = holds ? 'holds' : 'fails';
     return {
       line,
       verdict,
       summary: `${verdict}${vacuous ? ' vacuously' : ''} under ${scopeOf(program)}`,
-      evidence: witness ? 'witness' : questionAbout(program, property),
+      evidence: witness ? 'witness' : questionAbout(program, index),
     };
   });
 }
@@ -62,13 +62,15 @@ function undecided(file: OpenFile): keyof typeof UNDECIDED {
 function fileVerdict(file: OpenFile, properties: PropertyStatus[]): Pick<FileStatus, 'verdict' | 'summary'> {
   const { program, findings } = file.draft.compiled;
   const report = file.result?.report;
-  const errors = (report?.findings ?? findings).filter(({ severity }) => severity === 'error').length;
-  if (!program) return { verdict: 'invalid', summary: count(errors, 'error') };
+  const errors = (report?.findings ?? findings).filter(({ severity }) => severity === 'error');
+  if (!program) return { verdict: 'invalid', summary: plural(errors.length, 'error') };
   const failing = properties.filter(({ verdict }) => verdict === 'fails').length;
   if (failing > 0) {
-    return { verdict: 'fails', summary: `${failing} of ${properties.length} ${failing === 1 ? 'fails' : 'fail'}` };
+    const others = errors.filter(({ property }) => property === undefined).length;
+    const summary = `${failing} of ${properties.length} ${failing === 1 ? 'fails' : 'fail'}`;
+    return { verdict: 'fails', summary: others > 0 ? `${summary}, ${plural(others, 'other error')}` : summary };
   }
-  if (errors > 0) return { verdict: 'fails', summary: count(errors, 'error') };
+  if (errors.length > 0) return { verdict: 'fails', summary: plural(errors.length, 'error') };
   if (report?.status !== 'complete') return { verdict: undecided(file), summary: UNDECIDED[undecided(file)] };
   const summaries = ['no errors', 'holds'];
   return { verdict: 'holds', summary: summaries[properties.length] ?? `all ${properties.length} hold` };
@@ -78,15 +80,7 @@ function fileVerdict(file: OpenFile, properties: PropertyStatus[]): Pick<FileSta
 function scopeOf({ model, options: { crashes, eadr, orderedLines } }: Program): string {
   if (!hasFeature(model, 'crashes')) return model;
   const assumptions = [eadr && 'eadr', orderedLines && 'ordered_lines'].filter(Boolean).join(' and ');
-  const bound = crashes === 'unbounded' ? 'any number of crashes' : count(crashes, 'crash', 'crashes');
+  const bound = crashes === 'unbounded' ? 'any number of crashes' : `${crashes} ${crashes === 1 ? 'crash' : 'crashes'}`;
   const upTo = crashes !== 'unbounded' && crashes > 1 ? 'up to ' : '';
   return `${model}${assumptions && ` with ${assumptions}`}, ${upTo}${bound}`;
 }
-
-/** Of a property that was decided without a witness, if it describes states that the axioms reject. */
-function questionAbout({ model }: Program, property: Property): PropertyStatus['evidence'] {
-  if (MODELS[model].family !== 'x86' || !('formula' in property)) return undefined;
-  return /(forbid|allow)$/.test(property.kind) ? 'why-not' : 'why';
-}
-
-const count = (n: number, one: string, many = `${one}s`): string => `${n} ${n === 1 ? one : many}`;

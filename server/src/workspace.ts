@@ -135,7 +135,7 @@ export class Workspace {
     if (limitsChanged) this.session.reports.clear();
     for (const file of this.files) {
       this.publishSoon(file);
-      if (limitsChanged && (after.checkOn !== 'manual' || file.running)) file.checkAfresh();
+      if (limitsChanged && (after.checkOn !== 'manual' || file.checking)) file.checkAfresh();
       else if (before.checkOn !== after.checkOn) this.checkUnlessManual(file.uri);
     }
   }

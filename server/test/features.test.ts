@@ -2,7 +2,13 @@ import type { StateTable } from '@afterimage/core';
 import type { CheckedText } from '@afterimage/core/editor';
 import type { ModelVerdicts } from '@afterimage/core/viewing';
 import { describe, expect, test } from 'vitest';
-import { CancellationTokenSource, DiagnosticTag, type InlayHint, LSPErrorCodes } from 'vscode-languageserver/node.js';
+import {
+  CancellationTokenSource,
+  DiagnosticTag,
+  type InlayHint,
+  LSPErrorCodes,
+  type WorkspaceEdit,
+} from 'vscode-languageserver/node.js';
 import { BUGGY, CORRECT, ENDLESS, STORE_BUFFERING, WRITE_SKEW } from '../../test-support/editor-programs.js';
 import { buildProduct } from '../../test-support/product.js';
 import { Editor, eventually } from './editor.js';
@@ -33,7 +39,18 @@ describe('hover', () => {
     const states = await file.hover(';\n}');
     expect(states?.replaceAll(',', '')).toContain(`${2n ** 70n}`);
     expect(rowsOf(states)).toHaveLength(3);
-    expect(await file.hover('a[70]')).toMatch(/- `a\[2\]`: 0, 1\n- and 67 more cells/);
+    expect(await file.hover('a[70]')).toContain('`a[0]` to `a[69]`: 0, 1');
+  });
+
+  test('gives the values of just the cells that an index or a field picks', async () => {
+    const text = `struct Node { val, next }
+persistent pool[12]: Node;
+thread t { for i in 0..12 { pool[i].val := i + 1; } pool[1].next := 7; }
+invariant pool[11].val >= 0;`;
+    const file = (await Editor.start(dist, { settings: { hoverRows: 2, hoverTimeout: 120 } })).open('pool.pmem', text);
+    expect(await file.hover('pool[11]')).toContain('can leave** in `pool[11].val`: 0, 12\n');
+    expect(await file.hover('next := 7')).toContain('can leave** in `pool[1].next`: 0, 7\n');
+    expect(await file.hover('val := i')).toContain('- `pool[0].val`: 0, 1\n- `pool[1].val`: 0, 2\n- and 10 more cells');
   });
 
   test('says when its search was cut short, and can be cancelled', async () => {
@@ -93,9 +110,48 @@ invariant second: d == 1 ==> c == 1;
     file.save();
     expect((await file.becomes('fails')).properties.map(({ verdict }) => verdict)).toEqual(['holds', 'fails']);
     file.change([{ text: TWO_BUGS }]);
-    file.apply((await file.actions('first', ['quickfix'])).at(-1)!);
+    const whole = (await file.actions('first', ['quickfix'])).at(-1)!;
+    expect(whole.title).toMatch(/^Fix the whole file: /);
+    file.apply(whole);
     file.save();
     await file.becomes('holds');
+  });
+
+  test('tell long repairs of the same cost apart', async () => {
+    const text = `persistent a, b, c, d, e, flag;
+thread t {
+${[...'abcde'].map((cell) => `  ${cell} := 1;`).join('\n')}
+  flag := 1;
+}
+invariant flag == 1 ==> a + b + c + d + e == 5;`;
+    const file = (await Editor.start(dist)).open('long.pmem', text);
+    await file.becomes('fails');
+    const titles = (await file.actions('invariant', ['quickfix'])).map(({ title }) => title);
+    expect(titles.length).toBeGreaterThan(1);
+    expect(new Set(titles).size).toBe(titles.length);
+  });
+
+  test('a cause in the condition of a block leaves the block unmarked', async () => {
+    const text = `persistent data, flag;
+thread t {
+  if (cas(data, 0, 42)) {
+    flag := 1;
+  }
+}
+invariant flag == 1 ==> data == 42;`;
+    const file = (await Editor.start(dist)).open('block.pmem', text);
+    await file.becomes('fails');
+    const cause = file.diagnostics.find(({ code }) => code === 'missing-flush');
+    expect([cause?.range.start.line, cause?.range.end.line]).toEqual([2, 2]);
+  });
+
+  test('a rename names the version that it is for', async () => {
+    const file = (await Editor.start(dist)).open('publish.pmem', BUGGY);
+    const params = { position: file.rangeOf('data').start, newName: 'payload' };
+    const edit = await file.request<WorkspaceEdit>('textDocument/rename', params);
+    expect(edit.documentChanges).toMatchObject([{ textDocument: { version: 1 } }]);
+    file.apply({ title: 'Rename', edit });
+    expect(file.text).toBe(BUGGY.replaceAll('data', 'payload'));
   });
 
   test('"fix all on save" works on text that was never checked', async () => {
@@ -164,6 +220,12 @@ test('a failed assertion fails the file, and has a lens that opens its witness',
   expect(editor.sent('afterimage/show')).toEqual([{ uri: file.uri, target: { kind: 'finding', finding: 0 } }]);
 });
 
+test('the summary counts the errors that no property accounts for', async () => {
+  const text = BUGGY.replace('flag := 1;', 'flag := 1;\n  durable(data == 42);');
+  const file = (await Editor.start(dist)).open('publish.pmem', text);
+  expect((await file.becomes('fails')).summary).toBe('1 of 1 fails, 1 other error');
+});
+
 test('a litmus test has diagnostics, a lens and hovers, under any x86 model', async () => {
   const editor = await Editor.start(dist);
   const file = editor.open('SB.litmus', STORE_BUFFERING);
@@ -205,6 +267,21 @@ test('the panel can still ask about a text that has been edited since', async ()
   await expect(ask('states', { query: { kind: 'recovered' }, limit: 1 })).rejects.toThrow("no 'recovery'");
 });
 
+test('Stop ends a search that the panel asked for', async () => {
+  const editor = await Editor.start(dist, { settings: { checkOn: 'manual', timeout: 3600 } });
+  const file = editor.open('count.pmem', ENDLESS);
+  const text = await editor.request<CheckedText>('afterimage/document', { uri: file.uri });
+  const request = { method: 'states', params: { query: { kind: 'crash' }, limit: 10 } };
+  const outcome = editor.request<StateTable>('afterimage/ask', { uri: file.uri, text, request }).then(
+    ({ status }) => status,
+    ({ message }: Error) => message,
+  );
+  await file.becomes('unchecked', true);
+  await editor.execute('afterimage.server.stop');
+  expect(await outcome).toContain('incomplete');
+  await file.becomes('unchecked');
+});
+
 test('the panel and a quick fix give the weakest isolation level that suffices', async () => {
   const editor = await Editor.start(dist);
   const file = editor.open('skew.pmem', WRITE_SKEW);
@@ -224,6 +301,7 @@ test('a client that declares next to nothing is sent nothing that it lacks', asy
   const file = editor.open('publish.pmem', BUGGY);
   await eventually(() => expect(file.codes).toEqual(['crash-state', 'missing-fence']));
   expect(await file.hover(':= 1')).toMatch(/^NVM just after this statement[^`|*]*$/);
+  expect(await file.hover('flushopt')).toMatch(/^[^`]*Weak flush[^`]*$/);
   await file.clickLens('Show witness');
   const [action] = await eventually(async () => {
     const actions = await file.actions('invariant', ['quickfix']);

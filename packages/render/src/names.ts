@@ -1,5 +1,5 @@
 /** What things are called in the user's program. */
-import { allThreads, type Label, labelText, type Program, type Property, type Span } from '@afterimage/core';
+import { allThreads, type Label, labelText, MODELS, type Program, type Property, type Span } from '@afterimage/core';
 import { printable } from './strings.js';
 
 export const textOf = (program: Program, label: Label): string => printable(labelText(program, label));
@@ -25,6 +25,15 @@ export function propertyTitle(program: Program, index: number): string {
   const property = program.properties[index];
   const place = property.span.end === 0 ? `(added as property ${index + 1})` : `on line ${property.span.line}`;
   return printable(property.name ?? `${keywordsOf(property)} ${place}`);
+}
+
+export const WHY = { why: 'Why?', 'why-not': 'Why not?' };
+
+/** What to ask of a property that was decided without a witness. Only the x86 axioms can answer. */
+export function questionAbout({ model, properties }: Program, index: number): keyof typeof WHY | undefined {
+  const property = properties[index];
+  if (MODELS[model].family !== 'x86' || !('formula' in property)) return undefined;
+  return /(forbid|allow)$/.test(property.kind) ? 'why-not' : 'why';
 }
 
 function keywordsOf(property: Property): string {

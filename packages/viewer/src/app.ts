@@ -65,7 +65,7 @@ export class App implements Navigation {
     this.host.post({ type: 'ready', uri, pinned });
   }
 
-  showWitness(selection: Selection | undefined): void {
+  showWitness(selection: Selection): void {
     const hadFocus = document.hasFocus() && this.session.state.tab !== 'witness';
     this.panels.witness.choose(selection);
     this.showTab('witness');
@@ -102,7 +102,10 @@ export class App implements Navigation {
     const wasEdited = session.document !== undefined && session.document.source !== opened.source;
     if (isOtherFile || (wasEdited && session.state.selection?.kind !== 'property'))
       this.panels.witness.choose(undefined);
-    if (isOtherFile) session.cursor = undefined;
+    if (isOtherFile) {
+      session.cursor = undefined;
+      for (const panel of Object.values(this.panels)) panel.clear?.();
+    }
     session.remember({ uri: opened.uri });
     session.open(opened);
 
@@ -123,7 +126,7 @@ export class App implements Navigation {
     else this.showWitness(target.kind === 'property' ? { kind: 'property', property: target.property, n: 0 } : target);
   }
 
-  private showTab(wanted: Tab): void {
+  showTab(wanted: Tab): void {
     const tab = this.tabs.get(wanted)!.hidden ? 'witness' : wanted;
     this.session.remember({ tab });
     for (const [each, element] of this.tabs) {

@@ -1,5 +1,6 @@
 /** The questions that the viewer asks. A report carries the answers to the likely ones, so both must word them alike. */
 import { hasFeature, type Program, type Report, type StateQuery, type StateTable } from '@afterimage/core';
+import { questionAbout } from '@afterimage/render';
 import type { Request } from './protocol.js';
 
 export type TableKind = Exclude<StateQuery['kind'], 'point'>;
@@ -15,10 +16,10 @@ export function tableKinds(program: Program): TableKind[] {
   return program.recovery ? ['crash', 'recovered', 'finished', 'final'] : ['crash', 'finished', 'final'];
 }
 
-/** Whether a property has no witness because the state that it speaks of cannot occur. */
+/** Whether a property has no witness because a state cannot occur, and the axioms can say why. */
 export function isRuledOut(program: Program, report: Report, property: number): boolean {
   const { holds, witness } = report.properties[property];
-  return holds !== null && witness === undefined && 'formula' in program.properties[property];
+  return holds !== null && witness === undefined && questionAbout(program, property) !== undefined;
 }
 
 /** What a report should carry, most wanted first. */

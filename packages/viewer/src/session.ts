@@ -1,6 +1,6 @@
 import type { Program, Report, Span } from '@afterimage/core';
 import type { Host } from './hosts/host.js';
-import type { HostMessage, Method, Request, Requests, ViewerDocument } from './protocol.js';
+import type { HostMessage, Method, Request, Requests, Tab, ViewerDocument } from './protocol.js';
 import { INITIAL_STATE, type Selection, type ViewState } from './state.js';
 
 export type Checked = ViewerDocument & { program: Program; report: Report };
@@ -11,11 +11,15 @@ export const isChecked = (document: ViewerDocument | undefined): document is Che
 /** For plain data whose keys come in one order. */
 export const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
 
+/** What a tab says while it has nothing of this file to show yet. */
+export const SEARCHING = 'Searching…';
+
 export type Answer<M extends Method> = { result: Requests[M]['result']; error?: undefined } | { error: string };
 
 /** What panels may ask of the page around them. */
 export interface Navigation {
-  showWitness(selection: Selection | undefined): void;
+  showTab(tab: Tab): void;
+  showWitness(selection: Selection): void;
   reveal(span: Span, focus: boolean): void;
 }
 
@@ -23,6 +27,8 @@ export interface Navigation {
 export interface Panel {
   element: HTMLElement;
   refresh(): void;
+  /** Old content stays until new arrives, but not under the name of another file. */
+  clear?(): void;
 }
 
 /** What all panels share: the document, the user's choices, and the line to the host. */

@@ -41,8 +41,8 @@ export class EditorHost {
     return host;
   }
 
-  async edit(source: string): Promise<void> {
-    this.document = await checked(source);
+  async edit(source: string, path?: string): Promise<void> {
+    this.document = await checked(source, path);
     await this.send({ type: 'document', document: this.document, freshness: 'current' });
   }
 
@@ -77,8 +77,8 @@ export class EditorHost {
   }
 }
 
-async function checked(source: string): Promise<ViewerDocument> {
+async function checked(source: string, path = 'my log.pmem'): Promise<ViewerDocument> {
   const outcome = await runHere({ kind: 'check', input: { text: source, language: 'pmem' } });
   const results = outcome.status === 'done' ? { program: outcome.program, report: outcome.value } : {};
-  return { uri: 'file:///my%20log.pmem', path: 'my log.pmem', source, ...results };
+  return { uri: `file:///${encodeURI(path)}`, path, source, ...results };
 }

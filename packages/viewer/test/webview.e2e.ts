@@ -110,6 +110,46 @@ test('a long witness starts folded, opens on a click, and zooms', async () => {
   expect(await width()).toBe(before);
 });
 
+test('an unfolded witness opens at the store that was lost, and the stepper keeps its size', async () => {
+  await open(programs.LONG_COPY);
+  await page.setViewportSize({ width: 500, height: 760 });
+  await page.getByLabel('Fold').and(page.locator('input')).uncheck();
+  await button('Text').click();
+  await button('Graph').click();
+  const [pane, lost] = await Promise.all(
+    [page.locator('.canvas'), button(/to\[7\] := 8, lost/)].map(async (each) => (await each.boundingBox())!),
+  );
+  expect(lost.y).toBeGreaterThan(pane.y);
+  expect(lost.y + lost.height).toBeLessThan(pane.y + pane.height);
+  expect((await page.locator('.stepper').boundingBox())!.height).toBeLessThanOrEqual(200);
+});
+
+test('an export from behind another tab is of the present text', async () => {
+  await open(PUBLISH);
+  await button(/data := 42, lost/).waitFor();
+  await tab('States');
+  await host.edit(PUBLISH.replaceAll('42', '43'));
+  await host.send({ type: 'export', format: 'text' });
+  await expect.poll(() => host.last('copy')?.text).toContain('data := 43  LOST');
+});
+
+test('the states of one file never stand under the name of another', async () => {
+  await open(PUBLISH);
+  await tab('States');
+  await shows('.message').toBe('4 states, 1 bad.');
+  host.held = [];
+  await host.edit(programs.ONE_THREAD, 'other.pmem');
+  await shows('.message').toBe('Searching…');
+  expect(await texts('tbody tr')).toEqual([]);
+});
+
+test('only a model whose axioms can answer is asked why not', async () => {
+  await open(programs.WRITE_SKEW.replace('model si', 'model ser'));
+  await shows('.message').toBe("'on_call' holds.");
+  await tab('Findings');
+  await shows('.verdicts button').toBe('line 5');
+});
+
 test('the keyboard alone reaches every event and every tab', async () => {
   await open(programs.STORE_BUFFERING);
   const focused = (): Promise<string | null> => page.locator(':focus > title').textContent();
@@ -195,7 +235,7 @@ test('an answer about an older text is never shown', async () => {
 test('a property that holds shows the candidate that the model rejects', async () => {
   await open(`model sc;\n${programs.STORE_BUFFERING}`);
   await host.send({ type: 'show', target: { kind: 'property', property: 0 } });
-  await shows('.message').toContain("'both_miss' holds. Why not?");
+  await shows('.message').toContain("'both_miss' holds. This candidate would reach such a state");
   expect(await page.locator('[data-relation=fr] > title').count()).toBe(2);
 });
 

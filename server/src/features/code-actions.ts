@@ -11,10 +11,13 @@ import {
   ResponseError,
   type WorkspaceEdit,
 } from 'vscode-languageserver/node.js';
+import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { editOf } from '../edit.js';
 import type { OpenFile } from '../open-file.js';
-import { sharesLine } from '../range.js';
+import { rangeIn, sharesLine } from '../range.js';
 import { cancellable, type Session } from '../session.js';
-import { findingsOf, isRedundancy, toDiagnostic } from './diagnostics.js';
+import { findingsOf, isCause, isRedundancy, toDiagnostic } from './diagnostics.js';
+import { distinctTitles } from './fix-titles.js';
 
 const FIX_ALL = `${CodeActionKind.SourceFixAll}.afterimage`;
 
@@ -38,7 +41,7 @@ export async function codeActions(
   return [
     ...(wantsQuickFixes ? quickFixes(session, file, range) : []),
     ...(fixAll && (!only || asksFor(FIX_ALL))
-      ? [{ title: fixAll.title, kind: FIX_ALL, edit: workspaceEdit(session, file, fixAll) }]
+      ? [{ title: fixAll.title, kind: FIX_ALL, edit: workspaceEdit(session, file.document, fixAll) }]
       : []),
   ];
 }
@@ -61,37 +64,39 @@ const findingsAt = (file: OpenFile, range: Range): Finding[] =>
 /** Each distinct edit once: an error and its cause offer the same. */
 function quickFixes(session: Session, file: OpenFile, range: Range): CodeAction[] {
   const findings = findingsAt(file, range);
-  const offers = [
-    ...findings.flatMap((finding) => (finding.fixes ?? []).map((fix) => ({ finding, fix }))),
-    ...findings.flatMap((finding) => wholeFileFix(file, finding).map((fix) => ({ finding, fix }))),
-  ];
-  const actions = new Map<string, CodeAction>();
-  for (const { finding, fix } of offers) {
-    const key = JSON.stringify(fix.edits.toSorted((a, b) => a.start - b.start));
-    if (actions.has(key)) continue;
-    actions.set(key, {
-      title: fix.title,
-      kind: CodeActionKind.QuickFix,
-      diagnostics: [toDiagnostic(file, finding)],
-      isPreferred: actions.size === 0 && !isRedundancy(finding),
-      edit: workspaceEdit(session, file, fix),
-    });
-  }
-  return [...actions.values()];
-}
+  const whole = wholeFileFix(file);
+  const offers = new Map<string, { finding: Finding; fix: Fix }>();
+  const offer = (finding: Finding, fix: Fix): void => {
+    const key = keyOf(fix);
+    if (!offers.has(key)) offers.set(key, { finding, fix: whole && key === keyOf(whole) ? whole : fix });
+  };
+  for (const finding of findings) for (const fix of finding.fixes ?? []) offer(finding, fix);
+  const repairable = findings.find((finding) => finding.severity === 'error' || isCause(finding));
+  if (whole && repairable) offer(repairable, whole);
 
-function wholeFileFix({ result }: OpenFile, { severity, code }: Finding): Fix[] {
-  const fixAll = result?.report.fixAll;
-  return fixAll && (severity === 'error' || code === 'missing-flush' || code === 'missing-fence') ? [fixAll] : [];
-}
-
-function workspaceEdit({ client }: Session, { document }: OpenFile, fix: Fix): WorkspaceEdit {
-  const { uri, version } = document;
-  const edits = fix.edits.map(({ start, end, text }) => ({
-    range: { start: document.positionAt(start), end: document.positionAt(end) },
-    newText: text,
+  const titles = distinctTitles(
+    file.document,
+    [...offers.values()].map(({ fix }) => fix),
+  );
+  return [...offers.values()].map(({ finding, fix }, index) => ({
+    title: titles[index],
+    kind: CodeActionKind.QuickFix,
+    diagnostics: [toDiagnostic(file, finding)],
+    isPreferred: index === 0 && !isRedundancy(finding),
+    edit: workspaceEdit(session, file.document, fix),
   }));
-  return client.workspace?.workspaceEdit?.documentChanges
-    ? { documentChanges: [{ textDocument: { uri, version }, edits }] }
-    : { changes: { [uri]: edits } };
+}
+
+const keyOf = ({ edits }: Fix): string => JSON.stringify(edits.toSorted((a, b) => a.start - b.start));
+
+/** Where there are several errors, its title says that it mends them all. */
+function wholeFileFix({ result }: OpenFile): Fix | undefined {
+  const { fixAll, findings = [] } = result?.report ?? {};
+  const errors = findings.filter(({ severity }) => severity === 'error').length;
+  return fixAll && errors > 1 ? { ...fixAll, title: `Fix the whole file: ${fixAll.title}` } : fixAll;
+}
+
+function workspaceEdit({ client }: Session, document: TextDocument, fix: Fix): WorkspaceEdit {
+  const edits = fix.edits.map((edit) => ({ range: rangeIn(document, edit), newText: edit.text }));
+  return editOf(client, document, edits);
 }

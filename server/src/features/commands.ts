@@ -57,7 +57,9 @@ async function explain(session: Session, file: OpenFile, target: Target, token: 
     return connection.sendNotification('afterimage/show', params);
   }
   const { program } = file.draft.compiled;
-  const found = await cancellable(token, (signal) => evidence(session, file, target, signal));
+  const found = await cancellable(token, (cancelled) =>
+    file.ask((stopped) => evidence(session, file, target, AbortSignal.any([cancelled, stopped]))),
+  );
   const message = typeof found === 'string' || !program ? String(found) : witnessText(program, found).join('\n');
   return connection.sendNotification(ShowMessageNotification.type, { type: MessageType.Info, message });
 }

@@ -26,10 +26,12 @@ export function findingsOf({ draft, result, checking }: OpenFile): Finding[] {
 
 export const isRedundancy = ({ code }: Finding): boolean => code === 'redundant-flush' || code === 'redundant-fence';
 
+export const isCause = ({ code }: Finding): boolean => code === 'missing-flush' || code === 'missing-fence';
+
 export function toDiagnostic(file: OpenFile, finding: Finding): Diagnostic {
   const { code, severity, span, message, related } = finding;
   return {
-    range: span.end === 0 ? firstLine(file) : rangeOf(span),
+    range: span.end === 0 || (isCause(finding) && span.endLine > span.line) ? restOfLine(file, span) : rangeOf(span),
     severity: SEVERITIES[severity],
     source: SOURCE,
     code,
@@ -43,11 +45,14 @@ export function toDiagnostic(file: OpenFile, finding: Finding): Diagnostic {
   };
 }
 
-/** A finding about the whole file has an empty span, which an editor would hardly show. */
-function firstLine({ document }: OpenFile): Range {
-  const start = { line: 0, character: 0 };
-  const text = document.getText({ start, end: { line: 1, character: 0 } });
-  return { start, end: { line: 0, character: text.trimEnd().length } };
+/**
+ * A finding about the whole file has an empty span, which an editor would hardly show. A cause in the condition of an
+ * `if` or a `while` has the span of the whole block, which is innocent.
+ */
+function restOfLine({ document }: OpenFile, span: Span): Range {
+  const start = document.positionAt(span.start);
+  const text = document.getText({ start, end: { line: start.line + 1, character: 0 } });
+  return { start, end: { line: start.line, character: start.character + text.trimEnd().length } };
 }
 
 const faded = (span: Span): Diagnostic => ({

@@ -1,9 +1,9 @@
 import { hasFeature, type Program, type Span, type StateQuery, type StateTable } from '@afterimage/core';
 import { answer } from '@afterimage/driver/answer';
-import { propertyTitle, witnessText } from '@afterimage/render';
+import { plural, propertyTitle, valueText, witnessText } from '@afterimage/render';
 import type { CancellationToken, Hover, Position, Range } from 'vscode-languageserver/node.js';
 import type { Draft } from '../draft.js';
-import { explainAt, sharedNameAt } from '../language/index.js';
+import { documentation, explainAt, type Place, sharedPlaceAt } from '../language/index.js';
 import { type Markup, markupFor } from '../markup.js';
 import type { OpenFile } from '../open-file.js';
 import { contains, rangeOf } from '../range.js';
@@ -39,16 +39,18 @@ export async function hover(
   const { program } = draft.compiled;
   const markup = markupFor(session.client);
   const explained = file.language === 'pmem' ? explainAt(document, position) : undefined;
-  const sections: (Section | undefined)[] = [explained && { text: explained.markdown, range: explained.range }];
+  const sections: (Section | undefined)[] = [
+    explained && { text: documentation(explained.markdown, markup.kind)!.value, range: explained.range },
+  ];
 
   if (program) {
     const offset = document.offsetAt(position);
-    const name = file.language === 'pmem' ? sharedNameAt(document, position) : wordAt(file, offset);
+    const place = file.language === 'pmem' ? sharedPlaceAt(document, position) : wordAt(file, offset);
     const witness = witnessSection(file, program, offset, markup);
     const searched = await cancellable(token, (signal) => {
       const states: Context['states'] = (query) => listStates(session, file.uri, draft, query, signal);
       const context = { program, markup, rows: session.settings.hoverRows, states };
-      return Promise.all([name && cellSection(context, name), statesSection(context, draft, offset)]);
+      return Promise.all([place && cellSection(context, place), statesSection(context, draft, offset)]);
     });
     sections.unshift(...searched, witness);
   }
@@ -73,33 +75,52 @@ async function listStates(
   return 'error' in reply ? reply.error : reply.result;
 }
 
-/** The values that a crash can leave in each cell of a variable; without crashes, those that it can end with. */
+/** The values that a crash can leave in each cell of a place; without crashes, those that it can end with. */
 async function cellSection(
   { program, markup, rows, states }: Context,
-  { name, range }: { name: string; range: Range },
+  { path, range }: Place,
 ): Promise<Section | undefined> {
-  const isPart = (cell: string): boolean => cell.startsWith(name) && /^($|[[.])/.test(cell.slice(name.length));
+  const isPart = (cell: string): boolean => {
+    const steps = cell.replaceAll(']', '').split(/[[.]/);
+    return path.every((step, at) => step === undefined || step === steps[at]);
+  };
   const cell = program.cells.find((each) => isPart(each.name));
   if (!cell) return undefined;
   const crashes = hasFeature(program.model, 'crashes');
   if (crashes && !cell.persistent) {
-    return { range, text: `${markup.code(name)} is volatile: a crash returns it to its initial value.` };
+    return { range, text: `${markup.code(path[0])} is volatile: a crash returns it to its initial value.` };
   }
   const table = await states({ kind: crashes ? 'crash' : 'final' });
   if (typeof table === 'string') return { range, text: markup.text(table) };
 
-  const lines = table.columns.flatMap((column, index) => {
-    const values = table.values[index].map((value) => value ?? 'undef');
-    const more = values.length > MAX_VALUES ? ` and ${values.length - MAX_VALUES} more` : '';
-    return isPart(column) ? [`${markup.code(column)}: ${values.slice(0, MAX_VALUES).join(', ') || 'none'}${more}`] : [];
+  const stretches = stretchesOf(table, isPart);
+  const lines = stretches.map(({ cells, values }) => {
+    const [first, last] = [cells[0], cells.at(-1)!].map(markup.code);
+    return `${cells.length === 1 ? first : `${first}${cells.length === 2 ? ',' : ' to'} ${last}`}: ${values}`;
   });
+  const unlisted = stretches.slice(rows).flatMap(({ cells }) => cells).length;
   const heading = markup.strong(crashes ? 'Values that a crash can leave' : 'Values that a run can leave');
-  const body = lines.length > rows ? [...lines.slice(0, rows), `and ${lines.length - rows} more cells`] : lines;
+  const body = unlisted > 0 ? [...lines.slice(0, rows), `and ${plural(unlisted, 'more cell')}`] : lines;
   const caveat = table.status === 'complete' ? '' : '\n\nThe search is incomplete, so there may be more.';
   return {
     range,
     text: `${heading}${body.length === 1 ? ` in ${body[0]}` : `\n${body.map((line) => `\n- ${line}`).join('')}`}${caveat}`,
   };
+}
+
+/** Neighbouring cells with the same values, which share a line. */
+function stretchesOf(table: StateTable, isWanted: (cell: string) => boolean): { cells: string[]; values: string }[] {
+  const stretches: { cells: string[]; values: string }[] = [];
+  for (const [column, cell] of table.columns.entries()) {
+    if (!isWanted(cell)) continue;
+    const all = table.values[column];
+    const more = all.length > MAX_VALUES ? ` and ${all.length - MAX_VALUES} more` : '';
+    const values = (all.slice(0, MAX_VALUES).map(valueText).join(', ') || 'none') + more;
+    const last = stretches.at(-1);
+    if (last?.values === values) last.cells.push(cell);
+    else stretches.push({ cells: [cell], values });
+  }
+  return stretches;
 }
 
 async function statesSection(
@@ -151,12 +172,12 @@ function witnessSection({ result }: OpenFile, program: Program, offset: number, 
 }
 
 /** A litmus test has no scopes, so a word that is spelled like a location is that location. */
-function wordAt({ document }: OpenFile, offset: number): { name: string; range: Range } | undefined {
+function wordAt({ document }: OpenFile, offset: number): Place | undefined {
   const { line, character } = document.positionAt(offset);
   const text = document.getText({ start: { line, character: 0 }, end: { line: line + 1, character: 0 } });
   for (const { 0: name, index } of text.matchAll(/\w+/g)) {
     const [start, end] = [index, index + name.length].map((each) => ({ line, character: each }));
-    if (start.character <= character && character < end.character) return { name, range: { start, end } };
+    if (start.character <= character && character < end.character) return { path: [name], range: { start, end } };
   }
   return undefined;
 }

@@ -1,5 +1,6 @@
 import type { PropertyStatus, ServerCommands, Verdict } from '@afterimage/core/editor';
 import type { Target } from '@afterimage/core/viewing';
+import { WHY } from '@afterimage/render';
 import { type CodeLens, Command } from 'vscode-languageserver/node.js';
 import type { OpenFile } from '../open-file.js';
 import { propertyStatuses } from '../status.js';
@@ -13,7 +14,7 @@ const SIGNS: Record<Verdict, string> = {
   unchecked: '○',
 };
 
-const EVIDENCE = { witness: 'Show witness', why: 'Why?', 'why-not': 'Why not?' };
+const EVIDENCE = { witness: 'Show witness', ...WHY };
 
 /** Above each property its verdict, and what to do next. Above a statement that fails, its witness. */
 export function codeLenses(file: OpenFile): CodeLens[] {

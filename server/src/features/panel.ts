@@ -1,7 +1,7 @@
 import { isModelName, type StateQuery } from '@afterimage/core';
 import type { EditorRequests } from '@afterimage/core/editor';
 import type { Request } from '@afterimage/core/viewing';
-import { answer } from '@afterimage/driver/answer';
+import { type Answer, answer } from '@afterimage/driver/answer';
 import { type CancellationToken, ErrorCodes, LSPErrorCodes, ResponseError } from 'vscode-languageserver/node.js';
 import { cancellable } from '../session.js';
 import type { Workspace } from '../workspace.js';
@@ -29,10 +29,12 @@ export function registerPanelRequests(workspace: Workspace): void {
       throw new ResponseError(ErrorCodes.InvalidParams, 'A question needs a text and a request.');
     }
     const input = { text: text.source, language: text.language, options: { model: text.model } };
-    const key = workspace.file(uri)?.uri;
-    const reply = await cancellable(token, (signal) =>
-      answer(pool, { input, limits: session.limits }, request, { key, signal }),
-    );
+    const file = workspace.file(uri);
+    const reply = await cancellable(token, (cancelled) => {
+      const search = (signal: AbortSignal): Promise<Answer<Request>> =>
+        answer(pool, { input, limits: session.limits }, request, { key: file?.uri, signal });
+      return file ? file.ask((stopped) => search(AbortSignal.any([cancelled, stopped]))) : search(cancelled);
+    });
     if ('error' in reply) throw new ResponseError(LSPErrorCodes.RequestFailed, reply.error);
     return reply.result;
   };

@@ -1,5 +1,5 @@
-import { type Analysis, analyze, type Extent, type Named, type Occurrence } from '@afterimage/language/analysis';
-import type { Position, Range } from 'vscode-languageserver';
+import { type Analysis, analyze, type Named, type Occurrence } from '@afterimage/language/analysis';
+import type { Position } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 
 const latest = new WeakMap<TextDocument, { text: string; analysis: Analysis }>();
@@ -11,11 +11,6 @@ export function analysisOf(document: TextDocument): Analysis {
   if (entry?.text !== text) latest.set(document, (entry = { text, analysis: analyze(text) }));
   return entry.analysis;
 }
-
-export const rangeOf = (document: TextDocument, { start, end }: Extent): Range => ({
-  start: document.positionAt(start),
-  end: document.positionAt(end),
-});
 
 /** The name that the cursor is in or next to. */
 export function occurrenceAt(document: TextDocument, position: Position): Occurrence | undefined {

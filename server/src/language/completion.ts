@@ -21,7 +21,8 @@ import {
   type Position,
 } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { analysisOf, rangeOf } from './analyzed.js';
+import { rangeIn } from '../range.js';
+import { analysisOf } from './analyzed.js';
 import { type Cursor, cursorAt, type Probe, probe } from './cursor.js';
 import { documentation, headOf } from './explain.js';
 import {
@@ -51,7 +52,7 @@ export function complete(
   const cursor = cursorAt(analysis.tokens, offset);
   if (!cursor) return [];
   const offers = byWordsBefore(cursor, analysis) ?? byPlaceInTree(probe(text, cursor), cursor);
-  const range = rangeOf(document, { start: cursor.start, end: offset });
+  const range = rangeIn(document, { start: cursor.start, end: offset });
   // A snippet would double the parentheses that are already there.
   const expands = style.snippets && text[cursor.end] !== '(';
   return offers.map(({ label, kind, detail, summary = '', snippet }, index) => {

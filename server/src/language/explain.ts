@@ -12,7 +12,8 @@ import {
 import { markdownCode, markdownText } from '@afterimage/render';
 import { type MarkupContent, MarkupKind, type Position, type Range } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { analysisOf, declarationOf, occurrenceAt, rangeOf } from './analyzed.js';
+import { rangeIn } from '../range.js';
+import { analysisOf, occurrenceAt } from './analyzed.js';
 import { KEYWORD_SUMMARIES } from './keywords.js';
 
 /** Markdown on the built-in, model, option, keyword or declared name at a position. */
@@ -25,16 +26,7 @@ export function explainAt(document: TextDocument, position: Position): { markdow
   const occurrence = occurrenceAt(document, position);
   const summary = KEYWORD_SUMMARIES.get(word.text);
   const markdown = occurrence ? explainName(occurrence, document) : summary && `\`${word.text}\`: ${summary}`;
-  return markdown ? { markdown, range: rangeOf(document, word) } : undefined;
-}
-
-/** The shared variable that the name at a position declares or refers to. */
-export function sharedNameAt(document: TextDocument, position: Position): { name: string; range: Range } | undefined {
-  const occurrence = occurrenceAt(document, position);
-  const declaration = declarationOf(occurrence);
-  if (!occurrence || declaration?.$container.$type !== 'Cells' || document.offsetAt(position) === occurrence.end)
-    return undefined;
-  return { name: occurrence.name.text, range: rangeOf(document, occurrence) };
+  return markdown ? { markdown, range: rangeIn(document, word) } : undefined;
 }
 
 function explainName({ name: { text }, meaning }: Occurrence, document: TextDocument): string | undefined {
@@ -91,5 +83,5 @@ export function commentAbove(node: Named, document: TextDocument): string {
 
 export function documentation(markdown: string, kind: MarkupKind): MarkupContent | undefined {
   if (markdown === '') return undefined;
-  return { kind, value: kind === MarkupKind.Markdown ? markdown : markdown.replace(/\\(.)/g, '$1') };
+  return { kind, value: kind === MarkupKind.Markdown ? markdown : markdown.replace(/\\(.)|`([^`]*)`/g, '$1$2') };
 }

@@ -2,7 +2,7 @@ import { format } from '@afterimage/language';
 import { scan } from '@afterimage/language/analysis';
 import type { TextEdit } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { rangeOf } from './analyzed.js';
+import { rangeIn } from '../range.js';
 
 /** One edit for each stretch of white space that changes, so that cursors and markers stay on their tokens. */
 export function formattingEdits(document: TextDocument): TextEdit[] | undefined {
@@ -12,7 +12,7 @@ export function formattingEdits(document: TextDocument): TextEdit[] | undefined 
   const wanted = spacesIn(formatted);
   return spacesIn(text).flatMap((space, index) => {
     const newText = formatted.slice(wanted[index].start, wanted[index].end);
-    return newText === text.slice(space.start, space.end) ? [] : [{ range: rangeOf(document, space), newText }];
+    return newText === text.slice(space.start, space.end) ? [] : [{ range: rangeIn(document, space), newText }];
   });
 }
 

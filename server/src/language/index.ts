@@ -7,6 +7,7 @@ import {
   type TextDocumentIdentifier,
 } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { editOf } from '../edit.js';
 import { complete } from './completion.js';
 import { formattingEdits } from './formatting.js';
 import { definitionAt, highlightsAt, referencesAt } from './navigation.js';
@@ -15,7 +16,8 @@ import { prepareRename, rename } from './rename.js';
 import { SEMANTIC_LEGEND, semanticTokens } from './semantic-tokens.js';
 import { signatureAt } from './signature.js';
 
-export { explainAt, sharedNameAt } from './explain.js';
+export { documentation, explainAt } from './explain.js';
+export { type Place, sharedPlaceAt } from './place.js';
 
 export const languageCapabilities: ServerCapabilities = {
   completionProvider: { triggerCharacters: ['.'] },
@@ -58,7 +60,12 @@ export function registerLanguageFeatures(
   connection.onReferences(on((document, { position, context }) => referencesAt(document, position, context)));
   connection.onDocumentHighlight(on((document, { position }) => highlightsAt(document, position)));
   connection.onPrepareRename(on((document, { position }) => prepareRename(document, position)));
-  connection.onRenameRequest(on((document, { position, newName }) => rename(document, position, newName)));
+  connection.onRenameRequest(
+    on((document, { position, newName }) => {
+      const edits = rename(document, position, newName);
+      return Array.isArray(edits) ? editOf(client, document, edits) : edits;
+    }),
+  );
   if (documentSymbol?.hierarchicalDocumentSymbolSupport) connection.onDocumentSymbol(on(outline));
   else connection.onDocumentSymbol(on(flatOutline));
   connection.onFoldingRanges(on(foldingRanges));

@@ -7,23 +7,24 @@ import {
   type ReferenceContext,
 } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { namesakesAt, rangeOf } from './analyzed.js';
+import { rangeIn } from '../range.js';
+import { namesakesAt } from './analyzed.js';
 
 export function definitionAt(document: TextDocument, position: Position): Location | undefined {
   const declaration = namesakesAt(document, position).find(({ isDeclaration }) => isDeclaration);
-  return declaration && { uri: document.uri, range: rangeOf(document, declaration) };
+  return declaration && { uri: document.uri, range: rangeIn(document, declaration) };
 }
 
 export function referencesAt(document: TextDocument, position: Position, context: ReferenceContext): Location[] {
   return namesakesAt(document, position)
     .filter(({ isDeclaration }) => context.includeDeclaration || !isDeclaration)
-    .map((each) => ({ uri: document.uri, range: rangeOf(document, each) }));
+    .map((each) => ({ uri: document.uri, range: rangeIn(document, each) }));
 }
 
 export function highlightsAt(document: TextDocument, position: Position): DocumentHighlight[] {
   const { Read, Write } = DocumentHighlightKind;
   return namesakesAt(document, position).map((each) => ({
-    range: rangeOf(document, each),
+    range: rangeIn(document, each),
     kind: each.isDeclaration || isAssigned(each.name) ? Write : Read,
   }));
 }

@@ -7,7 +7,8 @@ import {
   SymbolKind,
 } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { analysisOf, rangeOf } from './analyzed.js';
+import { rangeIn } from '../range.js';
+import { analysisOf } from './analyzed.js';
 
 export function outline(document: TextDocument): DocumentSymbol[] {
   const symbol = (
@@ -19,8 +20,8 @@ export function outline(document: TextDocument): DocumentSymbol[] {
   ): DocumentSymbol[] => {
     const name = typeof label === 'string' ? label : label?.text;
     if (!name) return [];
-    const range = rangeOf(document, extentOf(node));
-    const selectionRange = typeof label === 'object' ? rangeOf(document, extentOf(label)) : range;
+    const range = rangeIn(document, extentOf(node));
+    const selectionRange = typeof label === 'object' ? rangeIn(document, extentOf(label)) : range;
     return [{ name, kind, detail, range, selectionRange, children }];
   };
   const variables = (nodes: ast.Variable[], kind: SymbolKind, detail?: string): DocumentSymbol[] =>

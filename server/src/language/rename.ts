@@ -1,13 +1,14 @@
 import { applyEdits } from '@afterimage/core';
 import { compile } from '@afterimage/language';
 import { type Analysis, analyze, isName, quoteText } from '@afterimage/language/analysis';
-import { LSPErrorCodes, type Position, type Range, ResponseError, type WorkspaceEdit } from 'vscode-languageserver';
+import { LSPErrorCodes, type Position, type Range, ResponseError, type TextEdit } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { analysisOf, declarationOf, namesakesAt, occurrenceAt, rangeOf } from './analyzed.js';
+import { rangeIn } from '../range.js';
+import { analysisOf, declarationOf, namesakesAt, occurrenceAt } from './analyzed.js';
 
 export function prepareRename(document: TextDocument, position: Position): Range | undefined {
   const occurrence = occurrenceAt(document, position);
-  return occurrence && declarationOf(occurrence) && rangeOf(document, occurrence);
+  return occurrence && declarationOf(occurrence) && rangeIn(document, occurrence);
 }
 
 /** Tries the renaming out, and refuses it if any name would then mean something else. */
@@ -15,7 +16,7 @@ export function rename(
   document: TextDocument,
   position: Position,
   newName: string,
-): WorkspaceEdit | ResponseError | undefined {
+): TextEdit[] | ResponseError | undefined {
   const occurrences = namesakesAt(document, position);
   if (occurrences.length === 0) return undefined;
   const before = analysisOf(document);
@@ -32,9 +33,7 @@ export function rename(
   const { findings } = compile(renamed);
   if (findings.length > compile(text).findings.length)
     return refusal(`That would break the program: ${findings[0].message}`);
-  return {
-    changes: { [document.uri]: occurrences.map((each) => ({ range: rangeOf(document, each), newText: newName })) },
-  };
+  return occurrences.map((each) => ({ range: rangeIn(document, each), newText: newName }));
 }
 
 const refusal = (message: string): ResponseError => new ResponseError(LSPErrorCodes.RequestFailed, message);

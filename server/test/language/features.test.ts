@@ -2,10 +2,11 @@ import { compile, format } from '@afterimage/language';
 import { describe, expect, test } from 'vitest';
 import { ResponseError, type TextEdit } from 'vscode-languageserver';
 import { complete } from '../../src/language/completion.js';
-import { explainAt, sharedNameAt } from '../../src/language/explain.js';
+import { explainAt } from '../../src/language/explain.js';
 import { formattingEdits } from '../../src/language/formatting.js';
 import { definitionAt, highlightsAt, referencesAt } from '../../src/language/navigation.js';
 import { flatOutline, foldingRanges } from '../../src/language/outline.js';
+import { sharedPlaceAt } from '../../src/language/place.js';
 import { prepareRename, rename } from '../../src/language/rename.js';
 import { SEMANTIC_LEGEND, semanticTokens } from '../../src/language/semantic-tokens.js';
 import { signatureAt } from '../../src/language/signature.js';
@@ -103,7 +104,7 @@ describe('rename', () => {
   function renamed(text: string, name: string): string | undefined {
     const [document, position] = at(text);
     const result = rename(document, position, name);
-    return result instanceof ResponseError ? result.message : result && edited(document, result.changes![document.uri]);
+    return result instanceof ResponseError ? result.message : result && edited(document, result);
   }
 
   test('changes every use and no comment', () => {
@@ -154,8 +155,8 @@ describe('hover', () => {
   });
 
   test('tells shared variables from other names', () => {
-    expect(sharedNameAt(...at(`${PRELUDE}invariant po¦ol[0].val;`))?.name).toBe('pool');
-    expect(sharedNameAt(...at(`${PRELUDE}thread t { let data := 0; ¦data := 1; }`))).toBeUndefined();
+    expect(sharedPlaceAt(...at(`${PRELUDE}invariant po¦ol[0].val;`))?.path).toEqual(['pool', '0', 'val']);
+    expect(sharedPlaceAt(...at(`${PRELUDE}thread t { let data := 0; ¦data := 1; }`))).toBeUndefined();
   });
 });
 

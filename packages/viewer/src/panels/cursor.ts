@@ -2,7 +2,7 @@ import { LineIndex, type Program, type StateQuery, type StateTable } from '@afte
 import { countText, withCommas } from '@afterimage/render';
 import { fill, h } from '../dom.js';
 import { ROW_LIMIT } from '../requests.js';
-import type { Panel, Session } from '../session.js';
+import { type Panel, SEARCHING, type Session } from '../session.js';
 import { sourceExcerpt, spanAt } from '../source.js';
 import { missingReport } from './findings.js';
 import { foldedColumns, incompleteNote, stateRows, type TableRow, tellingColumns } from './table.js';
@@ -47,11 +47,17 @@ export class CursorPanel implements Panel {
       this.showNothing('Put the cursor on a statement to see what NVM can hold just after it.');
   }
 
+  clear(): void {
+    this.offset = undefined;
+    this.showNothing('');
+  }
+
   private async load(program: Program, index: LineIndex, statement: number): Promise<void> {
     for (const topic of ['after', 'before']) this.session.withdraw(topic);
     const isKnown = this.shown?.program === program && this.shown.statement === statement;
     this.element.ariaBusy = isKnown ? null : 'true';
     if (isKnown) return;
+    if (!this.shown) this.summary.textContent = SEARCHING;
     const query = { kind: 'point', statements: [statement] } satisfies StateQuery;
     const earlier = { ...query, before: true };
     const [after, before] = await Promise.all([

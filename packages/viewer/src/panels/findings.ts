@@ -1,5 +1,5 @@
 import type { Finding, Span } from '@afterimage/core';
-import { printable, propertyTitle } from '@afterimage/render';
+import { printable, propertyTitle, questionAbout, WHY } from '@afterimage/render';
 import { button, fill, h } from '../dom.js';
 import type { ViewerDocument } from '../protocol.js';
 import { isRuledOut } from '../requests.js';
@@ -32,6 +32,8 @@ export class FindingsPanel implements Panel {
 
   private findingView(finding: Finding, index: number): HTMLElement {
     const { severity, code, span, message, related = [], fixes = [], witness } = finding;
+    // The others are alternatives, to be chosen among in the editor.
+    const fix = fixes.at(0);
     const show = (): void => this.session.navigation.showWitness(selectionOf(finding, index));
     return h(
       'li',
@@ -48,7 +50,7 @@ export class FindingsPanel implements Panel {
       ...related.map((each) =>
         h('p', { class: 'muted' }, lineLink(this.session, each.span), ` ${printable(each.message)}`),
       ),
-      ...fixes.map(({ title }) => h('p', { class: 'muted' }, `Fix: ${printable(title)}`)),
+      fix && h('p', { class: 'muted' }, `Fix: ${printable(fix.title)}`),
     );
   }
 }
@@ -56,7 +58,9 @@ export class FindingsPanel implements Panel {
 export function verdictList(session: Session, { program, report }: Checked): HTMLElement {
   const items = report.properties.map(({ holds, witness, span }, property) => {
     const show = (): void => session.navigation.showWitness({ kind: 'property', property, n: 0 });
-    const offer = witness ? 'Show witness' : isRuledOut(program, report, property) && 'Why not?';
+    const offer = witness
+      ? 'Show witness'
+      : isRuledOut(program, report, property) && WHY[questionAbout(program, property)!];
     const title = h('code', {}, propertyTitle(program, property));
     return h(
       'li',

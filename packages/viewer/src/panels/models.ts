@@ -31,6 +31,10 @@ export class ModelsPanel implements Panel {
     });
   }
 
+  clear(): void {
+    this.say('');
+  }
+
   private say(message: string): void {
     this.shown = undefined;
     this.element.ariaBusy = null;

@@ -2,7 +2,7 @@ import type { Program, StateTable } from '@afterimage/core';
 import { countText, withCommas } from '@afterimage/render';
 import { fill, h } from '../dom.js';
 import { ROW_LIMIT, type TableKind, tableKinds } from '../requests.js';
-import type { Panel, Session } from '../session.js';
+import { type Panel, SEARCHING, type Session } from '../session.js';
 import { filterTable } from './filter.js';
 import { missingReport } from './findings.js';
 import { foldedColumns, incompleteNote, stateRows, tellingColumns } from './table.js';
@@ -60,12 +60,17 @@ export class StatesPanel implements Panel {
     const isKnown = this.shown?.program === program && this.shown.kind === kind;
     this.element.ariaBusy = isKnown ? null : 'true';
     if (isKnown) return;
+    if (!this.shown) this.summary.textContent = SEARCHING;
     void this.session.ask('states', 'states', { query: { kind }, limit: ROW_LIMIT }).then((answer) => {
       if (answer.error !== undefined) return this.showNothing(answer.error);
       this.element.ariaBusy = null;
       this.shown = { program, kind, table: answer.result };
       this.render();
     });
+  }
+
+  clear(): void {
+    this.showNothing('');
   }
 
   private showNothing(message: string): void {

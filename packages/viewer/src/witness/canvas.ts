@@ -69,6 +69,14 @@ export class Canvas {
     scrollWithin(this.element, event);
   }
 
+  /** Brings an event to the middle of the pane, unless it is in view. */
+  centre(event: SVGElement): void {
+    const [pane, box] = [this.element.getBoundingClientRect(), event.getBoundingClientRect()];
+    const offset = (start: 'left' | 'top', end: 'right' | 'bottom'): number =>
+      pane[start] <= box[start] && box[end] <= pane[end] ? 0 : (box[start] + box[end] - pane[start] - pane[end]) / 2;
+    this.element.scrollBy(offset('left', 'right'), offset('top', 'bottom'));
+  }
+
   /** Keeps the middle of the pane where it is. */
   zoomBy(steps: number): void {
     const { scrollLeft, scrollTop, clientWidth, clientHeight } = this.element;

@@ -53,6 +53,7 @@ export class GraphView {
     fill(this.switches, isHistory ? [] : this.switchesFor(diagram));
     this.draw();
     this.canvas.element.scrollTo(0, 0);
+    this.scrollToTrouble();
   }
 
   /** What makes an export look like the picture in view. */
@@ -142,6 +143,15 @@ export class GraphView {
     const node = event?.dataset.node;
     for (const edge of this.canvas.edges())
       edge.classList.toggle('aside', node !== undefined && edge.dataset.from !== node && edge.dataset.to !== node);
+  }
+
+  /** A picture that does not fit opens where things go wrong: at the store that was overtaken, or else at the fault. */
+  private scrollToTrouble(): void {
+    const { nodes, edges } = this.drawn!.diagram;
+    const overtaken = edges.findLast(({ emphasis, to }) => emphasis && nodes[to].mark === 'lost');
+    const node = overtaken?.to ?? nodes.findIndex(({ mark }) => mark === 'culprit');
+    const event = this.canvas.events().find(({ dataset }) => Number(dataset.node) === node);
+    if (event) this.canvas.centre(event);
   }
 
   private scrollTo(selector: string): void {

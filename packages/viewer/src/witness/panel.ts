@@ -3,7 +3,7 @@ import { exportWitness, hasHistory, witnessFrames, witnessText } from '@afterima
 import { button, fill, h } from '../dom.js';
 import { missingReport } from '../panels/findings.js';
 import type { ExportFormat } from '../protocol.js';
-import { type Checked, isChecked, isSame, type Panel, type Session } from '../session.js';
+import { type Checked, isChecked, isSame, type Panel, SEARCHING, type Session } from '../session.js';
 import { spanAt } from '../source.js';
 import type { Selection, View } from '../state.js';
 import { GraphView } from './graph.js';
@@ -23,6 +23,8 @@ export class WitnessPanel implements Panel {
   readonly element: HTMLElement;
   private shown?: Shown;
   private choices: Choice[] = [];
+  /** An export that waits for its witness. */
+  private wanted?: ExportFormat;
   private readonly graph: GraphView;
   private readonly stepper: Stepper;
   private readonly picker = h('select', { 'aria-label': 'Witness of' });
@@ -63,6 +65,7 @@ export class WitnessPanel implements Panel {
   /** Takes effect at the next refresh. Without a selection, the gravest is shown. */
   choose(selection: Selection | undefined): void {
     if (selection && isSame(selection, this.session.state.selection)) return;
+    this.wanted = undefined;
     this.session.remember({ selection, step: undefined, view: undefined, zoom: undefined, folded: undefined });
   }
 
@@ -80,8 +83,15 @@ export class WitnessPanel implements Panel {
     const isShown = this.shown?.document === document && isSame(this.shown.selection, selection);
     this.element.ariaBusy = isShown ? null : 'true';
     if (isShown) return;
-    if (!this.shown) this.message.textContent = 'Searching…';
-    void load(this.session, document, selection).then((loaded) => this.show({ ...loaded, document, selection }));
+    if (!this.shown) this.message.textContent = SEARCHING;
+    void load(this.session, document, selection).then((loaded) => {
+      this.show({ ...loaded, document, selection });
+      this.finishExport();
+    });
+  }
+
+  clear(): void {
+    this.showNothing('');
   }
 
   followCursor(): void {
@@ -97,8 +107,17 @@ export class WitnessPanel implements Panel {
     );
   }
 
+  /** Brings the witness into view first: behind another tab, what was last drawn may be of another file or text. */
   export(format: ExportFormat): void {
-    if (!this.shown?.witness) return this.session.navigation.showWitness(this.session.state.selection);
+    this.session.navigation.showTab('witness');
+    this.wanted = format;
+    if (!this.element.ariaBusy) this.finishExport();
+  }
+
+  private finishExport(): void {
+    const format = this.wanted;
+    this.wanted = undefined;
+    if (!format || !this.shown?.witness) return;
     const { document, selection, witness, message } = this.shown;
     if (format === 'text') {
       const text = `${message}\n\n${exportWitness(document.program, witness, 'text')}\n$ ${commandFor(document, selection)}\n`;

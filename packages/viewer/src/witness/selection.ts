@@ -1,6 +1,6 @@
 /** Which witnesses a file offers, and how to get each. */
 import type { Finding, Witness } from '@afterimage/core';
-import { printable, propertyTitle } from '@afterimage/render';
+import { printable, propertyTitle, questionAbout } from '@afterimage/render';
 import { isRuledOut } from '../requests.js';
 import type { Checked, Session } from '../session.js';
 import type { Selection } from '../state.js';
@@ -60,24 +60,27 @@ async function loadProperty(
   { program, report }: Checked,
   { property, n }: Selection & { kind: 'property' },
 ): Promise<Loaded> {
-  const title = `'${propertyTitle(program, property)}'`;
+  const isNamed = typeof program.properties[property].name === 'string';
+  const title = isNamed ? `'${propertyTitle(program, property)}'` : `the ${propertyTitle(program, property)}`;
+  const subject = title.replace(/^the/, 'The');
   const { holds, witness } = report.properties[property];
   const error = report.findings.find((finding) => finding.property === property && finding.severity === 'error');
   const verdict = error
     ? printable(error.message)
-    : `${title} ${holds === null ? 'is undecided: the search is incomplete' : verdictWord(holds)}.`;
+    : `${subject} ${holds === null ? 'is undecided: the search is incomplete' : verdictWord(holds)}.`;
   if (witness && n === 0) return { witness, message: holds ? `${verdict} This run meets it.` : verdict };
   if (witness) {
     const answer = await session.ask('witness', 'nthWitness', { property, n });
     if (answer.error !== undefined) return { message: answer.error };
-    if (!answer.result) return { message: `${title} has no further witness.` };
+    if (!answer.result) return { message: `${subject} has no further witness.` };
     return { witness: answer.result, message: `Another run that ${holds ? 'meets' : 'breaks'} ${title}.` };
   }
   if (!isRuledOut(program, report, property)) return { message: verdict };
   const answer = await session.ask('witness', 'whyNot', { property });
   if (answer.error !== undefined) return { message: `${verdict} ${answer.error}` };
   if (!answer.result) return { message: `${verdict} There is no candidate execution to show.` };
-  return { witness: answer.result, message: `${verdict} Why not? The model rejects this candidate execution.` };
+  const effect = questionAbout(program, property) === 'why' ? 'break it' : 'reach such a state';
+  return { witness: answer.result, message: `${verdict} This candidate would ${effect}, but the model rejects it.` };
 }
 
 /** The command that prints the same witness; for a row of a table, the command that prints the table. */

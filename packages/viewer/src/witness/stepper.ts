@@ -1,6 +1,6 @@
 import { type Frame, LineIndex, type Program } from '@afterimage/core';
 import { callStack, textOf } from '@afterimage/render';
-import { checkbox, fill, h, onKeys, signButton } from '../dom.js';
+import { checkbox, fill, h, onKeys, scrollWithin, signButton } from '../dom.js';
 import type { Checked, Session } from '../session.js';
 import { sourceExcerpt } from '../source.js';
 
@@ -89,6 +89,8 @@ export class Stepper {
       this.machine,
       frame.panels.map((panel) => panelView(program, panel, before)),
     );
+    const change = this.machine.querySelector('.changed');
+    if (change && this.session.state.step !== undefined) scrollWithin(this.machine, change);
 
     const nodesOf = (some: Frame[]): number[] => some.flatMap(({ node }) => node ?? []);
     const past = new Set(nodesOf(frames.slice(0, this.at + 1)));
