@@ -10,7 +10,7 @@ import {
   webviewPage,
 } from '@afterimage/viewer';
 import { CancellationTokenSource, Disposable, env, Uri, type WebviewPanel, window, workspace } from 'vscode';
-import { reveal, saveAs } from './editors.js';
+import { editorShowing, reveal, saveAs } from './editors.js';
 import type { Server } from './server.js';
 
 /** Feeds the viewer in one webview with one file at a time, and carries out what it asks. */
@@ -96,10 +96,9 @@ export class ViewerHost {
 
   /** An offset means nothing in other text. */
   private sendCursor(): void {
-    const { document, selection } = window.activeTextEditor ?? {};
-    if (!document || !selection || document.uri.toString() !== this.sent?.uri) return;
-    if (document.getText() === this.sent.text.source)
-      this.send({ type: 'cursor', offset: document.offsetAt(selection.active) });
+    const editor = this.sent && editorShowing(Uri.parse(this.sent.uri));
+    if (editor && editor.document.getText() === this.sent?.text.source)
+      this.send({ type: 'cursor', offset: editor.document.offsetAt(editor.selection.active) });
   }
 
   private send(message: HostMessage): void {
@@ -122,7 +121,11 @@ export class ViewerHost {
       case 'pin':
         return (this.pinned = message.pinned);
       case 'reveal':
-        return reveal(Uri.parse(message.uri), message.span, { focus: message.focus, awayFrom: this.panel.viewColumn });
+        return reveal(Uri.parse(message.uri), message.span, {
+          source: this.sent?.text.source,
+          focus: message.focus,
+          awayFrom: this.panel.viewColumn,
+        });
       case 'save':
         return saveAs(message.fileName, message.content, this.uri === undefined ? undefined : Uri.parse(this.uri));
       case 'copy':
