@@ -53,7 +53,7 @@ test('see the bad crash state, hover, apply the quick fix, and save', async () =
   await code.editor.locator('.squiggly-error').waitFor({ state: 'attached' });
   await code.lens('fails under px86, 1 crash').waitFor();
   await code.statusBar.getByText('1 of 1 fails').waitFor();
-  expect(await code.gutterMark()).toContain('fails.svg');
+  await expect.poll(() => code.gutterMark()).toContain('fails.svg');
   expect(await code.hover(9, 3, 'Witness')).toContain('flag = 1, data = 0');
   expect(await code.hover(6, 9, 'NVM just after this statement')).toContain('4 states');
 
@@ -63,17 +63,16 @@ test('see the bad crash state, hover, apply the quick fix, and save', async () =
   await code.page.keyboard.press('Control+s');
   await code.lens('holds under px86, 1 crash').waitFor();
   await code.line('durable: data').waitFor();
-  expect(await code.editor.locator('.squiggly-error, .squiggly-warning').count()).toBe(0);
-  expect(await code.gutterMark()).toContain('holds.svg');
+  await expect.poll(() => code.editor.locator('.squiggly-error, .squiggly-warning').count()).toBe(0);
+  await expect.poll(() => code.gutterMark()).toContain('holds.svg');
   expect(readFileSync(join(project, 'publish.pmem'), 'utf8')).toBe(CORRECT);
 });
 
 test('the lens opens the graph, which steps, leads to the source, and is exported', async () => {
   const { panel, page } = code;
   await code.open('witness.pmem');
-  await code.clickLens('Show witness');
   const lostStore = panel.getByRole('button', { name: /line 4.*lost/ });
-  await lostStore.waitFor();
+  await code.clickLens('Show witness', lostStore);
   expect(await code.editor.getAttribute('class')).toContain('focused');
 
   await code.goTo(6, 4);
@@ -88,6 +87,9 @@ test('the lens opens the graph, which steps, leads to the source, and is exporte
   await expect.poll(caption).not.toBe(first);
   await panel.getByRole('button', { name: 'Step back' }).click();
   await expect.poll(caption).toBe(first);
+  await panel.getByRole('button', { name: 'Last step' }).click();
+  await panel.getByRole('button', { name: 'Step back' }).click();
+  await panel.locator('[data-node].current.at-cursor', { hasText: 'flag := 1' }).waitFor();
 
   await code.command('Afterimage: Export Witness as DOT...');
   await page.locator('.quick-input-widget').getByRole('button', { name: 'OK' }).click();
@@ -111,7 +113,7 @@ test('the panel follows the active file unless it is pinned, and comes back afte
   await code.command('View: Focus First Editor Group');
   await code.open('waste.pmem');
   await code.lens('holds under px86').waitFor();
-  await code.page.reload();
+  await code.reload();
   await heading('witness.pmem');
   await code.panel.getByRole('button', { name: 'Pin', pressed: true }).waitFor();
 });
@@ -126,7 +128,7 @@ test('Stop ends a search, which meanwhile delays no other file', async () => {
   await code.statusBar.getByText('Stop').click();
   await code.lens('incomplete').waitFor();
   await code.statusBar.getByText('Stop').waitFor({ state: 'hidden' });
-  expect(await code.gutterMark()).toContain('incomplete.svg');
+  await expect.poll(() => code.gutterMark()).toContain('incomplete.svg');
 });
 
 test('hints are faded, and listed in a view of their own', async () => {
@@ -150,19 +152,15 @@ test('the code of a diagnostic opens its entry in the manual', async () => {
 test('a litmus test has colours, a lens and a graph, under the model that is picked', async () => {
   await code.open('SB.LITMUS');
   await code.lens('fails under tso').waitFor();
-  const colours = await code
-    .line('MOV [x],$1')
-    .locator('span span')
-    .evaluateAll((all) => all.map((span) => span.className));
-  expect(new Set(colours).size).toBeGreaterThan(2);
-  await code.clickLens('Show witness');
-  await code.panel.getByRole('button', { name: /^P1/ }).first().waitFor();
+  const tokens = code.line('MOV [x],$1').locator('span span');
+  const colours = (): Promise<number> => tokens.evaluateAll((all) => new Set(all.map((span) => span.className)).size);
+  await expect.poll(colours).toBeGreaterThan(2);
+  await code.clickLens('Show witness', code.panel.getByRole('button', { name: /^P1/ }).first());
 
   await code.statusBar.getByText('tso', { exact: true }).click();
   await code.pick('sc');
   await code.lens('holds under sc').waitFor();
-  await code.clickLens('Why not?');
-  await code.panel.getByText(/cycle/).first().waitFor();
+  await code.clickLens('Why not?', code.panel.getByText(/cycle/).first());
 });
 
 test('the walkthrough opens an untitled file, which is checked without a save', async () => {

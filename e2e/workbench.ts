@@ -1,4 +1,4 @@
-import type { FrameLocator, Locator, Page } from 'playwright-core';
+import { errors, type FrameLocator, type Locator, type Page } from 'playwright-core';
 
 /** What a person does in VS Code, and where they look. */
 export class Workbench {
@@ -32,14 +32,14 @@ export class Workbench {
     return mark.evaluate((element) => getComputedStyle(element).backgroundImage);
   }
 
-  /** VS Code rebuilds lenses as it sees fit, and loses a click that comes meanwhile. So this waits for a quiet second. */
-  async clickLens(text: string): Promise<void> {
-    for (let settled = false; !settled;) {
-      const element = await this.lens(text).elementHandle();
-      await this.page.waitForTimeout(1000);
-      settled = await element!.evaluate(({ isConnected }) => isConnected);
-    }
-    await this.lens(text).click();
+  /** VS Code rebuilds lenses as it sees fit, and loses a click that comes meanwhile. */
+  clickLens(text: string, effect: Locator): Promise<void> {
+    return this.repeatUntil(effect, () => this.lens(text).click());
+  }
+
+  /** The command saves the layout first, which a reload of the page may not. */
+  async reload(): Promise<void> {
+    await Promise.all([this.page.waitForEvent('load'), this.command('Developer: Reload Window')]);
   }
 
   async closeAllEditors(): Promise<void> {
@@ -57,18 +57,18 @@ export class Workbench {
     await this.command('View: Focus First Editor Group');
   }
 
+  /** The palette lists the commands that were enabled when it opened, and the extension may enable one just after. */
   async command(title: string): Promise<void> {
-    await this.page.keyboard.press('F1');
-    await this.pick(title, `>${title}`);
+    await this.repeatUntil(this.row(title), async () => {
+      await this.page.keyboard.press('F1');
+      await this.page.locator('.quick-input-box input').fill(`>${title}`);
+    });
+    await this.row(title).click();
   }
 
-  async pick(label: string, query = label): Promise<void> {
-    await this.page.locator('.quick-input-box input').fill(query);
-    const rows = this.page.locator('.quick-input-list .monaco-list-row');
-    await rows
-      .filter({ has: this.page.getByText(label, { exact: true }) })
-      .first()
-      .click();
+  async pick(label: string): Promise<void> {
+    await this.page.locator('.quick-input-box input').fill(label);
+    await this.row(label).click();
   }
 
   async goTo(line: number, column: number): Promise<void> {
@@ -81,8 +81,8 @@ export class Workbench {
   /** Gives the whole text of the hover, once it has the expected part. */
   async hover(line: number, column: number, expected: string): Promise<string> {
     await this.goTo(line, column);
-    await this.command('Show or Focus Hover');
     const hover = this.page.locator('.monaco-hover', { hasText: expected });
+    await this.repeatUntil(hover, () => this.command('Show or Focus Hover'));
     const text = await hover.innerText();
     await this.page.keyboard.press('Escape');
     return text;
@@ -90,8 +90,28 @@ export class Workbench {
 
   /** An overlay swallows clicks on the list, so this uses the keyboard. */
   async applyFirstQuickFix(title: string): Promise<void> {
-    await this.page.keyboard.press('Control+.');
-    await this.page.locator('.action-widget .monaco-list-row.focused', { hasText: title }).waitFor();
+    const first = this.page.locator('.action-widget .monaco-list-row.focused', { hasText: title });
+    await this.repeatUntil(first, () => this.page.keyboard.press('Control+.'));
     await this.page.keyboard.press('Enter');
+  }
+
+  private row(label: string): Locator {
+    const rows = this.page.locator('.quick-input-list .monaco-list-row');
+    return rows.filter({ has: this.page.getByText(label, { exact: true }) }).first();
+  }
+
+  /** Tries again as a person would, with more patience each time, since VS Code drops input that comes too early. */
+  private async repeatUntil(effect: Locator, action: () => Promise<void>): Promise<void> {
+    for (const timeout of [10_000, 30_000]) {
+      await action();
+      try {
+        return await effect.waitFor({ timeout });
+      } catch (error) {
+        if (!(error instanceof errors.TimeoutError)) throw error;
+        await this.page.keyboard.press('Escape');
+      }
+    }
+    await action();
+    await effect.waitFor();
   }
 }
