@@ -97,8 +97,9 @@ export class ViewerHost {
   /** An offset means nothing in other text. */
   private sendCursor(): void {
     const editor = this.sent && editorShowing(Uri.parse(this.sent.uri));
-    if (editor && editor.document.getText() === this.sent?.text.source)
-      this.send({ type: 'cursor', offset: editor.document.offsetAt(editor.selection.active) });
+    if (!editor) return;
+    const isSameText = editor.document.getText() === this.sent?.text.source;
+    this.send({ type: 'cursor', offset: isSameText ? editor.document.offsetAt(editor.selection.active) : undefined });
   }
 
   private send(message: HostMessage): void {

@@ -72,7 +72,7 @@ function fileVerdict(file: OpenFile, properties: PropertyStatus[]): Pick<FileSta
   }
   if (errors.length > 0) return { verdict: 'fails', summary: plural(errors.length, 'error') };
   if (report?.status !== 'complete') return { verdict: undecided(file), summary: UNDECIDED[undecided(file)] };
-  const summaries = ['no errors', 'holds'];
+  const summaries = ['no errors', 'holds', 'both hold'];
   return { verdict: 'holds', summary: summaries[properties.length] ?? `all ${properties.length} hold` };
 }
 

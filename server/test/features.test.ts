@@ -161,6 +161,19 @@ invariant flag == 1 ==> data == 42;`;
     expect(file.text).toBe(CORRECT);
   });
 
+  test('wait for the end of the check that has shown their error', async () => {
+    const editor = await Editor.start(dist, { settings: { timeout: 3600, hoverTimeout: 3600 } });
+    const file = editor.open('count.pmem', `${ENDLESS}invariant mark == 1;`);
+    await file.becomes('fails', true);
+    let answered = false;
+    const actions = file.actions('mark == 1').finally(() => (answered = true));
+    await file.lenses();
+    await file.lenses();
+    expect(answered).toBe(false);
+    await editor.execute('afterimage.server.stop');
+    expect(await actions).toEqual([]);
+  });
+
   test('remove a faded fence, which "fix all" never does', async () => {
     const file = (await Editor.start(dist)).open(
       'waste.pmem',
@@ -199,6 +212,18 @@ test('an inlay hint marks the fence at which a store becomes durable', async () 
     file.request('textDocument/inlayHint', { range: file.rangeOf(piece) });
   expect(await hints(CORRECT)).toMatchObject([{ position: file.rangeOf('sfence;').end, label: 'durable: data' }]);
   expect(await hints('invariant')).toEqual([]);
+});
+
+test('an inlay hint counts the places that it has no room for', async () => {
+  const text = `line struct Header { block, kind, size }
+persistent header: Header;
+thread t { header.block := 1; header.kind := 2; header.size := 3; persist(header); }
+durable header.size == 3;`;
+  const file = (await Editor.start(dist)).open('header.pmem', text);
+  await file.becomes('holds');
+  expect(await file.request('textDocument/inlayHint', { range: file.rangeOf(text) })).toMatchObject([
+    { label: 'durable: header.block, header.kind +1' },
+  ]);
 });
 
 test('code that never runs is faded, and a verdict names its assumptions', async () => {

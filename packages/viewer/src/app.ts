@@ -157,7 +157,7 @@ export class App implements Navigation {
     return list;
   }
 
-  private moveCursor(offset: number): void {
+  private moveCursor(offset: number | undefined): void {
     this.session.cursor = offset;
     this.panels.witness.followCursor();
     if (this.session.state.tab === 'cursor') this.panels.cursor.followCursor();

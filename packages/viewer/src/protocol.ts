@@ -11,8 +11,8 @@ export type HostMessage =
   | { type: 'document'; document: ViewerDocument; freshness: Freshness }
   | { type: 'freshness'; freshness: Freshness }
   | { type: 'show'; target: Target }
-  /** The cursor moved in the document. `offset` counts UTF-16 units. */
-  | { type: 'cursor'; offset: number }
+  /** The cursor moved in the document. `offset` counts UTF-16 units, and is absent once the text has been edited. */
+  | { type: 'cursor'; offset?: number }
   /** A command asks for the witness in view. The viewer answers with `save`, or with `copy` for `text`. */
   | { type: 'export'; format: ExportFormat }
   /** Every request gets one. `error` is a sentence for the user. */

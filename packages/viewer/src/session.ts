@@ -37,7 +37,7 @@ export class Session {
   cursor?: number;
   state: Readonly<ViewState>;
   private lastId = 0;
-  private readonly waiting = new Map<string, { id: number; resolve(answer: Answer<Method>): void }>();
+  private readonly waiting = new Map<string, { id: number; request: Request; resolve(answer: Answer<Method>): void }>();
 
   constructor(
     readonly host: Host,
@@ -51,13 +51,19 @@ export class Session {
     this.host.store?.setState(this.state);
   }
 
-  /** Each topic has one open question. A new one withdraws the last, whose promise then never settles. */
+  /**
+   * Each topic has one open question, and a new one takes its place: the last promise then never settles. The same
+   * question goes on waiting, so that its search does not start again.
+   */
   ask<M extends Method>(topic: string, method: M, params: Requests[M]['params']): Promise<Answer<M>> {
-    this.withdraw(topic);
-    const id = ++this.lastId;
+    const request = { method, params } as Request;
     return new Promise((resolve) => {
-      this.waiting.set(topic, { id, resolve });
-      this.host.post({ type: 'request', id, uri: this.document!.uri, ...({ method, params } as Request) });
+      const open = this.waiting.get(topic);
+      if (open && isSame(open.request, request)) return void (open.resolve = resolve);
+      this.withdraw(topic);
+      const id = ++this.lastId;
+      this.waiting.set(topic, { id, request, resolve });
+      this.host.post({ type: 'request', id, uri: this.document!.uri, ...request });
     });
   }
 
@@ -67,8 +73,13 @@ export class Session {
     if (open) this.host.post({ type: 'cancel', id: open.id });
   }
 
-  /** Answers about the last document would be wrong for this one. */
+  /** A newer report of the same program changes no answer, and panels know that by the program's identity. */
   open(document: ViewerDocument): void {
+    const last = this.document;
+    if (last?.uri === document.uri && last.source === document.source && isSame(last.program, document.program)) {
+      this.document = { ...document, program: last.program };
+      return;
+    }
     for (const topic of [...this.waiting.keys()]) this.withdraw(topic);
     this.document = document;
   }

@@ -46,6 +46,12 @@ export class EditorHost {
     await this.send({ type: 'document', document: this.document, freshness: 'current' });
   }
 
+  /** The same text, with a report that has something more to say. */
+  note(text: string): Promise<void> {
+    const report = { ...this.document!.report!, notes: [text] };
+    return this.send({ type: 'document', document: { ...this.document!, report }, freshness: 'current' });
+  }
+
   send(message: HostMessage): Promise<void> {
     const deliver = (json: string): void =>
       void window.dispatchEvent(new MessageEvent('message', { data: JSON.parse(json) }));

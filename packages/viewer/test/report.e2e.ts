@@ -41,7 +41,7 @@ const shows = (selector: string) =>
 
 test('a report has the source, the verdicts, the graph and the stepper, and needs nothing else', async () => {
   await openReport('append.pmem', `${programs.ONE_THREAD}invariant sized: valid == 1 ==> size == 8;\n`);
-  await shows('.verdicts li').toBe('✗ failscompleteline 11Show witness | ✓ holdssizedline 12Why not?');
+  await shows('.verdicts li').toBe('✗ failscompleteline 11Show witness | ✓ holdssizedline 12Why?');
   await button('append, line 6, entry := 42, lost').click();
   await shows('aside mark').toBe('entry := 42;');
   await page.locator('aside .line', { hasText: 'persist(size)' }).click();
@@ -55,7 +55,7 @@ test('a report has the source, the verdicts, the graph and the stepper, and need
   await shows('.caption').toBe('append: size := 8');
   await shows('aside mark').toBe('size := 8;');
 
-  await button('Why not?').click();
+  await button('Why?').click();
   await shows('.message').toContain('The model rejects this candidate execution.');
   await page.getByRole('tab', { name: 'States' }).click();
   await button('Witness of size = 8, entry = 42, valid = 0').click();

@@ -44,6 +44,8 @@ test('a click on an event goes to its source, and the cursor highlights its even
   await expect.poll(() => host.last('reveal')).toMatchObject({ span: { line: 3, column: 3 }, focus: true });
   await host.send({ type: 'cursor', offset: PUBLISH.indexOf(':= 1') });
   expect(await titlesOf('.at-cursor')).toEqual(['writer, line 4, flag := 1, persisted']);
+  await host.send({ type: 'cursor' });
+  expect(await titlesOf('.at-cursor')).toEqual([]);
 });
 
 test('the cursor on a call highlights the events of the proc', async () => {
@@ -230,6 +232,20 @@ test('an answer about an older text is never shown', async () => {
   await host.send(held[0]);
   expect(await texts('.message')).toEqual(['2 states.']);
   expect(host.last('cancel')).toBeDefined();
+});
+
+test('a newer report of the same text starts no search again', async () => {
+  await open(PUBLISH);
+  const held = (host.held = []);
+  await tab('States');
+  await expect.poll(() => held.length).toBe(1);
+  await host.note('While the answer is on its way.');
+  await host.send(held[0]);
+  await shows('.message').toBe('4 states, 1 bad.');
+  await host.note('After the answer.');
+  await tab('Findings');
+  await shows('#findings').toContain('After the answer.');
+  expect(host.received.map(({ type }) => type)).toEqual(['ready', 'request']);
 });
 
 test('a property that holds shows the candidate that the model rejects', async () => {

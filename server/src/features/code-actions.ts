@@ -33,8 +33,10 @@ export async function codeActions(
 ): Promise<CodeAction[]> {
   const asksFor = (kind: string): boolean => only?.some((prefix) => `${kind}.`.startsWith(`${prefix}.`)) ?? false;
   const wantsQuickFixes = !only || asksFor(CodeActionKind.QuickFix);
+  // An error is shown as soon as it is found, and its fixes come only at the end of the check.
+  const fixesAreDue = file.checking || file.needsAdvice;
   // "Fix all on save" asks before the save that would start the check.
-  if (asksFor(FIX_ALL) || (wantsQuickFixes && file.needsAdvice && findingsAt(file, range).length > 0)) {
+  if (asksFor(FIX_ALL) || (wantsQuickFixes && fixesAreDue && findingsAt(file, range).length > 0)) {
     await waitForCheck(session, file, token);
   }
   const { fixAll } = file.result?.report ?? {};
@@ -64,22 +66,26 @@ const findingsAt = (file: OpenFile, range: Range): Finding[] =>
 /** Each distinct edit once: an error and its cause offer the same. */
 function quickFixes(session: Session, file: OpenFile, range: Range): CodeAction[] {
   const findings = findingsAt(file, range);
-  const whole = wholeFileFix(file);
+  const { fixAll, findings: all = [] } = file.result?.report ?? {};
   const offers = new Map<string, { finding: Finding; fix: Fix }>();
   const offer = (finding: Finding, fix: Fix): void => {
     const key = keyOf(fix);
-    if (!offers.has(key)) offers.set(key, { finding, fix: whole && key === keyOf(whole) ? whole : fix });
+    if (!offers.has(key)) offers.set(key, { finding, fix });
   };
   for (const finding of findings) for (const fix of finding.fixes ?? []) offer(finding, fix);
   const repairable = findings.find((finding) => finding.severity === 'error' || isCause(finding));
-  if (whole && repairable) offer(repairable, whole);
+  if (fixAll && repairable) offer(repairable, fixAll);
 
   const titles = distinctTitles(
     file.document,
     [...offers.values()].map(({ fix }) => fix),
   );
+  const mendsSeveral = (fix: Fix): boolean =>
+    fixAll !== undefined &&
+    keyOf(fix) === keyOf(fixAll) &&
+    all.filter(({ severity }) => severity === 'error').length > 1;
   return [...offers.values()].map(({ finding, fix }, index) => ({
-    title: titles[index],
+    title: mendsSeveral(fix) ? `Fix the whole file: ${titles[index]}` : titles[index],
     kind: CodeActionKind.QuickFix,
     diagnostics: [toDiagnostic(file, finding)],
     isPreferred: index === 0 && !isRedundancy(finding),
@@ -88,13 +94,6 @@ function quickFixes(session: Session, file: OpenFile, range: Range): CodeAction[
 }
 
 const keyOf = ({ edits }: Fix): string => JSON.stringify(edits.toSorted((a, b) => a.start - b.start));
-
-/** Where there are several errors, its title says that it mends them all. */
-function wholeFileFix({ result }: OpenFile): Fix | undefined {
-  const { fixAll, findings = [] } = result?.report ?? {};
-  const errors = findings.filter(({ severity }) => severity === 'error').length;
-  return fixAll && errors > 1 ? { ...fixAll, title: `Fix the whole file: ${fixAll.title}` } : fixAll;
-}
 
 function workspaceEdit({ client }: Session, document: TextDocument, fix: Fix): WorkspaceEdit {
   const edits = fix.edits.map((edit) => ({ range: rangeIn(document, edit), newText: edit.text }));

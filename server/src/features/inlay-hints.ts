@@ -2,15 +2,25 @@ import type { InlayHint } from 'vscode-languageserver/node.js';
 import type { OpenFile } from '../open-file.js';
 import { rangeOf } from '../range.js';
 
-const MAX_PLACES = 3;
+/** VS Code cuts the hints of a line off at 43 characters. */
+const MAX_LENGTH = 40;
 
 /** After a flush or a fence, the places whose stores it makes durable. */
 export function inlayHints(file: OpenFile): InlayHint[] {
   const points = file.result?.report.durablePoints ?? [];
   return points.map(({ span, places }) => ({
     position: rangeOf(span).end,
-    label: `durable: ${places.slice(0, MAX_PLACES).join(', ')}${places.length > MAX_PLACES ? ', …' : ''}`,
+    label: labelOf(places),
     tooltip: `From here on, no crash can lose what this thread has stored to ${places.join(', ')}.`,
     paddingLeft: true,
   }));
+}
+
+/** Names as many places as fit, and at least one. */
+function labelOf(places: string[]): string {
+  const naming = (count: number): string =>
+    `durable: ${places.slice(0, count).join(', ')}${count < places.length ? ` +${places.length - count}` : ''}`;
+  let count = 1;
+  while (count < places.length && naming(count + 1).length <= MAX_LENGTH) count++;
+  return naming(count);
 }

@@ -53,10 +53,9 @@ export class CursorPanel implements Panel {
   }
 
   private async load(program: Program, index: LineIndex, statement: number): Promise<void> {
-    for (const topic of ['after', 'before']) this.session.withdraw(topic);
     const isKnown = this.shown?.program === program && this.shown.statement === statement;
     this.element.ariaBusy = isKnown ? null : 'true';
-    if (isKnown) return;
+    if (isKnown) return ['after', 'before'].forEach((topic) => this.session.withdraw(topic));
     if (!this.shown) this.summary.textContent = SEARCHING;
     const query = { kind: 'point', statements: [statement] } satisfies StateQuery;
     const earlier = { ...query, before: true };

@@ -56,10 +56,9 @@ export class StatesPanel implements Panel {
       this.kinds,
       kinds.map((value) => h('option', { value, selected: value === kind }, TITLES[value])),
     );
-    this.session.withdraw('states');
     const isKnown = this.shown?.program === program && this.shown.kind === kind;
     this.element.ariaBusy = isKnown ? null : 'true';
-    if (isKnown) return;
+    if (isKnown) return this.session.withdraw('states');
     if (!this.shown) this.summary.textContent = SEARCHING;
     void this.session.ask('states', 'states', { query: { kind }, limit: ROW_LIMIT }).then((answer) => {
       if (answer.error !== undefined) return this.showNothing(answer.error);
