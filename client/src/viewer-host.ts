@@ -19,7 +19,7 @@ export class ViewerHost {
   /** A hidden webview loses its page and its messages, and says when it is back. */
   private ready = false;
   /** What the viewer was last sent. */
-  private sent?: { uri: string; revision: number; text: CheckedTextKey };
+  private sent?: { uri: string; revision?: number; text: CheckedTextKey };
   private outbox: HostMessage[] = [];
   private syncing = Promise.resolve();
   private readonly questions = new Map<number, CancellationTokenSource>();
@@ -74,7 +74,11 @@ export class ViewerHost {
 
   private async sendChanges(): Promise<void> {
     const status = this.server.status(this.uri);
-    if (!status) return this.send({ type: 'freshness', freshness: 'out-of-date' });
+    if (!status) {
+      // Revisions count afresh when the file is opened again, or the server restarts.
+      if (this.sent) this.sent.revision = undefined;
+      return this.send({ type: 'freshness', freshness: 'out-of-date' });
+    }
     if (!this.ready) return;
     const { uri, revision } = status;
     const freshness = freshnessOf(status);
