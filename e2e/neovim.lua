@@ -19,7 +19,11 @@ local function use()
   seen.diagnostics = vim.diagnostic.get(0)
 
   local flush = { line = 4, character = 2 }
-  seen.hover = ask('textDocument/hover', { position = flush }).contents.value
+  -- The manual's settings give a hover only a few seconds, which a busy machine may miss.
+  wait_for('a complete hover', function()
+    seen.hover = ask('textDocument/hover', { position = flush }).contents.value
+    return not seen.hover:find('incomplete')
+  end)
   local actions
   wait_for('a quick fix', function()
     actions = ask('textDocument/codeAction', { range = { start = flush, ['end'] = flush }, context = { diagnostics = {} } })

@@ -66,7 +66,9 @@ export class Editor {
   }
 
   static async start(dist: string, options: EditorOptions = {}): Promise<Editor> {
-    const { capabilities = FULL_CLIENT, settings, nodeFlags = [] } = options;
+    const { capabilities = FULL_CLIENT, nodeFlags = [] } = options;
+    // The default of a few seconds would make hovers depend on how busy the machine is.
+    const settings = { hoverTimeout: 120, ...options.settings };
     const child = spawn(process.execPath, [...nodeFlags, join(dist, 'server.cjs'), '--stdio']);
     // A reply may still be on its way when the server ends.
     const toServer = new PassThrough();

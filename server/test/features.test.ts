@@ -34,7 +34,7 @@ describe('hover', () => {
   });
 
   test('gives the exact number of states, however many it lists', async () => {
-    const editor = await Editor.start(dist, { settings: { hoverRows: 3, hoverTimeout: 120 } });
+    const editor = await Editor.start(dist, { settings: { hoverRows: 3 } });
     const file = editor.open('many.pmem', 'persistent a[70];\nthread t {\n  for i in 0..70 { a[i] := 1; }\n  skip;\n}');
     const states = await file.hover(';\n}');
     expect(states?.replaceAll(',', '')).toContain(`${2n ** 70n}`);
@@ -47,10 +47,19 @@ describe('hover', () => {
 persistent pool[12]: Node;
 thread t { for i in 0..12 { pool[i].val := i + 1; } pool[1].next := 7; }
 invariant pool[11].val >= 0;`;
-    const file = (await Editor.start(dist, { settings: { hoverRows: 2, hoverTimeout: 120 } })).open('pool.pmem', text);
+    const file = (await Editor.start(dist, { settings: { hoverRows: 2 } })).open('pool.pmem', text);
     expect(await file.hover('pool[11]')).toContain('can leave** in `pool[11].val`: 0, 12\n');
     expect(await file.hover('next := 7')).toContain('can leave** in `pool[1].next`: 0, 7\n');
     expect(await file.hover('val := i')).toContain('- `pool[0].val`: 0, 1\n- `pool[1].val`: 0, 2\n- and 10 more cells');
+  });
+
+  test('lists the states before a jump, since nothing comes after it', async () => {
+    const text = 'persistent returned;\nproc f() { returned := 1; return 7; }\nthread t { f(); }';
+    const file = (await Editor.start(dist)).open('jump.pmem', text);
+    const atJump = await file.hover('return 7');
+    expect(atJump).toContain('NVM just before this statement');
+    expect(rowsOf(atJump)).toEqual([[0], [1]]);
+    expect(await file.hover(':= 1')).toContain('NVM just after this statement');
   });
 
   test('says when its search was cut short, and can be cancelled', async () => {
@@ -155,7 +164,7 @@ invariant flag == 1 ==> data == 42;`;
   });
 
   test('"fix all on save" works on text that was never checked', async () => {
-    const file = (await Editor.start(dist, { settings: { hoverTimeout: 120 } })).open('publish.pmem', '');
+    const file = (await Editor.start(dist)).open('publish.pmem', '');
     file.change([{ text: BUGGY }]);
     file.apply((await file.actions('persistent', ['source.fixAll']))[0]);
     expect(file.text).toBe(CORRECT);
@@ -234,6 +243,7 @@ test('code that never runs is faded, and a verdict names its assumptions', async
     expect.objectContaining({ tags: [DiagnosticTag.Unnecessary], range: file.rangeOf('flag := 1;') }),
   );
   expect(file.codes).toContain('vacuous');
+  expect(await file.hover(':= 1;')).toBe('No run gets past this statement.');
   expect((await file.lensTitles())[0]).toBe('✓ holds vacuously under px86 with eadr, up to 2 crashes');
 });
 

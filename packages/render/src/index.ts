@@ -6,6 +6,7 @@ export { type Folded, foldDiagram } from './graph/fold.js';
 export { simplify } from './graph/simplify.js';
 export { hasHistory } from './history/history.js';
 export { callStack, propertyTitle, questionAbout, spanOf, textOf, WHY } from './names.js';
+export { pointOf } from './point.js';
 export { relationStyle } from './scene/style.js';
 export { sceneSvg } from './scene/svg.js';
 export { escapeXml, markdownCode, markdownText, plural, printable, textWidth, withCommas } from './strings.js';

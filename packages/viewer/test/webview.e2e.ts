@@ -221,6 +221,14 @@ test('the panel follows the cursor with the states that a statement adds or rule
   await shows('mark').toBe('flag := 1;');
 });
 
+test('the cursor on a jump shows the states before it', async () => {
+  const source = 'persistent x;\nproc f() {\n  x := 1;\n  return;\n}\nthread t { f(); }';
+  await open(source);
+  await tab('At cursor');
+  await host.send({ type: 'cursor', offset: source.indexOf('return') });
+  await shows('.message').toBe('2 states of NVM just before this statement.');
+});
+
 test('an answer about an older text is never shown', async () => {
   await open(PUBLISH);
   const held = (host.held = []);

@@ -1,6 +1,6 @@
 import { hasFeature, type Program, type Span, type StateQuery, type StateTable } from '@afterimage/core';
 import { answer } from '@afterimage/driver/answer';
-import { plural, propertyTitle, valueText, witnessText } from '@afterimage/render';
+import { plural, pointOf, propertyTitle, valueText, witnessText } from '@afterimage/render';
 import type { CancellationToken, Hover, Position, Range } from 'vscode-languageserver/node.js';
 import type { Draft } from '../draft.js';
 import { documentation, explainAt, type Place, sharedPlaceAt } from '../language/index.js';
@@ -131,6 +131,8 @@ async function statesSection(
   const subject = statesAt(program, draft, offset);
   if (!subject) return undefined;
   const table = await states(subject.query);
+  if (subject.query.kind === 'point' && typeof table !== 'string' && table.status === 'complete' && table.count === '0')
+    return { range: rangeOf(subject.span), text: 'No run gets past this statement.' };
   const propertyNames = program.properties.map((_, index) => propertyTitle(program, index));
   const body =
     typeof table === 'string'
@@ -159,7 +161,8 @@ function statesAt(
   // Between the statements of a block, the states after the whole block would mislead.
   const firstInner = program.statements[statement + 1]?.span.start ?? Infinity;
   if (offset >= firstInner && offset < span.end - 1) return undefined;
-  return { query: { kind: 'point', statements: [statement] }, span, heading: 'NVM just after this statement' };
+  const { query, where } = pointOf(program, input.text, statement);
+  return { query, span, heading: `NVM ${where}` };
 }
 
 function witnessSection({ result }: OpenFile, program: Program, offset: number, markup: Markup): Section | undefined {

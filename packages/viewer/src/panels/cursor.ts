@@ -1,5 +1,5 @@
 import { LineIndex, type Program, type StateQuery, type StateTable } from '@afterimage/core';
-import { countText, withCommas } from '@afterimage/render';
+import { countText, pointOf, withCommas } from '@afterimage/render';
 import { fill, h } from '../dom.js';
 import { ROW_LIMIT } from '../requests.js';
 import { type Panel, SEARCHING, type Session } from '../session.js';
@@ -42,7 +42,7 @@ export class CursorPanel implements Panel {
     const index = new LineIndex(document.source);
     const spans = program.statements.map(({ span }) => span);
     const statement = this.offset === undefined ? undefined : spanAt(spans, index, this.offset);
-    if (statement !== undefined) void this.load(program, index, statement);
+    if (statement !== undefined) void this.load(program, document.source, statement);
     else if (this.shown?.program !== program)
       this.showNothing('Put the cursor on a statement to see what NVM can hold just after it.');
   }
@@ -52,12 +52,12 @@ export class CursorPanel implements Panel {
     this.showNothing('');
   }
 
-  private async load(program: Program, index: LineIndex, statement: number): Promise<void> {
+  private async load(program: Program, source: string, statement: number): Promise<void> {
     const isKnown = this.shown?.program === program && this.shown.statement === statement;
     this.element.ariaBusy = isKnown ? null : 'true';
     if (isKnown) return ['after', 'before'].forEach((topic) => this.session.withdraw(topic));
     if (!this.shown) this.summary.textContent = SEARCHING;
-    const query = { kind: 'point', statements: [statement] } satisfies StateQuery;
+    const { query, where } = pointOf(program, source, statement);
     const earlier = { ...query, before: true };
     const [after, before] = await Promise.all([
       this.session.ask('after', 'states', { query, limit: ROW_LIMIT }),
@@ -66,11 +66,12 @@ export class CursorPanel implements Panel {
     if (after.error !== undefined) return this.showNothing(after.error);
     this.element.ariaBusy = null;
     this.shown = { program, statement };
-    fill(this.excerpt, sourceExcerpt(index, program.statements[statement].span)).hidden = false;
+    fill(this.excerpt, sourceExcerpt(new LineIndex(source), program.statements[statement].span)).hidden = false;
     this.render(
       program,
+      where,
       { query, table: after.result },
-      before.error === undefined ? { query: earlier, table: before.result } : undefined,
+      before.error === undefined && !query.before ? { query: earlier, table: before.result } : undefined,
     );
   }
 
@@ -82,7 +83,7 @@ export class CursorPanel implements Panel {
     fill(this.content, []);
   }
 
-  private render(program: Program, after: Side, before: Side | undefined): void {
+  private render(program: Program, where: string, after: Side, before: Side | undefined): void {
     const { table } = after;
     if (table.count === '0' && table.status === 'complete') {
       this.summary.textContent = 'No run gets past this statement.';
@@ -104,7 +105,7 @@ export class CursorPanel implements Panel {
       : rows.some((row) => row.change)
         ? ` It adds ${count('new')} and rules out ${count('ruled out')}.`
         : ' It changes nothing.';
-    this.summary.textContent = `${countText(table)} of NVM just after this statement.${effect}${incompleteNote(table)}`;
+    this.summary.textContent = `${countText(table)} of NVM ${where}.${effect}${incompleteNote(table)}`;
     const columns = tellingColumns(table, ...(comparable ? [comparable.table] : []));
     const changedFirst = rows.toSorted((a, b) => Number(!a.change) - Number(!b.change));
     fill(this.content, [

@@ -1,0 +1,14 @@
+import type { Program, StateQuery } from '@afterimage/core';
+
+/** The point whose NVM states are shown for a statement: just after it, or just before a jump, which nothing follows. */
+export function pointOf(
+  program: Program,
+  source: string,
+  statement: number,
+): { query: StateQuery & { kind: 'point' }; where: string } {
+  const { start, end } = program.statements[statement].span;
+  const query = { kind: 'point' as const, statements: [statement] };
+  return /^(return|break|continue)(?![\p{L}\p{M}\p{N}_])/u.test(source.slice(start, end))
+    ? { query: { ...query, before: true }, where: 'just before this statement' }
+    : { query, where: 'just after this statement' };
+}
