@@ -158,6 +158,21 @@ export class Machine {
     }
   }
 
+  /** A short cut for the loads of a lone thread, which are no choice: makes up to so many, and tells how many. Logs none. */
+  loadOn(thread: number, most: number): number {
+    if (this.buffer(thread).id !== 0) return 0;
+    let node = this.local(thread);
+    let count = 0;
+    for (; count < most && node.kind === Kind.Load; count++) {
+      const { content } = this.group(node.group);
+      const next = content === undefined ? node : node.next(content[node.slot]);
+      if (next === node) break;
+      node = next;
+    }
+    this.setLocal(thread, node);
+    return count;
+  }
+
   /** Goes on from the state of a machine that tracks at least as much. */
   takeOver(other: Machine): void {
     const { tracked } = this.scope;

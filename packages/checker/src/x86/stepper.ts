@@ -23,6 +23,8 @@ export class Stepper {
   /** How many moves have been made since the last stored state. */
   steps = 0;
   private readonly readable: Int32Array;
+  /** The only thread that runs, as in recovery; else -1. */
+  private readonly loneThread: number;
 
   constructor(
     private readonly tables: Tables,
@@ -30,6 +32,7 @@ export class Stepper {
   ) {
     this.machine = new Machine(tables, scope);
     this.planner = new Planner(this.machine);
+    this.loneThread = scope.threads.length === 1 ? scope.threads[0] : -1;
     this.readable = maskOf(tables.program.cells.length);
   }
 
@@ -45,11 +48,12 @@ export class Stepper {
     for (this.steps = 0; this.steps < limit; move = planner.moves[0], argument = planner.moves[1]) {
       this.make(move, argument);
       if (this.steps === limit) break;
+      if (this.loneThread >= 0 && this.listener) this.steps += machine.loadOn(this.loneThread, MAX_FUSED - this.steps);
       planner.plan((move & Move.Mask) === Move.Decide ? -1 : move >> Move.Shift);
       if (watchesRaces && planner.contended) this.listener?.contention?.();
       const goesOn = planner.length === 2 && this.steps < MAX_FUSED;
       if (goesOn && (planner.moves[0] & Move.AfterReadingBox) === 0) continue;
-      if (machine.status === Status.Halted && !planner.conflicts.othersMatter(-1)) {
+      if (machine.status === Status.Halted && (planner.length === 0 || !planner.conflicts.othersMatter(-1))) {
         this.listener?.box();
         break;
       }
