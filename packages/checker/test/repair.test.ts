@@ -269,6 +269,14 @@ describe('quick fixes', () => {
     expect(fixes.map(({ title }) => title)).toEqual(fixes.map(() => expect.stringContaining('(cost 3)')));
   });
 
+  test('a title names its places from top to bottom', () => {
+    const { fixAll } = reportOf(`persistent a[2], done; invariant done ==> a[0] + a[1] == 2;
+      thread t { put(0); put(1);
+        done := 1; }
+      proc put(i) { a[i] := 1; }`);
+    expect(fixAll!.title).toBe("Insert 'sfence' after line 2 and 'flushopt(a[i])' after line 4 (cost 3)");
+  });
+
   test('an error that can be repaired has one although another cannot', () => {
     const report = reportOf(`${ORDERED} thread t { x := 1; y := 1; } invariant !y;`);
     const [first, second] = report.findings.filter(({ severity }) => severity === 'error');

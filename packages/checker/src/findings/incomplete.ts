@@ -15,15 +15,15 @@ export function incompleteFindings(program: Program, { cuts, limit, states }: Ve
   ];
 }
 
-/** States multiply with each thread, so a constant that is the size of a family comes first; then the largest. */
+/** Names the largest constant, and the largest that is the size of a family, since states multiply with each thread. */
 function shrinkingAdvice({ constants, threads, options }: Program): string {
   const families = threads.flatMap(({ name }) => (name.includes('[') ? [name.slice(0, name.indexOf('['))] : []));
   const sizes = families.map((family) => families.filter((other) => other === family).length);
-  const weight = ({ value }: { value: number }): number => (sizes.includes(value) && value > 2 ? value * 100 : value);
-  const [largest] = constants
-    .filter(({ value, derived }) => value > 1 && !derived)
-    .sort((a, b) => weight(b) - weight(a));
-  if (largest) return `Try a smaller '${largest.name}' than ${largest.value}, or raise the limit.`;
+  const bySize = constants.filter(({ value, derived }) => value > 1 && !derived).sort((a, b) => b.value - a.value);
+  const threadCount = bySize.find(({ value }) => value > 2 && sizes.includes(value));
+  const named = bySize.filter((each, index) => index === 0 || each === threadCount);
+  if (named.length > 0)
+    return `Try a smaller ${named.map(({ name, value }) => `'${name}' than ${value}`).join(' or ')}, or raise the limit.`;
   return options.crashes === 1
     ? 'Try fewer threads or operations, or raise the limit.'
     : "Try fewer 'crashes', or raise the limit.";

@@ -59,14 +59,16 @@ export const offsetAfter = (edits: readonly TextEdit[], offset: number): number 
 export function titleOf(source: Source, insertions: readonly Insertion[]): string {
   const { program } = source;
   const spell = spellingOf(source);
-  const places = new Map<string, string[]>();
-  for (const each of inProgramOrder(insertions)) {
+  if (insertions.length > 4) return `Insert ${insertions.length} flushes and fences`;
+  const placed = inProgramOrder(insertions).map((each) => {
     const { after, before } = program.gaps[each.gap];
     const { span } = program.statements[(after ?? before)!];
-    const place = after === undefined ? `before line ${span.line}` : `after line ${span.endLine}`;
-    places.set(place, [...(places.get(place) ?? []), spell(each.kind, targetText(each))]);
-  }
-  if (insertions.length > 4) return `Insert ${insertions.length} flushes and fences`;
+    const [side, line] = after === undefined ? ['before', span.line] : ['after', span.endLine];
+    return { line, place: `${side} line ${line}`, code: spell(each.kind, targetText(each)) };
+  });
+  const places = new Map<string, string[]>();
+  for (const { place, code } of placed.sort((a, b) => a.line - b.line))
+    places.set(place, [...(places.get(place) ?? []), code]);
   return `Insert ${[...places].map(([place, code]) => `'${code.join('; ')}' ${place}`).join(' and ')}`;
 }
 
