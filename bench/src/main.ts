@@ -33,6 +33,8 @@ async function main(): Promise<void> {
   const names = values.only?.split(',') ?? Object.keys(SUITES);
   if (positionals.length > 1 || names.some((name) => !Object.hasOwn(SUITES, name)))
     throw new Error(`Usage: npm run bench -- [FOLDER] [--only ${Object.keys(SUITES).join(',')}]`);
+  // It adds a constant to every start of Node, which would flatter each ratio against a trivial check.
+  delete process.env.NODE_EXTRA_CA_CERTS;
   const product = new Product(resolve(values.dist));
   const folder = positionals[0] && resolve(process.env.INIT_CWD ?? '.', positionals[0]);
   console.log(`Node ${process.version}, ${cpus().length} cores of ${cpus()[0].model}\n`);
