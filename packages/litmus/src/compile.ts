@@ -33,6 +33,9 @@ export function compileLitmus(text: string, options: CompileOptions = {}, compil
   const lines = new LineIndex(text);
   try {
     const syntax = parseTest(text);
+    const [defined] = Object.keys(options.defines ?? {});
+    if (defined !== undefined)
+      throw new Refusal('static', { start: 0, end: 0 }, `A litmus test has no constant '${defined}' to override.`);
     const model = options.model ?? 'tso';
     const fittingModels = checkModel(syntax, model);
     checkThreadNumbers(syntax);

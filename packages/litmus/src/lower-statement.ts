@@ -112,6 +112,10 @@ function modify(code: ThreadBuilder, statement: Statement, form: UpdateForm, tes
   }
   const current = code.read(destination, bytes);
   if (destination.kind === 'register') code.set(OLD, current);
-  // A failed `cmpxchg` writes the old value back, which only another thread's store in between can show.
-  code.write(destination, bytes, test === ONE ? value : { kind: 'conditional', test, then: value, otherwise: old });
+  if (test === ONE) return code.write(destination, bytes, value);
+  // As in herd7, a failed `cmpxchg` stores nothing.
+  const skip = code.instructions.length;
+  code.emit({ op: 'unless', test, to: 0 });
+  code.write(destination, bytes, value);
+  Object.assign(code.instructions[skip], { to: code.instructions.length });
 }

@@ -76,17 +76,20 @@ function widenedRegisters(statements: Statement[]): Set<string> {
 class Labels {
   private readonly places = new Map<string, number>();
   private readonly jumps: { pc: number; target: Name }[] = [];
+  /** For each label, where in the text the last jump to it stands. */
+  private readonly lastJumps: Map<string, number>;
 
   constructor(
     private readonly code: ThreadBuilder,
-    private readonly statements: Statement[],
-  ) {}
+    statements: Statement[],
+  ) {
+    this.lastJumps = new Map(statements.flatMap(({ target }) => (target ? [[target.text, target.start]] : [])));
+  }
 
   place(label: Name): void {
     if (this.places.has(label.text)) throw new Refusal('static', label, `The label '${label.text}' is defined twice.`);
     this.places.set(label.text, this.code.instructions.length);
-    if (this.statements.some(({ target }) => target?.text === label.text && target.start > label.start))
-      this.code.emit({ op: 'loop', exit: 0 });
+    if ((this.lastJumps.get(label.text) ?? -1) > label.start) this.code.emit({ op: 'loop', exit: 0 });
   }
 
   jump(jump: Jump, target: Name): void {

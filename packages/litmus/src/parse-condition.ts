@@ -3,7 +3,7 @@ import type { Scanner } from './scanner.js';
 import { type Condition, LIMITS, type Place, type Proposition, Refusal } from './syntax.js';
 
 export const startsConditions = (scanner: Scanner): boolean =>
-  scanner.atEnd || scanner.peek(/(locations|filter|exists|forall|final|not)\b|~/y) !== undefined;
+  scanner.atEnd || scanner.peek(/(locations|filter|exists|forall|final|not)\b|[~¬∼∃∀]/y) !== undefined;
 
 export function parseLocations(scanner: Scanner): Place[] {
   const places: Place[] = [];
@@ -29,29 +29,30 @@ export function parseCondition(scanner: Scanner): Condition | undefined {
   const range = scanner.since(start);
   scanner.accept(';');
   // What old tests expect of other models says nothing about this run.
-  if (scanner.acceptWord('with'))
-    while (scanner.acceptName()) {
-      scanner.expect(':');
-      if (!acceptQuantifier(scanner)) scanner.unexpected("'exists', '~exists' or 'forall'");
-      scanner.accept(';');
-    }
+  if (scanner.acceptWord('with')) scanner.accept(/[^]*/y);
   return { quantifier, proposition, ...range };
 }
 
 function acceptQuantifier(scanner: Scanner): Condition['quantifier'] | undefined {
-  if (scanner.acceptWord('exists')) return 'exists';
-  if (scanner.acceptWord('forall')) return 'forall';
+  const acceptExists = (): boolean => scanner.acceptWord('exists') || scanner.accept('∃') !== undefined;
+  if (acceptExists()) return 'exists';
+  if (scanner.acceptWord('forall') || scanner.accept('∀')) return 'forall';
   if (!acceptNot(scanner)) return undefined;
-  return scanner.acceptWord('exists') ? '~exists' : scanner.unexpected("'exists'");
+  return acceptExists() ? '~exists' : scanner.unexpected("'exists'");
 }
 
-const acceptNot = (scanner: Scanner): boolean => scanner.accept('~') !== undefined || scanner.acceptWord('not');
+/** The operators as herd7 writes them, and as papers print them. */
+const [NOT, AND, OR, IMPLIES] = [/[~¬∼]/y, /\/\\|∧/y, /\\\/|∨/y, /=>|[⇒⟹]/y];
 
-const THREAD = /P?\d+(?=\s*:)/y;
+const acceptNot = (scanner: Scanner): boolean => scanner.accept(NOT) !== undefined || scanner.acceptWord('not');
+
+const THREAD = /P?\d+/y;
+
+const seesRegister = (scanner: Scanner): boolean => scanner.sees(THREAD, ':');
 
 export function parsePlace(scanner: Scanner): Place {
   const start = scanner.position;
-  const thread = scanner.accept(THREAD);
+  const thread = seesRegister(scanner) ? scanner.accept(THREAD) : undefined;
   if (thread !== undefined) {
     scanner.expect(':');
     scanner.accept('%');
@@ -66,12 +67,10 @@ export function parsePlace(scanner: Scanner): Place {
 }
 
 function parseDisjunction(scanner: Scanner, depth: number): Proposition {
-  return parseChain(scanner, 'or', '\\/', () =>
-    parseChain(scanner, 'and', '/\\', () => parseImplication(scanner, depth)),
-  );
+  return parseChain(scanner, 'or', OR, () => parseChain(scanner, 'and', AND, () => parseImplication(scanner, depth)));
 }
 
-function parseChain(scanner: Scanner, kind: 'and' | 'or', operator: string, operand: () => Proposition): Proposition {
+function parseChain(scanner: Scanner, kind: 'and' | 'or', operator: RegExp, operand: () => Proposition): Proposition {
   const operands = [operand()];
   while (scanner.accept(operator)) operands.push(operand());
   return operands.length === 1 ? operands[0] : { kind, operands };
@@ -80,7 +79,7 @@ function parseChain(scanner: Scanner, kind: 'and' | 'or', operator: string, oper
 /** In herd7, unlike in logic books, `=>` binds tighter than `/\`. */
 function parseImplication(scanner: Scanner, depth: number): Proposition {
   const premise = parseAtom(scanner, depth);
-  return scanner.accept('=>')
+  return scanner.accept(IMPLIES)
     ? { kind: 'implies', operands: [premise, parseImplication(scanner, depth + 1)] }
     : premise;
 }
@@ -97,8 +96,8 @@ function parseAtom(scanner: Scanner, depth: number): Proposition {
     return inner;
   }
   const place = parsePlace(scanner);
-  const operator = scanner.expect(/==?|!=|<>/y, "'=' or '!='");
-  const value = scanner.peek(THREAD) || scanner.peek('[') ? { place: parsePlace(scanner) } : scanner.literal();
+  const operator = scanner.expect(/==?|!=|<>|≠/y, "'=' or '!='");
+  const value = seesRegister(scanner) || scanner.peek('[') ? { place: parsePlace(scanner) } : scanner.literal();
   const equals: Proposition = { kind: 'equals', place, value };
   return operator.startsWith('=') ? equals : { kind: 'not', operand: equals };
 }

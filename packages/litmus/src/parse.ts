@@ -1,7 +1,7 @@
 import { parseCondition, parseFilter, parseLocations, parsePlace, startsConditions } from './parse-condition.js';
 import { parseStatement } from './parse-statement.js';
 import { narrowAccess } from './registers.js';
-import { Scanner } from './scanner.js';
+import { NAME, Scanner } from './scanner.js';
 import {
   type Initializer,
   LIMITS,
@@ -43,8 +43,8 @@ export function parseTest(text: string): TestSyntax {
 
 const OTHER_ARCHITECTURES = /^(AArch64|ARM|PPC|RISCV|MIPS|BPF|C|CPP|LISA|Bell|Java|ASL|OpenCL|PTX|GPU_PTX|Vulkan)$/i;
 
-/** An alias, a description, or a `Key=value` line. */
-const HEADER_ITEM = /\([^()\r\n]*\)|"[^"]*"|[\w.-]+[^\S\r\n]*=[^\r\n]*/y;
+/** An alias, a description, a `Key=value` line, or a word of free text, which herd7 skips too. */
+const HEADER_ITEM = /\([^()\r\n]*\)|"[^"]*"|[\w.-]+[^\S\r\n]*=[^\r\n]*|[^\s{}|"(\p{Cc}]+/uy;
 
 function parseHeader(scanner: Scanner): string {
   const expected = "'X86' or 'X86_64', then the name of the test";
@@ -77,10 +77,10 @@ function parseInitialState(scanner: Scanner): Initializer[] {
 }
 
 /** A name that is followed by another place is a type. */
-const TYPE = /[a-z_]\w*(?=\s*\*(?!\))|\s+[\p{L}\d_[])/iuy;
+const seesType = (scanner: Scanner): boolean => scanner.sees(NAME, /[\p{L}\d_*]/uy) || scanner.sees(NAME, '[', NAME);
 
 function parseInitializer(scanner: Scanner): Initializer {
-  const typeName = scanner.peek(TYPE) ? scanner.name('a type') : undefined;
+  const typeName = seesType(scanner) ? scanner.name('a type') : undefined;
   // A pointer's own size is that of its accesses.
   const type = scanner.accept(/\*+/y) || !typeName ? undefined : valueType(typeName);
   const place = parsePlace(scanner);
@@ -105,7 +105,7 @@ function valueType(name: Name): ValueType {
   throw new Refusal('unsupported', name, `The type '${name.text}' is not supported: use a 32-bit or 64-bit integer.`);
 }
 
-const LABEL = /[\p{L}_.][\p{L}\p{N}_.]*\s*:/uy;
+const seesLabel = (scanner: Scanner): boolean => scanner.sees(NAME, ':');
 
 function parseHeadings(scanner: Scanner): ThreadSyntax[] {
   const threads: ThreadSyntax[] = [];
@@ -121,11 +121,11 @@ function parseHeadings(scanner: Scanner): ThreadSyntax[] {
 
 function parseRows(scanner: Scanner, threads: ThreadSyntax[]): void {
   let count = 0;
-  while (scanner.peek(LABEL) || !startsConditions(scanner)) {
+  while (seesLabel(scanner) || !startsConditions(scanner)) {
     const row = { start: scanner.position, end: scanner.position };
     for (const thread of threads) {
-      const isLabelled = scanner.peek(LABEL) !== undefined;
-      while (scanner.peek(LABEL)) {
+      const isLabelled = seesLabel(scanner);
+      while (seesLabel(scanner)) {
         thread.items.push({ label: scanner.name('a label') });
         scanner.expect(':');
       }

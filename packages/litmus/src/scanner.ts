@@ -1,9 +1,9 @@
 import { type Dialect, type Literal, type Name, type Range, Refusal } from './syntax.js';
 
 /** `\s` covers the byte order mark and non-breaking spaces, which come with tests copied from a PDF. */
-const SPACE = /\s*/y;
-const NAME = /[\p{L}_.][\p{L}\p{N}_.]*/uy;
-const NUMBER = /-?(?:0x[\da-f]+|\d+)(?![\p{L}\p{N}_])/iuy;
+const SPACE = /[\s\u200b]*/y;
+export const NAME = /[\p{L}_.][\p{L}\p{M}\p{N}_.]*/uy;
+const NUMBER = /[-−]?(?:0x[\da-f]+|\d+)(?![\p{L}\p{N}_])/iuy;
 const ANY_TOKEN = /[\p{L}\p{N}_.]{1,40}|[^]/uy;
 
 /** Reads tokens on demand, since each part of a test has its own. It always stands at the start of one. */
@@ -36,6 +36,15 @@ export class Scanner {
     return text;
   }
 
+  /** Whether these tokens come next. Unlike one pattern, it looks past comments. */
+  sees(...tokens: (string | RegExp)[]): boolean {
+    const { position, previousEnd } = this;
+    const fits = tokens.every((token) => this.accept(token) !== undefined);
+    this.position = position;
+    this.previousEnd = previousEnd;
+    return fits;
+  }
+
   expect(token: string | RegExp, expected = `'${token}'`): string {
     return this.accept(token) ?? this.unexpected(expected);
   }
@@ -47,7 +56,7 @@ export class Scanner {
   acceptName(): Name | undefined {
     const start = this.position;
     const text = this.accept(NAME);
-    return text === undefined ? undefined : { text, ...this.since(start) };
+    return text === undefined ? undefined : { text: text.normalize(), ...this.since(start) };
   }
 
   name(expected: string): Name {
@@ -58,7 +67,7 @@ export class Scanner {
     const start = this.position;
     const text = this.accept(NUMBER);
     if (text === undefined) return undefined;
-    const value = text.startsWith('-') ? -Number(text.slice(1)) : Number(text);
+    const value = /^[-−]/.test(text) ? -Number(text.slice(1)) : Number(text);
     // In a 64-bit register, 0xffffffff is not -1.
     if (value < -(2 ** 31) || value >= 2 ** (this.dialect === 'X86' ? 32 : 31)) this.tooWide ??= this.since(start);
     return value | 0;

@@ -58,6 +58,8 @@ Time sb 0.00
     ['filter (a=2) exists true', 'tso', 'Allowed', 'No', 'Never'],
     ['', 'tso', 'Required', 'Ok', 'Always'],
     ['forall 0:EAX=1:EBX \\/ not 0:EAX=1:EBX', 'tso', 'Required', 'Ok', 'Always'],
+    ['¬∃ 0:EAX≠1 ∧ ¬(1:EBX=1 ∨ a=−1)', 'sc', 'Forbidden', 'Ok', 'Never'],
+    ['∀ 0:EAX=0 ⇒ 1:EBX=1', 'tso', 'Required', 'No', 'Sometimes'],
     ['exists false /\\ false => true', 'tso', 'Allowed', 'No', 'Never'],
   ] as const)('judges %j under %s', (condition, model, kind, verdict, observation) => {
     const log = logOf(STORE_BUFFERING + condition, { model });
@@ -106,6 +108,10 @@ describe('instructions', () => {
     expect([verdictOf(counter('')), verdictOf(counter('LOCK;'))]).toEqual(['Ok', 'No']);
   });
 
+  test('a failed cmpxchg stores nothing, even without a lock', () => {
+    expect(statesOf('X86_64 c { x=1 } P0 | P1; cmpxchgl (x),%ecx | movl $2,(x); locations [x]')).toEqual(['[x]=2;']);
+  });
+
   test('movnti is a plain store under tso, and non-temporal under ex86', () => {
     const text = `X86_64 nt { 0:rax=1 } P0 | P1; movnti %eax,(x) | movl (y),%eax; movl $1,(y) | movl (x),%ebx;
       exists 1:rax=1 /\\ 1:rbx=0`;
@@ -143,6 +149,16 @@ describe('layout', () => {
     ['a byte order mark', `\uFEFF${text}`],
     ['non-breaking spaces', text.replaceAll(' ', '\u00A0')],
     ['comments', text.replaceAll(',', ' (* a (* | ; *) b *) ,')],
+    [
+      'comments before colons',
+      text
+        .replace(/(?=:E)/g, '(* c *)')
+        .replace('{ }', '{ int (* c *) a; int [b] }')
+        .replace('MOV [a]', 'l (* c *) : MOV [a]'),
+    ],
+    ['free text in the header', text.replace('{', 'Dekker, “in short”; 2 threads\n{')],
+    ['signs from a paper', text.replace('exists', '∃').replace('/\\', '∧')],
+    ['expectations of other models', `${text.replace('exists', 'final')}; with x86-tso: exists; sc: ~exists;`],
     ['a long header', text.replace('sb', 'sb (Alias) "with {braces}"\nRelax=\nCom=Fr Fr')],
     ['blocks at the end', `${text};\n<<\nshow 0\n>>`],
   ])('%s changes nothing', (_, variant) => expect(logOf(variant)).toBe(logOf(text)));
@@ -184,6 +200,10 @@ describe('refusals', () => {
     expect(findings.map(({ span, message }) => [text.slice(span.start, span.end), message])).toEqual([
       [marked, expect.stringContaining(cause)],
     ]);
+  });
+
+  test('there is no constant to override', () => {
+    expect(compileLitmus(STORE_BUFFERING, { defines: { N: 2 } }).findings[0].message).toContain("no constant 'N'");
   });
 
   test('a model that lacks a construct names one that has it', () => {
