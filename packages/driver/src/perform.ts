@@ -12,7 +12,15 @@ import {
   type Source,
   type Verdicts,
 } from '@afterimage/checker';
-import { Budget, LimitReached, type Compiled, type ModelName, type Program, type Report } from '@afterimage/core';
+import {
+  Budget,
+  LimitReached,
+  type Compiled,
+  type Finding,
+  type ModelName,
+  type Program,
+  type Report,
+} from '@afterimage/core';
 import type { LitmusTest } from '@afterimage/litmus';
 import { loadFrontEnd, type FrontEnd } from './front-end.js';
 import { logOf } from './herd-log.js';
@@ -49,6 +57,8 @@ export async function prepare(task: Task): Promise<(host: Host) => Outcome<unkno
 
 interface Subject extends Source {
   test?: LitmusTest;
+  /** Those of the front end. */
+  warnings: Finding[];
   compileUnder: (model: ModelName) => Compiled;
 }
 
@@ -59,6 +69,7 @@ function compileSource({ text, options }: Input, frontEnd: FrontEnd): Subject | 
     program,
     text,
     test,
+    warnings: findings,
     notation,
     recompile: (edited) => frontEnd(edited, options),
     compileUnder: (model) => frontEnd(text, { ...options, model }),
@@ -79,8 +90,12 @@ function perform(task: Task, source: Subject, otherFrontEnd: FrontEnd, host: Hos
 
   if ('property' in task && !program.properties[task.property]) return inputError('There is no such property.');
   switch (task.kind) {
-    case 'check':
-      return done(check(source, { ...job, verdictsOnly: task.verdictsOnly, verdicts: task.verdicts, onReport }));
+    case 'check': {
+      const { verdictsOnly, verdicts } = task;
+      const warned = (report: Report): Report => (verdictsOnly ? report : withWarnings(report, source.warnings));
+      const onPartial = onReport && ((partial: Report) => onReport(warned(partial)));
+      return done(warned(check(source, { ...job, verdictsOnly, verdicts, onReport: onPartial })));
+    }
     case 'share': {
       const onError = (verdicts: Verdicts): void => onReport?.(check(source, { ...job, verdicts, verdictsOnly: true }));
       return done(judge(program, { ...job, share: task.share, onError }));
@@ -113,6 +128,12 @@ function perform(task: Task, source: Subject, otherFrontEnd: FrontEnd, host: Hos
       return result.status === 'invalid' ? result : done(result);
     }
   }
+}
+
+/** They come just after the errors, which they may explain. */
+function withWarnings(report: Report, warnings: Finding[]): Report {
+  const errors = report.findings.filter(({ severity }) => severity === 'error').length;
+  return { ...report, findings: report.findings.toSpliced(errors, 0, ...warnings) };
 }
 
 /** How V8 refuses a table, an array or a string that would be too large. */

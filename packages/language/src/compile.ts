@@ -3,6 +3,7 @@ import { checkCycles } from './checks/cycles.js';
 import { checkDeclarations } from './checks/declarations.js';
 import { chooseModel } from './checks/model.js';
 import { checkStatements } from './checks/statements.js';
+import { findTraps } from './checks/traps.js';
 import type * as ast from './generated/ast.js';
 import { lowerProgram } from './lower/program.js';
 import { ofType } from './names/globals.js';
@@ -12,23 +13,27 @@ import { SourceMap } from './source-map.js';
 import { parse } from './syntax/parse.js';
 import { quoteText } from './syntax/tree.js';
 
-/** From the text of a `.pmem` file to a program, or to the errors that prevent one. */
+/** From the text of a `.pmem` file to a program and its warnings, or to the errors that prevent one. */
 export function compile(text: string, options: CompileOptions = {}): Compiled {
   const problems: Problem[] = [];
   const source = new SourceMap(text);
-  let program: Program | undefined;
   try {
-    program = translate(text, options, source, problems);
+    const { program, traps } = translate(text, options, source, problems) ?? {};
+    if (program && traps && problems.length === 0) return { program, findings: source.findings(traps, 'warning') };
   } catch (thrown) {
     if (!(thrown instanceof Problem)) throw thrown;
     problems.push(thrown);
   }
-  if (program && problems.length === 0) return { program, findings: [] };
   return { findings: source.findings(problems) };
 }
 
 /** Each stage relies on the one before it to have found nothing. */
-function translate(text: string, options: CompileOptions, source: SourceMap, problems: Problem[]): Program | undefined {
+function translate(
+  text: string,
+  options: CompileOptions,
+  source: SourceMap,
+  problems: Problem[],
+): { program?: Program; traps: Problem[] } | undefined {
   const { file, problems: syntax } = parse(text);
   problems.push(...syntax);
   const added = (options.properties ?? []).flatMap((property) => parseProperty(property, problems));
@@ -45,7 +50,8 @@ function translate(text: string, options: CompileOptions, source: SourceMap, pro
   checkDefines(defines, names, problems);
   if (problems.length > 0) return undefined;
 
-  return lowerProgram({ declarations, names, choice, defines, problems, spanOf: (node) => source.span(node) });
+  const program = lowerProgram({ declarations, names, choice, defines, problems, spanOf: (node) => source.span(node) });
+  return { program, traps: findTraps(declarations, names) };
 }
 
 function parseProperty(text: string, problems: Problem[]): ast.Property[] {

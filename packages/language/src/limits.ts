@@ -1,7 +1,12 @@
+import type { AstNode } from 'langium';
+import { Problem } from './problem.js';
+
 /** What a program may not exceed. docs/language.md lists them. */
 export const LIMITS = {
   /** UTF-16 units of source text. */
   characters: 1_000_000,
+  /** UTF-16 units of one name. */
+  name: 1000,
   /** Brackets, unary operators, quantifiers and `?:` inside each other. */
   nesting: 100,
   /** Binary operators in a row: those in brackets count only for the longest bracket. */
@@ -19,5 +24,13 @@ export const LIMITS = {
   /** Rounds of quantifiers in constant expressions. */
   constantRounds: 2_000_000,
 } as const;
+
+/** What the call of a proc counts towards `expansion`, beside its body. */
+export const CALL_COST = 16;
+
+export function tooLarge(at: AstNode): Problem {
+  const limit = `the limit is ${formatCount(LIMITS.expansion)} operations`;
+  return new Problem(at, `The program is too large once its calls and threads are expanded; ${limit}.`, 'limit');
+}
 
 export const formatCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');

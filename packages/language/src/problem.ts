@@ -42,7 +42,7 @@ export function unknownName(name: Name, message: string, candidates: Iterable<st
 }
 
 export const replacement = ({ start, end }: Extent, text: string): Fix => ({
-  title: `Change to '${text}'`,
+  title: `Change to '${text.trim()}'`,
   edits: [{ start, end, text }],
 });
 

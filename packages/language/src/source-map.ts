@@ -1,4 +1,4 @@
-import { FILE_START, type Finding, LineIndex, type Span } from '@afterimage/core';
+import { FILE_START, type Finding, LineIndex, type Severity, type Span } from '@afterimage/core';
 import type { AstNode } from 'langium';
 import type { Problem } from './problem.js';
 import { type Extent, extentOf } from './syntax/tree.js';
@@ -16,14 +16,14 @@ export class SourceMap {
     return (this.lines ??= new LineIndex(this.text)).span(start, end);
   }
 
-  findings(problems: readonly Problem[]): Finding[] {
-    return problems.map((problem) => this.finding(problem)).sort((a, b) => a.span.start - b.span.start);
+  findings(problems: readonly Problem[], severity: Severity = 'error'): Finding[] {
+    return problems.map((problem) => this.finding(problem, severity)).sort((a, b) => a.span.start - b.span.start);
   }
 
-  private finding({ at, code, message, fix }: Problem): Finding {
+  private finding({ at, code, message, fix }: Problem, severity: Severity): Finding {
     const span = this.span(at);
-    if (this.addedAround(at)) return { code, severity: 'error', span, message: `In an added property: ${message}` };
-    return { code, severity: 'error', span, message, ...(fix && { fixes: [fix] }) };
+    if (this.addedAround(at)) return { code, severity, span, message: `In an added property: ${message}` };
+    return { code, severity, span, message, ...(fix && { fixes: [fix] }) };
   }
 
   private addedAround(at: AstNode | Extent): boolean {

@@ -22,7 +22,7 @@ test('any text gives a program, or findings of one line each that lie in the tex
   fc.assert(
     fc.property(fc.oneof({ arbitrary: damagedTexts, weight: 9 }, fc.string({ unit: 'binary' })), (text) => {
       const { program, findings } = compile(text);
-      expect(findings.length === 0).toBe(program !== undefined);
+      expect(findings.some(({ severity }) => severity === 'error')).toBe(program === undefined);
       for (const { span, message, fixes = [] } of findings) {
         expect(message).toMatch(/^[^\r\n]+[.?]$/);
         expect(message).not.toMatch(/undefined|NaN|\[object/);

@@ -72,6 +72,7 @@ describe('memory', () => {
 
   test.each([
     ['persistent x, a[3]; line a[1..3], x;', ['x a[1] a[2]', 'a[0]']],
+    ['persistent a[2]; line a, a[0];', ['a[0] a[1]']],
     ['persistent a[4]; line a by 2 offset 1;', ['a[0]', 'a[1] a[2]', 'a[3]']],
     ['struct S { k, v } persistent s[3]: S; line s by 2;', ['s[0].k s[0].v s[1].k s[1].v', 's[2].k s[2].v']],
     ['line struct S { k, v } persistent s[2]: S; volatile t: S;', ['s[0].k s[0].v', 's[1].k s[1].v', 't.k', 't.v']],
@@ -114,6 +115,12 @@ describe('statements', () => {
     const text = `volatile out[3]; thread t { for i in 0..2 {
       let l[3]; l[i] := 5 + i; copy(l[1..3], l[0..2]); if (i) { copy(out, l); } } }`;
     expect(trace(text)).toEqual(['store out[0] 0', 'store out[1] 0', 'store out[2] 6', 'end']);
+  });
+
+  test('a local with a constant value is a place all the same', () => {
+    const text =
+      'volatile x; def next(ref c) = c + 1; thread t { let r := 1; x := next(r); let q; fill(q, 3); copy(x, q); }';
+    expect(trace(text)).toEqual(['store x 2', 'store x 3', 'end']);
   });
 
   test('a fill keeps its bounds when it overwrites them', () => {
@@ -252,6 +259,7 @@ describe('the program', () => {
       lines.join('\r'),
       `\ufeff${lines.join('\n')}`,
       lines.join('\n').replaceAll(' ', '\u00a0'),
+      lines.join('\n').replace('ö', 'o\u0308'),
     ])
       expect(summary(text)).toEqual([
         ['𝑥', 'größe'],

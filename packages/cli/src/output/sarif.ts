@@ -53,7 +53,7 @@ const rule = (code: FindingCode): Sarif.ReportingDescriptor => ({
 
 function level(severity: string): Sarif.Result.level {
   if (severity === 'hint') return 'note';
-  return severity === 'error' ? 'error' : 'warning';
+  return severity.startsWith('error') ? 'error' : 'warning';
 }
 
 function resultsOf({ path, text = '', program, report }: Checked): Sarif.Result[] {

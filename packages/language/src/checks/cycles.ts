@@ -1,6 +1,6 @@
 import type * as ast from '../generated/ast.js';
-import { formatCount, LIMITS } from '../limits.js';
-import type { Names } from '../names/resolve.js';
+import { CALL_COST, formatCount, LIMITS, tooLarge } from '../limits.js';
+import { isCallable, type Names } from '../names/resolve.js';
 import { note, Problem } from '../problem.js';
 import { childrenOf, type Node } from '../syntax/tree.js';
 
@@ -19,6 +19,8 @@ const isDefinition = (node: Node | undefined): node is Definition => node !== un
 interface Height {
   definitions: number;
   levels: number;
+  /** The least that expanding its calls will cost. */
+  cost: number;
 }
 
 /** Whatever is expanded in place must not rest on itself, nor on too long a chain of others. */
@@ -29,7 +31,7 @@ export function checkCycles(declarations: readonly ast.Declaration[], names: Nam
   function measure(root: ast.Declaration): Height {
     if (isDefinition(root)) path.push(root);
     const { uses, levels } = usesIn(root, names);
-    const height: Height = { definitions: 1, levels };
+    const height: Height = { definitions: 1, levels, cost: 0 };
     for (const { name, used, level } of uses) {
       if (path.includes(used)) {
         const cycle = [...path.slice(path.indexOf(used)), used].map((each) => each.name.text);
@@ -41,6 +43,9 @@ export function checkCycles(declarations: readonly ast.Declaration[], names: Nam
       const below = heights.get(used) ?? measure(used);
       height.definitions = Math.max(height.definitions, 1 + below.definitions);
       height.levels = Math.max(height.levels, level + below.levels);
+      // Lowering would find this out too, but only after it had done all the work that the limit allows.
+      if (isCallable(used)) height.cost += below.cost + (used.$type === 'Proc' ? CALL_COST : 1);
+      if (height.cost > LIMITS.expansion) throw tooLarge(name);
       if (height.levels > LIMITS.expandedNesting) {
         const limit = `the limit is ${formatCount(LIMITS.expandedNesting)} levels`;
         throw new Problem(name, `This is nested too deeply once it is expanded; ${limit}.`, 'limit');

@@ -74,7 +74,8 @@ function arityProblem(callee: ast.Name, parameters: readonly string[], given: nu
   const required = parameters.filter((each) => !each.endsWith('?'));
   if (given >= required.length && given <= parameters.length) return undefined;
   const signature = `${callee.text}(${required.join(', ')})`;
-  return new Problem(callee, `'${signature}' takes ${plural(required.length, 'argument')}, not ${given}.`);
+  const hint = signature === 'fence(order)' && given === 0 ? " The fences of x86 are 'sfence' and 'mfence'." : '';
+  return new Problem(callee, `'${signature}' takes ${plural(required.length, 'argument')}, not ${given}.${hint}`);
 }
 
 function orderProblem(name: BuiltinName, args: readonly ast.Expression[]): Problem | undefined {

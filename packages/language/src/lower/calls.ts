@@ -1,5 +1,6 @@
 import { type Expr, register } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
+import { CALL_COST } from '../limits.js';
 import { isCallable } from '../names/resolve.js';
 import { Scope } from '../names/scope.js';
 import { Problem } from '../problem.js';
@@ -27,7 +28,7 @@ export function lowerCall(call: ast.Call, frame: Frame): Expr {
 function expandProc(proc: ast.Proc, call: ast.Call, frame: Frame): Expr {
   const { code, unit, inTransaction } = frame;
   if (frame.isSpec) throw new Problem(call, `An op cannot call the proc '${proc.name.text}'. It can use a def.`);
-  spend(unit, call, 16);
+  spend(unit, call, CALL_COST);
   const result = code.allocate();
   const bindings = bindArguments(proc, call, frame);
 

@@ -89,7 +89,7 @@ function groupsOf(line: ast.Line, unit: Unit): Group[] {
     after: (_, next) => next(),
   };
   const parts = line.places.map((node) => fixedCells(node, locator));
-  if (!line.width) return [{ cells: parts.flatMap(({ cells }) => cells), at: line }];
+  if (!line.width) return [{ cells: [...new Set(parts.flatMap(({ cells }) => cells))], at: line }];
 
   const width = constantValue(line.width, unit);
   if (width < 1) throw new Problem(line.width, `A line holds at least one element, not ${width}.`);

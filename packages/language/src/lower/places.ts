@@ -1,9 +1,10 @@
 import { type Address, constant, type Expr, register } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { describe } from '../names/globals.js';
+import { isCallable } from '../names/resolve.js';
 import type { Scope } from '../names/scope.js';
-import { oneOf, Problem, unknownName } from '../problem.js';
-import { quote, withoutParentheses } from '../syntax/tree.js';
+import { oneOf, Problem, replacement, unknownName } from '../problem.js';
+import { extentOf, quote, withoutParentheses } from '../syntax/tree.js';
 import { combine, select, times, valueOf, ZERO } from './fold.js';
 import { spend, type Unit } from './unit.js';
 
@@ -76,13 +77,22 @@ function namedPlace(name: ast.Name, { unit, scope, admit }: Locator): Place {
   const global = binding ? undefined : unit.names.values.get(name.text);
   if (global?.$type !== 'Variable') {
     const declared = global ?? unit.names.links.get(name);
-    throw new Problem(
-      name,
-      `'${name.text}' is ${declared ? describe(declared) : 'a value'}, not a shared cell, an array or a struct.`,
-    );
+    const message = `'${name.text}' is ${declared ? describe(declared) : 'a value'}, not a shared cell, an array or a struct.`;
+    throw declared?.$type === 'Parameter' ? lacksRef(name, declared, message) : new Problem(name, message);
   }
   admit(name);
   return unit.shared.get(global)!;
+}
+
+/** A parameter that is used as if it stood for its argument. */
+function lacksRef(at: ast.Expression, parameter: ast.Parameter, message: string): Problem {
+  const meant = `ref ${parameter.name.text}`;
+  return new Problem(
+    at,
+    `${message} Declare the parameter as '${meant}'.`,
+    'static',
+    replacement(extentOf(parameter), meant),
+  );
 }
 
 function arrayShape({ shape }: Place, node: ast.Expression): Shape & { kind: 'array' } {
@@ -112,11 +122,22 @@ export function cellOf(node: ast.Expression, locator: Locator): Place {
   const place = placeOf(node, locator);
   const { shape } = place;
   if (shape.kind === 'cell') return place;
+  const parameter = parameterFor(node, locator.unit);
+  if (parameter)
+    throw lacksRef(node, parameter, `${quote(node)} has several cells, so it cannot be passed as a value.`);
   const [noun, part] = shape.kind === 'array' ? ['an array', '[0]'] : ['a struct', `.${[...shape.fields.keys()][0]}`];
   throw new Problem(
     node,
     `${quote(node)} is ${noun}: name one of its cells, as in ${quote(node).slice(0, -1)}${part}'.`,
   );
+}
+
+function parameterFor(
+  { $container: call, $containerIndex }: ast.Expression,
+  { names }: Unit,
+): ast.Parameter | undefined {
+  const callee = call?.$type === 'Call' ? names.links.get(call.callee) : undefined;
+  return isCallable(callee) ? callee.parameters[$containerIndex!] : undefined;
 }
 
 /** The value of a cell in local storage. */

@@ -2,9 +2,9 @@ import type { Expr, Span } from '@afterimage/core';
 import type { AstNode } from 'langium';
 import type { ModelChoice } from '../checks/model.js';
 import type * as ast from '../generated/ast.js';
-import { formatCount, LIMITS } from '../limits.js';
+import { LIMITS, tooLarge } from '../limits.js';
 import type { Names } from '../names/resolve.js';
-import { Problem } from '../problem.js';
+import type { Problem } from '../problem.js';
 import type { Place, Shape } from './places.js';
 
 /** A file whose syntax and names are sound. */
@@ -32,7 +32,5 @@ export interface Unit extends Checked {
 
 /** Counts what has been produced, so that an expansion that explodes is refused early. */
 export function spend(unit: Unit, at: AstNode, amount = 1): void {
-  if ((unit.spent.expansion += amount) <= LIMITS.expansion) return;
-  const limit = `the limit is ${formatCount(LIMITS.expansion)} operations`;
-  throw new Problem(at, `The program is too large once its calls and threads are expanded; ${limit}.`, 'limit');
+  if ((unit.spent.expansion += amount) > LIMITS.expansion) throw tooLarge(at);
 }

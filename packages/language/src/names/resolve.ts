@@ -2,6 +2,7 @@ import { BUILTINS, type BuiltinName, isBuiltinName, orderPosition } from '../bui
 import type * as ast from '../generated/ast.js';
 import { isSaturated, note, Problem, unknownName } from '../problem.js';
 import { childrenOf, enclosing, type Node } from '../syntax/tree.js';
+import { foreignName } from './foreign.js';
 import { byName, collectGlobals, describe, type Globals, type Named } from './globals.js';
 import { Scope } from './scope.js';
 
@@ -83,7 +84,8 @@ class Resolver {
       case 'Simple':
         return this.simple(node, scope);
       case 'Call':
-        return this.call(node, scope);
+        this.call(node, scope);
+        return this.notePlaces(node);
       case 'Member':
         return this.member(node, scope);
       case 'Constant':
@@ -165,6 +167,8 @@ class Resolver {
 
   private hint(name: ast.Name): string {
     const { text, $container } = name;
+    if ($container.$type === 'Option' && $container.name.text === 'crashes')
+      return "For no bound on crashes, write 'unbounded'.";
     if (isBuiltinName(text)) return `To call the built-in, write '${text}(${BUILTINS[text].parameters.join(', ')})'.`;
     if (this.names.threads.has(text)) return `Only a 'final' property can read the locals of thread '${text}'.`;
     if ($container.$type === 'Simple' && $container.target === name)
@@ -203,6 +207,19 @@ class Resolver {
     this.all(args, scope);
   }
 
+  /** A local that is given as a place needs a register of its own, like one that is assigned. */
+  private notePlaces({ callee, args }: ast.Call): void {
+    const { links, builtins, assigned } = this.names;
+    const [declared, builtin] = [links.get(callee), builtins.get(callee)];
+    for (const [position, argument] of args.entries()) {
+      const isPlace = isCallable(declared)
+        ? declared.parameters[position]?.byReference
+        : builtin === 'copy' || (builtin === 'fill' && position === 0);
+      const local = isPlace && argument?.$type === 'Name' ? links.get(argument) : undefined;
+      if (local?.$type === 'Let') assigned.add(local);
+    }
+  }
+
   private member({ owner, field }: ast.Member, scope: Scope<Named>): void {
     const root = owner.$type === 'Index' ? owner.array : owner;
     const thread = root.$type === 'Name' && isInFinal(root) ? this.threadNamed(root, scope) : undefined;
@@ -234,7 +251,10 @@ class Resolver {
   private unknown(name: ast.Name, message: string, candidates: () => Iterable<string>, hint?: () => string): void {
     if (isSaturated(this.problems)) return;
     const threads = name.$container.$type === 'Member' && isInFinal(name) ? this.names.threads.keys() : [];
-    note(this.problems, unknownName(name, message, [...candidates(), ...threads], hint?.()));
+    note(
+      this.problems,
+      foreignName(name, message) ?? unknownName(name, message, [...candidates(), ...threads], hint?.()),
+    );
   }
 
   private report(name: ast.Name, message: string): void {

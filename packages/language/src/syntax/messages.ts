@@ -1,5 +1,7 @@
 import type { IParserErrorMessageProvider, IRecognitionException, IToken } from 'chevrotain';
 import { closest, Problem, replacement } from '../problem.js';
+import { habitIn, type Sentence } from './habits.js';
+import { lexicalProblem } from './strays.js';
 import { DECLARATION_WORDS, isCode, RESERVED_WORDS, STATEMENT_WORDS, type Token } from './tokens.js';
 import { quoteText } from './tree.js';
 
@@ -36,80 +38,118 @@ export function expectationProvider(onError: (found: IToken) => void): IParserEr
 const plainRuleName = (name = ''): string => name.replace(/\W/g, '');
 
 /** The syntax errors worth showing. After any but a missing `;` the parser has lost its way, so the list ends there. */
-export function syntaxProblems(all: readonly Token[], errors: readonly IRecognitionException[]): Problem[] {
-  const lexical = all.map(lexicalProblem).find((problem) => problem !== undefined);
-  if (lexical) return [lexical];
+export function syntaxProblems(
+  text: string,
+  all: readonly Token[],
+  errors: readonly IRecognitionException[],
+): Problem[] {
+  // The parser never sees a stray character, so what it finds from there on follows from that.
+  const firstStop = errors[0]?.token.startOffset;
+  for (const token of all) {
+    if (token.start > firstStop && errors[0].message !== "';'") break;
+    const lexical = lexicalProblem(token, text);
+    if (lexical) return [lexical];
+  }
   if (errors.length === 0) return [];
   const tokens = all.filter(isCode);
   const indices = new Map(tokens.map((token, index) => [token.start, index]));
   const problems: Problem[] = [];
   for (const { message, token, context } of errors.slice(0, 20)) {
     const index = indices.get(token.startOffset) ?? tokens.length;
-    const rule = plainRuleName(context.ruleStack.at(-1));
+    const rules = context.ruleStack.map(plainRuleName);
     // Choosing among statements takes two tokens, and any word fits as the first.
-    const stop =
-      rule === 'Statement' ? { index: index + 1, expected: "';'", rule: 'Simple' } : { index, expected: message, rule };
-    const problem = explain({ tokens, ...stop });
+    const isFirstWord = rules.at(-1) === 'Statement';
+    const stop = isFirstWord
+      ? { index: index + 1, expected: "';'", rules: [...rules, 'Simple'] }
+      : { index, expected: message, rules };
+    const problem = explain({ text, tokens, ...stop });
     const isSemicolon = problem.fix?.edits[0].text === ';';
     if (isSemicolon || problems.length === 0) problems.push(problem);
-    if (!isSemicolon || rule === 'Statement') break;
+    if (!isSemicolon || isFirstWord) break;
   }
   return problems;
 }
 
-function lexicalProblem(token: Token): Problem | undefined {
-  const { kind, text, start } = token;
-  if (kind === 'comment' && text.startsWith('/*') && (text.length < 4 || !text.endsWith('*/')))
-    return new Problem({ start, end: start + 2 }, "This comment has no closing '*/'.", 'syntax');
-  if (kind === 'number' && !/^(\d+|0x[\da-f]+)$/i.test(text))
-    return new Problem(
-      token,
-      `${quoteText(text)} is not a number: write it in decimal, or in hex after '0x'.`,
-      'syntax',
-    );
-  if (kind !== 'stray') return undefined;
-  const codePoint = `U+${text.codePointAt(0)!.toString(16).toUpperCase().padStart(4, '0')}`;
-  const shown = /[\p{C}\p{M}]/u.test(text) ? codePoint : text < '\x7f' ? `'${text}'` : `'${text}' (${codePoint})`;
-  const hint = text === '#' ? " A comment starts with '//'." : '';
-  return new Problem(token, `Unexpected character ${shown}.${hint}`, 'syntax');
-}
-
 /** Where the parser stopped: before `tokens[index]`, which is absent at the end of the file. */
 interface Stop {
+  text: string;
   tokens: readonly Token[];
   index: number;
   expected: string;
-  rule: string;
+  /** The rules of the grammar that were under way, outermost first. */
+  rules: readonly string[];
 }
 
 function explain(stop: Stop): Problem {
-  const { tokens, index, expected, rule } = stop;
-  const [previous, found] = [tokens[index - 1], tokens[index]];
+  const { text, tokens, index, expected, rules } = stop;
+  const [previous, found, rule] = [tokens[index - 1], tokens[index], rules.at(-1)!];
+  const lacksSemicolon = expected === "';'" && (!found || found.text === '}' || found.kind === 'word');
+  const endsLine = lacksSemicolon && (!found || /[\r\n]/.test(text.slice(previous.end, found.start)));
+  const habit = found && !endsLine ? habitIn(sentenceAround(stop)) : undefined;
+  if (habit) return habit;
   if (expected === DECLARATION && found) return notADeclaration(stop);
-  const misreading = rule === 'Simple' ? misreadStatement(stop) : undefined;
+  const misreading = rule === 'Simple' && !endsLine ? misreadStatement(stop) : undefined;
   if (misreading) return misreading;
   if (expected === "'}'" && !found) return syntax(unclosedBrace(tokens) ?? previous, "This '{' is never closed.");
-  if (expected === "';'" && (!found || found.text === '}' || found.kind === 'word')) {
+  if (lacksSemicolon) {
     const fix = { title: "Insert ';'", edits: [{ start: previous.end, end: previous.end, text: ';' }] };
     return new Problem(previous, `Expected ';' after ${quoteText(previous.text)}.`, 'syntax', fix);
   }
   if (!found) return syntax(previous, `Expected ${expected} after ${quoteText(previous.text)}, but the file ends.`);
   if (expected === 'a name' && RESERVED_WORDS.has(found.text))
     return syntax(found, `'${found.text}' is a keyword, and cannot be a name.`);
-  const arrow = [index - 1, index].map((at) => arrowAt(tokens, at)).find((each) => each !== undefined);
-  if (arrow) return suggest(arrow, `There is no operator '${arrow.text}'.`, '==>');
-  if (found.text === '=' && (expected === "')'" || expected === "';'"))
-    return suggest(found, `Expected ${expected} but found '='.`, '==');
+  if ((found.text === '=' || found.text === ':=') && (expected === "')'" || expected === "';'"))
+    return suggest(found, `Expected ${expected} but found '${found.text}'.`, '==');
   const wanted = expected === "'}'" ? (INSIDE_BRACES[rule] ?? expected) : expected;
   const meant = closest(found.text, wanted.match(/(?<=')\w+(?=')/g) ?? []);
-  return suggest(found, `Expected ${wanted} but found ${quoteText(found.text)}.`, meant);
+  const message = `Expected ${wanted} but found ${quoteText(found.text)}.`;
+  const owners = expected === "'{'" ? rules.slice(0, -1) : rules;
+  const form = FORMS[owners.findLast((each) => !PARTS.includes(each))!];
+  return meant === undefined && form ? syntax(found, `${message} Write ${form}.`) : suggest(found, message, meant);
 }
 
-/** `->` or `=>`, which are two tokens each. */
-function arrowAt(tokens: readonly Token[], index: number): Token | undefined {
-  const [shaft, head] = [tokens[index], tokens[index + 1]];
-  const isArrow = head?.text === '>' && head.start === shaft?.end && (shaft.text === '-' || shaft.text === '=');
-  return isArrow ? { ...shaft, text: `${shaft.text}>`, end: head.end } : undefined;
+/** Rules that several constructs share. */
+const PARTS = ['Name', 'Binder', 'Parameters', 'Parameter', 'Variable'];
+
+/** How each construct is written, by its rule. */
+const FORMS: Record<string, string> = {
+  Model: "'model px86;'",
+  Option: "'option restart;' or 'option crashes = 2;'",
+  Constant: "'const N = 4;'",
+  Cells: "'persistent x, y = 1, a[4];'",
+  Struct: "'struct Node { key, next = -1 }'",
+  Proc: "'proc put(ref cell, v) { ... }'",
+  Def: "'def twice(v) = 2 * v;', or a proc for statements",
+  Thread: "'thread t { ... }' or 'thread w[i in 0..N] { ... }'",
+  Recovery: "'recovery { ... }'",
+  Spec: "'spec Counter { state n; op add(v) { ... } }'",
+  Linearizable: "'linearizable Spec;' or 'durable linearizable name: Spec;'",
+  Deadlock: "'deadlock forbid;'",
+  Let: "'let r := e;' or 'let a[4];'",
+  For: "'for i in 0..N { ... }'",
+};
+
+/** Enough of a statement to recognise a habit, and little enough for any pattern to be quick. */
+const SENTENCE_CHARACTERS = 200;
+
+function sentenceAround({ text, tokens, index, expected, rules }: Stop): Sentence {
+  const stop = tokens[index];
+  const offset = Math.max(tokens[startOfSentence(tokens, index)].start, stop.start - SENTENCE_CHARACTERS);
+  const written = text.slice(offset, stop.start + SENTENCE_CHARACTERS);
+  const isInBlock = rules.includes('Statement') || (rules.at(-1) === 'Block' && expected !== "'{'");
+  return {
+    text: written.replace(/\/\/.*|\/\*[^]*?(?:\*\/|$)/g, (comment) => ' '.repeat(comment.length)),
+    offset,
+    stop,
+    expected,
+    level: isInBlock ? 'block' : rules.includes('Struct') || rules.includes('Spec') ? 'members' : 'file',
+  };
+}
+
+function startOfSentence(tokens: readonly Token[], index: number): number {
+  let start = index;
+  while (start > 0 && !';{}'.includes(tokens[start - 1].text)) start--;
+  return start;
 }
 
 const INSIDE_BRACES: Record<string, string> = {
@@ -134,21 +174,16 @@ function notADeclaration({ tokens, index }: Stop): Problem {
 
 /** Nearly any word can start an assignment or a call, so a slip in a statement's first word shows only later. */
 function misreadStatement({ tokens, index }: Stop): Problem | undefined {
-  let start = index;
-  while (start > 0 && !';{}'.includes(tokens[start - 1].text)) start--;
-  const [first, found, next] = [tokens[start], tokens[index], tokens[index + 1]];
+  const start = startOfSentence(tokens, index);
+  const [first, found] = [tokens[start], tokens[index]];
   if (!found || start === index) return undefined;
-  if ('+-*/%&|^'.includes(found.text) && next?.start === found.end && (next.text === '=' || next.text === found.text))
-    return syntax(
-      { ...found, end: next.end },
-      `There is no '${found.text}${next.text}': write 'x := x ${found.text} 1'.`,
-    );
-  if (found.text === '==') return suggest(found, 'A comparison is not a statement.', ':=');
   const isSecondWord = start === index - 1;
-  if (isSecondWord && DECLARATION_WORDS.includes(first.text))
-    return syntax(first, `'${first.text}' starts a declaration, which cannot be inside a block. Is a '}' missing?`);
+  if (isSecondWord && DECLARATION_WORDS.includes(first.text)) {
+    const question = unclosedBrace(tokens) ? " Is a '}' missing?" : '';
+    return syntax(first, `'${first.text}' starts a declaration, which cannot be inside a block.${question}`);
+  }
   if (found.text !== '{' && !(isSecondWord && found.kind === 'word')) return undefined;
-  const meant = ['int', 'var', 'auto'].includes(first.text) ? 'let' : closest(first.text, [...STATEMENT_WORDS, 'else']);
+  const meant = closest(first.text, [...STATEMENT_WORDS, 'else']);
   return meant === undefined ? undefined : suggest(first, `No statement starts with ${quoteText(first.text)}.`, meant);
 }
 

@@ -27,7 +27,7 @@ export function parse(text: string): Parsed {
   const tooDeep = refuseNesting(tokens);
   if (tooDeep) return { tokens, problems: [tooDeep] };
   const { value, parserErrors } = parseTokens(text, tokens);
-  return { file: value, tokens, problems: syntaxProblems(tokens, parserErrors) };
+  return { file: value, tokens, problems: syntaxProblems(text, tokens, parserErrors) };
 }
 
 /** Recovering from an error takes time in proportion to the errors so far, so only so many are read. */

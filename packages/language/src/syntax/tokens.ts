@@ -3,7 +3,7 @@ import type { Extent } from './tree.js';
 
 export interface Token extends Extent {
   kind: 'word' | 'number' | 'symbol' | 'comment' | 'stray';
-  /** As it is written, except that a mathematical symbol has its ASCII spelling. */
+  /** As it is written, except that a mathematical symbol has its ASCII spelling, and a word its accents composed. */
   text: string;
 }
 
@@ -44,13 +44,14 @@ const patternWith = (word: string): RegExp =>
 
 /** Cuts any text into tokens. */
 export function scan(text: string): Token[] {
-  const pattern = patternWith(/[\u0080-\uffff]/.test(text) ? ID.source : '[A-Za-z_]\\w*');
+  const isAscii = !/[\u0080-\uffff]/.test(text);
+  const pattern = patternWith(isAscii ? '[A-Za-z_]\\w*' : ID.source);
   const tokens: Token[] = [];
   for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
     const [written, space, comment, word, number, symbol] = match;
     if (space) continue;
     const kind = comment ? 'comment' : word ? 'word' : number ? 'number' : symbol ? 'symbol' : 'stray';
-    const spelling = symbol ? (ASCII_SPELLINGS[symbol] ?? symbol) : written;
+    const spelling = symbol ? (ASCII_SPELLINGS[symbol] ?? symbol) : word && !isAscii ? word.normalize() : written;
     tokens.push({ kind, text: spelling, start: match.index, end: pattern.lastIndex });
   }
   return tokens;
@@ -60,7 +61,7 @@ export const isCode = ({ kind }: Token): boolean => kind !== 'comment' && kind !
 
 export function isName(text: string): boolean {
   const [token] = scan(text);
-  return token?.kind === 'word' && token.text === text && !RESERVED_WORDS.has(text);
+  return token?.kind === 'word' && token.text === text.normalize() && !RESERVED_WORDS.has(text);
 }
 
 /** The line ending that a text uses. */
