@@ -1,10 +1,11 @@
 /** Afterimage for scripts. Searches run on worker threads, so several calls may be awaited together. */
-import { ENGINES, MODEL_NAMES, type EngineName, type ModelName, type RepairGoal } from '@afterimage/core';
+import type { EngineName, ModelName, RepairGoal } from '@afterimage/core';
 import type { CheckResult, CompareResult, FixResult, InvalidResult, StatesResult } from './data.js';
 import { exportComparison, exportRepair, exportReport, exportStates } from './export.js';
 import { toReport } from './outcome.js';
 import { Pool } from './pool.js';
 import { guessLanguage, type Input, type Query, type Task } from './task.js';
+import { requireValidCall } from './valid-call.js';
 
 export type * from './data.js';
 export type { EngineName, FindingCode, ModelName, RepairGoal } from '@afterimage/core';
@@ -60,6 +61,7 @@ const pool = new Pool();
 
 /** Judges the properties of a program, and reports what is wrong with it. */
 export async function check(source: string, options: CheckOptions = {}): Promise<CheckResult> {
+  requireValidCall('check', [source], options);
   const task = { ...taskBase(source, options), kind: 'check', verdictsOnly: options.verdictsOnly } as const;
   const outcome = await pool.run(task, { signal: options.signal });
   return exportReport(toReport(task, outcome), outcome.status === 'invalid' ? undefined : outcome.program);
@@ -67,16 +69,16 @@ export async function check(source: string, options: CheckOptions = {}): Promise
 
 /** Lists the states that a crash can leave, or those of another kind. */
 export async function states(source: string, options: StatesOptions = {}): Promise<StatesResult | InvalidResult> {
+  requireValidCall('states', [source], options);
   const { kind = 'crash', line, limit = 10_000, signal } = options;
-  requireOneOf('kind', kind, ['crash', 'final', 'finished', 'recovered']);
   const query: Query = line === undefined ? { kind } : { kind: 'line', line };
   return exportStates(await pool.run({ ...taskBase(source, options), kind: 'states', query, limit }, { signal }));
 }
 
 /** Finds the cheapest flushes and fences that make a program correct. */
 export async function fix(source: string, options: FixOptions = {}): Promise<FixResult | InvalidResult> {
+  requireValidCall('fix', [source], options);
   const { goal = 'properties', signal } = options;
-  requireOneOf('goal', goal, ['properties', 'races', 'optimize']);
   return exportRepair(await pool.run({ ...taskBase(source, options), kind: 'fix', goal }, { signal }), source);
 }
 
@@ -86,8 +88,8 @@ export async function compare(
   b: string,
   options: CompareOptions = {},
 ): Promise<CompareResult | InvalidResult> {
+  requireValidCall('compare', [a, b], options);
   const { model, models = [model, model], kinds, columns, limit, signal } = options;
-  for (const kind of kinds ?? []) requireOneOf('kinds', kind, ['crash', 'final', 'recovered']);
   const base = taskBase(a, { ...options, model: models[0] });
   const other = inputOf(b, { ...options, model: models[1] });
   const task = { ...base, kind: 'compare', other, options: { kinds, columns, limit } } as const;
@@ -96,25 +98,11 @@ export async function compare(
 
 function taskBase(source: string, options: Options): Pick<Task, 'input' | 'engine' | 'limits'> {
   const { engine, timeout: seconds, maxMemory: megabytes } = options;
-  requireOneOf('engine', engine, ENGINES);
-  if ([seconds, megabytes].some((limit) => limit !== undefined && !(limit > 0))) {
-    throw new TypeError('timeout and maxMemory must be numbers above 0.');
-  }
   return { input: inputOf(source, options), engine, limits: { seconds, megabytes } };
 }
 
-function inputOf(text: string, { language, model, defines, properties }: Options): Input {
-  if (typeof text !== 'string')
-    throw new TypeError("The source must be a string. Read a file with the encoding 'utf8'.");
-  if (!Object.values(defines ?? {}).every(Number.isInteger)) throw new TypeError('defines must be integers.');
-  if (properties?.some((property) => typeof property !== 'string')) throw new TypeError('properties must be strings.');
-  requireOneOf('language', language, ['pmem', 'litmus']);
-  requireOneOf('model', model, MODEL_NAMES);
-  return { text, language: language ?? guessLanguage(text), options: { model, defines, properties } };
-}
-
-/** Callers in JavaScript have no types to stop them. */
-function requireOneOf(option: string, value: string | undefined, choices: readonly string[]): void {
-  if (value === undefined || choices.includes(value)) return;
-  throw new TypeError(`'${value}' is not a valid ${option}. Choose from ${choices.join(', ')}.`);
-}
+const inputOf = (text: string, { language, model, defines, properties }: Options): Input => ({
+  text,
+  language: language ?? guessLanguage(text),
+  options: { model, defines, properties },
+});

@@ -31,9 +31,7 @@ export type Task = { input: Input; engine?: EngineName; limits?: Limits } &
     | { kind: 'herd-log'; name: string }
   );
 
-export type TaskKind = Task['kind'];
-
-export type TaskOf<Kind extends TaskKind> = Extract<Task, { kind: Kind }>;
+export type TaskOf<Kind extends Task['kind']> = Extract<Task, { kind: Kind }>;
 
 /** What each kind of task answers. */
 export interface Results {

@@ -101,8 +101,18 @@ describe('the library', () => {
 
   test('a bad program is a result, and a bad call an exception', async () => {
     expect(await library().fix('thread')).toMatchObject({ status: 'invalid', findings: [{ code: 'syntax', line: 1 }] });
-    await expect(library().check(CORRECT, { model: 'px68' as never })).rejects.toThrow(/px68.*px86/);
+    await expect(library().check(CORRECT, { model: 'px68' as never })).rejects.toThrow(/px86.*px68/);
   });
+
+  test.each([
+    [{ modle: 'psc' }, "states has no option 'modle'"],
+    [{ properties: 'invariant flag' }, "'properties' must be an array"],
+    [{ line: '7' }, "'line' must be a whole number"],
+    [{ line: 7, kind: 'final' }, "'kind' or 'line', not both"],
+    [null, 'must be an object'],
+  ])('the options %j are refused, not ignored', (options, message) =>
+    expect(library().states(CORRECT, options as never)).rejects.toThrow(message),
+  );
 
   test('a script waits for its answer, and ends without closing anything', () => {
     const script = `require('./library.cjs').check(${JSON.stringify(CORRECT)}).then(({ status }) => console.log(status))`;

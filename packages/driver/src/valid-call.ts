@@ -1,0 +1,73 @@
+/** The options of the library. Callers in JavaScript have no types to stop them, and a slip must not change a verdict. */
+import { inspect } from 'node:util';
+import { ENGINES, MODEL_NAMES } from '@afterimage/core';
+
+/** What an option must be, in words and as a test. */
+type Rule = [demand: string, test: (value: unknown) => boolean];
+
+const oneOf = (choices: readonly string[]): Rule => [
+  `one of ${choices.join(', ')}`,
+  (value) => choices.includes(value as string),
+];
+
+const listOf = ([demand, test]: Rule): Rule => [
+  `an array, each item ${demand}`,
+  (value) => Array.isArray(value) && value.every(test),
+];
+
+const wholeFrom = (least: number): Rule => [
+  `a whole number, ${least} or more`,
+  (value) => (Number.isInteger(value) || value === Infinity) && (value as number) >= least,
+];
+
+const isObject = (value: unknown): value is object =>
+  typeof value === 'object' && value !== null && !Array.isArray(value);
+
+const MODEL = oneOf(MODEL_NAMES);
+const STRINGS = listOf(['a string', (value) => typeof value === 'string']);
+const POSITIVE: Rule = ['a number above 0', (value) => typeof value === 'number' && value > 0];
+
+const COMMON: Record<string, Rule> = {
+  language: oneOf(['pmem', 'litmus']),
+  model: MODEL,
+  engine: oneOf(ENGINES),
+  defines: ['an object of integers', (value) => isObject(value) && Object.values(value).every(Number.isInteger)],
+  properties: STRINGS,
+  timeout: POSITIVE,
+  maxMemory: POSITIVE,
+  signal: ['an AbortSignal', (value) => isObject(value) && 'aborted' in value],
+};
+
+const RULES = {
+  check: { verdictsOnly: ['true or false', (value) => typeof value === 'boolean'] },
+  states: { kind: oneOf(['crash', 'final', 'finished', 'recovered']), line: wholeFrom(1), limit: wholeFrom(0) },
+  fix: { goal: oneOf(['properties', 'races', 'optimize']) },
+  compare: {
+    models: [`a pair, each ${MODEL[0]}`, (value) => listOf(MODEL)[1](value) && (value as unknown[]).length === 2],
+    kinds: listOf(oneOf(['crash', 'final', 'recovered'])),
+    columns: STRINGS,
+    limit: wholeFrom(0),
+  },
+} satisfies Record<string, Record<string, Rule>>;
+
+const EXCLUSIVE = [
+  ['kind', 'line'],
+  ['model', 'models'],
+];
+
+/** Throws a `TypeError` unless a call of the library's function is well formed. */
+export function requireValidCall(name: keyof typeof RULES, sources: unknown[], options: unknown): void {
+  if (sources.some((source) => typeof source !== 'string'))
+    throw new TypeError("The source must be a string. Read a file with the encoding 'utf8'.");
+  if (!isObject(options)) throw new TypeError('The options must be an object.');
+  const rules = new Map<string, Rule>(Object.entries({ ...COMMON, ...RULES[name] }));
+  const given = new Map(Object.entries(options).filter(([, value]) => value !== undefined));
+  for (const [option, value] of given) {
+    const rule = rules.get(option);
+    if (!rule) throw new TypeError(`${name} has no option '${option}'. It has ${[...rules.keys()].join(', ')}.`);
+    const [demand, test] = rule;
+    if (!test(value)) throw new TypeError(`The option '${option}' must be ${demand}; it is ${inspect(value)}.`);
+  }
+  for (const [one, other] of EXCLUSIVE)
+    if (given.has(one) && given.has(other)) throw new TypeError(`Give '${one}' or '${other}', not both.`);
+}
