@@ -1,22 +1,36 @@
 /** The command line: arguments, output formats and exit statuses. */
+import { join } from 'node:path';
 import { stoppedByFault } from '@afterimage/driver';
 import { Command, CommanderError, Option } from 'commander';
+import { isProgramPath } from './files/read.js';
 import { addSearchFlags, commaList, formatFlag, parseModel, repeated, wholeNumberFrom } from './options.js';
 import { stderr, stdout } from './output/terminal.js';
 import { Status, UsageError } from './status.js';
 import { VERSION } from './version.js';
 
 const FOOTER = `
-Start with 'afterimage check FILE'. A path is a .pmem or .litmus file, a folder,
-or - for standard input.
+Examples:
+  afterimage check log.pmem                  what can a crash break, and how?
+  afterimage states log.pmem --line 12       what can NVM hold after line 12?
+  afterimage fix log.pmem --diff             which flushes are missing?
+  afterimage litmus -model sc.cat SB.litmus  run a test as herd7 does
+
+A path is a .pmem or .litmus file, a folder, or - for standard input.
 
 Exit status: 0 no error found; 1 an error found; 2 bad input or usage;
-3 no error found, but the search was cut short.`;
+3 no error found, but the search was cut short.
+
+The manual is in ${join(__dirname, '..', 'docs')}, beside the examples.`;
+
+const HERD_MODEL_FLAGS = ['-model', '-cat'];
 
 export async function main(args: string[]): Promise<Status> {
   let status: Status = Status.ok;
   try {
-    const expanded = args[0] === 'litmus' ? (await import('./commands/litmus.js')).translateHerdFlags(args) : args;
+    if (isProgramPath(args[0] ?? ''))
+      throw new UsageError(`Give a command first, as in 'afterimage check ${args[0]}'.`);
+    const expanded =
+      args[0] === 'litmus' ? args.map((arg) => (HERD_MODEL_FLAGS.includes(arg) ? '--model' : arg)) : args;
     await defineCommands((result) => (status = result)).parseAsync(expanded, { from: 'user' });
     return status;
   } catch (error) {

@@ -1,8 +1,10 @@
 import { ENGINES, isModelName, MODEL_NAMES, type EngineName, type ModelName } from '@afterimage/core';
 import { DEFAULT_LIMITS, type Input, type Task } from '@afterimage/driver';
+import { modelOfCat } from '@afterimage/litmus/herd-options';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Shard } from './files/find.js';
 import type { SourceFile } from './files/read.js';
+import { UsageError } from './status.js';
 
 /** The flags of every command that searches. */
 export interface SearchFlags {
@@ -20,7 +22,7 @@ export function addSearchFlags(command: Command): Command {
   const { seconds, megabytes } = DEFAULT_LIMITS;
   return command
     .optionsGroup('Search options:')
-    .option('-m, --model <name>', "use this model instead of the file's", parseModel)
+    .option('-m, --model <name>', `use this model instead of the file's: ${MODEL_NAMES.join(', ')}`, parseModel)
     .option('-D, --define <name=value>', 'override a const; may be repeated', parseDefine)
     .addOption(new Option('--engine <name>', "fast (the default), or one of the papers' definitions").choices(ENGINES))
     .option('--timeout <seconds>', `time limit for each file (default: ${seconds})`, parsePositive)
@@ -52,6 +54,11 @@ export const commaList = (value: string): string[] => value.split(',').map((item
 export function parseModel(name: string): ModelName {
   const lowerCase = name.toLowerCase();
   if (isModelName(lowerCase)) return lowerCase;
+  if (lowerCase.endsWith('.cat')) {
+    const stock = modelOfCat(name);
+    if ('error' in stock) throw new UsageError(stock.error);
+    return stock.model;
+  }
   throw new InvalidArgumentError(`The models are ${MODEL_NAMES.join(', ')}.`);
 }
 

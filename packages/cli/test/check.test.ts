@@ -62,6 +62,8 @@ test.each([
   ['check a.pmem -D N', /-D N=3/],
   ['check a.pmem -D N=4294967297', /32 bits/],
   ['check - -', /only once/],
+  ['a.pmem', /'afterimage check a\.pmem'/],
+  ['check a.litmus --model=arm.cat', /'arm\.cat' is not supported/],
   ['chekc a.pmem', /Did you mean check/],
 ])('%s is a usage error', (args, message) => {
   expect(cli.run(args)).toEqual({ status: 2, stdout: '', stderr: expect.stringMatching(message) });
@@ -88,6 +90,30 @@ test('a folder gives each program once, sorted, and the shards divide them', () 
   const files = (args: string): string[] => cli.json(args)[0].results.map(({ file }: { file: string }) => file);
   expect(files('check s --shard 1/2')).toEqual([join('s', 'a', 'c.litmus'), join('s', 'c.pmem')]);
   expect(files('check s --shard 2/2')).toEqual([join('s', 'b.PMEM')]);
+});
+
+test('wildcards work without a shell', () => {
+  cli.write({ 's/a1.pmem': CORRECT, 's/a2.pmem': CORRECT, 's/a10.pmem': CORRECT, 's/.a.pmem': '', 's/ax-pmem': '' });
+  const files = (path: string): string[] =>
+    cli.json(['check', path])[0].results.map(({ file, status }: Record<string, string>) => `${file} ${status}`);
+  expect(files('s/a?.pmem')).toEqual(['s/a1.pmem complete', 's/a2.pmem complete']);
+  expect(files('s/*.pmem')).toHaveLength(3);
+  expect(files('s/*.litmus')).toEqual(['s/*.litmus invalid']);
+});
+
+test('a binary file is named as one, even without a zero byte', () => {
+  const input = Buffer.from(Array.from({ length: 2000 }, (_, index) => 1 + ((index * 37) % 255)));
+  expect(cli.run('check -', { input })).toMatchObject({ status: 2, stderr: expect.stringContaining('binary file') });
+});
+
+test('a trap of the language is a warning beside the verdict that it causes', () => {
+  const input = 'persistent x; thread t { x := 9; } invariant 0 <= x < 4;';
+  const result = (flags: string): unknown => cli.json(`check -${flags}`, { input })[0].results[0];
+  expect(result('')).toMatchObject({
+    properties: [{ holds: true }],
+    findings: [{ code: 'static', severity: 'warning' }],
+  });
+  expect(result(' --verdicts-only')).toMatchObject({ status: 'complete', findings: [] });
 });
 
 describe('limits', () => {

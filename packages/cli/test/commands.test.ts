@@ -104,6 +104,21 @@ describe('graph', () => {
     expect(cli.run('graph a.pmem --format tikz').stdout).toContain('\\begin{tikzpicture}');
   });
 
+  test('a run that stands in for a witness does not pass for a clean check', () => {
+    const drawn = { stdout: expect.stringContaining('<svg') };
+    expect(cli.run('graph -', { input: 'persistent x; thread t { x := 1; }\ncrash allow x == 2;' })).toMatchObject({
+      ...drawn,
+      status: 0,
+      stderr: expect.stringContaining('The error on line 2 has no witness'),
+    });
+    const input = 'option unroll = 1; persistent x; thread t { while (choose(0..2)) { x := x + 1; } } invariant x < 2;';
+    expect(cli.run('graph -', { input })).toMatchObject({
+      ...drawn,
+      status: 3,
+      stderr: expect.stringContaining('so far'),
+    });
+  });
+
   test('never writes over its input', () => {
     cli.write({ 'a.pmem': BROKEN });
     expect([cli.run('graph a.pmem -o ./a.pmem').status, cli.read('a.pmem')]).toEqual([2, BROKEN]);
@@ -135,6 +150,7 @@ describe('compare', () => {
   test('blames the side that is invalid', () => {
     cli.write({ 'a.pmem': CORRECT, 'b.pmem': 'thread' });
     expect(cli.run('compare a.pmem b.pmem')).toMatchObject({ status: 2, stderr: expect.stringMatching(/^b\.pmem:1:/) });
+    expect(cli.json('compare a.pmem gone.pmem')).toMatchObject([{ b: { file: 'gone.pmem' }, status: 'invalid' }]);
   });
 });
 

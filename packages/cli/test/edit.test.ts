@@ -142,3 +142,9 @@ describe('replacing a file', () => {
     expect([contents.length, new Set(contents)]).toEqual([400, new Set([BROKEN, CORRECT])]);
   });
 });
+
+test('a diff that changes every line of a long file still applies', () => {
+  const program = (indent: string): string => `volatile x;\nthread t {\n${`${indent}x := 1;\n`.repeat(5000)}}`;
+  const { stdout } = cli.run('format - --diff', { input: program('') });
+  expect(applyPatch(program(''), stdout)).toBe(`${program('  ')}\n`);
+});

@@ -85,6 +85,24 @@ describe('memory', () => {
 });
 
 describe('statements', () => {
+  test.each([
+    ['y := x * 10 + x;', 'load x, load x, store y 33'],
+    ['y := byValue(x) + byReference(x);', 'load x, load x, load x, store y 12'],
+    ['a[faa(y, 1)] := y;', 'load y, store y 1, load y, store a[0] 1'],
+    ['moved(a[y]);', 'load y, store y 1, store a[0] 7'],
+    ['for i in 2..x { x := 9; }', 'load x, store x 9'],
+    ['y := exists i in 0..5: x == i + 2;', 'load x, load x, store y 1'],
+    ['y := (x || y) + (0 && y) + (x ==> x);', 'load x, load x, load x, store y 2'],
+    ['let x := x + 1; y := x + global();', 'load x, load x, store y 7'],
+    ['let m := -2147483648; y := m / -1; y := m % -1; y := 1 << 33;', 'store y -2147483648, store y 0, store y 2'],
+  ])('%s makes the accesses %s', (code, accesses) => {
+    const text = `volatile x = 3, y, a[2];
+      def byValue(v) = v + v; def byReference(ref c) = c + c; def global() = x;
+      proc moved(ref c) { y := 1; c := 7; }
+      thread t { ${code} }`;
+    expect(trace(text).join(', ')).toBe(`${accesses}, end`);
+  });
+
   test('every keyword but the reserved ones can be a name', () => {
     for (const w of [...keywordsOf(PmemGrammar())].filter((word) => /^\w/.test(word) && !RESERVED_WORDS.has(word))) {
       const asCell = `persistent ${w}; line ${w}; proc p(ref ${w}) { ${w} := ${w} - 1; } def d(${w}) = ${w};

@@ -2,13 +2,12 @@ import type { ModelName } from '@afterimage/core';
 import type { CompareResult } from '@afterimage/driver/data';
 import { exportComparison, exportInvalid } from '@afterimage/driver/export';
 import { runSingle } from '../batch.js';
-import { STANDARD_INPUT, type SourceFile } from '../files/read.js';
+import { readSource, STANDARD_INPUT, type SourceFile } from '../files/read.js';
 import { inputOf, taskBase, type SearchFlags } from '../options.js';
 import { comparisonLines, modelTableLines } from '../output/comparison.js';
 import { reportFailure } from '../output/failure.js';
 import { stdout } from '../output/terminal.js';
 import { Status, UsageError } from '../status.js';
-import { readSubject } from './subject.js';
 
 const KINDS = ['crash', 'final', 'recovered'] as const;
 
@@ -37,8 +36,15 @@ export async function run(paths: string[], flags: CompareFlags): Promise<Status>
   if (!twoSides && (flags.columns || KINDS.some((kind) => flags[kind]))) {
     throw new UsageError('States are compared between two sides: give a second file, or --models A,B.');
   }
-  const files = paths.map(readSubject).filter((file) => file !== undefined);
-  if (files.length < paths.length) return Status.badInput;
+  const read = paths.map(readSource);
+  for (const [side, file] of read.entries()) if ('status' in file) reportFailure({ path: paths[side] }, file);
+  const unreadable = read.find((file) => 'status' in file);
+  if (unreadable) {
+    const subject = twoSides ? { a: { file: paths[0] }, b: { file: paths.at(-1) } } : { file: paths[0] };
+    if (flags.format === 'json') stdout.json({ version: 1, ...subject, ...exportInvalid(unreadable) });
+    return Status.badInput;
+  }
+  const files = read.filter((file) => 'text' in file);
   return twoSides ? compareSides(files[0], files[1] ?? files[0], flags) : compareModels(files[0], flags);
 }
 

@@ -1,5 +1,5 @@
 import { sep } from 'node:path';
-import { createTwoFilesPatch, FILE_HEADERS_ONLY } from 'diff';
+import { FILE_HEADERS_ONLY, formatPatch, structuredPatch, type StructuredPatchHunk } from 'diff';
 import { STANDARD_INPUT, type SourceFile } from '../files/read.js';
 import { replaceText } from '../files/write.js';
 import { reportFailure } from '../output/failure.js';
@@ -27,6 +27,23 @@ export function printDiff({ path, text }: SourceFile, edited: string): void {
   const name = path.replaceAll(sep, '/');
   // A file whose lines end in CR would be one long line.
   const [before, after] = [text, edited].map((side) => side.replace(/\r(?!\n)/g, '\n'));
-  const options = { context: 3, headerOptions: FILE_HEADERS_ONLY };
-  stdout.content(createTwoFilesPatch(name, name, before, after, undefined, undefined, options));
+  const patch = structuredPatch(name, name, before, after, undefined, undefined, {
+    context: 3,
+    maxEditLength: MOST_EDITS,
+  });
+  const whole = { oldFileName: name, newFileName: name, oldHeader: undefined, newHeader: undefined };
+  stdout.content(formatPatch(patch ?? { ...whole, hunks: [replaceAll(before, after)] }, FILE_HEADERS_ONLY));
+}
+
+/** The time for a shortest diff grows with the square of its length. Beyond this many lines, any diff will do. */
+const MOST_EDITS = 2000;
+
+function replaceAll(before: string, after: string): StructuredPatchHunk {
+  const linesOf = (text: string): string[] => text.replace(/\n$/, '').split('\n');
+  const side = (sign: string, text: string): string[] => [
+    ...linesOf(text).map((line) => sign + line),
+    ...(text.endsWith('\n') ? [] : ['\\ No newline at end of file']),
+  ];
+  const [oldLines, newLines] = [linesOf(before).length, linesOf(after).length];
+  return { oldStart: 1, oldLines, newStart: 1, newLines, lines: [...side('-', before), ...side('+', after)] };
 }

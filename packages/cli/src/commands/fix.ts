@@ -33,6 +33,7 @@ export async function run(paths: string[], flags: FixFlags): Promise<Status> {
       if (flags.format === 'json') stdout.json({ version: 1, file: path, ...exportRepair(outcome, file?.text ?? '') });
       status = worse(status, reportFailure(result, outcome));
     }
+    if (stdout.closed && !flags.write) break;
   }
   return status;
 }

@@ -20,8 +20,9 @@ interface GraphFlags extends Omit<SearchFlags, 'property'> {
   output?: string;
 }
 
-/** What to draw, or a sentence that says why there is nothing. */
-type Choice = { witness: Witness; title: string; remark?: string } | { witness?: undefined; remark: string };
+/** What to draw, or a sentence that says why there is nothing. A `standIn` is drawn because the check found nothing. */
+type Choice =
+  { witness: Witness; title: string; remark?: string; standIn?: true } | { witness?: undefined; remark: string };
 
 type Question<T = Task> = T extends Task ? Omit<T, 'input' | 'engine' | 'limits'> : never;
 
@@ -51,10 +52,12 @@ export async function run(path: string, flags: GraphFlags): Promise<Status> {
     const { program, value: report } = await ask({ kind: 'check', verdictsOnly: flags.finding === undefined });
     const choice = await choose(program, report, flags, ask);
     if (choice.remark) stderr.line(`${path}: ${choice.remark}`);
-    if (choice.witness === undefined) return report.status === 'incomplete' ? reportIncomplete(path) : Status.ok;
-    const content = exportWitness(program, choice.witness, flags.format, { title: choice.title, view: flags.view });
-    writeOutput(flags.output, content, file);
-    return Status.ok;
+    if (choice.witness) {
+      const content = exportWitness(program, choice.witness, flags.format, { title: choice.title, view: flags.view });
+      writeOutput(flags.output, content, file);
+      if (!choice.standIn) return Status.ok;
+    }
+    return report.status === 'incomplete' ? reportIncomplete(path) : Status.ok;
   } catch (error) {
     if (error instanceof Unanswered) return reportFailure({ path, file }, error.outcome);
     throw error;
@@ -77,7 +80,7 @@ async function choose(program: Program, report: Report, flags: GraphFlags, ask: 
   if (named === undefined && flags.witness === undefined && finding?.witness) {
     return { witness: finding.witness, title: finding.message };
   }
-  if (property === undefined || property < 0) return sampleRun(program, ask);
+  if (property === undefined || property < 0) return sampleRun(program, report, ask);
 
   const title = propertyTitle(program, property);
   const { holds, witness: first } = report.properties[property];
@@ -113,15 +116,21 @@ async function explainAbsence(program: Program, report: Report, named: number | 
   const { witness: occurs } = report.properties[property];
   if (occurs) return { witness: occurs, title, remark: `The state of '${title}' can occur. The graph shows how.` };
   const { value } = await ask({ kind: 'why-not', property });
-  return value ? { witness: value, title } : { remark: `No candidate execution was found for '${title}'.` };
+  return value
+    ? { witness: value, title, standIn: true }
+    : { remark: `No candidate execution was found for '${title}'.` };
 }
 
-/** With nothing wrong, the picture is of a run that finishes, or else of one that crashes. */
-async function sampleRun(program: Program, ask: Ask): Promise<Choice> {
+/** With no witness, the picture is of a run that finishes, or else of one that crashes. */
+async function sampleRun(program: Program, { findings, status }: Report, ask: Ask): Promise<Choice> {
+  const error = findings.find(({ severity }) => severity === 'error');
+  const verdict = error
+    ? `The error on line ${error.span.line} has no witness.`
+    : `No error was found${status === 'incomplete' ? ' so far' : ''}.`;
   for (const kind of hasFeature(program.model, 'crashes') ? (['final', 'crash'] as const) : (['final'] as const)) {
     const [row] = (await ask({ kind: 'states', query: { kind }, limit: 1 })).value.states;
     const witness = row && (await ask({ kind: 'state-witness', query: { kind }, row })).value;
-    if (witness) return { witness, title: 'One run', remark: 'No error was found. The graph shows one run.' };
+    if (witness) return { witness, title: 'One run', remark: `${verdict} The graph shows one run.`, standIn: true };
   }
-  return { remark: 'No error was found, and no run ends.' };
+  return { remark: `${verdict} No run was seen to end.` };
 }

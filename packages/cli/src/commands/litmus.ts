@@ -1,14 +1,14 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, parse } from 'node:path';
 import { inputError, type TaskOf } from '@afterimage/driver';
-import { listEntries, modelOfCat } from '@afterimage/litmus';
+import { listEntries } from '@afterimage/litmus';
 import { runBatch } from '../batch.js';
 import { findFiles, inShard, type Entry } from '../files/find.js';
 import { readSource, type SourceFile } from '../files/read.js';
 import { taskBase, type SearchFlags } from '../options.js';
 import { reportFailure, reportIncomplete } from '../output/failure.js';
 import { stdout } from '../output/terminal.js';
-import { Status, UsageError, worse } from '../status.js';
+import { Status, worse } from '../status.js';
 
 export async function run(paths: string[], flags: SearchFlags): Promise<Status> {
   const entries = inShard(
@@ -32,18 +32,6 @@ export async function run(paths: string[], flags: SearchFlags): Promise<Status> 
     if (stdout.closed) break;
   }
   return status;
-}
-
-/** Turns herd7's `-model NAME.cat` into `--model NAME`. */
-export function translateHerdFlags(args: string[]): string[] {
-  const namesModel = (arg = ''): boolean => ['-model', '-cat', '--model'].includes(arg);
-  return args.map((arg, index) => {
-    if (namesModel(arg)) return '--model';
-    if (!namesModel(args[index - 1]) || !/\.cat$/i.test(arg)) return arg;
-    const translated = modelOfCat(arg);
-    if ('error' in translated) throw new UsageError(translated.error);
-    return translated.model;
-  });
 }
 
 /** herd7 takes a file whose name starts with @ as a list of tests. If there is none, `@list` means the file `list`. */

@@ -12,7 +12,7 @@ export function decode(bytes: Buffer): { text: string; encoding: Encoding } | un
   if (name.startsWith('utf-16') && bytes.length % 2 === 1) return undefined;
   const marked = CODECS[name].decode(bytes);
   const byteOrderMark = marked.startsWith('\ufeff');
-  if (marked.includes('\0')) return undefined;
+  if (isBinary(marked)) return undefined;
   return { text: byteOrderMark ? marked.slice(1) : marked, encoding: { name, byteOrderMark } };
 }
 
@@ -21,6 +21,13 @@ export function encode(text: string, { name, byteOrderMark }: Encoding): Buffer 
   const marked = byteOrderMark ? `\ufeff${text}` : text;
   const bytes = CODECS[name].encode(marked);
   return CODECS[name].decode(bytes) === marked ? bytes : undefined;
+}
+
+/** A stray control character in a text is better shown at its place. Among random bytes, one in ten is one. */
+function isBinary(text: string): boolean {
+  const start = text.slice(0, 4096);
+  const controls = start.match(/[^\P{Cc}\s\x7f-\x9f]/gu)?.length ?? 0;
+  return text.includes('\0') || controls > Math.max(16, start.length / 16);
 }
 
 /** Both languages start with an ASCII character, so UTF-16 without a mark has a zero among its first two bytes. */

@@ -1,5 +1,5 @@
-import { readdirSync, realpathSync, statSync } from 'node:fs';
-import { sep } from 'node:path';
+import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { basename, sep } from 'node:path';
 import { inputError, type Invalid } from '@afterimage/driver';
 import { UsageError } from '../status.js';
 import { describeSystemError, isProgramPath, readSource, STANDARD_INPUT, type SourceFile } from './read.js';
@@ -21,7 +21,7 @@ export function findFiles(paths: string[], shard?: Shard, onFolder?: (folder: st
   if (paths.filter((path) => path === STANDARD_INPUT).length > 1) {
     throw new UsageError("Standard input ('-') can be read only once.");
   }
-  const entries = paths.flatMap((path): Entry[] => {
+  const entries = paths.flatMap(expandWildcards).flatMap((path): Entry[] => {
     if (path === STANDARD_INPUT || !isFolder(path)) return [{ path }];
     const found = [...walk(path, new Set(), onFolder)];
     return found.length > 0 ? found : [{ path, problem: inputError('The folder holds no .pmem or .litmus file.') }];
@@ -33,6 +33,21 @@ export const inShard = (entries: Entry[], shard?: Shard): Entry[] =>
   shard ? entries.filter((_, position) => position % shard.count === shard.index - 1) : entries;
 
 export const readEntry = ({ path, problem }: Entry): SourceFile | Invalid => problem ?? readSource(path);
+
+/** The shells of Windows leave `*` and `?` to the program. They count in the last part of a path that does not exist. */
+function expandWildcards(path: string): string[] {
+  const name = basename(path);
+  if (!/[*?]/.test(name) || !path.endsWith(name) || existsSync(path)) return [path];
+  const folder = path.slice(0, -name.length);
+  const wildcards = name.replace(/[$()+.[\\\]^{|}]/g, '\\$&').replace(/\*+/g, '.*');
+  const pattern = new RegExp(`^(?!\\.)${wildcards.replaceAll('?', '.')}$`, 'isu');
+  try {
+    const matches = readdirSync(folder || '.').filter((each) => pattern.test(each));
+    return matches.length > 0 ? matches.sort().map((each) => folder + each) : [path];
+  } catch {
+    return [path];
+  }
+}
 
 function* walk(folder: string, seen: Set<string>, onFolder?: (folder: string) => void): Iterable<Entry> {
   try {

@@ -21,7 +21,7 @@ export function habitIn({ text, offset, stop, expected, level }: Sentence): Prob
   for (const habit of habits()) {
     if ((habit.level ?? level) !== level || habit.expected?.test(expected) === false) continue;
     for (const match of text.matchAll(habit.pattern)) {
-      const [from, to] = match.indices![0];
+      const [from, to] = match.indices![0]!;
       if (offset + from > stop.start || offset + to <= stop.start) continue;
       const groups = match.groups ?? {};
       const [start, end] = (match.indices!.groups?.at ?? [from, to]).map((index) => offset + index);
