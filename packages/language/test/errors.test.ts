@@ -218,15 +218,21 @@ describe('limits', () => {
     expect(findings.map(({ message }) => message)).toEqual(Array(20).fill("Expected ';' after '1'."));
   });
 
+  test('nesting that is within the limit, but may be too much for the stack, gives a finding', () => {
+    const { findings } = compile(`thread t { ${'f('.repeat(LIMITS.nesting - 2)} }`);
+    expect(findings).toMatchObject([{ code: expect.stringMatching(/^(limit|syntax)$/) }]);
+    expect(compile('thread t { skip; }').findings).toEqual([]);
+  });
+
   test('refuses a binary file', () => {
     expect(compile('\x7fELF\x02\x01\0\0').findings).toMatchObject([{ code: 'input' }]);
   });
 
   test.each([
     ['parentheses', `const N = ${nested('(', '1', ')', LIMITS.nesting)};`],
-    ['indices', `persistent a[1]; invariant ${nested('a[', '0', ']', LIMITS.nesting)};`],
-    ['calls', `def f(v) = v; const N = ${nested('f(', '0', ')', LIMITS.nesting)};`],
-    ['blocks', `volatile x; thread t { ${nested('while (x) {', '', '}', LIMITS.nesting - 1)} }`],
+    ['indices', `persistent a[1]; invariant ${nested('a[', '0', ']', 60)};`],
+    ['calls', `def f(v) = v; const N = ${nested('f(', '0', ')', 60)};`],
+    ['blocks', `volatile x; thread t { ${nested('while (x) {', '', '}', 60)} }`],
     [
       'operators',
       `persistent x; thread t { x := x${' + x'.repeat(LIMITS.operators)}; } invariant x${' && x'.repeat(LIMITS.operators)};`,

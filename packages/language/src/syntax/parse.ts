@@ -3,7 +3,7 @@ import { createLangiumParser, type LangiumCoreServices, type LangiumParser, type
 import { PmemAstReflection, type SourceFile } from '../generated/ast.js';
 import { PmemGrammar } from '../generated/grammar.js';
 import { parserConfig, PmemLanguageMetaData } from '../generated/module.js';
-import type { Problem } from '../problem.js';
+import { Problem } from '../problem.js';
 import { ExtentBuilder } from './extents.js';
 import { PmemLexer } from './lexer.js';
 import { LazyLookahead } from './lookahead.js';
@@ -26,9 +26,19 @@ export function parse(text: string): Parsed {
   const tokens = scan(text);
   const tooDeep = refuseNesting(tokens);
   if (tooDeep) return { tokens, problems: [tooDeep] };
-  const { value, parserErrors } = parseTokens(text, tokens);
-  return { file: value, tokens, problems: syntaxProblems(text, tokens, parserErrors) };
+  try {
+    const { value, parserErrors } = parseTokens(text, tokens);
+    return { file: value, tokens, problems: syntaxProblems(text, tokens, parserErrors) };
+  } catch (thrown) {
+    // Langium turns an overflow of the stack into one of several errors, so the text must tell that it was one.
+    const overflow = refuseNesting(tokens, SAFE_NESTING);
+    if (!overflow) throw thrown;
+    return { tokens, problems: [new Problem(overflow.at, 'This is nested too deeply to be read.', 'limit')] };
+  }
 }
+
+/** The parser's stack holds so many levels of anything. A call takes four times the room of a parenthesis. */
+const SAFE_NESTING = 30;
 
 /** Recovering from an error takes time in proportion to the errors so far, so only so many are read. */
 const MOST_ERRORS = 200;

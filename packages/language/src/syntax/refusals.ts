@@ -35,7 +35,7 @@ const NO_OPERATORS = new Set([':=', '=', ':', '..', ')', ']', '}']);
 const FRESH = { open: 0, operators: 0, selectors: 0, below: 0 };
 
 /** Turns away what would overflow the stack of the parser, or of those who walk its tree. */
-export function refuseNesting(all: readonly Token[]): Problem | undefined {
+export function refuseNesting(all: readonly Token[], limit: number = LIMITS.nesting): Problem | undefined {
   const tokens = all.filter(isCode);
   const outer: Level[] = [];
   let level: Level = { ...FRESH, closer: '', base: 0, earlier: 0 };
@@ -68,8 +68,8 @@ export function refuseNesting(all: readonly Token[]): Problem | undefined {
       if (!NO_OPERATORS.has(text)) level.operators++;
     }
 
-    if (level.base + level.open + prefixes > LIMITS.nesting)
-      return new Problem(token, `This is nested too deeply; the limit is ${LIMITS.nesting} levels.`, 'limit');
+    if (level.base + level.open + prefixes > limit)
+      return new Problem(token, `This is nested too deeply; the limit is ${limit} levels.`, 'limit');
     if (height() > LIMITS.operators) {
       const message = `This expression has too many operators in a row; the limit is ${formatCount(LIMITS.operators)}.`;
       return new Problem(token, message, 'limit');
