@@ -1,6 +1,6 @@
 import { applyEdits } from '@afterimage/core';
 import { compile, format } from '@afterimage/language';
-import { scan } from '@afterimage/language/analysis';
+import { analyze, scan } from '@afterimage/language/analysis';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { programOf } from '../../../test-support/compile.js';
@@ -22,6 +22,7 @@ test('any text gives a program, or findings of one line each that lie in the tex
   fc.assert(
     fc.property(fc.oneof({ arbitrary: damagedTexts, weight: 9 }, fc.string({ unit: 'binary' })), (text) => {
       const { program, findings } = compile(text);
+      expect(analyze(text).problems.length > 0 && program !== undefined).toBe(false);
       expect(findings.some(({ severity }) => severity === 'error')).toBe(program === undefined);
       for (const { span, message, fixes = [] } of findings) {
         expect(message).toMatch(/^[^\r\n]+[.?]$/);

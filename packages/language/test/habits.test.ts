@@ -93,6 +93,7 @@ test.each([
   [inThread('assert(x, "oops");'), '"', 'no strings'],
   [inThread('for i = 0 to 3 {}'), '=', "Write 'for i in 0..N { ... }'."],
   [inThread('y = x & & y; x = "later";'), '&', 'Expected an expression'],
+  ['option crashes = infinite;', 'infinite', "write 'unbounded'"],
   ['int x;', 'int', "'persistent' or 'volatile'"],
   ['persistent Node head;', 'Node head', "'persistent head: Node;'"],
   ['persistent a[2][2];', '[', 'one dimension'],

@@ -167,7 +167,7 @@ class Resolver {
 
   private hint(name: ast.Name): string {
     const { text, $container } = name;
-    if ($container.$type === 'Option' && $container.name.text === 'crashes')
+    if ($container.$type === 'Option' && $container.name?.text === 'crashes')
       return "For no bound on crashes, write 'unbounded'.";
     if (isBuiltinName(text)) return `To call the built-in, write '${text}(${BUILTINS[text].parameters.join(', ')})'.`;
     if (this.names.threads.has(text)) return `Only a 'final' property can read the locals of thread '${text}'.`;

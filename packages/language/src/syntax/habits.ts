@@ -264,7 +264,7 @@ function expressionHabits(): Habit[] {
     { pattern: like`(?<at>\( ${TYPE}\) ).`, say: NO_TYPES, write: () => '' },
     { pattern: like`(?<![\p{L}.])\d+\.\d+`, say: 'There are no fractions: every value is a 32-bit integer.' },
     { pattern: like`\.\.[.=]`, say: "A range is written 'a..b', and stops before b." },
-    { pattern: like`\[[^[\]?]*(?<at>:)(?!=)`, say: "A slice is written 'a[i..j]'.", write: () => '..' },
+    { pattern: like`\[[^[\]?]*(?<at>:)(?!=)[^[\];]*\]`, say: "A slice is written 'a[i..j]'.", write: () => '..' },
     { pattern: like`\[ \.\.|\.\. \]`, say: "A slice needs both its bounds, as in 'a[0..N]'." },
   ];
 }
