@@ -27,6 +27,7 @@ export function interpretersFor(program: Program, options: InterpreterOptions): 
 export class Interpreter {
   private readonly live: bigint[];
   private readonly dead: (number[] | undefined)[] = [];
+  private lastFlush = { first: 0, count: 0, cells: [] as number[] };
 
   constructor(
     private readonly program: Program,
@@ -34,7 +35,7 @@ export class Interpreter {
     liveAtEnd: readonly number[],
     private readonly options: InterpreterOptions,
   ) {
-    this.live = options.keepsDead ? [] : liveRegisters(code, liveAtEnd);
+    this.live = options.keepsDead ? [] : liveRegisters(code, liveAtEnd, options.budget);
   }
 
   start(): Local {
@@ -102,6 +103,13 @@ export class Interpreter {
     return dead;
   }
 
+  /** A flush asks again for each of its lines. */
+  private flushedCells(first: number, count: number): number[] {
+    if (this.lastFlush.first !== first || this.lastFlush.count !== count)
+      this.lastFlush = { first, count, cells: firstCellsOfLines(this.program, first, count) };
+    return this.lastFlush.cells;
+  }
+
   /** The next instruction, or the action that this one is. */
   private execute(instruction: Instruction, pc: number, registers: number[], env: Environment): number | Action {
     const { origin } = instruction;
@@ -152,7 +160,7 @@ export class Interpreter {
       }
       case 'flush': {
         const count = evaluate(instruction.count, env);
-        const cells = count > 0 ? firstCellsOfLines(this.program, resolveAddress(instruction.address, env), count) : [];
+        const cells = count > 0 ? this.flushedCells(resolveAddress(instruction.address, env), count) : [];
         const cell = cells[registers[instruction.cursor]];
         if (cell !== undefined)
           return { kind: 'flush', strong: instruction.strong, line: this.program.cells[cell].line, cell, origin };

@@ -1,3 +1,4 @@
+import type { Budget } from './budget.js';
 import { type Expr, indices, walk } from './expression.js';
 import { type Code, expressionsOf, type Instruction, successorsOf } from './instruction.js';
 
@@ -5,14 +6,18 @@ import { type Code, expressionsOf, type Instruction, successorsOf } from './inst
  * For each instruction, and for the end, the registers whose value may still matter, as the bits of a bigint.
  * Forgetting the others merges states that differ in nothing that can be seen.
  */
-export function liveRegisters(code: Code, liveAtEnd: readonly number[]): bigint[] {
+export function liveRegisters(code: Code, liveAtEnd: readonly number[], budget: Budget): bigint[] {
   const { instructions } = code;
-  const effects = instructions.map(effectOf);
+  const effects = instructions.map((instruction) => {
+    budget.tick();
+    return effectOf(instruction);
+  });
   const successors = instructions.map((_, pc) => successorsOf(code, pc));
   const live = [...instructions.map(() => 0n), liveAtEnd.reduce((set, each) => set | bit(each), 0n)];
   for (let changed = true; changed;) {
     changed = false;
     for (let pc = instructions.length - 1; pc >= 0; pc--) {
+      budget.tick();
       const after = successors[pc].reduce((set, next) => set | live[next], 0n);
       const before = (after & ~effects[pc].kills) | effects[pc].reads;
       changed ||= before !== live[pc];
