@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import type { Compiled, ModelName, Program, Span } from '@afterimage/core';
+import type { Compiled, ModelName, Span } from '@afterimage/core';
 import type { Input, Language } from '@afterimage/driver';
 import { compile } from '@afterimage/language';
 import { compileLitmus } from '@afterimage/litmus';
@@ -29,7 +29,7 @@ export class Draft {
   }
 
   private get outline(): Outline | undefined {
-    return (this.outlined ??= this.compiled.program && outlineOf(this.compiled.program));
+    return (this.outlined ??= this.compiled.program && outlineOf(this.compiled));
   }
 }
 
@@ -38,9 +38,10 @@ interface Outline {
   spans: Span[];
 }
 
-function outlineOf(program: Program): Outline {
+/** A warning of the compiler counts, since parentheses alone can remove it. */
+function outlineOf({ program, findings }: Compiled): Outline {
   const spans: Span[] = [];
-  const meaning = JSON.stringify(program, (field, value: unknown) => {
+  const meaning = JSON.stringify([program, findings.map(({ span }) => ({ span }))], (field, value: unknown) => {
     if (field === 'name' || field === 'text' || value === undefined) return undefined;
     return field === 'span' || field === 'modelSpan' ? spans.push(value as Span) : value;
   });

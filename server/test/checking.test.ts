@@ -82,6 +82,15 @@ describe('when a file is checked', () => {
 });
 
 describe('after an edit', () => {
+  test('parentheses take a warning away, though the program stays the same', async () => {
+    const editor = await Editor.start(dist);
+    const file = editor.open('range.pmem', 'persistent x; thread t { x := 7; } invariant 0 <= x < 4;');
+    await eventually(() => expect(file.codes).toEqual(['suspicious']));
+    file.replace('0 <= x', '(0 <= x)');
+    await file.becomes('out-of-date');
+    expect(file.codes).toEqual([]);
+  });
+
   test('a typo replaces the findings, the lens stays, and undo needs no check', async () => {
     const editor = await Editor.start(dist);
     const file = editor.open('publish.pmem', BUGGY);

@@ -111,7 +111,7 @@ test('a trap of the language is a warning beside the verdict that it causes', ()
   const result = (flags: string): unknown => cli.json(`check -${flags}`, { input })[0].results[0];
   expect(result('')).toMatchObject({
     properties: [{ holds: true }],
-    findings: [{ code: 'static', severity: 'warning' }],
+    findings: [{ code: 'suspicious', severity: 'warning' }],
   });
   expect(result(' --verdicts-only')).toMatchObject({ status: 'complete', findings: [] });
 });

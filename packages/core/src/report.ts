@@ -30,6 +30,7 @@ export type FindingCode =
   | 'race'
   | 'undefined-read'
   | 'vacuous'
+  | 'suspicious'
   | 'not-robust'
   | 'unflushed'
   | 'redundant-flush'

@@ -4,7 +4,7 @@ import type { FindingCode } from '@afterimage/core';
 
 /** The manual entry of a finding. `explain`, SARIF and docs/findings.md are all made from these. */
 export interface ManualEntry {
-  /** As the manual words it; `deadlock` and `static` have two. */
+  /** As the manual words it; `deadlock` has two. */
   severity: string;
   /** One sentence of plain text. */
   summary: string;
@@ -227,6 +227,16 @@ export const MANUAL: Record<FindingCode, ManualEntry> = {
       'invariant flag == 2 ==> data == 42;',
     ),
   },
+  suspicious: {
+    severity: 'warning',
+    summary: 'The text is valid, but seldom means what it seems to.',
+    text: lines(
+      'This is for `0 <= x < 4`, `x & 1 == 0`, `sum i in 0..N: a[i] == 5`, `--x`, and a parameter that is assigned but',
+      'lacks its `ref`. Each can make a property hold for the wrong reason. Parentheses say that an expression is meant',
+      'as it stands.',
+    ),
+    example: lines('persistent x;', 'thread t { x := 7; }', 'invariant 0 <= x < 4;'),
+  },
   'not-robust': {
     severity: 'warning',
     summary: 'Recovery can read values that were never in memory together.',
@@ -282,14 +292,9 @@ export const MANUAL: Record<FindingCode, ManualEntry> = {
     example: lines('persistent x', 'thread t { x := 1; }'),
   },
   static: {
-    severity: 'error, or warning for text that is valid but misleading',
-    summary: 'The text parses, but breaks a rule of the language or seldom means what it seems to.',
-    text: lines(
-      'For instance, a name is unknown or declared twice, a proc calls itself, or an invariant reads a volatile cell.',
-      'The warnings are for `0 <= x < 4`, `x & 1 == 0`, `sum i in 0..N: a[i] == 5`, `--x`, and a parameter that is',
-      'assigned but lacks its `ref`. Each can make a property hold for the wrong reason. Parentheses say that an',
-      'expression is meant as it stands.',
-    ),
+    severity: 'error',
+    summary: 'The text parses, but breaks a rule of the language.',
+    text: 'For instance, a name is unknown or declared twice, a proc calls itself, or an invariant reads a volatile cell.',
     example: lines('persistent data;', 'thread t { date := 1; }'),
   },
   unsupported: {

@@ -8,7 +8,7 @@ export class Problem {
   constructor(
     readonly at: AstNode | Extent,
     readonly message: string,
-    readonly code: 'syntax' | 'static' | 'limit' | 'input' = 'static',
+    readonly code: 'syntax' | 'static' | 'limit' | 'input' | 'suspicious' = 'static',
     readonly fix?: Fix,
   ) {}
 }

@@ -30,7 +30,7 @@ function trapIn(node: Node, names: Names): Problem | undefined {
       return comparisonInSum(node, names);
     case 'Unary':
       return textOf(node).startsWith('--')
-        ? new Problem(node, `${quote(node)} negates twice, and assigns nothing.`)
+        ? new Problem(node, `${quote(node)} negates twice, and assigns nothing.`, 'suspicious')
         : undefined;
     default:
       return undefined;
@@ -78,7 +78,7 @@ function isCondition(node: ast.Expression, names: Names): boolean {
 function rewrite(node: ast.Expression, message: string, meant: string): Problem {
   const line = meant.replace(/\s+/g, ' ');
   const question = line.length > 80 ? '' : ` Did you mean '${line}'?`;
-  return new Problem(node, message + question, 'static', replacement(extentOf(node), meant));
+  return new Problem(node, message + question, 'suspicious', replacement(extentOf(node), meant));
 }
 
 function parametersGivenCells({ callee, args }: ast.Call, { links }: Names): ast.Parameter[] {
@@ -102,7 +102,7 @@ function lostAssignment(parameter: ast.Parameter): Problem {
   return new Problem(
     parameter,
     `${message} Did you mean 'ref ${text}'?`,
-    'static',
+    'suspicious',
     replacement(extentOf(parameter), `ref ${text}`),
   );
 }
