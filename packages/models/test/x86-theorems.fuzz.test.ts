@@ -18,7 +18,7 @@ import { cross, fromOrders, minus, type Relation, union } from '../src/relations
 import { searchByAxioms } from '../src/x86/axiomatic/search.js';
 import { dptsoByPropagation } from '../src/x86/axioms/dptso.js';
 import { type Execution, INITIAL } from '../src/x86/axioms/execution.js';
-import { totalOrders } from '../src/x86/axioms/orders.js';
+import { totalOrders } from '../src/combinations.js';
 import { ppo, px86, px86Axioms, type Variant } from '../src/x86/axioms/px86.js';
 import { axiomaticSearch, operationalSearch } from '../src/x86/index.js';
 

@@ -1,6 +1,6 @@
 import { type Instruction, possibleCells, type Program } from '@afterimage/core';
 import { acquires, releases } from '@afterimage/models/c11/event';
-import { isAccess, reachableFrom } from '@afterimage/models/c11/footprint';
+import { isAccess, reachableFrom } from '@afterimage/models/footprint';
 import { closure, type Relation, relationWhere, union } from '@afterimage/models/relations/index';
 
 interface Site {

@@ -1,6 +1,6 @@
 import { localKey, possibleCells } from '@afterimage/core';
 import { type Act, releases } from '@afterimage/models/c11/event';
-import { isAccess } from '@afterimage/models/c11/footprint';
+import { isAccess } from '@afterimage/models/footprint';
 import { type Point, stepsFrom } from '@afterimage/models/c11/point';
 import { VALUE_CAP, VALUE_CUT } from '@afterimage/models/c11/values';
 import type { World } from '@afterimage/models/c11/world';

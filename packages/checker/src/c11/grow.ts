@@ -1,7 +1,7 @@
 import type { Candidates } from '@afterimage/models/c11/candidates';
 import { consistency } from '@afterimage/models/c11/consistency';
 import { type Act, type Execution, releases } from '@afterimage/models/c11/event';
-import { cellsOf, instructionsOf, isAccess } from '@afterimage/models/c11/footprint';
+import { cellsOf, instructionsOf, isAccess } from '@afterimage/models/footprint';
 import { graphOf } from '@afterimage/models/c11/graph';
 import type { Move } from '@afterimage/models/c11/point';
 import { onlyRacesAreUndefined } from '@afterimage/models/c11/races';

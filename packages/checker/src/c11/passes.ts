@@ -1,5 +1,5 @@
 import type { Execution } from '@afterimage/models/c11/event';
-import { type Footprint, instructionsOf } from '@afterimage/models/c11/footprint';
+import { type Footprint, instructionsOf } from '@afterimage/models/footprint';
 import { endingOf } from '@afterimage/models/c11/outcomes';
 import { everyStep, type Schedule } from '@afterimage/models/c11/promising/search';
 import { hasPromises, type Machine } from '@afterimage/models/c11/promising/state';

@@ -1,6 +1,6 @@
 import type { Budget } from '@afterimage/core';
+import { footprintFrom } from '@afterimage/models/footprint';
 import { type Move, type Outcome, outcomesOf, type Store } from '@afterimage/models/transactions/index';
-import { futureReads } from './future-reads.js';
 
 /** For each cell, the place among its versions of the last one that is visible. */
 type View = readonly number[];
@@ -105,7 +105,7 @@ function commit(
   const view = guarantees.transitive ? join(seen, own) : own;
   const cells = [...state.cells];
   for (const { cell, value } of writes) cells[cell] = [...cells[cell], { value, view }];
-  const mayRead = futureReads(next.strand.interpreter.code, next.local.pc);
+  const mayRead = footprintFrom(next.strand.interpreter.code, next.local.pc).reads;
   return { cells, sessions: state.sessions.with(strand, { view: join(state.sessions[strand]!.view, view), mayRead }) };
 }
 

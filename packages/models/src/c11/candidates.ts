@@ -1,5 +1,5 @@
 import { allHold } from '../relations/index.js';
-import { groupsBy, product, totalOrders } from './combinations.js';
+import { groupsBy, product, sortings } from '../combinations.js';
 import { consistency, noThinAir } from './consistency.js';
 import { type Act, type Event, type Execution, INITIAL, ROOT, UNDEF } from './event.js';
 import { graphOf } from './graph.js';
@@ -24,7 +24,7 @@ export const enumerateCandidates: Candidates = function* (world, shape) {
       const G = graphOf(events);
       if (noThinAir(G).holds !== (shape === 'acyclic') || !onlyRacesAreUndefined(events, G).holds) continue;
       const writesByCell = groupsBy(G.W.members(), (write) => events[write].act.cell);
-      for (const mo of product(writesByCell.map((writes) => () => totalOrders(writes, (a, b) => G.hb.has(a, b))))) {
+      for (const mo of product(writesByCell.map((writes) => () => sortings(writes, G.hb)))) {
         world.budget.visit();
         if (allHold(consistency(G, { mo }))) yield { events, mo, ends };
       }

@@ -12,7 +12,7 @@ import {
   walk,
 } from '@afterimage/core';
 import { UNDEF } from './event.js';
-import { cellsOf, instructionsOf, isAccess, nonAtomicCells } from './footprint.js';
+import { cellsOf, instructionsOf, isAccess, nonAtomicCells } from '../footprint.js';
 
 /**
  * Rewrites thread code so that the ordinary interpreter gives `UNDEF` its meaning: an operator passes it on, a

@@ -1,6 +1,6 @@
 import { type Budget, interpretersFor, type Observer, type Program, type Search } from '@afterimage/core';
 import { UNDEF } from './event.js';
-import { type Footprint, footprintFrom, nonAtomicCells } from './footprint.js';
+import { type Footprint, footprintFrom, nonAtomicCells } from '../footprint.js';
 import { Outcomes } from './outcomes.js';
 import { type LoopCap, type Point, Runs } from './point.js';
 import { withUndefinedValues } from './undefined.js';
@@ -36,7 +36,6 @@ export class World {
   readonly nonAtomic: ReadonlySet<number>;
   metLoopCap = false;
   private knownValues?: Values;
-  private readonly footprints: Footprint[][];
 
   constructor(
     readonly program: Program,
@@ -51,7 +50,6 @@ export class World {
     });
     this.starts = program.threads.map((_, thread) => new Runs(thread, interpreters[thread], loopCap, budget).start);
     this.nonAtomic = nonAtomicCells(program);
-    this.footprints = program.threads.map(() => []);
     for (const start of this.starts) outcomes.cover(start);
   }
 
@@ -66,8 +64,7 @@ export class World {
 
   footprint({ thread, local, halt }: Point): Footprint {
     const { code } = this.program.threads[thread];
-    const pc = halt ? code.instructions.length : local.pc;
-    return (this.footprints[thread][pc] ??= footprintFrom(code, pc));
+    return footprintFrom(code, halt ? code.instructions.length : local.pc);
   }
 
   cut(reason: string): void {

@@ -1,4 +1,4 @@
-import { product } from '../combinations.js';
+import { product } from '../../combinations.js';
 import type { World } from '../world.js';
 import { type Room, threadSteps } from './rules.js';
 import { greatestView, hasPromises, keyOf, type Machine, rlx } from './state.js';

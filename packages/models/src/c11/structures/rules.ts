@@ -20,7 +20,7 @@ import {
   star,
   union,
 } from '../../relations/index.js';
-import { groupsBy, product, totalOrders } from '../combinations.js';
+import { groupsBy, product, sortings } from '../../combinations.js';
 import { coherence, communicationOf, psc } from '../consistency.js';
 import type { Execution } from '../event.js';
 import { type Graph, graphOf } from '../graph.js';
@@ -93,7 +93,7 @@ function ncfsc({ budget }: World, G: StructureGraph, structure: Structure, X: Ex
   const forced = closure(forcedMo(G, structure, X));
   const classes = W.members().filter((write) => ew.successors(write)[0] === write);
   const byCell = groupsBy(classes, (write) => structure[write].act.cell);
-  for (const orders of product(byCell.map((writes) => () => totalOrders(writes, (a, b) => forced.has(a, b))))) {
+  for (const orders of product(byCell.map((writes) => () => sortings(writes, forced)))) {
     budget.visit();
     const order = psc(G, communicationOf(G, rf, seq(ew, fromOrders(size, orders), ew)));
     if (conflictFree.every((events) => acyclic('NCFSC', seq(events, order, events)).holds)) return true;

@@ -2,7 +2,7 @@ import type { Program, Trace, TraceEvent } from '@afterimage/core';
 import { domain, seq, star } from '../../relations/index.js';
 import type { Axiomatization } from '../axioms/axiomatization.js';
 import { crashOf, executionOf } from '../axioms/execution.js';
-import { sortings } from '../axioms/orders.js';
+import { sortings } from '../../combinations.js';
 import { traceEventOf } from '../events.js';
 import { type Hardware, initialMemory, withMarkers } from '../hardware.js';
 import { machineOf } from '../machines/index.js';

@@ -9,6 +9,7 @@ import {
   type Search,
   type Trace,
 } from '@afterimage/core';
+import { product } from '../../combinations.js';
 import { allHold } from '../../relations/index.js';
 import { allowsCrash, type Axiomatization } from '../axioms/axiomatization.js';
 import { crashOf, type Execution, executionOf } from '../axioms/execution.js';
@@ -123,7 +124,7 @@ class GraphSearch {
     const { program, budget } = this;
     const cells = persistentCells(program);
     const markers = markersOf(candidate);
-    for (const μ of product(cells.map((cell) => candidate.mo[cell]))) {
+    for (const μ of product(cells.map((cell) => () => candidate.mo[cell]))) {
       budget.tick();
       const state = crashState(program, candidate, μ);
       const [key, lastToPersist] = [`${topic} ${state}`, [...μ, ...markers]];
@@ -131,16 +132,5 @@ class GraphSearch {
       this.known.add(key);
       yield [state, [...earlier, { candidate, lastToPersist }]];
     }
-  }
-}
-
-/** Each way to take one element of every list. */
-function* product(lists: readonly (readonly number[])[]): Iterable<number[]> {
-  const digits = lists.map(() => 0);
-  for (let carry = 0; carry >= 0;) {
-    yield digits.map((digit, index) => lists[index][digit]);
-    carry = digits.findLastIndex((digit, index) => digit + 1 < lists[index].length);
-    if (carry >= 0) digits[carry]++;
-    digits.fill(0, carry + 1);
   }
 }

@@ -15,9 +15,9 @@ import {
   seq,
   union,
 } from '../../relations/index.js';
+import { totalOrders } from '../../combinations.js';
 import type { Axiomatization } from './axiomatization.js';
 import { communication, type Crash, type Execution, INITIAL } from './execution.js';
-import { totalOrders } from './orders.js';
 
 /** Definition 5.26: DPTSO, by modification order. */
 export const dptso = byHappensBefore(

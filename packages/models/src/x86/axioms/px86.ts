@@ -15,9 +15,9 @@ import {
   star,
   union,
 } from '../../relations/index.js';
+import { totalOrders } from '../../combinations.js';
 import type { Axiomatization } from './axiomatization.js';
 import { communication, type Crash, type Execution } from './execution.js';
-import { totalOrders } from './orders.js';
 
 export type Variant = 'sim' | 'man';
 

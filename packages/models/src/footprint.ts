@@ -34,7 +34,16 @@ export function reachableFrom(code: Code, pc: number): number[] {
   return [...reached];
 }
 
+const known = new WeakMap<Code, Footprint[]>();
+
+/** The code after a join counts too. */
 export function footprintFrom(code: Code, pc: number): Footprint {
+  let byPc = known.get(code);
+  if (!byPc) known.set(code, (byPc = []));
+  return (byPc[pc] ??= scan(code, pc));
+}
+
+function scan(code: Code, pc: number): Footprint {
   const accesses = reachableFrom(code, pc)
     .map((each) => code.instructions[each])
     .filter(isAccess);
