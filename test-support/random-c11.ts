@@ -46,17 +46,24 @@ export function randomThreads(features: C11Features): fc.Arbitrary<Threads> {
     );
   const [load, store] = [loadOf(cell), storeTo(cell)];
   const fence = fc.constantFrom('acq', 'rel', 'acq_rel', ...(scFences ? ['sc', 'sc'] : [])).map((o) => `fence(${o});`);
-  const update = fill(
-    [
-      local,
-      fc.constantFrom('faa(#, 1', 'xchg(#, 1', 'cas(#, 0, 1', 'cas(#, 1, 2'),
-      cell,
-      order('acq', 'rel', 'acq_rel'),
-    ],
-    (r, call, x, o) => `${r} := ${call.replace('#', x)}, ${o});`,
-  );
+  const updateOf = (on: fc.Arbitrary<string>, into = local): fc.Arbitrary<string> =>
+    fill(
+      [
+        into,
+        fc.constantFrom('faa(#, 1', 'xchg(#, 1', 'cas(#, 0, 1', 'cas(#, 1, 2'),
+        on,
+        order('acq', 'rel', 'acq_rel'),
+      ],
+      (r, call, x, o) => `${r} := ${call.replace('#', x)}, ${o});`,
+    );
+  const spinOn = (on: fc.Arbitrary<string>): fc.Arbitrary<string> =>
+    fill(
+      [on, order('acq', ...plain), fc.constantFrom('0', '0', '2')],
+      (x, o, v) => `while (load(${x}, ${o}) == ${v}) {}`,
+    );
+  const update = updateOf(cell);
   const controlling = fc.oneof(
-    fill([cell, order('acq', ...plain)], (x, o) => `while (load(${x}, ${o}) == 0) {}`),
+    spinOn(cell),
     fill([fc.constantFrom('assert', 'assume'), test], (call, e) => `${call}(${e});`),
     fill([store], (s) => `lock(m); ${s} unlock(m);`),
     fc.constant('b := choose(0..2);'),
@@ -68,8 +75,15 @@ export function randomThreads(features: C11Features): fc.Arbitrary<Threads> {
   const link = (from: string, to: string): fc.Arbitrary<string[]> =>
     fc
       .tuple(
-        loadOf(fc.constant(from), fc.constant('a')),
-        guarded(storeTo(fc.constant(to))),
+        fc.oneof(
+          { weight: 6, arbitrary: loadOf(fc.constant(from), fc.constant('a')) },
+          { weight: updates ? 1 : 0, arbitrary: updateOf(fc.constant(from), fc.constant('a')) },
+          { weight: control ? 1 : 0, arbitrary: spinOn(fc.constant(from)) },
+        ),
+        fc.oneof(
+          { weight: 6, arbitrary: guarded(storeTo(fc.constant(to))) },
+          { weight: updates ? 1 : 0, arbitrary: updateOf(fc.constant(to), fc.constant('b')) },
+        ),
         fc.option(extra, { freq: 3 }),
         fc.nat(2),
       )
@@ -78,6 +92,10 @@ export function randomThreads(features: C11Features): fc.Arbitrary<Threads> {
   return fc.oneof(
     { weight: 3, arbitrary: fc.tuple(link('x', 'y'), link('y', 'x')) },
     fc.tuple(link('x', 'y'), link('y', 'x'), free(1)),
+    fc.oneof(
+      fc.tuple(link('x', 'y'), link('y', 'z'), link('z', 'x')),
+      fc.tuple(link('x', 'z'), link('x', 'y'), link('y', 'x')),
+    ),
     fc.tuple(free(3), free(3)),
     fc.tuple(free(2), free(2), free(2)),
   );

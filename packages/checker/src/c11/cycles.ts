@@ -42,6 +42,19 @@ export function cellsOnCycles(program: Program, scFences = false): Set<number> {
   return new Set([...parts.values()].flatMap(({ all, unsynchronised }) => (unsynchronised.size > 1 ? [...all] : [])));
 }
 
+/** A thread that waits for a write to `cell`, and may then write `writes`. */
+interface Wait {
+  cell: number;
+  writes: ReadonlySet<number>;
+}
+
+/** The threads that may wait for each other in a circle. A circle on a single cell would break coherence. */
+export function waitsOnCycles<T extends Wait>(waits: readonly T[]): T[] {
+  if (waits.every(({ cell }) => cell === waits[0].cell)) return [];
+  const feeds = closure(relationWhere(waits.length, (a, b) => a !== b && waits[a].writes.has(waits[b].cell)));
+  return waits.filter(({ cell }, a) => feeds.successors(a).some((b) => feeds.has(b, a) && waits[b].cell !== cell));
+}
+
 function sitesOf({ threads, cells }: Program, scFences: boolean): Site[] {
   return threads.flatMap(({ code }, thread) =>
     code.instructions.flatMap((instruction, pc) => {

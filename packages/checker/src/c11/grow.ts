@@ -3,11 +3,11 @@ import { consistency } from '@afterimage/models/c11/consistency';
 import { type Act, type Execution, releases } from '@afterimage/models/c11/event';
 import { cellsOf, instructionsOf, isAccess } from '@afterimage/models/footprint';
 import { graphOf } from '@afterimage/models/c11/graph';
-import type { Move } from '@afterimage/models/c11/point';
+import type { Move, Point } from '@afterimage/models/c11/point';
 import { onlyRacesAreUndefined } from '@afterimage/models/c11/races';
 import type { World } from '@afterimage/models/c11/world';
 import { allHold } from '@afterimage/models/relations/index';
-import { cellsOnCycles } from './cycles.js';
+import { cellsOnCycles, waitsOnCycles } from './cycles.js';
 import { GroundedValues } from './grounded-values.js';
 import { GrowingExecution, type Write } from './growing-execution.js';
 
@@ -95,9 +95,12 @@ class Grower {
   private *reads(thread: number, { cell, order }: Move & { kind: 'load' | 'update' }): Changes {
     const { X } = this;
     const { mark } = X;
-    const { notBefore } = X.threads[thread];
-    for (const write of X.mo[cell].slice(X.floor(thread, cell, this.hasPlain && order === 'na')).reverse())
-      if (write.stamp >= notBefore && (write.made || write.thread !== thread)) yield* this.readsOf(thread, write);
+    const { point, notBefore, passedOver } = X.threads[thread];
+    for (const write of X.mo[cell].slice(X.floor(thread, cell, this.hasPlain && order === 'na')).reverse()) {
+      if (write.stamp < notBefore || (!write.made && write.thread === thread)) continue;
+      if (passedOver && !write.made?.releases && this.mayWriteAfter(point, cell, write.value)) continue;
+      yield* this.readsOf(thread, write);
+    }
     X.postpone(thread);
     yield false;
     X.undoTo(mark);
@@ -139,35 +142,58 @@ class Grower {
   }
 
   /**
-   * Some waiting read is on a cycle, is followed by a write, and takes a write that does not release. The first read
-   * that fits this description guesses.
+   * Some waiting read is on a cycle, so a write follows it, and it takes a write that does not release. The first read
+   * that fits this description guesses. Those before it are passed over: they must take a write that does not fit.
    */
   private *guesses(): Changes {
     const { X, world, guessable } = this;
+    if (guessable === undefined) return;
+    const { mark } = X;
+    const waits = X.threads.flatMap(({ point }) =>
+      point.move && isRead(point.move) && guessable.has(point.move.cell)
+        ? { point, cell: point.move.cell, writes: world.footprint(point).writes }
+        : [],
+    );
     this.guessesMade++;
-    for (const { point } of guessable ? X.threads.slice() : []) {
-      const { move } = point;
-      if (!move || !isRead(move) || !guessable!.has(move.cell) || world.footprint(point).writes.size === 0) continue;
-      for (const other of X.threads.slice())
-        if (other.point !== point && world.footprint(other.point).writes.has(move.cell))
-          yield* this.guessesOf(point.thread, other.point.thread, move.cell);
-      if (!this.released.has(move.cell)) break;
+    for (const { point, cell } of waitsOnCycles(waits)) {
+      const { thread } = point;
+      if (X.threads[thread].passedOver) continue;
+      let mayTakeOther = this.released.has(cell);
+      for (const { point: writer } of X.threads.slice()) {
+        if (writer === point || !world.footprint(writer).writes.has(cell)) continue;
+        for (const value of this.valuesToCome(writer.thread, cell))
+          if (this.mayWriteAfter(point, cell, value)) yield* this.guessesOf(thread, writer.thread, cell, value);
+          else mayTakeOther = true;
+      }
+      if (!mayTakeOther) break;
+      X.passOver(thread);
     }
     this.guessesMade--;
+    X.undoTo(mark);
   }
 
-  private *guessesOf(reader: number, writer: number, cell: number): Changes {
+  private valuesToCome(writer: number, cell: number): Iterable<number> {
+    const values = (this.values ??= new GroundedValues(this.world));
+    return this.writesOf(writer, cell) < values.mostWrites(writer, cell) ? values.toGuess(writer, cell) : [];
+  }
+
+  /** Whether the read at the point can be followed by a write, if it takes one of this value. A bound may hide one. */
+  private mayWriteAfter(point: Point, cell: number, value: number): boolean {
+    return [value, ...this.world.racyValues(cell)].some((each) => {
+      const { acts, next } = point.step(each);
+      return acts.length > 1 || next.halt?.kind === 'cut' || this.world.footprint(next).writes.size > 0;
+    });
+  }
+
+  private *guessesOf(reader: number, writer: number, cell: number, value: number): Changes {
     const { X } = this;
     const { mark } = X;
     const floor = Math.max(X.floor(reader, cell, this.hasPlain), X.floor(writer, cell));
-    const values = (this.values ??= new GroundedValues(this.world));
-    if (this.writesOf(writer, cell) >= values.mostWrites(writer, cell)) return;
-    for (const value of values.toGuess(writer, cell))
-      for (let place = X.mo[cell].length; place > floor; place--) {
-        if (!X.hasRoomAt(cell, place)) continue;
-        yield* this.readsOf(reader, X.reserve(writer, cell, value, place));
-        X.undoTo(mark);
-      }
+    for (let place = X.mo[cell].length; place > floor; place--) {
+      if (!X.hasRoomAt(cell, place)) continue;
+      yield* this.readsOf(reader, X.reserve(writer, cell, value, place));
+      X.undoTo(mark);
+    }
   }
 
   private accepts(execution: Execution): boolean {

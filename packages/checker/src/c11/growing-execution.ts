@@ -14,7 +14,7 @@ export interface Write {
   /** Grows with the time of creation. */
   stamp: number;
   /** Absent for the initial write, and for a guess that has not come true yet. */
-  made?: Made & { rmw: boolean; released?: Clock };
+  made?: Made & { rmw: boolean; releases: boolean; released?: Clock };
   readers: Made[];
 }
 
@@ -37,6 +37,8 @@ export interface ThreadState {
   released: Readonly<Partial<Record<number, Clock>>>;
   /** The next read takes a write of at least this stamp. */
   notBefore: number;
+  /** The next read takes no write that it could have guessed. */
+  passedOver: boolean;
 }
 
 /** An execution that grows by one event at a time, and keeps `hb` as vector clocks. `undoTo` takes changes back. */
@@ -58,6 +60,7 @@ export class GrowingExecution {
       acquirable: zero,
       released: {},
       notBefore: 0,
+      passedOver: false,
     }));
     this.mo = program.cells.map(({ initial }, cell) => [{ cell, value: initial, thread: -1, stamp: 0, readers: [] }]);
   }
@@ -104,6 +107,10 @@ export class GrowingExecution {
     this.change(thread, { ...this.threads[thread], notBefore: this.nextStamp });
   }
 
+  passOver(thread: number): void {
+    this.change(thread, { ...this.threads[thread], passedOver: true });
+  }
+
   /** Gives a write a place. Until `write` makes it, it is a guess. */
   reserve(thread: number, cell: number, value: number, place: number): Write {
     const write: Write = { cell, value, thread, stamp: this.nextStamp++, readers: [] };
@@ -136,6 +143,7 @@ export class GrowingExecution {
       thread,
       count: state.clock[thread],
       rmw: act.rmw,
+      releases: releases(act.order),
       nonAtomic: act.order === 'na',
       released,
     };
@@ -177,7 +185,16 @@ export class GrowingExecution {
     this.insert(this.events, last, { act, thread, parent, from });
     const ticked = clock.slice();
     ticked[thread]++;
-    const state = { point: act.next, last, clock: ticked, acquirable, fenced, released, notBefore: 0 };
+    const state = {
+      point: act.next,
+      last,
+      clock: ticked,
+      acquirable,
+      fenced,
+      released,
+      notBefore: 0,
+      passedOver: false,
+    };
     this.change(thread, state);
     return state;
   }
