@@ -64,6 +64,11 @@ describe('the advice on a model', () => {
     expect([finding.fixes, finding.message]).toEqual([undefined, expect.stringContaining("hold under 'psi'")]);
   });
 
+  test('does not cure a deadlock by a model under which locks exclude nobody', () => {
+    const { findings } = reportOf('model si; volatile m; thread t { lock(m); lock(m); } deadlock forbid;');
+    expect(findings.map(({ code, fixes }) => [code, fixes])).toEqual([['deadlock', undefined]]);
+  });
+
   test('is absent, like any anomaly, if a serial run is wrong too', () => {
     const [finding] = reportOf(`model causal; ${RACE} final forbid x > 0;`).findings;
     expect([finding.fixes, (finding.witness as Picture).remark]).toEqual([undefined, undefined]);
@@ -143,6 +148,37 @@ describe.each(ENGINES)('the %s engine', (engine) => {
 test('a loop that only the fast engine can follow leaves the others incomplete', () => {
   const text = 'model ser; volatile x; thread t { while (true) { x := 1; } }';
   expect(ENGINES.map((engine) => reportOf(text, {}, engine).status)).toEqual(['complete', 'incomplete', 'incomplete']);
+});
+
+/** Stops a search by the number of its states, so that the test does not depend on the machine. */
+function reportWithin(states: number, text: string): Report {
+  const budget: Budget = new Budget({ cancelled: () => budget.states > states });
+  return check({ program: programOf(text), text }, { budget, verdictsOnly: true });
+}
+
+test('under prefix, threads that take two locks in different orders are judged without listing executions', () => {
+  const text = `model prefix; volatile m[2], n;
+    proc bump(i) { lock(m[i]); lock(m[1 - i]); n := n + 1; unlock(m[1 - i]); unlock(m[i]); }
+    thread t[i in 0..2] { bump(i); }
+    thread u { lock(m[0]); n := n + 1; unlock(m[0]); }
+    deadlock forbid;`;
+  const report = reportWithin(5000, text);
+  expect([report.status, new Set(codesOf(report))]).toEqual(['complete', new Set(['deadlock'])]);
+});
+
+describe('a search that is too large to be breadth first', () => {
+  const counters = (count: number): string =>
+    `model ser; volatile x[4]; thread t[i in 0..4] { for k in 0..${count} { faa(x[i], 1); } }`;
+
+  test('meets final states before a limit stops it', () => {
+    const report = reportWithin(20_000, `${counters(30)} final forbid x[0] == 30;`);
+    expect([report.status, report.properties[0].holds]).toEqual(['incomplete', false]);
+  });
+
+  test('still visits every state once, and finds a deadlock', () => {
+    const report = reportWithin(Infinity, `${counters(11)} volatile m = 1; thread u { lock(m); } deadlock forbid;`);
+    expect([report.stats.states, codesOf(report)]).toEqual([12 ** 4, ['deadlock']]);
+  });
 });
 
 describe('PSER on Px86', () => {

@@ -1,5 +1,5 @@
 import { allThreads, type Budget, type Observer, type Program, type Search, successorsOf } from '@afterimage/core';
-import { explore, operationalSearch, type TransactionModel } from '@afterimage/models/transactions/index';
+import { explore, type TransactionModel } from '@afterimage/models/transactions/index';
 import { anarchicStore } from './anarchic.js';
 import { serialStore } from './serial.js';
 import { snapshotStore } from './snapshots.js';
@@ -20,21 +20,22 @@ export const fastSearch: Search = (program, observer, budget) => {
   explore(program, serialStore(budget), { ...observer, deadlock: undefined }, budget, SERIAL_STATES);
   if (model === 'si' || model === 'prefix') return searchSnapshots(program, observer, budget);
   if (model === 'anarchic') return explore(program, anarchicStore(program.options.values, budget), observer, budget);
-  const guarantees = { transitive: model !== 'read_atomic', noConflict: model === 'psi' };
-  explore(program, viewStore(guarantees, budget), observer, budget);
+  const closure = model === 'read_atomic' ? 'none' : 'transitive';
+  explore(program, viewStore({ closure, noConflict: model === 'psi' }, budget), observer, budget);
 };
 
 /**
  * The snapshot store forgets a snapshot that nobody took in time. A transaction that only an old one lets finish then
- * seems to wait for ever, so where there may be such a one, the operational engine has the last word on deadlocks.
+ * seems to wait for ever, so where there may be such a one, the store of versions has the last word on deadlocks.
  */
 function searchSnapshots(program: Program, observer: Observer, budget: Budget): void {
-  const store = snapshotStore({ noConflict: program.model === 'si' }, budget);
+  const noConflict = program.model === 'si';
+  const store = snapshotStore({ noConflict }, budget);
   const { deadlock, cut } = observer;
   if (!deadlock || !mayNeedOldSnapshot(program)) return explore(program, store, observer, budget);
   let isSuspect = false;
   explore(program, store, { ...observer, deadlock: () => (isSuspect = true) }, budget);
-  if (isSuspect) operationalSearch(program, { deadlock, cut }, budget);
+  if (isSuspect) explore(program, viewStore({ closure: 'prefix', noConflict }, budget), { deadlock, cut }, budget);
 }
 
 /** Under `si`, a `lock` on an old snapshot conflicts with whoever has taken the lock since. */

@@ -33,13 +33,14 @@ interface Reader {
 }
 
 interface Guarantees {
-  transitive: boolean;
+  /** What comes with seeing a transaction: nothing more, all that it saw, or all that is `ar`-before it. */
+  closure: 'none' | 'transitive' | 'prefix';
   noConflict: boolean;
 }
 
 /**
- * `read_atomic`, `causal` and `psi`: of `ar`, only the order of each cell's writers matters, and of `vis` only the last
- * visible one. A transaction sees no more than its reads and the guarantee force it to, which leaves others most choice.
+ * Of `ar`, only the order of each cell's writers matters, and of `vis` only the last visible one.
+ * A transaction sees no more than its reads and the guarantee force it to, which leaves others most choice.
  */
 export const viewStore = (guarantees: Guarantees, budget: Budget): Store<Versions> => ({
   start(memory) {
@@ -102,7 +103,9 @@ function commit(
   }
   const own = seen.map(() => 0);
   for (const { cell } of writes) own[cell] = state.cells[cell].length;
-  const view = guarantees.transitive ? join(seen, own) : own;
+  const { closure } = guarantees;
+  const implied = closure === 'prefix' ? state.cells.map(({ length }) => length - 1) : seen;
+  const view = closure === 'none' ? own : join(implied, own);
   const cells = [...state.cells];
   for (const { cell, value } of writes) cells[cell] = [...cells[cell], { value, view }];
   const mayRead = footprintFrom(next.strand.interpreter.code, next.local.pc).reads;

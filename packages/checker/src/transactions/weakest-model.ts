@@ -19,11 +19,15 @@ export const weakestModelAdvisor: Advisor = {
   },
 };
 
-/** A weaker model keeps every run that went wrong, and a stronger one adds none that an `allow` misses. */
+/**
+ * A weaker model keeps every run that went wrong, and a stronger one adds none that an `allow` misses. A weaker one may
+ * end a deadlock, but only by letting a thread through a lock that is taken.
+ */
 function candidates(program: Program, current: TransactionModel, verdicts: Verdicts): TransactionModel[] {
   const failed = program.properties.filter((_, index) => verdicts.properties[index].holds === false);
   const missesRun = failed.some(({ kind }) => kind === 'final-allow');
-  const hasBadRun = verdicts.failures.length > 0 || failed.some(({ kind }) => kind === 'final-forbid');
+  const hasBadRun =
+    verdicts.failures.length > 0 || failed.some(({ kind }) => kind === 'final-forbid' || kind === 'deadlock');
   return program.fittingModels
     .filter(isTransactionModel)
     .filter((model) => model !== current)

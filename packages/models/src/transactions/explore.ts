@@ -15,7 +15,13 @@ import { Pool, type State, type Step } from './steps.js';
 import type { Store, Survivors } from './store.js';
 import { hasStopped, type Position, Strands } from './strands.js';
 
-/** Searches breadth first, so that each witness is a shortest one. It gives up silently after `maxStates`. */
+/** Up to this many states the search is purely breadth first, so that each witness is a shortest one. */
+const BREADTH_FIRST_STATES = 10_000;
+
+/** A dive into a loop that never ends must come up again. */
+const DEEPEST_DIVE = 200;
+
+/** Visits every state of the program over a store. It gives up silently after `maxStates`. */
 export function explore<Shared>(
   program: Program,
   store: Store<Shared>,
@@ -32,6 +38,15 @@ interface Path {
   before?: Path;
 }
 
+/** A state that has yet to be expanded. */
+interface Pending<Shared> {
+  id: number;
+  state: State<Shared>;
+  path?: Path;
+  /** The number of steps since its dive began; 0 outside a dive. */
+  depth: number;
+}
+
 /** A state, as much of it as the search for deadlocks needs. */
 interface Vertex {
   successors: number[];
@@ -45,7 +60,8 @@ interface Vertex {
 class Explorer<Shared> {
   private readonly pool: Pool<Shared>;
   private readonly ids = new Map<string, number>();
-  private frontier: [State<Shared>, Path | undefined][] = [];
+  private frontier: Pending<Shared>[] = [];
+  private dive: Pending<Shared>[] = [];
   private readonly crashStates = new Set<string>();
   private readonly vertices?: Vertex[];
   private readonly hasCrashes: boolean;
@@ -61,24 +77,33 @@ class Explorer<Shared> {
     if (observer.deadlock && canWait(program)) this.vertices = [];
   }
 
+  /** Final states lie deepest. So that a limit does not hide them all, half of a large search goes depth first. */
   run(maxStates: number): void {
     const memory = this.program.cells.map(({ initial }) => initial);
-    this.reach(this.pool.startRun(memory, 0), undefined);
-    while (this.frontier.length > 0) {
-      const level = this.frontier;
-      this.frontier = [];
-      for (const [state, path] of level) {
+    this.reach(this.pool.startRun(memory, 0), undefined, 0);
+    while (this.frontier.length + this.dive.length > 0) {
+      const level = this.frontier.concat(this.dive);
+      [this.frontier, this.dive] = [[], []];
+      for (const pending of level) {
         if (this.ids.size > maxStates) return;
-        this.observe(state, path);
-        this.expand(state, path);
-        if (this.hasCrashes && state.crashes < crashBound(this.program)) this.crash(state, path);
+        this.visit(pending, 0);
+        const deep = this.ids.size > BREADTH_FIRST_STATES && (this.dive.pop() ?? this.frontier.pop());
+        if (deep) this.visit(deep, deep.depth < DEEPEST_DIVE ? deep.depth + 1 : 0);
       }
     }
     this.reportDeadlocks();
   }
 
-  /** Returns the state's number. States are expanded in the order of their numbers. */
-  private reach(state: State<Shared>, path: Path | undefined): number {
+  /** `depth` is that of the successors. */
+  private visit(pending: Pending<Shared>, depth: number): void {
+    const { state, path } = pending;
+    this.observe(state, path);
+    this.expand(pending, depth);
+    if (this.hasCrashes && state.crashes < crashBound(this.program)) this.crash(state, path, depth);
+  }
+
+  /** Returns the state's number. */
+  private reach(state: State<Shared>, path: Path | undefined, depth: number): number {
     this.budget.tick();
     let key = `${state.crashes}`;
     for (const { id } of state.positions) key += `,${id}`;
@@ -87,29 +112,31 @@ class Explorer<Shared> {
     if (id === undefined) {
       this.budget.visit();
       this.ids.set(key, (id = this.ids.size));
-      this.frontier.push([state, path]);
+      (depth > 0 ? this.dive : this.frontier).push({ id, state, path, depth });
+      this.vertices?.push({
+        successors: [],
+        path,
+        waiting: state.positions.filter(isWaiting).map(({ local }) => local.action.origin),
+        excused: state.positions.some(hasStopped),
+      });
     }
     return id;
   }
 
-  private expand(state: State<Shared>, path: Path | undefined): void {
-    const successors: number[] = [];
-    let isCut = false;
+  private expand({ id, state, path }: Pending<Shared>, depth: number): void {
+    const vertex = this.vertices?.[id];
     for (const transition of this.pool.transitions(state)) {
       if (typeof transition === 'string') {
-        isCut = true;
+        if (vertex) vertex.excused = true;
         this.observer.cut(transition);
-      } else successors.push(this.reach(transition[1], { step: transition[0], before: path }));
+      } else {
+        const next = this.reach(transition[1], { step: transition[0], before: path }, depth);
+        vertex?.successors.push(next);
+      }
     }
-    this.vertices?.push({
-      successors,
-      path,
-      waiting: state.positions.filter(isWaiting).map(({ local }) => local.action.origin),
-      excused: isCut || state.positions.some(hasStopped),
-    });
   }
 
-  private crash(state: State<Shared>, path: Path | undefined): void {
+  private crash(state: State<Shared>, path: Path | undefined, depth: number): void {
     const { recovery, options } = this.program;
     const goesOn = recovery !== undefined || options.restart;
     if (!goesOn && !this.observer.crash) return;
@@ -119,7 +146,7 @@ class Explorer<Shared> {
       if (this.crashStates.has(key)) continue;
       this.crashStates.add(key);
       this.observer.crash?.(memory, this.explain(after));
-      if (goesOn) this.reach(this.pool.startRun(memory, crashes), after);
+      if (goesOn) this.reach(this.pool.startRun(memory, crashes), after, depth);
     }
   }
 
