@@ -58,8 +58,8 @@ export function randomThreads(features: C11Features): fc.Arbitrary<Threads> {
     );
   const spinOn = (on: fc.Arbitrary<string>): fc.Arbitrary<string> =>
     fill(
-      [on, order('acq', ...plain), fc.constantFrom('0', '0', '2')],
-      (x, o, v) => `while (load(${x}, ${o}) == ${v}) {}`,
+      [on, order('acq', ...plain), fc.constantFrom('0', '0', '2'), fc.constantFrom('', 'skip;')],
+      (x, o, v, body) => `while (load(${x}, ${o}) == ${v}) { ${body} }`,
     );
   const update = updateOf(cell);
   const controlling = fc.oneof(

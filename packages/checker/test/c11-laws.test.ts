@@ -58,6 +58,34 @@ test.each(C11_MODELS)('the fast search finds what the plain one does under %s', 
   ),
 );
 
+test('under rc11, iterations that only write back what they read add nothing', () => {
+  const loop = fc
+    .tuple(
+      fc.constantFrom('xchg(#, 1, @) == 1', 'faa(#, 0, @) == 0', 'cas(#, 0, 0, @)', 'xchg(#, 0, @) + z == 0'),
+      fc.constantFrom('x', 'y'),
+      fc.constantFrom('rlx', 'acq', 'rel', 'acq_rel', 'sc'),
+    )
+    .map(([test, cell, order]) => `while (${test.replace('#', cell).replace('@', order)}) {}`);
+  fc.assert(
+    fc.property(
+      randomThreads({ ...ALL, control: false, nonAtomic: false }),
+      loop,
+      fc.nat(3),
+      (threads, spin, place) => {
+        const [first, second, ...others] = threads;
+        const text = c11Text([
+          [...first.toSpliced(place, 0, spin), 'load(w, na);'],
+          ['store(w, 1, na);', ...second],
+          ...others,
+        ]);
+        const { final, races } = ifSmall((budget) => c11Outcomes(`${text}option unroll = 3;`, 'rc11', { budget }));
+        expect(c11Outcomes(text, 'rc11')).toMatchObject({ final, races, cuts: [] });
+      },
+    ),
+    fuzzing(60),
+  );
+});
+
 // Sharper than comparing outcomes, where another execution may make up for one that was missed.
 test('the two searches for a structure agree on every cyclic execution', () => {
   const answers = new Set<boolean>();

@@ -163,7 +163,8 @@ test('under prefix, threads that take two locks in different orders are judged w
     thread u { lock(m[0]); n := n + 1; unlock(m[0]); }
     deadlock forbid;`;
   const report = reportWithin(5000, text);
-  expect([report.status, new Set(codesOf(report))]).toEqual(['complete', new Set(['deadlock'])]);
+  // Whoever took its first lock first can take the other on an old snapshot.
+  expect(report).toMatchObject({ status: 'complete', findings: [] });
 });
 
 describe('a search that is too large to be breadth first', () => {

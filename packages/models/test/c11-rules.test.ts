@@ -250,6 +250,39 @@ describe.each(ENGINES)('findings (%s)', (engine) => {
   });
 });
 
+test.each(C11_MODELS)('the body of a spin loop counts as run, though the loop always ends (%s)', (model) => {
+  const text = litmus(['while (x == 0) { let a := y; skip; }', 'x := 1;']);
+  expect(c11Outcomes(text, model).coverage).toHaveLength(programOf(text).gaps.length);
+});
+
+describe('under rc11, a test-and-set lock', () => {
+  const holder = (order: string): string =>
+    `while (xchg(m, 1, ${order})) {} store(x, load(x, na) + 1, na); store(m, 0, rel);`;
+
+  test('needs no bound', () =>
+    expect(c11Outcomes(litmus(Array<string>(3).fill(holder('acq'))), 'rc11')).toMatchObject({
+      final: ['0,3,0,0,0'],
+      races: [],
+      deadlock: [],
+      cuts: [],
+    }));
+
+  test('races unless it acquires', () =>
+    expect(c11Outcomes(litmus([holder('rlx'), holder('rlx')]), 'rc11').races).not.toEqual([]));
+
+  test('deadlocks if nobody releases it', () =>
+    expect(c11Outcomes(litmus(Array<string>(3).fill('while (xchg(m, 1)) {}')), 'rc11')).toMatchObject({
+      final: [],
+      deadlock: ['deadlock'],
+      cuts: [],
+    }));
+
+  test('is still cut by option unroll', () =>
+    expect(c11Outcomes(litmus([holder('acq'), holder('acq')], 'option unroll = 2;'), 'rc11').cuts).toEqual([
+      UNROLL_CUT,
+    ]));
+});
+
 describe('caps', () => {
   test.each(C11_MODELS)('a loop that ends is not cut, however many rounds that takes (%s)', (model) =>
     expect(c11Outcomes(litmus(['while (faa(x, 1) < 40) {}']), model)).toMatchObject({
@@ -259,7 +292,7 @@ describe('caps', () => {
   );
 
   test.each([
-    ['while (true) { x := 1; }', /cap of 512 events/],
+    ['while (true) { x := 1; }', /cap of 512 events in a loop/],
     ['let i := 0; while (true) { i := i + 1; assume(i != -1); }', /without shared accesses reached the cap/],
   ])('%s names its cap', (code, reason) =>
     expect(c11Outcomes(litmus([code]), 'weakestmo').cuts).toEqual([expect.stringMatching(reason)]),

@@ -6,7 +6,12 @@ import { promisingPasses } from './passes.js';
 
 /** Each C11 model has one definition, so both literal engines are its plain search. */
 export const c11Engines: Record<EngineName, Search> = {
-  fast: searchWith({ candidates: growCandidates, justify: buildTowardsExecution, passes: promisingPasses }),
+  fast: searchWith({
+    candidates: growCandidates,
+    justify: buildTowardsExecution,
+    passes: promisingPasses,
+    rewritesAreIdle: true,
+  }),
   operational: plainSearch,
   axiomatic: plainSearch,
 };

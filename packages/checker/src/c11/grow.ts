@@ -221,11 +221,19 @@ class Grower {
     );
   }
 
-  /** Such an execution has no final state and no deadlock, and the same one with a fresh value has all its findings. */
+  /**
+   * Such an execution has no final state and no deadlock, and the same one with a fresh value has all its findings. But
+   * it may be the only one to run the body of the loop.
+   */
   private spinsOnStaleValue(thread: number): boolean {
-    const { halt } = this.X.threads[thread].point;
-    if (halt?.kind !== 'idle' || halt.reads.some(({ cell }) => this.world.nonAtomic.has(cell))) return false;
-    return this.X.lastSources(thread, halt.reads.length).some((write) => this.X.mo[write.cell].at(-1) !== write);
+    const { X, world } = this;
+    const { halt } = X.threads[thread].point;
+    if (halt?.kind !== 'idle' || halt.reads.some(({ cell }) => world.nonAtomic.has(cell))) return false;
+    const iteration = X.lastEvents(thread, halt.reads.length);
+    return (
+      iteration.some(({ from }) => from && X.isOverwritten(from)) &&
+      iteration.every(({ act }) => world.outcomes.isCovered(act.next))
+    );
   }
 
   private cannotComeTrue(guess: Write): boolean {

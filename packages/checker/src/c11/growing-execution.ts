@@ -26,6 +26,14 @@ interface Made {
   nonAtomic: boolean;
 }
 
+interface GrownEvent {
+  act: Act;
+  thread: number;
+  parent: number;
+  /** For a read. */
+  from?: Write;
+}
+
 export interface ThreadState {
   point: Point;
   last: number;
@@ -48,7 +56,7 @@ export class GrowingExecution {
   /** Writes that have been read before their threads have made them. */
   readonly guesses: Write[] = [];
   nextStamp = 1;
-  private readonly events: { act: Act; thread: number; parent: number; from?: Write }[] = [];
+  private readonly events: GrownEvent[] = [];
   private readonly trail: (() => void)[] = [];
 
   constructor({ program, starts }: World) {
@@ -92,14 +100,21 @@ export class GrowingExecution {
     return !this.mo[cell][place]?.made?.rmw;
   }
 
-  /** The writes that the thread's last reads took, last first. */
-  lastSources(thread: number, count: number): Write[] {
-    const sources: Write[] = [];
-    for (let event = this.threads[thread].last; sources.length < count; event = this.events[event].parent) {
-      const { from } = this.events[event];
-      if (from) sources.push(from);
+  /** An update that puts back the value that it read does not count. */
+  isOverwritten(write: Write): boolean {
+    return (
+      this.mo[write.cell].findLast((each) => each === write || !each.made?.rmw || each.value !== write.value) !== write
+    );
+  }
+
+  /** The thread's events back to and including so many reads, last first. */
+  lastEvents(thread: number, reads: number): GrownEvent[] {
+    const events: GrownEvent[] = [];
+    for (let event = this.threads[thread].last; reads > 0; event = this.events[event].parent) {
+      events.push(this.events[event]);
+      if (this.events[event].from) reads--;
     }
-    return sources;
+    return events;
   }
 
   /** From now on, the thread's next read takes none of the writes that are there already. */

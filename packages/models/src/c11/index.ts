@@ -11,15 +11,21 @@ export interface Strategy {
   candidates: Candidates;
   justify: Justify;
   passes: (world: World) => Iterable<Schedule>;
+  /**
+   * For `rc11`: an iteration is also idle if its only writes are updates that put back what they read, as in
+   * `while (xchg(m, 1)) {}`. Without it an execution stays consistent: who read the update reads its source instead.
+   * The other models may need the update to justify a cycle.
+   */
+  rewritesAreIdle: boolean;
 }
 
 export const searchWith =
-  ({ candidates, justify, passes }: Strategy): Search =>
+  ({ candidates, justify, passes, rewritesAreIdle }: Strategy): Search =>
   (program, observer, budget) => {
     const { model } = program;
     const search =
       model === 'rc11'
-        ? rc11(candidates)
+        ? rc11(candidates, rewritesAreIdle)
         : model === 'promising'
           ? promising(passes)
           : eventStructures(candidates, justify);
@@ -30,4 +36,5 @@ export const plainSearch: Search = searchWith({
   candidates: enumerateCandidates,
   justify: buildEveryStructure,
   passes: (world) => [everyStep(world)],
+  rewritesAreIdle: false,
 });

@@ -13,11 +13,11 @@ import { inRounds, type World } from './world.js';
 export type Justify = (world: World, X: Execution) => Structure | undefined;
 
 /** `rc11` allows the consistent executions in which `po ∪ rf` has no cycle. */
-export const rc11 = (candidates: Candidates): Search =>
+export const rc11 = (candidates: Candidates, rewritesAreIdle: boolean): Search =>
   inRounds((world) => {
     for (const X of candidates(world, 'acyclic'))
       world.outcomes.report(ending(world, X), (race) => drawExecution(world.program, X, race));
-  });
+  }, rewritesAreIdle);
 
 /**
  * `weakest`, `weakestmo` and `weakestmo_llvm` allow the consistent executions that can be extracted from an event

@@ -27,9 +27,12 @@ export class Outcomes {
 
   /** Whether `report` would tell the observer anything. */
   isNews(ending: Ending): boolean {
-    const { coverage } = this.observer;
-    if (coverage && ending.passed.some(({ gaps }) => gaps.some((gap) => coverage[gap] === 0))) return true;
+    if (!ending.passed.every((point) => this.isCovered(point))) return true;
     return this.itemsOf(ending).some(({ key }) => !this.told.has(key));
+  }
+
+  isCovered({ gaps }: Point): boolean {
+    return gaps.every((gap) => this.observer.coverage![gap] === 1);
   }
 
   report(ending: Ending, draw: Draw): void {

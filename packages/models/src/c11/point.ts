@@ -43,8 +43,16 @@ interface Iteration {
   /** How many earlier iterations had an event. */
   count: number;
   eventsBefore: number;
-  /** The locals at its start and its reads so far. Absent once it has written. */
-  quiet?: { locals: string; reads: readonly Read[] };
+  /** Absent once it can no longer be idle. */
+  quiet?: Quiet;
+}
+
+interface Quiet {
+  /** At the start of the iteration. */
+  locals: string;
+  reads: readonly Read[];
+  /** An update has written back the value that it read. */
+  rewrote?: true;
 }
 
 interface History {
@@ -82,9 +90,12 @@ export class Point {
   }
 }
 
-export interface LoopCap {
+export interface LoopRules {
+  /** The cap on iterations, and what to say of it. */
   iterations: number;
   reason: string;
+  /** Whether an iteration with these reads may be idle although its updates write back what they read. */
+  mayRewrite(reads: readonly Read[]): boolean;
 }
 
 /** The runs of one thread, whatever its reads return. `interpreter` must pause at every `loop`. */
@@ -97,7 +108,7 @@ export class Runs {
   constructor(
     readonly thread: number,
     private readonly interpreter: Interpreter,
-    private readonly loopCap: LoopCap,
+    private readonly loops: LoopRules,
     private readonly budget: Budget,
   ) {
     const { instructions } = interpreter.code;
@@ -109,12 +120,16 @@ export class Runs {
     const parts = partsOf(move!, value);
     const wrote = parts.some(({ kind }) => kind === 'write');
     const reads = parts.filter(({ kind }) => kind === 'read').map(({ cell }) => ({ cell, value }));
+    // `option unroll` counts every iteration that writes.
+    const rewrote = parts.length > 1 && parts[1].value === value && this.unrollCounters.size === 0;
+    const stillQuiet = (before: Quiet): Quiet | undefined => {
+      const quiet = { ...before, reads: [...before.reads, ...reads], ...(rewrote && { rewrote }) };
+      return wrote === rewrote && (!quiet.rewrote || this.loops.mayRewrite(quiet.reads)) ? quiet : undefined;
+    };
     const after: History = {
       events: history.events + parts.length,
       writes: history.writes + Number(wrote),
-      iterations: history.iterations.map(({ quiet, ...rest }) =>
-        quiet && !wrote ? { ...rest, quiet: { locals: quiet.locals, reads: [...quiet.reads, ...reads] } } : rest,
-      ),
+      iterations: history.iterations.map((each) => ({ ...each, quiet: each.quiet && stillQuiet(each.quiet) })),
     };
     const { origin } = move!;
     const lockIsTaken = move!.kind === 'update' && move!.form === 'lock' && !wrote;
@@ -137,14 +152,14 @@ export class Runs {
       this.budget.tick();
       iterations = iterations.filter(({ head, exit }) => head <= pc && pc < exit);
       if (action.kind === 'gap') gaps.add(action.gap);
-      else if (action.kind !== 'loop') return stop(haltAt(action, events));
+      else if (action.kind !== 'loop') return stop(haltAt(action, { events, writes, iterations }));
       else {
         const last = iterations.find(({ head }) => head === pc);
         const locals = local.registers.filter((_, register) => !this.unrollCounters.has(register)).join();
         if (last?.quiet?.locals === locals) return stop({ kind: 'idle', reads: last.quiet.reads, origin });
         const count = last ? last.count + Number(events > last.eventsBefore) : 0;
-        if (count > this.loopCap.iterations && this.unrollCounters.size === 0)
-          return stop({ kind: 'cut', reason: this.loopCap.reason, origin });
+        if (count > this.loops.iterations && this.unrollCounters.size === 0)
+          return stop({ kind: 'cut', reason: this.loops.reason, origin });
         if (++heads > SILENT_ITERATION_CAP) {
           const reason = `a loop without shared accesses reached the cap of ${SILENT_ITERATION_CAP} iterations`;
           return stop({ kind: 'cut', reason, origin });
@@ -166,7 +181,7 @@ export class Runs {
   }
 }
 
-function haltAt(action: Action, events: number): Halt | undefined {
+function haltAt(action: Action, { events, iterations }: History): Halt | undefined {
   const { origin } = action;
   if (action.kind === 'end') return { kind: 'end', origin };
   if (action.kind === 'spin') return { kind: 'idle', reads: [], origin };
@@ -176,8 +191,9 @@ function haltAt(action: Action, events: number): Halt | undefined {
     const fault = action.reason === 'assert' ? 'assertion' : 'runtime-error';
     return { kind: 'fault', fault, message: action.message, origin };
   }
-  if (events >= EVENT_CAP) return { kind: 'cut', reason: `a thread reached the cap of ${EVENT_CAP} events`, origin };
-  return undefined;
+  if (events < EVENT_CAP) return undefined;
+  const cause = iterations.length > 0 ? " in a loop ('option unroll' bounds it)" : '';
+  return { kind: 'cut', reason: `a thread reached the cap of ${EVENT_CAP} events${cause}`, origin };
 }
 
 /** A failed update is its read alone. */

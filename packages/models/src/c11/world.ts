@@ -2,7 +2,7 @@ import { type Budget, interpretersFor, type Observer, type Program, type Search 
 import { UNDEF } from './event.js';
 import { type Footprint, footprintFrom, nonAtomicCells } from '../footprint.js';
 import { Outcomes } from './outcomes.js';
-import { type LoopCap, type Point, Runs } from './point.js';
+import { type LoopRules, type Point, Runs } from './point.js';
 import { withUndefinedValues } from './undefined.js';
 import { Values } from './values.js';
 
@@ -14,13 +14,17 @@ const ROUND_STATES = 1_500_000;
  * runs come first, and a program whose loops end is complete in the first round that the cap does not touch.
  */
 export const inRounds =
-  (round: (world: World) => void): Search =>
+  (round: (world: World) => void, rewritesAreIdle = false): Search =>
   (source, observer, budget) => {
     const program = source.model === 'weakestmo_llvm' ? withUndefinedValues(source) : source;
     const outcomes = new Outcomes(program, observer);
+    const nonAtomic = nonAtomicCells(program);
+    // An access that may race is never left out.
+    const mayRewrite: LoopRules['mayRewrite'] = (reads) =>
+      rewritesAreIdle && !reads.some(({ cell }) => nonAtomic.has(cell));
     for (let iterations = 2, lastCost = Infinity; ; iterations = Math.ceil(iterations * 1.5)) {
       const reason = `a loop reached the cap of ${iterations} iterations ('option unroll' sets another)`;
-      const world = new World(program, observer, budget, outcomes, { iterations, reason });
+      const world = new World(program, observer, budget, outcomes, { iterations, reason, mayRewrite });
       const before = budget.states;
       round(world);
       if (!world.metLoopCap) return;
@@ -42,13 +46,13 @@ export class World {
     readonly observer: Observer,
     readonly budget: Budget,
     readonly outcomes: Outcomes,
-    private readonly loopCap: LoopCap,
+    private readonly loops: LoopRules,
   ) {
     const interpreters = interpretersFor(program, {
       budget,
       pausesAt: ({ op }) => op === 'loop' || (op === 'gap' && observer.coverage !== undefined),
     });
-    this.starts = program.threads.map((_, thread) => new Runs(thread, interpreters[thread], loopCap, budget).start);
+    this.starts = program.threads.map((_, thread) => new Runs(thread, interpreters[thread], loops, budget).start);
     this.nonAtomic = nonAtomicCells(program);
     for (const start of this.starts) outcomes.cover(start);
   }
@@ -68,7 +72,7 @@ export class World {
   }
 
   cut(reason: string): void {
-    if (reason === this.loopCap.reason) this.metLoopCap = true;
+    if (reason === this.loops.reason) this.metLoopCap = true;
     else this.observer.cut(reason);
   }
 
