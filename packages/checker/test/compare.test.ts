@@ -158,6 +158,17 @@ describe('verdicts by model', () => {
     expect(weakest).toEqual(['prefix']);
   });
 
+  test('a model that has failed is searched on only for a property that is still open', () => {
+    const rowOf = (properties: string): object => {
+      const text = `volatile x[4]; thread t[i in 0..4] { for k in 0..15 { faa(x[i], 1); } } ${properties}`;
+      const job = { budget: new Budget(), models: ['ser' as const] };
+      return verdictsByModel(programOf(text), (model) => compile(text, { model }), job).rows[0];
+    };
+    const failing = 'final forbid x[0] == 15;';
+    expect(rowOf(failing)).toMatchObject({ status: 'incomplete', holds: [false], passes: false });
+    expect(rowOf(`${failing} final forbid x[0] == 0;`)).toMatchObject({ status: 'complete', holds: [false, true] });
+  });
+
   test('an undecided model is not among the weakest', () => {
     const { rows, weakest } = byModel(
       'model ser; option unroll = 1; volatile x; thread t { while (true) { x := 1; } }',

@@ -1,4 +1,12 @@
-import type { Compiled, FindingCode, ModelName, Program, Report, Span } from '@afterimage/core';
+import {
+  Budget,
+  type Compiled,
+  type FindingCode,
+  type ModelName,
+  type Program,
+  type Report,
+  type Span,
+} from '@afterimage/core';
 import { isStronger, isTransactionModel } from '@afterimage/models/transactions/index';
 import { check } from '../check.js';
 import type { Job } from '../job.js';
@@ -40,7 +48,7 @@ export function verdictsByModel(
         passes: null,
       };
     const budget = job.budget.portion(seconds);
-    const report = check({ program: compiled.program, text: '' }, { ...job, budget, verdictsOnly: true });
+    const report = checkUntilSettled(compiled.program, { ...job, budget });
     if (budget.secondsLeft === 0) timedOut.set(model, seconds);
     const [{ status }, errors] = [report, errorsOf(report)];
     const passes = errors.length > 0 ? false : status === 'complete' ? true : null;
@@ -62,6 +70,23 @@ export function verdictsByModel(
     rows,
     weakest: passing.filter((model) => !passing.some((other) => isStronger(model, other))),
   };
+}
+
+/** Once a model has failed and every property is decided, further errors are not worth more states than this. */
+const ENOUGH_STATES = 50_000;
+
+function checkUntilSettled(program: Program, job: Job): Report {
+  const source = { program, text: '' };
+  const { options, secondsLeft } = job.budget;
+  let [hasFailed, isStopped] = [false, false];
+  const budget: Budget = new Budget({
+    ...options,
+    seconds: secondsLeft,
+    cancelled: () => options.cancelled?.() || (isStopped = hasFailed && budget.states > ENOUGH_STATES),
+  });
+  const report = check(source, { ...job, budget, verdictsOnly: true, onReport: () => (hasFailed = true) });
+  const isOpen = isStopped && report.properties.some(({ holds }) => holds === null);
+  return isOpen ? check(source, { ...job, verdictsOnly: true }) : report;
 }
 
 const errorsOf = ({ findings }: Pick<Report, 'findings'>): FindingCode[] =>
