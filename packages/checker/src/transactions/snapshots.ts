@@ -27,7 +27,11 @@ export const snapshotStore = ({ noConflict }: { noConflict: boolean }, budget: B
     for (const outcome of runOn(memory, body, budget)) {
       // A reader may as well stand in `ar` just after its snapshot.
       if (outcome.writes.length === 0) yield { state, outcome };
-      else if (!noConflict || !running.some((other) => conflict(outcome, other))) {
+      else if (noConflict && running.some((other) => conflict(outcome, other))) continue;
+      // A writer may as well begin just before it commits, if nobody can overwrite what it has read in between.
+      else if (outcome.reads.every(({ cell }) => noConflict && writesTo(outcome, cell)))
+        yield { state: { memory: committed(memory, outcome), running }, outcome };
+      else {
         const all = [...running, outcome].sort((a, b) => strandOf(a) - strandOf(b));
         yield { state: { memory, running: all }, outcome, half: 'begin' };
       }
@@ -37,5 +41,6 @@ export const snapshotStore = ({ noConflict }: { noConflict: boolean }, budget: B
 
 const strandOf = ({ start }: Outcome): number => start.strand.id;
 
-const conflict = (a: Outcome, b: Outcome): boolean =>
-  a.writes.some(({ cell }) => b.writes.some((write) => write.cell === cell));
+const writesTo = ({ writes }: Outcome, cell: number): boolean => writes.some((write) => write.cell === cell);
+
+const conflict = (a: Outcome, b: Outcome): boolean => a.writes.some(({ cell }) => writesTo(b, cell));
