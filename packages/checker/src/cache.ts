@@ -1,10 +1,9 @@
 import type { Program } from '@afterimage/core';
 import { LRUCache } from 'lru-cache';
-import type { Recording } from './recording.js';
+import { MAX_RECORDED_WEIGHT, type Recording } from './recording.js';
 import type { Verdicts } from './verdicts.js';
 
 const MAX_CHARACTERS = 8e6;
-const MAX_RECORDED_STATES = 3e6;
 
 /** Fields that no search depends on. */
 const FOR_PEOPLE = new Set([
@@ -28,7 +27,7 @@ export class CheckCache {
   /** A recording keeps a search's tables alive, so all files share one bound on them. */
   static readonly recordings = new LRUCache<string, Recording>({
     max: 16,
-    maxSize: MAX_RECORDED_STATES,
+    maxSize: MAX_RECORDED_WEIGHT,
     sizeCalculation: ({ weight }) => weight,
   });
 

@@ -3,9 +3,10 @@ import { CheckCache, contentKey } from './cache.js';
 import { searchFor, usesFastX86 } from './engines.js';
 import { deliberate, type JudgeOptions, verdictsTopic } from './judge.js';
 import type { Jury } from './jury.js';
-import { covers, type Recording, Sightings } from './recording.js';
+import { covers, MAX_RECORDED_WEIGHT, type Recording, Sightings } from './recording.js';
 import type { Verdicts } from './verdicts.js';
 import { crashCellsOf, fastSearch } from './x86/index.js';
+import type { KnownCrashes } from './x86/runs.js';
 
 const MAX_REPLAYED_WITNESSES = 4;
 
@@ -48,40 +49,27 @@ class Judgement {
       this.search(jury);
     });
     const { made } = this;
-    if (made && verdicts.cuts.length === 0 && !made.first.overflowed && !made.later.overflowed) {
-      const linearizable = new Map(
-        program.properties.map((property, index) => [this.historyKey(property), verdicts.properties[index]]),
+    if (made && verdicts.cuts.length === 0) {
+      const properties = new Map(
+        program.properties.map((each, index) => [this.keyOf(each), verdicts.properties[index]]),
       );
-      const weight =
-        1 +
-        this.heldStates +
-        verdicts.states +
-        (made.first.all.length + made.later.all.length) * (4 + (program.cells.length >> 3));
-      CheckCache.recordings.set(this.key, { ...made, recovery: this.recovery, verdicts, linearizable, weight });
+      const weight = Math.ceil(1 + this.heldStates + verdicts.states + made.first.weight + made.later.weight);
+      if (weight <= MAX_RECORDED_WEIGHT)
+        CheckCache.recordings.set(this.key, { ...made, recovery: this.recovery, verdicts, properties, weight });
     }
     return verdicts;
   }
 
-  /** Only properties have changed. */
+  /** Only properties have changed. The others keep their verdicts. */
   private rejudge(known: Recording, jury: Jury): boolean {
     const { observer } = jury;
-    const histories = this.program.properties.map(
-      (property) => property.kind === 'linearizable' && known.linearizable.get(this.historyKey(property)),
-    );
-    if (
-      known.recovery !== this.recovery ||
-      !covers(known.interest, observer.interest!) ||
-      histories.includes(undefined)
-    )
-      return false;
+    const { properties } = this.program;
+    const verdicts = properties.map((property) => known.properties.get(this.keyOf(property)));
+    const hasNewHistory = properties.some(({ kind }, index) => kind === 'linearizable' && !verdicts[index]);
+    if (known.recovery !== this.recovery || !covers(known.interest, observer.interest!) || hasNewHistory) return false;
     jury.adopt(known.verdicts);
-    this.program.properties.forEach((property, index) => {
-      const verdict = histories[index];
-      if (!verdict || property.kind !== 'linearizable') return;
-      if (verdict.witness) observer.notLinearizable!(index, () => verdict.witness!);
-      else if (!verdict.vacuous && property.strength !== 'plain') observer.callAfterCrash!(property.spec);
-    });
-    for (const sightings of [known.first, known.later]) this.replay(sightings, observer);
+    verdicts.forEach((verdict, index) => verdict && jury.settle(index, verdict));
+    for (const sightings of [known.first, known.later]) this.replay(sightings, jury);
     return true;
   }
 
@@ -103,16 +91,14 @@ class Judgement {
       deadlocks: deadlocks.filter(({ witness }) => crashesIn(witness) === 0),
       races: [],
     });
-    this.replay(known.first, observer);
+    this.replay(known.first, jury);
     const interest: Interest = { ...known.interest, recovered: observer.interest!.recovered };
     const later = new Sightings(new Uint8Array(program.gaps.length));
-    const after = known.first.all.flatMap(({ channel, states, explain }) =>
-      channel === 'crash' ? [{ box: states as Box, explain }] : [],
-    );
+    const after: KnownCrashes = (see) => known.first.replay('crash', (states, explain) => see(states as Box, explain));
     fastSearch(program, later.tap(observer, interest), budget, { after });
     addCoverage(observer, later);
     this.made = { interest, first: known.first, later };
-    this.heldStates = known.weight - known.verdicts.states + known.first.all.length;
+    this.heldStates = known.weight - known.first.weight - known.later.weight;
     return true;
   }
 
@@ -141,13 +127,19 @@ class Judgement {
     this.made = { interest, first, later };
   }
 
-  private replay(sightings: Sightings, observer: Observer): void {
-    sightings.replay(observer, () => this.options.budget.tick());
-    addCoverage(observer, sightings);
+  private replay(sightings: Sightings, jury: Jury): void {
+    for (const channel of jury.openChannels) {
+      const see = jury.observer[channel] as NonNullable<Observer['crash']>;
+      sightings.replay(channel, (states, explain) => {
+        this.options.budget.tick();
+        see(states, explain);
+      });
+    }
+    addCoverage(jury.observer, sightings);
   }
 
-  private historyKey(property: Property): string {
-    return property.kind === 'linearizable' ? contentKey([property, this.program.specs[property.spec]]) : '';
+  private keyOf(property: Property): string {
+    return contentKey([property, property.kind === 'linearizable' && this.program.specs[property.spec]]);
   }
 }
 

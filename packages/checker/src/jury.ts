@@ -30,6 +30,7 @@ export const limitReason = (limit: Limit): string => LIMIT_REASONS[limit];
 export class Jury {
   readonly observer: Observer;
   private readonly judges: (PropertyJudge | undefined)[];
+  private readonly settled: (PropertyVerdict | undefined)[] = [];
   private readonly cuts = new Set<string>();
   private readonly failures = new Map<string, Failure>();
   private readonly deadlocks = new Map<number, Witness>();
@@ -74,7 +75,8 @@ export class Jury {
       cuts,
       ...(limit && { limit }),
       properties: this.judges.map(
-        (judge, index) => judge?.verdict(complete) ?? this.verdictWithoutFormula(index, complete),
+        (judge, index) =>
+          this.settled[index] ?? judge?.verdict(complete) ?? this.verdictWithoutFormula(index, complete),
       ),
       failures: [...this.failures.values()].sort(byOrigin),
       deadlocks: [...this.deadlocks].map(([origin, witness]) => ({ origin, witness })).sort(byOrigin),
@@ -89,6 +91,20 @@ export class Jury {
     for (const failure of failures) this.fail(failure.kind, failure.origin, () => failure);
     for (const { origin, witness } of deadlocks) this.deadlock(origin, () => witness);
     for (const { race, witness } of races) this.race(race, () => witness);
+  }
+
+  /** Takes over a property's verdict from a complete search of the same program. */
+  settle(property: number, verdict: PropertyVerdict): void {
+    this.settled[property] = verdict;
+    this.judges[property]?.retire();
+    if (verdict.holds === false) this.onError();
+  }
+
+  /** The kinds of state that some property still has to see. */
+  get openChannels(): Channel[] {
+    return CHANNELS.filter((channel) =>
+      this.judges.some((judge, index) => judge?.channel === channel && !this.settled[index]),
+    );
   }
 
   private listen(channel: Channel): void {

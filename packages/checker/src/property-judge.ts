@@ -12,6 +12,7 @@ export class PropertyJudge {
   /** Until it has been seen to be true. */
   private premise: Formula | undefined;
   private sawState = false;
+  private isRetired = false;
   private broken: PropertyVerdict | undefined;
   private met: PropertyVerdict | undefined;
 
@@ -30,7 +31,7 @@ export class PropertyJudge {
 
   /** Tells whether these states are the first to break the property. */
   see(states: StateSet, explain: ExplainState): boolean {
-    if (this.broken) return false;
+    if (this.broken || this.isRetired) return false;
     this.sawState = true;
     const { breaking, isAllow } = MEANINGS[this.kind];
     if (this.premise?.find(states, Outcome.True)) this.premise = undefined;
@@ -40,6 +41,11 @@ export class PropertyJudge {
     if (counterexample)
       this.broken = { holds: false, ...evidenceOf(this.program, this.channel, counterexample, explain) };
     return counterexample !== undefined;
+  }
+
+  /** Its verdict is known from elsewhere. */
+  retire(): void {
+    this.isRetired = true;
   }
 
   verdict(complete: boolean): PropertyVerdict {

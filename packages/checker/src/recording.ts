@@ -1,39 +1,82 @@
-import type { ExplainState, Interest, Observer, StateSet } from '@afterimage/core';
+import {
+  type Choices,
+  type ExplainState,
+  type Interest,
+  isBox,
+  type Layout,
+  type Observer,
+  type Row,
+  type StateSet,
+} from '@afterimage/core';
 import { type Channel, CHANNELS } from './property-kinds.js';
-import type { Verdicts } from './verdicts.js';
+import type { PropertyVerdict, Verdicts } from './verdicts.js';
 
-const MAX_SIGHTINGS = 200_000;
+/** What all recordings together may hold, in units of a state of the search, which takes about 100 bytes. */
+export const MAX_RECORDED_WEIGHT = 4e6;
 
 /** The states that a search has reported, for judging other properties on them. */
 export class Sightings {
-  readonly all: { channel: Channel; states: StateSet; explain: ExplainState }[] = [];
-  /** Whether there were too many to keep. */
-  overflowed = false;
+  weight = 0;
+  private readonly tracks = new Map<Channel, Track>();
 
   constructor(readonly coverage: Uint8Array) {}
 
-  /** An observer that keeps the states of the given kinds, and passes everything on. */
+  /** An observer that keeps the states of the given kinds until they are too many, and passes everything on. */
   tap(observer: Observer, interest: Interest): Observer {
     const tapped: Observer = { ...observer, interest, coverage: this.coverage };
-    for (const channel of CHANNELS.filter((each) => interest[each]))
+    for (const channel of CHANNELS.filter((each) => interest[each])) {
+      const see = observer[channel] as Observer['crash'];
+      this.tracks.set(channel, new Track());
       tapped[channel] = (states: StateSet, explain: ExplainState) => {
-        this.overflowed ||= this.all.length === MAX_SIGHTINGS;
-        if (!this.overflowed) this.all.push({ channel, states, explain });
-        tell(observer, channel, states, explain);
+        if (this.weight > MAX_RECORDED_WEIGHT) this.tracks.clear();
+        else this.weight += this.tracks.get(channel)!.add(states, explain);
+        see?.(states, explain);
       };
+    }
     return tapped;
   }
 
-  replay(observer: Observer, tick: () => void): void {
-    for (const { channel, states, explain } of this.all) {
-      tick();
-      tell(observer, channel, states, explain);
-    }
+  /** A box is valid only during the call that is given it. */
+  replay(channel: Channel, see: (states: StateSet, explain: ExplainState) => void): void {
+    this.tracks.get(channel)?.replay(see);
   }
 }
 
-function tell(observer: Observer, channel: Channel, states: StateSet, explain: ExplainState): void {
-  (observer[channel] as Observer['crash'])?.(states, explain);
+/** States of one kind. A box is kept as the groups in which it differs from the one before. */
+class Track {
+  /** A row; or the layout of a box, whose changes end at the same position of `ends`. */
+  private readonly items: (Row | Layout)[] = [];
+  private readonly explains: ExplainState[] = [];
+  private readonly ends: number[] = [];
+  private readonly changedGroups: number[] = [];
+  private readonly changedChoices: Choices[] = [];
+  private readonly last: Choices[] = [];
+
+  /** Gives the weight that it has added. */
+  add(states: StateSet, explain: ExplainState): number {
+    const { changedGroups, last } = this;
+    const before = changedGroups.length;
+    if (isBox(states))
+      for (let group = 0; group < states.choices.length; group++) {
+        if (states.choices[group] === last[group]) continue;
+        changedGroups.push(group);
+        this.changedChoices.push((last[group] = states.choices[group]));
+      }
+    this.items.push(isBox(states) ? states.layout : states);
+    this.explains.push(explain);
+    this.ends.push(changedGroups.length);
+    return 2 + (isBox(states) ? changedGroups.length - before : states.length) / 8;
+  }
+
+  replay(see: (states: StateSet, explain: ExplainState) => void): void {
+    const { items, ends, changedGroups, changedChoices } = this;
+    const choices: Choices[] = [];
+    for (let index = 0, change = 0; index < items.length; index++) {
+      for (; change < ends[index]; change++) choices[changedGroups[change]] = changedChoices[change];
+      const item = items[index];
+      see('groups' in item ? { layout: item, choices } : item, this.explains[index]);
+    }
+  }
 }
 
 /** A complete search of some threads. */
@@ -45,9 +88,9 @@ export interface Recording {
   first: Sightings;
   later: Sightings;
   verdicts: Verdicts;
-  /** The verdicts of the `linearizable` properties, by their content. */
-  linearizable: Map<string, Verdicts['properties'][number]>;
-  /** About how many states' worth of memory it holds. */
+  /** The verdicts of its properties, by their content. */
+  properties: Map<string, PropertyVerdict>;
+  /** See `MAX_RECORDED_WEIGHT`. */
   weight: number;
 }
 

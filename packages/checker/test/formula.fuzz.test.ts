@@ -43,6 +43,11 @@ const boxes: fc.Arbitrary<Box> = fc
   )
   .map((groups) => ({ layout, choices: groups.map((contents) => table.of(contents)) }));
 
+function formulaOf(text: string): Formula {
+  const [declared] = programOf(`${DECLARATIONS} invariant ${text};`).properties;
+  return new Formula((declared as typeof declared & { kind: 'invariant' }).formula, plain.cells.length, new Budget());
+}
+
 test('a formula finds in a box exactly what it finds state by state', () => {
   const outcomes = fc.constantFrom(Outcome.True, Outcome.False, Outcome.Error, Outcome.False | Outcome.Error);
   const property = fc.property(
@@ -50,12 +55,7 @@ test('a formula finds in a box exactly what it finds state by state', () => {
     fc.array(boxes, { minLength: 1, maxLength: 3 }),
     outcomes,
     (text, someBoxes, wanted) => {
-      const [declared] = programOf(`${DECLARATIONS} invariant ${text};`).properties;
-      const formula = new Formula(
-        (declared as typeof declared & { kind: 'invariant' }).formula,
-        plain.cells.length,
-        new Budget(),
-      );
+      const formula = formulaOf(text);
       for (const box of someBoxes) {
         const expected = rowsOf(box).filter((row) => formula.find(row, wanted));
         expect([...formula.findAll(box, wanted)].flatMap(({ states }) => rowsOf(states)).sort()).toEqual(
@@ -65,6 +65,26 @@ test('a formula finds in a box exactly what it finds state by state', () => {
       }
     },
   );
+  fc.assert(property, fuzzing(300));
+});
+
+test('so it does in a long series of boxes that differ in one group each', () => {
+  const clauses = fc
+    .tuple(fc.array(expressions(2), { minLength: 2, maxLength: 3 }), fc.constantFrom('&&', '||'), expressions(1))
+    .chain(([parts, operator, premise]) => {
+      const joined = parts.map((part) => `(${part})`).join(operator);
+      return fc.constantFrom(joined, `${premise} ==> ${joined}`, `(${joined}) != 0`);
+    });
+  const changes = fc.array(fc.tuple(fc.nat(layout.groups.length - 1), boxes), { minLength: 30, maxLength: 30 });
+  const outcomes = fc.constantFrom(Outcome.True, Outcome.Error, Outcome.False | Outcome.Error);
+  const property = fc.property(clauses, boxes, changes, outcomes, (text, first, steps, wanted) => {
+    const formula = formulaOf(text);
+    let box = first;
+    for (const [group, other] of steps) {
+      box = { layout, choices: box.choices.with(group, other.choices[group]) };
+      expect(formula.find(box, wanted) !== undefined).toBe(rowsOf(box).some((row) => formula.find(row, wanted)));
+    }
+  });
   fc.assert(property, fuzzing(300));
 });
 

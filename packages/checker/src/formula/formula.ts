@@ -10,6 +10,7 @@ import {
   type Value,
 } from '@afterimage/core';
 import { Outcome, outcomesWithUndefined } from './outcome.js';
+import { Sieve } from './sieve.js';
 import { type Term, Terms } from './terms.js';
 
 export interface Match {
@@ -31,11 +32,16 @@ interface Decision {
   stamp: number;
 }
 
+const BOXES_BEFORE_SIEVE = 8;
+
 /** Judges a formula on sets of states. A box is split only on the cells that are read, and equal remainders are judged once. */
 export class Formula {
   private terms: Terms | undefined;
   private root: Decision | undefined;
   private readonly decisions = new Map<Term, Decision>();
+  /** By the outcomes sought. */
+  private readonly sieves: Sieve[] = [];
+  private boxesSeen = 0;
   private stamp = 0;
 
   constructor(
@@ -91,27 +97,10 @@ export class Formula {
     }
   }
 
-  private findInBox({ layout, choices }: Box, outcomes: number): Match | undefined {
-    const stamp = ++this.stamp;
-    const path = [this.start()];
-    const tried = [0];
-    while (path.length > 0) {
-      const decision = path[path.length - 1];
-      const { term } = decision;
-      if (term.head < 0 && outcomes & outcomeOf(term)) break;
-      const group = term.head < 0 ? -1 : layout.groupOf[term.head];
-      if (group < 0 || tried[tried.length - 1] === choices[group].contents.length) {
-        path.pop();
-        tried.pop();
-        continue;
-      }
-      const content = choices[group].contents[tried[tried.length - 1]++];
-      const next = decision.next.get(content) ?? this.unfold(decision, layout.groups[group], content);
-      if (next.stamp === stamp) continue;
-      next.stamp = stamp;
-      path.push(next);
-      tried.push(0);
-    }
+  private findInBox(box: Box, outcomes: number): Match | undefined {
+    if (++this.boxesSeen > BOXES_BEFORE_SIEVE && this.sieveFor(box, outcomes)?.passes(box)) return undefined;
+    const { layout, choices } = box;
+    const { path, tried } = this.descend(this.start(), box, outcomes);
     const leaf = path.pop()?.term;
     if (leaf === undefined) return undefined;
     const state: Value[] = layout.groupOf.map(() => null);
@@ -132,6 +121,41 @@ export class Formula {
     )!;
     cells.forEach(read);
     return { state, cells, error: leaf.form === 'error' ? (leaf.detail as string) : undefined };
+  }
+
+  /** The way to one of the outcomes, with the number of contents tried at each step; empty if there is none. */
+  private descend(root: Decision, { layout, choices }: Box, outcomes: number): { path: Decision[]; tried: number[] } {
+    const stamp = ++this.stamp;
+    const path = [root];
+    const tried = [0];
+    while (path.length > 0) {
+      const decision = path[path.length - 1];
+      const { term } = decision;
+      if (term.head < 0 && outcomes & outcomeOf(term)) break;
+      const group = term.head < 0 ? -1 : layout.groupOf[term.head];
+      if (group < 0 || tried[tried.length - 1] === choices[group].contents.length) {
+        path.pop();
+        tried.pop();
+        continue;
+      }
+      const content = choices[group].contents[tried[tried.length - 1]++];
+      const next = decision.next.get(content) ?? this.unfold(decision, layout.groups[group], content);
+      if (next.stamp === stamp) continue;
+      next.stamp = stamp;
+      path.push(next);
+      tried.push(0);
+    }
+    return { path, tried };
+  }
+
+  private sieveFor({ layout }: Box, outcomes: number): Sieve | undefined {
+    if (this.sieves[outcomes]?.layout === layout) return this.sieves[outcomes];
+    const { term } = this.start();
+    if (term.head < 0 || (outcomes & Outcome.True && outcomes & Outcome.False)) return undefined;
+    const clauses = this.terms!.clausesOf(term, outcomes & Outcome.True ? '||' : '&&');
+    const isCleanIn = (clause: Term, box: Box): boolean =>
+      this.descend(this.decisionOf(clause), box, outcomes).path.length === 0;
+    return (this.sieves[outcomes] = new Sieve(layout, clauses, isCleanIn));
   }
 
   private start(): Decision {

@@ -91,6 +91,19 @@ export class Terms {
     }
   }
 
+  /**
+   * Splits a term at `&&`, so that it is false only where some clause is; or at `||`, and then true only where one is.
+   * Either way it fails only where a clause fails.
+   */
+  clausesOf(term: Term, operator: '&&' | '||'): Term[] {
+    const [left, right] = term.parts;
+    if (term.form !== 'binary') return [term];
+    if (term.detail === operator) return term.parts.flatMap((part) => this.clausesOf(part, operator));
+    if (term.detail === '!=' && right === this.value(0)) return this.clausesOf(left, operator);
+    if (term.detail !== '==>' || operator !== '&&') return [term];
+    return this.clausesOf(right, operator).map((clause) => this.make('binary', '==>', [left, clause]));
+  }
+
   substitute(term: Term, unknowns: readonly number[], values: readonly number[]): Term {
     const bits = unknowns.reduce((all, unknown) => all | (1n << BigInt(unknown)), 0n);
     const isTotal = (term.unknowns & ~bits) === 0n;
@@ -200,6 +213,13 @@ export class Terms {
     this.byKey.set(key, term);
     return term;
   }
+}
+
+/** The unknowns below `cellCount` are cells. */
+export function cellsIn(term: Term, cellCount: number): number[] {
+  const terms = new Set([term]);
+  for (const { parts } of terms) for (const part of parts) terms.add(part);
+  return [...terms].flatMap(({ form, head }) => (form === 'unknown' && head < cellCount ? [head] : []));
 }
 
 const numberOf = (term: Term): number => term.detail as number;

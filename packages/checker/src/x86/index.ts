@@ -10,7 +10,7 @@ import {
 } from '@afterimage/core';
 import { HistoryTable, type Linearizable } from './history.js';
 import { Purposes } from './purposes.js';
-import { type KnownCrash, Runs } from './runs.js';
+import { type KnownCrashes, Runs } from './runs.js';
 import { type Share, Sharing } from './sharing.js';
 import { ALL_REDUCTIONS, type Reductions, type TableOptions, Tables } from './tables.js';
 
@@ -19,7 +19,7 @@ export interface FastOptions {
   /** Hears of the runs after a crash in place of the observer, and must ask for the same. */
   laterObserver?: Observer;
   /** Skips the first run, which has left these. */
-  after?: Iterable<KnownCrash>;
+  after?: KnownCrashes;
   /** Searches only along an old witness. */
   along?: Trace;
   share?: Share;

@@ -10,11 +10,8 @@ import { Stage } from './stage.js';
 import type { Tables } from './tables.js';
 import { type Source, Witnesses } from './witness.js';
 
-/** Crash states of the first run that an earlier search found. */
-export interface KnownCrash {
-  box: Box;
-  explain: ExplainState;
-}
+/** Goes through the crash states of the first run that an earlier search found. */
+export type KnownCrashes = (see: (box: Box, explain: ExplainState) => void) => void;
 
 interface Crash {
   box: number;
@@ -58,12 +55,12 @@ export class Runs {
     this.searchWaiting();
   }
 
-  searchAfter(crashes: Iterable<KnownCrash>): void {
+  searchAfter(forEachCrash: KnownCrashes): void {
     const adopted = new Map<Choices, Choices>();
-    for (const { box, explain } of crashes) {
+    forEachCrash((box, explain) => {
       this.tables.budget.tick();
       this.note(this.boxes.adopt(box, adopted), 0, () => ({ kind: 'known', explain }));
-    }
+    });
     this.searchWaiting();
   }
 
