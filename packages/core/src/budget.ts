@@ -40,17 +40,7 @@ export class Budget {
   }
 
   tick(): void {
-    if (--this.countdown > 0) return;
-    this.countdown = 128;
-    const now = Date.now();
-    if (now >= this.deadline) this.stop('time');
-    if (this.options.cancelled?.()) this.stop('cancelled');
-    if (now < this.nextProbe) return;
-    if (this.nextProbe > 0) {
-      this.reserve(0);
-      this.options.onProgress?.(this.states);
-    }
-    this.nextProbe = now + 100;
+    if (--this.countdown <= 0) this.checkLimits();
   }
 
   /** Call before a large allocation. */
@@ -62,6 +52,19 @@ export class Budget {
   /** A budget for a part of the job, with at most so many of the remaining seconds. */
   portion(seconds: number): Budget {
     return new Budget({ ...this.options, seconds: Math.min(seconds, this.secondsLeft) });
+  }
+
+  private checkLimits(): void {
+    this.countdown = 128;
+    const now = Date.now();
+    if (now >= this.deadline) this.stop('time');
+    if (this.options.cancelled?.()) this.stop('cancelled');
+    if (now < this.nextProbe) return;
+    if (this.nextProbe > 0) {
+      this.reserve(0);
+      this.options.onProgress?.(this.states);
+    }
+    this.nextProbe = now + 100;
   }
 
   private stop(limit: Limit): never {
