@@ -99,6 +99,21 @@ export class Conflicts {
     return false;
   }
 
+  /** Whether the other threads have ended or wait for a write, as for a lock that this one holds. It spares a whole plan. */
+  othersWait(except: number): boolean {
+    const { machine, tables } = this;
+    if (!tables.rules.fifo || tables.options.watchesRaces) return false;
+    const { threads } = this.scope;
+    for (let index = 0; index < threads.length; index++) {
+      if (threads[index] === except) continue;
+      if (machine.buffer(threads[index]).id !== 0) return false;
+      const node = machine.local(threads[index]);
+      if (node.kind >= Kind.Spin) continue;
+      if (node.cell < 0 || node.waitsWhile !== machine.group(node.group).valueAt(node.slot)) return false;
+    }
+    return true;
+  }
+
   ofFence(thread: number): Forcing {
     const groups = this.scope.flushable[thread];
     let forcing = Forcing.Nothing;

@@ -23,6 +23,14 @@ export class GroupState {
   ) {
     this.content = visible.contents.length === 1 ? visible.contents[0] : undefined;
   }
+
+  /** The visible value in a slot, unless that is still undecided. */
+  valueAt(slot: number): number | undefined {
+    const { contents } = this.visible;
+    const value = contents[0][slot];
+    for (let index = 1; index < contents.length; index++) if (contents[index][slot] !== value) return undefined;
+    return value;
+  }
 }
 
 const enum Operation {

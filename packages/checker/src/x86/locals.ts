@@ -63,6 +63,8 @@ export class LocalNode {
   /** The buffer that holds just this entry. */
   alone: StoreBuffer | undefined = undefined;
   footprint: Footprint | undefined = undefined;
+  /** A value on which its load or update has been seen to change nothing. */
+  waitsWhile: number | null = null;
   private lastValue = 0;
   private lastNext: LocalNode | undefined = undefined;
   private nexts: Map<number, LocalNode> | undefined = undefined;

@@ -164,8 +164,8 @@ export class Machine {
     let node = this.local(thread);
     let count = 0;
     for (; count < most && node.kind === Kind.Load; count++) {
-      const { content } = this.group(node.group);
-      const next = content === undefined ? node : node.next(content[node.slot]);
+      const value = this.group(node.group).valueAt(node.slot);
+      const next = value === undefined ? node : node.next(value);
       if (next === node) break;
       node = next;
     }

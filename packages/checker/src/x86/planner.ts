@@ -79,11 +79,11 @@ export class Planner {
     const buffer = this.machine.buffer(thread);
     if (buffer.id !== 0) {
       this.examineBuffer(thread, buffer);
-      if (this.need === 0 && this.length === 2) return true;
+      if (this.length === 2 && (this.need === 0 || this.conflicts.othersWait(thread))) return true;
       this.length = this.need = 0;
     }
     this.examineCode(thread, buffer);
-    return this.need === 0 && this.length === 2;
+    return this.length === 2 && (this.need === 0 || (buffer.id === 0 && this.conflicts.othersWait(thread)));
   }
 
   /** Adds the moves of one process, and sets `need`. */
@@ -151,10 +151,11 @@ export class Planner {
   private examineLoad(thread: number, node: LocalNode): void {
     const own = this.machine.buffer(thread).latest(node.cell);
     if (own === undefined && this.decides(node.group, node.slot)) return;
-    const waits = node.next(own === undefined ? this.machine.visible(node) : own.write!.value) === node;
+    const value = own === undefined ? this.machine.visible(node) : own.write!.value;
     const writers = this.conflicts.writersOf(node.cell, thread);
     this.need = own !== undefined && writers !== 0 ? bufferBit(thread) : writers;
-    if (!waits) this.add(moveOf(Move.Step, thread), 0);
+    if (node.next(value) === node) node.waitsWhile = value;
+    else this.add(moveOf(Move.Step, thread), 0);
   }
 
   private examineLocked(thread: number, node: LocalNode): void {
@@ -172,6 +173,7 @@ export class Planner {
     if (changes && this.machine.lineageAfter(thread, node, written) === undefined) return;
     if (changes && node.durable && this.machine.scope.guarded[node.group] === 1) this.addForcing(step, 0, thread);
     else if (changes || node.next(old) !== node) this.add(step, 0);
+    else node.waitsWhile = old;
   }
 
   private examineChoice(thread: number, node: LocalNode): void {
@@ -194,10 +196,8 @@ export class Planner {
   /** Adds the ways to settle a group that is undecided in a slot. They commute with every step. */
   private decides(group: number, slot: number): boolean {
     const state = this.machine.group(group);
-    if (state.content !== undefined) return false;
-    const outcomes = this.tables.groups.decide(state, slot);
-    if (outcomes.length === 1) return false;
-    for (const outcome of outcomes) this.add(moveOf(Move.Decide, group), outcome.id);
+    if (state.content !== undefined || (slot >= 0 && state.valueAt(slot) !== undefined)) return false;
+    for (const outcome of this.tables.groups.decide(state, slot)) this.add(moveOf(Move.Decide, group), outcome.id);
     return true;
   }
 
