@@ -51,7 +51,7 @@ export function* large({ product, folder }: Setting): Iterable<Result> {
 }
 
 export function* jobs({ product, folder }: Setting): Iterable<Result> {
-  const searches: [string, string, Constants][] = [['tickets', ownProgram('tickets'), { TICKETS: 4 }]];
+  const searches: [string, string, Constants][] = [['tickets', ownProgram('tickets'), { CLERKS: 5, TICKETS: 2 }]];
   if (folder)
     for (const [name, constants] of Object.entries(THREE_OPERATIONS))
       searches.push([name, programIn(folder, name), constants]);

@@ -1,31 +1,37 @@
 import type { Box, Choices, Layout } from '@afterimage/core';
 import { cellsIn, type Term } from './terms.js';
 
-/** Clauses that read the same groups. */
+/** A group that some clause reads. */
+interface Input {
+  group: number;
+  parts: Part[];
+  /** Its choices in the last box, if that was clean, and their number in `numbers`. */
+  choices: Choices | undefined;
+  number: number;
+  numbers: Map<Choices, number>;
+}
+
+/** The clauses that read the same groups. */
 interface Part {
-  groups: number[];
+  inputs: Input[];
   clauses: Term[];
-  /** The choices for `groups`, in order, that are known to be clean. */
-  clean: Trie;
-  /** The last box in which it was looked at. */
+  /** The numbers of the inputs, packed, on which the clauses are known to be clean. */
+  clean: Set<number>;
+  /** The last box in which an input changed. */
   stamp: number;
 }
 
-type Trie = Map<Choices, Trie>;
-
-/** Beyond these, remembering costs more than it saves. */
-const MAX_REMEMBERED_GROUPS = 6;
-const MAX_REMEMBERED_BOXES = 50_000;
+/** V8 hashes integers of up to so many bits fastest. */
+const KEY_BITS = 30;
+const MAX_REMEMBERED = 200_000;
 
 /**
  * Passes most boxes without judging the whole formula. One box of a search differs from the last in few groups, and a
  * clause reads few, so only those clauses are looked at, and mostly on choices that they have seen before.
  */
 export class Sieve {
-  private readonly groups: number[] = [];
-  private readonly partsOf: Part[][] = [];
-  /** Of the last box, if that was clean. */
-  private readonly last: (Choices | undefined)[];
+  private readonly inputs: Input[];
+  private readonly changed: Part[] = [];
   private remembered = 0;
   private stamp = 0;
 
@@ -34,61 +40,71 @@ export class Sieve {
     clauses: readonly Term[],
     private readonly isCleanIn: (clause: Term, box: Box) => boolean,
   ) {
-    const parts = new Map<string, Part>();
+    const [inputs, parts] = [new Map<number, Input>(), new Map<string, Part>()];
+    const inputOf = (group: number): Input => {
+      if (!inputs.has(group))
+        inputs.set(group, { group, parts: [], choices: undefined, number: 0, numbers: new Map() });
+      return inputs.get(group)!;
+    };
     for (const clause of clauses) {
       const groups = [...new Set(cellsIn(clause, layout.groupOf.length).map((cell) => layout.groupOf[cell]))];
       // A constant has to be looked at too.
       if (groups.length === 0) groups.push(0);
       const key = groups.sort((a, b) => a - b).join();
-      if (!parts.has(key)) parts.set(key, { groups, clauses: [], clean: new Map(), stamp: 0 });
+      if (!parts.has(key)) parts.set(key, { inputs: groups.map(inputOf), clauses: [], clean: new Set(), stamp: 0 });
       parts.get(key)!.clauses.push(clause);
     }
-    const positions = new Map<number, number>();
-    for (const part of parts.values())
-      for (const group of part.groups) {
-        if (!positions.has(group)) positions.set(group, this.groups.push(group) - 1);
-        (this.partsOf[positions.get(group)!] ??= []).push(part);
-      }
-    this.last = this.groups.map(() => undefined);
+    for (const part of parts.values()) for (const input of part.inputs) input.parts.push(part);
+    this.inputs = [...inputs.values()];
   }
 
   /** Whether every clause is clean in the box. */
   passes(box: Box): boolean {
-    const { groups, last, partsOf } = this;
-    const stamp = ++this.stamp;
-    for (let position = 0; position < groups.length; position++) {
-      const choices = box.choices[groups[position]];
-      if (choices === last[position]) continue;
-      last[position] = choices;
-      const parts = partsOf[position];
-      for (let index = 0; index < parts.length; index++) {
-        if (parts[index].stamp === stamp) continue;
-        parts[index].stamp = stamp;
-        if (this.isKnownClean(parts[index], box) || this.judge(parts[index], box)) continue;
-        last.fill(undefined);
-        return false;
-      }
+    for (let left = this.moveTo(box); left > 0; left--) {
+      if (this.isClean(this.changed[left - 1], box)) continue;
+      for (const input of this.inputs) input.choices = undefined;
+      return false;
     }
     return true;
   }
 
-  private isKnownClean({ groups, clean }: Part, { choices }: Box): boolean {
-    let node: Trie | undefined = clean;
-    for (let index = 0; node !== undefined && index < groups.length; index++) node = node.get(choices[groups[index]]);
-    return node !== undefined;
+  /** Tells how many parts it has put in `changed`. */
+  private moveTo(box: Box): number {
+    const { inputs, changed } = this;
+    const stamp = ++this.stamp;
+    let count = 0;
+    for (let position = 0; position < inputs.length; position++) {
+      const input = inputs[position];
+      const choices = box.choices[input.group];
+      if (choices === input.choices) continue;
+      const { numbers, parts } = input;
+      input.choices = choices;
+      input.number = numbers.get(choices) ?? numbers.set(choices, numbers.size).size - 1;
+      for (let index = 0; index < parts.length; index++) {
+        if (parts[index].stamp === stamp) continue;
+        parts[index].stamp = stamp;
+        changed[count++] = parts[index];
+      }
+    }
+    return count;
   }
 
-  private judge({ groups, clauses, clean }: Part, box: Box): boolean {
-    if (!clauses.every((clause) => this.isCleanIn(clause, box))) return false;
-    if (groups.length > MAX_REMEMBERED_GROUPS || this.remembered++ >= MAX_REMEMBERED_BOXES) return true;
-    let node = clean;
-    groups.forEach((group, index) => {
-      const choices = box.choices[group];
-      if (!node.has(choices)) node.set(choices, index === groups.length - 1 ? LEAF : new Map());
-      node = node.get(choices)!;
-    });
+  private isClean({ inputs, clauses, clean }: Part, box: Box): boolean {
+    const key = keyOf(inputs);
+    if (clean.has(key)) return true;
+    for (const clause of clauses) if (!this.isCleanIn(clause, box)) return false;
+    if (key >= 0 && this.remembered++ < MAX_REMEMBERED) clean.add(key);
     return true;
   }
 }
 
-const LEAF: Trie = new Map();
+/** -1 if a number is too large for its share of the bits. */
+function keyOf(inputs: readonly Input[]): number {
+  const bits = (KEY_BITS / inputs.length) | 0;
+  let key = 0;
+  for (let index = 0; index < inputs.length; index++) {
+    if (inputs[index].number >> bits !== 0) return -1;
+    key = (key << bits) | inputs[index].number;
+  }
+  return key;
+}
