@@ -51,10 +51,8 @@ export function* large({ product, folder }: Setting): Iterable<Result> {
 }
 
 export function* jobs({ product, folder }: Setting): Iterable<Result> {
-  const searches: [string, string, Constants][] = [['tickets', ownProgram('tickets'), { CLERKS: 5, TICKETS: 2 }]];
-  if (folder)
-    for (const [name, constants] of Object.entries(THREE_OPERATIONS))
-      searches.push([name, programIn(folder, name), constants]);
+  const searches: [string, string, Constants][] = [['tickets', ownProgram('tickets'), { CLERKS: 2, TICKETS: 10 }]];
+  if (folder) searches.push(['append-log', programIn(folder, 'append-log'), { WRITERS: 3, APPENDS: 4 }]);
   for (const [name, file, constants] of searches) {
     const [one, two] = medians(
       ...['1', '2'].map((count) => () => run(product.checkCommand(file, ...defines(constants), '--jobs', count))),

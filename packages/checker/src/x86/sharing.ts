@@ -12,8 +12,11 @@ const CLAIMS = 1 << 16;
 
 export const SHARE_BYTES = CLAIMS * 4;
 
-/** How many updates of the pivot decide whose a run is. */
-const DEPTH = 3;
+/** How many updates of the pivot decide whose a run is: enough for some dozens of lineages, which deal out evenly. */
+const depthFor = (updaters: number): number => (updaters === 2 ? 6 : updaters === 3 ? 4 : 3);
+
+/** A lineage holds a hash of the updates so far, and in these low bits how many are still to come. */
+const DEPTH_BITS = 3;
 
 /** The lineage of a run that is this search's to the end. Every run has it if the work is not split by runs. */
 export const SETTLED = 0;
@@ -25,6 +28,7 @@ export const SETTLED = 0;
  */
 export class Sharing {
   readonly pivot: number;
+  readonly firstLineage: number;
   /** How often an update has been refused. */
   refusals = 0;
   private readonly claims: Int32Array | undefined;
@@ -33,19 +37,17 @@ export class Sharing {
     program: Program,
     private readonly share: Share,
   ) {
-    this.pivot = program.options.restart ? -1 : pivotOf(program);
+    const [cell, updaters] = mostUpdated(program);
+    this.pivot = updaters > 1 && !program.options.restart ? cell : -1;
+    this.firstLineage = this.pivot < 0 ? SETTLED : depthFor(updaters);
     this.claims = share.memory && new Int32Array(share.memory);
-  }
-
-  /** A lineage holds a hash of the updates so far, and in its low bits how many are still to come. */
-  get firstLineage(): number {
-    return this.pivot < 0 ? SETTLED : DEPTH;
   }
 
   /** The lineage after an update of the pivot; undefined if that makes the run another's. */
   after(lineage: number, thread: number, value: number): number | undefined {
     const hash = mix(mix(lineage, thread), value);
-    if ((lineage & 3) > 1) return (hash << 2) | ((lineage & 3) - 1);
+    const toCome = lineage & ((1 << DEPTH_BITS) - 1);
+    if (toCome > 1) return (hash << DEPTH_BITS) | (toCome - 1);
     if (this.claim(hash)) return SETTLED;
     this.refusals++;
     return undefined;
@@ -64,20 +66,22 @@ export class Sharing {
   }
 }
 
-/** Without a pivot, or crashes and points to follow up, every share would do all the work. */
+/**
+ * Without a pivot, or crashes and points to follow up, every share would do all the work. So they would under `restart`,
+ * where the reruns after different crashes soon meet.
+ */
 export const isDivisible = (program: Program): boolean =>
-  program.recovery !== undefined ||
-  program.options.restart ||
-  pivotOf(program) >= 0 ||
-  program.threads.some(({ code }) => code.instructions.some(({ op }) => op === 'durable'));
+  !program.options.restart &&
+  (program.recovery !== undefined ||
+    mostUpdated(program)[1] > 1 ||
+    program.threads.some(({ code }) => code.instructions.some(({ op }) => op === 'durable')));
 
 export function mix(hash: number, value: number): number {
   const mixed = Math.imul(hash ^ Math.imul(value + 1, 0x2c1b3c6d), 0x297a2d39);
   return mixed ^ (mixed >>> 15);
 }
 
-/** The cell that most threads update, if two do. */
-function pivotOf({ threads }: Program): number {
+function mostUpdated({ threads }: Program): [cell: number, updaters: number] {
   const updaters = new Map<number, number>();
   for (const { code } of threads) {
     const cells = code.instructions.flatMap((each) =>
@@ -85,6 +89,5 @@ function pivotOf({ threads }: Program): number {
     );
     for (const cell of new Set(cells)) updaters.set(cell, (updaters.get(cell) ?? 0) + 1);
   }
-  const [cell, count] = [...updaters].sort((a, b) => b[1] - a[1])[0] ?? [-1, 0];
-  return count > 1 ? cell : -1;
+  return [...updaters].sort((a, b) => b[1] - a[1])[0] ?? [-1, 0];
 }
