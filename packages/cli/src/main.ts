@@ -104,6 +104,7 @@ function defineCommands(finish: (status: Status) => void): Command {
       .addOption(new Option('--why-not', 'show why a state cannot occur').conflicts(['finding', 'witness']))
       .option('--witness <n>', "draw the property's nth witness", wholeNumberFrom(1))
       .addOption(new Option('--view <view>', 'for a spec: the calls, or the events').choices(['history', 'graph']))
+      .option('--fold', 'draw each dull stretch of a long witness as one node')
       .addOption(output()),
 
     command(

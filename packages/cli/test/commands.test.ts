@@ -89,6 +89,18 @@ describe('graph', () => {
     });
   });
 
+  test('folds a long witness on request', () => {
+    const input =
+      'persistent a[30], x, y; thread t { for i in 0..30 { a[i] := 1; } x := 1; y := 1; } invariant y <= x && a[0] < 2;';
+    const [whole, folded] = ['', ' --fold'].map((flag) => cli.run(`graph - --format dot${flag}`, { input }).stdout);
+    expect([whole.includes('a[15]'), folded.includes('a[15]'), folded.includes('x := 1')]).toEqual([true, false, true]);
+  });
+
+  test('names an initial value once in a why-not', () => {
+    const { stdout } = cli.run('graph - --why-not --model sc', { input: STORE_BUFFERING });
+    expect(stdout).toMatch(/>initially \w+ = 0/);
+  });
+
   test('says why a state cannot occur, and draws a run of a correct program', () => {
     cli.write({ 'a.pmem': CORRECT });
     const whyNot = cli.run([
@@ -145,6 +157,14 @@ describe('compare', () => {
   test('names the weakest isolation levels that suffice', () => {
     const input = 'volatile x; thread t[i in 0..2] { transaction { x := x + 1; } } final forbid x == 1;';
     expect(cli.run('compare -', { input }).stdout).toMatch(/^causal +fails[^]*all properties hold: psi\n$/m);
+  });
+
+  test('is content once every verdict is decided, though a search is cut short', () => {
+    const loop = 'option unroll = 1; volatile x; thread t { while (choose(0..2)) { x := x + 1; } }';
+    const statuses = ['final forbid x == 1;', 'final forbid x == 2;'].map(
+      (property) => cli.run('compare - --models sc,tso,px86', { input: `${loop} ${property}` }).status,
+    );
+    expect(statuses).toEqual([0, 3]);
   });
 
   test('blames the side that is invalid', () => {

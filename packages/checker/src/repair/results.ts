@@ -18,7 +18,11 @@ export function withoutFences(source: Source, goal: RepairGoal, job: Job): Repai
   const { model } = source.program;
   const verdicts = judge(source.program, { ...job, stopAtFirstError: true });
   if (hasError(verdicts))
-    return unchanged(source, 'unfixable', `The model ${model} has no flushes or fences to insert.`);
+    return unchanged(
+      source,
+      'unfixable',
+      `The model ${model} has no flushes or fences to insert. 'afterimage compare' shows whether another model has the error.`,
+    );
   if (verdicts.cuts.length === 0) return unchanged(source, 'already-correct');
   return unchanged(source, 'incomplete', `The search is incomplete: ${verdicts.cuts.join(', and ')}.`);
 }

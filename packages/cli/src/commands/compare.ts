@@ -90,5 +90,6 @@ async function compareModels(file: SourceFile, flags: CompareFlags): Promise<Sta
   if (flags.format === 'json') stdout.json({ version: 1, file: path, status, properties, models: rows, weakest });
   else stdout.lines(modelTableLines(outcome.program, outcome.value));
   if (rows.some((row) => row.status === 'invalid')) return Status.badInput;
-  return status === 'complete' ? Status.ok : Status.incomplete;
+  const isDecided = rows.every(({ passes, holds }) => passes !== null && !holds.includes(null));
+  return isDecided ? Status.ok : Status.incomplete;
 }

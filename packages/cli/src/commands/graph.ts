@@ -1,7 +1,7 @@
 import { hasFeature, MODELS, type Program, type Report, type Witness } from '@afterimage/core';
 import type { Done, Invalid, Results, Stopped, Task } from '@afterimage/driver';
 import { isFindingCode } from '@afterimage/driver/manual';
-import { exportWitness, propertyTitle } from '@afterimage/render';
+import { exportWitness, foldDiagram, propertyTitle, witnessDiagram } from '@afterimage/render';
 import { runSingle } from '../batch.js';
 import { writeOutput } from '../files/write.js';
 import { taskBase, type SearchFlags } from '../options.js';
@@ -17,6 +17,7 @@ interface GraphFlags extends Omit<SearchFlags, 'property'> {
   whyNot?: boolean;
   witness?: number;
   view?: 'history' | 'graph';
+  fold?: boolean;
   output?: string;
 }
 
@@ -53,7 +54,9 @@ export async function run(path: string, flags: GraphFlags): Promise<Status> {
     const choice = await choose(program, report, flags, ask);
     if (choice.remark) stderr.line(`${path}: ${choice.remark}`);
     if (choice.witness) {
-      const content = exportWitness(program, choice.witness, flags.format, { title: choice.title, view: flags.view });
+      const { witness, title } = choice;
+      const diagram = flags.fold ? foldDiagram(witnessDiagram(program, witness)).diagram : undefined;
+      const content = exportWitness(program, witness, flags.format, { title, view: flags.view, diagram });
       writeOutput(flags.output, content, file);
       if (!choice.standIn) return Status.ok;
     }

@@ -22,7 +22,7 @@ export function pictureOf(program: Program, runs: readonly DrawnRun[], remark: L
       const isInitial = (node: DiagramNode): boolean => node.column === undefined;
       const label = diagram.nodes.find(isInitial)?.lines[0];
       if (label) label.push(', ', ...value);
-      else diagram.nodes.push({ lines: [['initially ', ...value]], run: 0 });
+      else diagram.nodes.push({ lines: [value], run: 0 });
       sources.set(cell, diagram.nodes.findIndex(isInitial));
     }
     return sources.get(cell)!;
