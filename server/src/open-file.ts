@@ -5,6 +5,7 @@ import { TextDocument } from 'vscode-languageserver-textdocument';
 import { Draft } from './draft.js';
 import { moveReport } from './move.js';
 import { QUIET_MILLISECONDS, showProgress } from './progress.js';
+import { applyChanges } from './range.js';
 import type { Session } from './session.js';
 
 /** How long typing must pause before the text is compiled, and before it is checked. */
@@ -95,7 +96,7 @@ export class OpenFile {
   }
 
   edit(changes: TextDocumentContentChangeEvent[], version: number): void {
-    TextDocument.update(this.document, changes, version);
+    applyChanges(this.document, changes, version);
     this.present = undefined;
     this.timers.forEach(clearTimeout);
     this.timers = [

@@ -82,6 +82,16 @@ describe('when a file is checked', () => {
 });
 
 describe('after an edit', () => {
+  test('a range far past the end of the text means its end', async () => {
+    const editor = await Editor.start(dist);
+    const file = editor.open('short.pmem', 'persistent x;\nthread t { x := 1; }');
+    await eventually(() => expect(file.statuses).not.toEqual([]));
+    const range = { start: { line: 2e9, character: 0 }, end: { line: 2e9 + 1, character: 0 } };
+    file.change([{ range, text: '\ninvariant y;' }]);
+    await file.becomes('invalid');
+    expect(file.diagnostics).toMatchObject([{ code: 'static', range: { start: { line: 2, character: 10 } } }]);
+  });
+
   test('parentheses take a warning away, though the program stays the same', async () => {
     const editor = await Editor.start(dist);
     const file = editor.open('range.pmem', 'persistent x; thread t { x := 7; } invariant 0 <= x < 4;');

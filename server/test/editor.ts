@@ -20,6 +20,7 @@ import {
 } from 'vscode-languageserver/node.js';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import type { Settings } from '../src/settings.js';
+import { applyChanges } from '../src/range.js';
 
 export const FULL_CLIENT: ClientCapabilities = {
   workspace: {
@@ -149,7 +150,7 @@ export class File {
 
   change(contentChanges: ({ range: Range; text: string } | { text: string })[]): void {
     const version = this.document.version + 1;
-    TextDocument.update(this.document, contentChanges, version);
+    applyChanges(this.document, contentChanges, version);
     this.editor.notify('textDocument/didChange', { textDocument: { uri: this.uri, version }, contentChanges });
   }
 
