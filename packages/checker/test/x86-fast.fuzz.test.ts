@@ -100,6 +100,28 @@ describe.each(['px86', 'psc', 'tso', 'px86man'] as const)('private nodes under %
   });
 });
 
+test.each(['px86', 'psc', 'tso'] as const)('a crowd of threads loses nothing to the reductions under %s', (model) => {
+  const reductions = { partialOrder: false, privacy: false, symmetry: false, deadLocals: false, slicing: false };
+  const statement = fc.constantFrom(
+    'a[I] := a[I + 1] + 1;',
+    'a[I + 1] := 1;',
+    'flush(a[I]);',
+    'xchg(a[I], 1);',
+    'assert(a[I] == 0);',
+    'while (a[I] == 0) {}',
+  );
+  const property = fc.property(fc.array(statement, { minLength: 7, maxLength: 7 }), (bodies) => {
+    const threads = bodies.map((body, t) => `thread t${t} { ${body.replaceAll('I', String(t >> 1))} }`);
+    const program = programOf(`persistent a[5]; ${threads.join(' ')}`, { model });
+    const options = { aspects: aspectsOf(model).filter((aspect) => aspect !== 'points') };
+    const expected = within(20_000, (budget) =>
+      outcomesOf((...args) => fastSearch(...args, { reductions }), program, { ...options, budget }),
+    );
+    expect(outcomesOf(fastSearch, program, { ...options, onWitness: replaysOn(program) })).toEqual(expected);
+  });
+  fc.assert(property, fuzzing(8));
+});
+
 test.each(['px86', 'pex86'] as const)('the shares of a search add up to the whole, under %s', (model) => {
   const update = fc.constantFrom(
     'faa(x, 1);',

@@ -90,7 +90,7 @@ export class Explorer {
   explore(source: () => number): void {
     const { frames, moves, stepper } = this;
     if (!this.storeRoot(source)) return;
-    stepper.planner.plan(-1);
+    stepper.planner.plan();
     this.enter(this.states.size - 1);
     while (frames.length > 0) {
       const top = frames.length - Frame.Width;
@@ -178,7 +178,7 @@ export class Explorer {
     const state = this.machine.row.storeIn(states);
     if (state === known) {
       this.link(this.from, move, argument);
-      if (reordered) stepper.planner.plan(-1);
+      if (reordered || !stepper.hasPlan) stepper.planner.plan();
       this.enter(state);
     } else if ((this.links.data[state * Link.Width + Link.Move] & DONE) !== 0) frames[top + Frame.Flags] |= leaves;
     else frames[top + Frame.Low] = Math.min(frames[top + Frame.Low], state);

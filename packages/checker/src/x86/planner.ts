@@ -35,12 +35,26 @@ export class Planner {
     this.ends = new Int32Array(2 * machine.scope.threads.length);
   }
 
-  /** `recent` is the thread that moved last, which is the likeliest to have a step that is no choice. */
-  plan(recent: number): void {
+  /**
+   * Looks for a step that is no choice where it is likeliest: in the thread that moved last, then in those that it may
+   * have let go. Failing that it makes a whole plan; but not in a crowd, where it is cheaper to see first whether the
+   * state is new. Tells whether it has a plan.
+   */
+  planAfter(recent: number): boolean {
+    const { scope } = this.machine;
+    if (this.tables.options.reductions.partialOrder) {
+      this.exhaustive = this.contended = false;
+      if (this.hasFreeStep(recent)) return true;
+      if (scope.isCrowd) return scope.neighboursOf(recent).some((thread) => this.hasFreeStep(thread));
+    }
+    this.plan();
+    return true;
+  }
+
+  plan(): void {
     if (!this.tables.options.reductions.partialOrder) return this.planAll();
     const { threads } = this.machine.scope;
     this.exhaustive = this.contended = false;
-    if (recent >= 0 && this.hasFreeStep(recent)) return;
     const { needs, ends } = this;
     let enabled = 0;
     let independent = -1;

@@ -17,6 +17,9 @@ export interface Purpose {
   ignoresPoints?: boolean;
 }
 
+const FEW_THREADS = 6;
+const FEW_USERS = 3;
+
 /** A purpose, in the forms that the inner loops need. */
 export class Scope {
   readonly threads: readonly number[];
@@ -29,13 +32,17 @@ export class Scope {
   readonly guardedCells: CellMask;
   readonly crashGroups: readonly number[];
   readonly finalCells: CellMask;
-  /** The groups that are not tracked. */
+  /** The groups that are not tracked, and whose value may cease to matter. */
   readonly forgettable: readonly number[];
   /** For each thread, the tracked groups that it may flush. */
   readonly flushable: (readonly number[])[] = [];
   /** Threads with equal code. */
   readonly twins: (readonly number[])[];
+  /** The threads that leave something to forget when they end. */
+  readonly retiring: readonly number[];
+  readonly isCrowd: boolean;
   private readonly users: (number[] | undefined)[];
+  private readonly neighbours: (number[] | undefined)[] = [];
 
   constructor(
     private readonly tables: Tables,
@@ -62,20 +69,34 @@ export class Scope {
     );
     this.tracked = flags(groupsOf(crash, points, finished));
     this.finalCells = maskOf(program.cells.length, final);
+    const mayHalt = this.readsBoxes || guarded.length > 0;
+    const lasts = (group: number): boolean => !mayHalt && hasCell(this.finalCells, layout.groups[group][0]);
     this.forgettable = options.reductions.slicing
-      ? [...layout.groups.keys()].filter((group) => !this.tracked[group])
+      ? [...layout.groups.keys()].filter((group) => !this.tracked[group] && !lasts(group))
       : [];
     const tracksAny = this.tracked.includes(1);
     for (let thread = 0; thread < tables.threadCount; thread++) {
       const flushed = tracksAny && threads.includes(thread) ? tables.groupsIn(code[thread].start.future.orders) : [];
       this.flushable.push(flushed.filter((group) => this.tracked[group]));
     }
+    this.retiring = threads.filter((thread) => options.watchesRaces || this.flushable[thread].length > 0);
+    this.isCrowd = threads.length > FEW_THREADS;
     const classes = [...new Set(threads.map((thread) => code[thread]))].map((table) =>
       threads.filter((each) => code[each] === table),
     );
     this.twins =
       options.reductions.symmetry && !options.histories ? classes.filter((members) => members.length > 1) : [];
     this.users = program.cells.map(() => (threads.length > 1 ? undefined : []));
+  }
+
+  /** The other threads that share with this one a cell that few use. */
+  neighboursOf(thread: number): readonly number[] {
+    if (this.neighbours[thread] === undefined) {
+      const groups = this.users.map((_, cell) => this.usersOf(cell));
+      const near = groups.filter((users) => users.length <= FEW_USERS && users.includes(thread)).flat();
+      this.neighbours[thread] = [...new Set(near)].filter((other) => other !== thread);
+    }
+    return this.neighbours[thread];
   }
 
   /** The threads that may ever have to do with a cell; none if only one thread runs. */

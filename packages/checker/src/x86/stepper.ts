@@ -22,6 +22,8 @@ export class Stepper {
   listener: StepListener | undefined = undefined;
   /** How many moves have been made since the last stored state. */
   steps = 0;
+  /** Whether the planner holds the moves of the state that `advance` has ended in. */
+  hasPlan = false;
   private readonly readable: Int32Array;
   /** The only thread that runs, as in recovery; else -1. */
   private readonly loneThread: number;
@@ -37,8 +39,7 @@ export class Stepper {
   }
 
   /**
-   * Makes a move, then every move that is no choice, but at most `limit` in all. True if that ends in a state to store,
-   * whose moves the planner then holds.
+   * Makes a move, then every move that is no choice, but at most `limit` in all. True if that ends in a state to store.
    */
   advance(firstMove: number, firstArgument: number, limit: number): boolean {
     const { machine, planner } = this;
@@ -49,7 +50,10 @@ export class Stepper {
       this.make(move, argument);
       if (this.steps === limit) break;
       if (this.loneThread >= 0 && this.listener) this.steps += machine.loadOn(this.loneThread, MAX_FUSED - this.steps);
-      planner.plan((move & Move.Mask) === Move.Decide ? -1 : move >> Move.Shift);
+      this.hasPlan = true;
+      if ((move & Move.Mask) === Move.Decide) planner.plan();
+      else this.hasPlan = planner.planAfter(move >> Move.Shift);
+      if (!this.hasPlan) return true;
       if (watchesRaces && planner.contended) this.listener?.contention?.();
       const goesOn = planner.length === 2 && this.steps < MAX_FUSED;
       if (goesOn && (planner.moves[0] & Move.AfterReadingBox) === 0) continue;
@@ -74,7 +78,7 @@ export class Stepper {
   normalize(): void {
     const { machine, scope, readable } = this;
     const { blank, layout } = this.tables;
-    for (const thread of scope.threads)
+    for (const thread of scope.retiring)
       if (machine.local(thread).kind >= Kind.Spin && machine.buffer(thread).id === 0) machine.retire(thread);
     if (scope.forgettable.length === 0) return;
     for (let word = 0; word < readable.length; word++)
