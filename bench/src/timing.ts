@@ -1,7 +1,7 @@
 import { spawnSync, type SpawnSyncOptions } from 'node:child_process';
 
 const MAX_ROUNDS = 9;
-const ENOUGH_MS = 3000;
+const ENOUGH_MS = 8000;
 
 /** The median time of each piece of work, in milliseconds. They take turns, so that a busy moment hits all alike. */
 export function medians(...works: (() => unknown)[]): number[] {
