@@ -1,10 +1,10 @@
-import { setTimeout } from 'node:timers/promises';
 import { type ModelName, MODELS } from '@afterimage/core';
 import { commands, Disposable, type ExtensionContext, type QuickPickItem, window } from 'vscode';
-import { newFromExample, openFirstBug } from './examples.js';
+import { newFromExample } from './examples.js';
 import { openManual } from './manual.js';
 import type { Panel } from './panel.js';
 import type { Server } from './server.js';
+import { openFirstBug, openWalkthrough } from './walkthrough.js';
 
 export function registerCommands(context: ExtensionContext, server: Server, panel: Panel): Disposable {
   const withFile = (action: (uri: string) => unknown) => (): unknown => {
@@ -49,13 +49,4 @@ async function pickModel(server: Server, uri: string): Promise<void> {
   if (status.modelOverridden) items.unshift({ label: '$(discard) The model of the file' });
   const picked = await window.showQuickPick(items, { placeHolder: 'Check this file under which model?' });
   if (picked) await server.execute('afterimage.server.setModel', uri, picked.model);
-}
-
-/** VS Code may only read the walkthroughs of extensions when it first opens one, and then shows its own. */
-async function openWalkthrough({ extension }: ExtensionContext): Promise<void> {
-  const open = (): Thenable<unknown> =>
-    commands.executeCommand('workbench.action.openWalkthrough', `${extension.id}#afterimage.firstBug`);
-  await open();
-  await setTimeout(500);
-  await open();
 }

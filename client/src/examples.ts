@@ -14,12 +14,8 @@ export async function newFromExample({ extensionUri }: ExtensionContext): Promis
   if (picked) await open(picked, ViewColumn.Active);
 }
 
-/** The program of the walkthrough, beside the walkthrough. */
-export async function openFirstBug({ extensionUri }: ExtensionContext): Promise<void> {
-  await open(
-    await readExample(Uri.joinPath(extensionUri, 'examples', 'publish.pmem'), 'publish.pmem'),
-    ViewColumn.Beside,
-  );
+export async function openExample({ extensionUri }: ExtensionContext, name: string, column: ViewColumn): Promise<void> {
+  await open(await readExample(Uri.joinPath(extensionUri, 'examples', name), name), column);
 }
 
 async function open({ language, content }: Example, column: ViewColumn): Promise<void> {
