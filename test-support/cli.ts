@@ -4,18 +4,7 @@ import { dirname, join } from 'node:path';
 import { beforeAll, beforeEach, onTestFinished } from 'vitest';
 import { buildProduct, temporaryFolder } from './product.js';
 
-export const BROKEN = `persistent data, flag;
-
-thread writer {
-  data := 42;
-  flushopt(data);
-  flag := 1;
-}
-
-invariant published: flag == 1 ==> data == 42;
-`;
-
-export const CORRECT = BROKEN.replace('  flag := 1;', '  sfence;\n  flag := 1;');
+export { BUGGY as BROKEN, CORRECT } from './editor-programs.js';
 
 /** Its search outlasts any limit. */
 export const ENDLESS = `persistent x;

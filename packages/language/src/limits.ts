@@ -1,3 +1,4 @@
+import { withCommas } from '@afterimage/core';
 import type { AstNode } from 'langium';
 import { Problem } from './problem.js';
 
@@ -29,8 +30,6 @@ export const LIMITS = {
 export const CALL_COST = 16;
 
 export function tooLarge(at: AstNode): Problem {
-  const limit = `the limit is ${formatCount(LIMITS.expansion)} operations`;
+  const limit = `the limit is ${withCommas(LIMITS.expansion)} operations`;
   return new Problem(at, `The program is too large once its calls and threads are expanded; ${limit}.`, 'limit');
 }
-
-export const formatCount = (count: number): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');

@@ -1,9 +1,8 @@
 import { readFileSync } from 'node:fs';
-import { MODEL_NAMES } from '@afterimage/core';
+import { MODEL_NAMES, withCommas } from '@afterimage/core';
 import { compile, format, LIMITS } from '@afterimage/language';
 import { BUILTINS, OPTIONS } from '@afterimage/language/analysis';
 import { expect, test } from 'vitest';
-import { formatCount } from '../src/limits.js';
 
 const page = readFileSync(new URL('../../../docs/language.md', import.meta.url), 'utf8');
 
@@ -21,5 +20,5 @@ test('the reference names every built-in, option and model', () => {
 
 test('the reference gives the limits as they are', () => {
   const listed = page.slice(page.indexOf('## Limits')).match(/(?<=\| )[\d,]+(?= *\|)/g);
-  expect(listed).toEqual(Object.values(LIMITS).map(formatCount));
+  expect(listed).toEqual(Object.values(LIMITS).map(withCommas));
 });

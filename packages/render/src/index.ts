@@ -9,6 +9,6 @@ export { callStack, propertyTitle, questionAbout, spanOf, textOf, WHY } from './
 export { pointOf } from './point.js';
 export { relationStyle } from './scene/style.js';
 export { sceneSvg } from './scene/svg.js';
-export { escapeXml, markdownCode, markdownText, plural, printable, textWidth, withCommas } from './strings.js';
+export { escapeXml, markdownCode, markdownText, plural, printable, textWidth } from './strings.js';
 export * from './table.js';
 export * from './witness.js';

@@ -1,4 +1,5 @@
 /** Measuring and escaping text. Whatever comes from the user passes through here before it is shown. */
+import { withCommas } from '@afterimage/core';
 
 const UNPRINTABLE = /[\p{Cc}\p{Cs}\p{Zl}\p{Zp}\u202a-\u202e\u2066-\u2069\ufffe\uffff]/gu;
 const WIDE = /[\p{sc=Han}\p{sc=Hiragana}\p{sc=Katakana}\p{sc=Hangul}\p{Emoji_Presentation}\u3000-\u303f\uff01-\uff60]/u;
@@ -55,8 +56,6 @@ export function alignColumns(rows: (string[] | string)[], pad = padEnd): string[
 }
 
 /** Takes a decimal string too, since counts of states outgrow numbers. */
-export const withCommas = (count: number | bigint | string): string => String(count).replace(/\B(?=(\d{3})+$)/g, ',');
-
 export const plural = (count: number | bigint | string, noun: string): string =>
   `${withCommas(count)} ${noun}${String(count) === '1' ? '' : 's'}`;
 

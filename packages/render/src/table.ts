@@ -1,6 +1,6 @@
 /** Tables of states, short enough for a hover. */
-import type { StateTable, Value } from '@afterimage/core';
-import { alignColumns, markdownCode, markdownText, padStart, plural, printable, withCommas } from './strings.js';
+import { type StateTable, type Value, withCommas } from '@afterimage/core';
+import { alignColumns, markdownCode, markdownText, padStart, plural, printable } from './strings.js';
 
 export interface TableOptions {
   /** 12 by default. */

@@ -1,9 +1,7 @@
-import { type Address, type Instruction, possibleCells, type Program } from '@afterimage/core';
+import { type Address, possibleCells, type Program } from '@afterimage/core';
 import { familyOfSymbol, integerOf, type Registers, symbolOf, valueOf } from './abstract-values.js';
 import { addCell, type Footprint } from './footprint.js';
-import { addressesByPointer, type Pointer, type Pointers, pointerTermsOf } from './pointers.js';
-
-type Access = Instruction & { address: Address };
+import { type Access, addressesByPointer, type Pointer, type Pointers, pointerTermsOf } from './pointers.js';
 
 /** Works out what an access may touch when only some registers are known. */
 export class Accesses {

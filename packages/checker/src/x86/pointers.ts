@@ -93,7 +93,7 @@ export function addressesByPointer({ base, terms }: Address, { position, offset 
   return Array.from({ length }, (_, index) => [(index - offset) | 0, { base: base + index * stride, terms: others }]);
 }
 
-type Access = Instruction & { address: Address };
+export type Access = Instruction & { address: Address };
 
 interface Copy {
   from: number[];

@@ -1,5 +1,6 @@
+import { withCommas } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
-import { CALL_COST, formatCount, LIMITS, tooLarge } from '../limits.js';
+import { CALL_COST, LIMITS, tooLarge } from '../limits.js';
 import { isCallable, type Names } from '../names/resolve.js';
 import { note, Problem } from '../problem.js';
 import { childrenOf, type Node } from '../syntax/tree.js';
@@ -47,7 +48,7 @@ export function checkCycles(declarations: readonly ast.Declaration[], names: Nam
       if (isCallable(used)) height.cost += below.cost + (used.$type === 'Proc' ? CALL_COST : 1);
       if (height.cost > LIMITS.expansion) throw tooLarge(name);
       if (height.levels > LIMITS.expandedNesting) {
-        const limit = `the limit is ${formatCount(LIMITS.expandedNesting)} levels`;
+        const limit = `the limit is ${withCommas(LIMITS.expandedNesting)} levels`;
         throw new Problem(name, `This is nested too deeply once it is expanded; ${limit}.`, 'limit');
       }
     }

@@ -1,6 +1,6 @@
-import { constant, evaluate, type Expr, RuntimeFault, walk } from '@afterimage/core';
+import { constant, evaluate, type Expr, RuntimeFault, walk, withCommas } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
-import { formatCount, LIMITS } from '../limits.js';
+import { LIMITS } from '../limits.js';
 import { Scope } from '../names/scope.js';
 import { Problem } from '../problem.js';
 import { quote, rootOf } from '../syntax/tree.js';
@@ -41,7 +41,7 @@ export function constantValue(node: ast.Expression, unit: Unit, scope?: Scope<Bi
   if (expr.kind === 'const') return expr.value;
   const tick = (): void => {
     if ((unit.spent.constantRounds += size) <= LIMITS.constantRounds) return;
-    const limit = `the limit is ${formatCount(LIMITS.constantRounds)} steps`;
+    const limit = `the limit is ${withCommas(LIMITS.constantRounds)} steps`;
     throw new Problem(node, `This constant takes too long to work out; ${limit}.`, 'limit');
   };
   let size = 0;

@@ -1,6 +1,6 @@
-import { constant } from '@afterimage/core';
+import { constant, withCommas } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
-import { formatCount, LIMITS } from '../limits.js';
+import { LIMITS } from '../limits.js';
 import { Scope } from '../names/scope.js';
 import { plural, Problem } from '../problem.js';
 import { constantValue } from './formulas.js';
@@ -27,7 +27,7 @@ export function arrayLength(node: ast.Expression, unit: Unit, scope?: Scope<Bind
 
 export function limitCells(count: number, name: ast.Name, limit: number = LIMITS.cells): void {
   if (count <= limit) return;
-  const message = `'${name.text}' brings the number of cells to ${formatCount(count)}; the limit is ${formatCount(limit)}.`;
+  const message = `'${name.text}' brings the number of cells to ${withCommas(count)}; the limit is ${withCommas(limit)}.`;
   throw new Problem(name, message, 'limit');
 }
 

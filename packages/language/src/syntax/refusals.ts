@@ -1,5 +1,5 @@
-import { FILE_START } from '@afterimage/core';
-import { formatCount, LIMITS } from '../limits.js';
+import { FILE_START, withCommas } from '@afterimage/core';
+import { LIMITS } from '../limits.js';
 import { Problem } from '../problem.js';
 import { isCode, type Token } from './tokens.js';
 
@@ -8,7 +8,7 @@ export function refuseText(text: string): Problem | undefined {
   if (text.slice(0, LIMITS.characters).includes('\0'))
     return new Problem(FILE_START, 'This is a binary file, not a program.', 'input');
   if (text.length <= LIMITS.characters) return undefined;
-  const message = `The file has ${formatCount(text.length)} characters; the limit is ${formatCount(LIMITS.characters)}.`;
+  const message = `The file has ${withCommas(text.length)} characters; the limit is ${withCommas(LIMITS.characters)}.`;
   return new Problem(FILE_START, message, 'limit');
 }
 
@@ -71,7 +71,7 @@ export function refuseNesting(all: readonly Token[], limit: number = LIMITS.nest
     if (level.base + level.open + prefixes > limit)
       return new Problem(token, `This is nested too deeply; the limit is ${limit} levels.`, 'limit');
     if (height() > LIMITS.operators) {
-      const message = `This expression has too many operators in a row; the limit is ${formatCount(LIMITS.operators)}.`;
+      const message = `This expression has too many operators in a row; the limit is ${withCommas(LIMITS.operators)}.`;
       return new Problem(token, message, 'limit');
     }
   }

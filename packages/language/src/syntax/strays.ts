@@ -1,4 +1,5 @@
-import { formatCount, LIMITS } from '../limits.js';
+import { withCommas } from '@afterimage/core';
+import { LIMITS } from '../limits.js';
 import { Problem, replacement } from '../problem.js';
 import { scan, type Token } from './tokens.js';
 import { quoteText } from './tree.js';
@@ -13,7 +14,7 @@ export function lexicalProblem(token: Token, source: string): Problem | undefine
     return new Problem(token, message, 'syntax');
   }
   if (kind === 'word' && text.length > LIMITS.name)
-    return new Problem(token, `This name is too long; the limit is ${formatCount(LIMITS.name)} characters.`, 'limit');
+    return new Problem(token, `This name is too long; the limit is ${withCommas(LIMITS.name)} characters.`, 'limit');
   return kind === 'stray' ? strayProblem(token, source) : undefined;
 }
 

@@ -1,5 +1,5 @@
-import { LineIndex, type Program, type StateQuery, type StateTable } from '@afterimage/core';
-import { countText, pointOf, withCommas } from '@afterimage/render';
+import { LineIndex, type Program, type StateQuery, type StateTable, withCommas } from '@afterimage/core';
+import { countText, pointOf } from '@afterimage/render';
 import { fill, h } from '../dom.js';
 import { ROW_LIMIT } from '../requests.js';
 import { type Panel, SEARCHING, type Session } from '../session.js';

@@ -1,5 +1,5 @@
-import type { Program, StateTable } from '@afterimage/core';
-import { countText, withCommas } from '@afterimage/render';
+import { type Program, type StateTable, withCommas } from '@afterimage/core';
+import { countText } from '@afterimage/render';
 import { fill, h } from '../dom.js';
 import { ROW_LIMIT, type TableKind, tableKinds } from '../requests.js';
 import { type Panel, SEARCHING, type Session } from '../session.js';
