@@ -3,7 +3,22 @@ import { builtinModules } from 'node:module';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
-const packages = ['core', 'language', 'litmus', 'models', 'checker', 'render', 'viewer', 'driver', 'cli'];
+const packages = [
+  'core',
+  'language',
+  'litmus',
+  'llvm',
+  'models',
+  'cat',
+  'reference',
+  'search',
+  'checker',
+  'repair',
+  'render',
+  'viewer',
+  'driver',
+  'cli',
+];
 const libraries = {
   node: ['node:*', ...builtinModules.map((name) => `/${name}`)],
   langium: ['langium', 'langium/*'],
@@ -13,16 +28,21 @@ const libraries = {
 /** What each folder may import (docs/architecture.md). */
 const layers = {
   'packages/core': [],
-  'packages/language': ['core', 'langium'],
-  'packages/litmus': ['core'],
+  'packages/language': ['core', 'models', 'langium'],
+  'packages/litmus': ['core', 'models'],
+  'packages/llvm': ['core', 'models'],
   'packages/models': ['core'],
-  'packages/checker': ['core', 'models'],
+  'packages/cat': ['core', 'models', 'langium'],
+  'packages/reference': ['core', 'models', 'cat'],
+  'packages/search': ['core', 'models', 'cat', 'reference'],
+  'packages/checker': ['core', 'models', 'cat', 'reference', 'search'],
+  'packages/repair': ['core', 'models', 'checker'],
   'packages/render': ['core'],
-  'packages/viewer': ['core', 'render'],
-  'packages/driver': ['core', 'language', 'litmus', 'checker', 'render', 'node'],
+  'packages/viewer': ['core', 'models', 'render'],
+  'packages/driver': ['core', 'language', 'litmus', 'llvm', 'models', 'cat', 'checker', 'repair', 'render', 'node'],
   'packages/cli': [...packages, 'node'],
-  server: ['core', 'language', 'litmus', 'models', 'checker', 'render', 'driver', 'langium', 'node'],
-  client: ['core', 'viewer', 'vscode', 'node'],
+  server: ['core', 'language', 'litmus', 'llvm', 'models', 'cat', 'checker', 'render', 'driver', 'langium', 'node'],
+  client: ['core', 'models', 'viewer', 'vscode', 'node'],
 };
 
 function importRules([folder, allowed]) {

@@ -1,5 +1,5 @@
 import { Budget, type EngineName, type ModelName, type Picture } from '@afterimage/core';
-import { c11Engines } from '@afterimage/checker/c11/engines';
+import { c11Engines } from '../packages/search/src/c11/engines.js';
 import { programOf } from './compile.js';
 import { type Outcomes, outcomesOf } from './outcomes.js';
 

@@ -1,4 +1,5 @@
-import { check, fix, judge, listStates, type Source, type Verdicts } from '@afterimage/checker';
+import { check, judge, listStates, type Source, type Verdicts } from '@afterimage/checker';
+import { advisors, fix } from '@afterimage/repair';
 import {
   Budget,
   type CompileOptions,
@@ -19,7 +20,8 @@ export function sourceOf(text: string, options?: CompileOptions): Source {
 export const fixed = (text: string, goal: RepairGoal = 'properties', options?: CompileOptions): RepairResult =>
   fix(sourceOf(text, options), goal, unlimited());
 
-export const reportOf = (text: string, options?: CompileOptions): Report => check(sourceOf(text, options), unlimited());
+export const reportOf = (text: string, options?: CompileOptions): Report =>
+  check(sourceOf(text, options), { ...unlimited(), advisors });
 
 export const verdictsOf = (text: string, options?: CompileOptions): Verdicts =>
   judge(programOf(text, options), unlimited());

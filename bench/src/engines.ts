@@ -2,7 +2,8 @@
 import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
-import { check, fix, judge, stripFlushesAndFences } from '@afterimage/checker';
+import { check, judge } from '@afterimage/checker';
+import { fix, stripFlushesAndFences } from '@afterimage/repair';
 import { Budget, type EngineName, type ModelName, MODELS, type Program } from '@afterimage/core';
 import { ownProgram, sourceOf, sourceOfText } from './product.js';
 import { against, atLeast, atMost, provided, type Result, type Setting } from './result.js';

@@ -1,5 +1,4 @@
 import { type Finding, LimitReached, type Program, type Report } from '@afterimage/core';
-import { advisors } from './advisors.js';
 import { deadlockFindings } from './findings/deadlocks.js';
 import { failureFindings } from './findings/failures.js';
 import { incompleteFindings } from './findings/incomplete.js';
@@ -8,13 +7,15 @@ import { propertyFindings } from './findings/properties.js';
 import { raceFindings } from './findings/races.js';
 import { vacuousFindings } from './findings/vacuous.js';
 import { judgeIncrementally } from './incremental.js';
-import type { Advice, Job, Source } from './job.js';
+import type { Advice, Advisor, Job, Source } from './job.js';
 import { judge } from './judge.js';
 import type { Verdicts } from './verdicts.js';
 
 export interface CheckOptions extends Job {
   /** Skips races, warnings, hints and repairs. */
   verdictsOnly?: boolean;
+  /** What to run once the verdicts are known, in order. */
+  advisors?: readonly Advisor[];
   /** What a search has already found. */
   verdicts?: Verdicts;
   /** Called for each error as it is found, with an `incomplete` report; then with the verdicts, and as advice is added. */
@@ -24,7 +25,7 @@ export interface CheckOptions extends Job {
 /** Judges a program, and then explains and advises as far as the limits allow. */
 export function check(source: Source, options: CheckOptions): Report {
   const { program } = source;
-  const { budget, engine, cache, onReport, verdictsOnly } = options;
+  const { budget, engine, cache, onReport, verdictsOnly, advisors = [] } = options;
   const job: Job = { budget, engine, cache };
   const started = Date.now();
   const timed = (report: Report): Report => ({
@@ -46,7 +47,7 @@ export function check(source: Source, options: CheckOptions): Report {
   if (verdicts.limit) return timed(report);
   const advised = (): Pick<Report, 'findings' | 'notes' | 'fixAll' | 'durablePoints'> => {
     onReport?.(timed(report));
-    addAdvice(source, verdicts, report, job, () => onReport?.(timed(report)));
+    addAdvice(advisors, source, verdicts, report, job, () => onReport?.(timed(report)));
     return report;
   };
   // Advice has spans and edits, so it is reused only for the very same text, as after an undo.
@@ -90,9 +91,16 @@ const SKIP_NOTE = 'A limit made the check skip ';
 
 const isSkipNote = (note: string): boolean => note.startsWith(SKIP_NOTE);
 
-function addAdvice(source: Source, verdicts: Verdicts, report: Report, job: Job, onChange: () => void): void {
+function addAdvice(
+  advisors: readonly Advisor[],
+  source: Source,
+  verdicts: Verdicts,
+  report: Report,
+  job: Job,
+  onChange: () => void,
+): void {
   const skipped: string[] = [];
-  for (const advisor of advisors()) {
+  for (const advisor of advisors) {
     let changed = false;
     try {
       for (const advice of advisor.advise(source, { verdicts, report }, job)) {

@@ -5,8 +5,7 @@ import { deliberate, type JudgeOptions, verdictsTopic } from './judge.js';
 import type { Jury } from './jury.js';
 import { covers, MAX_RECORDED_WEIGHT, type Recording, Sightings } from './recording.js';
 import type { Verdicts } from './verdicts.js';
-import { crashCellsOf, fastSearch } from './x86/index.js';
-import type { KnownCrashes } from './x86/runs.js';
+import { crashCellsOf, fastSearch, type KnownCrashes } from '@afterimage/search';
 
 const MAX_REPLAYED_WITNESSES = 4;
 

@@ -3,8 +3,7 @@ import { searchFor, usesFastX86 } from './engines.js';
 import type { Job } from './job.js';
 import { Jury } from './jury.js';
 import type { Verdicts } from './verdicts.js';
-import { fastSearch } from './x86/index.js';
-import type { Share } from './x86/sharing.js';
+import { fastSearch, type Share } from '@afterimage/search';
 
 export interface JudgeOptions extends Job {
   stopAtFirstError?: boolean;

@@ -1,5 +1,6 @@
 import {
   type Budget,
+  cellsMentioned,
   type DurableStatement,
   type ExplainState,
   hasFeature,
@@ -12,7 +13,6 @@ import {
   type Witness,
 } from '@afterimage/core';
 import { Formula } from './formula/formula.js';
-import { cellsMentioned } from './formula/mentions.js';
 import { Outcome } from './formula/outcome.js';
 import { evidenceOf, PropertyJudge } from './property-judge.js';
 import { type Channel, CHANNELS } from './property-kinds.js';

@@ -4,7 +4,7 @@ import { Formula } from './formula/formula.js';
 import type { Job } from './job.js';
 import type { PropertyVerdict, Verdicts } from './verdicts.js';
 import { distinctBy } from './wording.js';
-import { isDivisible } from './x86/sharing.js';
+import { isDivisible } from '@afterimage/search';
 
 /** Whether `judge` does less with a `share`. */
 export const canShare = (program: Program, { engine }: Pick<Job, 'engine'>): boolean =>

@@ -8,7 +8,7 @@ import {
   type Value,
 } from '@afterimage/core';
 import { type DecisionNode, DecisionNodes } from './decision-nodes.js';
-import { layoutOf } from './x86/choices.js';
+import { layoutOf } from '@afterimage/search';
 
 /** A set of states over some columns, as a decision diagram: it counts and compares sets that are too large to list. */
 export class StateDiagram {

@@ -3,6 +3,7 @@ import { join } from 'node:path';
 import { Budget, type ModelName, type Picture, type Report } from '@afterimage/core';
 import { check, compare, type Comparison } from '@afterimage/checker';
 import { witnessText } from '@afterimage/render';
+import { advisors } from '@afterimage/repair';
 import { describe, expect, test } from 'vitest';
 import { C11_MODELS } from '../../../test-support/c11.js';
 import { programOf } from '../../../test-support/compile.js';
@@ -13,7 +14,7 @@ const textOf = (path: string): string => readFileSync(join(ROOT, `${path}.pmem`)
 
 function checked(path: string, model?: ModelName): Report {
   const text = textOf(path);
-  return check({ program: programOf(text, { model }), text }, { budget: new Budget() });
+  return check({ program: programOf(text, { model }), text }, { advisors, budget: new Budget() });
 }
 
 const verdicts = (path: string, model?: ModelName): (boolean | null)[] =>

@@ -7,8 +7,8 @@ import { C11_MODELS, c11Outcomes, type C11Outcomes } from '../../../test-support
 import { programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { type C11Features, c11Text, randomThreads } from '../../../test-support/random-c11.js';
-import { growCandidates } from '../src/c11/grow.js';
-import { buildTowardsExecution } from '../src/c11/justify.js';
+import { growCandidates } from '../../search/src/c11/grow.js';
+import { buildTowardsExecution } from '../../search/src/c11/justify.js';
 
 const programs = (features: C11Features): fc.Arbitrary<string> =>
   fc.oneof(randomThreads({}), randomThreads(features), randomThreads(features)).map(c11Text);

@@ -7,7 +7,7 @@ import { rowsOf } from '../../../test-support/outcomes.js';
 import { Formula } from '../src/formula/formula.js';
 import { Outcome } from '../src/formula/outcome.js';
 import { StateDiagram } from '../src/state-diagram.js';
-import { ChoiceTable, layoutOf } from '../src/x86/choices.js';
+import { ChoiceTable, layoutOf } from '../../search/src/x86/choices.js';
 
 const DECLARATIONS =
   'option ordered_lines; persistent x, a[3], y; line x, a[1]; def second(p, q) = q; thread t { skip; }';

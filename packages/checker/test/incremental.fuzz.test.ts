@@ -1,5 +1,6 @@
 import { Budget, type Report } from '@afterimage/core';
 import fc from 'fast-check';
+import { advisors } from '@afterimage/repair';
 import { beforeEach, expect, test } from 'vitest';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { sourceOf } from '../../../test-support/repair.js';
@@ -8,7 +9,7 @@ import { check, CheckCache } from '../src/index.js';
 beforeEach(() => CheckCache.recordings.clear());
 
 const checked = (text: string, cache?: CheckCache, verdictsOnly = true): Report =>
-  check(sourceOf(text), { budget: new Budget(), cache, verdictsOnly });
+  check(sourceOf(text), { advisors, budget: new Budget(), cache, verdictsOnly });
 
 const cell = fc.constantFrom('x', 'y', 'z');
 const statement = fc.oneof(
@@ -134,6 +135,6 @@ test('an undo gives back the whole report, advice included, without a search', (
   const before = checked(text, cache, false);
   checked(text.replace('x := 1', 'x := 2'), cache, false);
   const budget = new Budget();
-  expect(check(sourceOf(text), { budget, cache }).findings).toEqual(before.findings);
+  expect(check(sourceOf(text), { advisors, budget, cache }).findings).toEqual(before.findings);
   expect([before.fixAll !== undefined, budget.states]).toEqual([true, 0]);
 });

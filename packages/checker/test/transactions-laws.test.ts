@@ -7,7 +7,7 @@ import { programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { type Aspect, type Outcomes, outcomesOf } from '../../../test-support/outcomes.js';
 import { randomHistories, randomTransactions } from '../../../test-support/random-transactions.js';
-import { transactionEngines } from '../src/transactions/index.js';
+import { transactionEngines } from '../../search/src/transactions/index.js';
 
 const WITHOUT_CRASHES = ['ser', 'si', 'psi', 'prefix', 'causal', 'read_atomic', 'anarchic'] as const;
 const aspects: Aspect[] = ['crash', 'final', 'finished', 'recovered', 'durable', 'points', 'faults', 'deadlock'];

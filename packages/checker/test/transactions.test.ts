@@ -10,6 +10,7 @@ import {
 } from '@afterimage/core';
 import { compile } from '@afterimage/language';
 import { readFileSync } from 'node:fs';
+import { advisors } from '@afterimage/repair';
 import { describe, expect, test } from 'vitest';
 import { programOf } from '../../../test-support/compile.js';
 import { check, compare, listStates, verdictsByModel } from '../src/index.js';
@@ -19,7 +20,7 @@ const example = (name: string): string =>
 
 function reportOf(text: string, options: CompileOptions = {}, engine?: EngineName): Report {
   const source = { program: programOf(text, options), text, recompile: (edited: string) => compile(edited, options) };
-  return check(source, { budget: new Budget(), engine });
+  return check(source, { advisors, budget: new Budget(), engine });
 }
 
 const codesOf = ({ findings }: Report): string[] => findings.map(({ code }) => code);

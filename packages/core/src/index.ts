@@ -8,6 +8,7 @@ export * from './expression.js';
 export * from './instruction.js';
 export * from './interpreter.js';
 export * from './liveness.js';
+export * from './mentions.js';
 export * from './numbers.js';
 export * from './program.js';
 export * from './report.js';

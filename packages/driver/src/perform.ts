@@ -1,7 +1,6 @@
 import {
   check,
   compare,
-  fix,
   judge,
   listStates,
   nthWitness,
@@ -12,6 +11,7 @@ import {
   type Source,
   type Verdicts,
 } from '@afterimage/checker';
+import { advisors, fix } from '@afterimage/repair';
 import {
   Budget,
   LimitReached,
@@ -94,7 +94,7 @@ function perform(task: Task, source: Subject, otherFrontEnd: FrontEnd, host: Hos
       const { verdictsOnly, verdicts } = task;
       const warned = (report: Report): Report => (verdictsOnly ? report : withWarnings(report, source.warnings));
       const onPartial = onReport && ((partial: Report) => onReport(warned(partial)));
-      return done(warned(check(source, { ...job, verdictsOnly, verdicts, onReport: onPartial })));
+      return done(warned(check(source, { ...job, advisors, verdictsOnly, verdicts, onReport: onPartial })));
     }
     case 'share': {
       const onError = (verdicts: Verdicts): void => onReport?.(check(source, { ...job, verdicts, verdictsOnly: true }));

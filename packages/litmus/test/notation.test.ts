@@ -1,4 +1,4 @@
-import { fix } from '@afterimage/checker';
+import { fix } from '@afterimage/repair';
 import { Budget, type CompileOptions, type RepairGoal } from '@afterimage/core';
 import { compile } from '@afterimage/language';
 import { expect, test } from 'vitest';

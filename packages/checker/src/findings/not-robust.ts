@@ -4,7 +4,7 @@ import type { Advisor, Job } from '../job.js';
 import { StateDiagram } from '../state-diagram.js';
 import { witnessForState } from '../witnesses.js';
 import { callersOf, distinctBy, stateText } from '../wording.js';
-import { fastSearch } from '../x86/index.js';
+import { fastSearch } from '@afterimage/search';
 import { statesNothing } from './unflushed.js';
 
 /** A load of recovery, with which its reads first show that stores have persisted out of order. */

@@ -10,7 +10,7 @@ import {
 } from '@afterimage/core';
 import type { Advisor, Job } from '../job.js';
 import { callersOf, distinctBy, quotedCell, statementSpan } from '../wording.js';
-import { fastSearch } from '../x86/index.js';
+import { fastSearch } from '@afterimage/search';
 
 /** Each takes a witness to find its store, which is quadratic in a long loop. */
 const MAX_CELLS = 256;

@@ -1,0 +1,59 @@
+import { applyEdits, type Finding, type Fix, LimitReached, type Program, type TextEdit } from '@afterimage/core';
+import { isStronger, isTransactionModel, type TransactionModel } from '@afterimage/models/transactions/index';
+import { type Advisor, hasError, isClean, type Job, judge, type Source, type Verdicts } from '@afterimage/checker';
+
+/** "Which isolation level do I need?": adds to each error the weakest models under which the file has none. */
+export const weakestModelAdvisor: Advisor = {
+  topic: 'the search for a model under which all properties hold',
+  *advise(source, { verdicts, report }, job) {
+    const { program } = source;
+    if (!isTransactionModel(program.model) || !hasError(verdicts)) return;
+    const models = weakestCleanModels(program, candidates(program, program.model, verdicts), job);
+    if (models.length === 0) return;
+    const sentence = `All properties hold under ${models.map((model) => `'${model}'`).join(' and under ')}.`;
+    const fixes = models.flatMap((model) => switchTo(source, model) ?? []);
+    const isError = ({ severity }: Finding): boolean => severity === 'error';
+    for (const finding of report.findings.filter(isError)) yield { amend: finding, fixes, sentence };
+  },
+};
+
+/**
+ * A weaker model keeps every run that went wrong, and a stronger one adds none that an `allow` misses. A weaker one may
+ * end a deadlock, but only by letting a thread through a lock that is taken.
+ */
+function candidates(program: Program, current: TransactionModel, verdicts: Verdicts): TransactionModel[] {
+  const failed = program.properties.filter((_, index) => verdicts.properties[index].holds === false);
+  const missesRun = failed.some(({ kind }) => kind === 'final-allow');
+  const hasBadRun =
+    verdicts.failures.length > 0 || failed.some(({ kind }) => kind === 'final-forbid' || kind === 'deadlock');
+  return program.fittingModels
+    .filter(isTransactionModel)
+    .filter((model) => model !== current)
+    .filter((model) => !(hasBadRun && isStronger(current, model)) && !(missesRun && isStronger(model, current)));
+}
+
+function weakestCleanModels(program: Program, models: TransactionModel[], job: Job): TransactionModel[] {
+  const strength = (model: TransactionModel): number => models.filter((other) => isStronger(model, other)).length;
+  const clean: TransactionModel[] = [];
+  for (const model of models.toSorted((a, b) => strength(a) - strength(b))) {
+    if (clean.some((weaker) => isStronger(model, weaker))) continue;
+    const verdicts = judge({ ...program, model }, { ...job, stopAtFirstError: true });
+    if (verdicts.limit) throw new LimitReached(verdicts.limit);
+    if (isClean(verdicts)) clean.push(model);
+  }
+  return clean;
+}
+
+/** Absent if the text does not decide the model, as under `--model`. */
+function switchTo({ program, text, recompile }: Source, model: TransactionModel): Fix | undefined {
+  const { modelSpan } = program;
+  const edits = [modelSpan ? { start: modelSpan.start, end: modelSpan.end, text: model } : declaration(text, model)];
+  if (recompile?.(applyEdits(text, edits)).program?.model !== model) return undefined;
+  return { title: `Switch to model '${model}'`, edits };
+}
+
+/** Goes below the comment that opens the file. */
+function declaration(text: string, model: TransactionModel): TextEdit {
+  const start = /^\uFEFF?(?:[ \t]*\/\/.*(?:\r\n?|\n))*/.exec(text)![0].length;
+  return { start, end: start, text: `model ${model};${/\r\n?|\n/.exec(text)?.[0] ?? '\n'}` };
+}

@@ -1,0 +1,92 @@
+import { allThreads, cellsMentioned, type Expr, type Instruction, type Observer, type Program } from '@afterimage/core';
+import { hasCell } from './footprint.js';
+import type { Purpose } from './scope.js';
+import type { Tables } from './tables.js';
+
+export type Role = 'threads' | 'recovery';
+
+/** Works out what each part of a search must keep, from what the observer asks for. */
+export class Purposes {
+  /** Whether the observer can learn anything from a run after a crash. */
+  readonly followsCrashes: boolean;
+  /** The cells whose content after a crash matters, to the observer or to later runs. Undefined if no crash does. */
+  readonly crashCells: number[] | undefined;
+  private readonly program: Program;
+  private readonly everyCell: number[];
+
+  constructor(
+    private readonly tables: Tables,
+    private readonly observer: Observer,
+  ) {
+    const { program, rules, options } = tables;
+    const { restart, crashes } = program.options;
+    this.program = program;
+    this.everyCell = [...program.cells.keys()];
+    const canCrash = rules.crashes && crashes !== 0;
+    const { fault, deadlock, coverage, recovered, durable, points, crash, final, finished, race } = observer;
+    const watchesCalls = options.histories !== undefined && options.histories.property.strength !== 'plain';
+    const watchesAnyRun =
+      fault || deadlock || coverage || recovered || durable || points || watchesCalls || (crash && crashes !== 1);
+    this.followsCrashes =
+      canCrash && Boolean(restart ? watchesAnyRun || final || finished || race : program.recovery && watchesAnyRun);
+    const later = this.followsCrashes
+      ? [...this.wantedAfterRecovery(), ...this.readBy('recovery'), ...this.pointCells('recovery')]
+      : [];
+    if (this.followsCrashes && restart) later.push(...this.pointCells('threads'), ...this.asked('finished'));
+    this.crashCells =
+      this.followsCrashes || (rules.crashes && crash) ? [...new Set([...this.asked('crash'), ...later])] : undefined;
+  }
+
+  /** `mayCrash` is false in the run after the last crash. */
+  of(role: Role, mayCrash: boolean): Purpose {
+    const goesOn = role === 'threads' || this.program.options.restart;
+    return {
+      threads: this.threadsOf(role),
+      crash: mayCrash ? this.crashCells : undefined,
+      points: [...this.pointCells(role), ...(role === 'recovery' && goesOn ? this.pointCells('threads') : [])],
+      finished: goesOn ? this.asked('finished') : [],
+      final: role === 'threads' ? [...this.asked('final'), ...this.asked('finished')] : this.wantedAfterRecovery(),
+    };
+  }
+
+  /** The cells that the observer looks at in one kind of state. */
+  asked(kind: 'crash' | 'final' | 'finished' | 'recovered'): readonly number[] {
+    return this.observer[kind] ? this.sliced(this.observer.interest?.[kind]) : [];
+  }
+
+  /** The cells that the observer looks at in the states at a `durable` statement. */
+  askedBy(formula: Expr | undefined, registers?: readonly number[]): readonly number[] {
+    return this.sliced(formula && this.observer.interest && cellsMentioned(formula, registers));
+  }
+
+  private sliced(cells: readonly number[] | undefined): readonly number[] {
+    return cells && this.tables.options.reductions.slicing ? cells : this.everyCell;
+  }
+
+  private wantedAfterRecovery(): number[] {
+    return [
+      ...this.asked('recovered'),
+      ...(this.program.options.restart ? [...this.readBy('threads'), ...this.asked('final')] : []),
+    ];
+  }
+
+  private threadsOf(role: Role): number[] {
+    const { threads, recovery } = this.program;
+    return role === 'threads' ? [...threads.keys()] : recovery ? [threads.length] : [];
+  }
+
+  private readBy(role: Role): readonly number[] {
+    const reads = this.threadsOf(role).map((thread) => this.tables.code[thread].start.future.reads);
+    return this.sliced(this.everyCell.filter((cell) => reads.some((mask) => hasCell(mask, cell))));
+  }
+
+  private pointCells(role: Role): number[] {
+    const cellsAt = (instruction: Instruction): readonly number[] =>
+      instruction.op === 'durable' ? this.askedBy(instruction.formula) : instruction.op === 'gap' ? this.everyCell : [];
+    const threads = allThreads(this.program);
+    const points = this.threadsOf(role).flatMap((thread) =>
+      threads[thread].code.instructions.filter(this.tables.options.pausesAt),
+    );
+    return [...new Set(points.flatMap(cellsAt))];
+  }
+}

@@ -1,0 +1,198 @@
+import { Budget, hasFeature, LimitReached, type ModelName, type Program, type Search } from '@afterimage/core';
+import { operationalSearch } from '@afterimage/models/x86/index';
+import fc from 'fast-check';
+import { describe, expect, test } from 'vitest';
+import { programOf } from '../../../test-support/compile.js';
+import { fuzzing } from '../../../test-support/fuzz.js';
+import { ASPECTS, type Aspect, outcomesOf } from '../../../test-support/outcomes.js';
+import { randomHandoffs } from '../../../test-support/random-x86-handoffs.js';
+import { randomPointers } from '../../../test-support/random-x86-pointers.js';
+import { randomSpecs } from '../../../test-support/random-x86-specs.js';
+import { CONSISTENCY_FEATURES, CRASH_FEATURES, type Feature, randomX86 } from '../../../test-support/random-x86.js';
+import { summaryOf } from '../../../test-support/verdicts.js';
+import { replaysOn } from '../../../test-support/x86-witnesses.js';
+import { judge, mergeVerdicts } from '../../checker/src/index.js';
+import { fastSearch } from '../src/x86/index.js';
+
+const MODELS: ModelName[] = ['px86', 'px86man', 'psc', 'tso', 'sc', 'pex86', 'ex86', 'spso'];
+
+function programs(model: ModelName, statements: number): fc.Arbitrary<Program> {
+  const crashes = hasFeature(model, 'crashes');
+  const types: Feature[] = hasFeature(model, 'memory-types') ? ['memoryTypes'] : [];
+  const features = [...(crashes ? CRASH_FEATURES : CONSISTENCY_FEATURES), ...types];
+  const general = randomX86({ features, statements });
+  const texts = fc.oneof(general, general, randomHandoffs(features), randomSpecs({ crashes, calls: statements >> 1 }));
+  return texts.map((text) => Object.assign(programOf(text, { model }), { [fc.toStringMethod]: () => text }));
+}
+
+/** Passes over a program on which the slow side would take too long. */
+function within<T>(states: number, run: (budget: Budget) => T): T {
+  const budget: Budget = new Budget({ cancelled: () => budget.states > states });
+  try {
+    const result = run(budget);
+    fc.pre(budget.states <= states);
+    return result;
+  } catch (error) {
+    fc.pre(!(error instanceof LimitReached));
+    throw error;
+  }
+}
+
+const aspectsOf = (model: ModelName): Aspect[] => ASPECTS.filter((aspect) => aspect !== 'races' || model === 'psc');
+
+describe.each(MODELS)('under %s', (model) => {
+  test('the fast search sees what the literal machine sees', () => {
+    const property = fc.property(
+      programs(model, 5),
+      fc.subarray(aspectsOf(model), { minLength: 1 }),
+      (program, aspects) => {
+        const options = { aspects, gaps: [1, 4] };
+        const expected = within(15_000, (budget) => outcomesOf(operationalSearch, program, { ...options, budget }));
+        fc.pre(expected.cuts.length === 0);
+        expect(outcomesOf(fastSearch, program, options)).toEqual(expected);
+      },
+    );
+    fc.assert(property, fuzzing(25));
+  });
+
+  test('verdicts from sliced boxes are those from the literal machine', () => {
+    const property = fc.property(programs(model, 5), (program) => {
+      const expected = within(15_000, (budget) => judge(program, { budget, engine: 'operational' }));
+      fc.pre(expected.cuts.length === 0);
+      expect(summaryOf(judge(program, { budget: new Budget() }))).toEqual(summaryOf(expected));
+    });
+    fc.assert(property, fuzzing(25));
+  });
+
+  test('the reductions change nothing on programs too large for the literal machine', () => {
+    const reductions = { partialOrder: false, privacy: false, symmetry: false, deadLocals: false, slicing: false };
+    const property = fc.property(
+      programs(model, 11),
+      fc.subarray(aspectsOf(model), { minLength: 1 }),
+      (program, aspects) => {
+        const options = { aspects, gaps: [3, 7] };
+        const expected = within(50_000, (budget) =>
+          outcomesOf((...args) => fastSearch(...args, { reductions }), program, { ...options, budget }),
+        );
+        fc.pre(expected.cuts.length === 0);
+        expect(outcomesOf(fastSearch, program, options)).toEqual(expected);
+      },
+    );
+    fc.assert(property, fuzzing(40));
+  });
+});
+
+describe.each(['px86', 'psc', 'tso', 'px86man'] as const)('private nodes under %s', (model) => {
+  const features = hasFeature(model, 'crashes') ? CRASH_FEATURES : [];
+  const withoutPrivacy: Search = (...args) => fastSearch(...args, { reductions: { privacy: false } });
+
+  test.each([
+    ['the literal machine', operationalSearch, 1, 10],
+    ['the search that does not know of them', withoutPrivacy, 2, 150],
+  ] as const)('hide nothing that %s sees', (_, reference, statements, runs) => {
+    const aspects = aspectsOf(model).filter((aspect) => aspect !== 'points');
+    const property = fc.property(randomPointers(features, statements), (text) => {
+      const program = programOf(text, { model });
+      const expected = within(5_000, (budget) => outcomesOf(reference, program, { aspects, budget }));
+      expect(outcomesOf(fastSearch, program, { aspects })).toEqual(expected);
+    });
+    fc.assert(property, fuzzing(runs));
+  });
+});
+
+test.each(['px86', 'psc', 'tso'] as const)('a crowd of threads loses nothing to the reductions under %s', (model) => {
+  const reductions = { partialOrder: false, privacy: false, symmetry: false, deadLocals: false, slicing: false };
+  const statement = fc.constantFrom(
+    'a[I] := a[I + 1] + 1;',
+    'a[I + 1] := 1;',
+    'flush(a[I]);',
+    'xchg(a[I], 1);',
+    'assert(a[I] == 0);',
+    'while (a[I] == 0) {}',
+  );
+  const property = fc.property(fc.array(statement, { minLength: 7, maxLength: 7 }), (bodies) => {
+    const threads = bodies.map((body, t) => `thread t${t} { ${body.replaceAll('I', String(t >> 1))} }`);
+    const program = programOf(`persistent a[5]; ${threads.join(' ')}`, { model });
+    const options = { aspects: aspectsOf(model).filter((aspect) => aspect !== 'points') };
+    const expected = within(20_000, (budget) =>
+      outcomesOf((...args) => fastSearch(...args, { reductions }), program, { ...options, budget }),
+    );
+    expect(outcomesOf(fastSearch, program, { ...options, onWitness: replaysOn(program) })).toEqual(expected);
+  });
+  fc.assert(property, fuzzing(8));
+});
+
+test.each(['px86', 'pex86'] as const)('the shares of a search add up to the whole, under %s', (model) => {
+  const update = fc.constantFrom(
+    'faa(x, 1);',
+    'xchg(x, 2);',
+    'cas(x, 1, 0);',
+    'lock(x);',
+    'unlock(x);',
+    'y := x;',
+    'clwb(x);',
+    'assert(x != 3);',
+    'durable(x != 4);',
+  );
+  const contended = fc
+    .array(fc.array(update, { minLength: 1, maxLength: 4 }), { minLength: 2, maxLength: 3 })
+    .map((bodies) => bodies.map((body, t) => `thread t${t} { ${body.join(' ')} }`).join('\n'))
+    .map(
+      (threads) =>
+        `persistent x, y;\n${threads}\nrecovery { assert(x != 1 || y != 3); }\ncrash allow x == 3 && y == 0; final allow y == 2; durable y == 4 ==> x == 4;`,
+    );
+  const any = fc.oneof(
+    programs(model, 9),
+    contended.map((text) => Object.assign(programOf(text, { model }), { [fc.toStringMethod]: () => text })),
+  );
+  const property = fc.property(any, (program) => {
+    const whole = within(50_000, (budget) => judge(program, { budget }));
+    const parts = [0, 1, 2].map((index) => judge(program, { budget: new Budget(), share: { index, count: 3 } }));
+    expect(summaryOf(mergeVerdicts(program, parts))).toEqual(summaryOf(whole));
+  });
+  fc.assert(property, fuzzing(60));
+});
+
+test.each(['px86', 'px86man', 'psc', 'pex86'] as const)(
+  'copy and fill keep every order that can be seen, under %s',
+  (model) => {
+    const bulk = fc.constantFrom(
+      'fill(a, 1);',
+      'fill(a[1..3], 2);',
+      'copy(a[0..2], a[1..3]);',
+      'fill(b, 3);',
+      'copy(b, a[0..2]);',
+    );
+    const other = fc.constantFrom(
+      'b[0] := a[2];',
+      'assert(a[0] <= a[1]);',
+      'a[1] := 3;',
+      'persist(a[0]);',
+      'clwb(a);',
+      'flag := 1;',
+      'mfence;',
+    );
+    const layout = fc.constantFrom(
+      '',
+      '',
+      'option ordered_lines; line a;',
+      'option ordered_lines; line a[0], a[2], flag;',
+      'option eadr;',
+    );
+    const texts = fc
+      .tuple(layout, bulk, fc.array(fc.oneof(bulk, other), { maxLength: 2 }), fc.array(other, { maxLength: 2 }))
+      .map(
+        ([lines, first, rest, second]) =>
+          `persistent a[3], b[2], flag; ${lines} thread s { ${first} ${rest.join(' ')} } thread t { ${second.join(' ')} }`,
+      );
+    const property = fc.property(texts, (text) => {
+      const program = programOf(text, { model });
+      const options = {
+        aspects: aspectsOf(model).filter((aspect) => ['crash', 'final', 'faults', 'races'].includes(aspect)),
+      };
+      const expected = within(5_000, (budget) => outcomesOf(operationalSearch, program, { ...options, budget }));
+      expect(outcomesOf(fastSearch, program, { ...options, onWitness: replaysOn(program) })).toEqual(expected);
+    });
+    fc.assert(property, fuzzing(8));
+  },
+);
