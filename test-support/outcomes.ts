@@ -56,7 +56,7 @@ export function outcomesOf(search: Search, program: Program, options: OutcomeOpt
   const lines = new Map(aspects.map((aspect) => [aspect, new Set<string>()]));
   const cuts = new Set<string>();
   const calledAfterCrash = new Set<number>();
-  const coverage = new Uint8Array(program.gaps.length);
+  const coverage = new Uint8Array(program.gapCount);
 
   function add(aspect: Aspect, line: string, explain?: Explain): void {
     const known = lines.get(aspect)!;
@@ -76,7 +76,7 @@ export function outcomesOf(search: Search, program: Program, options: OutcomeOpt
     durable: { durable: (at, states, explain) => addAll('durable', states, explain, (row) => durablePrefix(at, row)) },
     points: {
       points: {
-        gaps: new Set(options.gaps ?? program.gaps.keys()),
+        gaps: new Set(options.gaps ?? coverage.keys()),
         see: (gap, states, explain) => addAll('points', states, explain, () => `gap ${gap}: `),
       },
     },

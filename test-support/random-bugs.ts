@@ -1,9 +1,10 @@
 /** Random programs whose errors come from reordering or from caches, so that most of them can be repaired. */
 import { hasFeature, type ModelName, type Program } from '@afterimage/core';
 import fc from 'fast-check';
-import { programOf } from './compile.js';
+import { modelNamed, MODELS } from '@afterimage/models';
 import { template } from './random-x86.js';
 import { stateFormulas } from './repair.js';
+import { loweredOf } from './compile.js';
 
 const oneOf = fc.constantFrom;
 const cell = oneOf('x', 'y', 'z');
@@ -18,13 +19,13 @@ export function manyStores(model: ModelName, size: number): fc.Arbitrary<string>
     template`if (${cell}) { ${store} }`,
     template`${oneOf('flushopt', 'flushopt', 'flush')}(${cell});`,
     oneOf('sfence;', 'sfence;', 'mfence;', 'r := cas(z, 0, 2);'),
-    ...new Array(hasFeature(model, 'memory-types') ? 3 : 0).fill(template`ntstore(${cell}, 1);`),
+    ...new Array(hasFeature(modelNamed(model), 'memory-types') ? 3 : 0).fill(template`ntstore(${cell}, 1);`),
   );
   const body = (most: number): fc.Arbitrary<string> =>
     fc.array(statement, { minLength: 2, maxLength: most, size: 'max' }).map((all) => `let r := 0; ${all.join(' ')}`);
-  const type = hasFeature(model, 'memory-types') ? oneOf('', '', 'wc', 'wt', 'uc') : oneOf('');
+  const type = hasFeature(modelNamed(model), 'memory-types') ? oneOf('', '', 'wc', 'wt', 'uc') : oneOf('');
   const recovery = template`${oneOf('option crashes = 2;', 'option crashes = 2; option restart;')} recovery { ${body(2)} }`;
-  const extras = hasFeature(model, 'crashes')
+  const extras = hasFeature(modelNamed(model), 'crashes')
     ? fc.oneof(oneOf('', 'line x, y;', 'line x, y; option ordered_lines;'), oneOf(''), recovery)
     : oneOf('');
   const threads = fc.oneof(
@@ -52,11 +53,13 @@ export function withOddStatesForbidden(programs: fc.Arbitrary<string>, model: Mo
   return fc
     .noBias(fc.tuple(programs, picks, fc.nat(4)))
     .map(([text, numbers, roll]) => {
-      const program = programOf(text, { model });
-      const odd = (['crash', 'final'] as const).slice(hasFeature(model, 'crashes') ? 0 : 1).flatMap((kind) => {
-        const plain = stateFormulas(inOrder(program), kind);
-        return stateFormulas(program, kind).flatMap((state) => (plain.includes(state) ? [] : [{ kind, state }]));
-      });
+      const lowered = loweredOf(text, { model });
+      const odd = (['crash', 'final'] as const)
+        .slice(hasFeature(modelNamed(model), 'crashes') ? 0 : 1)
+        .flatMap((kind) => {
+          const plain = stateFormulas({ ...lowered, program: inOrder(lowered.program) }, kind);
+          return stateFormulas(lowered, kind).flatMap((state) => (plain.includes(state) ? [] : [{ kind, state }]));
+        });
       const properties = numbers.slice(0, odd.length).map((number, index) => {
         const { kind, state } = odd[number % odd.length];
         return `${kind} ${index === 1 && roll === 0 ? 'allow' : 'forbid'} ${state};`;
@@ -68,7 +71,7 @@ export function withOddStatesForbidden(programs: fc.Arbitrary<string>, model: Mo
 
 const inOrder = (program: Program): Program => ({
   ...program,
-  model: 'psc',
+  model: MODELS.psc,
   options: { ...program.options, eadr: true },
   cells: program.cells.map((each) => ({ ...each, type: 'wb' })),
 });

@@ -1,20 +1,21 @@
 import { check, judge, listStates, type Source, type Verdicts } from '@afterimage/checker';
-import { advisors, fix } from '@afterimage/repair';
 import {
   Budget,
   type CompileOptions,
-  type Program,
+  type Lowered,
   type RepairGoal,
   type RepairResult,
   type Report,
+  singleSource,
 } from '@afterimage/core';
+import { advisors, fix } from '@afterimage/repair';
 import { compile } from '@afterimage/language';
-import { programOf } from './compile.js';
+import { loweredOf, programOf } from './compile.js';
 
 export const unlimited = (): { budget: Budget } => ({ budget: new Budget() });
 
 export function sourceOf(text: string, options?: CompileOptions): Source {
-  return { text, program: programOf(text, options), recompile: (edited) => compile(edited, options) };
+  return { sources: singleSource(text), ...loweredOf(text, options), recompile: (edited) => compile(edited, options) };
 }
 
 export const fixed = (text: string, goal: RepairGoal = 'properties', options?: CompileOptions): RepairResult =>
@@ -27,7 +28,7 @@ export const verdictsOf = (text: string, options?: CompileOptions): Verdicts =>
   judge(programOf(text, options), unlimited());
 
 /** Each crash state or final state, as a formula that is true of it. */
-export function stateFormulas(program: Program, kind: 'crash' | 'final'): string[] {
-  const { columns, states } = listStates(program, { kind }, { ...unlimited(), limit: Infinity });
+export function stateFormulas(lowered: Lowered, kind: 'crash' | 'final'): string[] {
+  const { columns, states } = listStates(lowered, { kind }, { ...unlimited(), limit: Infinity });
   return states.map((state) => state.map((value, column) => `${columns[column]} == ${value}`).join(' && '));
 }

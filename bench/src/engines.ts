@@ -3,8 +3,9 @@ import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { basename, join } from 'node:path';
 import { check, judge } from '@afterimage/checker';
+import { modelNamed } from '@afterimage/models';
 import { fix, stripFlushesAndFences } from '@afterimage/repair';
-import { Budget, type EngineName, type ModelName, MODELS, type Program } from '@afterimage/core';
+import { Budget, type EngineName, type ModelName, type Program } from '@afterimage/core';
 import { ownProgram, sourceOf, sourceOfText } from './product.js';
 import { against, atLeast, atMost, provided, type Result, type Setting } from './result.js';
 import { medians, run, warmMedians } from './timing.js';
@@ -97,7 +98,7 @@ export function* transactions(): Iterable<Result> {
 export function* c11({ product }: Setting): Iterable<Result> {
   const folder = join('examples', 'c11', 'causality');
   const modelsOf = (name: string): ModelName[] =>
-    sourceOf(join(folder, name)).program.fittingModels.filter((model) => MODELS[model].family === 'c11');
+    sourceOf(join(folder, name)).info.fittingModels.filter((model) => modelNamed(model).family === 'c11');
   const checks = readdirSync(folder).flatMap((name) =>
     modelsOf(name).map((model) => {
       const once = (): string =>

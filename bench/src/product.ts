@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import type { Source } from '@afterimage/checker';
-import type { CompileOptions } from '@afterimage/core';
+import { type CompileOptions, singleSource } from '@afterimage/core';
 import { compile } from '@afterimage/language';
 import { medians, run } from './timing.js';
 
@@ -67,9 +67,10 @@ export class Product {
 }
 
 export function sourceOfText(text: string, options?: CompileOptions): Source {
-  const { program, findings } = compile(text, options);
+  const sources = singleSource(text);
+  const { program, info, findings } = compile(sources, options);
   if (!program) throw new Error(findings[0].message);
-  return { program, text, recompile: (edited) => compile(edited, options) };
+  return { program, info, sources, recompile: (edited) => compile(edited, options) };
 }
 
 export const sourceOf = (file: string, constants: Constants = {}): Source =>

@@ -1,4 +1,5 @@
-import { type ModelName, MODELS } from '@afterimage/core';
+import type { ModelName } from '@afterimage/core';
+import { modelNamed } from '@afterimage/models';
 import { commands, Disposable, type ExtensionContext, type QuickPickItem, window } from 'vscode';
 import { newFromExample } from './examples.js';
 import { openManual } from './manual.js';
@@ -44,7 +45,7 @@ async function pickModel(server: Server, uri: string): Promise<void> {
     model,
     label: model,
     description: model === status.model ? 'in use' : undefined,
-    detail: MODELS[model].summary,
+    detail: modelNamed(model).summary,
   }));
   if (status.modelOverridden) items.unshift({ label: '$(discard) The model of the file' });
   const picked = await window.showQuickPick(items, { placeHolder: 'Check this file under which model?' });

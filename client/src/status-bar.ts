@@ -1,5 +1,5 @@
-import { MODELS } from '@afterimage/core';
 import type { FileStatus } from '@afterimage/core/editor';
+import { modelNamed } from '@afterimage/models';
 import { commands, Disposable, StatusBarAlignment, type StatusBarItem, ThemeColor, window } from 'vscode';
 import type { Panel } from './panel.js';
 import type { Server } from './server.js';
@@ -70,7 +70,7 @@ function showModel(item: StatusBarItem, status: FileStatus | undefined): void {
   if (!status?.model) return item.hide();
   const { model, modelOverridden } = status;
   item.text = `$(chip) ${model}${modelOverridden ? ' (override)' : ''}`;
-  item.tooltip = `${MODELS[model].summary}\nChoose another model.`;
+  item.tooltip = `${modelNamed(model).summary}\nChoose another model.`;
   item.accessibilityInformation = { label: `Afterimage model: ${model}. Choose another.`, role: 'button' };
   item.show();
 }

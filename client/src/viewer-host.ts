@@ -87,12 +87,12 @@ export class ViewerHost {
     } else {
       const checked = await this.server.request('afterimage/document', { uri });
       if (!checked || uri !== this.uri || !this.ready) return;
-      const { source, language, model, program, report } = checked;
+      const { source, language, model, lowered, report } = checked;
       const path = workspace.asRelativePath(Uri.parse(uri), false);
-      const flags = model && ['--model', model];
+      const flags = model ? ['--model', model] : undefined;
       this.sent = { uri, revision, text: { source, language, model } };
       this.panel.title = `Afterimage: ${posix.basename(Uri.parse(uri).path)}`;
-      this.send({ type: 'document', document: { uri, path, flags, source, program, report }, freshness });
+      this.send({ type: 'document', document: { uri, path, flags, source, lowered, report }, freshness });
       this.sendCursor();
     }
     for (const message of this.outbox.splice(0)) this.send(message);

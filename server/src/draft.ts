@@ -1,5 +1,13 @@
 import { createHash } from 'node:crypto';
-import type { Compiled, ModelName, Span } from '@afterimage/core';
+import {
+  type Compiled,
+  type Finding,
+  type Lowered,
+  type ModelName,
+  programKey,
+  singleSource,
+  type Span,
+} from '@afterimage/core';
 import type { Input, Language } from '@afterimage/driver';
 import { compile } from '@afterimage/language';
 import { compileLitmus } from '@afterimage/litmus';
@@ -10,12 +18,20 @@ export class Draft {
   /** Equal for equal inputs. */
   readonly key: string;
   readonly compiled: Compiled;
+  /** Absent if the text is invalid. */
+  readonly lowered?: Lowered;
   private outlined?: Outline;
 
-  constructor(text: string, language: Language, model?: ModelName) {
-    this.input = { text, language, options: { model } };
+  constructor(
+    readonly text: string,
+    language: Language,
+    model?: ModelName,
+  ) {
+    this.input = { sources: singleSource(text), language, options: { model } };
     this.key = hash(`${language} ${model} ${text}`);
-    this.compiled = (language === 'litmus' ? compileLitmus : compile)(text, { model });
+    this.compiled = (language === 'litmus' ? compileLitmus : compile)(this.input.sources, { model });
+    const { program, info } = this.compiled;
+    this.lowered = program && { program, info };
   }
 
   /** Where the parts of the program are, in an order that depends on its meaning alone. */
@@ -29,7 +45,7 @@ export class Draft {
   }
 
   private get outline(): Outline | undefined {
-    return (this.outlined ??= this.compiled.program && outlineOf(this.compiled));
+    return (this.outlined ??= this.lowered && outlineOf(this.lowered, this.compiled.findings));
   }
 }
 
@@ -39,13 +55,17 @@ interface Outline {
 }
 
 /** A warning of the compiler counts, since parentheses alone can remove it. */
-function outlineOf({ program, findings }: Compiled): Outline {
-  const spans: Span[] = [];
-  const meaning = JSON.stringify([program, findings.map(({ span }) => ({ span }))], (field, value: unknown) => {
-    if (field === 'name' || field === 'text' || value === undefined) return undefined;
-    return field === 'span' || field === 'modelSpan' ? spans.push(value as Span) : value;
-  });
-  return { meaning: hash(meaning), spans };
+function outlineOf({ program, info }: Lowered, warnings: Finding[]): Outline {
+  const placed = [info.cells, info.threads, info.properties, info.statements, info.origins, warnings];
+  const spans = [...placed.flat().map(({ span }) => span), ...(info.modelSpan ? [info.modelSpan] : [])];
+  const shape = [
+    placed.map(({ length }) => length),
+    spans.length,
+    info.gaps,
+    info.statements.map(({ builtin }) => builtin),
+    info.origins.map(({ statement, caller }) => [statement, caller]),
+  ];
+  return { meaning: hash(programKey(program) + JSON.stringify(shape)), spans };
 }
 
 const hash = (text: string): string => createHash('sha256').update(text, 'utf16le').digest('base64');

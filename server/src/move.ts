@@ -25,8 +25,8 @@ export function moveReport(report: Report, from: Draft, to: Draft): Report {
 
 /** The parts of the two programs correspond one to one. Any other place moves with the text around it. */
 function spanMover(from: Draft, to: Draft): (span: Span) => Span {
-  const lines = new LineIndex(to.input.text);
-  const shift = offsetShifter(from.input.text, to.input.text);
+  const lines = new LineIndex(to.text);
+  const shift = offsetShifter(from.text, to.text);
   const starts = new Map(from.spans.map(({ start }, index) => [start, to.spans[index].start]));
   const ends = new Map(from.spans.map(({ end }, index) => [end, to.spans[index].end]));
   return (span) => {

@@ -65,7 +65,7 @@ export class OpenFile {
   get draft(): Draft {
     if (this.present === undefined) {
       const draft = (this.present = new Draft(this.document.getText(), this.language, this.model));
-      if (draft.compiled.program) this.lastValid = draft;
+      if (draft.lowered) this.lastValid = draft;
       const report = this.session.reports.get(draft.key);
       if (report) this.keep({ draft, report, stage: 'settled' });
       else if (this.kept) this.keep(this.kept);
@@ -115,7 +115,7 @@ export class OpenFile {
   async check(): Promise<void> {
     const { draft, result } = this;
     this.changed();
-    if (!draft.compiled.program || (result?.stage === 'settled' && !result.moved)) return this.abandon();
+    if (!draft.lowered || (result?.stage === 'settled' && !result.moved)) return this.abandon();
     // A search under way for the same program is worth finishing. Repairs are not: they are edits of the old text.
     const worthFinishing = result?.report.status === 'complete' ? this.current?.draft.key === draft.key : this.checking;
     if (!worthFinishing) this.start(draft);
@@ -125,7 +125,7 @@ export class OpenFile {
   /** Checks again, because the limits have changed. */
   checkAfresh(): void {
     this.abandon();
-    if (this.draft.compiled.program) this.start(this.draft);
+    if (this.draft.lowered) this.start(this.draft);
   }
 
   /** Does a search other than the check, which `stop` ends too. */

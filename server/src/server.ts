@@ -1,4 +1,4 @@
-import { type Connection, type InitializeParams, type InitializeResult } from 'vscode-languageserver/node.js';
+import type { Connection, InitializeParams, InitializeResult } from 'vscode-languageserver/node.js';
 import { codeActionOptions, codeActions } from './features/code-actions.js';
 import { commandNames, executeCommand } from './features/commands.js';
 import { hover } from './features/hover.js';

@@ -14,9 +14,9 @@ export function fileStatus(file: OpenFile): FileStatus {
     running: file.running,
     current: result !== undefined,
     revision: file.revision,
-    model: file.model ?? (draft.compiled.program ?? lastValid?.compiled.program)?.model,
+    model: file.model ?? (draft.lowered ?? lastValid?.lowered)?.program.model.name,
     modelOverridden: file.model !== undefined,
-    fittingModels: lastValid?.compiled.program?.fittingModels ?? [],
+    fittingModels: lastValid?.lowered?.info.fittingModels ?? [],
     properties,
     notes: result?.report.notes ?? [],
   };
@@ -25,10 +25,10 @@ export function fileStatus(file: OpenFile): FileStatus {
 /** While the text has errors, those of the last valid text stay, so that lines do not jump as lenses come and go. */
 export function propertyStatuses(file: OpenFile): PropertyStatus[] {
   const { draft, result, lastValid } = file;
-  const program = lastValid?.compiled.program;
-  if (!lastValid || !program) return [];
-  const starts = program.properties.map(({ span }) => span.start);
-  return shiftOffsets(starts, lastValid.input.text, draft.input.text).map((start, index): PropertyStatus => {
+  const lowered = lastValid?.lowered;
+  if (!lastValid || !lowered) return [];
+  const starts = lowered.info.properties.map(({ span }) => span.start);
+  return shiftOffsets(starts, lastValid.text, draft.text).map((start, index): PropertyStatus => {
     const { line } = file.document.positionAt(start);
     const { holds = null, witness } = result?.report.properties[index] ?? {};
     if (holds === null) {
@@ -40,8 +40,8 @@ export function propertyStatuses(file: OpenFile): PropertyStatus[] {
     return {
       line,
       verdict,
-      summary: `${verdict}${vacuous ? ' vacuously' : ''} under ${scopeOf(program)}`,
-      evidence: witness ? 'witness' : questionAbout(program, index),
+      summary: `${verdict}${vacuous ? ' vacuously' : ''} under ${scopeOf(lowered.program)}`,
+      evidence: witness ? 'witness' : questionAbout(lowered, index),
     };
   });
 }
@@ -60,10 +60,13 @@ function undecided(file: OpenFile): keyof typeof UNDECIDED {
 }
 
 function fileVerdict(file: OpenFile, properties: PropertyStatus[]): Pick<FileStatus, 'verdict' | 'summary'> {
-  const { program, findings } = file.draft.compiled;
+  const {
+    lowered,
+    compiled: { findings },
+  } = file.draft;
   const report = file.result?.report;
   const errors = (report?.findings ?? findings).filter(({ severity }) => severity === 'error');
-  if (!program) return { verdict: 'invalid', summary: plural(errors.length, 'error') };
+  if (!lowered) return { verdict: 'invalid', summary: plural(errors.length, 'error') };
   const failing = properties.filter(({ verdict }) => verdict === 'fails').length;
   if (failing > 0) {
     const others = errors.filter(({ property }) => property === undefined).length;
@@ -78,9 +81,9 @@ function fileVerdict(file: OpenFile, properties: PropertyStatus[]): Pick<FileSta
 
 /** What a verdict is good for: "px86, up to 2 crashes". */
 function scopeOf({ model, options: { crashes, eadr, orderedLines } }: Program): string {
-  if (!hasFeature(model, 'crashes')) return model;
+  if (!hasFeature(model, 'crashes')) return model.name;
   const assumptions = [eadr && 'eadr', orderedLines && 'ordered_lines'].filter(Boolean).join(' and ');
   const bound = crashes === 'unbounded' ? 'any number of crashes' : `${crashes} ${crashes === 1 ? 'crash' : 'crashes'}`;
   const upTo = crashes !== 'unbounded' && crashes > 1 ? 'up to ' : '';
-  return `${model}${assumptions && ` with ${assumptions}`}, ${upTo}${bound}`;
+  return `${model.name}${assumptions && ` with ${assumptions}`}, ${upTo}${bound}`;
 }

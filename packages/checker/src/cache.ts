@@ -1,26 +1,9 @@
-import type { Program } from '@afterimage/core';
+import { type Program, programKey } from '@afterimage/core';
 import { LRUCache } from 'lru-cache';
 import { MAX_RECORDED_WEIGHT, type Recording } from './recording.js';
 import type { Verdicts } from './verdicts.js';
 
 const MAX_CHARACTERS = 8e6;
-
-/** Fields that no search depends on. */
-const FOR_PEOPLE = new Set([
-  'name',
-  'text',
-  'span',
-  'modelSpan',
-  'constants',
-  'fittingModels',
-  'builtin',
-  'targets',
-  'hidden',
-]);
-
-/** The same for two parts of programs that differ only in comments, layout and names. */
-export const contentKey = (part: unknown): string =>
-  JSON.stringify(part, (field, value: unknown) => (FOR_PEOPLE.has(field) ? undefined : value));
 
 /** What earlier checks of one file have found, by the content of the program. */
 export class CheckCache {
@@ -43,7 +26,7 @@ export class CheckCache {
     compute: () => T,
     isWorthKeeping: (value: T) => boolean = () => true,
   ): T {
-    if (!this.keys.has(program)) this.keys.set(program, contentKey(program));
+    if (!this.keys.has(program)) this.keys.set(program, programKey(program));
     return this.rememberBy(`${topic} ${this.keys.get(program)}`, compute, isWorthKeeping);
   }
 

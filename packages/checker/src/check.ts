@@ -1,4 +1,4 @@
-import { type Finding, LimitReached, type Program, type Report } from '@afterimage/core';
+import { compareSpans, type Finding, LimitReached, type Lowered, type Report } from '@afterimage/core';
 import { deadlockFindings } from './findings/deadlocks.js';
 import { failureFindings } from './findings/failures.js';
 import { incompleteFindings } from './findings/incomplete.js';
@@ -33,16 +33,16 @@ export function check(source: Source, options: CheckOptions): Report {
     stats: { ...report.stats, milliseconds: Date.now() - started },
   });
   const onError =
-    onReport && ((soFar: Verdicts) => onReport(timed(reportOf(program, soFar, errorFindings(program, soFar)))));
+    onReport && ((soFar: Verdicts) => onReport(timed(reportOf(source, soFar, errorFindings(source, soFar)))));
   const verdicts =
     options.verdicts ??
     (cache ? judgeIncrementally(program, cache, { ...job, onError }) : judge(program, { ...job, onError }));
-  const findings = [...errorFindings(program, verdicts), ...incompleteFindings(program, verdicts)];
-  if (verdictsOnly) return timed(reportOf(program, verdicts, findings));
+  const findings = [...errorFindings(source, verdicts), ...incompleteFindings(source, verdicts)];
+  if (verdictsOnly) return timed(reportOf(source, verdicts, findings));
 
-  const report = reportOf(program, verdicts, [
-    ...allFindings(program, verdicts),
-    ...incompleteFindings(program, verdicts),
+  const report = reportOf(source, verdicts, [
+    ...allFindings(source, verdicts),
+    ...incompleteFindings(source, verdicts),
   ]);
   if (verdicts.limit) return timed(report);
   const advised = (): Pick<Report, 'findings' | 'notes' | 'fixAll' | 'durablePoints'> => {
@@ -51,7 +51,7 @@ export function check(source: Source, options: CheckOptions): Report {
     return report;
   };
   // Advice has spans and edits, so it is reused only for the very same text, as after an undo.
-  const topic = `advice, ${engine} ${source.recompile !== undefined} ${source.text}`;
+  const topic = `advice, ${engine} ${source.recompile !== undefined} ${JSON.stringify(source.sources)}`;
   const {
     findings: all,
     notes,
@@ -61,28 +61,28 @@ export function check(source: Source, options: CheckOptions): Report {
   return timed({ ...report, findings: all, notes, ...(fixAll && { fixAll }), ...(durablePoints && { durablePoints }) });
 }
 
-const allFindings = (program: Program, verdicts: Verdicts): Finding[] => [
-  ...propertyFindings(program, verdicts),
-  ...failureFindings(program, verdicts),
-  ...deadlockFindings(program, verdicts),
-  ...raceFindings(program, verdicts.races),
-  ...vacuousFindings(program, verdicts),
+const allFindings = (source: Lowered, verdicts: Verdicts): Finding[] => [
+  ...propertyFindings(source, verdicts),
+  ...failureFindings(source, verdicts),
+  ...deadlockFindings(source, verdicts),
+  ...raceFindings(source.info, verdicts.races),
+  ...vacuousFindings(source.info, verdicts),
 ];
 
-const errorFindings = (program: Program, verdicts: Verdicts): Finding[] =>
-  allFindings(program, verdicts).filter(({ severity }) => severity === 'error');
+const errorFindings = (source: Lowered, verdicts: Verdicts): Finding[] =>
+  allFindings(source, verdicts).filter(({ severity }) => severity === 'error');
 
-function reportOf(program: Program, verdicts: Verdicts, findings: Finding[]): Report {
+function reportOf({ program, info }: Lowered, verdicts: Verdicts, findings: Finding[]): Report {
   return {
-    model: program.model,
+    model: program.model.name,
     status: verdicts.cuts.length === 0 ? 'complete' : 'incomplete',
-    properties: program.properties.map(({ name, span }, index) => {
+    properties: info.properties.map(({ name, span }, index) => {
       const { holds, witness } = verdicts.properties[index];
       return { name: name ?? null, span, holds, ...(witness && { witness }) };
     }),
     findings: sorted(findings),
     notes: [],
-    ...(verdicts.coverage && { neverRun: neverRun(program, verdicts.coverage) }),
+    ...(verdicts.coverage && { neverRun: neverRun(info, verdicts.coverage) }),
     stats: { states: verdicts.states, milliseconds: 0 },
   };
 }
@@ -132,4 +132,4 @@ function take(report: Report, advice: Advice): void {
 const RANKS = { error: 0, warning: 1, hint: 2 };
 
 const sorted = (findings: Finding[]): Finding[] =>
-  findings.toSorted((a, b) => RANKS[a.severity] - RANKS[b.severity] || a.span.start - b.span.start);
+  findings.toSorted((a, b) => RANKS[a.severity] - RANKS[b.severity] || compareSpans(a.span, b.span));

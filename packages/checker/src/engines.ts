@@ -1,4 +1,4 @@
-import { type EngineName, type Family, type ModelName, MODELS, type Search } from '@afterimage/core';
+import type { EngineName, Family, Model, Search } from '@afterimage/core';
 import { axiomaticSearch, operationalSearch } from '@afterimage/models/x86/index';
 import { c11Engines, fastSearch, transactionEngines } from '@afterimage/search';
 
@@ -8,8 +8,7 @@ const ENGINES_OF: Record<Family, Record<EngineName, Search>> = {
   c11: c11Engines,
 };
 
-export const searchFor = (model: ModelName, engine: EngineName = 'fast'): Search =>
-  ENGINES_OF[MODELS[model].family][engine];
+export const searchFor = (model: Model, engine: EngineName = 'fast'): Search => ENGINES_OF[model.family][engine];
 
-export const usesFastX86 = (model: ModelName, engine: EngineName = 'fast'): boolean =>
-  engine === 'fast' && MODELS[model].family === 'x86';
+export const usesFastX86 = (model: Model, engine: EngineName = 'fast'): boolean =>
+  engine === 'fast' && model.family === 'x86';

@@ -1,5 +1,5 @@
-import { type Box, type Interest, type Observer, type Program, type Property, type Witness } from '@afterimage/core';
-import { CheckCache, contentKey } from './cache.js';
+import type { Box, Interest, Observer, Program, Property, Witness } from '@afterimage/core';
+import { CheckCache } from './cache.js';
 import { searchFor, usesFastX86 } from './engines.js';
 import { deliberate, type JudgeOptions, verdictsTopic } from './judge.js';
 import type { Jury } from './jury.js';
@@ -33,9 +33,9 @@ class Judgement {
     private readonly cache: CheckCache,
     private readonly options: JudgeOptions,
   ) {
-    const { model, cells, lines, threads, observed, recovery, gaps } = program;
-    this.key = contentKey([options.engine ?? 'fast', model, program.options, cells, lines, threads, observed]);
-    this.recovery = contentKey([recovery, gaps.length]);
+    const { model, cells, lines, threads, observed, recovery, gapCount } = program;
+    this.key = JSON.stringify([options.engine ?? 'fast', model, program.options, cells, lines, threads, observed]);
+    this.recovery = JSON.stringify([recovery, gapCount]);
     this.isFast = usesFastX86(model, options.engine);
   }
 
@@ -92,7 +92,7 @@ class Judgement {
     });
     this.replay(known.first, jury);
     const interest: Interest = { ...known.interest, recovered: observer.interest!.recovered };
-    const later = new Sightings(new Uint8Array(program.gaps.length));
+    const later = new Sightings(new Uint8Array(program.gapCount));
     const after: KnownCrashes = (see) => known.first.replay('crash', (states, explain) => see(states as Box, explain));
     fastSearch(program, later.tap(observer, interest), budget, { after });
     addCoverage(observer, later);
@@ -115,7 +115,7 @@ class Judgement {
   private search({ observer }: Jury): void {
     const { program } = this;
     const { budget, engine } = this.options;
-    const [first, later] = [0, 1].map(() => new Sightings(new Uint8Array(program.gaps.length)));
+    const [first, later] = [0, 1].map(() => new Sightings(new Uint8Array(program.gapCount)));
     // The boxes that recovery starts from cost nothing more to keep.
     const crash = this.isFast ? crashCellsOf(program, observer, budget) : [];
     const interest: Interest = crash.length > 0 ? { ...observer.interest, crash } : observer.interest!;
@@ -138,7 +138,7 @@ class Judgement {
   }
 
   private keyOf(property: Property): string {
-    return contentKey([property, property.kind === 'linearizable' && this.program.specs[property.spec]]);
+    return JSON.stringify([property, property.kind === 'linearizable' && this.program.specs[property.spec]]);
   }
 }
 

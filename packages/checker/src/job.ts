@@ -1,4 +1,4 @@
-import type { Budget, Compiled, EngineName, Finding, Fix, Notation, Program, Report } from '@afterimage/core';
+import type { Budget, Compiled, EngineName, Finding, Fix, Lowered, Notation, Report, Sources } from '@afterimage/core';
 import type { CheckCache } from './cache.js';
 import type { Verdicts } from './verdicts.js';
 
@@ -11,12 +11,11 @@ export interface Job {
   cache?: CheckCache;
 }
 
-/** A program with its text, for analyses that offer edits and check them. */
-export interface Source {
-  program: Program;
-  text: string;
-  /** Compiles an edited text with the options that gave `program`. Without it, no edit is offered. */
-  recompile?: (text: string) => Compiled;
+/** A program with its sources, for analyses that offer edits and check them. */
+export interface Source extends Lowered {
+  sources: Sources;
+  /** Compiles edited sources with the options that gave `program`. Without it, no edit is offered. */
+  recompile?: (sources: Sources) => Compiled;
   /** For a text that is not `.pmem`. */
   notation?: Notation;
 }

@@ -5,7 +5,6 @@ import {
   type ExplainState,
   hasFeature,
   type Limit,
-  MODELS,
   type Observer,
   type Program,
   type StateSet,
@@ -46,19 +45,19 @@ export class Jury {
     private readonly budget: Budget,
     private readonly onError: () => void,
   ) {
-    const { properties, gaps, model } = program;
+    const { properties, gapCount, model } = program;
     this.judges = properties.map((each) =>
       'formula' in each ? new PropertyJudge(program, each.kind, each.formula, budget) : undefined,
     );
     const observer: Observer = (this.observer = {
       interest: {},
-      coverage: new Uint8Array(gaps.length),
+      coverage: new Uint8Array(gapCount),
       cut: (reason) => this.cuts.add(reason),
       fault: (fault, explain) => this.fail(fault.kind, fault.origin, () => ({ ...fault, witness: explain() })),
       deadlock: (origin, explain) => this.deadlock(origin, explain),
     });
     if (hasFeature(model, 'crashes')) observer.durable = (at, states, explain) => this.seeDurable(at, states, explain);
-    if (MODELS[model].family === 'c11') observer.race = (race, explain) => this.race(race, explain);
+    if (model.family === 'c11') observer.race = (race, explain) => this.race(race, explain);
     if (properties.some(({ kind }) => kind === 'linearizable')) {
       observer.notLinearizable = (property, explain) => this.notLinearizable(property, explain);
       observer.callAfterCrash = (spec) => this.specsCalledAfterCrash.add(spec);

@@ -1,9 +1,11 @@
 import {
   type ExplainState,
   LimitReached,
+  type Lowered,
   type Observer,
   persistentCells,
   type Program,
+  type SourceInfo,
   type StateQuery,
   type StateSet,
 } from '@afterimage/core';
@@ -16,12 +18,20 @@ export function columnsOf(program: Program, { kind }: StateQuery): number[] {
   return kind === 'recovered' ? [...program.cells.keys()] : persistentCells(program);
 }
 
+/** The gaps that a query is about. */
+export function gapsOf({ gaps }: SourceInfo, query: StateQuery): number[] {
+  if (query.kind !== 'point') return [];
+  return [...gaps.keys()].filter((gap) =>
+    query.statements.includes(gaps[gap][query.before ? 'before' : 'after'] ?? -1),
+  );
+}
+
 /** Ends `visitStates` early. */
 class Enough {}
 
 /** Shows `see` every state that a query asks for, until it returns true. Returns why that is incomplete, if it is. */
 export function visitStates(
-  program: Program,
+  { program, info }: Lowered,
   query: StateQuery,
   job: Job,
   see: (states: StateSet, explain: ExplainState) => boolean | void,
@@ -32,12 +42,7 @@ export function visitStates(
     if (see(states, explain) === true) throw new Enough();
   };
   if (query.kind === 'point') {
-    const isAsked = (gap: number): boolean =>
-      query.statements.includes(program.gaps[gap][query.before ? 'before' : 'after'] ?? -1);
-    observer.points = {
-      gaps: new Set([...program.gaps.keys()].filter(isAsked)),
-      see: (_, states, explain) => visit(states, explain),
-    };
+    observer.points = { gaps: new Set(gapsOf(info, query)), see: (_, states, explain) => visit(states, explain) };
   } else observer[query.kind] = visit;
   try {
     searchFor(program.model, job.engine)(program, observer, job.budget);

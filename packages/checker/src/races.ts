@@ -1,4 +1,5 @@
-import { type Finding, hasFeature, MODELS, type Observer, type Program } from '@afterimage/core';
+import { type Finding, hasFeature, type Observer, type Program } from '@afterimage/core';
+import { MODELS } from '@afterimage/models';
 import { searchFor } from './engines.js';
 import { raceFindings } from './findings/races.js';
 import type { Advisor, Job } from './job.js';
@@ -16,7 +17,7 @@ export function underPsc(original: Program): Program {
     ...original,
     cells,
     properties: [],
-    model: hasFeature(original.model, 'crashes') ? 'psc' : 'sc',
+    model: hasFeature(original.model, 'crashes') ? MODELS.psc : MODELS.sc,
   };
 }
 
@@ -42,12 +43,12 @@ export function searchRaces(original: Program, { budget, engine, cache }: Job): 
 
 export const raceAdvisor: Advisor = {
   topic: 'the search for races',
-  *advise({ program }, _, job) {
-    if (MODELS[program.model].family !== 'x86') return;
+  *advise({ program, info }, _, job) {
+    if (program.model.family !== 'x86') return;
     const { races, complete } = searchRaces(program, job);
-    const findings: Finding[] = raceFindings(program, races);
+    const findings: Finding[] = raceFindings(info, races);
     for (const finding of findings) yield { finding };
-    const isCovered = (program.model === 'px86' || program.model === 'ptsosyn') && program.threads.length > 1;
+    const isCovered = (program.model.name === 'px86' || program.model.name === 'ptsosyn') && program.threads.length > 1;
     if (isCovered && complete && findings.every(({ code }) => code !== 'strong-race'))
       yield {
         note: 'There is no strong race, so you may reason about this program under psc, as if it had no store buffers (Theorem 7.8).',

@@ -2,7 +2,7 @@ import {
   Budget,
   columnName,
   isBox,
-  type Program,
+  type Lowered,
   type Row,
   type StateQuery,
   type StateSet,
@@ -13,7 +13,7 @@ import { compareValues } from './decision-nodes.js';
 import { Formula } from './formula/formula.js';
 import type { Job } from './job.js';
 import { MEANINGS } from './property-kinds.js';
-import { columnsOf, visitStates } from './queries.js';
+import { columnsOf, gapsOf, visitStates } from './queries.js';
 import { StateDiagram } from './state-diagram.js';
 
 export interface ListOptions extends Job {
@@ -25,12 +25,13 @@ export interface ListOptions extends Job {
 
 type Listing = Omit<StateTable, 'columns'>;
 
-export function listStates(program: Program, query: StateQuery, options: ListOptions): StateTable {
+export function listStates(lowered: Lowered, query: StateQuery, options: ListOptions): StateTable {
+  const { program, info } = lowered;
   const { cache, engine, limit = 10_000, badFirst = false } = options;
-  const list = (): Listing => new Lister(program, query, options, limit, badFirst).list();
-  const topic = `states, ${engine} ${JSON.stringify(query)} ${limit} ${badFirst}`;
+  const list = (): Listing => new Lister(lowered, query, options, limit, badFirst).list();
+  const topic = `states, ${engine} ${query.kind} ${gapsOf(info, query)} ${limit} ${badFirst}`;
   const listing = cache?.remember(program, topic, list, ({ status }) => status === 'complete') ?? list();
-  return { ...listing, columns: columnsOf(program, query).map((column) => columnName(program, column)) };
+  return { ...listing, columns: columnsOf(program, query).map((column) => columnName(info, column)) };
 }
 
 class Lister {
@@ -43,12 +44,13 @@ class Lister {
   private badParts = 0;
 
   constructor(
-    private readonly program: Program,
+    private readonly lowered: Lowered,
     private readonly query: StateQuery,
     private readonly job: Job,
     private readonly limit: number,
     private readonly badFirst: boolean,
   ) {
+    const { program } = lowered;
     // What has been found is still put in order after a limit.
     const unlimited = new Budget();
     const channel = query.kind === 'point' ? 'crash' : query.kind;
@@ -71,7 +73,7 @@ class Lister {
 
   list(): Listing {
     const { boxes, limit } = this;
-    const cuts = visitStates(this.program, this.query, this.job, (states) => this.add(states));
+    const cuts = visitStates(this.lowered, this.query, this.job, (states) => this.add(states));
     for (const row of [...this.bad.rows(limit), ...boxes.rows(limit)]) this.keep(row);
     const rows = [...this.rows.values()].sort(compareRows);
     const hasBoxes = boxes.root !== boxes.nodes.none;
@@ -104,7 +106,7 @@ class Lister {
   }
 
   private brokenBy(row: Row): number[] {
-    const state: Value[] = this.program.cells.map(({ initial }) => initial);
+    const state: Value[] = this.lowered.program.cells.map(({ initial }) => initial);
     this.columns.forEach((column, position) => (state[column] = row[position]));
     return this.properties.filter(({ formula, breaking }) => formula.find(state, breaking)).map(({ index }) => index);
   }

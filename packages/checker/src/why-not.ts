@@ -3,7 +3,6 @@ import {
   type Expr,
   type FormulaKind,
   LimitReached,
-  MODELS,
   type Picture,
   type Program,
   RuntimeFault,
@@ -29,7 +28,7 @@ const QUESTIONS: Record<FormulaKind, { kind: Target['kind']; wanted: boolean }> 
  */
 export function whyNot(program: Program, index: number, { budget }: Job): Picture | undefined {
   const property = program.properties[index];
-  if (MODELS[program.model].family !== 'x86' || !('formula' in property)) return undefined;
+  if (program.model.family !== 'x86' || !('formula' in property)) return undefined;
   const { kind, wanted } = QUESTIONS[property.kind];
   const matches: Target['matches'] = (cell) => {
     try {

@@ -1,6 +1,6 @@
 import {
   isBox,
-  type Program,
+  type Lowered,
   type Row,
   type StateQuery,
   type StateSet,
@@ -15,7 +15,8 @@ import { MEANINGS } from './property-kinds.js';
 import { columnsOf, visitStates } from './queries.js';
 
 /** How a row of `listStates` comes about; undefined if it does not, or a limit came first. */
-export function witnessForState(program: Program, query: StateQuery, row: Row, job: Job): Witness | undefined {
+export function witnessForState(lowered: Lowered, query: StateQuery, row: Row, job: Job): Witness | undefined {
+  const { program } = lowered;
   const columns = columnsOf(program, query);
   const state: Value[] = program.cells.map(({ initial }) => initial);
   columns.forEach((column, position) => (state[column] = row[position]));
@@ -26,12 +27,13 @@ export function witnessForState(program: Program, query: StateQuery, row: Row, j
         )
       : columns.every((column) => states[column] === state[column]);
   let witness: Witness | undefined;
-  visitStates(program, query, job, (states, explain) => holdsState(states) && (witness = explain(state)) !== undefined);
+  visitStates(lowered, query, job, (states, explain) => holdsState(states) && (witness = explain(state)) !== undefined);
   return witness;
 }
 
 /** Witness 0 is the one that `check` gives. Each later one reaches other values of the cells that the property reads. */
-export function nthWitness(program: Program, index: number, n: number, job: Job): Witness | undefined {
+export function nthWitness(lowered: Lowered, index: number, n: number, job: Job): Witness | undefined {
+  const { program } = lowered;
   const property = program.properties[index];
   const first = judge(program, job).properties[index];
   if (n === 0 || !first?.witness || !('formula' in property)) return n === 0 ? first?.witness : undefined;
@@ -41,7 +43,7 @@ export function nthWitness(program: Program, index: number, n: number, job: Job)
     [...new Set(cells)].map((cell) => `${cell}=${state[cell]}`).join();
   const seen = new Set([keyOf(first.state!, first.cells!)]);
   let witness: Witness | undefined;
-  visitStates(program, { kind: channel }, job, (states, explain) => {
+  visitStates(lowered, { kind: channel }, job, (states, explain) => {
     for (const { match } of formula.findAll(states, first.holds ? Outcome.True : breaking))
       if (seen.add(keyOf(match.state, match.cells)).size > n) return (witness = explain(match.state)) !== undefined;
     return false;

@@ -1,12 +1,12 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { Budget, type ModelName, type Picture, type Report } from '@afterimage/core';
+import { Budget, type ModelName, type Picture, type Report, singleSource } from '@afterimage/core';
 import { check, compare, type Comparison } from '@afterimage/checker';
 import { witnessText } from '@afterimage/render';
 import { advisors } from '@afterimage/repair';
 import { describe, expect, test } from 'vitest';
 import { C11_MODELS } from '../../../test-support/c11.js';
-import { programOf } from '../../../test-support/compile.js';
+import { loweredOf } from '../../../test-support/compile.js';
 
 const ROOT = join(import.meta.dirname, '../../../examples/c11');
 
@@ -14,7 +14,7 @@ const textOf = (path: string): string => readFileSync(join(ROOT, `${path}.pmem`)
 
 function checked(path: string, model?: ModelName): Report {
   const text = textOf(path);
-  return check({ program: programOf(text, { model }), text }, { advisors, budget: new Budget() });
+  return check({ ...loweredOf(text, { model }), sources: singleSource(text) }, { advisors, budget: new Budget() });
 }
 
 const verdicts = (path: string, model?: ModelName): (boolean | null)[] =>
@@ -32,7 +32,10 @@ describe('the Java causality tests', () => {
 
   test.each([...allowed, ...forbidden])('test %s has the verdict of the appendix', (name) => {
     const path = `causality/test-${name}`;
-    const { properties, fittingModels } = programOf(textOf(path));
+    const {
+      program: { properties },
+      info: { fittingModels },
+    } = loweredOf(textOf(path));
     expect(properties.map(({ kind }) => kind)).toEqual([allowed.includes(name) ? 'final-allow' : 'final-forbid']);
     // Every one of the outcomes has a cycle, so rc11 forbids them all.
     for (const model of C11_MODELS.filter((each) => fittingModels.includes(each)))
@@ -83,14 +86,14 @@ describe('witnesses', () => {
   });
 
   test('a run of the promising machine shows promises and views', () => {
-    const program = programOf(textOf('load-buffering'), { model: 'promising' });
+    const lowered = loweredOf(textOf('load-buffering'), { model: 'promising' });
     const picture = pictureOf('load-buffering', 'promising');
     const promises = picture.frames.map(
       ({ panels }) => panels.find(({ title }) => title[0] === 'Promises')!.entries.length,
     );
     expect(promises).toEqual([1, 1, 1, 1, 0]);
     expect(picture.frames.at(-1)!.panels[2].entries[0]).toEqual(['cur: ', { cell: 0 }, '@1', ', ', { cell: 1 }, '@1']);
-    expect(witnessText(program, picture).join('\n')).toContain('p promises');
+    expect(witnessText(lowered, picture).join('\n')).toContain('p promises');
   });
 });
 
@@ -103,7 +106,7 @@ describe('transformations', () => {
   function compared(folder: string, name: string): Comparison {
     const paths = ['before', 'after'].map((side) => `transformations/${folder}/${name}.${side}`);
     expect(paths.map((path) => verdicts(path))).toEqual([[true], [true]]);
-    const [before, after] = paths.map((path) => programOf(textOf(path)));
+    const [before, after] = paths.map((path) => loweredOf(textOf(path)));
     const comparison = compare(before, after, { budget: new Budget() });
     // A race in the source would make any transformation correct.
     expect(comparison.races.filter(({ side, race }) => side === 'A' && race.kind === 'data-race')).toEqual([]);

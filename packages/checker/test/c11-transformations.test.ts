@@ -2,9 +2,9 @@ import { Budget, type MemoryOrder, type ModelName } from '@afterimage/core';
 import { compare } from '@afterimage/checker';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { c11Text, randomThreads } from '../../../test-support/random-c11.js';
+import { loweredOf } from '../../../test-support/compile.js';
 
 /** Statements before and after. They use the locals `a` and `b`. */
 type Rewrite = [before: string, after: string];
@@ -109,7 +109,7 @@ function refinesInContext(rewrites: Rewrite[], model: ModelName, runs: number): 
     (rewrite, [first, ...others], cells, at) => {
       const [before, after] = rewrite.map((code) => {
         const renamed = code.replace(/\b[xyz]\b/g, (cell) => cells['xyz'.indexOf(cell)]);
-        return programOf(c11Text([first.toSpliced(at, 0, renamed), ...others]), { model });
+        return loweredOf(c11Text([first.toSpliced(at, 0, renamed), ...others]), { model });
       });
       expect(compare(before, after, { budget: new Budget() }).verdict).toMatch(/equivalent|refines/);
     },

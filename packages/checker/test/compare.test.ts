@@ -1,15 +1,14 @@
 import { Budget, type ModelName } from '@afterimage/core';
-import { compile } from '@afterimage/language';
 import { operationalSearch, replayTrace } from '@afterimage/models/x86/index';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { programOf } from '../../../test-support/compile.js';
+import { compileText, loweredOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { outcomesOf } from '../../../test-support/outcomes.js';
 import { compare, type CompareOptions, type Comparison, verdictsByModel } from '../src/index.js';
 
 const compared = (a: string, b: string, options: CompareOptions = {}): Comparison =>
-  compare(programOf(a), programOf(b), { ...options, budget: new Budget() });
+  compare(loweredOf(a), loweredOf(b), { ...options, budget: new Budget() });
 
 const extraOfB = ({ sections }: Comparison): string[] =>
   sections.flatMap(({ kind, onlyB }) => onlyB.states.map(({ state }) => `${kind} ${JSON.stringify(state)}`));
@@ -75,7 +74,7 @@ describe('a search that is cut short', () => {
   });
 
   test('by a limit says so', () => {
-    const comparison = compare(programOf(whole), programOf(whole), { budget: new Budget({ seconds: 0 }) });
+    const comparison = compare(loweredOf(whole), loweredOf(whole), { budget: new Budget({ seconds: 0 }) });
     expect(comparison).toMatchObject({ verdict: 'unknown', reason: expect.stringContaining('time limit') });
   });
 });
@@ -111,11 +110,11 @@ test('on random programs, the differences are those of the literal machines, and
   const body = fc.array(statement, { minLength: 1, maxLength: 3 }).map((list) => list.join(' '));
   const programs = fc
     .tuple(fc.constantFrom('', 'model psc;', 'option ordered_lines; line x, z;'), body, body)
-    .map(([head, t, u]) => programOf(`${head} persistent x, y, z; thread t { ${t} } thread u { ${u} }`));
+    .map(([head, t, u]) => loweredOf(`${head} persistent x, y, z; thread t { ${t} } thread u { ${u} }`));
   fc.assert(
     fc.property(programs, programs, fc.subarray([0, 1, 2], { minLength: 1 }), (a, b, cells) => {
       const project = (row: readonly unknown[]): string => cells.map((cell) => row[cell]).join();
-      const [ofA, ofB] = [a, b].map((program) =>
+      const [ofA, ofB] = [a, b].map(({ program }) =>
         outcomesOf(operationalSearch, program, { aspects: ['crash', 'final'] }),
       );
       const { sections } = compare(a, b, {
@@ -130,7 +129,7 @@ test('on random programs, the differences are those of the literal machines, and
           [...inB].filter((row) => !inA.has(row)).sort(),
         );
         for (const { state, witness } of onlyB.states)
-          expect(witness?.kind === 'trace' && project(replayTrace(b, witness)[kind]!)).toBe(state.join());
+          expect(witness?.kind === 'trace' && project(replayTrace(b.program, witness)[kind]!)).toBe(state.join());
       }
     }),
     fuzzing(60),
@@ -139,7 +138,7 @@ test('on random programs, the differences are those of the literal machines, and
 
 describe('verdicts by model', () => {
   const byModel = (text: string): ReturnType<typeof verdictsByModel> =>
-    verdictsByModel(programOf(text), (model) => compile(text, { model }), { budget: new Budget() });
+    verdictsByModel(loweredOf(text), (model) => compileText(text, { model }), { budget: new Budget() });
   const STORE_BUFFERING = `volatile x, y; thread t { x := 1; let r := y; } thread u { y := 1; let r := x; }`;
 
   test('cover every family that fits, and name the weakest transaction models that suffice', () => {
@@ -162,7 +161,7 @@ describe('verdicts by model', () => {
     const rowOf = (properties: string): object => {
       const text = `volatile x[4]; thread t[i in 0..4] { for k in 0..15 { faa(x[i], 1); } } ${properties}`;
       const job = { budget: new Budget(), models: ['ser' as const] };
-      return verdictsByModel(programOf(text), (model) => compile(text, { model }), job).rows[0];
+      return verdictsByModel(loweredOf(text), (model) => compileText(text, { model }), job).rows[0];
     };
     const failing = 'final forbid x[0] == 15;';
     expect(rowOf(failing)).toMatchObject({ status: 'incomplete', holds: [false], passes: false });

@@ -1,8 +1,8 @@
 import { Budget, type Finding } from '@afterimage/core';
 import { describe, expect, test } from 'vitest';
-import { programOf } from '../../../test-support/compile.js';
 import { reportOf, sourceOf, unlimited } from '../../../test-support/repair.js';
 import { check, listStates, nthWitness, witnessForState } from '../src/index.js';
+import { loweredOf } from '../../../test-support/compile.js';
 
 /** The findings with one code: the text that each is on, and its message. */
 function found(code: Finding['code'], text: string): [string, string][] {
@@ -149,7 +149,7 @@ describe('a search that is cut short', () => {
 });
 
 describe('states', () => {
-  const unordered = programOf('persistent a[100]; thread t { fill(a, 1); } invariant (sum i in 0..100: a[i]) != 99;');
+  const unordered = loweredOf('persistent a[100]; thread t { fill(a, 1); } invariant (sum i in 0..100: a[i]) != 99;');
 
   test('are counted exactly, however few are listed, and bad ones come first', () => {
     const table = listStates(unordered, { kind: 'crash' }, { ...unlimited(), limit: 3, badFirst: true });
@@ -159,7 +159,7 @@ describe('states', () => {
   });
 
   test('of an ordered line whose cells are not neighbours', () => {
-    const program = programOf(
+    const program = loweredOf(
       'option ordered_lines; persistent a, b, c; line a, c; thread t { a := 1; c := 1; b := 1; }',
     );
     expect(listStates(program, { kind: 'crash' }, unlimited()).states.map((row) => row.join(''))).toEqual([
@@ -173,7 +173,7 @@ describe('states', () => {
   });
 
   test('each have a witness, and the next witness of a property is of another state', () => {
-    const program = programOf('persistent x, y; thread t { x := 1; y := 2; } crash forbid x + y > 0;');
+    const program = loweredOf('persistent x, y; thread t { x := 1; y := 2; } crash forbid x + y > 0;');
     const left = (witness: unknown) =>
       (witness as { steps: { memory: number[] }[] } | undefined)?.steps.at(-1)!.memory.join();
     expect(left(witnessForState(program, { kind: 'crash' }, [0, 2], unlimited()))).toBe('0,2');

@@ -1,4 +1,5 @@
 import { ENGINES, type EngineName, type Picture, type Program } from '@afterimage/core';
+import { MODELS } from '@afterimage/models';
 import { isStronger, type TransactionModel } from '@afterimage/models/transactions/index';
 import { acyclic, closure, fromPairs, irreflexive, optional, seq, union } from '@afterimage/models/relations/index';
 import fc from 'fast-check';
@@ -62,7 +63,7 @@ test('a stronger model has no outcome that a weaker one lacks, and no two models
         WITHOUT_CRASHES.map((model) => {
           const { final, faults } = outcomesOf(
             transactionEngines.fast,
-            { ...program, model },
+            { ...program, model: MODELS[model] },
             { aspects: ['final', 'faults'] },
           );
           return [model, new Set([...final!, ...faults!])];

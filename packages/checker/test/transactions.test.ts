@@ -2,24 +2,30 @@ import {
   applyEdits,
   Budget,
   type CompileOptions,
-  ENGINES,
   type EngineName,
+  ENGINES,
   labelText,
   type Picture,
   type Report,
+  singleSource,
+  type Sources,
 } from '@afterimage/core';
-import { compile } from '@afterimage/language';
 import { readFileSync } from 'node:fs';
 import { advisors } from '@afterimage/repair';
 import { describe, expect, test } from 'vitest';
-import { programOf } from '../../../test-support/compile.js';
+import { compileText, loweredOf } from '../../../test-support/compile.js';
 import { check, compare, listStates, verdictsByModel } from '../src/index.js';
+import { compile } from '@afterimage/language';
 
 const example = (name: string): string =>
   readFileSync(new URL(`../../../examples/transactions/${name}.pmem`, import.meta.url), 'utf8');
 
 function reportOf(text: string, options: CompileOptions = {}, engine?: EngineName): Report {
-  const source = { program: programOf(text, options), text, recompile: (edited: string) => compile(edited, options) };
+  const source = {
+    ...loweredOf(text, options),
+    sources: singleSource(text),
+    recompile: (edited: Sources) => compile(edited, options),
+  };
   return check(source, { advisors, budget: new Budget(), engine });
 }
 
@@ -46,7 +52,9 @@ describe.each([
     const { fixes } = reportOf(text).findings[0];
     expect(fixes!.map(({ title }) => title)).toEqual([`Switch to model '${weakest}'`]);
     expect(reportOf(applyEdits(text, fixes![0].edits))).toMatchObject({ model: weakest, findings: [] });
-    const verdicts = verdictsByModel(programOf(text), (model) => compile(text, { model }), { budget: new Budget() });
+    const verdicts = verdictsByModel(loweredOf(text), (model) => compileText(text, { model }), {
+      budget: new Budget(),
+    });
     expect(verdicts.weakest).toEqual([weakest]);
   });
 });
@@ -78,7 +86,7 @@ describe('the advice on a model', () => {
 
 describe.each(ENGINES)('the %s engine', (engine) => {
   const finals = (text: string): string[] =>
-    listStates(programOf(text), { kind: 'final' }, { budget: new Budget(), engine }).states.map(String);
+    listStates(loweredOf(text), { kind: 'final' }, { budget: new Budget(), engine }).states.map(String);
 
   test('checks the restart example', () => {
     expect(reportOf(example('restart'), {}, engine)).toMatchObject({ status: 'complete', findings: [] });
@@ -126,7 +134,7 @@ describe.each(ENGINES)('the %s engine', (engine) => {
   });
 
   test('shows no write of a transaction at a point inside it, and all of them after it', () => {
-    const program = programOf('persistent x, y; thread t { x := 1; transaction { y := 1; } }');
+    const program = loweredOf('persistent x, y; thread t { x := 1; transaction { y := 1; } }');
     const after = (statement: number): string[] =>
       listStates(program, { kind: 'point', statements: [statement] }, { budget: new Budget(), engine }).states.map(
         String,
@@ -138,7 +146,7 @@ describe.each(ENGINES)('the %s engine', (engine) => {
     const text =
       'model pser; persistent x, y; thread t { x := 1; y := 1; } recovery { transaction { assert(x == y); } }';
     const { diagram } = reportOf(text, {}, engine).findings[0].witness as Picture;
-    expect(diagram.crashes.map((label) => labelText(programOf(text), label))).toEqual(['x = 1, y = 0']);
+    expect(diagram.crashes.map((label) => labelText(loweredOf(text).info, label))).toEqual(['x = 1, y = 0']);
     expect(diagram.nodes.filter(({ column }) => column !== undefined)).toMatchObject([
       { run: 0, mark: 'persisted' },
       { run: 1 },
@@ -154,7 +162,7 @@ test('a loop that only the fast engine can follow leaves the others incomplete',
 /** Stops a search by the number of its states, so that the test does not depend on the machine. */
 function reportWithin(states: number, text: string): Report {
   const budget: Budget = new Budget({ cancelled: () => budget.states > states });
-  return check({ program: programOf(text), text }, { budget, verdictsOnly: true });
+  return check({ ...loweredOf(text), sources: singleSource(text) }, { budget, verdictsOnly: true });
 }
 
 test('under prefix, threads that take two locks in different orders are judged without listing executions', () => {
@@ -185,7 +193,7 @@ describe('a search that is too large to be breadth first', () => {
 
 describe('PSER on Px86', () => {
   const againstSpec = (name: string): ReturnType<typeof compare> =>
-    compare(programOf(example('pser-spec')), programOf(example(name)), { budget: new Budget(), kinds: ['recovered'] });
+    compare(loweredOf(example('pser-spec')), loweredOf(example(name)), { budget: new Budget(), kinds: ['recovered'] });
 
   test('as we read the figure, recovery can skip a log, leave half of one, or lose an update', () => {
     const { verdict, sections } = againstSpec('pser-on-px86');

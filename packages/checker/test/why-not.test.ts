@@ -1,12 +1,12 @@
 import { Budget, labelText, type ModelName, type Picture } from '@afterimage/core';
 import { expect, test } from 'vitest';
-import { programOf } from '../../../test-support/compile.js';
 import { whyNot } from '../src/why-not.js';
+import { loweredOf } from '../../../test-support/compile.js';
 
 function ask(text: string, model: ModelName, budget = new Budget()): { picture?: Picture; remark?: string } {
-  const program = programOf(text, { model });
+  const { program, info } = loweredOf(text, { model });
   const picture = whyNot(program, 0, { budget });
-  return { picture, remark: picture && labelText(program, picture.remark!) };
+  return { picture, remark: picture && labelText(info, picture.remark!) };
 }
 
 /** The emphasised edges must form a closed walk. */

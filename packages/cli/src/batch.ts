@@ -11,7 +11,7 @@ import {
   type Task,
 } from '@afterimage/driver';
 import { readEntry, type Entry } from './files/find.js';
-import type { SourceFile } from './files/read.js';
+import type { InputFile } from './files/read.js';
 import { showProgress } from './output/progress.js';
 
 type Answer<T extends Task> = Outcome<Results[T['kind']]>;
@@ -19,7 +19,7 @@ type Answer<T extends Task> = Outcome<Results[T['kind']]>;
 /** A file that could not be read has no `file`. */
 export interface Result<T extends Task> {
   path: string;
-  file?: SourceFile;
+  file?: InputFile;
   outcome: Answer<T>;
 }
 
@@ -35,10 +35,10 @@ const LOOKAHEAD = 64;
  */
 export async function* runBatch<T extends Task>(
   entries: Entry[],
-  taskFor: (file: SourceFile) => T,
+  taskFor: (file: InputFile) => T,
   jobs = availableParallelism(),
 ): AsyncGenerator<Result<T>> {
-  const open = (entry: Entry): Result<T> | { path: string; file: SourceFile; task: T } => {
+  const open = (entry: Entry): Result<T> | { path: string; file: InputFile; task: T } => {
     const file = readEntry(entry);
     return 'status' in file ? { path: entry.path, outcome: file } : { path: entry.path, file, task: taskFor(file) };
   };

@@ -1,9 +1,10 @@
-import { ENGINES, isModelName, MODEL_NAMES, type EngineName, type ModelName } from '@afterimage/core';
+import { type EngineName, ENGINES, type ModelName, singleSource } from '@afterimage/core';
 import { DEFAULT_LIMITS, type Input, type Task } from '@afterimage/driver';
 import { modelOfCat } from '@afterimage/litmus/herd-options';
+import { isModelName, MODEL_NAMES } from '@afterimage/models';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Shard } from './files/find.js';
-import type { SourceFile } from './files/read.js';
+import type { InputFile } from './files/read.js';
 import { UsageError } from './status.js';
 
 /** The flags of every command that searches. */
@@ -32,14 +33,14 @@ export function addSearchFlags(command: Command): Command {
 }
 
 /** The part of a task that the flags decide. */
-export const taskBase = (file: SourceFile, flags: SearchFlags): Pick<Task, 'input' | 'engine' | 'limits'> => ({
+export const taskBase = (file: InputFile, flags: SearchFlags): Pick<Task, 'input' | 'engine' | 'limits'> => ({
   input: inputOf(file, flags),
   engine: flags.engine,
   limits: { seconds: flags.timeout, megabytes: flags.maxMemory },
 });
 
-export const inputOf = ({ text, language }: SourceFile, flags: SearchFlags): Input => ({
-  text,
+export const inputOf = ({ path, text, language }: InputFile, flags: SearchFlags): Input => ({
+  sources: singleSource(text, path),
   language,
   options: { model: flags.model, defines: flags.define, properties: flags.property },
 });

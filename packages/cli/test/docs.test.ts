@@ -2,12 +2,12 @@
 import { spawnSync } from 'node:child_process';
 import { closeSync, cpSync, existsSync, openSync, readdirSync, readFileSync } from 'node:fs';
 import { dirname, join } from 'node:path';
+import { type FindingCode, singleSource } from '@afterimage/core';
 import { runHere, toReport } from '@afterimage/driver';
 import { isFindingCode, MANUAL, manualEntry } from '@afterimage/driver/manual';
-import type { FindingCode } from '@afterimage/core';
-import { compile } from '@afterimage/language';
 import { beforeAll, describe, expect, test } from 'vitest';
 import { buildProduct, ROOT, temporaryFolder } from '../../../test-support/product.js';
+import { compileText } from '../../../test-support/compile.js';
 
 const PAGES = ['.', 'docs', 'examples'].flatMap((folder) =>
   readdirSync(join(ROOT, folder), { recursive: folder !== '.', encoding: 'utf8' })
@@ -43,12 +43,12 @@ describe.each(PAGES)('%s', (page) => {
     const title = text.split('\n')[0];
     if (isFindingCode(tag)) {
       test(`${title} gives ${tag}`, async () => {
-        const task = { kind: 'check', input: { text, language: 'pmem' } } as const;
+        const task = { kind: 'check', input: { sources: singleSource(text), language: 'pmem' } } as const;
         expect(toReport(task, await runHere(task)).findings.map(({ code }) => code)).toContain(tag);
       });
     } else if (tag !== 'fragment' && /^thread /m.test(text) && /^(persistent|volatile) /m.test(text)) {
       test(`${title} compiles`, () =>
-        expect(compile(text).findings.filter(({ severity }) => severity === 'error')).toEqual([]));
+        expect(compileText(text).findings.filter(({ severity }) => severity === 'error')).toEqual([]));
     }
   }
 

@@ -4,7 +4,7 @@ import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { BROKEN, Cli, CORRECT, STORE_BUFFERING } from '../../../test-support/cli.js';
 import { decode, encode } from '../src/files/encoding.js';
-import { readSource, type SourceFile } from '../src/files/read.js';
+import { readSource, type InputFile } from '../src/files/read.js';
 import { replaceText } from '../src/files/write.js';
 
 const cli = new Cli();
@@ -112,7 +112,7 @@ describe('format', () => {
 });
 
 describe('replacing a file', () => {
-  const open = (name: string): SourceFile => readSource(cli.path(name)) as SourceFile;
+  const open = (name: string): InputFile => readSource(cli.path(name)) as InputFile;
 
   test.skipIf(process.platform === 'win32')('keeps permissions and symbolic links', async () => {
     cli.write({ 'real/a.pmem': 'old' });

@@ -1,15 +1,13 @@
-import { allThreads, columnName, type Program } from './program.js';
+import { columnName, type SourceInfo } from './source-info.js';
 
 /** Text that refers to the program by number, so that it outlives a rename. */
 export type Label = (string | { cell: number } | { thread: number } | { spec: number; operation: number })[];
 
-export function labelText(program: Program, label: Label): string {
+export function labelText(info: SourceInfo, label: Label): string {
   const partText = (part: Label[number]): string => {
     if (typeof part === 'string') return part;
-    if ('cell' in part) return columnName(program, part.cell);
-    return 'thread' in part
-      ? allThreads(program)[part.thread].name
-      : program.specs[part.spec].operations[part.operation].name;
+    if ('cell' in part) return columnName(info, part.cell);
+    return 'thread' in part ? info.threads[part.thread].name : info.specs[part.spec].operations[part.operation];
   };
   return label.map(partText).join('');
 }

@@ -1,5 +1,5 @@
 /** What the language server and an editor say to each other beyond the Language Server Protocol. */
-import type { ModelName } from './catalog.js';
+import type { ModelName } from './model.js';
 import type { Request, Target, ViewerDocument } from './viewing.js';
 
 /** The client capability, under `experimental`, of an editor that has the panel and takes the notifications below. */
@@ -38,7 +38,7 @@ export interface CheckedTextKey {
   model?: ModelName;
 }
 
-export type CheckedText = CheckedTextKey & Pick<ViewerDocument, 'program' | 'report'>;
+export type CheckedText = CheckedTextKey & Pick<ViewerDocument, 'lowered' | 'report'>;
 
 export type Verdict = 'holds' | 'fails' | 'checking' | 'out-of-date' | 'unchecked' | 'incomplete';
 

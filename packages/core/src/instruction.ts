@@ -8,7 +8,7 @@ export interface Code {
   registerCount: number;
 }
 
-/** `origin` indexes `Program.origins`. Outside the C11 models every `order` is `rlx`. */
+/** `origin` indexes `SourceInfo.origins`. Outside the C11 models every `order` is `rlx`. */
 export type Instruction = Operation & { origin: number };
 
 export type Operation =
@@ -40,11 +40,8 @@ export type Operation =
   | { op: 'mfence' }
   | { op: 'fence'; order: MemoryOrder }
   | { op: 'durable'; formula: Expr }
-  /**
-   * Does nothing: control is at `Program.gaps[gap]`. `targets` are the places that its body mentions and that fit here.
-   * `hidden` are the file's names that a local or a parameter hides here.
-   */
-  | { op: 'gap'; gap: number; targets: FlushTarget[]; hidden?: string[] }
+  /** Does nothing: control is at `SourceInfo.gaps[gap]`. */
+  | { op: 'gap'; gap: number }
   /** Does nothing: the head of a `while`, before its condition. Its code ends before `exit`. `counter` is the register of `option unroll`. */
   | { op: 'loop'; exit: number; counter?: number }
   /** An outermost call of an operation of `Program.specs[spec]` begins, or returns. Only for specs that a property names. */
@@ -61,14 +58,6 @@ export type Operation =
 export type StopReason = 'assume' | 'assert' | 'error' | 'unroll';
 
 export type UpdateForm = 'cas' | 'faa' | 'xchg' | 'lock' | 'rmw';
-
-/** Something that a repair may flush: `count` cells from an address that takes no load to work out. */
-export interface FlushTarget {
-  /** As it is written in the source. */
-  text: string;
-  address: Address;
-  count: Expr;
-}
 
 /** The expressions that an instruction evaluates. */
 export function expressionsOf(instruction: Instruction): Expr[] {

@@ -1,6 +1,6 @@
-import type { ModelName } from './catalog.js';
-import type { Program } from './program.js';
+import type { ModelName } from './model.js';
 import type { Span, TextEdit } from './source.js';
+import type { Lowered } from './source-info.js';
 import type { Witness } from './witness.js';
 
 export type Severity = 'error' | 'warning' | 'hint';
@@ -81,7 +81,7 @@ export interface Report {
   stats: { states: number; milliseconds: number };
 }
 
-/** What a front end is told besides the text. */
+/** What a front end is told besides the sources. */
 export interface CompileOptions {
   /** Overrides the file's model. */
   model?: ModelName;
@@ -92,7 +92,7 @@ export interface CompileOptions {
 }
 
 /** What a front end returns: a program, or the errors that prevent one. */
-export type Compiled = { program: Program; findings: Finding[] } | { program?: undefined; findings: Finding[] };
+export type Compiled = (Lowered | { program?: undefined; info?: undefined }) & { findings: Finding[] };
 
 export type RepairGoal = 'properties' | 'races' | 'optimize';
 

@@ -1,11 +1,11 @@
 /** What the viewer shows and may ask. It is here because those who answer, the server and the driver, know no viewer. */
-import type { ModelName } from './catalog.js';
-import type { Program } from './program.js';
+import type { ModelName } from './model.js';
 import type { Report } from './report.js';
+import type { Lowered } from './source-info.js';
 import type { Row, StateQuery, StateTable } from './states.js';
 import type { Witness } from './witness.js';
 
-/** One checked text. `source`, `program` and `report` always belong together, even when they are out of date. */
+/** One checked text. `source`, `lowered` and `report` always belong together, even when they are out of date. */
 export interface ViewerDocument {
   uri: string;
   /** The path to show, and to put in the command that reproduces a witness. */
@@ -14,7 +14,7 @@ export interface ViewerDocument {
   flags?: string[];
   source: string;
   /** Absent if the text is invalid. */
-  program?: Program;
+  lowered?: Lowered;
   /** Absent until a first check has ended. */
   report?: Report;
 }
@@ -28,7 +28,7 @@ export type Target =
   /** Its witness, or why it has none (`whyNot`) if it is a `forbid` or an invariant that holds. */
   { kind: 'property'; property: number } | { kind: 'finding'; finding: number } | { kind: 'tab'; tab: Tab };
 
-/** What the viewer may ask about the `program` that it was last sent. */
+/** What the viewer may ask about the `lowered` that it was last sent. */
 export interface Requests {
   /** With `badFirst`. */
   states: { params: { query: StateQuery; limit: number }; result: StateTable };

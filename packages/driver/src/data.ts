@@ -1,5 +1,5 @@
 /** Answers in the form of `--format json` and of the library: they make sense without a `Program`. */
-import type { FindingCode, Fix, ModelName, RepairResult, Report, Severity, Value } from '@afterimage/core';
+import type { FindingCode, ModelName, RepairResult, Report, Severity, Value } from '@afterimage/core';
 
 export interface CheckResult {
   model: ModelName;
@@ -26,7 +26,7 @@ export interface FindingData extends Place {
   message: string;
   related: (Place & { message: string })[];
   /** Best first. */
-  fixes?: Fix[];
+  fixes?: { title: string; edits: EditData[] }[];
   /** Lines of text. */
   witness?: string[];
 }
@@ -46,7 +46,14 @@ export interface StatesResult {
   states: Value[][];
 }
 
-export type FixResult = RepairResult;
+/** Replaces the text between two offsets, which count UTF-16 units from 0. */
+export interface EditData {
+  start: number;
+  end: number;
+  text: string;
+}
+
+export type FixResult = Omit<RepairResult, 'edits'> & { edits: EditData[] };
 
 export interface CompareResult {
   status: 'complete' | 'incomplete';

@@ -1,12 +1,14 @@
 /** From outcomes to the forms of data.ts. */
 import type { Comparison } from '@afterimage/checker';
-import type { Finding, Program, Report, Span, StateTable } from '@afterimage/core';
+import type { Finding, Lowered, Report, Span, StateTable, TextEdit } from '@afterimage/core';
 import { witnessText } from '@afterimage/render';
 import type {
   CheckResult,
   CompareResult,
   DifferenceData,
+  EditData,
   FindingData,
+  FixResult,
   InvalidResult,
   Place,
   StatesResult,
@@ -14,11 +16,11 @@ import type {
 import type { Invalid, Outcome, Stopped } from './outcome.js';
 import type { Results } from './task.js';
 
-export const exportReport = (report: Report, program?: Program): CheckResult => ({
+export const exportReport = (report: Report, lowered?: Lowered): CheckResult => ({
   model: report.model,
   status: report.status,
   properties: report.properties.map(({ name, span, holds }) => ({ name, line: span.line, holds })),
-  findings: report.findings.map((finding) => exportFinding(finding, program)),
+  findings: report.findings.map((finding) => exportFinding(finding, lowered)),
   notes: report.notes,
   stats: report.stats,
 });
@@ -35,9 +37,11 @@ export function exportStates(outcome: Outcome<StateTable>): StatesResult | Inval
   return { status, ...(reason !== undefined && { reason }), columns, count, states };
 }
 
-export function exportRepair(outcome: Outcome<Results['fix']>, text: string): Results['fix'] | InvalidResult {
+export function exportRepair(outcome: Outcome<Results['fix']>, text: string): FixResult | InvalidResult {
   if (outcome.status === 'invalid') return exportInvalid(outcome);
-  return outcome.status === 'done' ? outcome.value : { ...incomplete(outcome), edits: [], source: text };
+  return outcome.status === 'done'
+    ? { ...outcome.value, edits: outcome.value.edits.map(exportEdit) }
+    : { ...incomplete(outcome), edits: [], source: text };
 }
 
 export function exportComparison(outcome: Outcome<Results['compare']>): CompareResult | InvalidResult {
@@ -46,7 +50,7 @@ export function exportComparison(outcome: Outcome<Results['compare']>): CompareR
     return { ...incomplete(outcome), verdict: 'unknown', sections: [], races: [], notes: [] };
   }
   const { status, reason, verdict, sections, races, notes, other } = outcome.value;
-  const programs = { A: outcome.program, B: other };
+  const programs = { A: outcome.lowered, B: other };
   return {
     status: status === 'complete' ? status : 'incomplete',
     ...(reason !== undefined && { reason }),
@@ -59,8 +63,8 @@ export function exportComparison(outcome: Outcome<Results['compare']>): CompareR
     races: races.map(({ side, race, witness }) => ({
       side,
       kind: race.kind,
-      cell: programs[side].cells[race.cell].name,
-      ...placeOf(programs[side].origins[race.access.origin].span),
+      cell: programs[side].info.cells[race.cell].name,
+      ...placeOf(programs[side].info.origins[race.access.origin].span),
       witness: witnessText(programs[side], witness),
     })),
     notes,
@@ -69,21 +73,23 @@ export function exportComparison(outcome: Outcome<Results['compare']>): CompareR
 
 const exportDifferences = (
   { count, states }: Comparison['sections'][0]['onlyA'],
-  program: Program,
+  lowered: Lowered,
 ): DifferenceData => ({
   count,
-  states: states.map(({ state, witness }) => ({ state, ...(witness && { witness: witnessText(program, witness) }) })),
+  states: states.map(({ state, witness }) => ({ state, ...(witness && { witness: witnessText(lowered, witness) }) })),
 });
 
-const exportFinding = (finding: Finding, program?: Program): FindingData => ({
+const exportFinding = (finding: Finding, lowered?: Lowered): FindingData => ({
   code: finding.code,
   severity: finding.severity,
   message: finding.message,
   ...placeOf(finding.span),
   related: (finding.related ?? []).map(({ span, message }) => ({ ...placeOf(span), message })),
-  ...(finding.fixes && { fixes: finding.fixes }),
-  ...(finding.witness && program && { witness: witnessText(program, finding.witness) }),
+  ...(finding.fixes && { fixes: finding.fixes.map(({ title, edits }) => ({ title, edits: edits.map(exportEdit) })) }),
+  ...(finding.witness && lowered && { witness: witnessText(lowered, finding.witness) }),
 });
+
+const exportEdit = ({ start, end, text }: TextEdit): EditData => ({ start, end, text });
 
 const incomplete = ({ reason }: Stopped): { status: 'incomplete'; reason: string } => ({
   status: 'incomplete',

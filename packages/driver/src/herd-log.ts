@@ -1,21 +1,30 @@
 import { limitReason, searchFor, type Job } from '@afterimage/checker';
-import { columnName, constant, LimitReached, RuntimeFault, type Fault, type Program, type Row } from '@afterimage/core';
+import {
+  columnName,
+  constant,
+  type Fault,
+  LimitReached,
+  type Lowered,
+  type Program,
+  type Row,
+  RuntimeFault,
+} from '@afterimage/core';
 import { herdLog, type LitmusTest } from '@afterimage/litmus';
 import { inputError, type Invalid } from './outcome.js';
 import type { Results } from './task.js';
 
 /** herd7's log of a litmus test, or of a program, which then has the given name. */
 export function logOf(
-  program: Program,
+  lowered: Lowered,
   test: LitmusTest | undefined,
   name: string,
   job: Job,
 ): Results['herd-log'] | Invalid {
   const started = Date.now();
-  const finals = finalStates(program, job);
-  if (test && finals.fault) return faultError(program, finals.fault);
+  const finals = finalStates(lowered.program, job);
+  if (test && finals.fault) return faultError(lowered, finals.fault);
   try {
-    const log = herdLog(test ?? asTest(program, name), finals, (Date.now() - started) / 1000);
+    const log = herdLog(test ?? asTest(lowered, name), finals, (Date.now() - started) / 1000);
     return { status: finals.status, reason: finals.reason, log };
   } catch (error) {
     if (error instanceof RuntimeFault) return inputError(`The condition cannot be evaluated: ${error.message}`);
@@ -44,14 +53,18 @@ function finalStates(program: Program, { engine, budget }: Job): Finals {
 }
 
 /** The runs that stop at a fault have no final state, so a log without them would mislead. */
-function faultError({ origins }: Program, { origin, message }: Fault): Invalid {
+function faultError({ info: { origins } }: Lowered, { origin, message }: Fault): Invalid {
   const finding = { code: 'runtime-error', severity: 'error', span: origins[origin].span } as const;
   return { status: 'invalid', findings: [{ ...finding, message: `In some run of this test, ${message}.` }] };
 }
 
 /** The first `final` property is the condition. States show the locals, then every cell. */
-function asTest(program: Program, name: string): LitmusTest {
-  const { cells, observed, properties } = program;
+function asTest(lowered: Lowered, name: string): LitmusTest {
+  const { cells, observed } = lowered.info;
+  const properties = lowered.program.properties.map((property, index) => ({
+    ...property,
+    ...lowered.info.properties[index],
+  }));
   const condition = properties.find(({ kind }) => kind === 'final-allow' || kind === 'final-forbid');
   const locals = observed.map((_, index) => cells.length + index);
   return {
@@ -61,7 +74,7 @@ function asTest(program: Program, name: string): LitmusTest {
     conditionText: condition === undefined ? 'true' : (condition.name ?? `line ${condition.span.line}`),
     formula: condition && 'formula' in condition ? condition.formula : constant(1),
     columns: [
-      ...locals.map((column) => ({ column, label: columnName(program, column) })),
+      ...locals.map((column) => ({ column, label: columnName(lowered.info, column) })),
       ...cells.map((cell, column) => ({ column, label: `[${cell.name}]` })),
     ],
     addresses: [],

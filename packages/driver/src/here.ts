@@ -1,5 +1,6 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { createContext, Script, type Context } from 'node:vm';
+import { MAIN_FILE } from '@afterimage/core';
 import { stoppedByLimit, type Outcome, type Stopped } from './outcome.js';
 import { prepare } from './perform.js';
 import { Pool } from './pool.js';
@@ -17,21 +18,21 @@ export async function runOne<T extends Task>(task: T, options: RunOptions = {}):
 
 /** Blocks this thread, so only a listener can abort the task. That spares a short run the start of a worker. */
 export async function runHere<T extends Task>(task: T, options: RunOptions = {}): Promise<Answer<T>> {
-  const { signal, onProgram, onReport, onProgress } = options;
+  const { signal, onLowered, onReport, onProgress } = options;
   const perform = await prepare(task);
-  const known: Pick<Stopped, 'program' | 'partial'> = {};
+  const known: Pick<Stopped, 'lowered' | 'partial'> = {};
   const resumeOptimiser = pauseOptimiser(task.input);
   const outcome =
     withWatchdog(task, () =>
       perform({
-        onProgram: (program) => {
-          known.program = program;
+        onLowered: (lowered) => {
+          known.lowered = lowered;
           resumeOptimiser();
-          onProgram?.(program);
+          onLowered?.(lowered);
         },
         onReport: (partial) => {
           known.partial = partial;
-          if (known.program) onReport?.(partial, known.program);
+          if (known.lowered) onReport?.(partial, known.lowered);
         },
         onProgress,
         cancelled: signal && (() => signal.aborted),
@@ -51,8 +52,8 @@ let parserBuilt = false;
  * The first parse builds the parser. That looks hot to V8, which would spend a third of a small check on optimising
  * code that never runs again. Gives the function that ends the pause.
  */
-function pauseOptimiser({ language, text }: Input): () => void {
-  let paused = language === 'pmem' && !parserBuilt && text.length < 50_000;
+function pauseOptimiser({ language, sources }: Input): () => void {
+  let paused = language === 'pmem' && !parserBuilt && sources[MAIN_FILE].text.length < 50_000;
   parserBuilt ||= language === 'pmem';
   if (paused) setFlagsFromString('--no-opt');
   return () => {

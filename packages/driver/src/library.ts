@@ -1,5 +1,5 @@
 /** Afterimage for scripts. Searches run on worker threads, so several calls may be awaited together. */
-import type { EngineName, ModelName, RepairGoal } from '@afterimage/core';
+import { type EngineName, type ModelName, type RepairGoal, singleSource } from '@afterimage/core';
 import type { CheckResult, CompareResult, FixResult, InvalidResult, StatesResult } from './data.js';
 import { exportComparison, exportRepair, exportReport, exportStates } from './export.js';
 import { toReport } from './outcome.js';
@@ -64,7 +64,7 @@ export async function check(source: string, options: CheckOptions = {}): Promise
   requireValidCall('check', [source], options);
   const task = { ...taskBase(source, options), kind: 'check', verdictsOnly: options.verdictsOnly } as const;
   const outcome = await pool.run(task, { signal: options.signal });
-  return exportReport(toReport(task, outcome), outcome.status === 'invalid' ? undefined : outcome.program);
+  return exportReport(toReport(task, outcome), outcome.status === 'invalid' ? undefined : outcome.lowered);
 }
 
 /** Lists the states that a crash can leave, or those of another kind. */
@@ -102,7 +102,7 @@ function taskBase(source: string, options: Options): Pick<Task, 'input' | 'engin
 }
 
 const inputOf = (text: string, { language, model, defines, properties }: Options): Input => ({
-  text,
+  sources: singleSource(text),
   language: language ?? guessLanguage(text),
   options: { model, defines, properties },
 });

@@ -1,4 +1,4 @@
-import type { Program, Report } from '@afterimage/core';
+import type { Lowered, Report } from '@afterimage/core';
 import type { Outcome } from './outcome.js';
 import type { Task } from './task.js';
 
@@ -6,7 +6,7 @@ import type { Task } from './task.js';
 export type Request = { kind: 'run'; task: Task; key?: string } | { kind: 'forget'; key: string };
 
 export type Reply =
-  | { kind: 'program'; program: Program }
+  | { kind: 'lowered'; lowered: Lowered }
   | { kind: 'report'; report: Report }
   | { kind: 'progress'; states: number }
   /** A `done` outcome comes without its program, which was sent before. */

@@ -1,4 +1,4 @@
-import { FILE_START, type Finding, type Limit, type ModelName, type Program, type Report } from '@afterimage/core';
+import { FILE_START, type Finding, type Limit, type ModelName, type Lowered, type Report } from '@afterimage/core';
 import { limitsOf, type Input, type Task } from './task.js';
 
 /** How a task ended. A search that a limit cut short in an orderly way is `done`, with an `incomplete` value. */
@@ -7,7 +7,7 @@ export type Outcome<T> = Done<T> | Invalid | Stopped;
 export interface Done<T> {
   status: 'done';
   value: T;
-  program: Program;
+  lowered: Lowered;
 }
 
 export interface Invalid {
@@ -25,7 +25,7 @@ export interface Stopped {
   reason: string;
   /** The last report that a check gave. */
   partial?: Report;
-  program?: Program;
+  lowered?: Lowered;
 }
 
 export function stoppedByLimit(task: Task, cause: Limit): Stopped {
@@ -49,20 +49,20 @@ export const inputError = (message: string, code: Finding['code'] = 'input'): In
 });
 
 /** Any outcome of a check as a report. A stopped check keeps the failures that it found, and claims no more. */
-export function toReport({ input }: { input: Omit<Input, 'text'> }, outcome: Outcome<Report>): Report {
+export function toReport({ input }: { input: Omit<Input, 'sources'> }, outcome: Outcome<Report>): Report {
   if (outcome.status === 'done') return outcome.value;
   const empty = { model: assumedModel(input), properties: [], notes: [], stats: { states: 0, milliseconds: 0 } };
   if (outcome.status === 'invalid') return { ...empty, status: 'invalid', findings: outcome.findings };
 
-  const { partial, program, reason } = outcome;
+  const { partial, lowered, reason } = outcome;
   if (partial?.status === 'complete') {
     return { ...partial, notes: [...partial.notes, `Hints and repairs may be missing: ${reason}.`] };
   }
   const message = `The search is incomplete: ${reason}.`;
-  const undecided = program?.properties.map(({ name, span }) => ({ name: name ?? null, span, holds: null }));
+  const undecided = lowered?.info.properties.map(({ name, span }) => ({ name: name ?? null, span, holds: null }));
   return {
     ...empty,
-    model: program?.model ?? empty.model,
+    model: lowered?.program.model.name ?? empty.model,
     properties: undecided ?? [],
     ...partial,
     status: 'incomplete',
@@ -73,5 +73,5 @@ export function toReport({ input }: { input: Omit<Input, 'text'> }, outcome: Out
   };
 }
 
-const assumedModel = ({ language, options }: Omit<Input, 'text'>): ModelName =>
+const assumedModel = ({ language, options }: Omit<Input, 'sources'>): ModelName =>
   options?.model ?? (language === 'litmus' ? 'tso' : 'px86');

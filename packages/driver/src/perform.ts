@@ -11,16 +11,16 @@ import {
   type Source,
   type Verdicts,
 } from '@afterimage/checker';
-import { advisors, fix } from '@afterimage/repair';
 import {
   Budget,
-  LimitReached,
   type Compiled,
   type Finding,
+  LimitReached,
+  type Lowered,
   type ModelName,
-  type Program,
   type Report,
 } from '@afterimage/core';
+import { advisors, fix } from '@afterimage/repair';
 import type { LitmusTest } from '@afterimage/litmus';
 import { loadFrontEnd, type FrontEnd } from './front-end.js';
 import { logOf } from './herd-log.js';
@@ -33,7 +33,7 @@ import { limitsOf, type Input, type Task } from './task.js';
 export interface Host {
   cache?: CheckCache;
   cancelled?: () => boolean;
-  onProgram?: (program: Program) => void;
+  onLowered?: (lowered: Lowered) => void;
   onReport?: (partial: Report) => void;
   onProgress?: (states: number) => void;
 }
@@ -46,7 +46,7 @@ export async function prepare(task: Task): Promise<(host: Host) => Outcome<unkno
     try {
       const source = compileSource(task.input, frontEnd);
       if ('status' in source) return source;
-      host.onProgram?.(source.program);
+      host.onLowered?.(loweredOf(source));
       return perform(task, source, otherFrontEnd, host);
     } catch (error) {
       if (error instanceof LimitReached) return stoppedByLimit(task, error.limit);
@@ -62,17 +62,20 @@ interface Subject extends Source {
   compileUnder: (model: ModelName) => Compiled;
 }
 
-function compileSource({ text, options }: Input, frontEnd: FrontEnd): Subject | Invalid {
-  const { program, findings, test, notation } = frontEnd(text, options);
+const loweredOf = ({ program, info }: Lowered): Lowered => ({ program, info });
+
+function compileSource({ sources, options }: Input, frontEnd: FrontEnd): Subject | Invalid {
+  const { program, info, findings, test, notation } = frontEnd(sources, options);
   if (program === undefined) return { status: 'invalid', findings };
   return {
     program,
-    text,
+    info,
+    sources,
     test,
     warnings: findings,
     notation,
     recompile: (edited) => frontEnd(edited, options),
-    compileUnder: (model) => frontEnd(text, { ...options, model }),
+    compileUnder: (model) => frontEnd(sources, { ...options, model }),
   };
 }
 
@@ -85,7 +88,7 @@ function perform(task: Task, source: Subject, otherFrontEnd: FrontEnd, host: Hos
   const done = (value: unknown): Outcome<unknown> => {
     // "There is none" may only mean that a limit came first. Then this throws it again.
     if (value === undefined) budget.tick();
-    return { status: 'done', value, program };
+    return { status: 'done', value, lowered: loweredOf(source) };
   };
 
   if ('property' in task && !program.properties[task.property]) return inputError('There is no such property.');
@@ -102,14 +105,14 @@ function perform(task: Task, source: Subject, otherFrontEnd: FrontEnd, host: Hos
     }
     case 'states':
     case 'state-witness': {
-      const query = resolveQuery(program, task.query);
+      const query = resolveQuery(source, task.query);
       if ('status' in query) return query;
       return task.kind === 'states'
-        ? done(listStates(program, query, { ...job, limit: task.limit, badFirst: task.badFirst }))
-        : done(witnessForState(program, query, task.row, job));
+        ? done(listStates(source, query, { ...job, limit: task.limit, badFirst: task.badFirst }))
+        : done(witnessForState(source, query, task.row, job));
     }
     case 'nth-witness':
-      return done(nthWitness(program, task.property, task.n, job));
+      return done(nthWitness(source, task.property, task.n, job));
     case 'why-not':
       return done(whyNot(program, task.property, job));
     case 'fix':
@@ -117,14 +120,14 @@ function perform(task: Task, source: Subject, otherFrontEnd: FrontEnd, host: Hos
     case 'compare': {
       const other = compileSource(task.other, otherFrontEnd);
       if ('status' in other) return { ...other, inOther: true };
-      const comparison = compare(program, other.program, { ...job, ...task.options });
+      const comparison = compare(source, other, { ...job, ...task.options });
       if (comparison.status === 'invalid') return inputError(comparison.reason ?? 'The two cannot be compared.');
-      return done({ ...comparison, other: other.program });
+      return done({ ...comparison, other: loweredOf(other) });
     }
     case 'models':
-      return done(verdictsByModel(program, source.compileUnder, { ...job, models: task.models }));
+      return done(verdictsByModel(source, source.compileUnder, { ...job, models: task.models }));
     case 'herd-log': {
-      const result = logOf(program, source.test, task.name, job);
+      const result = logOf(source, source.test, task.name, job);
       return result.status === 'invalid' ? result : done(result);
     }
   }

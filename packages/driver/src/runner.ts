@@ -1,4 +1,4 @@
-import type { Program, Report } from '@afterimage/core';
+import type { Lowered, Report } from '@afterimage/core';
 
 export interface RunOptions extends Listeners {
   /** Names the file. Tasks with one key share a cache, and keep to the worker that holds it. */
@@ -8,9 +8,9 @@ export interface RunOptions extends Listeners {
 
 export interface Listeners {
   /** The text has been read. */
-  onProgram?: (program: Program) => void;
+  onLowered?: (lowered: Lowered) => void;
   /** What a check has found so far. */
-  onReport?: (partial: Report, program: Program) => void;
+  onReport?: (partial: Report, lowered: Lowered) => void;
   /** Called about ten times a second. */
   onProgress?: (states: number) => void;
 }

@@ -1,5 +1,5 @@
 import { canShare, mergeVerdicts, SHARE_BYTES, type Verdicts } from '@afterimage/checker';
-import type { Finding, Program, Report } from '@afterimage/core';
+import { type Finding, type Lowered, type Report, startKey } from '@afterimage/core';
 import { runOne } from './here.js';
 import { toReport, type Outcome } from './outcome.js';
 import { Pool } from './pool.js';
@@ -18,36 +18,36 @@ export async function spreadCheck(task: TaskOf<'check'>, jobs: number, listeners
   if (jobs < 2 || seconds * 1000 < 4 * ALONE_MILLISECONDS) return runOne(task, listeners);
 
   const tooLong = new AbortController();
-  let search: { program: Program; started: number } | undefined;
+  let search: { lowered: Lowered; started: number } | undefined;
   let judged = false;
   const alone = await runOne(task, {
     signal: tooLong.signal,
-    onProgram: (program) => (search = { program, started: Date.now() }),
-    onReport(partial, program) {
+    onLowered: (lowered) => (search = { lowered, started: Date.now() }),
+    onReport(partial, lowered) {
       judged ||= partial.status === 'complete';
-      if (!tooLong.signal.aborted) listeners.onReport?.(partial, program);
+      if (!tooLong.signal.aborted) listeners.onReport?.(partial, lowered);
     },
     onProgress(states) {
       listeners.onProgress?.(states);
       if (judged || search === undefined || Date.now() - search.started < ALONE_MILLISECONDS) return;
-      if (canShare(search.program, task)) tooLong.abort();
+      if (canShare(search.lowered.program, task)) tooLong.abort();
     },
   });
   if (search === undefined || !tooLong.signal.aborted) return alone;
 
-  const { program, started } = search;
+  const { lowered, started } = search;
   const left = (): Required<Limits> => ({ seconds: Math.max(0, seconds - (Date.now() - started) / 1000), megabytes });
   const parts = await judgeInShares({ ...task, limits: left() }, Math.min(jobs, MAX_SHARES), listeners);
   // If a share died, or its part of the memory was too small, one search with all of it may still get through.
   const usable = parts?.every(({ limit }) => limit !== 'memory') ? parts : undefined;
   const outcome = await runOne(
-    { ...task, limits: left(), verdicts: usable && mergeVerdicts(program, usable) },
+    { ...task, limits: left(), verdicts: usable && mergeVerdicts(lowered.program, usable) },
     listeners,
   );
   const report = keepErrors(toReport(task, outcome), toReport(task, alone));
   return {
     status: 'done',
-    program,
+    lowered,
     value: { ...report, stats: { ...report.stats, milliseconds: Date.now() - started } },
   };
 }
@@ -55,7 +55,7 @@ export async function spreadCheck(task: TaskOf<'check'>, jobs: number, listeners
 /** Shares search in another order, so at a limit they may lack an error that was found before they began. */
 function keepErrors(report: Report, earlier: Report): Report {
   if (report.status === 'complete') return report;
-  const key = ({ code, span, property }: Finding): string => `${code} ${span.start} ${property}`;
+  const key = ({ code, span, property }: Finding): string => `${code} ${startKey(span)} ${property}`;
   const known = new Set(report.findings.map(key));
   const lost = earlier.findings.filter((finding) => finding.severity === 'error' && !known.has(key(finding)));
   return {

@@ -2,11 +2,12 @@ import type { CompareOptions, Comparison, ModelVerdicts, Share, Verdicts } from 
 import type {
   CompileOptions,
   EngineName,
+  Lowered,
   ModelName,
-  Program,
   RepairGoal,
   RepairResult,
   Report,
+  Sources,
   StateQuery,
   StateTable,
   Value,
@@ -43,7 +44,7 @@ export interface Results {
   'why-not': Witness | undefined;
   fix: RepairResult;
   /** The witnesses of B are in terms of `other`. */
-  compare: Comparison & { other: Program };
+  compare: Comparison & { other: Lowered };
   models: ModelVerdicts;
   'herd-log': Pick<StateTable, 'status' | 'reason'> & { log: string };
 }
@@ -51,7 +52,7 @@ export interface Results {
 export type Language = 'pmem' | 'litmus';
 
 export interface Input {
-  text: string;
+  sources: Sources;
   language: Language;
   options?: CompileOptions;
 }

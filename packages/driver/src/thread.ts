@@ -1,5 +1,5 @@
 import { Worker } from 'node:worker_threads';
-import type { Program, Report } from '@afterimage/core';
+import type { Lowered, Report } from '@afterimage/core';
 import type { Reply, Request, WorkerData } from './messages.js';
 import { stoppedByFault, stoppedByLimit, type Outcome, type Stopped } from './outcome.js';
 import { killAfterMilliseconds, type RunOptions } from './runner.js';
@@ -13,7 +13,7 @@ interface Running {
   options: RunOptions;
   resolve: (outcome: Outcome<unknown>) => void;
   timers: NodeJS.Timeout[];
-  program?: Program;
+  lowered?: Lowered;
   partial?: Report;
 }
 
@@ -74,18 +74,18 @@ export class Thread {
   private receive(reply: Reply): void {
     const { running } = this;
     if (running === undefined) return;
-    const { onProgram, onProgress, onReport } = running.options;
+    const { onLowered, onProgress, onReport } = running.options;
     switch (reply.kind) {
-      case 'program':
-        running.program = reply.program;
-        return onProgram?.(reply.program);
+      case 'lowered':
+        running.lowered = reply.lowered;
+        return onLowered?.(reply.lowered);
       case 'report':
         running.partial = reply.report;
-        return running.program && onReport?.(reply.report, running.program);
+        return running.lowered && onReport?.(reply.report, running.lowered);
       case 'progress':
         return onProgress?.(reply.states);
       case 'outcome':
-        return this.finish({ program: running.program, ...reply.outcome } as Outcome<unknown>);
+        return this.finish({ lowered: running.lowered, ...reply.outcome } as Outcome<unknown>);
     }
   }
 
@@ -97,10 +97,10 @@ export class Thread {
 
   private finish(outcome: Outcome<unknown>): void {
     if (this.running === undefined) return;
-    const { resolve, timers, program, partial } = this.running;
+    const { resolve, timers, lowered, partial } = this.running;
     this.running = undefined;
     timers.forEach(clearTimeout);
     this.worker.unref();
-    resolve(outcome.status === 'stopped' ? { ...outcome, program, partial } : outcome);
+    resolve(outcome.status === 'stopped' ? { ...outcome, lowered, partial } : outcome);
   }
 }

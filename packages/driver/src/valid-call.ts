@@ -1,6 +1,7 @@
 /** The options of the library. Callers in JavaScript have no types to stop them, and a slip must not change a verdict. */
 import { inspect } from 'node:util';
-import { ENGINES, MODEL_NAMES } from '@afterimage/core';
+import { ENGINES } from '@afterimage/core';
+import { MODEL_NAMES } from '@afterimage/models';
 
 /** What an option must be, in words and as a test. */
 type Rule = [demand: string, test: (value: unknown) => boolean];

@@ -23,7 +23,7 @@ async function run(task: Task, key: string | undefined): Promise<void> {
   const outcome = perform({
     cache: key === undefined ? undefined : cacheFor(key),
     cancelled: () => Atomics.load(cancel, 0) === 1,
-    onProgram: (program) => reply({ kind: 'program', program }),
+    onLowered: (lowered) => reply({ kind: 'lowered', lowered }),
     onReport: (report) => reply({ kind: 'report', report }),
     onProgress: (states) => reply({ kind: 'progress', states }),
   });

@@ -2,7 +2,7 @@ import { spawnSync } from 'node:child_process';
 import { writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
-import type { Report } from '@afterimage/core';
+import { type Report, singleSource } from '@afterimage/core';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { BROKEN, CORRECT, ENDLESS, STORE_BUFFERING } from '../../../test-support/cli.js';
 import { buildProduct } from '../../../test-support/product.js';
@@ -35,7 +35,10 @@ function startPool(options: PoolOptions): Pool {
   return pool;
 }
 
-const checking = (text: string): TaskOf<'check'> => ({ kind: 'check', input: { text, language: 'pmem' } });
+const checking = (text: string): TaskOf<'check'> => ({
+  kind: 'check',
+  input: { sources: singleSource(text), language: 'pmem' },
+});
 
 const check = async (pool: Pool, text: string, options?: RunOptions): Promise<Report> =>
   toReport(checking(text), await pool.run(checking(text), options));

@@ -1,4 +1,11 @@
-import { type Compiled, type CompileOptions, FILE_START, type Program } from '@afterimage/core';
+import {
+  type Compiled,
+  type CompileOptions,
+  FILE_START,
+  type Lowered,
+  MAIN_FILE,
+  type Sources,
+} from '@afterimage/core';
 import { checkCycles } from './checks/cycles.js';
 import { checkDeclarations } from './checks/declarations.js';
 import { chooseModel } from './checks/model.js';
@@ -13,13 +20,14 @@ import { SourceMap } from './source-map.js';
 import { parse } from './syntax/parse.js';
 import { quoteText } from './syntax/tree.js';
 
-/** From the text of a `.pmem` file to a program and its warnings, or to the errors that prevent one. */
-export function compile(text: string, options: CompileOptions = {}): Compiled {
+/** From `.pmem` sources to a program and its warnings, or to the errors that prevent one. */
+export function compile(sources: Sources, options: CompileOptions = {}): Compiled {
+  const { text } = sources[MAIN_FILE];
   const problems: Problem[] = [];
   const source = new SourceMap(text);
   try {
-    const { program, traps } = translate(text, options, source, problems) ?? {};
-    if (program && traps && problems.length === 0) return { program, findings: source.findings(traps, 'warning') };
+    const { lowered, traps } = translate(sources, options, source, problems) ?? {};
+    if (lowered && traps && problems.length === 0) return { ...lowered, findings: source.findings(traps, 'warning') };
   } catch (thrown) {
     if (!(thrown instanceof Problem)) throw thrown;
     problems.push(thrown);
@@ -29,12 +37,12 @@ export function compile(text: string, options: CompileOptions = {}): Compiled {
 
 /** Each stage relies on the one before it to have found nothing. */
 function translate(
-  text: string,
+  sources: Sources,
   options: CompileOptions,
   source: SourceMap,
   problems: Problem[],
-): { program?: Program; traps: Problem[] } | undefined {
-  const { file, problems: syntax } = parse(text);
+): { lowered?: Lowered; traps: Problem[] } | undefined {
+  const { file, problems: syntax } = parse(sources[MAIN_FILE].text);
   problems.push(...syntax);
   const added = (options.properties ?? []).flatMap((property) => parseProperty(property, problems));
   if (!file || problems.length > 0) return undefined;
@@ -50,8 +58,17 @@ function translate(
   checkDefines(defines, names, problems);
   if (problems.length > 0) return undefined;
 
-  const program = lowerProgram({ declarations, names, choice, defines, problems, spanOf: (node) => source.span(node) });
-  return { program, traps: findTraps(declarations, names) };
+  const paths = sources.map(({ path }) => path);
+  const lowered = lowerProgram({
+    paths,
+    declarations,
+    names,
+    choice,
+    defines,
+    problems,
+    spanOf: (node) => source.span(node),
+  });
+  return { lowered, traps: findTraps(declarations, names) };
 }
 
 function parseProperty(text: string, problems: Problem[]): ast.Property[] {

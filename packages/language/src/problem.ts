@@ -1,7 +1,12 @@
-import type { Fix } from '@afterimage/core';
 import type { AstNode } from 'langium';
 import type { Name } from './generated/ast.js';
 import { type Extent, extentOf } from './syntax/tree.js';
+
+/** Edits the file that the problem is in. */
+export interface ProblemFix {
+  title: string;
+  edits: (Extent & { text: string })[];
+}
 
 /** A fault of the source text. It may be thrown, but is no `Error`, which always means a bug of ours. */
 export class Problem {
@@ -9,7 +14,7 @@ export class Problem {
     readonly at: AstNode | Extent,
     readonly message: string,
     readonly code: 'syntax' | 'static' | 'limit' | 'input' | 'suspicious' = 'static',
-    readonly fix?: Fix,
+    readonly fix?: ProblemFix,
   ) {}
 }
 
@@ -41,7 +46,7 @@ export function unknownName(name: Name, message: string, candidates: Iterable<st
   return new Problem(name, `${message} Did you mean '${meant}'?`, 'static', replacement(extentOf(name), meant));
 }
 
-export const replacement = ({ start, end }: Extent, text: string): Fix => ({
+export const replacement = ({ start, end }: Extent, text: string): ProblemFix => ({
   title: `Change to '${text.trim()}'`,
   edits: [{ start, end, text }],
 });

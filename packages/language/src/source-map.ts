@@ -23,7 +23,8 @@ export class SourceMap {
   private finding({ at, code, message, fix }: Problem, severity: Severity): Finding {
     const span = this.span(at);
     if (this.addedAround(at)) return { code, severity, span, message: `In an added property: ${message}` };
-    return { code, severity, span, message, ...(fix && { fixes: [fix] }) };
+    const fixes = fix && [{ ...fix, edits: fix.edits.map((edit) => ({ file: span.file, ...edit })) }];
+    return { code, severity, span, message, ...(fixes && { fixes }) };
   }
 
   private addedAround(at: AstNode | Extent): boolean {

@@ -1,11 +1,12 @@
 import { applyEdits, type CompileOptions } from '@afterimage/core';
-import { compile, LIMITS } from '@afterimage/language';
+import { LIMITS } from '@afterimage/language';
 import { describe, expect, test } from 'vitest';
+import { compileText } from '../../../test-support/compile.js';
 
 /** The findings of a text must lie exactly between « and », and each must say `message`. */
 function checkError(marked: string, message: string, options?: CompileOptions): void {
   const text = marked.replace(/[«»]/g, '');
-  const { program, findings } = compile(text, options);
+  const { program, findings } = compileText(text, options);
   const marks = findings.flatMap(({ span: { start, end } }) => [
     { start, end: start, text: '«' },
     { start: end, end, text: '»' },
@@ -157,14 +158,14 @@ test.each([
   'volatile x; thread t { store(x, 1, rel); }',
   'persistent x; invariant x => x;',
 ])('the quick fix repairs %j', (text) => {
-  const [fix] = compile(text).findings[0].fixes!;
-  expect(compile(applyEdits(text, fix.edits)).findings).toEqual([]);
+  const [fix] = compileText(text).findings[0].fixes!;
+  expect(compileText(applyEdits(text, fix.edits)).findings).toEqual([]);
 });
 
 test('what nothing calls is not blamed for the arguments that it might get', () => {
   const text = `persistent a[2]; def d(ref c) = c.f + faa(a[0], 1); def e() = faa(a[0], 1);
     proc p(ref c, n) { copy(c, a); c[1].f := 1; let l[n] := [1, 2]; } thread w[i in 0..0] { let l[i]; }`;
-  expect(compile(text).findings).toEqual([]);
+  expect(compileText(text).findings).toEqual([]);
 });
 
 describe('limits', () => {
@@ -210,22 +211,22 @@ describe('limits', () => {
       'nested too deeply',
     ],
   ])('refuses too many %s', (_, text, message) => {
-    expect(compile(text).findings).toMatchObject([{ code: 'limit', message: expect.stringContaining(message) }]);
+    expect(compileText(text).findings).toMatchObject([{ code: 'limit', message: expect.stringContaining(message) }]);
   });
 
   test('reads only the first of very many syntax errors', () => {
-    const { findings } = compile(`thread t { ${'x := 1 '.repeat(100_000)} }`);
+    const { findings } = compileText(`thread t { ${'x := 1 '.repeat(100_000)} }`);
     expect(findings.map(({ message }) => message)).toEqual(Array(20).fill("Expected ';' after '1'."));
   });
 
   test('nesting that is within the limit, but may be too much for the stack, gives a finding', () => {
-    const { findings } = compile(`thread t { ${'f('.repeat(LIMITS.nesting - 2)} }`);
+    const { findings } = compileText(`thread t { ${'f('.repeat(LIMITS.nesting - 2)} }`);
     expect(findings).toMatchObject([{ code: expect.stringMatching(/^(limit|syntax)$/) }]);
-    expect(compile('thread t { skip; }').findings).toEqual([]);
+    expect(compileText('thread t { skip; }').findings).toEqual([]);
   });
 
   test('refuses a binary file', () => {
-    expect(compile('\x7fELF\x02\x01\0\0').findings).toMatchObject([{ code: 'input' }]);
+    expect(compileText('\x7fELF\x02\x01\0\0').findings).toMatchObject([{ code: 'input' }]);
   });
 
   test.each([
@@ -250,8 +251,8 @@ describe('limits', () => {
     ['cells', `persistent a[${LIMITS.cells}]; line a by 8; thread t { persist(a); }`],
     ['threads', `volatile x; thread w[i in 0..${LIMITS.threads}] { x := i; }`],
   ])('accepts as many %s as the limit allows', (_, text) => {
-    const { program, findings } = compile(text);
+    const { program, findings } = compileText(text);
     expect(findings).toEqual([]);
-    expect(structuredClone(program)?.model).toBe('px86');
+    expect(structuredClone(program)?.model.name).toBe('px86');
   });
 });

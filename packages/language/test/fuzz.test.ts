@@ -1,9 +1,9 @@
 import { applyEdits } from '@afterimage/core';
-import { compile, format } from '@afterimage/language';
+import { format } from '@afterimage/language';
 import { analyze, scan } from '@afterimage/language/analysis';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { programOf } from '../../../test-support/compile.js';
+import { compileText, programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { randomPrograms } from './random-programs.js';
 import { trace, withoutSpans } from './run.js';
@@ -21,7 +21,7 @@ test('lowered code makes the same accesses as a direct reading of the source', (
 test('any text gives a program, or findings of one line each that lie in the text', () => {
   fc.assert(
     fc.property(fc.oneof({ arbitrary: damagedTexts, weight: 9 }, fc.string({ unit: 'binary' })), (text) => {
-      const { program, findings } = compile(text);
+      const { program, findings } = compileText(text);
       expect(analyze(text).problems.length > 0 && program !== undefined).toBe(false);
       expect(findings.some(({ severity }) => severity === 'error')).toBe(program === undefined);
       for (const { span, message, fixes = [] } of findings) {

@@ -1,12 +1,12 @@
 import { applyEdits, type Finding } from '@afterimage/core';
-import { compile } from '@afterimage/language';
 import { describe, expect, test } from 'vitest';
+import { compileText } from '../../../test-support/compile.js';
 
 const inThread = (code: string): string =>
   `struct S { f } persistent x, y, a[4], s: S; proc put(ref c) { c := 1; } thread t { ${code} }`;
 
 function onlyFinding(text: string, severity: Finding['severity']): Finding {
-  const { findings } = compile(text);
+  const { findings } = compileText(text);
   expect(findings).toMatchObject([{ severity }]);
   return findings[0];
 }
@@ -15,7 +15,7 @@ function onlyFinding(text: string, severity: Finding['severity']): Finding {
 function checkFix(text: string, meant: string, severity: Finding['severity'] = 'error'): void {
   const fixed = applyEdits(text, onlyFinding(text, severity).fixes![0].edits);
   expect(fixed.replaceAll(' ', '')).toBe(meant.replaceAll(' ', ''));
-  expect(compile(fixed).findings).toEqual([]);
+  expect(compileText(fixed).findings).toEqual([]);
 }
 
 describe('a quick fix translates', () => {
@@ -126,5 +126,5 @@ describe('a valid trap', () => {
     inThread('assert(x == 1 & y == 1 & x < 2);'),
     inThread('assert((sum i in 0..4: a[i] == 5) < 2); y := sum i in 0..4: a[i] > 0;'),
     'persistent x; proc next(v) { v := v + 1; return v; } thread t { x := next(x); }',
-  ])('is not seen in %s', (text) => expect(compile(text).findings).toEqual([]));
+  ])('is not seen in %s', (text) => expect(compileText(text).findings).toEqual([]));
 });

@@ -1,12 +1,12 @@
 import { type Instruction, RuntimeFault } from '@afterimage/core';
 import { describe, expect, test } from 'vitest';
-import { programOf } from '../../../test-support/compile.js';
+import { loweredOf, programOf } from '../../../test-support/compile.js';
 import { PmemGrammar } from '../src/generated/grammar.js';
 import { keywordsOf } from '../src/syntax/lexer.js';
 import { RESERVED_WORDS } from '../src/syntax/tokens.js';
 import { formulaValues, trace } from './run.js';
 
-const valueOf = (expression: string): number => programOf(`const C = ${expression};`).constants[0].value;
+const valueOf = (expression: string): number => loweredOf(`const C = ${expression};`).info.constants[0].value;
 
 function instructions<T extends Instruction['op']>(text: string, op: T): (Instruction & { op: T })[] {
   return programOf(text).threads[0].code.instructions.filter((each): each is Instruction & { op: T } => each.op === op);
@@ -53,19 +53,19 @@ describe('expressions', () => {
 
 describe('memory', () => {
   const linesOf = (text: string): string[] => {
-    const { lines, cells } = programOf(text);
-    return lines.map((line) => line.map((cell) => cells[cell].name).join(' '));
+    const { program, info } = loweredOf(text);
+    return program.lines.map((line) => line.map((cell) => info.cells[cell].name).join(' '));
   };
 
   test('cells come in declaration order with their initial values', () => {
-    const { cells, aggregates } = programOf(`
+    const { program, info } = loweredOf(`
       persistent n: Node, a[i in 0..N] = next(i); volatile b[2] = -1;
       struct Pair { l = 4, r } struct Node { kids[2] = [7, 8], pair: Pair }
       const N := M + 1; const M = 1; def next(i) = i + 1;`);
-    expect(cells.map(({ name, initial }) => `${name}=${initial}`).join(' ')).toBe(
+    expect(program.cells.map(({ initial }, cell) => `${info.cells[cell].name}=${initial}`).join(' ')).toBe(
       'n.kids[0]=7 n.kids[1]=8 n.pair.l=4 n.pair.r=0 a[0]=1 a[1]=2 b[0]=-1 b[1]=-1',
     );
-    expect(aggregates.map(({ name, first, count }) => `${name}@${first}+${count}`).join(' ')).toBe(
+    expect(program.aggregates.map(({ first, count }, at) => `${info.aggregates[at]}@${first}+${count}`).join(' ')).toBe(
       'n@0+4 n.kids@0+2 n.pair@2+2 a@4+2 b@6+2',
     );
   });
@@ -188,17 +188,17 @@ describe('the program', () => {
     ['persistent wb x;', 'pex86'],
     ['persistent x; proc unused() { ntstore(x, 1); }', 'pex86'],
     ['persistent x;', 'px86'],
-  ])('%s is checked under %s', (text, model) => expect(programOf(text).model).toBe(model));
+  ])('%s is checked under %s', (text, model) => expect(programOf(text).model.name).toBe(model));
 
   test('knows every model that fits it', () => {
-    expect(programOf('persistent x; thread t { ntstore(x, 1); }').fittingModels).toEqual(['pex86', 'ex86']);
+    expect(loweredOf('persistent x; thread t { ntstore(x, 1); }').info.fittingModels).toEqual(['pex86', 'ex86']);
   });
 
   test('observes the locals that final properties mention, in order', () => {
-    const { observed } = programOf(`
+    const { info } = loweredOf(`
       thread w[i in 1..3] { let a := i; let unseen := 0; let b[2]; } thread t { let r := 0; }
       final allow t.r == w[2].b[1] && forall i in 1..3: w[i].a;`);
-    expect(observed.map(({ name }) => name)).toEqual(['w[1].a', 'w[2].a', 'w[2].b[1]', 't.r']);
+    expect(info.observed).toEqual(['w[1].a', 'w[2].a', 'w[2].b[1]', 't.r']);
   });
 
   test('an observed local keeps its register to itself', () => {
@@ -217,7 +217,7 @@ describe('the program', () => {
   test('a gap offers the places of its body that need no load and are in scope', () => {
     const text = `persistent a[4], head; volatile m;
       thread t { m := a[head]; let i := head; a[i] := 1; if (m) { let i := 3; } }`;
-    const targets = instructions(text, 'gap').map((gap) =>
+    const targets = loweredOf(text).info.threads[0].scopes.map((gap) =>
       gap.targets.map(({ text, address }) => `${text}@${address.base}`),
     );
     expect(targets.map(String)).toEqual([
@@ -229,7 +229,7 @@ describe('the program', () => {
 
   test('a gap knows which names of the file are hidden there', () => {
     const text = 'persistent x, y, z; proc p(x) { for y in 0..x { let z := 0; } } thread t { p(1); }';
-    expect(instructions(text, 'gap').map(({ hidden = [] }) => hidden.join(''))).toEqual([
+    expect(loweredOf(text).info.threads[0].scopes.map(({ hidden }) => hidden.join(''))).toEqual([
       '',
       'x',
       'xy',
@@ -240,11 +240,7 @@ describe('the program', () => {
   });
 
   test('thread code does not depend on names, layout, properties or recovery', () => {
-    const codeOf = (text: string): string =>
-      JSON.stringify(
-        programOf(text).threads.map(({ code }) => code),
-        (key, value) => (key === 'text' ? '' : value),
-      );
+    const codeOf = (text: string): string => JSON.stringify(programOf(text).threads.map(({ code }) => code));
     const plain = 'persistent x; proc p() { x := 1; } thread w[i in 0..2] { let r := x; p(); }';
     const edited = `recovery { q(); skip; } proc q() { y := 2; } // a comment
       persistent y; thread v[j in 0..2] { let s = y;\n put(); } final allow v[0].s; proc put() { y := 1; }`;
@@ -255,7 +251,7 @@ describe('the program', () => {
 
   test('an origin leads from an access to its statement and its callers', () => {
     const text = 'volatile x;\nproc p() { return 1 + x; }\nthread t { p(); }';
-    const { origins, statements } = programOf(text);
+    const { origins, statements } = loweredOf(text).info;
     const { span, statement, caller } = origins[instructions(text, 'load')[0].origin];
     const texts = [span, statements[statement].span, origins[caller!].span].map(({ start, end }) =>
       text.slice(start, end),
@@ -266,7 +262,7 @@ describe('the program', () => {
   test('is the same at the same lines however the file is saved', () => {
     const lines = ['persistent 𝑥, größe; // ü', 'thread t {', '  größe := 𝑥;', '}', 'invariant 𝑥 <= 1;'];
     const summary = (text: string): unknown => {
-      const { cells, statements, properties } = programOf(text);
+      const { cells, statements, properties } = loweredOf(text).info;
       return [
         cells.map(({ name }) => name),
         [...statements, ...properties].map(({ span }) => [span.line, span.column]),

@@ -1,15 +1,17 @@
 import { readFileSync } from 'node:fs';
-import { MODEL_NAMES, withCommas } from '@afterimage/core';
-import { compile, format, LIMITS } from '@afterimage/language';
+import { withCommas } from '@afterimage/core';
+import { format, LIMITS } from '@afterimage/language';
 import { BUILTINS, OPTIONS } from '@afterimage/language/analysis';
+import { MODEL_NAMES } from '@afterimage/models';
 import { expect, test } from 'vitest';
+import { compileText } from '../../../test-support/compile.js';
 
 const page = readFileSync(new URL('../../../docs/language.md', import.meta.url), 'utf8');
 
 test('the programs of the reference compile, and are formatted', () => {
   const programs = [...page.matchAll(/```pmem\n([^`]*)```/g)].map(([, text]) => text);
   expect(programs.length).toBeGreaterThan(0);
-  expect(programs.flatMap((text) => compile(text).findings)).toEqual([]);
+  expect(programs.flatMap((text) => compileText(text).findings)).toEqual([]);
   expect(programs.map((text) => format(text).text)).toEqual(programs);
 });
 

@@ -1,9 +1,9 @@
 import { Budget, type CompileOptions, evaluate, interpretersFor, type Program } from '@afterimage/core';
-import { programOf } from '../../../test-support/compile.js';
+import { loweredOf } from '../../../test-support/compile.js';
 
 /** What the first thread does when it runs alone and takes the first of every choice. */
 export function trace(text: string, options?: CompileOptions): string[] {
-  const program = programOf(text, options);
+  const { program, info } = loweredOf(text, options);
   const [interpreter] = interpretersFor(program, {
     budget: new Budget({ seconds: 60 }),
     pausesAt: ({ op }) => op === 'call' || op === 'return',
@@ -12,7 +12,7 @@ export function trace(text: string, options?: CompileOptions): string[] {
   const log: string[] = [];
   for (let local = interpreter.start(); ;) {
     const { action } = local;
-    const name = 'cell' in action ? program.cells[action.cell].name : '';
+    const name = 'cell' in action ? info.cells[action.cell].name : '';
     const order = 'order' in action && action.order !== 'rlx' ? ` ${action.order}` : '';
     let value = 0;
     if (action.kind === 'load' || action.kind === 'update') {

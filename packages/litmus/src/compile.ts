@@ -5,12 +5,15 @@ import {
   constant,
   hasFeature,
   LineIndex,
-  MODEL_NAMES,
+  type Lowered,
+  MAIN_FILE,
   type ModelName,
-  MODELS,
   type Notation,
   type Program,
+  type SourceInfo,
+  type Sources,
 } from '@afterimage/core';
+import { MODEL_NAMES, modelNamed, MODELS } from '@afterimage/models';
 import { conditionProperty, lowerProposition, placeText, propositionText } from './condition.js';
 import {
   compileExtraProperties,
@@ -29,7 +32,12 @@ import { registerIndex } from './thread-builder.js';
 export type CompiledLitmus = Compiled & { test?: LitmusTest; notation?: Notation };
 
 /** `options.properties` are in the syntax of `.pmem`, and so need `compilePmem`, which is costly to load. */
-export function compileLitmus(text: string, options: CompileOptions = {}, compilePmem?: PmemCompiler): CompiledLitmus {
+export function compileLitmus(
+  sources: Sources,
+  options: CompileOptions = {},
+  compilePmem?: PmemCompiler,
+): CompiledLitmus {
+  const { path, text } = sources[MAIN_FILE];
   const lines = new LineIndex(text);
   try {
     const syntax = parseTest(text);
@@ -45,8 +53,14 @@ export function compileLitmus(text: string, options: CompileOptions = {}, compil
     const extra =
       properties.length > 0 ? compileExtraProperties(syntax, memory, { model, properties }, compilePmem!) : undefined;
     if (extra && 'errors' in extra) return { findings: extra.errors };
-    const { program, test } = assemble(syntax, memory, lines, { model, fittingModels }, extra);
-    return { program, test, notation: notationOf(text, syntax, memory, program), findings: [] };
+    const { program, info, test } = assemble(
+      syntax,
+      memory,
+      lines,
+      { model: modelNamed(model), fittingModels, paths: [path] },
+      extra,
+    );
+    return { program, info, test, notation: notationOf(text, syntax, memory, info), findings: [] };
   } catch (refusal) {
     if (!(refusal instanceof Refusal)) throw refusal;
     const { code, at, message } = refusal;
@@ -58,11 +72,11 @@ export function compileLitmus(text: string, options: CompileOptions = {}, compil
 function checkModel({ threads }: TestSyntax, model: ModelName): ModelName[] {
   const statements = threads.flatMap(({ items }) => items.filter(isStatement));
   const movnti = statements.find(({ mnemonic }) => mnemonic === 'movnti');
-  const fitting = MODEL_NAMES.filter((name) => MODELS[name].family === 'x86').filter(
-    (name) => !movnti || name === 'tso' || name === 'sc' || hasFeature(name, 'memory-types'),
+  const fitting: ModelName[] = MODEL_NAMES.filter((name) => MODELS[name].family === 'x86').filter(
+    (name) => !movnti || name === 'tso' || name === 'sc' || hasFeature(MODELS[name], 'memory-types'),
   );
   if (fitting.includes(model)) return fitting;
-  if (movnti && MODELS[model].family === 'x86')
+  if (movnti && modelNamed(model).family === 'x86')
     throw new Refusal('static', movnti, `The model '${model}' has no 'movnti'; 'pex86' and 'ex86' have it.`);
   throw new Refusal('static', { start: 0, end: 0 }, `A litmus test needs an x86 model such as 'tso', not '${model}'.`);
 }
@@ -78,11 +92,11 @@ function assemble(
   syntax: TestSyntax,
   memory: Memory,
   lines: LineIndex,
-  models: Pick<Program, 'model' | 'fittingModels'>,
+  { model, ...given }: Pick<Program, 'model'> & Pick<SourceInfo, 'paths' | 'fittingModels'>,
   extra?: ExtraProperties,
-): { program: Program; test: LitmusTest } {
+): Lowered & { test: LitmusTest } {
   const { dialect, condition } = syntax;
-  const code = lowerThreads(syntax, memory, lines, hasFeature(models.model, 'memory-types'));
+  const code = lowerThreads(syntax, memory, lines, hasFeature(model, 'memory-types'));
   // Only now, since a mixed-size test often has such a value too, and its author should hear of the deeper cause.
   if (syntax.tooWide)
     throw new Refusal('unsupported', syntax.tooWide, 'This value does not fit in 32 bits, the size of all values.');
@@ -99,25 +113,36 @@ function assemble(
 
   const formula = condition ? lowerProposition(condition.proposition, memory, columnOf) : constant(1);
   const filter = syntax.filter && lowerProposition(syntax.filter, memory, columnOf);
-  const own = condition && conditionProperty(condition, lines.span(condition.start, condition.end), formula, filter);
-  const cells = cellsOf(syntax, memory, lines);
+  const own = condition && conditionProperty(condition, formula, filter);
+  const cells = cellsOf(syntax, memory);
   const locations = [...memory.locations.values()];
+  const arrays = locations.filter(({ length = 1 }) => length > 1);
   const program: Program = {
-    ...models,
-    ...code,
+    model,
+    threads: code.threads,
     options: { crashes: 1, restart: false, orderedLines: false, eadr: false, values: [0, 2] },
-    constants: [],
     cells,
     lines: cells.map((_, cell) => [cell]),
-    aggregates: locations.flatMap(({ name, firstCell, length = 1 }) =>
-      length > 1 ? [{ name: name.text, first: firstCell, count: length }] : [],
-    ),
+    aggregates: arrays.map(({ firstCell, length = 1 }) => ({ first: firstCell, count: length })),
     observed: registers.map(({ thread, register }) => ({
-      name: `P${thread}.${register}`,
       thread,
       register: registerIndex(dialect, register),
     })),
     properties: [...(own ? [own] : []), ...(extra?.place(registerColumn) ?? [])],
+    specs: [],
+    gapCount: code.info.gaps.length,
+  };
+  const info: SourceInfo = {
+    ...given,
+    ...code.info,
+    constants: [],
+    cells: locations.flatMap((location) => {
+      const span = lines.span(location.name.start, location.name.end);
+      return cellNames(location).map((name) => ({ name, span }));
+    }),
+    aggregates: arrays.map(({ name }) => name.text),
+    observed: registers.map(({ thread, register }) => `P${thread}.${register}`),
+    properties: [...(condition ? [{ span: lines.span(condition.start, condition.end) }] : []), ...(extra?.names ?? [])],
     specs: [],
   };
   const test: LitmusTest = {
@@ -130,15 +155,17 @@ function assemble(
     columns: logColumns(syntax, shown, columnOf),
     addresses: locations.filter(({ escapes }) => escapes).map(({ address, name }) => [address, name.text]),
   };
-  return { program, test };
+  return { program, info, test };
 }
 
-function cellsOf({ initial }: TestSyntax, memory: Memory, lines: LineIndex): Cell[] {
+function cellsOf({ initial }: TestSyntax, memory: Memory): Cell[] {
   const cells = [...memory.locations.values()].flatMap((location) =>
-    cellNames(location).map((name, index): Cell => {
-      const span = lines.span(location.name.start, location.name.end);
-      return { name, span, persistent: true, type: 'wb', initial: 0, line: location.firstCell + index };
-    }),
+    cellNames(location).map((_, index): Cell => ({
+      persistent: true,
+      type: 'wb',
+      initial: 0,
+      line: location.firstCell + index,
+    })),
   );
   for (const { place, values } of initial)
     if (place.kind === 'location')

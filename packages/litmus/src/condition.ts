@@ -1,4 +1,4 @@
-import { binary, constant, type Expr, fixedAddress, type Property, type Span } from '@afterimage/core';
+import { binary, constant, type Expr, fixedAddress, type Property } from '@afterimage/core';
 import type { Memory } from './memory.js';
 import { type Condition, isPlaceValue, type Place, type Proposition } from './syntax.js';
 
@@ -33,12 +33,11 @@ function balanced(operator: '&&' | '||', parts: Expr[]): Expr {
 }
 
 /** The property that holds just if herd7 says `Ok`. */
-export function conditionProperty({ quantifier }: Condition, span: Span, formula: Expr, filter?: Expr): Property {
+export function conditionProperty({ quantifier }: Condition, formula: Expr, filter?: Expr): Property {
   const sought = quantifier === 'forall' ? not(formula) : formula;
   return {
     kind: quantifier === 'exists' ? 'final-allow' : 'final-forbid',
     formula: filter ? binary('&&', filter, sought) : sought,
-    span,
   };
 }
 

@@ -5,13 +5,16 @@ import {
   FILE_START,
   type Finding,
   type Property,
+  singleSource,
+  type SourceInfo,
+  type Sources,
   walk,
 } from '@afterimage/core';
 import type { Memory } from './memory.js';
 import { REGISTERS } from './registers.js';
 import type { TestSyntax } from './syntax.js';
 
-export type PmemCompiler = (text: string, options?: CompileOptions) => Compiled;
+export type PmemCompiler = (sources: Sources, options?: CompileOptions) => Compiled;
 
 export interface ThreadRegister {
   thread: number;
@@ -21,6 +24,7 @@ export interface ThreadRegister {
 export interface ExtraProperties {
   /** The registers that they read. */
   registers: ThreadRegister[];
+  names: SourceInfo['properties'];
   /** The properties, given where a register is in a final state. */
   place(columnOf: (register: ThreadRegister) => number): Property[];
 }
@@ -33,18 +37,22 @@ export function compileExtraProperties(
   compile: PmemCompiler,
 ): ExtraProperties | { errors: Finding[] } {
   const cells = [...memory.locations.values()].map(({ name, length }, index) => {
-    const isUsable = !/^P\d+$/.test(name.text) && compile(`persistent ${name.text}; thread P0 { skip; }`).program;
+    const isUsable =
+      !/^P\d+$/.test(name.text) && compile(singleSource(`persistent ${name.text}; thread P0 { skip; }`)).program;
     return `persistent ${isUsable ? name.text : `unnamed_location_${index}`}${length ? `[${length}]` : ''};`;
   });
   const locals = REGISTERS[test.dialect].map((name) => `let ${name} := 0;`).join(' ');
   const threads = test.threads.map(({ name }) => `thread ${name.text} { ${locals} }`);
-  const { program, findings } = compile([...cells, ...threads].join('\n'), options);
+  const { program, info, findings } = compile(singleSource([...cells, ...threads].join('\n')), options);
   if (program === undefined) {
     const errors = findings.filter(({ severity }) => severity === 'error');
     return { errors: errors.map(({ code, severity, message }) => ({ code, severity, message, span: FILE_START })) };
   }
 
-  const registers = program.observed.map(({ name, thread }) => ({ thread, register: name.split('.')[1] }));
+  const registers = program.observed.map(({ thread }, index) => ({
+    thread,
+    register: info.observed[index].split('.')[1],
+  }));
   const place: ExtraProperties['place'] = (columnOf) => {
     const properties = structuredClone(program.properties);
     const addresses = new Set<Address>();
@@ -54,5 +62,5 @@ export function compileExtraProperties(
       if (address.base >= program.cells.length) address.base = columnOf(registers[address.base - program.cells.length]);
     return properties;
   };
-  return { registers, place };
+  return { registers, place, names: info.properties };
 }

@@ -1,15 +1,15 @@
-import { binary, constant, type LineIndex, type Program, register, type Thread } from '@afterimage/core';
+import { binary, constant, type LineIndex, register, type SourceInfo, type Thread } from '@afterimage/core';
 import { fallsThrough, lowerStatement, setFlags, TOO_WIDE } from './lower-statement.js';
 import type { Memory } from './memory.js';
 import { isStatement, type Jump, type Name, Refusal, type Statement, type TestSyntax } from './syntax.js';
 import { assignedRegisters, registerCount, registerIndex, ThreadBuilder } from './thread-builder.js';
 
-type Lowered = Pick<Program, 'threads' | 'statements' | 'gaps' | 'origins'>;
+type LoweredThreads = { threads: Thread[]; info: Pick<SourceInfo, 'threads' | 'statements' | 'gaps' | 'origins'> };
 
 const BUILTINS = ['clflush', 'clflushopt', 'clwb', 'sfence', 'mfence'];
 
 /** Origin k is statement k; one more for each thread stands for its heading. */
-export function lowerThreads(test: TestSyntax, memory: Memory, lines: LineIndex, nonTemporal: boolean): Lowered {
+export function lowerThreads(test: TestSyntax, memory: Memory, lines: LineIndex, nonTemporal: boolean): LoweredThreads {
   const all = test.threads.flatMap(({ items }) => items.filter(isStatement)).sort((a, b) => a.start - b.start);
   const numberOf = new Map(all.map((statement, index) => [statement, index]));
   const statements = all.map(({ start, end, mnemonic }) => ({
@@ -17,7 +17,8 @@ export function lowerThreads(test: TestSyntax, memory: Memory, lines: LineIndex,
     ...(BUILTINS.includes(mnemonic) && { builtin: mnemonic }),
   }));
   const origins = statements.map(({ span }, statement) => ({ span, statement }));
-  const gaps: Program['gaps'] = [];
+  const gaps: SourceInfo['gaps'] = [];
+  const named: SourceInfo['threads'] = [];
 
   const threads = test.threads.map(({ name, items }, thread): Thread => {
     const span = lines.span(name.start, name.end);
@@ -32,8 +33,7 @@ export function lowerThreads(test: TestSyntax, memory: Memory, lines: LineIndex,
     const widened = widenedRegisters(own);
     const gapAt = (position: number): void => {
       const [after, before] = [items[position - 1], items[position]].map((item) => numberOf.get(item as Statement));
-      if (after !== undefined || before !== undefined)
-        code.emit({ op: 'gap', gap: gaps.push({ after, before }) - 1, targets: [] });
+      if (after !== undefined || before !== undefined) code.emit({ op: 'gap', gap: gaps.push({ after, before }) - 1 });
     };
     items.forEach((item, position) => {
       gapAt(position);
@@ -47,13 +47,11 @@ export function lowerThreads(test: TestSyntax, memory: Memory, lines: LineIndex,
     });
     gapAt(items.length);
     labels.resolve(name);
-    return {
-      name: name.text,
-      span,
-      code: { instructions: code.instructions, registerCount: registerCount(test.dialect) },
-    };
+    const scopes = code.instructions.filter(({ op }) => op === 'gap').map(() => ({ targets: [], hidden: [] }));
+    named.push({ name: name.text, span, scopes });
+    return { code: { instructions: code.instructions, registerCount: registerCount(test.dialect) } };
   });
-  return { threads, statements, gaps, origins };
+  return { threads, info: { threads: named, statements, gaps, origins } };
 }
 
 function initialRegisters({ initial }: TestSyntax, memory: Memory, thread: number): Map<string, number> {

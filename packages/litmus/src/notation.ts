@@ -1,4 +1,4 @@
-import type { BarrierKind, Notation, Program, TextEdit } from '@afterimage/core';
+import { type BarrierKind, MAIN_FILE, type Notation, type SourceInfo, type TextEdit } from '@afterimage/core';
 import type { Memory } from './memory.js';
 import { isStatement, type Statement, type TestSyntax } from './syntax.js';
 
@@ -10,7 +10,7 @@ const MNEMONICS: Record<BarrierKind, string> = {
 };
 
 /** Edits a test as the table that it is: each new instruction gets a row, and the columns stay aligned. */
-export function notationOf(text: string, syntax: TestSyntax, memory: Memory, { gaps }: Program): Notation {
+export function notationOf(text: string, syntax: TestSyntax, memory: Memory, { gaps }: SourceInfo): Notation {
   const { dialect, threads, headings } = syntax;
   const statements = threads
     .flatMap(({ items }, thread) => items.filter(isStatement).map((statement) => ({ ...statement, thread })))
@@ -39,7 +39,12 @@ export function notationOf(text: string, syntax: TestSyntax, memory: Memory, { g
     const { after, before } = gaps[gap];
     const { thread, row, start, isLabelled } = statements[(after ?? before)!];
     const rows = instructions.map((instruction) => `${cellsOf(thread, instruction).join('|')};`);
-    const at = (offset: number, added: string): TextEdit => ({ start: offset, end: offset, text: added });
+    const at = (offset: number, added: string): TextEdit => ({
+      file: MAIN_FILE,
+      start: offset,
+      end: offset,
+      text: added,
+    });
     if (after !== undefined) return at(row.end, rows.map((each) => newline + indentation + each).join(''));
     if (!isLabelled) return at(row.start, rows.map((each) => each + newline + indentation).join(''));
     // The label must stay in front, so its row is cut in two.
@@ -60,7 +65,7 @@ export function notationOf(text: string, syntax: TestSyntax, memory: Memory, { g
       const { start, end } = statements[statement];
       const replacement = kind ? mnemonicOf(kind) + operandText(text, statements[statement]) : '';
       const room = end + /^ *(?= [|;])|/.exec(text.slice(end, end + 80))![0].length;
-      return { start, end: room, text: replacement.padEnd(room - start) };
+      return { file: MAIN_FILE, start, end: room, text: replacement.padEnd(room - start) };
     },
   };
 }

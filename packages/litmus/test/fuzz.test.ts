@@ -4,7 +4,8 @@ import fc from 'fast-check';
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
 import { fuzzing } from '../../../test-support/fuzz.js';
-import { compileLitmus, herdLog } from '../src/index.js';
+import { herdLog } from '../src/index.js';
+import { compileTest } from './support.js';
 
 const folder = new URL('../../../examples/litmus/', import.meta.url);
 const examples = readdirSync(folder).map((name) => readFileSync(new URL(name, folder), 'utf8'));
@@ -29,7 +30,7 @@ test('a damaged test gives an error with a place, or a program that runs', () =>
   let accepted = 0;
   fc.assert(
     fc.property(mutants, (text) => {
-      const { program, test, findings } = compileLitmus(text);
+      const { program, test, findings } = compileTest(text);
       if (program === undefined) {
         const [{ span, message }] = findings;
         expect(span.start <= span.end && span.end <= text.length).toBe(true);
@@ -57,11 +58,11 @@ test.each([
   ['cells', 'X86_64 t { int t[2000000000] } P0;'],
   ['characters', ' '.repeat(2 ** 20 + 1)],
 ])('too many %s are refused', (what, text) => {
-  expect(compileLitmus(text).findings).toMatchObject([{ code: 'limit', message: expect.stringContaining(what) }]);
+  expect(compileTest(text).findings).toMatchObject([{ code: 'limit', message: expect.stringContaining(what) }]);
 });
 
 test('a condition may list thousands of states', () => {
-  const { test } = compileLitmus(
+  const { test } = compileTest(
     `X86 t { x=19999 } P0; exists ${Array.from({ length: 20000 }, (_, i) => `x=${i}`).join(' \\/ ')}`,
   );
   expect(herdLog(test!, { status: 'complete', states: [[19999]] }, 0)).toContain('\nOk\n');

@@ -4,10 +4,11 @@ import { compile } from '@afterimage/language';
 import { operationalSearch } from '@afterimage/models/x86/index';
 import { describe, expect, test } from 'vitest';
 import { outcomesOf } from '../../../test-support/outcomes.js';
-import { compileLitmus, herdLog, listEntries, modelOfCat } from '../src/index.js';
+import { herdLog, listEntries, modelOfCat } from '../src/index.js';
+import { compileTest } from './support.js';
 
 function logOf(text: string, options?: CompileOptions, status: 'complete' | 'incomplete' = 'complete'): string {
-  const { program, test, findings } = compileLitmus(text, options);
+  const { program, test, findings } = compileTest(text, options);
   expect(findings).toEqual([]);
   const states: Row[] = [];
   operationalSearch(program!, { final: (state) => states.push(state), cut: expect.unreachable }, new Budget());
@@ -123,7 +124,7 @@ describe('instructions', () => {
     ['clflush (x)', ['0,0', '1,0', '1,1']],
     ['clflushopt (x)', ['0,0', '0,1', '1,0', '1,1']],
   ])('under px86, %s leaves these crash states', (flush, states) => {
-    const { program } = compileLitmus(single('X86_64', '', `movl $1,(x) / ${flush} / movl $1,(y)`, ''), {
+    const { program } = compileTest(single('X86_64', '', `movl $1,(x) / ${flush} / movl $1,(y)`, ''), {
       model: 'px86',
     });
     expect(outcomesOf(operationalSearch, program!, { aspects: ['crash'] }).crash).toEqual(states);
@@ -134,7 +135,7 @@ describe('instructions', () => {
     ['a 64-bit sum beyond 32 bits', 'movq $0x7fffffff,%rax / incq %rax'],
     ['a zero-extended negative value', 'movl $-1,%eax / movq %rax,(x)'],
   ])('%s is a runtime error, never a wrong state', (_, code) => {
-    const { program } = compileLitmus(single('X86_64', '', code, ''));
+    const { program } = compileTest(single('X86_64', '', code, ''));
     const { final, faults } = outcomesOf(operationalSearch, program!);
     expect([final, faults!.length]).toEqual([[], 1]);
   });
@@ -164,7 +165,7 @@ describe('layout', () => {
   ])('%s changes nothing', (_, variant) => expect(logOf(variant)).toBe(logOf(text)));
 
   test('each instruction is a statement with a gap after it', () => {
-    const { statements, gaps } = compileLitmus(text).program!;
+    const { statements, gaps } = compileTest(text).info!;
     expect(statements.map(({ span }) => [span.line, text.slice(span.start, span.end)])).toEqual([
       [4, 'MOV [a],$1'],
       [4, 'MOV [b],$1'],
@@ -195,7 +196,7 @@ describe('refusals', () => {
     [`X86 t {} P0; exists ${'('.repeat(5000)}`, '', 'nest'],
     ['', '', "'X86' or 'X86_64'"],
   ])('%# is refused at its cause', (text, marked, cause) => {
-    const { program, findings } = compileLitmus(text);
+    const { program, findings } = compileTest(text);
     expect(program).toBeUndefined();
     expect(findings.map(({ span, message }) => [text.slice(span.start, span.end), message])).toEqual([
       [marked, expect.stringContaining(cause)],
@@ -203,13 +204,13 @@ describe('refusals', () => {
   });
 
   test('there is no constant to override', () => {
-    expect(compileLitmus(STORE_BUFFERING, { defines: { N: 2 } }).findings[0].message).toContain("no constant 'N'");
+    expect(compileTest(STORE_BUFFERING, { defines: { N: 2 } }).findings[0].message).toContain("no constant 'N'");
   });
 
   test('a model that lacks a construct names one that has it', () => {
     const text = single('X86_64', '', 'movnti %eax,(x)', '');
-    expect(compileLitmus(text, { model: 'px86' }).findings[0].message).toContain("'pex86'");
-    expect(compileLitmus(text, { model: 'rc11' }).findings[0].message).toContain("'tso'");
+    expect(compileTest(text, { model: 'px86' }).findings[0].message).toContain("'pex86'");
+    expect(compileTest(text, { model: 'rc11' }).findings[0].message).toContain("'tso'");
   });
 });
 
@@ -217,18 +218,18 @@ describe('further properties', () => {
   const text = 'X86 t { thread=1 } P0 | P1; MOV EDX,[x] | MOV EAX,[thread]; exists 1:EAX=1';
 
   test('read locations and registers', () => {
-    const { program } = compileLitmus(
+    const { program, info } = compileTest(
       text,
       { model: 'px86', properties: ['final allow P1.EAX > P0.EDX + x'] },
       compile,
     );
-    expect(program!.observed.map(({ name }) => name)).toEqual(['P0.EDX', 'P1.EAX']);
+    expect(info!.observed).toEqual(['P0.EDX', 'P1.EAX']);
     const columns = program!.properties.map((each) => JSON.stringify(each).match(/(?<="base":)\d+/g));
     expect(columns).toEqual([['3'], ['3', '2', '1']]);
   });
 
   test('are refused with the reason', () => {
-    expect(compileLitmus(text, { properties: ['final allow z == 1'] }, compile).findings[0].message).toContain("'z'");
+    expect(compileTest(text, { properties: ['final allow z == 1'] }, compile).findings[0].message).toContain("'z'");
   });
 });
 
@@ -239,8 +240,8 @@ test("herd7's model files and lists", () => {
 });
 
 test('a test in which a run faults gets an error at the instruction, not a log without that run', () => {
-  const { program, test } = compileLitmus('X86 t {} P0;\nMOV EAX,[p];\nMOV EBX,[EAX];');
-  expect(driverLog(program!, test, 't', { budget: new Budget() })).toMatchObject({
+  const { program, info, test } = compileTest('X86 t {} P0;\nMOV EAX,[p];\nMOV EBX,[EAX];');
+  expect(driverLog({ program: program!, info: info! }, test, 't', { budget: new Budget() })).toMatchObject({
     status: 'invalid',
     findings: [{ code: 'runtime-error', span: { line: 3 } }],
   });

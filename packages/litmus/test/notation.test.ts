@@ -1,13 +1,15 @@
+import { Budget, type CompileOptions, type RepairGoal, singleSource, type Sources } from '@afterimage/core';
 import { fix } from '@afterimage/repair';
-import { Budget, type CompileOptions, type RepairGoal } from '@afterimage/core';
 import { compile } from '@afterimage/language';
 import { expect, test } from 'vitest';
 import { compileLitmus } from '../src/index.js';
+import { compileTest } from './support.js';
 
 function fixed(text: string, options: CompileOptions = {}, goal: RepairGoal = 'properties'): string {
-  const recompile = (edited: string): ReturnType<typeof compileLitmus> => compileLitmus(edited, options, compile);
-  const { program, notation } = recompile(text);
-  const result = fix({ program: program!, text, notation, recompile }, goal, { budget: new Budget() });
+  const recompile = (edited: Sources) => compileLitmus(edited, options, compile);
+  const sources = singleSource(text);
+  const { program, info, notation } = recompile(sources);
+  const result = fix({ program: program!, info: info!, sources, notation, recompile }, goal, { budget: new Budget() });
   expect(result.status).toBe('fixed');
   return result.source;
 }
@@ -30,11 +32,11 @@ test('a flush names an element of an array by its offset', () => {
 
 test('an instruction goes between a label and the instruction in its cell', () => {
   const text = lines('X86 t {}', 'P0     | P1      | P2     ;', 'INC EAX| l: DEC [x] | INC EBX;');
-  const { program, notation } = compileLitmus(text);
-  const [edit] = notation!.insert(new Map([[program!.gaps.findIndex(({ before }) => before === 1), ['MFENCE']]]));
+  const { info, notation } = compileTest(text);
+  const [edit] = notation!.insert(new Map([[info!.gaps.findIndex(({ before }) => before === 1), ['MFENCE']]]));
   const edited = text.slice(0, edit.start) + edit.text + text.slice(edit.end);
   expect(edited.split('\r\n').slice(2)).toEqual(['INC EAX| l: MFENCE  |        ;', '       | DEC [x] | INC EBX;']);
-  expect(compileLitmus(edited).findings).toEqual([]);
+  expect(compileTest(edited).findings).toEqual([]);
 });
 
 test('optimizing blanks and weakens cells in place', () => {

@@ -1,7 +1,7 @@
 import { Budget, evaluate, type ModelName, UNROLL_CUT } from '@afterimage/core';
 import { describe, expect, test } from 'vitest';
 import { C11_MODELS, c11Outcomes, litmus } from '../../../test-support/c11.js';
-import { programOf } from '../../../test-support/compile.js';
+import { loweredOf, programOf } from '../../../test-support/compile.js';
 
 const ENGINES = ['fast', 'axiomatic'] as const;
 const STRUCTURES = ['weakest', 'weakestmo', 'weakestmo_llvm'] as const;
@@ -10,7 +10,10 @@ const BEYOND_RC11 = ['promising', ...STRUCTURES] as const;
 /** Under both searches, exactly the models of `allowedBy` reach the outcome, among those that fit the program. */
 function checkOutcome(threads: string[], outcome: string, allowedBy: readonly ModelName[]): void {
   const text = litmus(threads, `final allow ${outcome};`);
-  const { fittingModels, properties } = programOf(text);
+  const {
+    program: { properties },
+    info: { fittingModels },
+  } = loweredOf(text);
   const [property] = properties;
   if (property.kind !== 'final-allow') throw new Error('The outcome is an allow.');
   const meets = (row: string): boolean =>
@@ -252,7 +255,7 @@ describe.each(ENGINES)('findings (%s)', (engine) => {
 
 test.each(C11_MODELS)('the body of a spin loop counts as run, though the loop always ends (%s)', (model) => {
   const text = litmus(['while (x == 0) { let a := y; skip; }', 'x := 1;']);
-  expect(c11Outcomes(text, model).coverage).toHaveLength(programOf(text).gaps.length);
+  expect(c11Outcomes(text, model).coverage).toHaveLength(programOf(text).gapCount);
 });
 
 describe('under rc11, a test-and-set lock', () => {

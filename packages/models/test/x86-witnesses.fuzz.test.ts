@@ -1,6 +1,7 @@
 import { judge, searchFor } from '@afterimage/checker';
 import { Budget, hasFeature, LimitReached, type ModelName, type Program, type Row } from '@afterimage/core';
 import fc from 'fast-check';
+import { modelNamed } from '@afterimage/models';
 import { describe, expect, test } from 'vitest';
 import { programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
@@ -14,8 +15,8 @@ import { type Reached, replayTrace } from '../src/x86/index.js';
 const MODELS: ModelName[] = ['px86', 'px86man', 'ptsosyn', 'psc', 'pscfin', 'tso', 'sc', 'pex86', 'ex86', 'spso'];
 
 function programs(model: ModelName, statements: number): fc.Arbitrary<Program> {
-  const crashes = hasFeature(model, 'crashes');
-  const types: Feature[] = hasFeature(model, 'memory-types') ? ['memoryTypes'] : [];
+  const crashes = hasFeature(modelNamed(model), 'crashes');
+  const types: Feature[] = hasFeature(modelNamed(model), 'memory-types') ? ['memoryTypes'] : [];
   const features = [...(crashes ? CRASH_FEATURES : CONSISTENCY_FEATURES), ...types];
   const general = randomX86({ features, statements });
   const texts = fc.oneof(general, general, randomHandoffs(features), randomSpecs({ crashes, calls: 2 }));
@@ -44,7 +45,7 @@ describe.each([
     const property = fc.property(programs(model, statements), (program) => {
       const options = { aspects, gaps: [2], budget: someStates(), onWitness: replaysOn(program) };
       try {
-        outcomesOf(searchFor(model, engine), program, options);
+        outcomesOf(searchFor(modelNamed(model), engine), program, options);
       } catch (error) {
         if (!(error instanceof LimitReached)) throw error;
       }
@@ -78,6 +79,9 @@ describe.each([
 test('under eadr, the marker of a last return persists although no crash follows', () => {
   const program = programOf(`option eadr; persistent x; spec S { state s; op get() { return s; } }
     proc get() { return x; } thread t { x := 1; } recovery { get(); } durable linearizable S;`);
-  const found = outcomesOf(searchFor('px86'), program, { aspects: ['linearizability'], onWitness: replaysOn(program) });
+  const found = outcomesOf(searchFor(modelNamed('px86')), program, {
+    aspects: ['linearizability'],
+    onWitness: replaysOn(program),
+  });
   expect(found.linearizability).toEqual(['property 0 fails']);
 });

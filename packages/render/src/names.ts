@@ -1,38 +1,41 @@
 /** What things are called in the user's program. */
-import { allThreads, type Label, labelText, MODELS, type Program, type Property, type Span } from '@afterimage/core';
+import { type Label, labelText, type Lowered, placeText, type Property, type Span } from '@afterimage/core';
 import { printable } from './strings.js';
 
-export const textOf = (program: Program, label: Label): string => printable(labelText(program, label));
+export const textOf = (lowered: Lowered, label: Label): string => printable(labelText(lowered.info, label));
 
-export const threadName = (program: Program, thread: number): string => printable(allThreads(program)[thread].name);
+export const threadName = (lowered: Lowered, thread: number): string => printable(lowered.info.threads[thread].name);
 
 /** Events at the end of a thread have no origin. */
-export const spanOf = (program: Program, origin: number | undefined): Span | undefined =>
-  origin === undefined ? undefined : program.origins[origin]?.span;
+export const spanOf = (lowered: Lowered, origin: number | undefined): Span | undefined =>
+  origin === undefined ? undefined : lowered.info.origins[origin]?.span;
 
 /** The place of an origin, then of each call that led to it. */
-export function callStack(program: Program, origin: number | undefined): Span[] {
-  const at = origin === undefined ? undefined : program.origins[origin];
-  return at ? [at.span, ...callStack(program, at.caller)] : [];
+export function callStack(lowered: Lowered, origin: number | undefined): Span[] {
+  const at = origin === undefined ? undefined : lowered.info.origins[origin];
+  return at ? [at.span, ...callStack(lowered, at.caller)] : [];
 }
 
-export function lineOf(program: Program, origin: number | undefined): string {
-  const span = spanOf(program, origin);
-  return span ? `line ${span.line}` : '';
+export function lineOf(lowered: Lowered, origin: number | undefined): string {
+  const span = spanOf(lowered, origin);
+  return span ? placeText(lowered.info.paths, span) : '';
 }
 
-export function propertyTitle(program: Program, index: number): string {
-  const property = program.properties[index];
-  const place = property.span.end === 0 ? `(added as property ${index + 1})` : `on line ${property.span.line}`;
-  return printable(property.name ?? `${keywordsOf(property)} ${place}`);
+export function propertyTitle(lowered: Lowered, index: number): string {
+  const { name, span } = lowered.info.properties[index];
+  const place = span.end === 0 ? `(added as property ${index + 1})` : `on ${placeText(lowered.info.paths, span)}`;
+  return printable(name ?? `${keywordsOf(lowered.program.properties[index])} ${place}`);
 }
 
 export const WHY = { why: 'Why?', 'why-not': 'Why not?' };
 
 /** What to ask of a property that was decided without a witness. Only the x86 axioms can answer. */
-export function questionAbout({ model, properties }: Program, index: number): keyof typeof WHY | undefined {
+export function questionAbout(
+  { program: { model, properties } }: Lowered,
+  index: number,
+): keyof typeof WHY | undefined {
   const property = properties[index];
-  if (MODELS[model].family !== 'x86' || !('formula' in property)) return undefined;
+  if (model.family !== 'x86' || !('formula' in property)) return undefined;
   return /(forbid|allow)$/.test(property.kind) ? 'why-not' : 'why';
 }
 

@@ -1,12 +1,12 @@
-import type { Program, StateQuery } from '@afterimage/core';
+import type { Lowered, StateQuery } from '@afterimage/core';
 
 /** The point whose NVM states are shown for a statement: just after it, or just before a jump, which nothing follows. */
 export function pointOf(
-  program: Program,
+  lowered: Lowered,
   source: string,
   statement: number,
 ): { query: StateQuery & { kind: 'point' }; where: string } {
-  const { start, end } = program.statements[statement].span;
+  const { start, end } = lowered.info.statements[statement].span;
   const query = { kind: 'point' as const, statements: [statement] };
   return /^(return|break|continue)(?![\p{L}\p{M}\p{N}_])/u.test(source.slice(start, end))
     ? { query: { ...query, before: true }, where: 'just before this statement' }

@@ -1,5 +1,5 @@
 /** Every form of a witness, whatever its model. */
-import type { Diagram, Frame, Program, Span, Witness } from '@afterimage/core';
+import type { Diagram, Frame, Lowered, Span, Witness } from '@afterimage/core';
 import { diagramDot } from './graph/dot.js';
 import { describeNode } from './graph/nodes.js';
 import { type GraphOptions, graphScene } from './graph/scene.js';
@@ -31,59 +31,59 @@ export interface ExportOptions extends Pick<GraphOptions, 'hidden'> {
 
 /** A whole file. */
 export function exportWitness(
-  program: Program,
+  lowered: Lowered,
   witness: Witness,
   format: GraphFormat,
   options: ExportOptions = {},
 ): string {
   switch (format) {
     case 'svg':
-      return sceneSvg(witnessScene(program, witness, options), { title: options.title });
+      return sceneSvg(witnessScene(lowered, witness, options), { title: options.title });
     case 'tikz':
-      return sceneTikz(witnessScene(program, witness, options));
+      return sceneTikz(witnessScene(lowered, witness, options));
     case 'dot': {
-      const diagram = options.diagram ?? witnessDiagram(program, witness);
-      return diagramDot(program, diagram, { hidden: options.hidden, remark: witnessRemark(program, witness) });
+      const diagram = options.diagram ?? witnessDiagram(lowered, witness);
+      return diagramDot(lowered, diagram, { hidden: options.hidden, remark: witnessRemark(lowered, witness) });
     }
     case 'json':
-      return `${JSON.stringify(witnessJson(program, witness))}\n`;
+      return `${JSON.stringify(witnessJson(lowered, witness))}\n`;
     case 'text':
-      return `${witnessText(program, witness, { maxSteps: Infinity }).join('\n')}\n`;
+      return `${witnessText(lowered, witness, { maxSteps: Infinity }).join('\n')}\n`;
   }
 }
 
-export function witnessScene(program: Program, witness: Witness, { view, hidden, diagram }: ExportOptions = {}): Scene {
-  if (hasHistory(witness) && view !== 'graph') return historyScene(program, historyOf(program, witness));
-  return graphScene(program, diagram ?? witnessDiagram(program, witness), {
+export function witnessScene(lowered: Lowered, witness: Witness, { view, hidden, diagram }: ExportOptions = {}): Scene {
+  if (hasHistory(witness) && view !== 'graph') return historyScene(lowered, historyOf(lowered, witness));
+  return graphScene(lowered, diagram ?? witnessDiagram(lowered, witness), {
     hidden,
-    remark: witnessRemark(program, witness),
+    remark: witnessRemark(lowered, witness),
   });
 }
 
-export const witnessDiagram = (program: Program, witness: Witness): Diagram =>
-  witness.kind === 'trace' ? traceDiagram(program, witness) : witness.diagram;
+export const witnessDiagram = (lowered: Lowered, witness: Witness): Diagram =>
+  witness.kind === 'trace' ? traceDiagram(lowered, witness) : witness.diagram;
 
-export const witnessFrames = (program: Program, witness: Witness): Frame[] =>
-  witness.kind === 'trace' ? traceFrames(program, witness) : witness.frames;
+export const witnessFrames = (lowered: Lowered, witness: Witness): Frame[] =>
+  witness.kind === 'trace' ? traceFrames(lowered, witness) : witness.frames;
 
 /** The sentence that says what the picture shows, if there is one. */
-export function witnessRemark(program: Program, witness: Witness): string | undefined {
-  if (hasHistory(witness)) return historyRemark(program, historyOf(program, witness));
-  return witness.kind === 'picture' && witness.remark ? textOf(program, witness.remark) : undefined;
+export function witnessRemark(lowered: Lowered, witness: Witness): string | undefined {
+  if (hasHistory(witness)) return historyRemark(lowered, historyOf(lowered, witness));
+  return witness.kind === 'picture' && witness.remark ? textOf(lowered, witness.remark) : undefined;
 }
 
 /** Lines of plain text. Beyond `maxSteps` events, the dullest are folded. */
 export function witnessText(
-  program: Program,
+  lowered: Lowered,
   witness: Witness,
   { maxSteps = 24 }: { maxSteps?: number } = {},
 ): string[] {
   if (witness.kind === 'picture') {
-    const remark = witnessRemark(program, witness);
-    return [...diagramText(program, witness.diagram, maxSteps), ...(remark ? [remark] : [])];
+    const remark = witnessRemark(lowered, witness);
+    return [...diagramText(lowered, witness.diagram, maxSteps), ...(remark ? [remark] : [])];
   }
-  const steps = traceText(program, witness, maxSteps);
-  return hasHistory(witness) ? [...historyText(program, historyOf(program, witness)), '', ...steps] : steps;
+  const steps = traceText(lowered, witness, maxSteps);
+  return hasHistory(witness) ? [...historyText(lowered, historyOf(lowered, witness)), '', ...steps] : steps;
 }
 
 export interface WitnessStep {
@@ -93,18 +93,18 @@ export interface WitnessStep {
 }
 
 /** Every step in order; for a picture without steps, every event. */
-export function witnessSteps(program: Program, witness: Witness): WitnessStep[] {
+export function witnessSteps(lowered: Lowered, witness: Witness): WitnessStep[] {
   const stepOf = ({ caption, thread, origin }: Omit<Frame, 'panels'>): WitnessStep => ({
-    text: textOf(program, caption),
-    thread: thread === undefined ? undefined : threadName(program, thread),
-    span: spanOf(program, origin),
+    text: textOf(lowered, caption),
+    thread: thread === undefined ? undefined : threadName(lowered, thread),
+    span: spanOf(lowered, origin),
   });
   if (witness.kind === 'trace') {
-    const facts = factsOf(program, witness);
+    const facts = factsOf(lowered, witness);
     return witness.steps.map((step, time) =>
       stepOf({
         ...(step.kind !== 'crash' && witness.events[step.event]),
-        caption: stepCaption(program, witness, facts, time),
+        caption: stepCaption(lowered, witness, facts, time),
       }),
     );
   }
@@ -112,30 +112,30 @@ export function witnessSteps(program: Program, witness: Witness): WitnessStep[] 
   const { diagram } = witness;
   return diagram.nodes.flatMap(({ column, origin }, node) => {
     if (column === undefined) return [];
-    const thread = textOf(program, diagram.columns[column]);
-    return [{ text: describeNode(program, diagram, node), thread, span: spanOf(program, origin) }];
+    const thread = textOf(lowered, diagram.columns[column]);
+    return [{ text: describeNode(lowered, diagram, node), thread, span: spanOf(lowered, origin) }];
   });
 }
 
 /** The graph and the steps with every name spelled out, as docs/witnesses.md describes them. */
-function witnessJson(program: Program, witness: Witness): object {
-  const { columns, nodes, edges, crashes } = simplify(witnessDiagram(program, witness));
+function witnessJson(lowered: Lowered, witness: Witness): object {
+  const { columns, nodes, edges, crashes } = simplify(witnessDiagram(lowered, witness));
   const place = (span: Span | undefined): object => (span ? { line: span.line, column: span.column } : {});
   return {
     version: 1,
-    model: program.model,
-    threads: columns.map((column) => textOf(program, column)),
+    model: lowered.program.model.name,
+    threads: columns.map((column) => textOf(lowered, column)),
     nodes: nodes.map(({ lines, column, run, origin, mark }, id) => ({
       id,
-      text: lines.map((line) => textOf(program, line)).join('; '),
+      text: lines.map((line) => textOf(lowered, line)).join('; '),
       thread: column ?? null,
       run,
       mark,
-      ...place(spanOf(program, origin)),
+      ...place(spanOf(lowered, origin)),
     })),
-    edges: edges.map(({ detail, ...edge }) => ({ ...edge, detail: detail && textOf(program, detail) })),
-    crashes: crashes.map((state) => textOf(program, state)),
-    steps: witnessSteps(program, witness).map(({ span, ...step }) => ({ ...step, ...place(span) })),
-    remark: witnessRemark(program, witness),
+    edges: edges.map(({ detail, ...edge }) => ({ ...edge, detail: detail && textOf(lowered, detail) })),
+    crashes: crashes.map((state) => textOf(lowered, state)),
+    steps: witnessSteps(lowered, witness).map(({ span, ...step }) => ({ ...step, ...place(span) })),
+    remark: witnessRemark(lowered, witness),
   };
 }

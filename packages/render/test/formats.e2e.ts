@@ -2,7 +2,7 @@
 import { execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
-import type { Program, Witness } from '@afterimage/core';
+import type { Lowered, Witness } from '@afterimage/core';
 import { exportWitness } from '@afterimage/render';
 import type { Browser } from 'playwright-core';
 import { afterAll, beforeAll, describe, expect, test } from 'vitest';
@@ -44,14 +44,14 @@ function pdflatex(tex: string): string {
   return readFileSync(join(cwd, 'witness.log'), 'latin1');
 }
 
-function withNames(text: string, suffix: string): [Program, Witness] {
-  const [program, witness] = witnessOf(text);
-  return [renamed(program, suffix), witness];
+function withNames(text: string, suffix: string): [Lowered, Witness] {
+  const [lowered, witness] = witnessOf(text);
+  return [renamed(lowered, suffix), witness];
 }
 
 const punctuation = String.raw`\N"&lt;<a>{$%#^~_'|--`;
 
-describe.each<[string, () => [Program, Witness], string[]]>([
+describe.each<[string, () => [Lowered, Witness], string[]]>([
   ['names in other scripts', () => witnessOf(programs.FOREIGN_NAMES), ['a_b[0] := 1', 'größe := -2', '数据 := 3']],
   ['punctuation', () => withNames(programs.ONE_THREAD, punctuation), [`size${punctuation} := 8`]],
   ['hostile names', () => withNames(programs.RECOVERY, programs.HOSTILE), ['assert fails']],
@@ -63,7 +63,7 @@ describe.each<[string, () => [Program, Witness], string[]]>([
   ['an event structure', () => witnessOf(programs.EVENT_STRUCTURE, 'fast'), ['two']],
   ['a crash before the first step', () => witnessOf('persistent x; thread t { x := 1; } invariant x == 1;'), ['crash']],
 ])('%s', (_, make, expected) => {
-  let subject: [Program, Witness];
+  let subject: [Lowered, Witness];
   beforeAll(() => void (subject = make()));
 
   test('a browser reads the SVG', async () => {

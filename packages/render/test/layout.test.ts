@@ -6,9 +6,9 @@ import { type Group, measure, overlap, pointOn, type Rect, type Scene } from '@a
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ONE_THREAD } from '../../../test-support/pictured-programs.js';
-import { programOf } from '../../../test-support/compile.js';
+import { loweredOf } from '../../../test-support/compile.js';
 
-const program = programOf(ONE_THREAD);
+const lowered = loweredOf(ONE_THREAD);
 
 /** Any edges at all, cycles and loops included, between nodes of any size in up to six columns and three runs. */
 const diagrams: fc.Arbitrary<Diagram> = fc
@@ -49,7 +49,7 @@ const labelBoxes = ({ groups }: Scene): Rect[] => boxesOf(groups.filter(({ edge 
 
 test('nodes and labels never cover each other', () =>
   forAll((diagram) => {
-    const scene = graphScene(program, diagram);
+    const scene = graphScene(lowered, diagram);
     const boxes = [...nodeBoxes(scene), ...labelBoxes(scene)];
     expect(nodeBoxes(scene)).toHaveLength(diagram.nodes.filter(({ column }) => column !== undefined).length);
     expect(boxes.filter((box, at) => boxes.slice(0, at).some((other) => overlap(box, other)))).toEqual([]);
@@ -57,7 +57,7 @@ test('nodes and labels never cover each other', () =>
 
 test('no edge passes through a node or leaves the picture', () =>
   forAll((diagram) => {
-    const scene = graphScene(program, diagram);
+    const scene = graphScene(lowered, diagram);
     const boxes = nodeBoxes(scene).map(({ x, y, w, h }) => ({ x: x + 1, y: y + 1, w: w - 2, h: h - 2 }));
     const points = scene.groups
       .flatMap(({ edge, shapes }) => (edge ? shapes : []))
@@ -70,7 +70,7 @@ test('no edge passes through a node or leaves the picture', () =>
 
 test('the text of a node fits its box', () =>
   forAll((diagram) => {
-    for (const { shapes } of graphScene(program, diagram).groups.filter(({ node }) => node !== undefined)) {
+    for (const { shapes } of graphScene(lowered, diagram).groups.filter(({ node }) => node !== undefined)) {
       const [box] = boxesOf([{ shapes }]);
       for (const text of shapes.filter((shape) => shape.kind === 'text').filter(({ anchor }) => !anchor))
         expect(text.x + measure(text.text)).toBeLessThan(box.x + box.w);
@@ -79,9 +79,9 @@ test('the text of a node fits its box', () =>
 
 test('hiding a relation removes its edges and moves no node', () =>
   forAll((diagram) => {
-    const scene = graphScene(program, diagram, { hidden: ['rf', 'po'] });
+    const scene = graphScene(lowered, diagram, { hidden: ['rf', 'po'] });
     expect(scene.groups.filter(({ edge }) => edge?.relation === 'rf' || edge?.relation === 'po')).toEqual([]);
-    expect(nodeBoxes(scene)).toEqual(nodeBoxes(graphScene(program, diagram)));
+    expect(nodeBoxes(scene)).toEqual(nodeBoxes(graphScene(lowered, diagram)));
   }));
 
 test('a fold hides no fault and no edge with emphasis, and is marked if it holds a lost store', () =>

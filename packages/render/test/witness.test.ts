@@ -60,11 +60,11 @@ describe('relations', () => {
 
 describe('folds', () => {
   const foldedEvents = (source: string): string[] => {
-    const [program, witness] = witnessOf(source, 'fast');
-    const { nodes } = foldDiagram(witnessDiagram(program, witness)).diagram;
+    const [lowered, witness] = witnessOf(source, 'fast');
+    const { nodes } = foldDiagram(witnessDiagram(lowered, witness)).diagram;
     return nodes
       .filter(({ column }) => column !== undefined)
-      .map(({ lines }) => lines.map((line) => textOf(program, line)).join(', '));
+      .map(({ lines }) => lines.map((line) => textOf(lowered, line)).join(', '));
   };
 
   test('keep the handover of a flag, but not the reads of the data behind it', () => {
@@ -135,10 +135,10 @@ describe('text', () => {
   });
 
   test('lists a history downwards if it is too wide', () => {
-    const [program, witness] = witnessOf(programs.HISTORY);
-    program.specs[0].operations[1].name = 'g'.repeat(60);
+    const [lowered, witness] = witnessOf(programs.HISTORY);
+    lowered.info.specs[0].operations[1] = 'g'.repeat(60);
     expect(
-      witnessText(program, witness)
+      witnessText(lowered, witness)
         .slice(0, 4)
         .map((line) => line.replace(/g{60}/, 'get')),
     ).toEqual([
@@ -155,16 +155,16 @@ describe('text', () => {
   });
 
   test('lets no name steer a terminal', () => {
-    const [program, witness] = witnessOf(programs.HISTORY);
-    expect(witnessText(renamed(program, programs.HOSTILE), witness).join('')).not.toMatch(/[\p{Cc}\u202e]/u);
+    const [lowered, witness] = witnessOf(programs.HISTORY);
+    expect(witnessText(renamed(lowered, programs.HOSTILE), witness).join('')).not.toMatch(/[\p{Cc}\u202e]/u);
   });
 });
 
 describe('steps', () => {
   const framesOf = (source: string): string[] => {
-    const [program, witness] = witnessOf(source);
-    return witnessFrames(program, witness).map(({ panels }) =>
-      panels.map(({ entries }) => entries.map((entry) => textOf(program, entry)).join(', ')).join(' | '),
+    const [lowered, witness] = witnessOf(source);
+    return witnessFrames(lowered, witness).map(({ panels }) =>
+      panels.map(({ entries }) => entries.map((entry) => textOf(lowered, entry)).join(', ')).join(' | '),
     );
   };
   const source = 'persistent x; thread t { x := 1; } invariant x == 0;';

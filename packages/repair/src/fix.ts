@@ -1,4 +1,4 @@
-import { applyEdits, type Limit, MODELS, type RepairGoal, type RepairResult } from '@afterimage/core';
+import { applyEdits, type Limit, type RepairGoal, type RepairResult } from '@afterimage/core';
 import { strengthen } from './c11/strengthen.js';
 import type { Job, Source } from '@afterimage/checker';
 import { optimize } from './waste/optimize.js';
@@ -6,11 +6,13 @@ import { WHOLE_FILE } from './x86/goals.js';
 import { Repairer } from './x86/repairer.js';
 import { unchanged, whyStopped, withoutFences } from './results.js';
 import { whyUnfixable } from './x86/unfixable.js';
+import { joinSource } from './joined.js';
 
 /** The cheapest edit of flushes and fences that meets the goal. Never throws `LimitReached`. */
-export function fix(source: Source, goal: RepairGoal, job: Job): RepairResult {
-  if (MODELS[source.program.model].family === 'c11' && goal !== 'optimize') return strengthen(source, goal, job);
-  if (MODELS[source.program.model].family !== 'x86') return withoutFences(source, goal, job);
+export function fix(checked: Source, goal: RepairGoal, job: Job): RepairResult {
+  const source = joinSource(checked);
+  if (source.program.model.family === 'c11' && goal !== 'optimize') return strengthen(source, goal, job);
+  if (source.program.model.family !== 'x86') return withoutFences(source, goal, job);
   if (goal === 'optimize') return optimize(source, job);
 
   const repairer = new Repairer(source, { goal, scope: WHOLE_FILE }, job).run();

@@ -1,5 +1,6 @@
 import type { Limit, RepairGoal, RepairResult } from '@afterimage/core';
-import { hasError, type Job, judge, type Source } from '@afterimage/checker';
+import { hasError, type Job, judge } from '@afterimage/checker';
+import type { Source } from './joined.js';
 
 export function unchanged({ text }: Source, status: RepairResult['status'], reason?: string): RepairResult {
   const detail = status === 'already-correct' ? { cost: 0, minimal: true } : { reason };
@@ -19,7 +20,7 @@ export function withoutFences(source: Source, goal: RepairGoal, job: Job): Repai
     return unchanged(
       source,
       'unfixable',
-      `The model ${model} has no flushes or fences to insert. 'afterimage compare' shows whether another model has the error.`,
+      `The model ${model.name} has no flushes or fences to insert. 'afterimage compare' shows whether another model has the error.`,
     );
   if (verdicts.cuts.length === 0) return unchanged(source, 'already-correct');
   return unchanged(source, 'incomplete', `The search is incomplete: ${verdicts.cuts.join(', and ')}.`);

@@ -1,20 +1,17 @@
 import { applyEdits, Budget, type ModelName, type RepairGoal, type RepairResult } from '@afterimage/core';
 import { check, isClean, judge, type Source } from '@afterimage/checker';
 import { advisors, fix } from '@afterimage/repair';
-import { compile } from '@afterimage/language';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { c11Outcomes, litmus } from '../../../test-support/c11.js';
-import { programOf } from '../../../test-support/compile.js';
+import { loweredOf, programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { c11Text, randomThreads } from '../../../test-support/random-c11.js';
 import { type Change, possibleChanges, withChanges } from '../src/c11/changes.js';
+import { sourceOf as sourceUnder } from '../../../test-support/repair.js';
+import { joinProgram } from '../src/joined.js';
 
-const sourceOf = (text: string, model?: ModelName): Source => ({
-  program: programOf(text, { model }),
-  text,
-  recompile: (edited) => compile(edited, { model }),
-});
+const sourceOf = (text: string, model?: ModelName): Source => sourceUnder(text, { model });
 
 const fixed = (text: string, model?: ModelName, goal: RepairGoal = 'properties'): RepairResult =>
   fix(sourceOf(text, model), goal, { budget: new Budget() });
@@ -129,15 +126,17 @@ test('on random programs, the fix works and nothing cheaper does', () => {
     ).final;
     const row = all.find((each) => !strong.includes(each))?.split(',');
     if (row === undefined) return;
-    const { cells, observed } = programOf(open);
-    const outcome = [...cells, ...observed].map(({ name }, column) => `${name} == ${row[column]}`).join(' && ');
+    const { cells, observed } = loweredOf(open).info;
+    const outcome = [...cells.map(({ name }) => name), ...observed]
+      .map((name, column) => `${name} == ${row[column]}`)
+      .join(' && ');
     const text = open.replace(/final allow .*/, `final forbid ${outcome};`);
     const { status, source, cost } = fixed(text, 'weakestmo');
     const works = (program = programOf(source, { model: 'weakestmo' })): boolean =>
       isClean(judge(program, { budget: new Budget() }));
     expect([status, works()]).toEqual(['fixed', true]);
 
-    const original = programOf(text, { model: 'weakestmo' });
+    const original = joinProgram(loweredOf(text, { model: 'weakestmo' }));
     const cheaper = (menu: Change[], allowance: number): Change[][] => [
       [],
       ...menu.flatMap((change, index) =>

@@ -5,6 +5,7 @@ import { applyEdits } from '@afterimage/core';
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
 import { fixed, reportOf, sourceOf, verdictsOf } from '../../../test-support/repair.js';
+import { joinSource } from '../src/joined.js';
 
 const folder = new URL('../../../examples/', import.meta.url);
 const read = (name: string): string => readFileSync(new URL(name, folder), 'utf8');
@@ -29,7 +30,7 @@ test('publish.pmem lacks a fence, and nothing else', () => {
 });
 
 describe.each(names.filter((name) => name !== 'publish.pmem'))('%s', (name) => {
-  const source = sourceOf(read(name));
+  const source = joinSource(sourceOf(read(name)));
   const sizes = [{}, ...(OTHER_SIZES[name] ?? [])];
 
   test('holds, and not vacuously', () => {
@@ -55,7 +56,7 @@ describe.each(names.filter((name) => name !== 'publish.pmem'))('%s', (name) => {
   });
 
   test('is repaired from nothing at no more than its own cost', () => {
-    const { text, cost } = stripFlushesAndFences(source);
+    const { text, cost } = stripFlushesAndFences(sourceOf(source.text));
     const result = fixed(text);
     expect(result).toMatchObject({ status: 'fixed', minimal: true });
     expect(result.cost).toBeLessThanOrEqual(cost);

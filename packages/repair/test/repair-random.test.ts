@@ -4,15 +4,18 @@ import { cheapestSet, type Clause, satisfies } from '../src/hitting-set.js';
 import { allInstructions, COSTS, type Insertion, totalCost, withInsertions } from '../src/x86/insertion.js';
 import { fullMenu } from '../src/x86/menu.js';
 import { Obstacle } from '../src/x86/obstacle.js';
-import { type BarrierKind, Budget, constant, fixedAddress, type ModelName, type Program } from '@afterimage/core';
+import { type BarrierKind, Budget, constant, fixedAddress, type ModelName } from '@afterimage/core';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { programOf } from '../../../test-support/compile.js';
+import { loweredOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { manyStores, storeBuffering, withOddStatesForbidden } from '../../../test-support/random-bugs.js';
 import { randomSpecs } from '../../../test-support/random-x86-specs.js';
 import { CRASH_FEATURES, FEATURES, randomX86, without } from '../../../test-support/random-x86.js';
 import { fixed, reportOf, stateFormulas, unlimited, verdictsOf } from '../../../test-support/repair.js';
+import { joinProgram, type Program } from '../src/joined.js';
+
+const programOf = (...given: Parameters<typeof loweredOf>) => joinProgram(loweredOf(...given));
 
 const FAMILIES = [
   ...(['px86', 'psc', 'px86man', 'pex86', 'spso'] as const).map((model) => ({
@@ -160,7 +163,7 @@ test('a place that is marked as durable has one value in every NVM state there',
     const program = programOf(text);
     for (const { span, places } of reportOf(text).durablePoints!) {
       const statements = [program.statements.findIndex((each) => each.span.start === span.start)];
-      const { columns, values } = listStates(program, { kind: 'point', statements }, unlimited());
+      const { columns, values } = listStates(loweredOf(text), { kind: 'point', statements }, unlimited());
       expect(places.filter((place) => values[columns.indexOf(place)].length > 1)).toEqual([]);
       marked += places.length;
     }
@@ -193,7 +196,7 @@ describe('races', () => {
 
   test('without a strong race, px86 has the states of psc (Theorem 7.8)', () => {
     const states = (text: string, model: ModelName): string[][] =>
-      (['crash', 'final'] as const).map((kind) => stateFormulas(programOf(text, { model }), kind));
+      (['crash', 'final'] as const).map((kind) => stateFormulas(loweredOf(text, { model }), kind));
     let differed = 0;
     forAll(programs, 40, (text) => {
       const { source } = fixed(text, 'races');

@@ -2,7 +2,7 @@ import { findRaces, listStates } from '@afterimage/checker';
 import { applyEdits, type CompileOptions, type Finding } from '@afterimage/core';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { programOf } from '../../../test-support/compile.js';
+import { loweredOf, programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { CRASH_FEATURES, FEATURES, randomX86, without } from '../../../test-support/random-x86.js';
 import { fixed, reportOf, stateFormulas, unlimited, verdictsOf } from '../../../test-support/repair.js';
@@ -113,12 +113,12 @@ describe.each([
 
   test('deleting every hinted instruction changes nothing that can be seen, and leaves no hint', () => {
     const behaviour = (text: string): unknown => {
-      const program = programOf(text, options);
+      const lowered = loweredOf(text, options);
       return {
         verdicts: verdicts(text),
-        crash: stateFormulas(program, 'crash'),
-        final: stateFormulas(program, 'final'),
-        alone: program.threads.length === 1 && listStates(program, { kind: 'finished' }, unlimited()).states,
+        crash: stateFormulas(lowered, 'crash'),
+        final: stateFormulas(lowered, 'final'),
+        alone: lowered.program.threads.length === 1 && listStates(lowered, { kind: 'finished' }, unlimited()).states,
       };
     };
     const strongRaces = (text: string): number =>

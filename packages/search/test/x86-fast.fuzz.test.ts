@@ -1,4 +1,5 @@
 import { Budget, hasFeature, LimitReached, type ModelName, type Program, type Search } from '@afterimage/core';
+import { modelNamed } from '@afterimage/models';
 import { operationalSearch } from '@afterimage/models/x86/index';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -17,8 +18,8 @@ import { fastSearch } from '../src/x86/index.js';
 const MODELS: ModelName[] = ['px86', 'px86man', 'psc', 'tso', 'sc', 'pex86', 'ex86', 'spso'];
 
 function programs(model: ModelName, statements: number): fc.Arbitrary<Program> {
-  const crashes = hasFeature(model, 'crashes');
-  const types: Feature[] = hasFeature(model, 'memory-types') ? ['memoryTypes'] : [];
+  const crashes = hasFeature(modelNamed(model), 'crashes');
+  const types: Feature[] = hasFeature(modelNamed(model), 'memory-types') ? ['memoryTypes'] : [];
   const features = [...(crashes ? CRASH_FEATURES : CONSISTENCY_FEATURES), ...types];
   const general = randomX86({ features, statements });
   const texts = fc.oneof(general, general, randomHandoffs(features), randomSpecs({ crashes, calls: statements >> 1 }));
@@ -83,7 +84,7 @@ describe.each(MODELS)('under %s', (model) => {
 });
 
 describe.each(['px86', 'psc', 'tso', 'px86man'] as const)('private nodes under %s', (model) => {
-  const features = hasFeature(model, 'crashes') ? CRASH_FEATURES : [];
+  const features = hasFeature(modelNamed(model), 'crashes') ? CRASH_FEATURES : [];
   const withoutPrivacy: Search = (...args) => fastSearch(...args, { reductions: { privacy: false } });
 
   test.each([

@@ -1,4 +1,4 @@
-import { hasFeature, type Program, type Span } from '@afterimage/core';
+import { hasFeature, type Lowered, type Span } from '@afterimage/core';
 import { printable } from '@afterimage/render';
 import { button, fill, h, onKeys } from './dom.js';
 import type { Host } from './hosts/host.js';
@@ -109,15 +109,17 @@ export class App implements Navigation {
     session.remember({ uri: opened.uri });
     session.open(opened);
 
-    const { path, program, report } = opened;
+    const { path, lowered, report } = opened;
     this.title.textContent = printable(path);
     const status = report?.status === 'complete' ? undefined : report?.status;
-    this.summary.textContent = [program?.model, program && crashLimit(program), status].filter(Boolean).join(' · ');
+    this.summary.textContent = [lowered?.program.model.name, lowered && crashLimit(lowered), status]
+      .filter(Boolean)
+      .join(' · ');
     this.check.disabled = false;
     this.source?.show(opened.source);
     if (this.source && isChecked(opened)) fill(this.verdicts, [verdictList(session, opened)]);
     this.tabs.get('cursor')!.hidden =
-      this.host.kind === 'report' || (!!program && !hasFeature(program.model, 'crashes'));
+      this.host.kind === 'report' || (!!lowered && !hasFeature(lowered.program.model, 'crashes'));
     this.showTab(session.state.tab);
   }
 
@@ -183,7 +185,12 @@ export class App implements Navigation {
 }
 
 /** A verdict says nothing of more crashes than these. */
-function crashLimit({ model, options: { crashes } }: Program): string | undefined {
+function crashLimit({
+  program: {
+    model,
+    options: { crashes },
+  },
+}: Lowered): string | undefined {
   if (!hasFeature(model, 'crashes')) return undefined;
   return crashes === 'unbounded' ? 'any number of crashes' : `up to ${crashes} ${crashes === 1 ? 'crash' : 'crashes'}`;
 }

@@ -1,5 +1,5 @@
 /** The questions that the viewer asks. A report carries the answers to the likely ones, so both must word them alike. */
-import { hasFeature, type Program, type Report, type StateQuery, type StateTable } from '@afterimage/core';
+import { hasFeature, type Lowered, type Report, type StateQuery, type StateTable } from '@afterimage/core';
 import { questionAbout } from '@afterimage/render';
 import type { Request } from './protocol.js';
 
@@ -11,26 +11,26 @@ export const ROW_LIMIT = 5000;
 const ROWS_WITH_WITNESS = 24;
 const WITNESSES_OF_A_PROPERTY = 4;
 
-export function tableKinds(program: Program): TableKind[] {
-  if (!hasFeature(program.model, 'crashes')) return ['final'];
-  return program.recovery ? ['crash', 'recovered', 'finished', 'final'] : ['crash', 'finished', 'final'];
+export function tableKinds(lowered: Lowered): TableKind[] {
+  if (!hasFeature(lowered.program.model, 'crashes')) return ['final'];
+  return lowered.program.recovery ? ['crash', 'recovered', 'finished', 'final'] : ['crash', 'finished', 'final'];
 }
 
 /** Whether a property has no witness because a state cannot occur, and the axioms can say why. */
-export function isRuledOut(program: Program, report: Report, property: number): boolean {
+export function isRuledOut(lowered: Lowered, report: Report, property: number): boolean {
   const { holds, witness } = report.properties[property];
-  return holds !== null && witness === undefined && questionAbout(program, property) !== undefined;
+  return holds !== null && witness === undefined && questionAbout(lowered, property) !== undefined;
 }
 
 /** What a report should carry, most wanted first. */
-export function reportRequests(program: Program, report: Report): Request[] {
-  const [first, ...otherTables] = tableKinds(program).map((kind): Request => ({
+export function reportRequests(lowered: Lowered, report: Report): Request[] {
+  const [first, ...otherTables] = tableKinds(lowered).map((kind): Request => ({
     method: 'states',
     params: { query: { kind }, limit: ROW_LIMIT },
   }));
   const ofProperties = report.properties.flatMap(({ witness }, property): Request[] => {
     if (witness) return [{ method: 'nthWitness', params: { property, n: 1 } }];
-    return isRuledOut(program, report, property) ? [{ method: 'whyNot', params: { property } }] : [];
+    return isRuledOut(lowered, report, property) ? [{ method: 'whyNot', params: { property } }] : [];
   });
   return [first, ...ofProperties, ...otherTables, { method: 'models', params: {} }];
 }

@@ -1,12 +1,12 @@
-import type { Program, Report, Span } from '@afterimage/core';
+import type { Lowered, Report, Span } from '@afterimage/core';
 import type { Host } from './hosts/host.js';
 import type { HostMessage, Method, Request, Requests, Tab, ViewerDocument } from './protocol.js';
 import { INITIAL_STATE, type Selection, type ViewState } from './state.js';
 
-export type Checked = ViewerDocument & { program: Program; report: Report };
+export type Checked = ViewerDocument & { lowered: Lowered; report: Report };
 
 export const isChecked = (document: ViewerDocument | undefined): document is Checked =>
-  document?.program !== undefined && document.report !== undefined;
+  document?.lowered !== undefined && document.report !== undefined;
 
 /** For plain data whose keys come in one order. */
 export const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a) === JSON.stringify(b);
@@ -76,8 +76,8 @@ export class Session {
   /** A newer report of the same program changes no answer, and panels know that by the program's identity. */
   open(document: ViewerDocument): void {
     const last = this.document;
-    if (last?.uri === document.uri && last.source === document.source && isSame(last.program, document.program)) {
-      this.document = { ...document, program: last.program };
+    if (last?.uri === document.uri && last.source === document.source && isSame(last.lowered, document.lowered)) {
+      this.document = { ...document, lowered: last.lowered };
       return;
     }
     for (const topic of [...this.waiting.keys()]) this.withdraw(topic);

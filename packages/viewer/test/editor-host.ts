@@ -2,6 +2,7 @@
 import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import { singleSource } from '@afterimage/core';
 import { runHere } from '@afterimage/driver';
 import { answer } from '@afterimage/driver/answer';
 import { type HostMessage, type ViewerDocument, type ViewerMessage, webviewPage } from '@afterimage/viewer';
@@ -76,7 +77,11 @@ export class EditorHost {
     this.received.push(message);
     if (message.type === 'ready') await this.send({ type: 'document', document: this.document!, freshness: 'current' });
     if (message.type !== 'request') return;
-    const reply = await answer({ run: runHere }, { input: { text: this.document!.source, language: 'pmem' } }, message);
+    const reply = await answer(
+      { run: runHere },
+      { input: { sources: singleSource(this.document!.source), language: 'pmem' } },
+      message,
+    );
     const response: HostMessage = { type: 'response', id: message.id, ...reply };
     if (this.held) this.held.push(response);
     else if (!this.page.isClosed()) await this.send(response);
@@ -84,7 +89,7 @@ export class EditorHost {
 }
 
 async function checked(source: string, path = 'my log.pmem'): Promise<ViewerDocument> {
-  const outcome = await runHere({ kind: 'check', input: { text: source, language: 'pmem' } });
-  const results = outcome.status === 'done' ? { program: outcome.program, report: outcome.value } : {};
+  const outcome = await runHere({ kind: 'check', input: { sources: singleSource(source), language: 'pmem' } });
+  const results = outcome.status === 'done' ? { lowered: outcome.lowered, report: outcome.value } : {};
   return { uri: `file:///${encodeURI(path)}`, path, source, ...results };
 }

@@ -1,7 +1,8 @@
-import { isModelName, type Witness } from '@afterimage/core';
+import type { Witness } from '@afterimage/core';
 import type { Notifications, ServerCommands } from '@afterimage/core/editor';
 import type { Target } from '@afterimage/core/viewing';
 import { answer } from '@afterimage/driver/answer';
+import { isModelName } from '@afterimage/models';
 import { witnessText } from '@afterimage/render';
 import {
   type CancellationToken,
@@ -56,11 +57,11 @@ async function explain(session: Session, file: OpenFile, target: Target, token: 
     const params: Notifications['afterimage/show'] = { uri: file.uri, target };
     return connection.sendNotification('afterimage/show', params);
   }
-  const { program } = file.draft.compiled;
+  const { lowered } = file.draft;
   const found = await cancellable(token, (cancelled) =>
     file.ask((stopped) => evidence(session, file, target, AbortSignal.any([cancelled, stopped]))),
   );
-  const message = typeof found === 'string' || !program ? String(found) : witnessText(program, found).join('\n');
+  const message = typeof found === 'string' || !lowered ? String(found) : witnessText(lowered, found).join('\n');
   return connection.sendNotification(ShowMessageNotification.type, { type: MessageType.Info, message });
 }
 

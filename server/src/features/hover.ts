@@ -1,4 +1,4 @@
-import { hasFeature, type Program, type Span, type StateQuery, type StateTable } from '@afterimage/core';
+import { hasFeature, type Lowered, type Span, type StateQuery, type StateTable } from '@afterimage/core';
 import { answer } from '@afterimage/driver/answer';
 import { plural, pointOf, propertyTitle, valueText, witnessText } from '@afterimage/render';
 import type { CancellationToken, Hover, Position, Range } from 'vscode-languageserver/node.js';
@@ -21,7 +21,7 @@ interface Section {
 }
 
 interface Context {
-  program: Program;
+  lowered: Lowered;
   markup: Markup;
   rows: number;
   /** The states, or a sentence that says why they are not known. */
@@ -36,20 +36,20 @@ export async function hover(
   token: CancellationToken,
 ): Promise<Hover | null> {
   const { document, draft } = file;
-  const { program } = draft.compiled;
+  const { lowered } = draft;
   const markup = markupFor(session.client);
   const explained = file.language === 'pmem' ? explainAt(document, position) : undefined;
   const sections: (Section | undefined)[] = [
     explained && { text: documentation(explained.markdown, markup.kind)!.value, range: explained.range },
   ];
 
-  if (program) {
+  if (lowered) {
     const offset = document.offsetAt(position);
     const place = file.language === 'pmem' ? sharedPlaceAt(document, position) : wordAt(file, offset);
-    const witness = witnessSection(file, program, offset, markup);
+    const witness = witnessSection(file, lowered, offset, markup);
     const searched = await cancellable(token, (signal) => {
       const states: Context['states'] = (query) => listStates(session, file.uri, draft, query, signal);
-      const context = { program, markup, rows: session.settings.hoverRows, states };
+      const context = { lowered, markup, rows: session.settings.hoverRows, states };
       return Promise.all([place && cellSection(context, place), statesSection(context, draft, offset)]);
     });
     sections.unshift(...searched, witness);
@@ -77,16 +77,16 @@ async function listStates(
 
 /** The values that a crash can leave in each cell of a place; without crashes, those that it can end with. */
 async function cellSection(
-  { program, markup, rows, states }: Context,
+  { lowered, markup, rows, states }: Context,
   { path, range }: Place,
 ): Promise<Section | undefined> {
   const isPart = (cell: string): boolean => {
     const steps = cell.replaceAll(']', '').split(/[[.]/);
     return path.every((step, at) => step === undefined || step === steps[at]);
   };
-  const cell = program.cells.find((each) => isPart(each.name));
+  const cell = lowered.program.cells[lowered.info.cells.findIndex(({ name }) => isPart(name))];
   if (!cell) return undefined;
-  const crashes = hasFeature(program.model, 'crashes');
+  const crashes = hasFeature(lowered.program.model, 'crashes');
   if (crashes && !cell.persistent) {
     return { range, text: `${markup.code(path[0])} is volatile: a crash returns it to its initial value.` };
   }
@@ -124,53 +124,56 @@ function stretchesOf(table: StateTable, isWanted: (cell: string) => boolean): { 
 }
 
 async function statesSection(
-  { program, markup, rows, states }: Context,
+  { lowered, markup, rows, states }: Context,
   draft: Draft,
   offset: number,
 ): Promise<Section | undefined> {
-  const subject = statesAt(program, draft, offset);
+  const subject = statesAt(lowered, draft, offset);
   if (!subject) return undefined;
   const table = await states(subject.query);
   if (subject.query.kind === 'point' && typeof table !== 'string' && table.status === 'complete' && table.count === '0')
     return { range: rangeOf(subject.span), text: 'No run gets past this statement.' };
-  const propertyNames = program.properties.map((_, index) => propertyTitle(program, index));
+  const propertyNames = lowered.program.properties.map((_, index) => propertyTitle(lowered, index));
   const body =
     typeof table === 'string'
       ? markup.text(table)
       : markup.table(table, { maxRows: rows, propertyNames, fold: table.columns.length > MAX_UNFOLDED_COLUMNS });
   return {
     range: rangeOf(subject.span),
-    text: `${markup.strong(subject.heading)} (${markup.text(program.model)}):${markup.beforeTable}${body}`,
+    text: `${markup.strong(subject.heading)} (${markup.text(lowered.program.model.name)}):${markup.beforeTable}${body}`,
   };
 }
 
 /** Which states the place is about. */
 function statesAt(
-  program: Program,
-  { input }: Draft,
+  lowered: Lowered,
+  { input, text }: Draft,
   offset: number,
 ): { query: StateQuery; span: Span; heading: string } | undefined {
   const final = { query: { kind: 'final' }, heading: 'Final states' } as const;
-  const property = program.properties.find(({ span }) => contains(span, offset));
-  if (property?.kind === 'final-allow' || property?.kind === 'final-forbid') return { ...final, span: property.span };
+  const property = lowered.info.properties.findIndex(({ span }) => contains(span, offset));
+  const kind = lowered.program.properties[property]?.kind;
+  if (kind === 'final-allow' || kind === 'final-forbid')
+    return { ...final, span: lowered.info.properties[property].span };
 
-  const statement = program.statements.findLastIndex(({ span }) => contains(span, offset));
+  const statement = lowered.info.statements.findLastIndex(({ span }) => contains(span, offset));
   if (statement < 0) return undefined;
-  const { span } = program.statements[statement];
-  if (!hasFeature(program.model, 'crashes')) return input.language === 'litmus' ? { ...final, span } : undefined;
+  const { span } = lowered.info.statements[statement];
+  if (!hasFeature(lowered.program.model, 'crashes'))
+    return input.language === 'litmus' ? { ...final, span } : undefined;
   // Between the statements of a block, the states after the whole block would mislead.
-  const firstInner = program.statements[statement + 1]?.span.start ?? Infinity;
+  const firstInner = lowered.info.statements[statement + 1]?.span.start ?? Infinity;
   if (offset >= firstInner && offset < span.end - 1) return undefined;
-  const { query, where } = pointOf(program, input.text, statement);
+  const { query, where } = pointOf(lowered, text, statement);
   return { query, span, heading: `NVM ${where}` };
 }
 
-function witnessSection({ result }: OpenFile, program: Program, offset: number, markup: Markup): Section | undefined {
+function witnessSection({ result }: OpenFile, lowered: Lowered, offset: number, markup: Markup): Section | undefined {
   const { findings = [], properties = [] } = result?.report ?? {};
   const errors = findings.filter(({ severity }) => severity === 'error');
   const found = [...errors, ...properties].find(({ span, witness }) => witness && contains(span, offset));
   if (!found?.witness) return undefined;
-  const steps = witnessText(program, found.witness, { maxSteps: 12 });
+  const steps = witnessText(lowered, found.witness, { maxSteps: 12 });
   return { range: rangeOf(found.span), text: `${markup.strong('Witness')}\n\n${markup.block(steps)}` };
 }
 

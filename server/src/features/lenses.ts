@@ -37,7 +37,7 @@ function propertyCommands(file: OpenFile, { verdict, summary, evidence }: Proper
   if (verdict === 'holds' || verdict === 'fails') {
     return evidence ? [label, explain(EVIDENCE[evidence], file, { kind: 'property', property })] : [label];
   }
-  return file.draft.compiled.program ? [label, command('Check', 'afterimage.server.check', file.uri)] : [label];
+  return file.draft.lowered ? [label, command('Check', 'afterimage.server.check', file.uri)] : [label];
 }
 
 const explain = (title: string, { uri }: OpenFile, target: Target): Command =>

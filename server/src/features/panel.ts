@@ -1,7 +1,8 @@
-import { isModelName, type StateQuery } from '@afterimage/core';
+import { singleSource, type StateQuery } from '@afterimage/core';
 import type { EditorRequests } from '@afterimage/core/editor';
 import type { Request } from '@afterimage/core/viewing';
 import { type Answer, answer } from '@afterimage/driver/answer';
+import { isModelName } from '@afterimage/models';
 import { type CancellationToken, ErrorCodes, LSPErrorCodes, ResponseError } from 'vscode-languageserver/node.js';
 import { cancellable } from '../session.js';
 import type { Workspace } from '../workspace.js';
@@ -20,15 +21,15 @@ export function registerPanelRequests(workspace: Workspace): void {
     const file = workspace.file(uri);
     if (!file) return null;
     const { draft = file.draft, report } = file.latest ?? {};
-    const { text, language, options } = draft.input;
-    return { source: text, language, model: options?.model, program: draft.compiled.program, report };
+    const { language, options } = draft.input;
+    return { source: draft.text, language, model: options?.model, lowered: draft.lowered, report };
   };
 
   const ask: Handler<'afterimage/ask'> = async ({ uri, text, request }, token) => {
     if (typeof text?.source !== 'string' || (text.model && !isModelName(text.model)) || !isWellFormed(request)) {
       throw new ResponseError(ErrorCodes.InvalidParams, 'A question needs a text and a request.');
     }
-    const input = { text: text.source, language: text.language, options: { model: text.model } };
+    const input = { sources: singleSource(text.source), language: text.language, options: { model: text.model } };
     const file = workspace.file(uri);
     const reply = await cancellable(token, (cancelled) => {
       const search = (signal: AbortSignal): Promise<Answer<Request>> =>

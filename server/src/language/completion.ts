@@ -1,4 +1,3 @@
-import { MODEL_NAMES, MODELS } from '@afterimage/core';
 import {
   type Analysis,
   type ast,
@@ -13,6 +12,7 @@ import {
   outermostLocals,
   rootOf,
 } from '@afterimage/language/analysis';
+import { MODEL_NAMES, MODELS } from '@afterimage/models';
 import {
   type CompletionItem,
   CompletionItemKind as Kind,

@@ -1,4 +1,3 @@
-import { isModelName, MODELS } from '@afterimage/core';
 import {
   BUILTINS,
   describe,
@@ -9,6 +8,7 @@ import {
   OPTIONS,
   textOf,
 } from '@afterimage/language/analysis';
+import { isModelName, MODELS } from '@afterimage/models';
 import { markdownCode, markdownText } from '@afterimage/render';
 import { type MarkupContent, MarkupKind, type Position, type Range } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';

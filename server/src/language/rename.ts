@@ -1,4 +1,4 @@
-import { applyEdits } from '@afterimage/core';
+import { applyEdits, singleSource } from '@afterimage/core';
 import { compile } from '@afterimage/language';
 import { type Analysis, analyze, isName, quoteText } from '@afterimage/language/analysis';
 import { LSPErrorCodes, type Position, type Range, ResponseError, type TextEdit } from 'vscode-languageserver';
@@ -30,8 +30,8 @@ export function rename(
   );
   if (meanings(analyze(renamed)) !== meanings(before))
     return refusal(`'${newName}' would clash with another use of that name.`);
-  const { findings } = compile(renamed);
-  if (findings.length > compile(text).findings.length)
+  const { findings } = compile(singleSource(renamed));
+  if (findings.length > compile(singleSource(text)).findings.length)
     return refusal(`That would break the program: ${findings[0].message}`);
   return occurrences.map((each) => ({ range: rangeIn(document, each), newText: newName }));
 }

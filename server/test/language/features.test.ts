@@ -1,4 +1,4 @@
-import { compile, format } from '@afterimage/language';
+import { format } from '@afterimage/language';
 import { describe, expect, test } from 'vitest';
 import { ResponseError, type TextEdit } from 'vscode-languageserver';
 import { complete } from '../../src/language/completion.js';
@@ -11,6 +11,7 @@ import { prepareRename, rename } from '../../src/language/rename.js';
 import { SEMANTIC_LEGEND, semanticTokens } from '../../src/language/semantic-tokens.js';
 import { signatureAt } from '../../src/language/signature.js';
 import { at, documentOf, edited, marked } from './cursor.js';
+import { compileText } from '../../../test-support/compile.js';
 
 const PRELUDE = `const N = 2; struct Node { val, next } persistent pool[N]: Node, data; volatile mutex;
   def big(v) = v > N; proc put(ref cell, v) {} spec Stack {}\n`;
@@ -110,7 +111,7 @@ describe('rename', () => {
   test('changes every use and no comment', () => {
     const text = renamed('persistent ¦x; line x; /* x */ thread t { x := 1; } invariant x;', 'line')!;
     expect(text).toBe('persistent line; line line; /* x */ thread t { line := 1; } invariant line;');
-    expect(compile(text).findings).toEqual([]);
+    expect(compileText(text).findings).toEqual([]);
   });
 
   test.each([

@@ -2,8 +2,8 @@ import {
   Budget,
   type Compiled,
   type FindingCode,
+  type Lowered,
   type ModelName,
-  type Program,
   type Report,
   type Span,
 } from '@afterimage/core';
@@ -32,9 +32,9 @@ export interface ModelRow {
 
 /** A program's verdicts under each model. One that is slow to check gets no more than its share of the time. */
 export function verdictsByModel(
-  program: Program,
+  { program, info }: Lowered,
   compileUnder: (model: ModelName) => Compiled,
-  { models = program.fittingModels, ...job }: Job & { models?: ModelName[] },
+  { models = info.fittingModels, ...job }: Job & { models?: ModelName[] },
 ): ModelVerdicts {
   const rowWithin = (model: ModelName, seconds: number): ModelRow => {
     const compiled = compileUnder(model);
@@ -48,7 +48,7 @@ export function verdictsByModel(
         passes: null,
       };
     const budget = job.budget.portion(seconds);
-    const report = checkUntilSettled(compiled.program, { ...job, budget });
+    const report = checkUntilSettled(compiled, { ...job, budget });
     if (budget.secondsLeft === 0) timedOut.set(model, seconds);
     const [{ status }, errors] = [report, errorsOf(report)];
     const passes = errors.length > 0 ? false : status === 'complete' ? true : null;
@@ -66,7 +66,7 @@ export function verdictsByModel(
 
   const passing = rows.flatMap(({ model, passes }) => (passes && isTransactionModel(model) ? [model] : []));
   return {
-    properties: program.properties.map(({ name, span }) => ({ name: name ?? null, span })),
+    properties: info.properties.map(({ name, span }) => ({ name: name ?? null, span })),
     rows,
     weakest: passing.filter((model) => !passing.some((other) => isStronger(model, other))),
   };
@@ -75,8 +75,8 @@ export function verdictsByModel(
 /** Once a model has failed and every property is decided, further errors are not worth more states than this. */
 const ENOUGH_STATES = 50_000;
 
-function checkUntilSettled(program: Program, job: Job): Report {
-  const source = { program, text: '' };
+function checkUntilSettled(lowered: Lowered, job: Job): Report {
+  const source = { ...lowered, sources: [] };
   const { options, secondsLeft } = job.budget;
   let [hasFailed, isStopped] = [false, false];
   const budget: Budget = new Budget({

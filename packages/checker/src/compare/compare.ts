@@ -1,4 +1,4 @@
-import { type Fault, LimitReached, MODELS, type Observer, type Program } from '@afterimage/core';
+import { type Fault, LimitReached, type Lowered, type Observer, placeText } from '@afterimage/core';
 import { searchFor } from '../engines.js';
 import type { Job } from '../job.js';
 import { limitReason } from '../jury.js';
@@ -8,7 +8,7 @@ import type { CompareOptions, Comparison, Differences, Section } from './compari
 import { WitnessedStates } from './witnessed-states.js';
 
 /** Observational refinement: whether B has a state, or a data race, that A lacks. */
-export function compare(a: Program, b: Program, options: Job & CompareOptions): Comparison {
+export function compare(a: Lowered, b: Lowered, options: Job & CompareOptions): Comparison {
   const planned = planColumns([a, b], options);
   if (typeof planned === 'string')
     return { verdict: 'invalid', status: 'invalid', reason: planned, sections: [], races: [], notes: [] };
@@ -43,8 +43,7 @@ export function compare(a: Program, b: Program, options: Job & CompareOptions): 
 }
 
 /** What one search saw of a side. */
-interface Behaviour {
-  program: Program;
+interface Behaviour extends Lowered {
   /** One for each plan. */
   states: WitnessedStates[];
   races: Map<string, Comparison['races'][number]>;
@@ -53,10 +52,10 @@ interface Behaviour {
 }
 
 /** With `first`, the program is B. */
-function observe(program: Program, plans: Plan[], { engine, budget }: Job, first?: Behaviour): Behaviour {
+function observe({ program, info }: Lowered, plans: Plan[], { engine, budget }: Job, first?: Behaviour): Behaviour {
   const side = first ? 1 : 0;
   const states = plans.map(({ columns }, plan) => new WitnessedStates(program, columns[side], first?.states[plan]));
-  const seen: Behaviour = { program, states, races: new Map(), cuts: new Set() };
+  const seen: Behaviour = { program, info, states, races: new Map(), cuts: new Set() };
   const observer: Observer = {
     interest: {},
     cut: (reason) => seen.cuts.add(reason),
@@ -66,7 +65,7 @@ function observe(program: Program, plans: Plan[], { engine, budget }: Job, first
     observer.interest![kind] = columns[side].filter((column) => column < program.cells.length);
     observer[kind] = states[plan].add.bind(states[plan]);
   });
-  if (MODELS[program.model].family === 'c11')
+  if (program.model.family === 'c11')
     observer.race = (race, explain) => {
       const key = `${race.kind} ${[race.access.origin, race.writer.origin].sort().join()}`;
       if (!seen.races.has(key)) seen.races.set(key, { side: SIDES[side], race, witness: explain() });
@@ -92,15 +91,17 @@ function verdictOf(a: Behaviour, b: Behaviour, sections: Section[]): Comparison[
 }
 
 /** A thread that stops there reaches no final state, which would otherwise pass for good behaviour. */
-function faultNotes({ program, fault }: Behaviour, side: number): string[] {
+function faultNotes({ info, fault }: Behaviour, side: number): string[] {
   if (!fault) return [];
   const what = fault.kind === 'assertion' ? 'an assertion can fail' : 'a runtime error can occur';
-  return [`In ${SIDES[side]}, ${what} on line ${statementSpan(program, fault.origin).line}; the thread stops there.`];
+  return [
+    `In ${SIDES[side]}, ${what} on ${placeText(info.paths, statementSpan(info, fault.origin))}; the thread stops there.`,
+  ];
 }
 
 function transformationNotes(a: Behaviour, b: Behaviour, verdict: Comparison['verdict']): string[] {
   const notes = hasDataRace(a) ? ['A has a data race, so it allows whatever B does.'] : [];
   const { model } = a.program;
-  if (MODELS[model].family !== 'c11' || b.program.model !== model || verdict === 'unknown') return notes;
-  return [...notes, `Under '${model}', transforming A into B is ${verdict === 'adds' ? 'incorrect' : 'correct'}.`];
+  if (model.family !== 'c11' || b.program.model.name !== model.name || verdict === 'unknown') return notes;
+  return [...notes, `Under '${model.name}', transforming A into B is ${verdict === 'adds' ? 'incorrect' : 'correct'}.`];
 }

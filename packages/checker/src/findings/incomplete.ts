@@ -1,10 +1,10 @@
-import { FILE_START, type Finding, type Program } from '@afterimage/core';
+import { FILE_START, type Finding, type Lowered } from '@afterimage/core';
 import type { Verdicts } from '../verdicts.js';
 
-export function incompleteFindings(program: Program, { cuts, limit, states }: Verdicts): Finding[] {
+export function incompleteFindings(lowered: Lowered, { cuts, limit, states }: Verdicts): Finding[] {
   if (cuts.length === 0) return [];
   const progress = limit ? ` after ${states.toLocaleString('en-US')} states` : '';
-  const advice = limit === 'time' || limit === 'memory' ? ` ${shrinkingAdvice(program)}` : '';
+  const advice = limit === 'time' || limit === 'memory' ? ` ${shrinkingAdvice(lowered)}` : '';
   return [
     {
       code: 'incomplete',
@@ -16,7 +16,7 @@ export function incompleteFindings(program: Program, { cuts, limit, states }: Ve
 }
 
 /** Names the largest constant, and the largest that is the size of a family, since states multiply with each thread. */
-function shrinkingAdvice({ constants, threads, options }: Program): string {
+function shrinkingAdvice({ program: { options }, info: { constants, threads } }: Lowered): string {
   const families = threads.flatMap(({ name }) => (name.includes('[') ? [name.slice(0, name.indexOf('['))] : []));
   const sizes = families.map((family) => families.filter((other) => other === family).length);
   const bySize = constants.filter(({ value, derived }) => value > 1 && !derived).sort((a, b) => b.value - a.value);

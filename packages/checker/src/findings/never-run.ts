@@ -1,11 +1,15 @@
-import type { Program, Span } from '@afterimage/core';
+import { compareSpans, type SourceInfo, type Span } from '@afterimage/core';
 
 /** The outermost statements before which no run has passed. */
-export function neverRun({ gaps, statements }: Program, coverage: Uint8Array): Span[] {
+export function neverRun({ gaps, statements }: SourceInfo, coverage: Uint8Array): Span[] {
   const reached = new Set(gaps.filter((_, gap) => coverage[gap] === 1).map(({ before }) => before));
   const spans = gaps.flatMap(({ before }) =>
     before === undefined || reached.has(before) ? [] : [statements[before].span],
   );
-  let end = -1;
-  return spans.sort((a, b) => a.start - b.start).filter((span) => span.start >= end && (end = span.end) >= 0);
+  const outermost: Span[] = [];
+  for (const span of spans.sort(compareSpans)) {
+    const last = outermost.at(-1);
+    if (last?.file !== span.file || span.start >= last.end) outermost.push(span);
+  }
+  return outermost;
 }

@@ -1,4 +1,13 @@
-import { Interpreter, type Local, localKey, type Program, type Value, type Witness } from '@afterimage/core';
+import {
+  Interpreter,
+  type Local,
+  localKey,
+  type Lowered,
+  type Program,
+  startKey,
+  type Value,
+  type Witness,
+} from '@afterimage/core';
 import type { DecisionNode } from '../decision-nodes.js';
 import type { Advisor, Job } from '../job.js';
 import { StateDiagram } from '../state-diagram.js';
@@ -10,14 +19,15 @@ import { statesNothing } from './unflushed.js';
 /** A load of recovery, with which its reads first show that stores have persisted out of order. */
 export const notRobustAdvisor: Advisor = {
   topic: 'the search for loads that see stores out of order',
-  *advise({ program }, _, job) {
-    if (!program.recovery || program.options.eadr || !statesNothing(program)) return;
+  *advise({ program, info }, _, job) {
+    if (!program.recovery || program.options.eadr || !statesNothing({ program, info })) return;
     const loads =
-      job.cache?.remember(program, 'not-robust', () => surprisedLoads(program, job)) ?? surprisedLoads(program, job);
-    for (const { origin, reads, witness } of distinctBy(loads, (load) => program.origins[load.origin].span.start)) {
+      job.cache?.remember(program, 'not-robust', () => surprisedLoads({ program, info }, job)) ??
+      surprisedLoads({ program, info }, job);
+    for (const { origin, reads, witness } of distinctBy(loads, (load) => startKey(info.origins[load.origin].span))) {
       const state = Object.assign<Value[], object>([], Object.fromEntries(reads));
       const message = `Recovery can read ${stateText(
-        program,
+        info,
         state,
         reads.map(([cell]) => cell),
       )}, which was never in memory at one time: the stores can persist out of order.`;
@@ -25,9 +35,9 @@ export const notRobustAdvisor: Advisor = {
         finding: {
           code: 'not-robust',
           severity: 'warning',
-          span: program.origins[origin].span,
+          span: info.origins[origin].span,
           message,
-          related: callersOf(program, origin),
+          related: callersOf(info, origin),
           witness,
         },
       };
@@ -51,7 +61,8 @@ interface Run {
   inOrder: DecisionNode;
 }
 
-function surprisedLoads(program: Program, job: Job): SurprisedLoad[] {
+function surprisedLoads(lowered: Lowered, job: Job): SurprisedLoad[] {
+  const { program } = lowered;
   const { budget } = job;
   const crashStates = (of: Program, shared?: StateDiagram): StateDiagram | undefined => {
     const diagram = new StateDiagram(program, budget, undefined, shared);
@@ -98,7 +109,7 @@ function surprisedLoads(program: Program, job: Job): SurprisedLoad[] {
           found.set(origin, {
             origin,
             reads,
-            witness: witnessForState(program, { kind: 'crash' }, possible.rows(1, next.possible)[0], { budget }),
+            witness: witnessForState(lowered, { kind: 'crash' }, possible.rows(1, next.possible)[0], { budget }),
           });
       } else if (nodes.minus(next.possible, next.inOrder) !== nodes.none) resume(next, value);
     }

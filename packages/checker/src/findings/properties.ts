@@ -1,24 +1,25 @@
-import { type Finding, type FormulaKind, labelText, type Program, type Property, type Witness } from '@afterimage/core';
+import { type Finding, type FormulaKind, labelText, type Lowered, type Property, type Witness } from '@afterimage/core';
 import { MEANINGS } from '../property-kinds.js';
 import type { PropertyVerdict, Verdicts } from '../verdicts.js';
 import { plural, stateText } from '../wording.js';
 
 /** A finding for each property that fails, except `deadlock forbid`, whose findings are at the waiting statements. */
-export function propertyFindings(program: Program, verdicts: Verdicts): Finding[] {
-  return program.properties.flatMap((property, index): Finding[] => {
+export function propertyFindings(lowered: Lowered, verdicts: Verdicts): Finding[] {
+  return lowered.program.properties.flatMap((property, index): Finding[] => {
     const verdict = verdicts.properties[index];
     if (verdict.holds !== false || property.kind === 'deadlock') return [];
     const { witness } = verdict;
+    const { name, span } = lowered.info.properties[index];
     const [code, message] =
       property.kind === 'linearizable'
-        ? (['not-linearizable', historyMessage(program, property, witness!)] as const)
-        : [MEANINGS[property.kind].code, stateMessage(program, property, property.kind, verdict)];
+        ? (['not-linearizable', historyMessage(lowered, property, witness!)] as const)
+        : [MEANINGS[property.kind].code, stateMessage(lowered, name, property.kind, verdict)];
     return [
       {
         code,
         severity: 'error',
-        span: property.span,
-        message: message + remarkOf(program, witness),
+        span,
+        message: message + remarkOf(lowered, witness),
         property: index,
         ...(witness && { witness }),
       },
@@ -26,8 +27,8 @@ export function propertyFindings(program: Program, verdicts: Verdicts): Finding[
   });
 }
 
-export function remarkOf(program: Program, witness: Witness | undefined): string {
-  return witness?.kind === 'picture' && witness.remark ? ` ${labelText(program, witness.remark)}` : '';
+export function remarkOf(lowered: Lowered, witness: Witness | undefined): string {
+  return witness?.kind === 'picture' && witness.remark ? ` ${labelText(lowered.info, witness.remark)}` : '';
 }
 
 const OPENINGS = {
@@ -38,8 +39,8 @@ const OPENINGS = {
 };
 
 function stateMessage(
-  program: Program,
-  { name }: Property,
+  lowered: Lowered,
+  name: string | undefined,
   kind: FormulaKind,
   { state, cells = [], error, witness }: PropertyVerdict,
 ): string {
@@ -53,16 +54,16 @@ function stateMessage(
       : `which breaks ${title}`;
   const crashes = witness?.kind === 'trace' ? witness.steps.filter((step) => step.kind === 'crash').length : 0;
   const earlier = crashes - +(channel !== 'final');
-  const shown = cells.length > 0 ? stateText(program, state, cells) : 'any state';
+  const shown = cells.length > 0 ? stateText(lowered.info, state, cells) : 'any state';
   return `${OPENINGS[channel]} ${shown}, ${outcome}.${earlier > 0 ? ` It takes ${plural(earlier, 'earlier crash')}.` : ''}`;
 }
 
 function historyMessage(
-  program: Program,
+  lowered: Lowered,
   { spec, strength }: Property & { kind: 'linearizable' },
   witness: Witness,
 ): string {
-  const { name, operations } = program.specs[spec];
+  const { name, operations } = lowered.info.specs[spec];
   const adverb = { plain: '', durable: 'durably ', strict: 'strictly ' }[strength];
   const opening = `The calls are not ${adverb}linearizable as '${name}'`;
   if (witness.kind !== 'trace' || !witness.unexplained) return `${opening}.`;
@@ -72,7 +73,7 @@ function historyMessage(
     (event, index) => index < unexplained.event && event.kind === 'call' && event.thread === end.thread,
   );
   if (call?.kind !== 'call' || end.kind !== 'return') return `${opening}.`;
-  const caller = labelText(program, [{ thread: end.thread }]);
+  const caller = labelText(lowered.info, [{ thread: end.thread }]);
   const when = end.run > 0 ? ' after the crash' : '';
-  return `${opening}: no order explains that ${operations[call.operation].name}(${call.args.join(', ')}) returns ${end.value} in '${caller}'${when}.`;
+  return `${opening}: no order explains that ${operations[call.operation]}(${call.args.join(', ')}) returns ${end.value} in '${caller}'${when}.`;
 }

@@ -1,4 +1,4 @@
-import type { Finding, Program, Race } from '@afterimage/core';
+import { compareSpans, type Finding, type Race, type SourceInfo, startKey } from '@afterimage/core';
 import type { Verdicts } from '../verdicts.js';
 import { distinctBy, quotedCell } from '../wording.js';
 
@@ -10,8 +10,8 @@ const SEVERITIES = {
 } as const;
 
 /** One finding for each access, with all of its writers. A strong race hides a plain one of the same access. */
-export function raceFindings(program: Program, races: Verdicts['races']): Finding[] {
-  const startOf = (origin: number): number => program.origins[origin].span.start;
+export function raceFindings(info: SourceInfo, races: Verdicts['races']): Finding[] {
+  const startOf = (origin: number): string => startKey(info.origins[origin].span);
   const strong = new Set(
     races.filter(({ race }) => race.kind === 'strong-race').map(({ race }) => startOf(race.access.origin)),
   );
@@ -22,14 +22,14 @@ export function raceFindings(program: Program, races: Verdicts['races']): Findin
     return {
       code: race.kind,
       severity: SEVERITIES[race.kind],
-      span: program.origins[race.access.origin].span,
-      message: messageOf(race, quotedCell(program, race.cell)),
+      span: info.origins[race.access.origin].span,
+      message: messageOf(race, quotedCell(info, race.cell)),
       related: distinctBy(writers, ({ writer }) => startOf(writer.origin))
         .map(({ writer, cell }) => ({
-          span: program.origins[writer.origin].span,
-          message: `Another thread writes ${quotedCell(program, cell)} here.`,
+          span: info.origins[writer.origin].span,
+          message: `Another thread writes ${quotedCell(info, cell)} here.`,
         }))
-        .sort((a, b) => a.span.start - b.span.start),
+        .sort((a, b) => compareSpans(a.span, b.span)),
       witness,
     };
   });

@@ -2,9 +2,10 @@ import {
   allThreads,
   hasFeature,
   isBox,
-  MODELS,
+  type Lowered,
   persistentCells,
   type Program,
+  startKey,
   type Trace,
   type Value,
 } from '@afterimage/core';
@@ -16,13 +17,13 @@ import { fastSearch } from '@afterimage/search';
 const MAX_CELLS = 256;
 
 /** Whether an x86 program with crashes says nothing about what it should do. */
-export function statesNothing(program: Program): boolean {
+export function statesNothing({ program, info }: Lowered): boolean {
   const claims = allThreads(program).some(({ code }) =>
     code.instructions.some((each) => each.op === 'durable' || (each.op === 'require' && each.otherwise === 'assert')),
   );
-  const mentions = program.statements.some(({ builtin }) => builtin === 'assert' || builtin === 'durable');
+  const mentions = info.statements.some(({ builtin }) => builtin === 'assert' || builtin === 'durable');
   return (
-    MODELS[program.model].family === 'x86' &&
+    program.model.family === 'x86' &&
     hasFeature(program.model, 'crashes') &&
     program.properties.length === 0 &&
     !claims &&
@@ -33,19 +34,21 @@ export function statesNothing(program: Program): boolean {
 /** A store that may still be lost when all threads have finished. */
 export const unflushedAdvisor: Advisor = {
   topic: 'the search for unflushed stores',
-  *advise({ program }, _, job) {
-    if (!statesNothing(program)) return;
+  *advise({ program, info }, _, job) {
+    if (!statesNothing({ program, info })) return;
     const stores =
       job.cache?.remember(program, 'unflushed', () => lostStores(program, job)) ?? lostStores(program, job);
-    for (const { origin, cell, witness } of distinctBy(stores, (store) => statementSpan(program, store.origin).start)) {
-      const message = `${quotedCell(program, cell)} may never reach NVM: after all threads have finished, a crash can still lose this store.`;
+    for (const { origin, cell, witness } of distinctBy(stores, (store) =>
+      startKey(statementSpan(info, store.origin)),
+    )) {
+      const message = `${quotedCell(info, cell)} may never reach NVM: after all threads have finished, a crash can still lose this store.`;
       yield {
         finding: {
           code: 'unflushed',
           severity: 'hint',
-          span: statementSpan(program, origin),
+          span: statementSpan(info, origin),
           message,
-          related: callersOf(program, origin),
+          related: callersOf(info, origin),
           witness,
         },
       };

@@ -1,4 +1,4 @@
-import type { Finding, Program } from '@afterimage/core';
+import type { Finding, SourceInfo } from '@afterimage/core';
 import type { PropertyVerdict, Verdicts } from '../verdicts.js';
 
 const REASONS: Record<NonNullable<PropertyVerdict['vacuous']>, string> = {
@@ -9,8 +9,8 @@ const REASONS: Record<NonNullable<PropertyVerdict['vacuous']>, string> = {
     "no call returns after a crash, so nothing can show a loss. Make calls in 'recovery', or add 'option restart'",
 };
 
-export function vacuousFindings(program: Program, verdicts: Verdicts): Finding[] {
-  return program.properties.flatMap(({ name, span }, property): Finding[] => {
+export function vacuousFindings(info: SourceInfo, verdicts: Verdicts): Finding[] {
+  return info.properties.flatMap(({ name, span }, property): Finding[] => {
     const { vacuous } = verdicts.properties[property];
     if (vacuous === undefined) return [];
     const message = `${name === undefined ? 'This' : `'${name}'`} holds only because ${REASONS[vacuous]}.`;

@@ -1,7 +1,7 @@
 import type { TaskOf } from '@afterimage/driver';
 import { runBatch } from '../batch.js';
 import { findFiles } from '../files/find.js';
-import type { SourceFile } from '../files/read.js';
+import type { InputFile } from '../files/read.js';
 import { taskBase, type SearchFlags } from '../options.js';
 import { printerFor, statusOf, toChecked, type CheckFormat } from '../output/checked.js';
 import { stdout } from '../output/terminal.js';
@@ -14,7 +14,7 @@ export interface CheckFlags extends SearchFlags {
 }
 
 export async function run(paths: string[], flags: CheckFlags): Promise<Status> {
-  const taskFor = (file: SourceFile): TaskOf<'check'> => ({
+  const taskFor = (file: InputFile): TaskOf<'check'> => ({
     ...taskBase(file, flags),
     kind: 'check',
     verdictsOnly: flags.verdictsOnly,

@@ -2,7 +2,7 @@ import type { ModelName } from '@afterimage/core';
 import type { CompareResult } from '@afterimage/driver/data';
 import { exportComparison, exportInvalid } from '@afterimage/driver/export';
 import { runSingle } from '../batch.js';
-import { readSource, STANDARD_INPUT, type SourceFile } from '../files/read.js';
+import { readSource, STANDARD_INPUT, type InputFile } from '../files/read.js';
 import { inputOf, taskBase, type SearchFlags } from '../options.js';
 import { comparisonLines, modelTableLines } from '../output/comparison.js';
 import { reportFailure } from '../output/failure.js';
@@ -48,7 +48,7 @@ export async function run(paths: string[], flags: CompareFlags): Promise<Status>
   return twoSides ? compareSides(files[0], files[1] ?? files[0], flags) : compareModels(files[0], flags);
 }
 
-async function compareSides(a: SourceFile, b: SourceFile, flags: CompareFlags): Promise<Status> {
+async function compareSides(a: InputFile, b: InputFile, flags: CompareFlags): Promise<Status> {
   const [modelA, modelB] = flags.models ?? [flags.model, flags.model];
   const kinds = KINDS.filter((kind) => flags[kind]);
   const outcome = await runSingle(
@@ -67,15 +67,15 @@ async function compareSides(a: SourceFile, b: SourceFile, flags: CompareFlags): 
     return outcome.status === 'done' ? Status.badInput : reportFailure({ path: file.path, file }, outcome);
   }
   const sides = {
-    a: { file: a.path, model: outcome.program.model },
-    b: { file: b.path, model: outcome.value.other.model },
+    a: { file: a.path, model: outcome.lowered.program.model.name },
+    b: { file: b.path, model: outcome.value.other.program.model.name },
   };
   if (flags.format === 'json') stdout.json({ version: 1, ...sides, ...result });
   else stdout.lines(comparisonLines(sides, result));
   return STATUSES[result.verdict];
 }
 
-async function compareModels(file: SourceFile, flags: CompareFlags): Promise<Status> {
+async function compareModels(file: InputFile, flags: CompareFlags): Promise<Status> {
   const { path } = file;
   const outcome = await runSingle({ ...taskBase(file, flags), kind: 'models', models: flags.models }, path);
   if (outcome.status !== 'done') {
@@ -88,7 +88,7 @@ async function compareModels(file: SourceFile, flags: CompareFlags): Promise<Sta
   const status = rows.some((row) => row.status === 'incomplete') ? 'incomplete' : 'complete';
   const properties = outcome.value.properties.map(({ name, span }) => ({ name, line: span.line }));
   if (flags.format === 'json') stdout.json({ version: 1, file: path, status, properties, models: rows, weakest });
-  else stdout.lines(modelTableLines(outcome.program, outcome.value));
+  else stdout.lines(modelTableLines(outcome.lowered, outcome.value));
   if (rows.some((row) => row.status === 'invalid')) return Status.badInput;
   const isDecided = rows.every(({ passes, holds }) => passes !== null && !holds.includes(null));
   return isDecided ? Status.ok : Status.incomplete;

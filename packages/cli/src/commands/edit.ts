@@ -1,6 +1,6 @@
 import { sep } from 'node:path';
 import { FILE_HEADERS_ONLY, formatPatch, structuredPatch, type StructuredPatchHunk } from 'diff';
-import { STANDARD_INPUT, type SourceFile } from '../files/read.js';
+import { STANDARD_INPUT, type InputFile } from '../files/read.js';
 import { replaceText } from '../files/write.js';
 import { reportFailure } from '../output/failure.js';
 import { stdout } from '../output/terminal.js';
@@ -16,13 +16,13 @@ export function refuseToWriteStandardInput(paths: string[], { write }: EditFlags
   if (write && paths.includes(STANDARD_INPUT)) throw new UsageError('--write needs a file, not standard input.');
 }
 
-export async function writeBack(file: SourceFile, text: string): Promise<Status> {
+export async function writeBack(file: InputFile, text: string): Promise<Status> {
   const refusal = text === file.text ? undefined : await replaceText(file, text);
   return refusal ? reportFailure({ path: file.path }, refusal) : Status.ok;
 }
 
 /** A unified diff, as `patch -p0` takes it. */
-export function printDiff({ path, text }: SourceFile, edited: string): void {
+export function printDiff({ path, text }: InputFile, edited: string): void {
   if (edited === text) return;
   const name = path.replaceAll(sep, '/');
   // A file whose lines end in CR would be one long line.

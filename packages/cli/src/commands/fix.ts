@@ -3,7 +3,7 @@ import type { TaskOf } from '@afterimage/driver';
 import { exportRepair } from '@afterimage/driver/export';
 import { runBatch } from '../batch.js';
 import { findFiles } from '../files/find.js';
-import type { SourceFile } from '../files/read.js';
+import type { InputFile } from '../files/read.js';
 import { taskBase, type SearchFlags } from '../options.js';
 import { reportFailure } from '../output/failure.js';
 import { stderr, stdout } from '../output/terminal.js';
@@ -24,7 +24,7 @@ const STATUSES: Record<RepairResult['status'], Status> = {
 
 export async function run(paths: string[], flags: FixFlags): Promise<Status> {
   refuseToWriteStandardInput(paths, flags);
-  const taskFor = (file: SourceFile): TaskOf<'fix'> => ({ ...taskBase(file, flags), kind: 'fix', goal: flags.goal });
+  const taskFor = (file: InputFile): TaskOf<'fix'> => ({ ...taskBase(file, flags), kind: 'fix', goal: flags.goal });
   let status: Status = Status.ok;
   for await (const result of runBatch(findFiles(paths, flags.shard), taskFor, flags.jobs)) {
     const { path, file, outcome } = result;
@@ -38,7 +38,7 @@ export async function run(paths: string[], flags: FixFlags): Promise<Status> {
   return status;
 }
 
-async function deliver(file: SourceFile, repair: RepairResult, flags: FixFlags): Promise<Status> {
+async function deliver(file: InputFile, repair: RepairResult, flags: FixFlags): Promise<Status> {
   const written = flags.write && repair.status === 'fixed' ? await writeBack(file, repair.source) : undefined;
   if (flags.format === 'json') {
     stdout.json({ version: 1, file: file.path, ...repair, written: flags.write && written === Status.ok });

@@ -1,6 +1,6 @@
 import { format } from '@afterimage/language';
 import { findFiles, readEntry } from '../files/find.js';
-import type { SourceFile } from '../files/read.js';
+import type { InputFile } from '../files/read.js';
 import { reportFailure } from '../output/failure.js';
 import { stdout } from '../output/terminal.js';
 import { Status, worse } from '../status.js';
@@ -20,7 +20,7 @@ export async function run(paths: string[], flags: FormatFlags): Promise<Status> 
   return status;
 }
 
-async function formatFile(file: SourceFile, { check, diff, write }: FormatFlags): Promise<Status> {
+async function formatFile(file: InputFile, { check, diff, write }: FormatFlags): Promise<Status> {
   // A litmus test is a table that its author has aligned.
   const { text, findings } = file.language === 'pmem' ? format(file.text) : { text: file.text, findings: [] };
   if (text === undefined) return reportFailure({ path: file.path, file }, { status: 'invalid', findings });

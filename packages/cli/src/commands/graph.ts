@@ -1,4 +1,4 @@
-import { hasFeature, MODELS, type Program, type Report, type Witness } from '@afterimage/core';
+import { hasFeature, type Lowered, type Report, type Witness } from '@afterimage/core';
 import type { Done, Invalid, Results, Stopped, Task } from '@afterimage/driver';
 import { isFindingCode } from '@afterimage/driver/manual';
 import { exportWitness, foldDiagram, propertyTitle, witnessDiagram } from '@afterimage/render';
@@ -50,13 +50,13 @@ export async function run(path: string, flags: GraphFlags): Promise<Status> {
   };
 
   try {
-    const { program, value: report } = await ask({ kind: 'check', verdictsOnly: flags.finding === undefined });
-    const choice = await choose(program, report, flags, ask);
+    const { lowered, value: report } = await ask({ kind: 'check', verdictsOnly: flags.finding === undefined });
+    const choice = await choose(lowered, report, flags, ask);
     if (choice.remark) stderr.line(`${path}: ${choice.remark}`);
     if (choice.witness) {
       const { witness, title } = choice;
-      const diagram = flags.fold ? foldDiagram(witnessDiagram(program, witness)).diagram : undefined;
-      const content = exportWitness(program, witness, flags.format, { title, view: flags.view, diagram });
+      const diagram = flags.fold ? foldDiagram(witnessDiagram(lowered, witness)).diagram : undefined;
+      const content = exportWitness(lowered, witness, flags.format, { title, view: flags.view, diagram });
       writeOutput(flags.output, content, file);
       if (!choice.standIn) return Status.ok;
     }
@@ -70,9 +70,9 @@ export async function run(path: string, flags: GraphFlags): Promise<Status> {
 const isPropertyText = (wanted?: string): wanted is string =>
   /^\s*(invariant|crash|final|durable|recovered|deadlock|strict|linearizable)[\s(!]/.test(wanted ?? '');
 
-async function choose(program: Program, report: Report, flags: GraphFlags, ask: Ask): Promise<Choice> {
-  const named = flags.property === undefined ? undefined : findProperty(program, flags.property);
-  if (flags.whyNot) return explainAbsence(program, report, named, ask);
+async function choose(lowered: Lowered, report: Report, flags: GraphFlags, ask: Ask): Promise<Choice> {
+  const named = flags.property === undefined ? undefined : findProperty(lowered, flags.property);
+  if (flags.whyNot) return explainAbsence(lowered, report, named, ask);
 
   const finding = report.findings.find(
     ({ code, span, witness }) => witness && [undefined, code, `${code}:${span.line}`].includes(flags.finding),
@@ -83,9 +83,9 @@ async function choose(program: Program, report: Report, flags: GraphFlags, ask: 
   if (named === undefined && flags.witness === undefined && finding?.witness) {
     return { witness: finding.witness, title: finding.message };
   }
-  if (property === undefined || property < 0) return sampleRun(program, report, ask);
+  if (property === undefined || property < 0) return sampleRun(lowered, report, ask);
 
-  const title = propertyTitle(program, property);
+  const title = propertyTitle(lowered, property);
   const { holds, witness: first } = report.properties[property];
   if (first === undefined) {
     const verdict = holds === null ? 'is undecided' : holds ? 'holds' : 'is never met';
@@ -96,26 +96,28 @@ async function choose(program: Program, report: Report, flags: GraphFlags, ask: 
   return witness ? { witness, title } : { remark: `'${title}' has fewer than ${n + 1} witnesses.` };
 }
 
-function findProperty(program: Program, wanted: string): number {
-  const { properties } = program;
+function findProperty(lowered: Lowered, wanted: string): number {
+  const { properties } = lowered.info;
   if (isPropertyText(wanted)) return properties.length - 1;
   const index = /^\d+$/.test(wanted) ? Number(wanted) - 1 : properties.findIndex(({ name }) => name === wanted);
   if (index in properties) return index;
-  const known = properties.map((_, each) => `${each + 1} (${propertyTitle(program, each)})`).join(', ');
+  const known = properties.map((_, each) => `${each + 1} (${propertyTitle(lowered, each)})`).join(', ');
   throw new UsageError(`There is no property '${wanted}'. The file has ${known || 'none'}.`);
 }
 
 /** A property without a witness speaks of states that cannot occur. */
-async function explainAbsence(program: Program, report: Report, named: number | undefined, ask: Ask): Promise<Choice> {
-  if (MODELS[program.model].family !== 'x86') {
-    throw new UsageError(`--why-not needs an x86 model, whose axioms it quotes. The model is '${program.model}'.`);
+async function explainAbsence(lowered: Lowered, report: Report, named: number | undefined, ask: Ask): Promise<Choice> {
+  if (lowered.program.model.family !== 'x86') {
+    throw new UsageError(
+      `--why-not needs an x86 model, whose axioms it quotes. The model is '${lowered.program.model.name}'.`,
+    );
   }
   const absent = (index: number): boolean =>
-    'formula' in program.properties[index] && !report.properties[index].witness;
-  const property = named ?? [...program.properties.keys()].find(absent);
+    'formula' in lowered.program.properties[index] && !report.properties[index].witness;
+  const property = named ?? [...lowered.program.properties.keys()].find(absent);
   if (property === undefined)
     return { remark: "No property speaks of a state that cannot occur. Add one with --property 'crash forbid ...'." };
-  const title = propertyTitle(program, property);
+  const title = propertyTitle(lowered, property);
   const { witness: occurs } = report.properties[property];
   if (occurs) return { witness: occurs, title, remark: `The state of '${title}' can occur. The graph shows how.` };
   const { value } = await ask({ kind: 'why-not', property });
@@ -125,12 +127,14 @@ async function explainAbsence(program: Program, report: Report, named: number | 
 }
 
 /** With no witness, the picture is of a run that finishes, or else of one that crashes. */
-async function sampleRun(program: Program, { findings, status }: Report, ask: Ask): Promise<Choice> {
+async function sampleRun(lowered: Lowered, { findings, status }: Report, ask: Ask): Promise<Choice> {
   const error = findings.find(({ severity }) => severity === 'error');
   const verdict = error
     ? `The error on line ${error.span.line} has no witness.`
     : `No error was found${status === 'incomplete' ? ' so far' : ''}.`;
-  for (const kind of hasFeature(program.model, 'crashes') ? (['final', 'crash'] as const) : (['final'] as const)) {
+  for (const kind of hasFeature(lowered.program.model, 'crashes')
+    ? (['final', 'crash'] as const)
+    : (['final'] as const)) {
     const [row] = (await ask({ kind: 'states', query: { kind }, limit: 1 })).value.states;
     const witness = row && (await ask({ kind: 'state-witness', query: { kind }, row })).value;
     if (witness) return { witness, title: 'One run', remark: `${verdict} The graph shows one run.`, standIn: true };

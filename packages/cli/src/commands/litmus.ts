@@ -4,7 +4,7 @@ import { inputError, type TaskOf } from '@afterimage/driver';
 import { listEntries } from '@afterimage/litmus';
 import { runBatch } from '../batch.js';
 import { findFiles, inShard, type Entry } from '../files/find.js';
-import { readSource, type SourceFile } from '../files/read.js';
+import { readSource, type InputFile } from '../files/read.js';
 import { taskBase, type SearchFlags } from '../options.js';
 import { reportFailure, reportIncomplete } from '../output/failure.js';
 import { stdout } from '../output/terminal.js';
@@ -15,7 +15,7 @@ export async function run(paths: string[], flags: SearchFlags): Promise<Status> 
     paths.flatMap((path) => expand(path, [])),
     flags.shard,
   );
-  const taskFor = (file: SourceFile): TaskOf<'herd-log'> => ({
+  const taskFor = (file: InputFile): TaskOf<'herd-log'> => ({
     ...taskBase(file, flags),
     kind: 'herd-log',
     name: parse(file.path).name.replace(/\s/g, '_'),
@@ -37,7 +37,7 @@ export async function run(paths: string[], flags: SearchFlags): Promise<Status> 
 /** herd7 takes a file whose name starts with @ as a list of tests. If there is none, `@list` means the file `list`. */
 function expand(path: string, enclosing: string[]): Entry[] {
   if (!path.startsWith('@') && !basename(path).startsWith('@')) return findFiles([path]);
-  const [list] = [path, path.replace(/^@/, '')].map(readSource).filter((file): file is SourceFile => 'text' in file);
+  const [list] = [path, path.replace(/^@/, '')].map(readSource).filter((file): file is InputFile => 'text' in file);
   if (list === undefined) return findFiles([path]);
   const real = realpathSync(list.path);
   if (enclosing.includes(real)) return [{ path, problem: inputError('The list includes itself.') }];

@@ -27,11 +27,11 @@ export async function run(path: string, flags: ReportFlags): Promise<Status> {
   const outcome = await runSingle({ ...base, kind: 'check' }, path);
   if (outcome.status === 'invalid') return reportFailure({ path, file }, outcome);
 
-  const { program } = outcome;
+  const { lowered } = outcome;
   const report = toReport(base, outcome);
   const seconds = Math.min(limitsOf(base).seconds, Math.max(EXTRAS_SECONDS, report.stats.milliseconds / 1000));
-  const answers = program ? await answerAll(reportRequests(program, report), base, path, seconds) : [];
-  const document = { uri: path, path, flags: commandFlags(flags), source: file.text, program, report };
+  const answers = lowered ? await answerAll(reportRequests(lowered, report), base, path, seconds) : [];
+  const document = { uri: path, path, flags: commandFlags(flags), source: file.text, lowered, report };
   const [script, style] = ['viewer.js', 'viewer.css'].map((name) => readFileSync(join(__dirname, name), 'utf8'));
 
   // A page of HTML is of no use on a terminal.

@@ -1,10 +1,10 @@
-import type { Program, StateTable } from '@afterimage/core';
+import type { Lowered, StateTable } from '@afterimage/core';
 import type { Query, TaskOf } from '@afterimage/driver';
 import { exportStates } from '@afterimage/driver/export';
 import { propertyTitle, stateTableText } from '@afterimage/render';
 import { runBatch } from '../batch.js';
 import { findFiles } from '../files/find.js';
-import type { SourceFile } from '../files/read.js';
+import type { InputFile } from '../files/read.js';
 import { taskBase, type SearchFlags } from '../options.js';
 import { reportFailure, reportIncomplete } from '../output/failure.js';
 import { stdout, styled } from '../output/terminal.js';
@@ -22,7 +22,7 @@ interface StatesFlags extends SearchFlags {
 
 export async function run(paths: string[], flags: StatesFlags): Promise<Status> {
   const [query, title] = queryOf(flags);
-  const taskFor = (file: SourceFile): TaskOf<'states'> => ({
+  const taskFor = (file: InputFile): TaskOf<'states'> => ({
     ...taskBase(file, flags),
     kind: 'states',
     query,
@@ -40,8 +40,8 @@ export async function run(paths: string[], flags: StatesFlags): Promise<Status> 
     }
     if (flags.format === 'text') {
       if (printed++ > 0) stdout.line();
-      stdout.line([styled('bold', `${path}: `), `${title} ${scopeOf(outcome.program)}`]);
-      stdout.lines(tableLines(outcome.program, outcome.value));
+      stdout.line([styled('bold', `${path}: `), `${title} ${scopeOf(outcome.lowered)}`]);
+      stdout.lines(tableLines(outcome.lowered, outcome.value));
     }
     if (outcome.value.status === 'incomplete') status = worse(status, reportIncomplete(path, outcome.value.reason));
     if (stdout.closed) break;
@@ -57,7 +57,7 @@ function queryOf({ final, finished, recovered, line }: StatesFlags): [Query, tit
   return [{ kind: 'crash' }, 'crash states'];
 }
 
-function tableLines(program: Program, table: StateTable): string[] {
-  const propertyNames = program.properties.map((_, index) => propertyTitle(program, index));
+function tableLines(lowered: Lowered, table: StateTable): string[] {
+  const propertyNames = lowered.program.properties.map((_, index) => propertyTitle(lowered, index));
   return stateTableText(table, { maxRows: Infinity, fold: false, propertyNames });
 }

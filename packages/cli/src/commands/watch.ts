@@ -4,7 +4,7 @@ import type { Outcome, TaskOf } from '@afterimage/driver';
 import { Pool } from '@afterimage/driver/pool';
 import type { Report } from '@afterimage/core';
 import { findFiles, readEntry, type Entry } from '../files/find.js';
-import { STANDARD_INPUT, type SourceFile } from '../files/read.js';
+import { STANDARD_INPUT, type InputFile } from '../files/read.js';
 import { printerFor, toChecked } from '../output/checked.js';
 import { showProgress } from '../output/progress.js';
 import { stderr, stdout } from '../output/terminal.js';
@@ -21,7 +21,7 @@ const POLL_MILLISECONDS = 2000;
 export function watch(
   paths: string[],
   flags: CheckFlags,
-  taskFor: (file: SourceFile) => TaskOf<'check'>,
+  taskFor: (file: InputFile) => TaskOf<'check'>,
 ): Promise<Status> {
   if (paths.includes(STANDARD_INPUT)) throw new UsageError('Standard input cannot be watched.');
   const pool = new Pool({ size: flags.jobs, overflow: 2 });
@@ -60,7 +60,7 @@ export function watch(
       key: path,
       signal: check.signal,
     };
-    const [file, outcome]: [SourceFile | undefined, Outcome<Report>] =
+    const [file, outcome]: [InputFile | undefined, Outcome<Report>] =
       'status' in read ? [undefined, read] : [read, await pool.run(taskFor(read), options)];
     const printer = await printerFor(flags.format);
     running--;

@@ -2,7 +2,7 @@ import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, sep } from 'node:path';
 import { inputError, type Invalid } from '@afterimage/driver';
 import { UsageError } from '../status.js';
-import { describeSystemError, isProgramPath, readSource, STANDARD_INPUT, type SourceFile } from './read.js';
+import { describeSystemError, isProgramPath, readSource, STANDARD_INPUT, type InputFile } from './read.js';
 
 /** A file to read, or a path that is already known to be bad. */
 export interface Entry {
@@ -32,7 +32,7 @@ export function findFiles(paths: string[], shard?: Shard, onFolder?: (folder: st
 export const inShard = (entries: Entry[], shard?: Shard): Entry[] =>
   shard ? entries.filter((_, position) => position % shard.count === shard.index - 1) : entries;
 
-export const readEntry = ({ path, problem }: Entry): SourceFile | Invalid => problem ?? readSource(path);
+export const readEntry = ({ path, problem }: Entry): InputFile | Invalid => problem ?? readSource(path);
 
 /** The shells of Windows leave `*` and `?` to the program. They count in the last part of a path that does not exist. */
 function expandWildcards(path: string): string[] {

@@ -8,7 +8,7 @@ export const STANDARD_INPUT = '-';
 /** Above what either front end accepts in any encoding. It keeps an endless or huge file out of memory. */
 const MAX_MEGABYTES = 4;
 
-export interface SourceFile {
+export interface InputFile {
   /** As it was given. */
   path: string;
   text: string;
@@ -17,7 +17,7 @@ export interface SourceFile {
   bytes: Buffer;
 }
 
-export function readSource(path: string): SourceFile | Invalid {
+export function readSource(path: string): InputFile | Invalid {
   let bytes: Buffer | undefined;
   try {
     bytes = readBounded(path);

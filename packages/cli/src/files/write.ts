@@ -5,13 +5,13 @@ import { inputError, type Invalid } from '@afterimage/driver';
 import { stdout } from '../output/terminal.js';
 import { UsageError } from '../status.js';
 import { encode } from './encoding.js';
-import { describeSystemError, type SourceFile } from './read.js';
+import { describeSystemError, type InputFile } from './read.js';
 
 /**
  * Replaces a file's text in one step, so that an interruption leaves the old file or the new one. Keeps its encoding,
  * permissions and owner, and writes through symbolic links. Gives the reason if it left the file alone.
  */
-export async function replaceText(file: SourceFile, text: string): Promise<Invalid | undefined> {
+export async function replaceText(file: InputFile, text: string): Promise<Invalid | undefined> {
   const refuse = (reason: string): Invalid => inputError(`The file was not written: ${reason}.`);
   const bytes = encode(text, file.encoding);
   if (bytes === undefined) return refuse(`its encoding, ${file.encoding.name}, lacks a character of the new text`);
@@ -71,7 +71,7 @@ function holdSignals(): () => Promise<void> {
 }
 
 /** Writes what a command made to `--output`, or prints it. It never replaces the program that it was made from. */
-export function writeOutput(path: string | undefined, content: string, source: SourceFile): void {
+export function writeOutput(path: string | undefined, content: string, source: InputFile): void {
   if (path === undefined || path === '-') return stdout.content(content);
   try {
     const [from, to] = [source.path, path].map((name) => fs.statSync(name, { bigint: true, throwIfNoEntry: false }));

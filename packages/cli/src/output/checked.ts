@@ -1,4 +1,4 @@
-import type { Program, Report } from '@afterimage/core';
+import type { Lowered, Report } from '@afterimage/core';
 import { languageOf, toReport, type TaskOf } from '@afterimage/driver';
 import { exportReport } from '@afterimage/driver/export';
 import type { Result } from '../batch.js';
@@ -12,7 +12,7 @@ import { reportLines } from './verdicts.js';
 export interface Checked {
   path: string;
   text?: string;
-  program?: Program;
+  lowered?: Lowered;
   report: Report;
 }
 
@@ -26,8 +26,8 @@ export interface Printer {
 
 export function toChecked({ path, file, outcome }: Result<TaskOf<'check'>>, { model }: SearchFlags): Checked {
   const input = { language: file?.language ?? languageOf(path), options: { model } };
-  const program = outcome.status === 'invalid' ? undefined : outcome.program;
-  return { path, text: file?.text, program, report: toReport({ input }, outcome) };
+  const lowered = outcome.status === 'invalid' ? undefined : outcome.lowered;
+  return { path, text: file?.text, lowered, report: toReport({ input }, outcome) };
 }
 
 export function statusOf({ status, findings }: Report): Status {
@@ -58,9 +58,9 @@ const TOTALS: [Status, string][] = [
 function textPrinter(): Printer {
   const statuses: Status[] = [];
   return {
-    add({ path, text, program, report }) {
+    add({ path, text, lowered, report }) {
       if (statuses.push(statusOf(report)) > 1 && text !== undefined) stdout.line();
-      (text === undefined ? stderr : stdout).lines(reportLines(path, report, text, program));
+      (text === undefined ? stderr : stdout).lines(reportLines(path, report, text, lowered));
     },
     end() {
       if (statuses.length < 2) return;
@@ -76,8 +76,8 @@ function textPrinter(): Printer {
 function jsonPrinter(): Printer {
   const results: object[] = [];
   return {
-    add({ path, program, report }) {
-      results.push({ file: path, ...exportReport(report, program) });
+    add({ path, lowered, report }) {
+      results.push({ file: path, ...exportReport(report, lowered) });
     },
     end: () => stdout.json({ version: 1, results }),
   };

@@ -1,5 +1,5 @@
 import type { ModelVerdicts } from '@afterimage/checker';
-import { MODELS, type ModelName, type Program } from '@afterimage/core';
+import type { ModelName, Lowered } from '@afterimage/core';
 import type { CompareResult, DifferenceData } from '@afterimage/driver/data';
 import { plural, propertyTitle, textWidth } from '@afterimage/render';
 import { INDENT } from './findings.js';
@@ -56,8 +56,8 @@ function differenceLines(side: string, columns: string[], { count, states }: Dif
 }
 
 /** One row for each model, and one column for each property. */
-export function modelTableLines(program: Program, { rows, weakest }: ModelVerdicts): Line[] {
-  const titles = program.properties.map((_, index) => propertyTitle(program, index));
+export function modelTableLines(lowered: Lowered, { rows, weakest }: ModelVerdicts): Line[] {
+  const titles = lowered.program.properties.map((_, index) => propertyTitle(lowered, index));
   const table: Line[number][][] = [
     ['model', ...titles, 'errors'].map((title) => styled('bold', title)),
     ...rows.map(({ model, status, holds, errors }) => [
@@ -74,6 +74,6 @@ export function modelTableLines(program: Program, { rows, weakest }: ModelVerdic
       column === row.length - 1 ? '' : ' '.repeat(widths[column] - widthOf(cell) + 2),
     ]),
   );
-  if (MODELS[program.model].family !== 'transactions') return lines;
+  if (lowered.program.model.family !== 'transactions') return lines;
   return [...lines, '', `Weakest models under which all properties hold: ${weakest.join(', ') || 'none'}`];
 }

@@ -1,4 +1,4 @@
-import { LineIndex, type Finding, type Program, type Severity, type Span } from '@afterimage/core';
+import { LineIndex, type Finding, type Lowered, type Severity, type Span } from '@afterimage/core';
 import { witnessText } from '@afterimage/render';
 import { excerpt } from './excerpt.js';
 import { styled, type Line, type Style } from './terminal.js';
@@ -11,7 +11,7 @@ const MAX_RELATED = 4;
 export const INDENT = '    ';
 
 /** Findings as a compiler prints them: place, message, excerpt, related places, witness and fix. */
-export function findingLines(path: string, findings: Finding[], text?: string, program?: Program): Line[] {
+export function findingLines(path: string, findings: Finding[], text?: string, lowered?: Lowered): Line[] {
   let lines: LineIndex | undefined;
   const quote = (span: Span, style: Style): Line[] =>
     text === undefined || isWholeFile(span) ? [] : excerpt((lines ??= new LineIndex(text)), span, style);
@@ -27,8 +27,8 @@ export function findingLines(path: string, findings: Finding[], text?: string, p
         ]),
     ];
     if (related.length > MAX_RELATED) details.push(`  and ${related.length - MAX_RELATED} more`);
-    if (witness && program && severity !== 'hint') {
-      details.push(['  ', styled('bold', 'witness:')], ...witnessText(program, witness).map((line) => INDENT + line));
+    if (witness && lowered && severity !== 'hint') {
+      details.push(['  ', styled('bold', 'witness:')], ...witnessText(lowered, witness).map((line) => INDENT + line));
     }
     if (fixes.length > 0) details.push(['  ', styled('green', 'fix: '), fixes[0].title]);
     return details.length === 0 ? [heading(path, finding)] : [heading(path, finding), ...details, ''];

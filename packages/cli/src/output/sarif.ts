@@ -6,7 +6,7 @@ import {
   type Finding,
   type FindingCode,
   type Fix,
-  type Program,
+  type Lowered,
   type Span,
   type Witness,
 } from '@afterimage/core';
@@ -56,7 +56,7 @@ function level(severity: string): Sarif.Result.level {
   return severity.startsWith('error') ? 'error' : 'warning';
 }
 
-function resultsOf({ path, text = '', program, report }: Checked): Sarif.Result[] {
+function resultsOf({ path, text = '', lowered, report }: Checked): Sarif.Result[] {
   const artifactLocation = { uri: uriOf(path) };
   const lines = new LineIndex(text);
   const at = (span: Span): Sarif.Location => ({ physicalLocation: { artifactLocation, region: region(span) } });
@@ -76,15 +76,15 @@ function resultsOf({ path, text = '', program, report }: Checked): Sarif.Result[
     locations: [at(finding.span)],
     partialFingerprints: { 'afterimage/v1': fingerprint(finding) },
     relatedLocations: finding.related?.map((note, id) => ({ id, ...at(note.span), message: message(note.message) })),
-    codeFlows: finding.witness && program && codeFlows(program, finding.witness, (span) => at(span ?? finding.span)),
+    codeFlows: finding.witness && lowered && codeFlows(lowered, finding.witness, (span) => at(span ?? finding.span)),
     fixes: finding.fixes && distinct(finding.fixes.filter(({ edits }) => edits.length > 0).map(fix)),
   }));
 }
 
 /** One flow for each thread; `executionOrder` interleaves them. Crashes and persists belong to the memory. */
-function codeFlows(program: Program, witness: Witness, at: (span?: Span) => Sarif.Location): Sarif.CodeFlow[] {
+function codeFlows(lowered: Lowered, witness: Witness, at: (span?: Span) => Sarif.Location): Sarif.CodeFlow[] {
   const flows = new Map<string, Sarif.ThreadFlowLocation[]>();
-  witnessSteps(program, witness).forEach(({ text, thread = '(memory)', span }, index) => {
+  witnessSteps(lowered, witness).forEach(({ text, thread = '(memory)', span }, index) => {
     if (!flows.has(thread)) flows.set(thread, []);
     flows.get(thread)?.push({ executionOrder: index + 1, location: { ...at(span), message: message(text) } });
   });

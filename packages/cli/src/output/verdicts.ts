@@ -1,21 +1,21 @@
-import { allThreads, crashBound, hasFeature, type Program, type Report, type Severity } from '@afterimage/core';
+import { allThreads, crashBound, hasFeature, type Lowered, type Report, type Severity } from '@afterimage/core';
 import { plural, propertyTitle } from '@afterimage/render';
 import { findingLines } from './findings.js';
 import { styled, type Line } from './terminal.js';
 
 /** A whole report for people: the findings, then one line for the file and one for each property. */
-export function reportLines(path: string, report: Report, text?: string, program?: Program): Line[] {
-  const findings = findingLines(path, report.findings, text, program);
-  if (program === undefined) return findings;
-  const notes = allThreads(program).length > 0 ? report.notes : ['The file has no thread.', ...report.notes];
+export function reportLines(path: string, report: Report, text?: string, lowered?: Lowered): Line[] {
+  const findings = findingLines(path, report.findings, text, lowered);
+  if (lowered === undefined) return findings;
+  const notes = allThreads(lowered.program).length > 0 ? report.notes : ['The file has no thread.', ...report.notes];
   return [
     ...findings,
-    [styled('bold', `${path}: `), `${tally(report)} ${scopeOf(program)}`],
+    [styled('bold', `${path}: `), `${tally(report)} ${scopeOf(lowered)}`],
     ...report.properties.map(({ holds }, index): Line => [
       '  ',
       verdictWord(holds),
       '  ',
-      propertyTitle(program, index),
+      propertyTitle(lowered, index),
     ]),
     ...notes.map((note): Line => ['  ', styled('blue', 'note: '), note]),
   ];
@@ -27,11 +27,11 @@ export function verdictWord(holds: boolean | null): Line[number] {
 }
 
 /** What a verdict is relative to. */
-export function scopeOf(program: Program): string {
-  if (!hasFeature(program.model, 'crashes')) return `under ${program.model}`;
-  const bound = crashBound(program);
+export function scopeOf(lowered: Lowered): string {
+  if (!hasFeature(lowered.program.model, 'crashes')) return `under ${lowered.program.model.name}`;
+  const bound = crashBound(lowered.program);
   const crashes = bound === Infinity ? 'any number of crashes' : `up to ${bound} ${bound === 1 ? 'crash' : 'crashes'}`;
-  return `under ${program.model}, with ${crashes}`;
+  return `under ${lowered.program.model.name}, with ${crashes}`;
 }
 
 function tally({ findings, status }: Report): string {

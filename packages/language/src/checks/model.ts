@@ -1,16 +1,17 @@
-import { type Feature, type Fix, hasFeature, isModelName, MODEL_NAMES, type ModelName, MODELS } from '@afterimage/core';
+import { type Feature, hasFeature, type Model, type ModelName } from '@afterimage/core';
+import { type BuiltInModelName, isModelName, MODEL_NAMES, modelNamed, MODELS } from '@afterimage/models';
 import { BUILTINS, OPTIONS, orderPosition } from '../builtins.js';
 import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
 import type { Names } from '../names/resolve.js';
-import { note, Problem, unknownName } from '../problem.js';
+import { type ProblemFix, note, Problem, unknownName } from '../problem.js';
 import { newlineOf } from '../syntax/tokens.js';
 import { extentOf, type Node, textOf, walkTree } from '../syntax/tree.js';
 
 export interface ModelChoice {
-  model: ModelName;
+  model: Model;
   declared?: ast.Name;
-  fitting: ModelName[];
+  fitting: BuiltInModelName[];
 }
 
 /** A construct that only some models have. */
@@ -30,7 +31,7 @@ export function chooseModel(
   const uses: Use[] = [];
   for (const declaration of declarations) walkTree(declaration, (node) => void uses.push(...usesOf(node, names)));
   const needed = new Set(uses.map((use) => use.feature));
-  const fitting = MODEL_NAMES.filter((model) => [...needed].every((feature) => hasFeature(model, feature)));
+  const fitting = MODEL_NAMES.filter((model) => [...needed].every((feature) => hasFeature(MODELS[model], feature)));
 
   const declared = ofType(declarations, 'Model')[0]?.name;
   const written =
@@ -38,21 +39,21 @@ export function chooseModel(
   if (!isModelName(written)) {
     const all = `The models are ${MODEL_NAMES.join(', ')}.`;
     note(problems, unknownName(declared, `There is no model '${written}'.`, MODEL_NAMES, all));
-    return { model: 'px86', fitting };
+    return { model: MODELS.px86, fitting };
   }
 
-  const model = override ?? written;
+  const model = modelNamed(override ?? written);
   for (const { feature, at, construct } of uses) {
     if (hasFeature(model, feature)) continue;
-    const candidates = fitting.length > 0 ? fitting : MODEL_NAMES.filter((each) => hasFeature(each, feature));
-    const other = candidates.find((each) => MODELS[each].family === MODELS[model].family) ?? candidates[0];
+    const candidates = fitting.length > 0 ? fitting : MODEL_NAMES.filter((each) => hasFeature(MODELS[each], feature));
+    const other = candidates.find((each) => MODELS[each].family === model.family) ?? candidates[0];
     const fix = fitting.length > 0 && !override ? switchTo(other, declared, declarations[0]) : undefined;
-    note(problems, new Problem(at, `Model '${model}' has no ${construct}; '${other}' does.`, 'static', fix));
+    note(problems, new Problem(at, `Model '${model.name}' has no ${construct}; '${other}' does.`, 'static', fix));
   }
   return { model, declared, fitting };
 }
 
-function switchTo(model: ModelName, declared: ast.Name | undefined, first: ast.Declaration): Fix {
+function switchTo(model: ModelName, declared: ast.Name | undefined, first: ast.Declaration): ProblemFix {
   const { start } = extentOf(first);
   const edit = declared
     ? { ...extentOf(declared), text: model }

@@ -1,4 +1,4 @@
-import { type Code, type Expr, type Instruction, type Operation, register } from '@afterimage/core';
+import { type Code, type Expr, type GapScope, type Instruction, type Operation, register } from '@afterimage/core';
 import type { AstNode } from 'langium';
 import type * as ast from '../generated/ast.js';
 import type { Scope } from '../names/scope.js';
@@ -10,6 +10,7 @@ import { spend, type Unit } from './unit.js';
 
 /** The code of one thread, of recovery or of one op, while it is written. Registers are handed out like a stack. */
 export class CodeBuffer {
+  readonly scopes: GapScope[] = [];
   readonly instructions: Instruction[] = [];
   /** The first free register. */
   top = 0;
@@ -29,7 +30,8 @@ export class CodeBuffer {
 
   /** Takes back the instructions from `start` on. */
   discardFrom(start: number): void {
-    this.instructions.length = start;
+    const discarded = this.instructions.splice(start);
+    this.scopes.length -= discarded.filter(({ op }) => op === 'gap').length;
   }
 
   finish(): Code {

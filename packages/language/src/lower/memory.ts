@@ -1,4 +1,4 @@
-import { type Cell, constant, fixedAddress, type Program } from '@afterimage/core';
+import { type Cell, constant, fixedAddress, type Program, type SourceInfo } from '@afterimage/core';
 import type { AstNode } from 'langium';
 import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
@@ -11,7 +11,9 @@ import { type Locator, regionOf, type Shape } from './places.js';
 import { spend, type Unit } from './unit.js';
 import { initialValues, limitCells, shapeOf } from './variables.js';
 
-export type Memory = Pick<Program, 'cells' | 'lines' | 'aggregates'>;
+export interface Memory extends Pick<Program, 'cells' | 'lines' | 'aggregates'> {
+  names: Pick<SourceInfo, 'cells' | 'aggregates'>;
+}
 
 /** Cells that a declaration puts on one cache line. */
 interface Group {
@@ -21,11 +23,11 @@ interface Group {
 
 /** Numbers the shared cells and their cache lines, and enters each variable in `unit.shared`. */
 export function layOutMemory(unit: Unit): Memory {
-  const memory: Memory = { cells: [], lines: [], aggregates: [] };
+  const memory: Memory = { cells: [], lines: [], aggregates: [], names: { cells: [], aggregates: [] } };
   const groupOf = new Map<number, Group>();
   const share = (group: Group): void => {
     for (const cell of group.cells) {
-      checkSharing(memory.cells[cell], groupOf.has(cell), group.at);
+      checkSharing(memory.names.cells[cell].name, memory.cells[cell], groupOf.has(cell), group.at);
       groupOf.set(cell, group);
     }
   };
@@ -45,14 +47,15 @@ export function layOutMemory(unit: Unit): Memory {
   return memory;
 }
 
-function checkSharing({ name, persistent, type }: Cell, isOnLine: boolean, at: AstNode): void {
+function checkSharing(name: string, { persistent, type }: Cell, isOnLine: boolean, at: AstNode): void {
   if (!persistent) throw new Problem(at, `'${name}' is volatile, and only persistent cells can share a line.`);
   if (type !== 'wb') throw new Problem(at, `'${name}' is '${type}', and only 'wb' cells can share a line.`);
   if (isOnLine) throw new Problem(at, `'${name}' is already on a line.`);
 }
 
 /** Adds the cells of a variable. Gives the groups that its `line struct` parts form. */
-function allocate(variable: ast.Variable, declaration: ast.Cells, { cells, aggregates }: Memory, unit: Unit): Group[] {
+function allocate(variable: ast.Variable, declaration: ast.Cells, memory: Memory, unit: Unit): Group[] {
+  const { cells, aggregates, names } = memory;
   const { storage, memoryType: type = 'wb' } = declaration;
   const whole = shapeOf(variable, unit);
   const base = cells.length;
@@ -64,9 +67,14 @@ function allocate(variable: ast.Variable, declaration: ast.Cells, { cells, aggre
   function add(name: string, shape: Shape, mayShare: boolean): void {
     const first = cells.length;
     spend(unit, variable, name.length / 32);
-    if (shape.size > 1) aggregates.push({ name, first, count: shape.size });
-    if (shape.kind === 'cell') cells.push({ name, span, persistent, type, initial: initial[first - base], line: -1 });
-    else if (shape.kind === 'array')
+    if (shape.size > 1) {
+      aggregates.push({ first, count: shape.size });
+      names.aggregates.push(name);
+    }
+    if (shape.kind === 'cell') {
+      cells.push({ persistent, type, initial: initial[first - base], line: -1 });
+      names.cells.push({ name, span });
+    } else if (shape.kind === 'array')
       for (let index = 0; index < shape.length; index++) add(`${name}[${index}]`, shape.element, mayShare);
     else {
       const { oneLine } = shape.node;

@@ -1,4 +1,4 @@
-import type { Program, ProgramOptions } from '@afterimage/core';
+import type { Lowered, Program, ProgramOptions, SourceInfo } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
 import { attempt, Problem } from '../problem.js';
@@ -13,7 +13,7 @@ import { checkUnused } from './unused.js';
 import { structShape } from './variables.js';
 
 /** Lowers a file, and finds the errors that need values or shapes. The result counts only if there are none. */
-export function lowerProgram(checked: Checked): Program | undefined {
+export function lowerProgram(checked: Checked): Lowered | undefined {
   const { declarations, names, choice, problems } = checked;
   const judged = new Set(ofType(declarations, 'Linearizable').map(({ spec }) => spec.text));
   const unit: Unit = {
@@ -36,7 +36,7 @@ export function lowerProgram(checked: Checked): Program | undefined {
   );
   for (const struct of names.structs.values()) attempt(problems, () => structShape(struct, unit));
   const settings = attempt(problems, () => lowerOptions(unit));
-  const memory = layOutMemory(unit);
+  const { names: memoryNames, ...memory } = layOutMemory(unit);
   if (!settings || problems.length > 0) return undefined;
 
   const { unroll, ...options } = settings;
@@ -45,24 +45,36 @@ export function lowerProgram(checked: Checked): Program | undefined {
   const members = lowerThreads(names.threads.values(), setting);
   const [recovery] = ofType(declarations, 'Recovery').map((node) => lowerRecovery(node, setting));
   const specs = [...names.specs.values()].flatMap((node) => attempt(problems, () => lowerSpec(node, setting)) ?? []);
-  const properties = lowerProperties(unit, members, memory.cells.length);
+  const { names: propertyNames, ...properties } = lowerProperties(unit, members, memory.cells.length);
   table.completeGaps();
   checkUnused(unit, members);
-  return {
+  const program: Program = {
     model: choice.model,
-    ...(choice.declared && { modelSpan: unit.spanOf(choice.declared) }),
-    fittingModels: choice.fitting,
     options,
-    constants,
     ...memory,
     threads: members.map(({ thread }) => thread),
-    ...(recovery && { recovery }),
+    ...(recovery && { recovery: recovery.thread }),
     ...properties,
     specs,
+    gapCount: table.gaps.length,
+  };
+  const info: SourceInfo = {
+    paths: checked.paths,
+    ...(choice.declared && { modelSpan: unit.spanOf(choice.declared) }),
+    fittingModels: choice.fitting,
+    constants,
+    ...memoryNames,
+    threads: [...members, ...(recovery ? [recovery] : [])].map((each) => each.info),
+    ...propertyNames,
+    specs: [...names.specs.values()].map(({ name, operations }) => ({
+      name: name.text,
+      operations: operations.map((operation) => operation.name.text),
+    })),
     statements: table.statements,
     gaps: table.gaps,
     origins: table.origins,
   };
+  return { program, info };
 }
 
 function lowerOptions(unit: Unit): ProgramOptions & { unroll?: number } {

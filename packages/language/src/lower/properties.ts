@@ -6,6 +6,7 @@ import {
   type ObservedLocal,
   type Program,
   type Property,
+  type SourceInfo,
 } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
@@ -21,20 +22,26 @@ export function lowerProperties(
   unit: Unit,
   members: readonly Member[],
   cellCount: number,
-): Pick<Program, 'properties' | 'observed'> {
+): Pick<Program, 'properties' | 'observed'> & { names: Pick<SourceInfo, 'properties' | 'observed'> } {
   const observer = new Observer(members);
-  const properties = ofType(unit.declarations, 'Formula', 'Deadlock', 'Linearizable').flatMap(
-    (node) => attempt(unit.problems, () => lowerProperty(node, unit, observer)) ?? [],
-  );
-  return { properties, observed: observer.assignColumns(cellCount) };
+  const nodes = ofType(unit.declarations, 'Formula', 'Deadlock', 'Linearizable');
+  const properties = nodes.flatMap((node) => attempt(unit.problems, () => lowerProperty(node, unit, observer)) ?? []);
+  const locals = observer.assignColumns(cellCount);
+  return {
+    properties,
+    observed: locals.map(({ thread, register }) => ({ thread, register })),
+    names: {
+      properties: nodes.map((node) => ({ ...(node.name && { name: node.name.text }), span: unit.spanOf(node) })),
+      observed: locals.map(({ name }) => name),
+    },
+  };
 }
 
 function lowerProperty(node: ast.Property, unit: Unit, observer: Observer): Property {
-  const label = { ...(node.name && { name: node.name.text }), span: unit.spanOf(node) };
-  if (node.$type === 'Deadlock') return { ...label, kind: 'deadlock' };
+  if (node.$type === 'Deadlock') return { kind: 'deadlock' };
   if (node.$type === 'Linearizable') {
     const spec = [...unit.names.specs.keys()].indexOf(node.spec.text);
-    return { ...label, kind: 'linearizable', strength: node.strength ?? 'plain', spec };
+    return { kind: 'linearizable', strength: node.strength ?? 'plain', spec };
   }
   const { about, demand, value } = node;
   const reach: Reach = {
@@ -43,15 +50,16 @@ function lowerProperty(node: ast.Property, unit: Unit, observer: Observer): Prop
     threadLocal: (local, locator) => observer.read(local, locator),
   };
   return {
-    ...label,
     kind: (demand ? `${about}-${demand}` : about) as FormulaKind,
     formula: lowerFormula(value, unit, reach),
   };
 }
 
+type NamedLocal = ObservedLocal & { name: string };
+
 /** Collects the locals that `final` properties read. Their columns are known only once all have been seen. */
 class Observer {
-  private readonly seen = new Map<string, ObservedLocal & { address: Address }>();
+  private readonly seen = new Map<string, NamedLocal & { address: Address }>();
 
   constructor(private readonly members: readonly Member[]) {}
 
@@ -85,14 +93,14 @@ class Observer {
     return choice(which, family.length, (position) => {
       const member = family[position];
       const { address, shape } = member.locals.get(local)!;
-      const name = `${member.thread.name}.${local.name.text}`;
+      const name = `${member.info.name}.${local.name.text}`;
       spend(locator.unit, node, element && element.kind !== 'const' ? shape.size : 1);
       if (!element) return this.observe(name, member, address.base);
       return choice(element, shape.size, (index) => this.observe(`${name}[${index}]`, member, address.base + index));
     });
   }
 
-  assignColumns(cellCount: number): ObservedLocal[] {
+  assignColumns(cellCount: number): NamedLocal[] {
     const sorted = [...this.seen.values()].sort((a, b) => a.thread - b.thread || a.register - b.register);
     return sorted.map(({ address, ...local }, index) => {
       address.base = cellCount + index;

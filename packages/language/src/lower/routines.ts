@@ -1,4 +1,4 @@
-import { constant, type Spec, type Thread } from '@afterimage/core';
+import { constant, type Spec, type Thread, type ThreadInfo } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { LIMITS } from '../limits.js';
 import { outermostLocals } from '../names/resolve.js';
@@ -13,11 +13,15 @@ import { initialValues, limitCells, shapeOf } from './variables.js';
 
 export type Setting = Pick<Routine, 'unit' | 'table' | 'unroll'>;
 
+export interface LoweredThread {
+  thread: Thread;
+  info: ThreadInfo;
+}
+
 /** One of the threads that a declaration makes. */
-export interface Member {
+export interface Member extends LoweredThread {
   declaration: ast.Thread;
   index: number;
-  thread: Thread;
   locals: ReadonlyMap<ast.Let, Place>;
 }
 
@@ -38,12 +42,12 @@ export function lowerThreads(declarations: Iterable<ast.Thread>, setting: Settin
         const code = new CodeBuffer();
         const locals = reserveLocals(declaration, code, scope, setting);
         lowerBody(body, scope, { ...setting, code, isSpec: false, cursor: code.allocate(), reserved: locals });
-        const thread = {
+        const info = {
           name: binder ? `${name.text}[${index}]` : name.text,
           span: unit.spanOf(name),
-          code: code.finish(),
+          scopes: code.scopes,
         };
-        members.push({ declaration, index, thread, locals });
+        members.push({ declaration, index, thread: { code: code.finish() }, info, locals });
       }
     });
   return members;
@@ -67,16 +71,16 @@ function reserveLocals(
   return locals;
 }
 
-export function lowerRecovery(node: ast.Recovery, setting: Setting): Thread {
+export function lowerRecovery(node: ast.Recovery, setting: Setting): LoweredThread {
   const code = new CodeBuffer();
   lowerBody(node.body, new Scope(), { ...setting, code, isSpec: false, cursor: code.allocate(), reserved: new Map() });
   const whole = setting.unit.spanOf(node);
   const { length } = 'recovery';
   const span = { ...whole, end: whole.start + length, endLine: whole.line, endColumn: whole.column + length };
-  return { name: 'recovery', span, code: code.finish() };
+  return { thread: { code: code.finish() }, info: { name: 'recovery', span, scopes: code.scopes } };
 }
 
-export function lowerSpec({ name, state, operations }: ast.Spec, { unit, table }: Setting): Spec {
+export function lowerSpec({ state, operations }: ast.Spec, { unit, table }: Setting): Spec {
   const stateScope = new Scope<Binding>();
   const initial: number[] = [];
   for (const variable of state) {
@@ -92,9 +96,9 @@ export function lowerSpec({ name, state, operations }: ast.Spec, { unit, table }
     for (const parameter of operation.parameters) scope.set(parameter.name.text, localPlace(code.allocate()));
     const result = code.allocate();
     lowerBody(operation.body, scope, { unit, table, code, isSpec: true, cursor: -1, reserved: new Map() }, result);
-    return { name: operation.name.text, code: code.finish(), result };
+    return { code: code.finish(), result };
   };
-  return { name: name.text, initial, operations: operations.map(lowerOperation) };
+  return { initial, operations: operations.map(lowerOperation) };
 }
 
 export function lowerBody(body: ast.Block, scope: Scope<Binding>, routine: Routine, result?: number): void {

@@ -36,7 +36,8 @@ export function lowerBlock(block: ast.Block, outer: BlockFrame): void {
   const gap = (frame: Frame, index: number): void => {
     if (!targets) return;
     const { list, hidden } = targets;
-    emit(frame, { op: 'gap', gap: firstGap + index, targets: list, ...(hidden.length > 0 && { hidden }) });
+    emit(frame, { op: 'gap', gap: firstGap + index });
+    frame.code.scopes.push({ targets: list, hidden });
   };
 
   for (const [index, statement] of statements.entries()) {

@@ -9,6 +9,7 @@ import type { Place, Shape } from './places.js';
 
 /** A file whose syntax and names are sound. */
 export interface Checked {
+  paths: string[];
   declarations: readonly ast.Declaration[];
   names: Names;
   choice: ModelChoice;

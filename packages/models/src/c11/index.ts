@@ -24,9 +24,9 @@ export const searchWith =
   (program, observer, budget) => {
     const { model } = program;
     const search =
-      model === 'rc11'
+      model.name === 'rc11'
         ? rc11(candidates, rewritesAreIdle)
-        : model === 'promising'
+        : model.name === 'promising'
           ? promising(passes)
           : eventStructures(candidates, justify);
     search(program, observer, budget);

@@ -52,7 +52,7 @@ function* consistentExtensions(
   body: Body,
   budget: Budget,
 ): Iterable<Move<Ledger> | string> {
-  const model: Model = TRANSACTION_MODELS[program.model as TransactionModel];
+  const model: Model = TRANSACTION_MODELS[program.model.name as TransactionModel];
   const { values } = program.options;
   const candidates = function* (readings: Reading[], cell: number): Iterable<[number, Reading[]]> {
     for (const version of versionsOf(ledger, ledger.transactions.keys(), cell).reverse())

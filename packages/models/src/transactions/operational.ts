@@ -22,7 +22,7 @@ function* pCommit(
   body: Body,
   budget: Budget,
 ): Iterable<Move<Ledger> | string> {
-  const model: Model = TRANSACTION_MODELS[program.model as TransactionModel];
+  const model: Model = TRANSACTION_MODELS[program.model.name as TransactionModel];
   // Seeing more, to the same effect, only leaves later transactions fewer choices. The least set comes first.
   const committed = new Set<string>();
   for (const visible of visibleSets(model, ledger, strand)) {

@@ -1,5 +1,5 @@
 /** Coordinates for the nodes: one column for each thread, one band for each run, and the initial stores on top. */
-import type { Diagram, DiagramEdge, Program } from '@afterimage/core';
+import type { Diagram, DiagramEdge, Lowered } from '@afterimage/core';
 import { spanOf, textOf } from '../names.js';
 import { measure, type Rect, wrapWithin } from '../scene/scene.js';
 import { shorten } from '../strings.js';
@@ -36,20 +36,20 @@ const MAX_CHARACTERS = 48;
 
 export const laneOffset = (lane: number): number => 24 + lane * 18;
 
-export const edgeText = (program: Program, { relation, detail }: DiagramEdge): string =>
-  shorten(textOf(program, detail ? [`${relation} `, ...detail] : [relation]), 24);
+export const edgeText = (lowered: Lowered, { relation, detail }: DiagramEdge): string =>
+  shorten(textOf(lowered, detail ? [`${relation} `, ...detail] : [relation]), 24);
 
-export const stubText = (program: Program, edge: DiagramEdge): string => `${edgeText(program, edge)} init`;
+export const stubText = (lowered: Lowered, edge: DiagramEdge): string => `${edgeText(lowered, edge)} init`;
 
 /** `rowSource` is the same diagram with no relation hidden, so that nodes keep their rows when one is. */
-export function layOut(program: Program, diagram: Diagram, rowSource: Diagram = diagram): Grid {
+export function layOut(lowered: Lowered, diagram: Diagram, rowSource: Diagram = diagram): Grid {
   const { nodes } = diagram;
   const rows = rowsOf(rowSource);
   const runs = nodes.reduce((most, node) => Math.max(most, node.run), diagram.crashes.length) + 1;
   const levels = nodes.map((node, at) => node.run * (nodes.length + 1) + (rows[at] ?? -1));
-  const lines = nodes.map((node) => node.lines.map((line) => shorten(textOf(program, line), MAX_CHARACTERS)));
-  const titles = diagram.columns.map((title) => shorten(textOf(program, title), MAX_CHARACTERS));
-  const { columns, width } = placeColumns(program, rowSource, planEdges(rowSource, levels), lines, titles);
+  const lines = nodes.map((node) => node.lines.map((line) => shorten(textOf(lowered, line), MAX_CHARACTERS)));
+  const titles = diagram.columns.map((title) => shorten(textOf(lowered, title), MAX_CHARACTERS));
+  const { columns, width } = placeColumns(lowered, rowSource, planEdges(rowSource, levels), lines, titles);
   const wrapped = (text: string, room = width): string[] =>
     wrapWithin(text, Math.min(room, width - 2 * MARGIN - 12), NOTE_SIZE);
   const grid: Grid = {
@@ -69,7 +69,7 @@ export function layOut(program: Program, diagram: Diagram, rowSource: Diagram = 
   );
   if (initial.length > 0) {
     const text = wrapped(
-      `initially ${initial.flatMap((node) => node.lines.map((line) => textOf(program, line))).join(', ')}`,
+      `initially ${initial.flatMap((node) => node.lines.map((line) => textOf(lowered, line))).join(', ')}`,
     );
     grid.initial = { box: { x: MARGIN, y, w: width - 2 * MARGIN, h: text.length * LINE + 8 }, lines: text };
     y += grid.initial.box.h + 12;
@@ -92,7 +92,7 @@ export function layOut(program: Program, diagram: Diagram, rowSource: Diagram = 
       y += Math.max(...row.map((node) => grid.boxes[node].h)) + ROW_GAP;
     }
     if (run >= diagram.crashes.length) continue;
-    const state = textOf(program, diagram.crashes[run]);
+    const state = textOf(lowered, diagram.crashes[run]);
     // Edges that cross the cut need room beside the text.
     const isCrossed = rowSource.edges.some(({ from, to }) =>
       rows[from] === undefined ? nodes[from].run === run + 1 : nodes[from].run <= run !== nodes[to].run <= run,
@@ -111,7 +111,7 @@ export function layOut(program: Program, diagram: Diagram, rowSource: Diagram = 
 }
 
 function placeColumns(
-  program: Program,
+  lowered: Lowered,
   { nodes }: Diagram,
   plans: Plan[],
   lines: string[][],
@@ -120,7 +120,7 @@ function placeColumns(
   const widths = titles.map((title) => Math.max(measure(title) + 8, 84));
   nodes.forEach(({ column, origin, mark }, node) => {
     if (column === undefined) return;
-    const line = spanOf(program, origin)?.line;
+    const line = spanOf(lowered, origin)?.line;
     const extras =
       20 +
       (mark === 'persisted' || mark === 'lost' ? SIGN_WIDTH : 0) +
@@ -129,8 +129,8 @@ function placeColumns(
   });
   const reach = (plan: Plan & { kind: 'beside' | 'stub' }): number =>
     plan.kind === 'stub'
-      ? STUB + measure(stubText(program, plan.edge), LABEL_SIZE) + 6
-      : laneOffset(plan.lane) + measure(edgeText(program, plan.edge), LABEL_SIZE) / 2 + 6;
+      ? STUB + measure(stubText(lowered, plan.edge), LABEL_SIZE) + 6
+      : laneOffset(plan.lane) + measure(edgeText(lowered, plan.edge), LABEL_SIZE) / 2 + 6;
   const room = (column: number, side: Side): number =>
     plans.reduce(
       (most, plan) =>
@@ -142,7 +142,7 @@ function placeColumns(
       const ends = [nodes[edge.from].column!, nodes[edge.to].column!];
       return kind === 'across' && Math.min(...ends) < column && Math.max(...ends) >= column;
     });
-    const label = passing.reduce((most, { edge }) => Math.max(most, measure(edgeText(program, edge), LABEL_SIZE)), 0);
+    const label = passing.reduce((most, { edge }) => Math.max(most, measure(edgeText(lowered, edge), LABEL_SIZE)), 0);
     const needed = passing.length === 0 ? 32 : GUTTER + label + Math.min(passing.length * 3, 48);
     return Math.max(needed, room(column - 1, 1) + room(column, -1) + needed / 2);
   };

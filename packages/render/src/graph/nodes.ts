@@ -1,5 +1,5 @@
 /** The shapes of events, headings and crashes. */
-import type { Diagram, Program } from '@afterimage/core';
+import type { Diagram, Lowered } from '@afterimage/core';
 import { lineOf, spanOf, textOf } from '../names.js';
 import { CODE_SIZE, type Group, type Point, polyline, type Rect, type Shape } from '../scene/scene.js';
 import { type Mark, MARK_STYLES } from '../scene/style.js';
@@ -12,7 +12,7 @@ const SIGNS: Partial<Record<Mark, Point[][]>> = {
   lost: [[[-3.5, -3.5], [3.5, 3.5]], [[-3.5, 3.5], [3.5, -3.5]]],
 };
 
-export function nodeGroups(program: Program, diagram: Diagram, grid: Grid): Group[] {
+export function nodeGroups(lowered: Lowered, diagram: Diagram, grid: Grid): Group[] {
   return diagram.nodes.flatMap(({ column, origin }, node): Group[] => {
     const mark: Mark = diagram.nodes[node].mark ?? 'plain';
     if (column === undefined) return [];
@@ -24,7 +24,7 @@ export function nodeGroups(program: Program, diagram: Diagram, grid: Grid): Grou
     grid.lines[node].forEach((text, at) =>
       shapes.push({ kind: 'text', x, y: y + at * LINE, text, size: CODE_SIZE, color }),
     );
-    const line = spanOf(program, origin)?.line;
+    const line = spanOf(lowered, origin)?.line;
     if (line)
       shapes.push({
         kind: 'text',
@@ -35,15 +35,15 @@ export function nodeGroups(program: Program, diagram: Diagram, grid: Grid): Grou
         color: 'muted',
         anchor: 'end',
       });
-    return [{ node, title: describeNode(program, diagram, node), shapes }];
+    return [{ node, title: describeNode(lowered, diagram, node), shapes }];
   });
 }
 
-export function describeNode(program: Program, diagram: Diagram, node: number): string {
+export function describeNode(lowered: Lowered, diagram: Diagram, node: number): string {
   const { column, lines, origin, mark = 'plain' } = diagram.nodes[node];
-  const what = lines.map((line) => textOf(program, line)).join('; ');
-  const who = column === undefined ? 'initially' : textOf(program, diagram.columns[column]);
-  return [who, lineOf(program, origin), what, MARK_STYLES[mark].meaning].filter(Boolean).join(', ');
+  const what = lines.map((line) => textOf(lowered, line)).join('; ');
+  const who = column === undefined ? 'initially' : textOf(lowered, diagram.columns[column]);
+  return [who, lineOf(lowered, origin), what, MARK_STYLES[mark].meaning].filter(Boolean).join(', ');
 }
 
 /** A box in the style of a mark, with its sign at height `y`. */

@@ -1,4 +1,4 @@
-import type { Diagram, Program } from '@afterimage/core';
+import type { Diagram, Lowered } from '@afterimage/core';
 import { type Curve, type Group, measure, type Rect, type Scene, type Shape, wrapWithin } from '../scene/scene.js';
 import { relationStyle } from '../scene/style.js';
 
@@ -20,13 +20,13 @@ export interface GraphOptions {
 const LABEL_HEIGHT = 13;
 
 /** An execution graph as the papers draw it. */
-export function graphScene(program: Program, whole: Diagram, { hidden, remark }: GraphOptions = {}): Scene {
+export function graphScene(lowered: Lowered, whole: Diagram, { hidden, remark }: GraphOptions = {}): Scene {
   const diagram = simplify(whole, hidden);
-  const grid = layOut(program, diagram, simplify(whole));
+  const grid = layOut(lowered, diagram, simplify(whole));
   const routes = routeEdges(diagram, grid);
   for (const crash of grid.crashes) crash.box = slideClear(crash.box, routes, grid.width - MARGIN);
-  const labels = labelBoxes(program, grid, routes);
-  const edges = grid.plans.map((plan, at) => edgeGroups(program, diagram, plan, routes[at], labels[at]));
+  const labels = labelBoxes(lowered, grid, routes);
+  const edges = grid.plans.map((plan, at) => edgeGroups(lowered, diagram, plan, routes[at], labels[at]));
   const crashes = grid.crashes.flatMap((crash, at, { length }) =>
     crashShapes(crash, length > 1 ? `crash ${at + 1}` : 'crash', grid.width),
   );
@@ -46,22 +46,22 @@ export function graphScene(program: Program, whole: Diagram, { hidden, remark }:
     groups: [
       ...edges.map(({ line }) => line),
       { shapes: [...captionShapes(grid), ...crashes, ...remarkShapes, ...legend.shapes] },
-      ...nodeGroups(program, diagram, grid),
+      ...nodeGroups(lowered, diagram, grid),
       ...edges.flatMap(({ label }) => label ?? []),
     ],
   };
 }
 
-function labelBoxes(program: Program, grid: Grid, routes: Curve[][]): (Rect | undefined)[] {
+function labelBoxes(lowered: Lowered, grid: Grid, routes: Curve[][]): (Rect | undefined)[] {
   const sizeOf = (text: string): { w: number; h: number } => ({ w: measure(text, LABEL_SIZE) + 4, h: LABEL_HEIGHT });
   // Stubs are labelled at their open end. Program order is named once, beside its first arrow, and wherever it matters.
   const firstDown = grid.plans.findIndex((plan) => plan.kind === 'down');
   const fixed = grid.plans.map((plan, at): Rect | undefined => {
     const [[x, y], , , [, bottom]] = routes[at][0];
     if (plan.kind === 'down' && (at === firstDown || plan.edge.emphasis))
-      return { x: x + 6, y: (y + bottom - LABEL_HEIGHT) / 2, ...sizeOf(edgeText(program, plan.edge)) };
+      return { x: x + 6, y: (y + bottom - LABEL_HEIGHT) / 2, ...sizeOf(edgeText(lowered, plan.edge)) };
     if (plan.kind !== 'stub') return undefined;
-    const size = sizeOf(stubText(program, plan.edge));
+    const size = sizeOf(stubText(lowered, plan.edge));
     return { x: plan.side > 0 ? x : x - size.w, y: y - size.h / 2, ...size };
   });
   const obstacles = [
@@ -72,13 +72,13 @@ function labelBoxes(program: Program, grid: Grid, routes: Curve[][]): (Rect | un
   ];
   const requests = grid.plans.map((plan, at) => ({
     route: routes[at],
-    size: plan.kind === 'across' || plan.kind === 'beside' ? sizeOf(edgeText(program, plan.edge)) : undefined,
+    size: plan.kind === 'across' || plan.kind === 'beside' ? sizeOf(edgeText(lowered, plan.edge)) : undefined,
   }));
   return placeLabels(requests, obstacles).map((box, at) => box ?? fixed[at]);
 }
 
 function edgeGroups(
-  program: Program,
+  lowered: Lowered,
   diagram: Diagram,
   { kind, edge }: Plan,
   curves: Curve[],
@@ -86,14 +86,14 @@ function edgeGroups(
 ): { line: Group; label?: Group } {
   const { color, dash, symmetric } = relationStyle(edge.relation);
   const width = edge.emphasis ? 2.2 : kind === 'down' ? 1.1 : 1.3;
-  const ends = [edge.from, edge.to].map((node) => describeNode(program, diagram, node));
+  const ends = [edge.from, edge.to].map((node) => describeNode(lowered, diagram, node));
   const line: Group = {
     edge,
-    title: `${edgeText(program, edge)}: from ${ends[0]} to ${ends[1]}`,
+    title: `${edgeText(lowered, edge)}: from ${ends[0]} to ${ends[1]}`,
     shapes: [{ kind: 'path', curves, stroke: color, dash, width, arrow: !symmetric }],
   };
   if (!box) return { line };
-  const text = kind === 'stub' ? stubText(program, edge) : edgeText(program, edge);
+  const text = kind === 'stub' ? stubText(lowered, edge) : edgeText(lowered, edge);
   const [x, y] = [box.x + box.w / 2, box.y + box.h / 2];
   const shapes: Shape[] = [
     { kind: 'box', ...box, fill: 'paper' },

@@ -1,4 +1,4 @@
-import type { Diagram, Program } from '@afterimage/core';
+import type { Diagram, Lowered } from '@afterimage/core';
 import { lineOf, textOf } from '../names.js';
 import { MARK_STYLES, relationStyle } from '../scene/style.js';
 import { alignColumns, plural } from '../strings.js';
@@ -7,7 +7,7 @@ import { isProgramOrder } from './rows.js';
 import { simplify } from './simplify.js';
 
 /** The nodes, numbered thread by thread, each with the edges that leave it. Beyond `maxNodes`, the plainest are left out. */
-export function diagramText(program: Program, whole: Diagram, maxNodes: number): string[] {
+export function diagramText(lowered: Lowered, whole: Diagram, maxNodes: number): string[] {
   const { nodes, edges, columns, crashes } = simplify(whole);
   const order = [...nodes.keys()]
     .filter((node) => nodes[node].column !== undefined)
@@ -28,17 +28,17 @@ export function diagramText(program: Program, whole: Diagram, maxNodes: number):
       .filter((edge) => edge.from === node)
       .map(
         (edge) =>
-          `${edgeText(program, edge)} ${relationStyle(edge.relation).symmetric ? 'with' : 'to'} ${name(edge.to)}`,
+          `${edgeText(lowered, edge)} ${relationStyle(edge.relation).symmetric ? 'with' : 'to'} ${name(edge.to)}`,
       );
-    const what = lines.map((line) => textOf(program, line)).join('; ');
+    const what = lines.map((line) => textOf(lowered, line)).join('; ');
     const notes = [MARK_STYLES[mark].meaning, ...leaving].filter(Boolean).join(', ');
-    return [name(node), textOf(program, columns[column!]), lineOf(program, origin), what, notes];
+    return [name(node), textOf(lowered, columns[column!]), lineOf(lowered, origin), what, notes];
   };
   const rows: (string[] | string)[] = [];
   const runs = nodes.reduce((most, node) => Math.max(most, node.run), crashes.length) + 1;
   for (let run = 0; run < runs; run++) {
     rows.push(...order.filter((node) => nodes[node].run === run && shown.has(node)).map(nodeRow));
-    if (run < crashes.length) rows.push(`-- crash: NVM holds ${textOf(program, crashes[run])}`);
+    if (run < crashes.length) rows.push(`-- crash: NVM holds ${textOf(lowered, crashes[run])}`);
   }
   if (shown.size < order.length) rows.push(`... and ${plural(order.length - shown.size, 'more event')}`);
   return alignColumns(rows);

@@ -1,4 +1,4 @@
-import { allThreads, type Program, type Trace, type Witness } from '@afterimage/core';
+import { allThreads, type Lowered, type Trace, type Witness } from '@afterimage/core';
 import { lineOf, textOf, threadName } from '../names.js';
 import { factsOf } from '../trace/facts.js';
 import { callLabel } from '../trace/labels.js';
@@ -33,8 +33,8 @@ export type HistoryTrace = Trace & Required<Pick<Trace, 'unexplained'>>;
 export const hasHistory = (witness: Witness): witness is HistoryTrace =>
   witness.kind === 'trace' && witness.unexplained !== undefined;
 
-export function historyOf(program: Program, trace: HistoryTrace): History {
-  const facts = factsOf(program, trace);
+export function historyOf(lowered: Lowered, trace: HistoryTrace): History {
+  const facts = factsOf(lowered, trace);
   const endOfRun = (run: number): number => facts.crashes[run]?.time ?? trace.steps.length;
   const calls = facts.order.flatMap((index, node): Call[] => {
     const call = trace.events[index];
@@ -48,14 +48,14 @@ export function historyOf(program: Program, trace: HistoryTrace): History {
     const known = returned === undefined ? undefined : facts.events[returned];
     const event = returned === undefined ? undefined : trace.events[returned];
     const result =
-      event?.kind === 'return' && (event.value !== 0 || hasResult(program, call)) ? ` → ${event.value}` : '';
+      event?.kind === 'return' && (event.value !== 0 || hasResult(lowered, call)) ? ` → ${event.value}` : '';
     const isCut = call.run < facts.crashes.length && known?.fate !== 'persisted';
     return [
       {
         thread: call.thread,
         origin: call.origin,
         node,
-        text: textOf(program, callLabel(call)) + result,
+        text: textOf(lowered, callLabel(call)) + result,
         begin: facts.events[index].executed!,
         end: known?.executed ?? endOfRun(call.run),
         visible: known && (known.visible ?? endOfRun(call.run)),
@@ -63,12 +63,14 @@ export function historyOf(program: Program, trace: HistoryTrace): History {
       },
     ];
   });
-  const threads = [...allThreads(program).keys()].filter((thread) => calls.some((call) => call.thread === thread));
+  const threads = [...allThreads(lowered.program).keys()].filter((thread) =>
+    calls.some((call) => call.thread === thread),
+  );
   return inRanks({ threads, calls, crashes: facts.crashes.map(({ time }) => time), end: trace.steps.length });
 }
 
-function hasResult(program: Program, { spec, operation }: { spec: number; operation: number }): boolean {
-  const { code, result } = program.specs[spec].operations[operation];
+function hasResult(lowered: Lowered, { spec, operation }: { spec: number; operation: number }): boolean {
+  const { code, result } = lowered.program.specs[spec].operations[operation];
   return code.instructions.some((instruction) => 'target' in instruction && instruction.target === result);
 }
 
@@ -115,9 +117,9 @@ export const callText = ({ text, state }: Call): string =>
   state === 'cut' || state === 'pending' ? `${text}, ${state}` : text;
 
 /** The sentence that names the call which cannot be explained. */
-export function historyRemark(program: Program, history: History): string {
+export function historyRemark(lowered: Lowered, history: History): string {
   const call = history.calls.find(({ state }) => state === 'unexplained');
   if (!call) return 'No order of these calls is one that the spec can run.';
-  const place = [threadName(program, call.thread), lineOf(program, call.origin)].filter(Boolean).join(', ');
+  const place = [threadName(lowered, call.thread), lineOf(lowered, call.origin)].filter(Boolean).join(', ');
   return `No order of these calls explains ${call.text} (${place}).`;
 }

@@ -1,4 +1,4 @@
-import type { Program } from '@afterimage/core';
+import type { Lowered } from '@afterimage/core';
 import { lineOf, threadName } from '../names.js';
 import { CODE_SIZE, type Group, measure, type Scene, type Shape, straight, wrapWithin } from '../scene/scene.js';
 import { MARK_STYLES } from '../scene/style.js';
@@ -11,8 +11,8 @@ const BAR = 26;
 const MARKS = { returned: 'plain', pending: 'unused', cut: 'lost', unexplained: 'culprit' } as const;
 
 /** A lane for each thread, a bar for each call, and time to the right. */
-export function historyScene(program: Program, history: History): Scene {
-  const names = history.threads.map((thread) => shorten(threadName(program, thread), 30));
+export function historyScene(lowered: Lowered, history: History): Scene {
+  const names = history.threads.map((thread) => shorten(threadName(lowered, thread), 30));
   const left = MARGIN + Math.max(0, ...names.map((name) => measure(name))) + 28;
   const top = MARGIN + (history.crashes.length > 0 ? 20 : 0);
   const bottom = top + names.length * LANE;
@@ -21,7 +21,7 @@ export function historyScene(program: Program, history: History): Scene {
   const x = (time: number): number => left + positions[time];
   const y = (thread: number): number => top + (history.threads.indexOf(thread) + 0.5) * LANE;
   const right = Math.max(x(history.end), 380);
-  const remark = wrapWithin(historyRemark(program, history), right - MARGIN, 12);
+  const remark = wrapWithin(historyRemark(lowered, history), right - MARGIN, 12);
 
   const lanes = history.threads.flatMap((thread, at): Shape[] => [
     { kind: 'text', x: MARGIN, y: y(thread), text: names[at], size: CODE_SIZE, color: 'text', bold: true },
@@ -44,14 +44,14 @@ export function historyScene(program: Program, history: History): Scene {
     height: bottom + remark.length * 17 + 8 + MARGIN,
     groups: [
       { shapes: [...lanes, ...crashes, ...remarkShapes] },
-      ...history.calls.map((call) => callGroup(program, call, x, y(call.thread))),
+      ...history.calls.map((call) => callGroup(lowered, call, x, y(call.thread))),
     ],
   };
 }
 
 const barText = (call: Call): string => shorten(callText(call), 50);
 
-function callGroup(program: Program, call: Call, x: (time: number) => number, y: number): Group {
+function callGroup(lowered: Lowered, call: Call, x: (time: number) => number, y: number): Group {
   const { fill, stroke, dash, width } = MARK_STYLES[MARKS[call.state]];
   const [begin, end] = [x(call.begin), x(call.end)];
   const shapes: Shape[] = [
@@ -66,6 +66,6 @@ function callGroup(program: Program, call: Call, x: (time: number) => number, y:
     );
   }
   const verdict = call.state === 'unexplained' ? 'cannot be explained' : '';
-  const title = [threadName(program, call.thread), callText(call), lineOf(program, call.origin), verdict];
+  const title = [threadName(lowered, call.thread), callText(call), lineOf(lowered, call.origin), verdict];
   return { node: call.node, title: title.filter(Boolean).join(', '), shapes };
 }

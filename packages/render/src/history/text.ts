@@ -1,4 +1,4 @@
-import type { Program } from '@afterimage/core';
+import type { Lowered } from '@afterimage/core';
 import { lineOf, threadName } from '../names.js';
 import { alignColumns, padEnd, textWidth } from '../strings.js';
 import { type Call, callText, type History, historyRemark, isOpen, positionsOf } from './history.js';
@@ -6,13 +6,13 @@ import { type Call, callText, type History, historyRemark, isOpen, positionsOf }
 const MAX_WIDTH = 110;
 
 /** Time runs to the right, with a line for each thread; or downwards, if that would be too wide. */
-export function historyText(program: Program, history: History): string[] {
-  const across = timeline(program, history);
+export function historyText(lowered: Lowered, history: History): string[] {
+  const across = timeline(lowered, history);
   const fits = across.every((line) => textWidth(line) <= MAX_WIDTH);
-  return [...(fits ? across : listing(program, history)), historyRemark(program, history)];
+  return [...(fits ? across : listing(lowered, history)), historyRemark(lowered, history)];
 }
 
-function timeline(program: Program, history: History): string[] {
+function timeline(lowered: Lowered, history: History): string[] {
   const at = positionsOf(history, [2, 3, 6], (call) => textWidth(callText(call)) + 5);
   const crashes = history.crashes.map((time) => at[time]);
   const line = (pieces: [number, string][]): string =>
@@ -26,7 +26,7 @@ function timeline(program: Program, history: History): string[] {
   const rows = history.threads.flatMap((thread) => {
     const calls = history.calls.filter((call) => call.thread === thread);
     const culprit = calls.find((call) => call.state === 'unexplained');
-    const lane = [threadName(program, thread), line([...calls.map(bar), ...cuts])];
+    const lane = [threadName(lowered, thread), line([...calls.map(bar), ...cuts])];
     if (!culprit) return [lane];
     return [lane, ['', line([[at[culprit.begin], '^'.repeat(at[culprit.end] - at[culprit.begin] + 1)], ...cuts])]];
   });
@@ -37,12 +37,12 @@ function timeline(program: Program, history: History): string[] {
   return [...alignColumns(crashes.length > 0 ? [['', heading], ...rows] : rows), ...late];
 }
 
-function listing(program: Program, history: History): string[] {
+function listing(lowered: Lowered, history: History): string[] {
   const rows: (string[] | string)[] = [];
   for (let time = 0; time <= history.end; time++) {
     if (history.crashes.includes(time)) rows.push('-- crash');
     for (const call of history.calls) {
-      const row = (what: string): string[] => [threadName(program, call.thread), lineOf(program, call.origin), what];
+      const row = (what: string): string[] => [threadName(lowered, call.thread), lineOf(lowered, call.origin), what];
       const atOnce = call.end === call.begin + 1 || isOpen(history, call);
       if (call.begin === time) rows.push(row(atOnce ? callText(call) : `${call.text} begins`));
       else if (call.end === time && !atOnce) rows.push(row(`${callText(call)} returns`));

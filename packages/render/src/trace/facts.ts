@@ -1,4 +1,4 @@
-import type { Program, Trace, TraceEvent } from '@afterimage/core';
+import type { Lowered, Trace, TraceEvent } from '@afterimage/core';
 import { isMarker, Machine, writeOf } from './machine.js';
 
 /** What became of an event. Times are indices of steps. */
@@ -30,9 +30,9 @@ export const isRead = (event: TraceEvent): event is TraceEvent & { kind: 'load' 
   event.kind === 'load' || event.kind === 'update';
 
 /** Plays the trace once. */
-export function factsOf(program: Program, trace: Trace): TraceFacts {
+export function factsOf(lowered: Lowered, trace: Trace): TraceFacts {
   const facts: TraceFacts = { events: trace.events.map(() => ({})), order: [], crashes: [], stores: new Map() };
-  const machine = new Machine(program, trace);
+  const machine = new Machine(lowered, trace);
   trace.steps.forEach((step, time) => {
     if (step.kind === 'crash') facts.crashes.push({ time, memory: step.memory });
     else if (step.kind === 'persist') facts.events[step.event].persisted = time;
@@ -47,7 +47,7 @@ export function factsOf(program: Program, trace: Trace): TraceFacts {
     }
     machine.apply(step);
   });
-  noteFates(program, trace, facts);
+  noteFates(lowered, trace, facts);
   noteCompletions(trace, facts);
   return facts;
 }
@@ -68,10 +68,10 @@ function bufferedElsewhere(trace: Trace, machine: Machine, load: TraceEvent & { 
   });
 }
 
-function noteFates(program: Program, trace: Trace, facts: TraceFacts): void {
+function noteFates(lowered: Lowered, trace: Trace, facts: TraceFacts): void {
   trace.events.forEach((event, index) => {
     const write = writeOf(event);
-    const canPersist = write ? program.cells[write.cell].persistent : isMarker(event);
+    const canPersist = write ? lowered.program.cells[write.cell].persistent : isMarker(event);
     if (!canPersist || event.run >= facts.crashes.length) return;
     facts.events[index].fate = facts.events[index].persisted === undefined ? 'lost' : 'persisted';
   });

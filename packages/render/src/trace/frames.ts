@@ -1,15 +1,15 @@
-import type { Frame, Label, Program, Trace, TraceStep } from '@afterimage/core';
+import type { Frame, Label, Lowered, Trace, TraceStep } from '@afterimage/core';
 import { factsOf, type TraceFacts } from './facts.js';
 import { crashLabel, eventLabel } from './labels.js';
 import { isMarker, Machine, writeOf } from './machine.js';
 import { hasBuffers, panelMaker } from './panels.js';
 
 /** The start, and then the machine after each step. */
-export function traceFrames(program: Program, trace: Trace): Frame[] {
-  const facts = factsOf(program, trace);
+export function traceFrames(lowered: Lowered, trace: Trace): Frame[] {
+  const facts = factsOf(lowered, trace);
   const nodeOf = new Map(facts.order.map((event, node) => [event, node]));
-  const machine = new Machine(program, trace);
-  const panelsAround = panelMaker(program, trace, machine);
+  const machine = new Machine(lowered, trace);
+  const panelsAround = panelMaker(lowered, trace, machine);
   let cell = 0;
   const panels = (): Frame['panels'] => panelsAround(cell);
   const frames: Frame[] = [{ caption: ['Before the first step.'], panels: panels() }];
@@ -17,11 +17,11 @@ export function traceFrames(program: Program, trace: Trace): Frame[] {
     machine.apply(step);
     const event = step.kind === 'crash' ? undefined : trace.events[step.event];
     if (event && 'cell' in event) cell = event.cell;
-    if (step.kind === 'drain' && !hasBuffers(program)) {
+    if (step.kind === 'drain' && !hasBuffers(lowered)) {
       frames[frames.length - 1].panels = panels();
       return;
     }
-    const frame: Frame = { caption: stepCaption(program, trace, facts, time), panels: panels() };
+    const frame: Frame = { caption: stepCaption(lowered, trace, facts, time), panels: panels() };
     if (step.kind !== 'crash') {
       const { thread, origin } = trace.events[step.event];
       Object.assign(frame, { thread, node: nodeOf.get(step.event) }, origin >= 0 && { origin });
@@ -38,11 +38,11 @@ function isDull(trace: Trace, step: TraceStep, previous: TraceStep | undefined):
   return !writeOf(trace.events[step.event]) || (previous?.kind === 'execute' && previous.event === step.event);
 }
 
-export function stepCaption(program: Program, trace: Trace, facts: TraceFacts, time: number): Label {
+export function stepCaption(lowered: Lowered, trace: Trace, facts: TraceFacts, time: number): Label {
   const step = trace.steps[time];
   if (step.kind === 'crash') {
     const state = crashLabel(
-      program,
+      lowered,
       trace,
       facts,
       facts.crashes.findIndex((crash) => crash.time === time),
@@ -50,7 +50,7 @@ export function stepCaption(program: Program, trace: Trace, facts: TraceFacts, t
     return state.length > 0 ? ['Crash. NVM holds ', ...state, '.'] : ['Crash.'];
   }
   const event = trace.events[step.event];
-  const label = [{ thread: event.thread }, ': ', ...eventLabel(program, event)];
+  const label = [{ thread: event.thread }, ': ', ...eventLabel(lowered, event)];
   switch (step.kind) {
     case 'execute':
       return label;

@@ -1,6 +1,13 @@
 /** Events and crash states in words, as close to the source as they can be. */
-import { allThreads, type Instruction, type Label, persistentCells } from '@afterimage/core';
-import type { Program, Trace, TraceEvent } from '@afterimage/core';
+import {
+  allThreads,
+  type Instruction,
+  type Label,
+  type Lowered,
+  persistentCells,
+  type Trace,
+  type TraceEvent,
+} from '@afterimage/core';
 import { joinLabels } from '../names.js';
 import { isRead, type TraceFacts } from './facts.js';
 import { overtakings } from './relations.js';
@@ -8,7 +15,7 @@ import { overtakings } from './relations.js';
 const MAX_CELLS = 8;
 const FLUSH_NAMES = ['flush', 'clflush', 'flushopt', 'clflushopt', 'clwb'];
 
-export function eventLabel(program: Program, event: TraceEvent): Label {
+export function eventLabel(lowered: Lowered, event: TraceEvent): Label {
   switch (event.kind) {
     case 'load':
       return ['read ', { cell: event.cell }, ` = ${event.value}`];
@@ -18,29 +25,29 @@ export function eventLabel(program: Program, event: TraceEvent): Label {
         : [{ cell: event.cell }, ` := ${event.value}`];
     case 'update': {
       const outcome = event.written === undefined ? ` fails on ${event.value}` : ` ${event.value} → ${event.written}`;
-      return [`${updateName(program, event)}(`, { cell: event.cell }, `)${outcome}`];
+      return [`${updateName(lowered, event)}(`, { cell: event.cell }, `)${outcome}`];
     }
     case 'flush':
-      return [`${flushName(program, event)}(`, { cell: event.cell }, ')'];
+      return [`${flushName(lowered, event)}(`, { cell: event.cell }, ')'];
     case 'sfence':
     case 'mfence':
       return [event.kind];
     case 'choose': {
-      const builtin = builtinOf(program, event);
+      const builtin = builtinOf(lowered, event);
       return [
         builtin === 'copy' || builtin === 'fill' ? `${builtin} picks element ${event.value}` : `choose ${event.value}`,
       ];
     }
     case 'marker':
       return [
-        event.origin < 0 ? 'end of thread' : builtinOf(program, event) === 'durable' ? 'durable(…)' : 'this point',
+        event.origin < 0 ? 'end of thread' : builtinOf(lowered, event) === 'durable' ? 'durable(…)' : 'this point',
       ];
     case 'call':
       return ['call ', ...callLabel(event)];
     case 'return':
       return [`return ${event.value}`];
     case 'fault':
-      return [builtinOf(program, event) === 'assert' ? 'assert fails' : 'runtime error'];
+      return [builtinOf(lowered, event) === 'assert' ? 'assert fails' : 'runtime error'];
   }
 }
 
@@ -49,18 +56,18 @@ export const callLabel = ({ spec, operation, args }: TraceEvent & { kind: 'call'
   `(${args.join(', ')})`,
 ];
 
-const builtinOf = (program: Program, { origin }: TraceEvent): string | undefined =>
-  program.statements[program.origins[origin]?.statement]?.builtin;
+const builtinOf = (lowered: Lowered, { origin }: TraceEvent): string | undefined =>
+  lowered.info.statements[lowered.info.origins[origin]?.statement]?.builtin;
 
-function flushName(program: Program, event: TraceEvent & { kind: 'flush' }): string {
-  const builtin = builtinOf(program, event) ?? '';
+function flushName(lowered: Lowered, event: TraceEvent & { kind: 'flush' }): string {
+  const builtin = builtinOf(lowered, event) ?? '';
   if (builtin === 'persist') return 'clwb';
   return FLUSH_NAMES.includes(builtin) ? builtin : event.strong ? 'flush' : 'flushopt';
 }
 
-function updateName(program: Program, { thread, origin }: TraceEvent): string {
+function updateName(lowered: Lowered, { thread, origin }: TraceEvent): string {
   const isIt = (each: Instruction): boolean => each.op === 'update' && each.origin === origin;
-  const instruction = allThreads(program)[thread].code.instructions.find(isIt);
+  const instruction = allThreads(lowered.program)[thread].code.instructions.find(isIt);
   return instruction?.op === 'update' ? instruction.form : 'rmw';
 }
 
@@ -75,8 +82,8 @@ export function cellValues(cells: number[], valueOf: (cell: number) => number, t
 }
 
 /** What a crash left. Of many cells: those that lost a store, those that overtook them, and those read afterwards. */
-export function crashLabel(program: Program, trace: Trace, facts: TraceFacts, crash: number): Label {
-  const all = persistentCells(program);
+export function crashLabel(lowered: Lowered, trace: Trace, facts: TraceFacts, crash: number): Label {
+  const all = persistentCells(lowered.program);
   const valueOf = (cell: number): number => facts.crashes[crash].memory[cell];
   if (all.length <= MAX_CELLS) return cellValues(all, valueOf);
   const inRun = (run: number): number[] => facts.order.filter((index) => trace.events[index].run === run);
@@ -88,6 +95,6 @@ export function crashLabel(program: Program, trace: Trace, facts: TraceFacts, cr
     ...inRun(crash + 1).filter((index) => isRead(trace.events[index])),
   ]
     .map((index) => trace.events[index])
-    .flatMap((event) => ('cell' in event && program.cells[event.cell].persistent ? [event.cell] : []));
+    .flatMap((event) => ('cell' in event && lowered.program.cells[event.cell].persistent ? [event.cell] : []));
   return cellValues(telling.length > 0 ? [...new Set(telling)] : all, valueOf, all.length);
 }

@@ -1,4 +1,4 @@
-import type { Program, Trace, TraceEvent, TraceStep } from '@afterimage/core';
+import type { Lowered, Trace, TraceEvent, TraceStep } from '@afterimage/core';
 
 /** The value that an event stores to a cell of the program, if it does. */
 export function writeOf(event: TraceEvent): { cell: number; value: number } | undefined {
@@ -30,10 +30,10 @@ export class Machine {
   private readonly promoted = new Set<number>();
 
   constructor(
-    private readonly program: Program,
+    private readonly lowered: Lowered,
     private readonly trace: Trace,
   ) {
-    this.memory = program.cells.map((cell) => cell.initial);
+    this.memory = lowered.program.cells.map((cell) => cell.initial);
     this.cellOf = trace.events.map((event) => writeOf(event)?.cell);
   }
 
@@ -72,7 +72,7 @@ export class Machine {
     const cell = this.cellOf[index];
     if (cell === undefined) return;
     this.lastVisible.set(cell, index);
-    if (this.program.cells[cell].persistent) this.cache.push(index);
+    if (this.lowered.program.cells[cell].persistent) this.cache.push(index);
     else this.settle(index);
   }
 
@@ -84,7 +84,7 @@ export class Machine {
       if (this.cellOf[this.cache[at]] === write.cell) this.cache.splice(at, 1);
     }
     this.memory[write.cell] = write.value;
-    if (this.program.cells[write.cell].persistent) this.lastPersisted.set(write.cell, index);
+    if (this.lowered.program.cells[write.cell].persistent) this.lastPersisted.set(write.cell, index);
   }
 
   private crash(memory: number[]): void {

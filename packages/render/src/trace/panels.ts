@@ -1,4 +1,4 @@
-import { type Frame, hasFeature, type Label, type Program, type Trace } from '@afterimage/core';
+import { type Frame, hasFeature, type Label, type Lowered, type Trace } from '@afterimage/core';
 import { cellValue, eventLabel } from './labels.js';
 import { type Machine, writeOf } from './machine.js';
 
@@ -10,18 +10,20 @@ const FEW_CELLS = 12;
 /** A longer list is shown a page at a time, so that the frames of a long trace stay small. */
 const PAGE = 48;
 
-export const hasBuffers = ({ model }: Program): boolean => !['sc', 'psc', 'pscfin'].includes(model);
+export const hasBuffers = ({ program: { model } }: Lowered): boolean => !['sc', 'psc', 'pscfin'].includes(model.name);
 
 /** Gives a function that describes the machine as it is at the time. Of many cells, it shows those near `focus`. */
-export function panelMaker(program: Program, trace: Trace, machine: Machine): (focus: number) => Panels {
+export function panelMaker(lowered: Lowered, trace: Trace, machine: Machine): (focus: number) => Panels {
   const threads = [...new Set(trace.events.map((event) => event.thread))].sort((a, b) => a - b);
   const touched = new Set(trace.events.flatMap((event) => ('cell' in event ? [event.cell] : [])));
-  const cells = [...program.cells.keys()].filter((cell) => program.cells.length <= FEW_CELLS || touched.has(cell));
-  const labels = trace.events.map((event) => eventLabel(program, event));
+  const cells = [...lowered.program.cells.keys()].filter(
+    (cell) => lowered.program.cells.length <= FEW_CELLS || touched.has(cell),
+  );
+  const labels = trace.events.map((event) => eventLabel(lowered, event));
   const writes = trace.events.map(writeOf);
 
   const buffers = (): Panels =>
-    (hasBuffers(program) ? threads : []).map((thread) => ({
+    (hasBuffers(lowered) ? threads : []).map((thread) => ({
       title: ['Store buffer of ', { thread }],
       entries: pageOf(machine.buffers.get(thread) ?? [], -1, (index) => labels[index]),
     }));
@@ -38,12 +40,12 @@ export function panelMaker(program: Program, trace: Trace, machine: Machine): (f
     );
     return entries.length > 0 ? [{ title: [title], entries }] : [];
   };
-  if (!hasFeature(program.model, 'crashes')) {
+  if (!hasFeature(lowered.program.model, 'crashes')) {
     const visible = (cell: number): number => writes[machine.visibleStore(cell) ?? -1]?.value ?? machine.memory[cell];
     return (focus) => [...buffers(), ...memory('Memory', cells, focus, visible)];
   }
-  const persistent = cells.filter((cell) => program.cells[cell].persistent);
-  const volatile = cells.filter((cell) => !program.cells[cell].persistent);
+  const persistent = cells.filter((cell) => lowered.program.cells[cell].persistent);
+  const volatile = cells.filter((cell) => !lowered.program.cells[cell].persistent);
   const cached = (index: number): Label => cellValue(writes[index]!.cell, writes[index]!.value);
   return (focus) => [
     ...buffers(),

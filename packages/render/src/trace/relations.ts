@@ -1,5 +1,5 @@
 /** The relations of a trace, between indices of events. Edges that `po` implies are left out. */
-import type { DiagramEdge, Program, Trace } from '@afterimage/core';
+import type { DiagramEdge, Lowered, Trace } from '@afterimage/core';
 import { isRead, type TraceFacts } from './facts.js';
 import { writeOf } from './machine.js';
 
@@ -9,23 +9,23 @@ export const INITIAL = -1;
 /** More lost stores than this behind one persisted store are told by their marks alone. */
 const MAX_OVERTAKEN = 4;
 
-export function relationsOf(program: Program, trace: Trace, facts: TraceFacts): DiagramEdge[] {
+export function relationsOf(lowered: Lowered, trace: Trace, facts: TraceFacts): DiagramEdge[] {
   return [
-    ...programOrder(program, trace, facts),
+    ...programOrder(lowered, trace, facts),
     ...readsFrom(trace, facts),
     ...modificationOrder(trace, facts),
-    ...fromRead(program, trace, facts),
-    ...forcedPersists(program, trace, facts),
+    ...fromRead(lowered, trace, facts),
+    ...forcedPersists(lowered, trace, facts),
     ...overtakings(trace, facts),
   ];
 }
 
 /** A thread that runs again does so after recovery. */
-function* programOrder(program: Program, { events }: Trace, { order }: TraceFacts): Iterable<DiagramEdge> {
+function* programOrder(lowered: Lowered, { events }: Trace, { order }: TraceFacts): Iterable<DiagramEdge> {
   const last = new Map<string, number>();
   for (const to of order) {
     const { run, thread } = events[to];
-    const from = last.get(`${run} ${thread}`) ?? last.get(`${run} ${program.threads.length}`);
+    const from = last.get(`${run} ${thread}`) ?? last.get(`${run} ${lowered.program.threads.length}`);
     if (from !== undefined) yield { from, to, relation: 'po' };
     last.set(`${run} ${thread}`, to);
   }
@@ -55,14 +55,15 @@ function* modificationOrder({ events }: Trace, facts: TraceFacts): Iterable<Diag
 }
 
 /** From a load to the store that replaces what it read; after a crash, to the lost store that would have. */
-function fromRead(program: Program, trace: Trace, facts: TraceFacts): Iterable<DiagramEdge> {
+function fromRead(lowered: Lowered, trace: Trace, facts: TraceFacts): Iterable<DiagramEdge> {
   const { events } = trace;
   const lastOfThread = new Map<string, DiagramEdge>();
   for (const from of facts.order) {
     const load = events[from];
     if (!isRead(load)) continue;
     const next = storesAfterSource(trace, facts, from).find((store) => events[store].run === load.run);
-    const isLaterInProgram = next !== undefined && [events[next].thread, program.threads.length].includes(load.thread);
+    const isLaterInProgram =
+      next !== undefined && [events[next].thread, lowered.program.threads.length].includes(load.thread);
     const to =
       missedByCrash(trace, facts, from) ?? (isLaterInProgram ? undefined : (next ?? facts.events[from].missed));
     if (to !== undefined) lastOfThread.set(`${load.run} ${load.thread} ${to}`, { from, to, relation: 'fr' });
@@ -93,7 +94,7 @@ function storesAfterSource(trace: Trace, facts: TraceFacts, index: number): numb
 }
 
 /** From a store that a finished flush covers to the first store that persisted and that the flush comes before. */
-function* forcedPersists(program: Program, trace: Trace, facts: TraceFacts): Iterable<DiagramEdge> {
+function* forcedPersists(lowered: Lowered, trace: Trace, facts: TraceFacts): Iterable<DiagramEdge> {
   const persisted = withFate(facts, 'persisted');
   const drawn = new Set<number>();
   for (const index of facts.order) {
@@ -104,7 +105,7 @@ function* forcedPersists(program: Program, trace: Trace, facts: TraceFacts): Ite
     const later = persisted.filter((store) => inRun(store) && (facts.events[store].visible ?? -1) >= completed);
     const to = later.find((store) => trace.events[store].thread === flush.thread) ?? later[0];
     if (to === undefined) continue;
-    for (const cell of program.lines[flush.line]) {
+    for (const cell of lowered.program.lines[flush.line]) {
       const from = facts.stores.get(cell)?.findLast((store) => inRun(store) && facts.events[store].visible! < visible);
       if (from === undefined || drawn.has(from) || facts.events[from].fate !== 'persisted') continue;
       drawn.add(from);

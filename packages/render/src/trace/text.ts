@@ -1,4 +1,4 @@
-import type { Program, Trace } from '@afterimage/core';
+import type { Lowered, Trace } from '@afterimage/core';
 import { lineOf, textOf, threadName } from '../names.js';
 import { alignColumns, plural } from '../strings.js';
 import { factsOf, type TraceFacts } from './facts.js';
@@ -9,19 +9,19 @@ import { missedByCrash, overtakings } from './relations.js';
 const FEW = 4;
 
 /** One line for each event and each crash. Beyond `maxSteps` events, the dullest are folded. */
-export function traceText(program: Program, trace: Trace, maxSteps: number): string[] {
-  const facts = factsOf(program, trace);
+export function traceText(lowered: Lowered, trace: Trace, maxSteps: number): string[] {
+  const facts = factsOf(lowered, trace);
   const shown = worthShowing(trace, facts, maxSteps);
   const rows: (string[] | string)[] = [];
   let folded: number[] = [];
   const eventRow = (index: number): string[] => {
     const event = trace.events[index];
-    const label = textOf(program, eventLabel(program, event));
+    const label = textOf(lowered, eventLabel(lowered, event));
     return [
-      threadName(program, event.thread),
-      lineOf(program, event.origin),
+      threadName(lowered, event.thread),
+      lineOf(lowered, event.origin),
       label,
-      note(program, trace, facts, index),
+      note(lowered, trace, facts, index),
     ];
   };
   const endFold = (): void => {
@@ -32,7 +32,7 @@ export function traceText(program: Program, trace: Trace, maxSteps: number): str
   for (const step of trace.steps) {
     if (step.kind === 'crash') {
       endFold();
-      const state = textOf(program, crashLabel(program, trace, facts, crashes++));
+      const state = textOf(lowered, crashLabel(lowered, trace, facts, crashes++));
       rows.push(state ? `-- crash: NVM holds ${state}` : '-- crash');
     } else if (step.kind === 'execute' && shown.has(step.event)) {
       endFold();
@@ -43,10 +43,10 @@ export function traceText(program: Program, trace: Trace, maxSteps: number): str
   return rows.length > 0 ? alignColumns(rows) : ['(no thread touches shared memory)'];
 }
 
-function note(program: Program, trace: Trace, facts: TraceFacts, index: number): string {
+function note(lowered: Lowered, trace: Trace, facts: TraceFacts, index: number): string {
   const [event, known] = [trace.events[index], facts.events[index]];
   const place = (other: number): string =>
-    [threadName(program, trace.events[other].thread), lineOf(program, trace.events[other].origin)].join(', ');
+    [threadName(lowered, trace.events[other].thread), lineOf(lowered, trace.events[other].origin)].join(', ');
   if (index === trace.unexplained?.event) return 'cannot be explained';
   if (known.fate === 'lost' && event.kind === 'return') return 'cut by the crash';
   if (known.fate === 'lost') return `LOST: still in the ${known.visible === undefined ? 'store buffer' : 'cache'}`;

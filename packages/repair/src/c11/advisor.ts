@@ -1,15 +1,17 @@
-import { type Finding, type Fix, MODELS, UNROLL_CUT } from '@afterimage/core';
+import { type Finding, type Fix, UNROLL_CUT } from '@afterimage/core';
 import { type Advisor, hasError } from '@afterimage/checker';
 import { type Change, possibleChanges } from './changes.js';
 import { type Goal, meets, Strengthener, type Strengthening, wholeFile } from './weakest-fix.js';
+import { joinSource } from '../joined.js';
 
 /** Offers the weakest strengthening for each error, and one in the other style: fences for orders, or orders for fences. */
 export const strengtheningAdvisor: Advisor = {
   topic: 'the search for stronger memory orders',
-  *advise(source, { verdicts, report }, job) {
+  *advise(checked, { verdicts, report }, job) {
+    const source = joinSource(checked);
     const { program, recompile } = source;
     // Beyond a cap that the user did not choose, a fix could not be said to work.
-    if (MODELS[program.model].family !== 'c11' || !recompile || verdicts.cuts.some((cut) => cut !== UNROLL_CUT)) return;
+    if (program.model.family !== 'c11' || !recompile || verdicts.cuts.some((cut) => cut !== UNROLL_CUT)) return;
     if (meets(verdicts, wholeFile(program))) return;
     const strengthener = new Strengthener({ ...source, recompile }, verdicts, job);
     const menu = possibleChanges(program);

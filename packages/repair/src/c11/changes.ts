@@ -1,6 +1,7 @@
-import { hasFeature, type Instruction, type MemoryOrder, type Program, type Span } from '@afterimage/core';
+import { hasFeature, type MemoryOrder, type Span } from '@afterimage/core';
 import { acquires, releases } from '@afterimage/models/c11/event';
 import { isAccess, reachableFrom } from '@afterimage/models/footprint';
+import type { Instruction, Program } from '../joined.js';
 
 /** An access or a fence of the source, however often it is expanded; or a gap, where a fence can be inserted. */
 export type Site = { id: string } & (

@@ -1,7 +1,7 @@
-import type { Fix, MemoryOrder, Program, TextEdit } from '@afterimage/core';
-import type { Source } from '@afterimage/checker';
+import { type Fix, MAIN_FILE, type MemoryOrder, type TextEdit } from '@afterimage/core';
 import { statementEdits } from '../x86/edits.js';
 import { type Change, ordersAfter, type Site } from './changes.js';
+import type { Program, Source } from '../joined.js';
 
 type WrittenSite = Exclude<Site, { kind: 'gap' }>;
 
@@ -32,6 +32,7 @@ function orderEdits(text: string, { kind, span }: WrittenSite, order: MemoryOrde
     .slice(span.start, span.end)
     .replace(/\/\/.*|\/\*[^]*?\*\//g, (comment) => ' '.repeat(comment.length));
   const edit = (from: number, to: number, added: string): TextEdit => ({
+    file: MAIN_FILE,
     start: span.start + from,
     end: span.start + to,
     text: added,

@@ -1,8 +1,9 @@
 import { applyEdits, LimitReached, type RepairResult } from '@afterimage/core';
-import { type Job, judge, type Source } from '@afterimage/checker';
+import { type Job, judge } from '@afterimage/checker';
 import { unchanged, whyStopped } from '../results.js';
 import { possibleChanges } from './changes.js';
 import { type Goal, meets, type Obstacle, Strengthener, wholeFile } from './weakest-fix.js';
+import type { Source } from '../joined.js';
 
 const OBSTACLES: Record<Obstacle, string> = {
   'too-weak': 'An error remains even with the strongest orders and a fence between any two accesses.',
@@ -22,7 +23,7 @@ export function strengthen(source: Source, aim: 'properties' | 'races', job: Job
     return unchanged(
       source,
       'unfixable',
-      `The 'allow' on line ${unmet.span.line} is never met, and stronger orders only take outcomes away.`,
+      `The 'allow' on line ${source.program.info.properties[source.program.properties.indexOf(unmet)].span.line} is never met, and stronger orders only take outcomes away.`,
     );
   if (meets(verdicts, goal))
     return verdicts.cuts.length === 0

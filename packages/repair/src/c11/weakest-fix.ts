@@ -1,9 +1,10 @@
-import { applyEdits, type Fix, LimitReached, type Program } from '@afterimage/core';
-import { type Job, judge, type Source, type Verdicts } from '@afterimage/checker';
+import { applyEdits, type Fix, LimitReached } from '@afterimage/core';
+import { type Job, judge, type Verdicts } from '@afterimage/checker';
 import { type Clause, cheapestSet } from '../hitting-set.js';
 import { totalCost } from '../x86/insertion.js';
 import { type Change, ordersAfter, withChanges } from './changes.js';
 import { fixOf } from './edits.js';
+import type { Program, Source } from '../joined.js';
 
 /** The errors that a fix must remove. */
 export interface Goal {

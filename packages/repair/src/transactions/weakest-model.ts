@@ -1,14 +1,17 @@
-import { applyEdits, type Finding, type Fix, LimitReached, type Program, type TextEdit } from '@afterimage/core';
+import { applyEdits, type Finding, type Fix, LimitReached, MAIN_FILE, type TextEdit } from '@afterimage/core';
+import { MODELS } from '@afterimage/models';
 import { isStronger, isTransactionModel, type TransactionModel } from '@afterimage/models/transactions/index';
-import { type Advisor, hasError, isClean, type Job, judge, type Source, type Verdicts } from '@afterimage/checker';
+import { type Advisor, hasError, isClean, type Job, judge, type Verdicts } from '@afterimage/checker';
+import { type Program, type Source, joinSource } from '../joined.js';
 
 /** "Which isolation level do I need?": adds to each error the weakest models under which the file has none. */
 export const weakestModelAdvisor: Advisor = {
   topic: 'the search for a model under which all properties hold',
-  *advise(source, { verdicts, report }, job) {
+  *advise(checked, { verdicts, report }, job) {
+    const source = joinSource(checked);
     const { program } = source;
-    if (!isTransactionModel(program.model) || !hasError(verdicts)) return;
-    const models = weakestCleanModels(program, candidates(program, program.model, verdicts), job);
+    if (!isTransactionModel(program.model.name) || !hasError(verdicts)) return;
+    const models = weakestCleanModels(program, candidates(program, program.model.name, verdicts), job);
     if (models.length === 0) return;
     const sentence = `All properties hold under ${models.map((model) => `'${model}'`).join(' and under ')}.`;
     const fixes = models.flatMap((model) => switchTo(source, model) ?? []);
@@ -26,7 +29,7 @@ function candidates(program: Program, current: TransactionModel, verdicts: Verdi
   const missesRun = failed.some(({ kind }) => kind === 'final-allow');
   const hasBadRun =
     verdicts.failures.length > 0 || failed.some(({ kind }) => kind === 'final-forbid' || kind === 'deadlock');
-  return program.fittingModels
+  return program.info.fittingModels
     .filter(isTransactionModel)
     .filter((model) => model !== current)
     .filter((model) => !(hasBadRun && isStronger(current, model)) && !(missesRun && isStronger(model, current)));
@@ -37,7 +40,7 @@ function weakestCleanModels(program: Program, models: TransactionModel[], job: J
   const clean: TransactionModel[] = [];
   for (const model of models.toSorted((a, b) => strength(a) - strength(b))) {
     if (clean.some((weaker) => isStronger(model, weaker))) continue;
-    const verdicts = judge({ ...program, model }, { ...job, stopAtFirstError: true });
+    const verdicts = judge({ ...program, model: MODELS[model] }, { ...job, stopAtFirstError: true });
     if (verdicts.limit) throw new LimitReached(verdicts.limit);
     if (isClean(verdicts)) clean.push(model);
   }
@@ -46,14 +49,16 @@ function weakestCleanModels(program: Program, models: TransactionModel[], job: J
 
 /** Absent if the text does not decide the model, as under `--model`. */
 function switchTo({ program, text, recompile }: Source, model: TransactionModel): Fix | undefined {
-  const { modelSpan } = program;
-  const edits = [modelSpan ? { start: modelSpan.start, end: modelSpan.end, text: model } : declaration(text, model)];
-  if (recompile?.(applyEdits(text, edits)).program?.model !== model) return undefined;
+  const { modelSpan } = program.info;
+  const edits = [
+    modelSpan ? { file: MAIN_FILE, start: modelSpan.start, end: modelSpan.end, text: model } : declaration(text, model),
+  ];
+  if (recompile?.(applyEdits(text, edits)).program?.model.name !== model) return undefined;
   return { title: `Switch to model '${model}'`, edits };
 }
 
 /** Goes below the comment that opens the file. */
 function declaration(text: string, model: TransactionModel): TextEdit {
   const start = /^\uFEFF?(?:[ \t]*\/\/.*(?:\r\n?|\n))*/.exec(text)![0].length;
-  return { start, end: start, text: `model ${model};${/\r\n?|\n/.exec(text)?.[0] ?? '\n'}` };
+  return { file: MAIN_FILE, start, end: start, text: `model ${model};${/\r\n?|\n/.exec(text)?.[0] ?? '\n'}` };
 }

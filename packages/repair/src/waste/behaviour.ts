@@ -1,14 +1,7 @@
-import {
-  allThreads,
-  hasFeature,
-  type Instruction,
-  type Observer,
-  type Program,
-  type StateSet,
-  type Thread,
-} from '@afterimage/core';
+import { hasFeature, type Observer, type StateSet } from '@afterimage/core';
 import { findRaces, hasError, type Job, searchFor, StateDiagram, type Verdicts } from '@afterimage/checker';
 import { judgeFully } from '../x86/goals.js';
+import { allThreads, type Instruction, type Program, type Thread } from '../joined.js';
 
 /** Unwinds a search that has shown something new. */
 class Differs {}
@@ -101,7 +94,13 @@ function withEndGaps(program: Program): Program {
   const threads = allThreads(program).map((thread, index): Thread => {
     const { instructions, registerCount } = thread.code;
     const last = instructions.at(-1);
-    const gap: Instruction = { op: 'gap', gap: program.gaps.length + index, targets: [], origin: last?.origin ?? -1 };
+    const gap: Instruction = {
+      op: 'gap',
+      gap: program.gaps.length + index,
+      targets: [],
+      hidden: [],
+      origin: last?.origin ?? -1,
+    };
     const body = instructions.map((each): Instruction =>
       each.op === 'end' ? { ...each, op: 'jump', to: instructions.length } : each,
     );
@@ -109,5 +108,5 @@ function withEndGaps(program: Program): Program {
   });
   const gaps = [...program.gaps, ...threads.map(() => ({}))];
   const recovery = program.recovery && threads.pop();
-  return { ...program, threads, recovery, gaps };
+  return { ...program, threads, recovery, gaps, gapCount: gaps.length };
 }

@@ -1,19 +1,12 @@
-import {
-  type BarrierKind,
-  applyEdits,
-  type Instruction,
-  LimitReached,
-  type Program,
-  type Property,
-  type RepairResult,
-} from '@afterimage/core';
-import type { Job, Source, Verdicts } from '@afterimage/checker';
+import { type BarrierKind, applyEdits, LimitReached, type Property, type RepairResult } from '@afterimage/core';
+import type { Job, Verdicts } from '@afterimage/checker';
 import { judgeFully, type Scope } from '../x86/goals.js';
 import { allInstructions, COSTS, type Insertion, rewrite } from '../x86/insertion.js';
 import { Repairer } from '../x86/repairer.js';
 import { unchanged, whyStopped } from '../results.js';
 import { belongsTo, costOf, isFlush, kindOf, type Part, partEdits, partsOf } from './parts.js';
 import { redundantParts } from './redundancy.js';
+import type { Instruction, Program, Source } from '../joined.js';
 
 /** The parts that remain. If the search did not end, `reason` says why. */
 interface Choice {
@@ -72,7 +65,7 @@ function cheapestThatKeeps(source: Source, verdicts: Verdicts, parts: Part[], jo
     );
     if (index < 0) return [each];
     const targets = each.op === 'flush' ? [{ text: '', address: each.address, count: each.count }] : [];
-    return [{ op: 'gap', gap: firstGap + index, targets, origin }];
+    return [{ op: 'gap', gap: firstGap + index, targets, hidden: [], origin }];
   });
   const options = free.map(({ kind: original, size }, index) =>
     WEAKENINGS[original].map((kind): Insertion => {
@@ -89,7 +82,11 @@ function cheapestThatKeeps(source: Source, verdicts: Verdicts, parts: Part[], jo
   const task = {
     goal: 'properties' as const,
     scope: sameVerdicts(program, verdicts),
-    program: { ...gutted, gaps: [...program.gaps, ...free.map(({ statement }) => ({ after: statement }))] },
+    program: {
+      ...gutted,
+      gapCount: firstGap + free.length,
+      gaps: [...program.gaps, ...free.map(({ statement }) => ({ after: statement }))],
+    },
     menu: (gap: number) => options[gap - firstGap] ?? [],
     edits: (chosen: Insertion[]) => partEdits(source, parts, keptBy(chosen)),
   };

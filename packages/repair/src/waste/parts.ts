@@ -1,9 +1,9 @@
-import { type BarrierKind, crashBound, type Instruction, type Program, type TextEdit } from '@afterimage/core';
-import type { Source } from '@afterimage/checker';
+import { type BarrierKind, crashBound, type TextEdit } from '@afterimage/core';
 import { removalEdits } from '../x86/edits.js';
 import { allInstructions, COSTS, rewrite } from '../x86/insertion.js';
 import { possibleLines } from '../x86/menu.js';
 import { spellingOf } from '../x86/spelling.js';
+import type { Instruction, Program, Source } from '../joined.js';
 
 /** A flush or a fence of the source. A `persist` is two of them. */
 export interface Part {
@@ -82,10 +82,10 @@ export function partEdits(source: Source, before: Part[], after: Part[]): TextEd
       kind: kindsIn(after, statement).at(0),
     }));
   if (notation) return changed.map(({ statement, kind }) => notation.replace(statement, kind));
-  const replacements = changed.flatMap(({ span: { start, end }, kind }) => {
+  const replacements = changed.flatMap(({ span: { file, start, end }, kind }) => {
     const written = text.slice(start, end);
     const target = written.slice(written.indexOf('(') + 1, written.lastIndexOf(')'));
-    return kind ? [{ start, end, text: `${spell(kind, target)};` }] : [];
+    return kind ? [{ file, start, end, text: `${spell(kind, target)};` }] : [];
   });
   const removed = changed.flatMap(({ span, kind }) => (kind ? [] : [span]));
   return [...replacements, ...removalEdits(text, removed)].sort((a, b) => a.start - b.start);

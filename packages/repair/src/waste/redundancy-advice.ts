@@ -1,15 +1,17 @@
 import { applyEdits, type Finding, type Fix } from '@afterimage/core';
-import { type Advisor, isClean, type Job, type Source } from '@afterimage/checker';
+import { type Advisor, isClean, type Job } from '@afterimage/checker';
 import { adviceJob, isX86 } from '../x86/advice.js';
 import { offsetAfter } from '../x86/edits.js';
 import { judgeFully } from '../x86/goals.js';
 import { isFlush, type Part, partEdits, partsOf, withoutParts } from './parts.js';
 import { redundantParts } from './redundancy.js';
+import { type Source, joinSource } from '../joined.js';
 
 /** `redundant-flush` and `redundant-fence`. It comes after the repairs, and spares what they build on. */
 export const redundancyAdvisor: Advisor = {
   topic: 'the search for redundant flushes and fences',
-  *advise(source, { verdicts, report }, whole) {
+  *advise(checked, { verdicts, report }, whole) {
+    const source = joinSource(checked);
     const { program } = source;
     if (!isX86(program) || verdicts.cuts.length > 0) return;
     const job = adviceJob(whole, report);

@@ -1,7 +1,7 @@
-import type { Program } from '@afterimage/core';
 import type { Job, Verdicts } from '@afterimage/checker';
 import { Behaviour } from './behaviour.js';
 import { isFlush, type Part, withoutParts } from './parts.js';
+import type { Program } from '../joined.js';
 
 /**
  * Yields parts that can all go together, until no further one can. Deleting only adds behaviour, so a part that must

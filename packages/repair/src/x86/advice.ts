@@ -1,12 +1,13 @@
-import { type Finding, type Fix, LimitReached, MODELS, type Program, type Report } from '@afterimage/core';
-import { type Job, type Source, statementSpan, type Verdicts } from '@afterimage/checker';
+import { type Finding, type Fix, LimitReached, type Report } from '@afterimage/core';
+import { type Job, statementSpan, type Verdicts } from '@afterimage/checker';
 import { titleOf } from './edits.js';
 import type { Repair, Repairer } from './repairer.js';
+import type { Program, Source } from '../joined.js';
 
 const LEAST_SECONDS = 4;
 const SHARE_OF_TIME_LEFT = 1 / 15;
 
-export const isX86 = ({ model }: Program): boolean => MODELS[model].family === 'x86';
+export const isX86 = ({ model }: Program): boolean => model.family === 'x86';
 
 /** Nobody asked for advice, so each kind gets the time that the verdicts took, and a small share of what is left. */
 export const adviceJob = ({ budget, engine }: Job, { stats }: Report): Job => ({
@@ -33,7 +34,7 @@ export interface ReportedError {
 export function reportedErrors(program: Program, verdicts: Verdicts, report: Report): ReportedError[] {
   const failuresAt = ({ span, code }: Finding): number[] =>
     verdicts.failures
-      .filter(({ kind, origin }) => kind === code && statementSpan(program, origin).start === span.start)
+      .filter(({ kind, origin }) => kind === code && statementSpan(program.info, origin).start === span.start)
       .map(({ origin }) => origin);
   return report.findings
     .filter(({ severity }) => severity === 'error')

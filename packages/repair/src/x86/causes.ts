@@ -1,10 +1,11 @@
-import type { Finding, Program, TraceEvent } from '@afterimage/core';
+import type { Finding, TraceEvent } from '@afterimage/core';
 import { quotedCell, statementSpan } from '@afterimage/checker';
 import { type Insertion, isFence } from './insertion.js';
 import { linesFlushed, type Obstacle } from './obstacle.js';
 import { skipsCache } from './order.js';
 import type { Pass } from './replay.js';
 import { type Write, writesAmong } from './wording.js';
+import type { Program } from '../joined.js';
 
 /** One execution of an inserted instruction in a counterexample that needs it. */
 interface Site {
@@ -66,10 +67,10 @@ function missingFlush(program: Program, site: Site, insertion: Insertion): Findi
   const reason = load ? 'this thread acts on a value that it has not flushed' : 'nothing flushes this store in time';
   if (load)
     related.unshift({
-      span: statementSpan(program, store.origin),
+      span: statementSpan(program.info, store.origin),
       message: 'This store is visible before it is durable.',
     });
-  const span = statementSpan(program, (load ?? store).origin);
+  const span = statementSpan(program.info, (load ?? store).origin);
   return [{ code: 'missing-flush', severity: 'warning', span, message: `${risk}: ${reason}.`, related }];
 }
 
@@ -87,7 +88,7 @@ function unfencedFlushes(program: Program, site: Site): Finding[] {
     const { risk, related } = consequence(program, site, store);
     const message = `${risk}: nothing waits for this flush.`;
     return [
-      { code: 'missing-fence', severity: 'warning', span: statementSpan(program, flush.origin), message, related },
+      { code: 'missing-fence', severity: 'warning', span: statementSpan(program.info, flush.origin), message, related },
     ];
   });
 }
@@ -98,23 +99,27 @@ function unorderedStore(program: Program, site: Site, { kind }: Insertion): Find
   const lost = site.lost.find((write) => write.kind === 'store' && stores.includes(write));
   const store = lost ?? stores[0];
   if (!store) return [];
-  const finding = { code: 'missing-fence', severity: 'warning', span: statementSpan(program, store.origin) } as const;
+  const finding = {
+    code: 'missing-fence',
+    severity: 'warning',
+    span: statementSpan(program.info, store.origin),
+  } as const;
   const overtakes = (event: TraceEvent): boolean =>
     kind === 'mfence' ? event.kind === 'load' : event.kind === 'flush' || (event.kind === 'store' && !lost);
   const later = site.after.find(overtakes);
   if (later && 'cell' in later) {
     const what = later.kind === 'store' ? 'store to' : `${later.kind} of`;
-    const message = `A later ${what} ${quotedCell(program, later.cell)} can overtake this store to ${quotedCell(program, store.cell)}: no '${kind}' lies between them.`;
+    const message = `A later ${what} ${quotedCell(program.info, later.cell)} can overtake this store to ${quotedCell(program.info, store.cell)}: no '${kind}' lies between them.`;
     return [
       {
         ...finding,
         message,
-        related: [{ span: statementSpan(program, later.origin), message: 'This can take effect first.' }],
+        related: [{ span: statementSpan(program.info, later.origin), message: 'This can take effect first.' }],
       },
     ];
   }
   if (!lost) {
-    const message = `This store to ${quotedCell(program, store.cell)} can stay in its buffer for too long: no '${kind}' follows it.`;
+    const message = `This store to ${quotedCell(program.info, store.cell)} can stay in its buffer for too long: no '${kind}' follows it.`;
     return [{ ...finding, message }];
   }
   const { risk, related } = consequence(program, site, lost);
@@ -127,20 +132,20 @@ function consequence(
   { obstacle, after }: Site,
   store: Write,
 ): { risk: string; related: NonNullable<Finding['related']> } {
-  const name = quotedCell(program, store.cell);
+  const name = quotedCell(program.info, store.cell);
   const persisted = [...obstacle.essence.persisted]
     .map((index) => obstacle.example.trace.events[index])
     .filter((event) => event.run === store.run && !('cell' in event && event.cell === store.cell));
   const first = after.find((event) => persisted.includes(event)) ?? persisted.at(-1);
   if (first?.kind === 'store' || first?.kind === 'update') {
-    const related = [{ span: statementSpan(program, first.origin), message: 'This store can persist first.' }];
-    return { risk: `${quotedCell(program, first.cell)} can persist before ${name}`, related };
+    const related = [{ span: statementSpan(program.info, first.origin), message: 'This store can persist first.' }];
+    return { risk: `${quotedCell(program.info, first.cell)} can persist before ${name}`, related };
   }
   if (first?.kind === 'return')
     return { risk: `${name} can be lost after a call that relies on it has returned`, related: [] };
   if (!first) return { risk: `${name} can keep an older value`, related: [] };
   if (first.origin < 0) return { risk: `${name} can be lost after all threads have finished`, related: [] };
-  const span = statementSpan(program, first.origin);
+  const span = statementSpan(program.info, first.origin);
   return {
     risk: `${name} can still be lost at line ${span.line}`,
     related: [{ span, message: 'It has to be durable here.' }],

@@ -1,25 +1,23 @@
 import {
   type Address,
-  allThreads,
   type Budget,
-  type Code,
   hasFeature,
   indices,
-  type Instruction,
   possibleCells,
-  type Program,
   type Report,
   successorsOf,
   walk,
 } from '@afterimage/core';
-import type { Advisor, Source } from '@afterimage/checker';
+import type { Advisor } from '@afterimage/checker';
 import { adviceJob, isX86 } from './advice.js';
 import { possibleLines } from './menu.js';
+import { allThreads, type Code, type Instruction, type Program, type Source, joinSource } from '../joined.js';
 
 /** Where stores become sure to be durable, from the code alone: what it marks is true, but it may miss some. */
 export const durablePointsAdvisor: Advisor = {
   topic: 'the points where stores become durable',
-  *advise(source, { report }, job) {
+  *advise(checked, { report }, job) {
+    const source = joinSource(checked);
     const { model, options } = source.program;
     if (!isX86(source.program) || !hasFeature(model, 'crashes') || options.eadr) return;
     yield { durablePoints: durablePoints(source, adviceJob(job, report).budget) };
@@ -141,7 +139,7 @@ function changes(instruction: Instruction, address: Address): boolean {
 /** A cell's name if the store has a fixed address, and otherwise the place as the statement has it. */
 function placeOf({ program, text }: Source, { address, origin }: Write): string {
   const cells = possibleCells(address);
-  const { name } = program.cells[cells[0]];
+  const { name } = program.info.cells[cells[0]];
   if (cells.length === 1) return name;
   const { start, end } = program.origins[origin].span;
   const written = /^(?:\w+\s*\(\s*)?([\p{L}_][\p{L}\p{N}_.]*(?:\[[^\]]*\][\p{L}\p{N}_.]*)*)/u.exec(

@@ -1,7 +1,7 @@
-import { LineIndex, type Span, type TextEdit } from '@afterimage/core';
-import type { Source } from '@afterimage/checker';
+import { LineIndex, MAIN_FILE, type Span, type TextEdit } from '@afterimage/core';
 import { inProgramOrder, type Insertion, targetText } from './insertion.js';
 import { spellingOf } from './spelling.js';
+import type { Source } from '../joined.js';
 
 /** Blanks and comments that end on this line. */
 const TRIVIA = /^(?:\s|\/\*(?:(?!\*\/).)*\*\/)*(?:\/\/.*)?$/;
@@ -22,7 +22,12 @@ export function statementEdits({ program, text }: Source, byGap: ReadonlyMap<num
   return [...byGap].map(([gap, statements]): TextEdit => {
     const { after, before } = program.gaps[gap];
     const { span } = program.statements[(after ?? before)!];
-    const at = (offset: number, added: string): TextEdit => ({ start: offset, end: offset, text: added });
+    const at = (offset: number, added: string): TextEdit => ({
+      file: MAIN_FILE,
+      start: offset,
+      end: offset,
+      text: added,
+    });
     const { indentation, rest, newline } = surroundings(text, lines, span);
     if (after === undefined) {
       const separator = indentation === undefined ? ' ' : newline + indentation;
@@ -44,10 +49,10 @@ export function removalEdits(text: string, statements: Span[]): TextEdit[] {
   }
   return stretches.map((span) => {
     const { indentation, rest } = surroundings(text, lines, span);
-    if (rest.trim() !== '') return { start: span.start, end: span.end + rest.search(/\S/), text: '' };
+    if (rest.trim() !== '') return { file: MAIN_FILE, start: span.start, end: span.end + rest.search(/\S/), text: '' };
     if (indentation === undefined)
-      return { start: text.slice(0, span.start).trimEnd().length, end: span.end, text: '' };
-    return { start: lines.lineStart(span.line), end: lines.lineStart(span.endLine + 1), text: '' };
+      return { file: MAIN_FILE, start: text.slice(0, span.start).trimEnd().length, end: span.end, text: '' };
+    return { file: MAIN_FILE, start: lines.lineStart(span.line), end: lines.lineStart(span.endLine + 1), text: '' };
   });
 }
 

@@ -1,17 +1,19 @@
-import type { Finding, Fix, Program } from '@afterimage/core';
-import type { Advice, Advisor, Job, Source, Verdicts } from '@afterimage/checker';
+import type { Finding, Fix } from '@afterimage/core';
+import type { Advice, Advisor, Job, Verdicts } from '@afterimage/checker';
 import { adviceJob, fixOf, isX86, passOnLimit, type ReportedError, reportedErrors } from './advice.js';
 import { causesOf, isSameCause } from './causes.js';
 import { isAllow, type Scope, WHOLE_FILE } from './goals.js';
 import { Repairer } from './repairer.js';
 import { whyUnfixable } from './unfixable.js';
+import { type Program, type Source, joinSource } from '../joined.js';
 
 const ALTERNATIVES = 2;
 
 /** `missing-flush` and `missing-fence`, quick fixes for each error and for the file, or the reason why there are none. */
 export const errorRepairAdvisor: Advisor = {
   topic: 'the search for repairs',
-  *advise(source, { verdicts, report }, job) {
+  *advise(checked, { verdicts, report }, job) {
+    const source = joinSource(checked);
     if (!isX86(source.program) || !source.recompile) return;
     const errors = reportedErrors(source.program, verdicts, report);
     if (errors.length > 0) yield* adviseOn(source, errors, verdicts, adviceJob(job, report));

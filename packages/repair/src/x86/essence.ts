@@ -1,8 +1,9 @@
-import type { Budget, Program } from '@afterimage/core';
+import type { Budget } from '@afterimage/core';
 import type { Counterexample } from './counterexample.js';
 import { BadWitness, type Strand } from './replay.js';
 import { keeps, type Spoils, spoiler } from './spoils.js';
 import { type Timeline, timelineOf, type Write } from './timeline.js';
+import type { Program } from '../joined.js';
 
 /** The part of a counterexample that its error needs. The less that is, the more a repair has to do to rule it out. */
 export interface Essence {

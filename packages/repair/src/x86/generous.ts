@@ -1,6 +1,7 @@
-import { possibleCells, type Program } from '@afterimage/core';
+import { possibleCells } from '@afterimage/core';
 import { allInstructions, COSTS, type Insertion, targetText } from './insertion.js';
 import { TURN } from './menu.js';
+import type { Program } from '../joined.js';
 
 /**
  * For when time runs out before any guess has passed: the last guess, with a flush and a fence after every store.

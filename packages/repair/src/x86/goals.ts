@@ -1,7 +1,8 @@
-import { LimitReached, type Program, type Property, UNROLL_CUT, type Witness } from '@afterimage/core';
+import { LimitReached, type Property, UNROLL_CUT, type Witness } from '@afterimage/core';
 import { type Failure, type Job, judge, searchRaces, type Verdicts } from '@afterimage/checker';
 import type { Counterexample, Symptom } from './counterexample.js';
 import type { Goal, Outcome } from './search.js';
+import type { Program } from '../joined.js';
 
 /** Which errors a repair has to remove, in terms that fit an edited text too. */
 export interface Scope {

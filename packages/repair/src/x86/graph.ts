@@ -1,7 +1,8 @@
-import type { Program, Trace } from '@afterimage/core';
+import type { Trace } from '@afterimage/core';
 import type { Essence } from './essence.js';
 import { type AccessClass, classOf, isSequential, skipsCache } from './order.js';
 import { BadWitness, type Strand } from './replay.js';
+import type { Program } from '../joined.js';
 
 /** An access, the start or end of a thread, or a crash. Sets of nodes are the bits of a bigint. */
 export interface Node {

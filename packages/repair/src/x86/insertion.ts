@@ -1,12 +1,5 @@
-import {
-  allThreads,
-  type BarrierKind,
-  type Code,
-  type FlushTarget,
-  type Instruction,
-  type Program,
-  type Thread,
-} from '@afterimage/core';
+import type { BarrierKind, FlushTarget } from '@afterimage/core';
+import { allThreads, type Code, type Instruction, type Program, type Thread } from '../joined.js';
 
 export const COSTS: Record<BarrierKind, number> = { flushopt: 1, sfence: 2, flush: 4, mfence: 5 };
 

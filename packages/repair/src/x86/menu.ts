@@ -1,19 +1,16 @@
 import {
   type BarrierKind,
-  allThreads,
-  type Cell,
   constant,
   firstCellsOfLines,
   fixedAddress,
   type FlushTarget,
   hasFeature,
-  type Instruction,
   possibleCells,
-  type Program,
   type RepairGoal,
 } from '@afterimage/core';
 import { COSTS, type GapInstruction, type Insertion } from './insertion.js';
 import { isSequential } from './order.js';
+import { allThreads, type Instruction, type Program } from '../joined.js';
 
 /** What may be inserted at a gap. Of the flushes with a fixed address, only those of `lines` need be listed. */
 export type Menu = (gap: number, lines: readonly number[]) => Insertion[];
@@ -63,7 +60,7 @@ export function fullMenu(program: Program, goal: Exclude<RepairGoal, 'optimize'>
     }
     const ofLine = (line: number): Insertion[] => {
       if (!byLine.has(line)) {
-        const cell = program.lines[line].find((each) => canName(program.cells[each], here[0].instruction));
+        const cell = program.lines[line].find((each) => canName(program, each, here[0].instruction));
         byLine.set(line, cell === undefined ? [] : flushesOf(fixedTarget(program, cell), [line], 1, 1));
       }
       return byLine.get(line)!;
@@ -75,10 +72,10 @@ export function fullMenu(program: Program, goal: Exclude<RepairGoal, 'optimize'>
   return (gap, lines) => (menus[gap] ??= menuOfGap(gap))(lines);
 }
 
-const canName = ({ persistent, name }: Cell, { hidden = [] }: GapInstruction): boolean =>
-  persistent && !hidden.includes(name.replace(/[.[].*/, ''));
+const canName = ({ cells, info }: Program, cell: number, { hidden }: GapInstruction): boolean =>
+  cells[cell].persistent && !hidden.includes(info.cells[cell].name.replace(/[.[].*/, ''));
 
-const fixedTarget = ({ cells }: Program, cell: number): FlushTarget => ({
+const fixedTarget = ({ info: { cells } }: Program, cell: number): FlushTarget => ({
   text: cells[cell].name,
   address: fixedAddress(cell),
   count: constant(1),

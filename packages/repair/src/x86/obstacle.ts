@@ -1,4 +1,4 @@
-import { type Budget, evaluate, firstCellsOfLines, type Program, resolveAddress, RuntimeFault } from '@afterimage/core';
+import { type Budget, evaluate, firstCellsOfLines, resolveAddress, RuntimeFault } from '@afterimage/core';
 import { type Barrier, Ordering } from './barriers.js';
 import type { Counterexample } from './counterexample.js';
 import { type Essence, essenceOf } from './essence.js';
@@ -8,6 +8,7 @@ import type { Menu } from './menu.js';
 import { skipsCache } from './order.js';
 import { Point } from './point.js';
 import { BadWitness, type Pass, replay, type Strand } from './replay.js';
+import type { Program } from '../joined.js';
 
 /**
  * A counterexample that can be tried against any set of insertions without a search. Insertions add edges to its

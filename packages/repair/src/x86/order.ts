@@ -1,4 +1,5 @@
-import type { Program, TraceEvent } from '@afterimage/core';
+import type { TraceEvent } from '@afterimage/core';
+import type { Program } from '../joined.js';
 
 /**
  * How an access is ordered with the others of its thread, as in the table of `pex86`, which has the other models as
@@ -6,11 +7,12 @@ import type { Program, TraceEvent } from '@afterimage/core';
  */
 export type AccessClass = 'load' | 'strict' | 'store' | 'strongStore' | 'weakStore';
 
-export const isSequential = ({ model }: Program): boolean => model === 'psc' || model === 'pscfin' || model === 'sc';
+export const isSequential = ({ model }: Program): boolean =>
+  model.name === 'psc' || model.name === 'pscfin' || model.name === 'sc';
 
 /** Undefined for an event that is no access. A call begins like a load; a marker is a store to a cell of its own. */
 export function classOf({ model, cells }: Program, event: TraceEvent): AccessClass | undefined {
-  const type = model === 'spso' ? 'wc' : 'cell' in event ? cells[event.cell].type : 'wb';
+  const type = model.name === 'spso' ? 'wc' : 'cell' in event ? cells[event.cell].type : 'wb';
   switch (event.kind) {
     case 'call':
       return 'load';
@@ -32,4 +34,6 @@ export function classOf({ model, cells }: Program, event: TraceEvent): AccessCla
 
 /** Whether a write is durable as soon as it is visible, so that it needs no flush. */
 export const skipsCache = ({ model, cells, options }: Program, event: TraceEvent & { cell: number }): boolean =>
-  options.eadr || cells[event.cell].type !== 'wb' || (model === 'pex86' && event.kind === 'store' && event.nonTemporal);
+  options.eadr ||
+  cells[event.cell].type !== 'wb' ||
+  (model.name === 'pex86' && event.kind === 'store' && event.nonTemporal);

@@ -2,13 +2,15 @@ import { hasFeature } from '@afterimage/core';
 import type { Advisor } from '@afterimage/checker';
 import { adviceJob, isX86, reportedErrors } from './advice.js';
 import { judgeFully } from './goals.js';
+import { joinSource } from '../joined.js';
 
 const SENTENCE = "This error goes away under 'option ordered_lines', where stores to one cache line persist in order.";
 
 /** The papers let cells of one line persist in any order; processors do not. An error that needs this says so. */
 export const orderedLinesAdvisor: Advisor = {
   topic: "the check under 'option ordered_lines'",
-  *advise({ program }, { verdicts, report }, job) {
+  *advise(checked, { verdicts, report }, job) {
+    const { program } = joinSource(checked);
     const { model, options, lines } = program;
     if (!isX86(program) || !hasFeature(model, 'crashes') || options.orderedLines || options.eadr) return;
     const errors = reportedErrors(program, verdicts, report);

@@ -1,7 +1,7 @@
-import type { Program } from '@afterimage/core';
 import type { Barrier } from './barriers.js';
 import type { Node } from './graph.js';
 import { isSequential } from './order.js';
+import type { Program } from '../joined.js';
 
 /** A place in a strand, which knows what a barrier there would come after and hold back. */
 export class Point {
@@ -40,7 +40,7 @@ export class Point {
     this.laterLoads &= ~node.bit;
     this.laterStores &= ~node.bit;
     this.all |= node.past;
-    if (node.class === 'load' && this.program.model === 'px86man') return;
+    if (node.class === 'load' && this.program.model.name === 'px86man') return;
     this.beforeFence |= node.past;
     if (node.class === 'load' || node.class === 'strict' || isSequential(this.program))
       this.beforeWeakFlush |= node.past;

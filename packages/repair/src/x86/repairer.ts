@@ -1,11 +1,12 @@
-import { applyEdits, type Limit, LimitReached, type Program, type TextEdit } from '@afterimage/core';
-import { type Job, type Source, underPsc } from '@afterimage/checker';
+import { applyEdits, type Limit, LimitReached, type TextEdit } from '@afterimage/core';
+import { type Job, underPsc } from '@afterimage/checker';
 import { insertionEdits, offsetAfter } from './edits.js';
 import { generousRepair } from './generous.js';
 import { NoErrors, NoStrongRaces, type Scope } from './goals.js';
 import { type Insertion, totalCost } from './insertion.js';
 import { fullMenu, type Menu } from './menu.js';
 import { RepairSearch } from './search.js';
+import type { Program, Source } from '../joined.js';
 
 /** A repair whose text has been compiled and checked. */
 export interface Repair {
@@ -40,7 +41,7 @@ export class Repairer {
     private readonly task: Task,
     private readonly job: Job,
   ) {
-    const program = task.program ?? (task.goal === 'races' ? underPsc(source.program) : source.program);
+    const program = task.program ?? (task.goal === 'races' ? (underPsc(source.program) as Program) : source.program);
     // The search leaves some time for checking the text of the best repair that it has found by then.
     const budget = job.budget.portion(0.75 * job.budget.secondsLeft);
     const goal = new GOALS[task.goal](program, task.scope, { ...job, budget });

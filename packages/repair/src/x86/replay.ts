@@ -1,15 +1,7 @@
-import {
-  type Action,
-  type Budget,
-  type Instruction,
-  interpretersFor,
-  type Local,
-  type Program,
-  type Trace,
-  type TraceEvent,
-} from '@afterimage/core';
+import { type Action, type Budget, interpretersFor, type Local, type Trace, type TraceEvent } from '@afterimage/core';
 import { type Counterexample, violates } from './counterexample.js';
 import type { GapInstruction } from './insertion.js';
+import type { Instruction, Program } from '../joined.js';
 
 /** Control passes a gap. */
 export interface Pass {
@@ -33,7 +25,7 @@ const PAUSES: Instruction['op'][] = ['gap', 'durable', 'call', 'return'];
 
 /** Runs each thread of a counterexample again, in the program without insertions, to see which gaps it passes. */
 export function replay(program: Program, { trace, symptom }: Counterexample, budget: Budget): Strand[] {
-  const pausesAt = ({ op }: Instruction): boolean => PAUSES.includes(op);
+  const pausesAt = ({ op }: Pick<Instruction, 'op'>): boolean => PAUSES.includes(op);
   const interpreters = interpretersFor(program, { budget, pausesAt, keepsDead: true });
   const crashes = trace.steps.filter((step) => step.kind === 'crash');
 
@@ -52,7 +44,7 @@ export function replay(program: Program, { trace, symptom }: Counterexample, bud
     const passAnnotations = (stopsAt: (action: Action) => boolean): void => {
       while (PAUSES.some((op) => op === local.action.kind) && !stopsAt(local.action)) {
         budget.tick();
-        const instruction = interpreter.code.instructions[local.pc];
+        const instruction = interpreter.code.instructions[local.pc] as Instruction;
         if (instruction.op === 'gap') items.push({ instruction, registers: local.registers });
         local = interpreter.resume(local);
       }

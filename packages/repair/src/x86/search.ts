@@ -1,10 +1,11 @@
-import type { Budget, Program, Property } from '@afterimage/core';
+import type { Budget, Property } from '@afterimage/core';
 import type { Counterexample } from './counterexample.js';
 import { byPreference, cheapestSet, type Clause, mend, satisfies } from '../hitting-set.js';
 import { type Insertion, totalCost, withInsertions } from './insertion.js';
 import type { Menu } from './menu.js';
 import { Obstacle } from './obstacle.js';
 import { BadWitness } from './replay.js';
+import type { Program } from '../joined.js';
 
 /** What a repair has to achieve. Both members search, and let `LimitReached` through. */
 export interface Goal {

@@ -1,5 +1,5 @@
 import type { BarrierKind } from '@afterimage/core';
-import type { Source } from '@afterimage/checker';
+import type { Source } from '../joined.js';
 
 /** Writes a flush of `target`, or a fence, without its semicolon. */
 export type Spelling = (kind: BarrierKind, target?: string) => string;

@@ -1,6 +1,7 @@
-import { type Budget, Interpreter, type Program } from '@afterimage/core';
+import { type Budget, Interpreter } from '@afterimage/core';
 import { type Counterexample, violates } from './counterexample.js';
 import { BadWitness, type Strand } from './replay.js';
+import type { Program } from '../joined.js';
 
 /** If a crash state leads to the error, the cells that this depends on. */
 export type Spoils = (memory: readonly number[]) => number[] | undefined;

@@ -1,4 +1,5 @@
-import type { Program, Trace, TraceEvent } from '@afterimage/core';
+import type { Trace, TraceEvent } from '@afterimage/core';
+import type { Program } from '../joined.js';
 
 /** A store, or an update that succeeded. */
 export interface Write {

@@ -1,8 +1,9 @@
-import { allThreads, type Finding, possibleCells, type Program, type Span, successorsOf } from '@afterimage/core';
+import { type Finding, possibleCells, type Span, successorsOf } from '@afterimage/core';
 import { quotedCell, statementSpan } from '@afterimage/checker';
 import type { Obstacle } from './obstacle.js';
 import type { RepairSearch } from './search.js';
 import { listOf, type Write, writesAmong } from './wording.js';
+import { allThreads, type Program } from '../joined.js';
 
 export interface Explanation {
   sentence: string;
@@ -17,7 +18,9 @@ export function whyUnfixable(program: Program, { hopeless, lostAllows }: RepairS
   const unmet = lostAllows.find(({ insertions }) => insertions.length === 0);
   const allows = new Set(unmet?.allows ?? lostAllows.flatMap((each) => each.allows));
   const names = listOf(
-    [...allows].map(({ name, span }) => (name ? `'${name}'` : `the 'allow' on line ${span.line}`)),
+    [...allows]
+      .map((allow) => program.info.properties[program.properties.indexOf(allow)])
+      .map(({ name, span }) => (name ? `'${name}'` : `the 'allow' on line ${span.line}`)),
     'or',
   );
   return unmet
@@ -45,7 +48,7 @@ function whyHopeless(program: Program, obstacle: Obstacle): Explanation {
   const last = persisted.at(-1);
   if (lost) return whyUnflushable(program, lost, last);
   if (trace.events.some(({ kind }) => kind === 'marker')) {
-    const cells = listOf(evidenceOf(program, obstacle).map((cell) => quotedCell(program, cell)));
+    const cells = listOf(evidenceOf(program, obstacle).map((cell) => quotedCell(program.info, cell)));
     return because(
       `What has to be durable is false even if every store made by then is durable${cells && `: look at the stores to ${cells}`}.`,
     );
@@ -56,15 +59,15 @@ function whyHopeless(program: Program, obstacle: Obstacle): Explanation {
 }
 
 function whyUnflushable(program: Program, lost: Write, last: Write | undefined): Explanation {
-  const [name, span] = [quotedCell(program, lost.cell), statementSpan(program, lost.origin)];
+  const [name, span] = [quotedCell(program.info, lost.cell), statementSpan(program.info, lost.origin)];
   if (!last)
     return because(
       `The store to ${name} on line ${span.line} can be lost, and no flush fits where it would be needed.`,
       [span, 'This store can be lost.'],
     );
-  const other = statementSpan(program, last.origin);
+  const other = statementSpan(program.info, last.origin);
   return because(
-    `The store to ${quotedCell(program, last.cell)} on line ${other.line} can persist before the store to ${name} on ` +
+    `The store to ${quotedCell(program.info, last.cell)} on line ${other.line} can persist before the store to ${name} on ` +
       `line ${span.line}, and no flush of ${name} can come between them.`,
     [span, 'This store can be lost.'],
     [other, 'This store can persist.'],
@@ -73,7 +76,7 @@ function whyUnflushable(program: Program, lost: Write, last: Write | undefined):
 
 /** Nothing is lost: the program itself passes through the bad state. */
 function whyTooSoon(program: Program, obstacle: Obstacle, last: Write): Explanation {
-  const [name, span] = [quotedCell(program, last.cell), statementSpan(program, last.origin)];
+  const [name, span] = [quotedCell(program.info, last.cell), statementSpan(program.info, last.origin)];
   const next = nextStoreTo(program, obstacle, last);
   if (!next)
     return because(
@@ -81,7 +84,7 @@ function whyTooSoon(program: Program, obstacle: Obstacle, last: Write): Explanat
         'flush or fence can help.',
       [span, 'A crash can strike just after this store.'],
     );
-  const [laterName, later] = [quotedCell(program, next.cell), statementSpan(program, next.origin)];
+  const [laterName, later] = [quotedCell(program.info, next.cell), statementSpan(program.info, next.origin)];
   return because(
     next.cell === last.cell
       ? `A crash between the stores to ${name} on lines ${span.line} and ${later.line} causes the error even if ` +

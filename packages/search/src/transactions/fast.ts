@@ -13,7 +13,7 @@ const SERIAL_STATES = 5000;
  * a loop that waits is a cycle.
  */
 export const fastSearch: Search = (program, observer, budget) => {
-  const model = program.model as TransactionModel;
+  const model = program.model.name as TransactionModel;
   if (model === 'ser' || model === 'pser') return explore(program, serialStore(budget), observer, budget);
 
   // Every model allows the serial runs. They go first, so that a witness blames no anomaly for a plain bug.
@@ -29,7 +29,7 @@ export const fastSearch: Search = (program, observer, budget) => {
  * seems to wait for ever, so where there may be such a one, the store of versions has the last word on deadlocks.
  */
 function searchSnapshots(program: Program, observer: Observer, budget: Budget): void {
-  const noConflict = program.model === 'si';
+  const noConflict = program.model.name === 'si';
   const store = snapshotStore({ noConflict }, budget);
   const { deadlock, cut } = observer;
   if (!deadlock || !mayNeedOldSnapshot(program)) return explore(program, store, observer, budget);
@@ -48,7 +48,7 @@ function mayNeedOldSnapshot(program: Program): boolean {
         for (const next of successorsOf(code, pc)) inTransactions.add(next);
     return instructions.some((each, pc) =>
       each.op === 'update'
-        ? each.form === 'lock' && program.model === 'prefix'
+        ? each.form === 'lock' && program.model.name === 'prefix'
         : each.op === 'loop' && inTransactions.has(pc),
     );
   });

@@ -14,14 +14,14 @@ export interface Rules {
 
 export function rulesOf(program: Program): Rules {
   const { model, cells, threads, recovery } = program;
-  const typeOf = (cell: number): MemoryType => (model === 'spso' ? 'wc' : cells[cell].type);
+  const typeOf = (cell: number): MemoryType => (model.name === 'spso' ? 'wc' : cells[cell].type);
   const hasNonTemporal = [...threads, ...(recovery ? [recovery] : [])].some(({ code }) =>
     code.instructions.some((each) => each.op === 'store' && each.nonTemporal),
   );
   return {
-    buffered: model !== 'sc' && model !== 'psc' && model !== 'pscfin',
+    buffered: model.name !== 'sc' && model.name !== 'psc' && model.name !== 'pscfin',
     fifo: !(hasNonTemporal && hasFeature(model, 'memory-types')) && cells.every((_, cell) => typeOf(cell) !== 'wc'),
-    promotes: model === 'px86man',
+    promotes: model.name === 'px86man',
     crashes: hasFeature(model, 'crashes'),
     typeOf,
   };

@@ -1,4 +1,4 @@
-import { LineIndex, type Program, type StateQuery, type StateTable, withCommas } from '@afterimage/core';
+import { LineIndex, type Lowered, type StateQuery, type StateTable, withCommas } from '@afterimage/core';
 import { countText, pointOf } from '@afterimage/render';
 import { fill, h } from '../dom.js';
 import { ROW_LIMIT } from '../requests.js';
@@ -19,7 +19,7 @@ interface Side {
 export class CursorPanel implements Panel {
   readonly element: HTMLElement;
   private offset?: number;
-  private shown?: { program: Program; statement: number };
+  private shown?: { lowered: Lowered; statement: number };
   private timer?: ReturnType<typeof setTimeout>;
   private readonly excerpt = h('div', { class: 'source excerpt', hidden: true });
   private readonly summary = h('p', { class: 'message', role: 'status' });
@@ -37,13 +37,13 @@ export class CursorPanel implements Panel {
   refresh(): void {
     const { document, state, cursor } = this.session;
     if (!state.pinned || this.offset === undefined) this.offset = cursor;
-    if (!document?.program) return this.showNothing(missingReport(document));
-    const { program } = document;
+    if (!document?.lowered) return this.showNothing(missingReport(document));
+    const { lowered } = document;
     const index = new LineIndex(document.source);
-    const spans = program.statements.map(({ span }) => span);
+    const spans = lowered.info.statements.map(({ span }) => span);
     const statement = this.offset === undefined ? undefined : spanAt(spans, index, this.offset);
-    if (statement !== undefined) void this.load(program, document.source, statement);
-    else if (this.shown?.program !== program)
+    if (statement !== undefined) void this.load(lowered, document.source, statement);
+    else if (this.shown?.lowered !== lowered)
       this.showNothing('Put the cursor on a statement to see what NVM can hold just after it.');
   }
 
@@ -52,12 +52,12 @@ export class CursorPanel implements Panel {
     this.showNothing('');
   }
 
-  private async load(program: Program, source: string, statement: number): Promise<void> {
-    const isKnown = this.shown?.program === program && this.shown.statement === statement;
+  private async load(lowered: Lowered, source: string, statement: number): Promise<void> {
+    const isKnown = this.shown?.lowered === lowered && this.shown.statement === statement;
     this.element.ariaBusy = isKnown ? null : 'true';
     if (isKnown) return ['after', 'before'].forEach((topic) => this.session.withdraw(topic));
     if (!this.shown) this.summary.textContent = SEARCHING;
-    const { query, where } = pointOf(program, source, statement);
+    const { query, where } = pointOf(lowered, source, statement);
     const earlier = { ...query, before: true };
     const [after, before] = await Promise.all([
       this.session.ask('after', 'states', { query, limit: ROW_LIMIT }),
@@ -65,10 +65,10 @@ export class CursorPanel implements Panel {
     ]);
     if (after.error !== undefined) return this.showNothing(after.error);
     this.element.ariaBusy = null;
-    this.shown = { program, statement };
-    fill(this.excerpt, sourceExcerpt(new LineIndex(source), program.statements[statement].span)).hidden = false;
+    this.shown = { lowered, statement };
+    fill(this.excerpt, sourceExcerpt(new LineIndex(source), lowered.info.statements[statement].span)).hidden = false;
     this.render(
-      program,
+      lowered,
       where,
       { query, table: after.result },
       before.error === undefined && !query.before ? { query: earlier, table: before.result } : undefined,
@@ -83,7 +83,7 @@ export class CursorPanel implements Panel {
     fill(this.content, []);
   }
 
-  private render(program: Program, where: string, after: Side, before: Side | undefined): void {
+  private render(lowered: Lowered, where: string, after: Side, before: Side | undefined): void {
     const { table } = after;
     if (table.count === '0' && table.status === 'complete') {
       this.summary.textContent = 'No run gets past this statement.';
@@ -110,7 +110,7 @@ export class CursorPanel implements Panel {
     const changedFirst = rows.toSorted((a, b) => Number(!a.change) - Number(!b.change));
     fill(this.content, [
       foldedColumns(table, columns),
-      stateRows(this.session, program, table.columns, columns, changedFirst),
+      stateRows(this.session, lowered, table.columns, columns, changedFirst),
     ]);
   }
 }

@@ -55,13 +55,13 @@ export class FindingsPanel implements Panel {
   }
 }
 
-export function verdictList(session: Session, { program, report }: Checked): HTMLElement {
+export function verdictList(session: Session, { lowered, report }: Checked): HTMLElement {
   const items = report.properties.map(({ holds, witness, span }, property) => {
     const show = (): void => session.navigation.showWitness({ kind: 'property', property, n: 0 });
     const offer = witness
       ? 'Show witness'
-      : isRuledOut(program, report, property) && WHY[questionAbout(program, property)!];
-    const title = h('code', {}, propertyTitle(program, property));
+      : isRuledOut(lowered, report, property) && WHY[questionAbout(lowered, property)!];
+    const title = h('code', {}, propertyTitle(lowered, property));
     return h(
       'li',
       { class: 'row' },
@@ -87,7 +87,7 @@ const lineLink = (session: Session, span: Span): HTMLElement =>
 /** Why a document has nothing to show. */
 export function missingReport(document: ViewerDocument | undefined): string {
   if (!document) return 'Open a .pmem or .litmus file.';
-  if (document.program) return 'The file has not been checked yet.';
+  if (document.lowered) return 'The file has not been checked yet.';
   return document.report && document.report.status !== 'invalid'
     ? 'The check did not get far enough to show anything.'
     : 'The file has errors that prevent a check.';

@@ -1,4 +1,5 @@
-import { MODELS, type Program } from '@afterimage/core';
+import type { Lowered } from '@afterimage/core';
+import { modelNamed } from '@afterimage/models';
 import { plural, propertyTitle } from '@afterimage/render';
 import { button, fill, h } from '../dom.js';
 import type { ModelVerdicts } from '../protocol.js';
@@ -8,25 +9,25 @@ import { missingReport, verdictBadge } from './findings.js';
 /** The verdicts under every model that fits the program. */
 export class ModelsPanel implements Panel {
   readonly element = h('section');
-  private shown?: Program;
+  private shown?: Lowered;
 
   constructor(private readonly session: Session) {}
 
   refresh(): void {
     const { document } = this.session;
-    const program = document?.program;
-    if (!program) return this.say(missingReport(document));
-    if (this.shown === program) return;
+    const lowered = document?.lowered;
+    if (!lowered) return this.say(missingReport(document));
+    if (this.shown === lowered) return;
     if (!this.shown) this.say('Checking under every model that fits…');
     this.element.ariaBusy = 'true';
     void this.session.ask('models', 'models', {}).then((answer) => {
       if (answer.error !== undefined) return this.say(answer.error);
       this.element.ariaBusy = null;
-      this.shown = program;
+      this.shown = lowered;
       const weakest = answer.result.flatMap(({ model, weakest }) => (weakest ? [model] : [])).join(', ');
       fill(this.element, [
         ...(weakest ? [h('p', {}, 'Weakest isolation under which all properties hold: ', h('code', {}, weakest))] : []),
-        h('div', { class: 'scroller' }, this.table(program, answer.result)),
+        h('div', { class: 'scroller' }, this.table(lowered, answer.result)),
       ]);
     });
   }
@@ -41,22 +42,22 @@ export class ModelsPanel implements Panel {
     fill(this.element, [h('p', { class: 'message', role: 'status' }, message)]);
   }
 
-  private table(program: Program, rows: ModelVerdicts[]): HTMLElement {
+  private table(lowered: Lowered, rows: ModelVerdicts[]): HTMLElement {
     const { host, document } = this.session;
     const titles = [
       'Model',
-      ...program.properties.map((_, property) => propertyTitle(program, property)),
+      ...lowered.program.properties.map((_, property) => propertyTitle(lowered, property)),
       'Other errors',
     ];
     const rowView = ({ model, status, holds, otherErrors }: ModelVerdicts): HTMLElement => {
-      const isCurrent = model === program.model;
+      const isCurrent = model === lowered.program.model.name;
       const use = (): void => host.post({ type: 'setModel', uri: document!.uri, model });
       const others = otherErrors > 0 ? plural(otherErrors, 'error') : status === 'complete' ? 'none' : status;
       return h(
         'tr',
         { 'aria-current': isCurrent && 'true' },
-        h('th', { scope: 'row', title: MODELS[model].summary }, h('code', {}, model)),
-        ...program.properties.map((_, property) => h('td', {}, verdictBadge(holds[property] ?? null))),
+        h('th', { scope: 'row', title: modelNamed(model).summary }, h('code', {}, model)),
+        ...lowered.program.properties.map((_, property) => h('td', {}, verdictBadge(holds[property] ?? null))),
         h('td', { class: otherErrors > 0 ? 'verdict fails' : 'muted' }, others),
         h(
           'td',

@@ -1,4 +1,4 @@
-import { type Program, type StateTable, withCommas } from '@afterimage/core';
+import { type Lowered, type StateTable, withCommas } from '@afterimage/core';
 import { countText } from '@afterimage/render';
 import { fill, h } from '../dom.js';
 import { ROW_LIMIT, type TableKind, tableKinds } from '../requests.js';
@@ -17,7 +17,7 @@ const TITLES: Record<TableKind, string> = {
 /** Every state of one kind, bad ones first, with a filter. */
 export class StatesPanel implements Panel {
   readonly element: HTMLElement;
-  private shown?: { program: Program; kind: TableKind; table: StateTable };
+  private shown?: { lowered: Lowered; kind: TableKind; table: StateTable };
   private readonly kinds = h('select', { 'aria-label': 'Which states' });
   private readonly filter = h('input', {
     type: 'search',
@@ -48,22 +48,22 @@ export class StatesPanel implements Panel {
 
   refresh(): void {
     const { document, state } = this.session;
-    const program = document?.program;
-    if (!program) return this.showNothing(missingReport(document));
-    const kinds = tableKinds(program);
+    const lowered = document?.lowered;
+    if (!lowered) return this.showNothing(missingReport(document));
+    const kinds = tableKinds(lowered);
     const kind = kinds.find((each) => each === state.table) ?? kinds[0];
     fill(
       this.kinds,
       kinds.map((value) => h('option', { value, selected: value === kind }, TITLES[value])),
     );
-    const isKnown = this.shown?.program === program && this.shown.kind === kind;
+    const isKnown = this.shown?.lowered === lowered && this.shown.kind === kind;
     this.element.ariaBusy = isKnown ? null : 'true';
     if (isKnown) return this.session.withdraw('states');
     if (!this.shown) this.summary.textContent = SEARCHING;
     void this.session.ask('states', 'states', { query: { kind }, limit: ROW_LIMIT }).then((answer) => {
       if (answer.error !== undefined) return this.showNothing(answer.error);
       this.element.ariaBusy = null;
-      this.shown = { program, kind, table: answer.result };
+      this.shown = { lowered, kind, table: answer.result };
       this.render();
     });
   }
@@ -81,7 +81,7 @@ export class StatesPanel implements Panel {
 
   private render(): void {
     if (!this.shown) return;
-    const { program, kind, table } = this.shown;
+    const { lowered, kind, table } = this.shown;
     const { rows, columns = tellingColumns(table), problem } = filterTable(table, this.session.state.filter);
     const listed = withCommas(table.states.length);
     const bad = table.broken?.filter((properties) => properties.length > 0).length ?? 0;
@@ -96,7 +96,7 @@ export class StatesPanel implements Panel {
     const tableRows = rows.map((row) => ({ values: table.states[row], query: { kind }, broken: table.broken?.[row] }));
     fill(this.content, [
       foldedColumns(table, columns),
-      stateRows(this.session, program, table.columns, columns, tableRows),
+      stateRows(this.session, lowered, table.columns, columns, tableRows),
     ]);
   }
 }

@@ -1,4 +1,4 @@
-import type { Program, Row, StateQuery, StateTable } from '@afterimage/core';
+import type { Lowered, Row, StateQuery, StateTable } from '@afterimage/core';
 import { plural, propertyTitle, valueText, varyingColumns } from '@afterimage/render';
 import { button, type Child, h } from '../dom.js';
 import type { Session } from '../session.js';
@@ -17,7 +17,7 @@ const MAX_NAMED = 12;
 /** Rows of states, a page at a time, each with a button for its witness. */
 export function stateRows(
   session: Session,
-  program: Program,
+  lowered: Lowered,
   names: string[],
   columns: number[],
   rows: TableRow[],
@@ -26,7 +26,7 @@ export function stateRows(
     const stated = columns.slice(0, MAX_NAMED).map((column) => `${names[column]} = ${valueText(values[column])}`);
     const title = stated.join(', ') + (columns.length > MAX_NAMED ? ', …' : '') || 'this state';
     const breaks =
-      broken.length > 0 && `✗ breaks ${broken.map((property) => propertyTitle(program, property)).join(', ')}`;
+      broken.length > 0 && `✗ breaks ${broken.map((property) => propertyTitle(lowered, property)).join(', ')}`;
     const ask = (): void => session.navigation.showWitness({ kind: 'row', query, row: values, title });
     return h(
       'tr',

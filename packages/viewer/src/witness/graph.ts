@@ -1,6 +1,16 @@
-import type { Diagram, Program, Witness } from '@afterimage/core';
-import { type ExportOptions, type Folded, foldDiagram, hasHistory, relationStyle, sceneSvg } from '@afterimage/render';
-import { simplify, spanOf, witnessDiagram, witnessScene } from '@afterimage/render';
+import type { Diagram, Lowered, Witness } from '@afterimage/core';
+import {
+  type ExportOptions,
+  foldDiagram,
+  type Folded,
+  hasHistory,
+  relationStyle,
+  sceneSvg,
+  simplify,
+  spanOf,
+  witnessDiagram,
+  witnessScene,
+} from '@afterimage/render';
 import { button, checkbox, fill, h, onKeys, scrollWithin, signButton } from '../dom.js';
 import type { Session } from '../session.js';
 import { Canvas } from './canvas.js';
@@ -9,7 +19,7 @@ import { Canvas } from './canvas.js';
 const FEW_EVENTS = 30;
 
 interface Subject {
-  program: Program;
+  lowered: Lowered;
   witness: Witness;
   diagram: Diagram;
   isHistory: boolean;
@@ -45,10 +55,10 @@ export class GraphView {
     onKeys(canvas.element, { Enter: activate, ' ': activate });
   }
 
-  show(program: Program, witness: Witness, view: ExportOptions['view']): void {
+  show(lowered: Lowered, witness: Witness, view: ExportOptions['view']): void {
     const isHistory = hasHistory(witness) && view !== 'graph';
-    const diagram = witnessDiagram(program, witness);
-    this.subject = { program, witness, diagram, isHistory };
+    const diagram = witnessDiagram(lowered, witness);
+    this.subject = { lowered, witness, diagram, isHistory };
     this.unfolded.clear();
     fill(this.switches, isHistory ? [] : this.switchesFor(diagram));
     this.draw();
@@ -103,12 +113,12 @@ export class GraphView {
   }
 
   private draw(): void {
-    const { program, witness, diagram, isHistory } = this.subject!;
+    const { lowered, witness, diagram, isHistory } = this.subject!;
     const folds = !isHistory && this.isFolded(diagram);
     this.drawn = folds
       ? foldDiagram(diagram, this.unfolded)
       : { diagram, members: diagram.nodes.map((_, node) => [node]) };
-    this.canvas.show(sceneSvg(witnessScene(program, witness, this.options()), { themed: true }));
+    this.canvas.show(sceneSvg(witnessScene(lowered, witness, this.options()), { themed: true }));
     this.mark();
   }
 
@@ -118,11 +128,11 @@ export class GraphView {
 
   private mark(): void {
     if (!this.subject) return;
-    const { program, diagram } = this.subject;
+    const { lowered, diagram } = this.subject;
     const isAtCursor = (origin: number | undefined): boolean =>
       origin !== undefined &&
-      origin in program.origins &&
-      (program.origins[origin].statement === this.statement || isAtCursor(program.origins[origin].caller));
+      origin in lowered.info.origins &&
+      (lowered.info.origins[origin].statement === this.statement || isAtCursor(lowered.info.origins[origin].caller));
     const isFuture = (drawn: string | undefined): boolean =>
       this.drawn!.members[Number(drawn)].every((node) => this.step.future.has(node));
     for (const element of this.canvas.events()) {
@@ -168,7 +178,7 @@ export class GraphView {
       this.draw();
       return this.canvas.focus(this.canvas.events().find((each) => this.membersOf(each)[0] === members[0]));
     }
-    const span = spanOf(this.subject!.program, this.subject!.diagram.nodes[members[0]].origin);
+    const span = spanOf(this.subject!.lowered, this.subject!.diagram.nodes[members[0]].origin);
     if (span) this.session.navigation.reveal(span, true);
   }
 }

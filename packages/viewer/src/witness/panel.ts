@@ -97,10 +97,10 @@ export class WitnessPanel implements Panel {
   followCursor(): void {
     const { cursor } = this.session;
     if (!this.shown?.witness || cursor === undefined) return this.graph.markStatement(undefined);
-    const { program, source } = this.shown.document;
+    const { lowered, source } = this.shown.document;
     this.graph.markStatement(
       spanAt(
-        program.statements.map(({ span }) => span),
+        lowered.info.statements.map(({ span }) => span),
         new LineIndex(source),
         cursor,
       ),
@@ -120,10 +120,10 @@ export class WitnessPanel implements Panel {
     if (!format || !this.shown?.witness) return;
     const { document, selection, witness, message } = this.shown;
     if (format === 'text') {
-      const text = `${message}\n\n${exportWitness(document.program, witness, 'text')}\n$ ${commandFor(document, selection)}\n`;
+      const text = `${message}\n\n${exportWitness(document.lowered, witness, 'text')}\n$ ${commandFor(document, selection)}\n`;
       return this.session.host.post({ type: 'copy', text });
     }
-    const content = exportWitness(document.program, witness, format, { ...this.graph.options(), title: message });
+    const content = exportWitness(document.lowered, witness, format, { ...this.graph.options(), title: message });
     const stem = document.path
       .replace(/^.*[\\/]/, '')
       .replace(/\.[^.]*$/, '')
@@ -177,10 +177,10 @@ export class WitnessPanel implements Panel {
     this.previous.disabled = n === 0;
     this.body.hidden = !witness;
     // The same witness after another check keeps its folds and its place.
-    if (!witness || isSame([last?.document.program, last?.witness], [document.program, witness])) return;
-    this.text.textContent = witnessText(document.program, witness, { maxSteps: Infinity }).join('\n');
+    if (!witness || isSame([last?.document.lowered, last?.witness], [document.lowered, witness])) return;
+    this.text.textContent = witnessText(document.lowered, witness, { maxSteps: Infinity }).join('\n');
     this.showViews(document, witness);
-    this.stepper.show(document, witnessFrames(document.program, witness));
+    this.stepper.show(document, witnessFrames(document.lowered, witness));
     this.followCursor();
   }
 
@@ -192,13 +192,13 @@ export class WitnessPanel implements Panel {
     this.message.textContent = message;
   }
 
-  private showViews({ program }: Checked, witness: Witness): void {
+  private showViews({ lowered }: Checked, witness: Witness): void {
     const views: View[] = hasHistory(witness) ? ['history', 'graph', 'text'] : ['graph', 'text'];
     const switchTo = (view: View): void => {
       buttons.forEach((each, at) => each.setAttribute('aria-pressed', String(views[at] === view)));
       this.text.hidden = view !== 'text';
       this.graph.element.hidden = view === 'text';
-      this.graph.show(program, witness, view === 'text' ? undefined : view);
+      this.graph.show(lowered, witness, view === 'text' ? undefined : view);
     };
     const buttons = views.map((view) =>
       button(VIEW_TITLES[view], () => {

@@ -20,10 +20,10 @@ export const verdictWord = (holds: boolean | null): string =>
   holds === null ? 'incomplete' : holds ? 'holds' : 'fails';
 
 /** Failures first, then warnings, then what holds. */
-export function choicesOf({ program, report }: Checked): Choice[] {
+export function choicesOf({ lowered, report }: Checked): Choice[] {
   const properties = report.properties.map(({ holds, witness }, property) => ({
     selection: { kind: 'property', property, n: 0 } as const,
-    title: `${propertyTitle(program, property)}: ${verdictWord(holds)}`,
+    title: `${propertyTitle(lowered, property)}: ${verdictWord(holds)}`,
     rank: holds === false ? 0 : witness ? 2 : 3,
   }));
   const findings = report.findings.flatMap(({ code, span, severity, witness, property }, finding) => {
@@ -57,11 +57,11 @@ export async function load(session: Session, document: Checked, selection: Selec
 
 async function loadProperty(
   session: Session,
-  { program, report }: Checked,
+  { lowered, report }: Checked,
   { property, n }: Selection & { kind: 'property' },
 ): Promise<Loaded> {
-  const isNamed = typeof program.properties[property].name === 'string';
-  const title = isNamed ? `'${propertyTitle(program, property)}'` : `the ${propertyTitle(program, property)}`;
+  const isNamed = typeof lowered.info.properties[property].name === 'string';
+  const title = isNamed ? `'${propertyTitle(lowered, property)}'` : `the ${propertyTitle(lowered, property)}`;
   const subject = title.replace(/^the/, 'The');
   const { holds, witness } = report.properties[property];
   const error = report.findings.find((finding) => finding.property === property && finding.severity === 'error');
@@ -75,11 +75,11 @@ async function loadProperty(
     if (!answer.result) return { message: `${subject} has no further witness.` };
     return { witness: answer.result, message: `Another run that ${holds ? 'meets' : 'breaks'} ${title}.` };
   }
-  if (!isRuledOut(program, report, property)) return { message: verdict };
+  if (!isRuledOut(lowered, report, property)) return { message: verdict };
   const answer = await session.ask('witness', 'whyNot', { property });
   if (answer.error !== undefined) return { message: `${verdict} ${answer.error}` };
   if (!answer.result) return { message: `${verdict} There is no candidate execution to show.` };
-  const effect = questionAbout(program, property) === 'why' ? 'break it' : 'reach such a state';
+  const effect = questionAbout(lowered, property) === 'why' ? 'break it' : 'reach such a state';
   return { witness: answer.result, message: `${verdict} This candidate would ${effect}, but the model rejects it.` };
 }
 
@@ -90,7 +90,7 @@ export function commandFor(document: Checked, selection: Selection): string {
   return ['afterimage', command, path, ...flags, ...(document.flags ?? [])].map(quoted).join(' ');
 }
 
-function commandWords({ program, report }: Checked, selection: Selection): string[] {
+function commandWords({ lowered, report }: Checked, selection: Selection): string[] {
   const graph = (...flags: string[]): string[] => ['graph', '--format', 'text', ...flags];
   if (selection.kind === 'finding') {
     const { code, span } = report.findings[selection.finding];
@@ -99,12 +99,14 @@ function commandWords({ program, report }: Checked, selection: Selection): strin
   if (selection.kind === 'row') {
     const { query } = selection;
     const flags =
-      query.kind === 'point' ? ['--line', `${program.statements[query.statements[0]].span.line}`] : [`--${query.kind}`];
+      query.kind === 'point'
+        ? ['--line', `${lowered.info.statements[query.statements[0]].span.line}`]
+        : [`--${query.kind}`];
     return query.kind === 'crash' ? ['states'] : ['states', ...flags];
   }
   const { property, n } = selection;
   const which = report.properties[property].witness ? (n > 0 ? ['--witness', `${n + 1}`] : []) : ['--why-not'];
-  return graph('--property', program.properties[property].name ?? `${property + 1}`, ...which);
+  return graph('--property', lowered.info.properties[property].name ?? `${property + 1}`, ...which);
 }
 
 const quoted = (word: string): string =>

@@ -1,4 +1,4 @@
-import { type Frame, LineIndex, type Program } from '@afterimage/core';
+import { type Frame, LineIndex, type Lowered } from '@afterimage/core';
 import { callStack, textOf } from '@afterimage/render';
 import { checkbox, fill, h, onKeys, scrollWithin, signButton } from '../dom.js';
 import type { Checked, Session } from '../session.js';
@@ -7,7 +7,7 @@ import { sourceExcerpt } from '../source.js';
 /** Goes through the steps of a witness, both ways, and shows the source and the machine after each. */
 export class Stepper {
   readonly element: HTMLElement;
-  private subject?: { program: Program; index: LineIndex; frames: Frame[] };
+  private subject?: { lowered: Lowered; index: LineIndex; frames: Frame[] };
   private at = 0;
   private readonly slider = h('input', { type: 'range', min: 0, 'aria-label': 'Step' });
   private readonly position = h('span', { class: 'position' });
@@ -49,8 +49,8 @@ export class Stepper {
     onKeys(this.element, { ArrowLeft: back, ArrowRight: forward, Home: first, End: last });
   }
 
-  show({ program, source }: Checked, frames: Frame[]): void {
-    this.subject = { program, index: new LineIndex(source), frames };
+  show({ lowered, source }: Checked, frames: Frame[]): void {
+    this.subject = { lowered, index: new LineIndex(source), frames };
     this.element.hidden = frames.length === 0;
     if (frames.length === 0) return this.onStep(undefined, new Set());
     this.slider.max = String(frames.length - 1);
@@ -67,27 +67,27 @@ export class Stepper {
   }
 
   private go(wanted: number): void {
-    const { program, frames } = this.subject!;
+    const { lowered, frames } = this.subject!;
     this.at = Math.max(0, Math.min(wanted, frames.length - 1));
     this.session.remember({ step: this.at });
     this.render();
-    const [span] = callStack(program, frames[this.at].origin);
+    const [span] = callStack(lowered, frames[this.at].origin);
     if (span) this.session.navigation.reveal(span, false);
   }
 
   private render(): void {
-    const { program, index, frames } = this.subject!;
+    const { lowered, index, frames } = this.subject!;
     const frame = frames[this.at];
-    const [span, ...callers] = callStack(program, frame.origin);
+    const [span, ...callers] = callStack(lowered, frame.origin);
     this.slider.value = String(this.at);
     this.position.textContent = `${this.at} / ${frames.length - 1}`;
     const calledFrom = callers.length > 0 && ` (called from line ${callers.map(({ line }) => line).join(', line ')})`;
-    fill(this.caption, [textOf(program, frame.caption), calledFrom && h('span', { class: 'muted' }, calledFrom)]);
+    fill(this.caption, [textOf(lowered, frame.caption), calledFrom && h('span', { class: 'muted' }, calledFrom)]);
     fill(this.excerpt, span ? sourceExcerpt(index, span) : []);
     const before = frames[Math.max(0, this.neighbour(-1))];
     fill(
       this.machine,
-      frame.panels.map((panel) => panelView(program, panel, before)),
+      frame.panels.map((panel) => panelView(lowered, panel, before)),
     );
     const change = this.machine.querySelector('.changed');
     if (change && this.session.state.step !== undefined) scrollWithin(this.machine, change);
@@ -100,11 +100,11 @@ export class Stepper {
 }
 
 /** Entries that are new since the frame `before` are marked, and those that have gone are struck out. */
-function panelView(program: Program, panel: Frame['panels'][number], before: Frame): HTMLElement {
-  const title = textOf(program, panel.title);
+function panelView(lowered: Lowered, panel: Frame['panels'][number], before: Frame): HTMLElement {
+  const title = textOf(lowered, panel.title);
   const textsOf = (entries: Frame['panels'][number]['entries']): string[] =>
-    entries.map((entry) => textOf(program, entry));
-  const gone = textsOf(before.panels.find((other) => textOf(program, other.title) === title)?.entries ?? []);
+    entries.map((entry) => textOf(lowered, entry));
+  const gone = textsOf(before.panels.find((other) => textOf(lowered, other.title) === title)?.entries ?? []);
   const added: string[] = [];
   const items = textsOf(panel.entries).map((text) => {
     if (gone.includes(text)) return h('li', {}, ...gone.splice(gone.indexOf(text), 1));

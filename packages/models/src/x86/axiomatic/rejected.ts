@@ -33,7 +33,7 @@ function* executionsReaching(program: Program, target: Target, budget: Budget): 
     budget,
     hw: hardwareOf(program, program.threads.length),
     positions: new Positions(interpretersFor(program, { budget })),
-    admits: (G) => allHold(axiomsOf(program.model).consistency(G)),
+    admits: (G) => allHold(axiomsOf(program.model.name).consistency(G)),
   };
   const stored = program.cells.map(() => new Set(target.hints));
   const foresees = (cell: number): Iterable<number> => [...stored[cell]];
@@ -89,7 +89,7 @@ function* sample(rules: Enumeration, memory: readonly number[], run: number, mos
 }
 
 function remarkOn({ model }: Program, { events }: Candidate, axiom: Axiom): Label {
-  const opening = `Under ${model}, the axiom '${axiom.name}' rejects this candidate: `;
+  const opening = `Under ${model.name}, the axiom '${axiom.name}' rejects this candidate: `;
   const cycle = axiom.cycle();
   const first = labelOf(events[cycle[0].from]);
   if (axiom.name === 'eadr') return [opening, ...first, ' is visible, so it cannot be lost.'];

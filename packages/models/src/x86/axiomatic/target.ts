@@ -41,7 +41,10 @@ export function* reaching(rules: Enumeration, target: Target, graph: Candidate):
   if (target.kind === 'final' || target.kind === 'recovered') {
     const state = target.kind === 'final' ? finalState(program, graph) : lastValues(graph);
     if (!target.matches((column) => state[column])) return;
-    return yield { candidate: graph, broken: firstBroken(axiomsOf(program.model).consistency(executionOf(hw, graph))) };
+    return yield {
+      candidate: graph,
+      broken: firstBroken(axiomsOf(program.model.name).consistency(executionOf(hw, graph))),
+    };
   }
   const candidate = target.kind === 'finished' ? withMarkers(graph, [...program.threads.keys()]) : graph;
   for (const μ of matchingCrashes(candidate, target, budget))
@@ -53,7 +56,7 @@ export function judgeCrash(
   candidate: Candidate,
   lastToPersist: number[],
 ): Judged {
-  const model = axiomsOf(program.model);
+  const model = axiomsOf(program.model.name);
   const G = executionOf(hw, candidate);
   const crash = crashOf(G, lastToPersist);
   const broken = firstBroken(model.consistency(G));

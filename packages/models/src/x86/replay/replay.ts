@@ -55,9 +55,12 @@ export function replayTrace(program: Program, trace: Trace, budget = new Budget(
     } catch (refusal) {
       if (!(refusal instanceof Refusal)) throw refusal;
       const subject = JSON.stringify(step.kind === 'crash' ? step.memory : trace.events[step.event]);
-      throw new Error(`Step ${index} (${step.kind} ${subject}) fails under ${program.model}: ${refusal.message}.`, {
-        cause: refusal,
-      });
+      throw new Error(
+        `Step ${index} (${step.kind} ${subject}) fails under ${program.model.name}: ${refusal.message}.`,
+        {
+          cause: refusal,
+        },
+      );
     }
   }
   const reached = { crash: crashed?.nvm, ...markersOf(program, crashed?.run), ...momentOf(program, run) };

@@ -1,40 +1,25 @@
-/** What each model is called and which constructs it has. Its rules are in `@afterimage/models`. */
+/** What each built-in model is called, and its traits. */
+import type { Feature, Model, ModelName } from '@afterimage/core';
 
-export type Family = 'x86' | 'transactions' | 'c11';
+type Traits = Omit<Model, 'name'>;
 
-export type Feature =
-  | 'crashes' // crash and durable properties, recovery, and their options
-  | 'flushes' // also sfence and mfence
-  | 'memory-types' // also ntstore
-  | 'transactions' // also parallel
-  | 'memory-orders'
-  | 'sc-accesses'
-  | 'linearizability';
-
-export interface ModelInfo {
-  family: Family;
-  features: readonly Feature[];
-  /** One sentence of Markdown, for hovers and pickers. */
-  summary: string;
-}
-
-const x86 = (summary: string, ...features: Feature[]): ModelInfo => ({
+const x86 = (summary: string, ...features: Feature[]): Traits => ({
   family: 'x86',
   features: ['flushes', 'linearizability', ...features],
   summary,
 });
-const transactional = (summary: string, ...features: Feature[]): ModelInfo => ({
+const transactional = (summary: string, ...features: Feature[]): Traits => ({
   family: 'transactions',
   features: ['transactions', ...features],
   summary,
 });
-const c11 = (summary: string, ...features: Feature[]): ModelInfo => ({
+const c11 = (summary: string, ...features: Feature[]): Traits => ({
   family: 'c11',
   features: ['memory-orders', ...features],
   summary,
 });
 
-export const MODELS = {
+const TRAITS = {
   px86: x86('Intel-x86 persistency as processors implement it (Px86-sim): TSO plus a persistence buffer.', 'crashes'),
   ptsosyn: x86('The same results as px86, from a machine whose flushes and fences wait.', 'crashes'),
   px86man: x86('Px86 as the Intel manual words it: flushes and sfence may also pass earlier loads.', 'crashes'),
@@ -65,16 +50,21 @@ export const MODELS = {
     'sc-accesses',
   ),
   weakestmo_llvm: c11('weakestmo where a read that races with a write gives an undefined value.', 'sc-accesses'),
-} as const satisfies Record<string, ModelInfo>;
+} satisfies Record<string, Traits>;
 
-export type ModelName = keyof typeof MODELS;
+export type BuiltInModelName = keyof typeof TRAITS;
 
-export const MODEL_NAMES = Object.keys(MODELS) as ModelName[];
+export const MODEL_NAMES = Object.keys(TRAITS) as BuiltInModelName[];
 
-export const isModelName = (name: string): name is ModelName => Object.hasOwn(MODELS, name);
+export const MODELS = Object.fromEntries(MODEL_NAMES.map((name) => [name, { name, ...TRAITS[name] }])) as Record<
+  BuiltInModelName,
+  Model
+>;
 
-export const hasFeature = (model: ModelName, feature: Feature): boolean => MODELS[model].features.includes(feature);
+export const isModelName = (name: string): name is BuiltInModelName => Object.hasOwn(TRAITS, name);
 
-export const ENGINES = ['fast', 'operational', 'axiomatic'] as const;
-
-export type EngineName = (typeof ENGINES)[number];
+/** For a name that has been validated. */
+export function modelNamed(name: ModelName): Model {
+  if (!isModelName(name)) throw new TypeError(`There is no model '${name}'.`);
+  return MODELS[name];
+}

@@ -1,0 +1,87 @@
+import type { Address, Expr } from './expression.js';
+import type { ModelName } from './model.js';
+import type { Program } from './program.js';
+import type { Span } from './source.js';
+
+/** What a front end makes of valid sources. */
+export interface Lowered {
+  program: Program;
+  info: SourceInfo;
+}
+
+/** What the parts of a `Program` are called, and where they stand. Lists run parallel to the program's. */
+export interface SourceInfo {
+  /** What `Span.file` indexes. */
+  paths: string[];
+  /** The name in the `model` declaration, if there is one. */
+  modelSpan?: Span;
+  /** Every model that has all the constructs that the program uses. */
+  fittingModels: ModelName[];
+  /** A `derived` one is worked out from others. */
+  constants: { name: string; value: number; derived?: boolean }[];
+  cells: Declared[];
+  aggregates: string[];
+  /** As in `allThreads`. */
+  threads: ThreadInfo[];
+  observed: string[];
+  properties: { name?: string; span: Span }[];
+  specs: { name: string; operations: string[] }[];
+  statements: Statement[];
+  gaps: Gap[];
+  origins: Origin[];
+}
+
+export interface Declared {
+  name: string;
+  /** The name in its declaration. */
+  span: Span;
+}
+
+export interface ThreadInfo extends Declared {
+  /** One for each `gap` instruction of its code, in order. */
+  scopes: GapScope[];
+}
+
+/** What can be written at a gap, in one expansion of it. */
+export interface GapScope {
+  /** The places that its body mentions and that fit here. */
+  targets: FlushTarget[];
+  /** The file's names that a local or a parameter hides here. */
+  hidden: string[];
+}
+
+/** Something that a repair may flush: `count` cells from an address that takes no load to work out. */
+export interface FlushTarget {
+  /** As it is written in the source. */
+  text: string;
+  address: Address;
+  count: Expr;
+}
+
+/** A statement of a thread, a proc or recovery, once however often it is expanded. In source order. */
+export interface Statement {
+  span: Span;
+  /** The built-in that the statement calls, as it is spelled: `clwb`, `persist`, `sfence`. */
+  builtin?: string;
+}
+
+/** A place between the statements of a block. A block of n > 0 statements has n + 1. */
+export interface Gap {
+  /** The statement that the gap comes after. */
+  after?: number;
+  /** The statement that the gap comes before. */
+  before?: number;
+}
+
+/** Where an instruction comes from: the access itself for a load or an update, else the statement. */
+export interface Origin {
+  span: Span;
+  /** -1 in a spec. */
+  statement: number;
+  /** The origin of the call that this was expanded from. */
+  caller?: number;
+}
+
+/** The name of a cell, or of an observed local. */
+export const columnName = ({ cells, observed }: SourceInfo, column: number): string =>
+  cells[column]?.name ?? observed[column - cells.length];

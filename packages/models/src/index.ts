@@ -1,0 +1,2 @@
+/** The papers' rules and axioms, and each model's traits. */
+export * from './catalog.js';
