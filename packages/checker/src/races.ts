@@ -1,5 +1,5 @@
-import { type Finding, hasFeature, type Observer, type Program } from '@afterimage/core';
-import { MODELS } from '@afterimage/models';
+import { type Finding, type Observer, type Program } from '@afterimage/core';
+import { raceModelOf } from '@afterimage/models';
 import { searchFor } from './engines.js';
 import { raceFindings } from './findings/races.js';
 import type { Advisor, Job } from './job.js';
@@ -17,7 +17,7 @@ export function underPsc(original: Program): Program {
     ...original,
     cells,
     properties: [],
-    model: hasFeature(original.model, 'crashes') ? MODELS.psc : MODELS.sc,
+    model: raceModelOf(original.model),
   };
 }
 
@@ -48,7 +48,7 @@ export const raceAdvisor: Advisor = {
     const { races, complete } = searchRaces(program, job);
     const findings: Finding[] = raceFindings(info, races);
     for (const finding of findings) yield { finding };
-    const isCovered = (program.model.name === 'px86' || program.model.name === 'ptsosyn') && program.threads.length > 1;
+    const isCovered = program.model.sequentialWithoutStrongRaces && program.threads.length > 1;
     if (isCovered && complete && findings.every(({ code }) => code !== 'strong-race'))
       yield {
         note: 'There is no strong race, so you may reason about this program under psc, as if it had no store buffers (Theorem 7.8).',

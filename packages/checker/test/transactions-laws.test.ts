@@ -1,6 +1,5 @@
 import { ENGINES, type EngineName, type Picture, type Program } from '@afterimage/core';
-import { MODELS } from '@afterimage/models';
-import { isStronger, type TransactionModel } from '@afterimage/models/transactions/index';
+import { isStronger, modelNamed, MODELS } from '@afterimage/models';
 import { acyclic, closure, fromPairs, irreflexive, optional, seq, union } from '@afterimage/models/relations/index';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -19,7 +18,7 @@ const outcomes = (engine: EngineName, program: Program): Outcomes =>
 /** Few enough accesses for the literal engines to list every execution quickly. */
 const small = (most: number) => (text: string) => (text.match(/\b[xyv]\b/g) ?? []).length - 3 <= most;
 
-function expectAgreement(text: string, model: TransactionModel): void {
+function expectAgreement(text: string, model: string): void {
   const [fast, ...literal] = ENGINES.map((engine) => outcomes(engine, programOf(text, { model })));
   expect(fast.cuts).toEqual([]);
   for (const other of literal) expect(other).toEqual(fast);
@@ -71,18 +70,20 @@ test('a stronger model has no outcome that a weaker one lacks, and no two models
       );
       for (const [a, b] of pairs) {
         const extra = [...seen.get(a)!].filter((line) => !seen.get(b)!.has(line));
-        if (isStronger(a, b)) expect(extra).toEqual([]);
+        if (isStronger(modelNamed(a), modelNamed(b))) expect(extra).toEqual([]);
         if (extra.length > 0) separated.add(`${a} ${b}`);
       }
     }),
     fuzzing(150),
   );
-  const inseparable = pairs.filter(([a, b]) => a !== b && !isStronger(a, b) && !separated.has(`${a} ${b}`));
+  const inseparable = pairs.filter(
+    ([a, b]) => a !== b && !isStronger(modelNamed(a), modelNamed(b)) && !separated.has(`${a} ${b}`),
+  );
   expect(inseparable).toEqual([]);
 });
 
 /** Judges a witness by its drawn edges alone, with the conditions on dependencies. */
-function isAllowed({ diagram }: Picture, model: TransactionModel): boolean {
+function isAllowed({ diagram }: Picture, model: string): boolean {
   const [po, wr, ww, nextRw] = ['po', 'wr', 'ww', 'rw'].map((name) =>
     fromPairs(
       diagram.nodes.length,

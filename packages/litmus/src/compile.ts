@@ -13,7 +13,7 @@ import {
   type SourceInfo,
   type Sources,
 } from '@afterimage/core';
-import { MODEL_NAMES, modelNamed, MODELS } from '@afterimage/models';
+import { acceptsNonTemporalStores, DEFAULT_LITMUS_MODEL, MODEL_NAMES, modelNamed, MODELS } from '@afterimage/models';
 import { conditionProperty, lowerProposition, placeText, propositionText } from './condition.js';
 import {
   compileExtraProperties,
@@ -44,7 +44,7 @@ export function compileLitmus(
     const [defined] = Object.keys(options.defines ?? {});
     if (defined !== undefined)
       throw new Refusal('static', { start: 0, end: 0 }, `A litmus test has no constant '${defined}' to override.`);
-    const model = options.model ?? 'tso';
+    const model = options.model ?? DEFAULT_LITMUS_MODEL.name;
     const fittingModels = checkModel(syntax, model);
     checkThreadNumbers(syntax);
     const memory = new Memory(syntax);
@@ -73,12 +73,18 @@ function checkModel({ threads }: TestSyntax, model: ModelName): ModelName[] {
   const statements = threads.flatMap(({ items }) => items.filter(isStatement));
   const movnti = statements.find(({ mnemonic }) => mnemonic === 'movnti');
   const fitting: ModelName[] = MODEL_NAMES.filter((name) => MODELS[name].family === 'x86').filter(
-    (name) => !movnti || name === 'tso' || name === 'sc' || hasFeature(MODELS[name], 'memory-types'),
+    (name) => !movnti || acceptsNonTemporalStores(MODELS[name]),
   );
   if (fitting.includes(model)) return fitting;
-  if (movnti && modelNamed(model).family === 'x86')
-    throw new Refusal('static', movnti, `The model '${model}' has no 'movnti'; 'pex86' and 'ex86' have it.`);
-  throw new Refusal('static', { start: 0, end: 0 }, `A litmus test needs an x86 model such as 'tso', not '${model}'.`);
+  if (movnti && modelNamed(model).family === 'x86') {
+    const typed = MODEL_NAMES.filter((name) => hasFeature(MODELS[name], 'memory-types')).map((name) => `'${name}'`);
+    throw new Refusal('static', movnti, `The model '${model}' has no 'movnti'; ${typed.join(' and ')} have it.`);
+  }
+  throw new Refusal(
+    'static',
+    { start: 0, end: 0 },
+    `A litmus test needs an x86 model such as '${DEFAULT_LITMUS_MODEL.name}', not '${model}'.`,
+  );
 }
 
 function checkThreadNumbers({ initial, threads, locations, filter, condition }: TestSyntax): void {

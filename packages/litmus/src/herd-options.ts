@@ -1,17 +1,11 @@
 import type { ModelName } from '@afterimage/core';
-
-const STOCK_MODELS = new Map<string, ModelName>([
-  ['x86tso.cat', 'tso'],
-  ['x86tso-mixed.cat', 'tso'],
-  ['tso.cat', 'tso'],
-  ['sc.cat', 'sc'],
-]);
+import { STOCK_CAT_MODELS } from '@afterimage/models';
 
 /** The model that stands for a stock `.cat` file of herd7. The file is known by its name, and never read. */
 export function modelOfCat(file: string): { model: ModelName } | { error: string } {
-  const model = STOCK_MODELS.get(file.split(/[\\/]/).at(-1)!);
+  const model = STOCK_CAT_MODELS.get(file.split(/[\\/]/).at(-1)!)?.name;
   if (model) return { model };
-  const known = [...STOCK_MODELS.keys()].join(', ');
+  const known = [...STOCK_CAT_MODELS.keys()].join(', ');
   return {
     error: `The model file '${file}' is not supported: .cat files are not read, and only ${known} are built in.`,
   };

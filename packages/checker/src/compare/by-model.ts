@@ -3,11 +3,12 @@ import {
   type Compiled,
   type FindingCode,
   type Lowered,
+  type Model,
   type ModelName,
   type Report,
   type Span,
 } from '@afterimage/core';
-import { isStronger, isTransactionModel } from '@afterimage/models/transactions/index';
+import { isStronger } from '@afterimage/models';
 import { check } from '../check.js';
 import type { Job } from '../job.js';
 
@@ -36,6 +37,7 @@ export function verdictsByModel(
   compileUnder: (model: ModelName) => Compiled,
   { models = info.fittingModels, ...job }: Job & { models?: ModelName[] },
 ): ModelVerdicts {
+  const passing = new Map<ModelName, Model>();
   const rowWithin = (model: ModelName, seconds: number): ModelRow => {
     const compiled = compileUnder(model);
     if (compiled.program === undefined)
@@ -52,6 +54,7 @@ export function verdictsByModel(
     if (budget.secondsLeft === 0) timedOut.set(model, seconds);
     const [{ status }, errors] = [report, errorsOf(report)];
     const passes = errors.length > 0 ? false : status === 'complete' ? true : null;
+    if (passes && compiled.program.model.family === 'transactions') passing.set(model, compiled.program.model);
     const others = report.findings.filter(({ severity, property }) => severity === 'error' && property === undefined);
     const holds = report.properties.map((property) => property.holds);
     return { model, status, holds, errors, otherErrors: others.length, passes };
@@ -64,11 +67,12 @@ export function verdictsByModel(
     if (seconds > 2 * had) rows[models.indexOf(model)] = rowWithin(model, seconds);
   }
 
-  const passing = rows.flatMap(({ model, passes }) => (passes && isTransactionModel(model) ? [model] : []));
+  const isWeakest = (model?: Model): boolean =>
+    model !== undefined && ![...passing.values()].some((other) => isStronger(model, other));
   return {
     properties: info.properties.map(({ name, span }) => ({ name: name ?? null, span })),
     rows,
-    weakest: passing.filter((model) => !passing.some((other) => isStronger(model, other))),
+    weakest: models.filter((name) => isWeakest(passing.get(name))),
   };
 }
 

@@ -1,5 +1,5 @@
 import { type Feature, hasFeature, type Model, type ModelName } from '@afterimage/core';
-import { type BuiltInModelName, isModelName, MODEL_NAMES, modelNamed, MODELS } from '@afterimage/models';
+import { type BuiltInModelName, defaultModel, isModelName, MODEL_NAMES, modelNamed, MODELS } from '@afterimage/models';
 import { BUILTINS, OPTIONS, orderPosition } from '../builtins.js';
 import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
@@ -34,12 +34,11 @@ export function chooseModel(
   const fitting = MODEL_NAMES.filter((model) => [...needed].every((feature) => hasFeature(MODELS[model], feature)));
 
   const declared = ofType(declarations, 'Model')[0]?.name;
-  const written =
-    declared?.text ?? (needed.has('transactions') ? 'pser' : needed.has('memory-types') ? 'pex86' : 'px86');
+  const written = declared?.text ?? defaultModel(needed).name;
   if (!isModelName(written)) {
     const all = `The models are ${MODEL_NAMES.join(', ')}.`;
     note(problems, unknownName(declared, `There is no model '${written}'.`, MODEL_NAMES, all));
-    return { model: MODELS.px86, fitting };
+    return { model: defaultModel(), fitting };
   }
 
   const model = modelNamed(override ?? written);

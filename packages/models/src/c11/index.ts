@@ -24,9 +24,9 @@ export const searchWith =
   (program, observer, budget) => {
     const { model } = program;
     const search =
-      model.name === 'rc11'
+      model.cycles === undefined
         ? rc11(candidates, rewritesAreIdle)
-        : model.name === 'promising'
+        : model.cycles === 'promises'
           ? promising(passes)
           : eventStructures(candidates, justify);
     search(program, observer, budget);

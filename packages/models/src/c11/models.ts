@@ -39,6 +39,6 @@ function ending(world: World, X: Execution): Ending {
   const { program, observer, nonAtomic } = world;
   // Even before X is justified: what would justify it may lie beyond the bound.
   for (const end of X.ends) world.cutAt(end);
-  const races = observer.race && nonAtomic.size > 0 ? racesOf(program.model.name, X.events, graphOf(X.events)) : [];
+  const races = observer.race && nonAtomic.size > 0 ? racesOf(program.model, X.events, graphOf(X.events)) : [];
   return endingOf(program, X, races);
 }

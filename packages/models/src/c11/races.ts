@@ -1,4 +1,4 @@
-import type { ModelName, Race } from '@afterimage/core';
+import type { Model, Race } from '@afterimage/core';
 import {
   type Axiom,
   empty,
@@ -26,7 +26,7 @@ function racing({ W, NA, loc, hb }: Graph): Relation {
 }
 
 /** Under `weakestmo_llvm` only two writes make a data race; a read that races with its write is undefined instead. */
-export function racesOf(model: ModelName, events: readonly Event[], G: Graph): RacingPair[] {
+export function racesOf(model: Model, events: readonly Event[], G: Graph): RacingPair[] {
   const pairs = (kind: Race['kind'], relation: Relation): RacingPair[] =>
     relation
       .pairs()
@@ -41,7 +41,7 @@ export function racesOf(model: ModelName, events: readonly Event[], G: Graph): R
         return { race, access, writer };
       });
   const races = racing(G);
-  if (model !== 'weakestmo_llvm') return pairs('data-race', races);
+  if (!model.undefinedReads) return pairs('data-race', races);
   const undef = setWhere(G.size, (event) => events[event].act.value === UNDEF);
   return [...pairs('data-race', seq(races, G.W)), ...pairs('undefined-read', seq(intersect(races, G.from), undef))];
 }

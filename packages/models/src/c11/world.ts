@@ -16,7 +16,7 @@ const ROUND_STATES = 1_500_000;
 export const inRounds =
   (round: (world: World) => void, rewritesAreIdle = false): Search =>
   (source, observer, budget) => {
-    const program = source.model.name === 'weakestmo_llvm' ? withUndefinedValues(source) : source;
+    const program = source.model.undefinedReads ? withUndefinedValues(source) : source;
     const outcomes = new Outcomes(program, observer);
     const nonAtomic = nonAtomicCells(program);
     // An access that may race is never left out.
@@ -63,7 +63,7 @@ export class World {
 
   /** What a read of the cell may return in place of its write's value, if the two race. */
   racyValues(cell: number): number[] {
-    return this.program.model.name === 'weakestmo_llvm' && this.nonAtomic.has(cell) ? [UNDEF] : [];
+    return this.program.model.undefinedReads && this.nonAtomic.has(cell) ? [UNDEF] : [];
   }
 
   footprint({ thread, local, halt }: Point): Footprint {

@@ -15,7 +15,7 @@ import {
 } from './execution.js';
 import { explore } from './explore.js';
 import { append, type Ledger, ledgerStore, nextEntry, withEntry } from './ledger.js';
-import { leastVisibility, type Model, TRANSACTION_MODELS, type TransactionModel } from './models.js';
+import { leastVisibility, type Specification, specificationOf } from './models.js';
 import type { Move, Survivors } from './store.js';
 
 /** Lists candidates, with every `ar` and every source for each read, and keeps those that satisfy the axioms. */
@@ -26,7 +26,12 @@ export const axiomaticSearch: Search = (program, observer, budget) => {
   explore(program, { ...ledgerStore, transact, survivors }, observer, budget);
 };
 
-function axioms({ policy, guarantees }: Model, history: History, X: Execution, values: [number, number]): Axiom[] {
+function axioms(
+  { policy, guarantees }: Specification,
+  history: History,
+  X: Execution,
+  values: [number, number],
+): Axiom[] {
   const isResolved = (reader: number): boolean => {
     const earlier = { ...history, transactions: history.transactions.slice(0, reader) };
     const visible = predecessorsIn(X.vis, reader);
@@ -52,7 +57,7 @@ function* consistentExtensions(
   body: Body,
   budget: Budget,
 ): Iterable<Move<Ledger> | string> {
-  const model: Model = TRANSACTION_MODELS[program.model.name as TransactionModel];
+  const model = specificationOf(program.model);
   const { values } = program.options;
   const candidates = function* (readings: Reading[], cell: number): Iterable<[number, Reading[]]> {
     for (const version of versionsOf(ledger, ledger.transactions.keys(), cell).reverse())

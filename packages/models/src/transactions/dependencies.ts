@@ -11,7 +11,6 @@ import {
   union,
 } from '../relations/index.js';
 import { fromPredecessors, type History, THIN_AIR, writes } from './execution.js';
-import type { TransactionModel } from './models.js';
 
 export type Dependency = 'wr' | 'ww' | 'rw';
 
@@ -49,4 +48,4 @@ export const DEPENDENCY_AXIOMS = {
   prefix: ({ c, ww, rw }) => acyclic('prefix', union(seq(c, optional(rw)), ww)),
   causal: ({ c, rw }) => irreflexive('causal', seq(closure(c), rw)),
   read_atomic: ({ c, rw }) => irreflexive('read_atomic', seq(c, rw)),
-} satisfies Partial<Record<TransactionModel, (dependencies: Dependencies) => Axiom>>;
+} satisfies Record<string, (dependencies: Dependencies) => Axiom>;

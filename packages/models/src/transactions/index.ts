@@ -2,6 +2,5 @@
 export { axiomaticSearch } from './axiomatic.js';
 export { type Body, type Outcome, outcomesOf } from './body.js';
 export { explore } from './explore.js';
-export { isStronger, isTransactionModel, type TransactionModel } from './models.js';
 export { operationalSearch } from './operational.js';
 export type { Move, Store } from './store.js';

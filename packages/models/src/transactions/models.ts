@@ -1,4 +1,4 @@
-import type { ModelName } from '@afterimage/core';
+import type { Model, Visibility } from '@afterimage/core';
 import { intersect, minus, type Relation, seq, union } from '../relations/index.js';
 import { type Execution, type History, type Reading, THIN_AIR, versionsOf } from './execution.js';
 
@@ -8,7 +8,7 @@ export type Policy = (history: History, visible: number[], cell: number, values:
 /** Edges that `vis` must contain. */
 export type Guarantee = (X: Execution) => Relation;
 
-export interface Model {
+export interface Specification {
   policy: Policy;
   guarantees: Guarantee[];
 }
@@ -29,40 +29,22 @@ const transitive: Guarantee = ({ vis }) => seq(vis, vis);
 const prefix: Guarantee = ({ ar, vis }) => seq(ar, vis);
 const noConflict: Guarantee = ({ ar, conflict }) => intersect(ar, conflict);
 
-/** The guarantees are those of Cerone, Bernardi and Gotsman (CONCUR 2015), with sessions. */
-export const TRANSACTION_MODELS = {
-  pser: { policy: lastWriteWins, guarantees: [sessions, total] },
-  ser: { policy: lastWriteWins, guarantees: [sessions, total] },
-  si: { policy: lastWriteWins, guarantees: [sessions, prefix, noConflict] },
-  psi: { policy: lastWriteWins, guarantees: [sessions, transitive, noConflict] },
-  prefix: { policy: lastWriteWins, guarantees: [sessions, prefix] },
-  causal: { policy: lastWriteWins, guarantees: [sessions, transitive] },
-  read_atomic: { policy: lastWriteWins, guarantees: [sessions] },
-  anarchic: { policy: anything, guarantees: [] },
-} satisfies Partial<Record<ModelName, Model>>;
-
-export type TransactionModel = keyof typeof TRANSACTION_MODELS;
-
-const NEXT_WEAKER: Record<TransactionModel, TransactionModel[]> = {
-  pser: ['ser'],
-  ser: ['si'],
-  si: ['psi', 'prefix'],
-  psi: ['causal'],
-  prefix: ['causal'],
-  causal: ['read_atomic'],
-  read_atomic: ['anarchic'],
-  anarchic: [],
+const VISIBILITY_GUARANTEES: Record<Visibility, Guarantee[]> = {
+  total: [sessions, total],
+  prefix: [sessions, prefix],
+  transitive: [sessions, transitive],
+  atomic: [sessions],
+  arbitrary: [],
 };
 
-/** Whether `a` promises all that `b` does, and more. What `pser` adds to `ser` is about crashes. */
-export const isStronger = (a: TransactionModel, b: TransactionModel): boolean =>
-  NEXT_WEAKER[a].some((next) => next === b || isStronger(next, b));
-
-export const isTransactionModel = (model: ModelName): model is TransactionModel =>
-  Object.hasOwn(TRANSACTION_MODELS, model);
+/** The guarantees are those of Cerone, Bernardi and Gotsman (CONCUR 2015), with sessions. */
+export const specificationOf = (model: Model): Specification => ({
+  policy: model.visibility === 'arbitrary' ? anything : lastWriteWins,
+  guarantees: [...VISIBILITY_GUARANTEES[model.visibility!], ...(model.noConflict ? [noConflict] : [])],
+});
 
 /** The execution with the least `vis` that contains its own and keeps the guarantees, which are all monotone. */
-export function leastVisibility({ guarantees }: Model, X: Execution): Execution {
+export function leastVisibility({ guarantees }: Specification, X: Execution): Execution {
   for (let { vis } = X; ;) {
     const grown = union(vis, ...guarantees.map((guarantee) => guarantee({ ...X, vis })));
     if (minus(grown, vis).isEmpty()) return { ...X, vis };

@@ -4,7 +4,7 @@ import { type Body, outcomesOf } from './body.js';
 import { type Execution, executionOf, fromPredecessors, predecessorsIn, type Reading } from './execution.js';
 import { explore } from './explore.js';
 import { append, type Entry, type Ledger, ledgerStore, nextEntry, sourcesOf, withEntry } from './ledger.js';
-import { leastVisibility, type Model, TRANSACTION_MODELS, type TransactionModel } from './models.js';
+import { leastVisibility, type Specification, specificationOf } from './models.js';
 import type { Move } from './store.js';
 
 /** The operational semantics of the abstract-executions draft (Fig. 2). A crash keeps the serial order so far. */
@@ -22,7 +22,7 @@ function* pCommit(
   body: Body,
   budget: Budget,
 ): Iterable<Move<Ledger> | string> {
-  const model: Model = TRANSACTION_MODELS[program.model.name as TransactionModel];
+  const model = specificationOf(program.model);
   // Seeing more, to the same effect, only leaves later transactions fewer choices. The least set comes first.
   const committed = new Set<string>();
   for (const visible of visibleSets(model, ledger, strand)) {
@@ -46,11 +46,15 @@ function newAbsExec(ledger: Ledger, entry: Entry): Execution {
   return executionOf(history, fromPredecessors(history.transactions.map(({ visible }) => visible)));
 }
 
-const consis = ({ guarantees }: Model, X: Execution): boolean =>
+const consis = ({ guarantees }: Specification, X: Execution): boolean =>
   guarantees.every((guarantee) => minus(guarantee(X), X.vis).isEmpty());
 
 /** Every set that contains what even an empty transaction has to see, each before its supersets. */
-function visibleSets(model: Model, { initial, transactions, sessions }: Ledger, strand: number): Iterable<number[]> {
+function visibleSets(
+  model: Specification,
+  { initial, transactions, sessions }: Ledger,
+  strand: number,
+): Iterable<number[]> {
   const history = {
     initial,
     transactions: [...transactions, { reads: [], writes: [], after: sessions.before(strand) }],

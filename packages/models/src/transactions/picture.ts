@@ -20,7 +20,7 @@ export function drawRun(program: Program, steps: readonly Step[]): Picture {
   runs.forEach((run, index) => {
     const { transactions, crash } = run;
     const who = (transaction: number): Label => strandLabel(transactions[transaction].outcome.start.strand);
-    const isSerial = program.model.name === 'ser' || program.model.name === 'pser';
+    const isSerial = program.model.visibility === 'total';
     const anomaly = isSerial || transactions.length > MOST_ANALYSED ? undefined : findAnomaly(run, who);
     if (anomaly) picture.remark = anomaly.remark;
 

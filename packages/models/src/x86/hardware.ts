@@ -28,7 +28,7 @@ export function hardwareOf(program: Program, markers = 0): Hardware {
     ...fresh.map((index) => ({ persistent: true, type: 'wb' as const, line: program.lines.length + index })),
   ];
   const [crashes, typed] = [hasFeature(model, 'crashes'), hasFeature(model, 'memory-types')];
-  const typeOf = (cell: number): MemoryType => (model.name === 'spso' ? 'wc' : typed ? cells[cell].type : 'wb');
+  const typeOf = (cell: number): MemoryType => (model.writeCombining ? 'wc' : typed ? cells[cell].type : 'wb');
   const persistent = (cell: number): boolean => crashes && cells[cell].persistent;
   return {
     threadCount: program.threads.length + (program.recovery ? 1 : 0),

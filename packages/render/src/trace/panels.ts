@@ -10,7 +10,7 @@ const FEW_CELLS = 12;
 /** A longer list is shown a page at a time, so that the frames of a long trace stay small. */
 const PAGE = 48;
 
-export const hasBuffers = ({ program: { model } }: Lowered): boolean => !['sc', 'psc', 'pscfin'].includes(model.name);
+export const hasBuffers = ({ program: { model } }: Lowered): boolean => !model.sequential;
 
 /** Gives a function that describes the machine as it is at the time. Of many cells, it shows those near `focus`. */
 export function panelMaker(lowered: Lowered, trace: Trace, machine: Machine): (focus: number) => Panels {

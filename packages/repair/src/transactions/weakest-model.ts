@@ -1,6 +1,14 @@
-import { applyEdits, type Finding, type Fix, LimitReached, MAIN_FILE, type TextEdit } from '@afterimage/core';
-import { MODELS } from '@afterimage/models';
-import { isStronger, isTransactionModel, type TransactionModel } from '@afterimage/models/transactions/index';
+import {
+  applyEdits,
+  type Finding,
+  type Fix,
+  LimitReached,
+  MAIN_FILE,
+  type Model,
+  type ModelName,
+  type TextEdit,
+} from '@afterimage/core';
+import { isStronger, modelNamed } from '@afterimage/models';
 import { type Advisor, hasError, isClean, type Job, judge, type Verdicts } from '@afterimage/checker';
 import { type Program, type Source, joinSource } from '../joined.js';
 
@@ -10,8 +18,10 @@ export const weakestModelAdvisor: Advisor = {
   *advise(checked, { verdicts, report }, job) {
     const source = joinSource(checked);
     const { program } = source;
-    if (!isTransactionModel(program.model.name) || !hasError(verdicts)) return;
-    const models = weakestCleanModels(program, candidates(program, program.model.name, verdicts), job);
+    if (program.model.family !== 'transactions' || !hasError(verdicts)) return;
+    const models = weakestCleanModels(program, candidates(program, program.model, verdicts), job).map(
+      ({ name }) => name,
+    );
     if (models.length === 0) return;
     const sentence = `All properties hold under ${models.map((model) => `'${model}'`).join(' and under ')}.`;
     const fixes = models.flatMap((model) => switchTo(source, model) ?? []);
@@ -24,23 +34,23 @@ export const weakestModelAdvisor: Advisor = {
  * A weaker model keeps every run that went wrong, and a stronger one adds none that an `allow` misses. A weaker one may
  * end a deadlock, but only by letting a thread through a lock that is taken.
  */
-function candidates(program: Program, current: TransactionModel, verdicts: Verdicts): TransactionModel[] {
+function candidates(program: Program, current: Model, verdicts: Verdicts): Model[] {
   const failed = program.properties.filter((_, index) => verdicts.properties[index].holds === false);
   const missesRun = failed.some(({ kind }) => kind === 'final-allow');
   const hasBadRun =
     verdicts.failures.length > 0 || failed.some(({ kind }) => kind === 'final-forbid' || kind === 'deadlock');
   return program.info.fittingModels
-    .filter(isTransactionModel)
-    .filter((model) => model !== current)
+    .map(modelNamed)
+    .filter((model) => model.family === current.family && model.name !== current.name)
     .filter((model) => !(hasBadRun && isStronger(current, model)) && !(missesRun && isStronger(model, current)));
 }
 
-function weakestCleanModels(program: Program, models: TransactionModel[], job: Job): TransactionModel[] {
-  const strength = (model: TransactionModel): number => models.filter((other) => isStronger(model, other)).length;
-  const clean: TransactionModel[] = [];
+function weakestCleanModels(program: Program, models: Model[], job: Job): Model[] {
+  const strength = (model: Model): number => models.filter((other) => isStronger(model, other)).length;
+  const clean: Model[] = [];
   for (const model of models.toSorted((a, b) => strength(a) - strength(b))) {
     if (clean.some((weaker) => isStronger(model, weaker))) continue;
-    const verdicts = judge({ ...program, model: MODELS[model] }, { ...job, stopAtFirstError: true });
+    const verdicts = judge({ ...program, model }, { ...job, stopAtFirstError: true });
     if (verdicts.limit) throw new LimitReached(verdicts.limit);
     if (isClean(verdicts)) clean.push(model);
   }
@@ -48,7 +58,7 @@ function weakestCleanModels(program: Program, models: TransactionModel[], job: J
 }
 
 /** Absent if the text does not decide the model, as under `--model`. */
-function switchTo({ program, text, recompile }: Source, model: TransactionModel): Fix | undefined {
+function switchTo({ program, text, recompile }: Source, model: ModelName): Fix | undefined {
   const { modelSpan } = program.info;
   const edits = [
     modelSpan ? { file: MAIN_FILE, start: modelSpan.start, end: modelSpan.end, text: model } : declaration(text, model),
@@ -58,7 +68,7 @@ function switchTo({ program, text, recompile }: Source, model: TransactionModel)
 }
 
 /** Goes below the comment that opens the file. */
-function declaration(text: string, model: TransactionModel): TextEdit {
+function declaration(text: string, model: ModelName): TextEdit {
   const start = /^\uFEFF?(?:[ \t]*\/\/.*(?:\r\n?|\n))*/.exec(text)![0].length;
   return { file: MAIN_FILE, start, end: start, text: `model ${model};${/\r\n?|\n/.exec(text)?.[0] ?? '\n'}` };
 }

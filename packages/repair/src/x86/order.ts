@@ -1,4 +1,5 @@
-import type { TraceEvent } from '@afterimage/core';
+import { hasFeature, type TraceEvent } from '@afterimage/core';
+import { memoryTypeUnder, StoreStrength, storeStrengthOf } from '@afterimage/models';
 import type { Program } from '../joined.js';
 
 /**
@@ -7,12 +8,17 @@ import type { Program } from '../joined.js';
  */
 export type AccessClass = 'load' | 'strict' | 'store' | 'strongStore' | 'weakStore';
 
-export const isSequential = ({ model }: Program): boolean =>
-  model.name === 'psc' || model.name === 'pscfin' || model.name === 'sc';
+const STORE_CLASSES: Record<StoreStrength, AccessClass> = {
+  [StoreStrength.WriteBack]: 'store',
+  [StoreStrength.Strong]: 'strongStore',
+  [StoreStrength.Weak]: 'weakStore',
+};
+
+export const isSequential = ({ model }: Program): boolean => model.sequential === true;
 
 /** Undefined for an event that is no access. A call begins like a load; a marker is a store to a cell of its own. */
 export function classOf({ model, cells }: Program, event: TraceEvent): AccessClass | undefined {
-  const type = model.name === 'spso' ? 'wc' : 'cell' in event ? cells[event.cell].type : 'wb';
+  const type = memoryTypeUnder(model, 'cell' in event ? cells[event.cell].type : 'wb');
   switch (event.kind) {
     case 'call':
       return 'load';
@@ -24,9 +30,7 @@ export function classOf({ model, cells }: Program, event: TraceEvent): AccessCla
     case 'return':
       return 'store';
     case 'store':
-      if (type === 'uc') return 'strongStore';
-      if (type === 'wc' || event.nonTemporal) return 'weakStore';
-      return type === 'wt' ? 'strongStore' : 'store';
+      return STORE_CLASSES[storeStrengthOf(type, event.nonTemporal)];
     default:
       return undefined;
   }
@@ -36,4 +40,4 @@ export function classOf({ model, cells }: Program, event: TraceEvent): AccessCla
 export const skipsCache = ({ model, cells, options }: Program, event: TraceEvent & { cell: number }): boolean =>
   options.eadr ||
   cells[event.cell].type !== 'wb' ||
-  (model.name === 'pex86' && event.kind === 'store' && event.nonTemporal);
+  (hasFeature(model, 'memory-types') && event.kind === 'store' && event.nonTemporal);

@@ -40,7 +40,7 @@ export class Point {
     this.laterLoads &= ~node.bit;
     this.laterStores &= ~node.bit;
     this.all |= node.past;
-    if (node.class === 'load' && this.program.model.name === 'px86man') return;
+    if (node.class === 'load' && this.program.model.promotesFlushes) return;
     this.beforeFence |= node.past;
     if (node.class === 'load' || node.class === 'strict' || isSequential(this.program))
       this.beforeWeakFlush |= node.past;

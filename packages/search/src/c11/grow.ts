@@ -44,7 +44,7 @@ class Grower {
     this.X = new GrowingExecution(world);
     const accesses = instructionsOf(world.program).filter(isAccess);
     this.released = cellsOf(accesses.filter(({ op, order }) => op !== 'load' && releases(order)));
-    this.hasPlain = world.program.model.name === 'promising' && world.nonAtomic.size > 0;
+    this.hasPlain = world.program.model.cycles === 'promises' && world.nonAtomic.size > 0;
     this.hasSc = instructionsOf(world.program).some((each) => 'order' in each && each.order === 'sc');
   }
 

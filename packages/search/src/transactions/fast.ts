@@ -1,5 +1,5 @@
 import { allThreads, type Budget, type Observer, type Program, type Search, successorsOf } from '@afterimage/core';
-import { explore, type TransactionModel } from '@afterimage/models/transactions/index';
+import { explore } from '@afterimage/models/transactions/index';
 import { anarchicStore } from './anarchic.js';
 import { serialStore } from './serial.js';
 import { snapshotStore } from './snapshots.js';
@@ -13,15 +13,16 @@ const SERIAL_STATES = 5000;
  * a loop that waits is a cycle.
  */
 export const fastSearch: Search = (program, observer, budget) => {
-  const model = program.model.name as TransactionModel;
-  if (model === 'ser' || model === 'pser') return explore(program, serialStore(budget), observer, budget);
+  const { visibility, noConflict = false } = program.model;
+  if (visibility === 'total') return explore(program, serialStore(budget), observer, budget);
 
   // Every model allows the serial runs. They go first, so that a witness blames no anomaly for a plain bug.
   explore(program, serialStore(budget), { ...observer, deadlock: undefined }, budget, SERIAL_STATES);
-  if (model === 'si' || model === 'prefix') return searchSnapshots(program, observer, budget);
-  if (model === 'anarchic') return explore(program, anarchicStore(program.options.values, budget), observer, budget);
-  const closure = model === 'read_atomic' ? 'none' : 'transitive';
-  explore(program, viewStore({ closure, noConflict: model === 'psi' }, budget), observer, budget);
+  if (visibility === 'prefix') return searchSnapshots(program, observer, budget);
+  if (visibility === 'arbitrary')
+    return explore(program, anarchicStore(program.options.values, budget), observer, budget);
+  const closure = visibility === 'atomic' ? 'none' : 'transitive';
+  explore(program, viewStore({ closure, noConflict }, budget), observer, budget);
 };
 
 /**
@@ -29,7 +30,7 @@ export const fastSearch: Search = (program, observer, budget) => {
  * seems to wait for ever, so where there may be such a one, the store of versions has the last word on deadlocks.
  */
 function searchSnapshots(program: Program, observer: Observer, budget: Budget): void {
-  const noConflict = program.model.name === 'si';
+  const { noConflict = false } = program.model;
   const store = snapshotStore({ noConflict }, budget);
   const { deadlock, cut } = observer;
   if (!deadlock || !mayNeedOldSnapshot(program)) return explore(program, store, observer, budget);
@@ -48,7 +49,7 @@ function mayNeedOldSnapshot(program: Program): boolean {
         for (const next of successorsOf(code, pc)) inTransactions.add(next);
     return instructions.some((each, pc) =>
       each.op === 'update'
-        ? each.form === 'lock' && program.model.name === 'prefix'
+        ? each.form === 'lock' && !program.model.noConflict
         : each.op === 'loop' && inTransactions.has(pc),
     );
   });

@@ -1,9 +1,9 @@
 /** `copy` and `fill` store in any order. Trying all n! orders is hardly ever needed. */
 import type { Action, Code, Instruction, Local } from '@afterimage/core';
+import { StoreStrength, storeStrengthOf } from '@afterimage/models';
 import { bufferBit, codeBit, type Conflicts } from './conflicts.js';
 import type { LocalContext, LocalNode } from './locals.js';
 import type { Machine } from './machine.js';
-import { Strength, strengthOf } from './rules.js';
 
 type Pick = Instruction & { op: 'pick' };
 
@@ -50,7 +50,7 @@ export function choicesToTry(
   const own = threadCount <= 16 ? codeBit(thread) | bufferBit(thread) : 0;
   const isUnseen = (element: number): boolean => {
     const [cell, group] = [firstCell + element, groupOf(element)];
-    const isDurable = program.options.eadr || strengthOf(rules.typeOf(cell), false) !== Strength.WriteBack;
+    const isDurable = program.options.eadr || storeStrengthOf(rules.typeOf(cell), false) !== StoreStrength.WriteBack;
     const mayRace = options.watchesRaces && conflicts.writersOfLine(program.cells[cell].line, thread) !== 0;
     return (
       !(isDurable && tracked[group] === 1) && !mayRace && (conflicts.ofWrite({ cell, group }, thread) & ~own) === 0

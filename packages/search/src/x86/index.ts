@@ -103,7 +103,7 @@ function stateOptions(program: Program, observer: Observer, options: FastOptions
     ...commonOptions(program, options),
     pausesAt: (instruction) => crashes && isAsked(instruction),
     coverage: { threads: observer.coverage, recovery: (options.laterObserver ?? observer).coverage },
-    watchesRaces: observer.race !== undefined && ['psc', 'pscfin', 'sc'].includes(program.model.name),
+    watchesRaces: observer.race !== undefined && program.model.sequential === true,
   };
 }
 

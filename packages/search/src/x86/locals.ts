@@ -7,12 +7,13 @@ import {
   localKey,
   type Program,
 } from '@afterimage/core';
+import { StoreStrength, storeStrengthOf } from '@afterimage/models';
 import { type batchesIn, takenBy } from './bulk.js';
 import type { Footprint } from './footprint.js';
 import type { Futures } from './future.js';
 import type { GroupTable } from './groups.js';
 import type { Pointers } from './pointers.js';
-import { type Rules, Strength, strengthOf } from './rules.js';
+import type { Rules } from './rules.js';
 import type { StoreBuffer } from './store-buffer.js';
 
 /** What a thread does next. Those up to `Marker` go through the store buffer. */
@@ -49,7 +50,7 @@ export class LocalNode {
   slot = 0;
   line = -1;
   write: Write | undefined = undefined;
-  strength = Strength.WriteBack;
+  strength = StoreStrength.WriteBack;
   /** The write is durable as soon as it is visible. */
   durable = false;
   /** A load that waits for an empty buffer. */
@@ -167,11 +168,11 @@ export class LocalTable {
     node.slot = layout.slotOf[cell];
     node.line = program.cells[cell].line;
     node.uncached = type === 'wc' || type === 'uc';
-    node.strength = strengthOf(
+    node.strength = storeStrengthOf(
       type,
       action.kind === 'store' && action.nonTemporal && hasFeature(program.model, 'memory-types'),
     );
-    node.durable = program.options.eadr || node.strength !== Strength.WriteBack;
+    node.durable = program.options.eadr || node.strength !== StoreStrength.WriteBack;
     if (action.kind === 'store') node.write = this.writeOf(node, action.value);
   }
 }

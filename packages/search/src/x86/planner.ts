@@ -1,8 +1,8 @@
+import { StoreStrength } from '@afterimage/models';
 import { choicesToTry } from './bulk.js';
 import { bufferBit, Conflicts, Forcing } from './conflicts.js';
 import { Kind, type LocalNode } from './locals.js';
 import { type Machine, Move, moveOf } from './machine.js';
-import { Strength } from './rules.js';
 import { BUFFER_CUT, type StoreBuffer } from './store-buffer.js';
 import { smallestStubbornSet } from './stubborn.js';
 import type { Tables } from './tables.js';
@@ -134,7 +134,7 @@ export class Planner {
     }
     const { scope } = this.machine;
     if (this.tables.layout.groups[entry.group].length > 1 && this.decides(entry.group, -1)) return 0;
-    const mayBePassed = !this.tables.rules.fifo && entry.strength !== Strength.Strong;
+    const mayBePassed = !this.tables.rules.fifo && entry.strength !== StoreStrength.Strong;
     if (entry.durable && mayBePassed && scope.tracked[entry.group] === 1) {
       this.add(moveOf(Move.Freeze, thread), position);
       this.add(drain, position);

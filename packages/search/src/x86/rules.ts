@@ -1,4 +1,5 @@
 import { hasFeature, type MemoryType, type Program } from '@afterimage/core';
+import { memoryTypeUnder } from '@afterimage/models';
 
 /** How the x86 models differ, as far as the fast search goes. It is PEx86's table, of which Px86 is the `wb` corner. */
 export interface Rules {
@@ -14,28 +15,15 @@ export interface Rules {
 
 export function rulesOf(program: Program): Rules {
   const { model, cells, threads, recovery } = program;
-  const typeOf = (cell: number): MemoryType => (model.name === 'spso' ? 'wc' : cells[cell].type);
+  const typeOf = (cell: number): MemoryType => memoryTypeUnder(model, cells[cell].type);
   const hasNonTemporal = [...threads, ...(recovery ? [recovery] : [])].some(({ code }) =>
     code.instructions.some((each) => each.op === 'store' && each.nonTemporal),
   );
   return {
-    buffered: model.name !== 'sc' && model.name !== 'psc' && model.name !== 'pscfin',
+    buffered: !model.sequential,
     fifo: !(hasNonTemporal && hasFeature(model, 'memory-types')) && cells.every((_, cell) => typeOf(cell) !== 'wc'),
-    promotes: model.name === 'px86man',
+    promotes: model.promotesFlushes === true,
     crashes: hasFeature(model, 'crashes'),
     typeOf,
   };
-}
-
-/** `Wb`, `Ws` and `Ww` of PEx86. */
-export const enum Strength {
-  WriteBack,
-  Strong,
-  Weak,
-}
-
-export function strengthOf(type: MemoryType, nonTemporal: boolean): Strength {
-  if (type === 'uc') return Strength.Strong;
-  if (type === 'wc' || nonTemporal) return Strength.Weak;
-  return type === 'wt' ? Strength.Strong : Strength.WriteBack;
 }

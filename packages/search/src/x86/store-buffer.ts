@@ -1,6 +1,6 @@
+import { StoreStrength } from '@afterimage/models';
 import { addCell, Footprint, include } from './footprint.js';
 import { Kind, type LocalContext, LocalNode } from './locals.js';
-import { Strength } from './rules.js';
 
 /** A loop that stores for ever without a locked event fills its buffer. These bounds make that search end. */
 const MAX_REPEATS = 6;
@@ -115,8 +115,8 @@ export function holdsBack(earlier: LocalNode, later: LocalNode, fifo: boolean): 
   if (later.kind === Kind.StoreFence || later.kind === Kind.StrongFlush || earlier.kind === Kind.StoreFence)
     return true;
   if (later.kind === Kind.WeakFlush) return earlier.line === later.line;
-  if (fifo || earlier.kind === Kind.StrongFlush || later.strength === Strength.Strong) return true;
+  if (fifo || earlier.kind === Kind.StrongFlush || later.strength === StoreStrength.Strong) return true;
   if (earlier.kind === Kind.WeakFlush) return false;
-  if (earlier.strength === Strength.Strong || earlier.cell === later.cell) return true;
-  return earlier.strength === Strength.WriteBack && later.strength === Strength.WriteBack;
+  if (earlier.strength === StoreStrength.Strong || earlier.cell === later.cell) return true;
+  return earlier.strength === StoreStrength.WriteBack && later.strength === StoreStrength.WriteBack;
 }

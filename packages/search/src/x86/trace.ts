@@ -127,7 +127,7 @@ function appendRun(
   const crashes = trace.steps.flatMap((step) => (step.kind === 'crash' ? [step.memory] : []));
   const memory = crashes.at(-1)?.slice() ?? program.cells.map(({ initial }) => initial);
   // Px86's flushes wait for nothing, but one that has left its buffer holds back every later store.
-  const flushesOrder = program.model.name === 'px86' || program.model.name === 'px86man';
+  const flushesOrder = program.model.persistenceBuffer;
   const heldBack = new Set(
     flushesOrder && ending.crash ? timeline.threads.flatMap((each) => [...unfinishedFlushes(each)]) : [],
   );

@@ -40,7 +40,7 @@ export function obeysRules({ program }: World, structure: Structure, X: Executio
     // Part of extraction, but no later step could mend it.
     empty('X holds its hb-predecessors', minus(domain(seq(hb, inX)), inX)),
   ];
-  return allHold(shared) && allHold(program.model.name === 'weakest' ? weakest(G) : weakestmo(G, structure, X));
+  return allHold(shared) && allHold(program.model.modificationOrder ? weakestmo(G, structure, X) : weakest(G));
 }
 
 /** There is no `mo`; happens-before among writes stands in for it. */
@@ -78,7 +78,7 @@ function forcedMo({ size, W, hb, loc, jf, ew }: StructureGraph, structure: Struc
 export function yieldsExecution(world: World, structure: Structure, X: Execution): boolean {
   const G = structureGraphOf(structure);
   if (!intersect(invisible(G), G.inX).isEmpty()) return false;
-  return world.program.model.name === 'weakest' || ncfsc(world, G, structure, X);
+  return !world.program.model.modificationOrder || ncfsc(world, G, structure, X);
 }
 
 /** NCFSC: for some `mo` that satisfies COH, `psc` is acyclic on every set of events without a conflict. */

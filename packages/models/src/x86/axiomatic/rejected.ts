@@ -33,7 +33,7 @@ function* executionsReaching(program: Program, target: Target, budget: Budget): 
     budget,
     hw: hardwareOf(program, program.threads.length),
     positions: new Positions(interpretersFor(program, { budget })),
-    admits: (G) => allHold(axiomsOf(program.model.name).consistency(G)),
+    admits: (G) => allHold(axiomsOf(program.model).consistency(G)),
   };
   const stored = program.cells.map(() => new Set(target.hints));
   const foresees = (cell: number): Iterable<number> => [...stored[cell]];

@@ -26,7 +26,7 @@ export function scheduleOf(
   faulty?: number,
 ): Trace {
   const trace: Trace = { kind: 'trace', events: [], steps: [] };
-  const buffered = machineOf(program.model.name).initial(hw, withMarkers(hw, initialMemory(program))).B !== undefined;
+  const buffered = machineOf(program.model).initial(hw, withMarkers(hw, initialMemory(program))).B !== undefined;
   for (const { candidate, lastToPersist } of runs) {
     const G = executionOf(hw, candidate);
     const crash = lastToPersist && crashOf(G, lastToPersist);

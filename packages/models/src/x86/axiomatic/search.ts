@@ -32,7 +32,7 @@ import { scheduleOf } from './schedule.js';
 
 /** Builds every graph that the model's axioms allow, and tries every crash of each. */
 export const axiomaticSearch: Search = (program, observer, budget) =>
-  searchByAxioms(axiomsOf(program.model.name))(program, observer, budget);
+  searchByAxioms(axiomsOf(program.model))(program, observer, budget);
 
 export const searchByAxioms =
   (model: Axiomatization): Search =>

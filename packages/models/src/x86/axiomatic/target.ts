@@ -43,7 +43,7 @@ export function* reaching(rules: Enumeration, target: Target, graph: Candidate):
     if (!target.matches((column) => state[column])) return;
     return yield {
       candidate: graph,
-      broken: firstBroken(axiomsOf(program.model.name).consistency(executionOf(hw, graph))),
+      broken: firstBroken(axiomsOf(program.model).consistency(executionOf(hw, graph))),
     };
   }
   const candidate = target.kind === 'finished' ? withMarkers(graph, [...program.threads.keys()]) : graph;
@@ -56,7 +56,7 @@ export function judgeCrash(
   candidate: Candidate,
   lastToPersist: number[],
 ): Judged {
-  const model = axiomsOf(program.model.name);
+  const model = axiomsOf(program.model);
   const G = executionOf(hw, candidate);
   const crash = crashOf(G, lastToPersist);
   const broken = firstBroken(model.consistency(G));

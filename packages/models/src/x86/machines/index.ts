@@ -1,4 +1,4 @@
-import type { ModelName } from '@afterimage/core';
+import type { Model } from '@afterimage/core';
 import type { Machine } from './machine.js';
 import { pex86 } from './pex86.js';
 import { psc } from './psc.js';
@@ -9,7 +9,7 @@ import { px86man } from './px86man.js';
 import { sc } from './sc.js';
 import { tso } from './tso.js';
 
-const MACHINES: Partial<Record<ModelName, Machine>> = {
+const MACHINES = {
   px86,
   px86man,
   ptsosyn,
@@ -18,12 +18,11 @@ const MACHINES: Partial<Record<ModelName, Machine>> = {
   tso,
   sc,
   pex86,
-  ex86: pex86,
-  spso: pex86,
-};
+} satisfies Record<string, Machine>;
 
-export function machineOf(model: ModelName): Machine {
-  const machine = MACHINES[model];
-  if (!machine) throw new Error(`'${model}' is not an x86 model.`);
-  return machine;
+export type MachineName = keyof typeof MACHINES;
+
+export function machineOf({ name, rules }: Model): Machine {
+  if (!rules || !Object.hasOwn(MACHINES, rules.machine)) throw new Error(`'${name}' has no x86 machine.`);
+  return MACHINES[rules.machine as MachineName];
 }

@@ -59,7 +59,7 @@ export class System {
     private readonly options: SystemOptions,
   ) {
     this.hw = hardwareOf(program, options.markers);
-    this.machine = machineOf(program.model.name);
+    this.machine = machineOf(program.model);
     this.budget = options.budget;
     this.positions = new Positions(interpretersFor(program, options), ({ action }) => {
       if (action.kind === 'stop' && action.reason === 'unroll') options.cut(UNROLL_CUT);

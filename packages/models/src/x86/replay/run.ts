@@ -47,7 +47,7 @@ export class ReplayedRun {
     nvm: readonly number[],
   ) {
     const { program, hw, trace } = replay;
-    this.memory = new ReplayedMemory(machineOf(program.model.name), hw, withMarkers(hw, nvm), trace.steps);
+    this.memory = new ReplayedMemory(machineOf(program.model), hw, withMarkers(hw, nvm), trace.steps);
     if (number > 0 && program.recovery) this.start(program.threads.length);
     else this.startThreads();
   }
