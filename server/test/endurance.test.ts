@@ -70,7 +70,7 @@ test('a worker that dies gives "incomplete", and the next check works', async ()
   const dying = `{
     const { parentPort } = require('node:worker_threads');
     const listen = parentPort.on.bind(parentPort);
-    const mortal = (handle) => (message) => (message.task?.input.text.includes('fatal') ? process.exit(1) : handle(message));
+    const mortal = (handle) => (message) => (message.task?.input.sources[0].text.includes('fatal') ? process.exit(1) : handle(message));
     parentPort.on = (event, handle) => listen(event, event === 'message' ? mortal(handle) : handle);
   }`;
   writeFileSync(worker, dying + readFileSync(worker, 'utf8'));

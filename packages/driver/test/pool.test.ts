@@ -24,7 +24,7 @@ beforeAll(async () => {
     const post = parentPort.postMessage.bind(parentPort);
     parentPort.postMessage = (reply) => post(reply.kind === 'outcome' ? { ...reply, outcome: { ...reply.outcome, threadId } } : reply);
     const on = parentPort.on.bind(parentPort);
-    parentPort.on = (event, listener) => on(event, (request) => (faults[request.task?.input.text] ?? listener)(request));
+    parentPort.on = (event, listener) => on(event, (request) => (faults[request.task?.input.sources[0].text] ?? listener)(request));
     require('./worker.cjs');`;
   writeFileSync(join(dist, 'unruly.cjs'), unruly);
 });

@@ -285,7 +285,10 @@ describe('the program', () => {
   });
 
   test('takes further properties, with or without their semicolon', () => {
-    const { properties } = programOf('persistent x;', { properties: ['invariant p: x == 0', 'crash allow x; // c'] });
-    expect(properties).toMatchObject([{ name: 'p', span: { start: 0, end: 0 } }, { kind: 'crash-allow' }]);
+    const { program, info } = loweredOf('persistent x;', {
+      properties: ['invariant p: x == 0', 'crash allow x; // c'],
+    });
+    expect(program.properties).toMatchObject([{ kind: 'invariant' }, { kind: 'crash-allow' }]);
+    expect(info.properties[0]).toMatchObject({ name: 'p', span: { start: 0, end: 0 } });
   });
 });
