@@ -1,6 +1,7 @@
 import {
   type Budget,
   cellsMentioned,
+  type CutPlace,
   type DurableStatement,
   type ExplainState,
   hasFeature,
@@ -31,6 +32,7 @@ export class Jury {
   private readonly judges: (PropertyJudge | undefined)[];
   private readonly settled: (PropertyVerdict | undefined)[] = [];
   private readonly cuts = new Set<string>();
+  private readonly cutPlaces = new Map<string, CutPlace & { reason: string }>();
   private readonly failures = new Map<string, Failure>();
   private readonly deadlocks = new Map<number, Witness>();
   private readonly races = new Map<string, Verdicts['races'][number]>();
@@ -52,7 +54,10 @@ export class Jury {
     const observer: Observer = (this.observer = {
       interest: {},
       coverage: new Uint8Array(gapCount),
-      cut: (reason) => this.cuts.add(reason),
+      cut: (reason, place) => {
+        this.cuts.add(reason);
+        if (place) this.cutPlaces.set(`${place.origin} ${reason}`, { ...place, reason });
+      },
       fault: (fault, explain) => this.fail(fault.kind, fault.origin, () => ({ ...fault, witness: explain() })),
       deadlock: (origin, explain) => this.deadlock(origin, explain),
     });
@@ -72,6 +77,7 @@ export class Jury {
     const byOrigin = (a: { origin: number }, b: { origin: number }): number => a.origin - b.origin;
     return {
       cuts,
+      ...(this.cutPlaces.size > 0 && { cutPlaces: [...this.cutPlaces.values()] }),
       ...(limit && { limit }),
       properties: this.judges.map(
         (judge, index) =>

@@ -15,8 +15,13 @@ export function mergeVerdicts(program: Program, parts: readonly Verdicts[]): Ver
   const cuts = [...new Set(parts.flatMap((part) => part.cuts))];
   const limit = parts.find((part) => part.limit)?.limit;
   const byOrigin = (a: { origin: number }, b: { origin: number }): number => a.origin - b.origin;
+  const cutPlaces = distinctBy(
+    parts.flatMap((part) => part.cutPlaces ?? []),
+    ({ origin, reason }) => `${origin} ${reason}`,
+  );
   return {
     cuts,
+    ...(cutPlaces.length > 0 && { cutPlaces }),
     ...(limit && { limit }),
     properties: program.properties.map((property, index) => {
       const verdicts = parts.map((part) => part.properties[index]);

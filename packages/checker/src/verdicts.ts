@@ -1,9 +1,11 @@
-import type { Fault, Limit, Race, Row, Witness } from '@afterimage/core';
+import type { CutPlace, Fault, Limit, Race, Row, Witness } from '@afterimage/core';
 
 /** What a search found. It names things by number, never by span or name, so it outlives a change of layout. */
 export interface Verdicts {
   /** Why the search was cut short; empty if it was not. Each completes "The search is incomplete: ". */
   cuts: string[];
+  /** Where, for the cuts that have a place. */
+  cutPlaces?: (CutPlace & { reason: string })[];
   limit?: Limit;
   /** One for each of `Program.properties`. */
   properties: PropertyVerdict[];

@@ -1,17 +1,31 @@
 import type { Expr } from './expression.js';
 import type { MemoryOrder, Operation, StopReason, UpdateForm } from './instruction.js';
 
-/** What a thread does next that a model may care about. `origin` is -1 at the end. */
+/** Bit i of a mask stands for byte i of a cell. An access without a mask has this one. */
+export const WHOLE_CELL = 0xff;
+
+/**
+ * What a thread does next that a model may care about. `origin` is -1 at the end. The bytes that a load gives outside its
+ * mask may be anything; an update reads and writes whole cells, and has a mask only for showing.
+ */
 export type Action = { origin: number } & (
-  | { kind: 'load'; cell: number; order: MemoryOrder }
-  | { kind: 'store'; cell: number; value: number; order: MemoryOrder; nonTemporal: boolean }
+  | { kind: 'load'; cell: number; mask?: number; order: MemoryOrder }
+  | { kind: 'store'; cell: number; mask?: number; value: number; order: MemoryOrder; nonTemporal: boolean }
   /** `written` gives the value stored over `old`, or undefined if the update fails. */
-  | { kind: 'update'; form: UpdateForm; cell: number; order: MemoryOrder; written: (old: number) => number | undefined }
+  | {
+      kind: 'update';
+      form: UpdateForm;
+      cell: number;
+      mask?: number;
+      order: MemoryOrder;
+      written: (old: number) => number | undefined;
+    }
   | { kind: 'flush'; strong: boolean; line: number; cell: number }
   | { kind: 'sfence' }
   | { kind: 'mfence' }
   | { kind: 'fence'; order: MemoryOrder }
-  | { kind: 'choose'; values: Iterable<number> }
+  /** With `pick`, it chooses the next element that `copy` or `fill` stores. */
+  | { kind: 'choose'; values: Iterable<number>; pick?: Extract<Operation, { op: 'pick' }> }
   | { kind: 'durable'; formula: Expr }
   | { kind: 'gap'; gap: number }
   | { kind: 'loop'; exit: number }
@@ -22,7 +36,8 @@ export type Action = { origin: number } & (
   | { kind: 'fork'; fork: Extract<Operation, { op: 'fork' }> }
   | { kind: 'join' }
   | { kind: 'end' }
-  | { kind: 'stop'; reason: StopReason; message?: string }
+  /** At `unsupported` and `limit` the search is incomplete, and `message` completes "The search is incomplete: ". */
+  | { kind: 'stop'; reason: StopReason | 'unsupported' | 'limit'; message?: string }
   /** A loop that touches no memory and never ends. */
   | { kind: 'spin' }
 );

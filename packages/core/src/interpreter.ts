@@ -139,7 +139,8 @@ export class Interpreter {
       }
       case 'pick': {
         const all = [...range(0, evaluate(instruction.count, env))];
-        return { kind: 'choose', values: all.filter((index) => registers[instruction.taken + index] === 0), origin };
+        const values = all.filter((index) => registers[instruction.taken + index] === 0);
+        return { kind: 'choose', values, pick: instruction, origin };
       }
       case 'load':
         return { kind: 'load', cell: resolveAddress(instruction.address, env), order: instruction.order, origin };

@@ -35,6 +35,8 @@ export type MemoryType = 'wb' | 'wt' | 'wc' | 'uc';
 
 export interface Cell {
   persistent: boolean;
+  /** A persistent cell of the harness, on a line of its own: a store to it is durable as soon as it is visible. */
+  ghost?: true;
   type: MemoryType;
   initial: number;
   line: number;

@@ -46,7 +46,13 @@ export interface Observer {
   /** Set to 1 at each gap that some run passes. */
   coverage?: Uint8Array;
   /** A bound refused a step, so the search is incomplete. `reason` completes "The search is incomplete: ". */
-  cut(reason: string): void;
+  cut(reason: string, place?: CutPlace): void;
+}
+
+/** Where a bound refused a step, or a thread came to something that its front end cannot run. */
+export interface CutPlace {
+  origin: number;
+  unsupported?: boolean;
 }
 
 export type Interest = Partial<Record<'crash' | 'final' | 'finished' | 'recovered', readonly number[]>>;

@@ -17,10 +17,10 @@ export interface Trace {
 
 /** `thread` counts as in `allThreads`, and `run` is the number of crashes before the event. */
 export type TraceEvent = { thread: number; run: number; origin: number } & (
-  | { kind: 'load'; cell: number; value: number }
-  | { kind: 'store'; cell: number; value: number; nonTemporal: boolean }
+  | { kind: 'load'; cell: number; mask?: number; value: number }
+  | { kind: 'store'; cell: number; mask?: number; value: number; nonTemporal: boolean }
   /** `written` is absent if it failed. */
-  | { kind: 'update'; cell: number; value: number; written?: number }
+  | { kind: 'update'; cell: number; mask?: number; value: number; written?: number }
   | { kind: 'flush'; strong: boolean; line: number; cell: number }
   | { kind: 'sfence' }
   | { kind: 'mfence' }

@@ -1,6 +1,5 @@
-import { type Address, possibleCells, type Program } from '@afterimage/core';
+import { addCell, type Address, type Footprint, possibleCells, type Program } from '@afterimage/core';
 import { familyOfSymbol, integerOf, type Registers, symbolOf, valueOf } from './abstract-values.js';
-import { addCell, type Footprint } from './footprint.js';
 import { type Access, addressesByPointer, type Pointer, type Pointers, pointerTermsOf } from './pointers.js';
 
 /** Works out what an access may touch when only some registers are known. */

@@ -1,33 +1,31 @@
 /** `copy` and `fill` store in any order. Trying all n! orders is hardly ever needed. */
-import type { Action, Code, Instruction, Local } from '@afterimage/core';
 import { StoreStrength, storeStrengthOf } from '@afterimage/models';
+import type { Action, Operation, Paused } from '@afterimage/core';
 import { bufferBit, codeBit, type Conflicts } from './conflicts.js';
 import type { LocalContext, LocalNode } from './locals.js';
 import type { Machine } from './machine.js';
 
-type Pick = Instruction & { op: 'pick' };
+type Pick = Extract<Operation, { op: 'pick' }>;
+
+const batchPicks = new WeakMap<LocalContext, Map<Pick, boolean>>();
 
 /**
- * The picks whose stores form a *batch*, by their position and by that of their store. A batch enters the buffer in one
- * order and may leave it in any, which takes 2^n states. A witness puts the stores in the order in which they left.
+ * Whether the pick's stores form a *batch*. A batch enters the buffer in one order and may leave it in any, which takes
+ * 2^n states. A witness puts the stores in the order in which they left.
  */
-export function batchesIn({ instructions }: Code, { program, rules, layout }: LocalContext): Map<number, Pick> {
-  const batches = new Map<number, Pick>();
-  if (!rules.buffered || !rules.fifo || program.options.eadr) return batches;
+export function formsBatch(pick: Pick, context: LocalContext): boolean {
+  const { program, rules, layout, options } = context;
+  if (!options.reductions.partialOrder || !rules.buffered || !rules.fifo || program.options.eadr) return false;
   const isPlain = (cell: number): boolean =>
-    rules.typeOf(cell) === 'wb' && layout.groups[layout.groupOf[cell]].length === 1;
-  instructions.forEach((pick, pc) => {
-    if (pick.op !== 'pick' || !pick.cells.every(isPlain)) return;
-    let store = pc;
-    while (instructions[store].op !== 'store') store++;
-    batches.set(pc, pick).set(store, pick);
-  });
-  return batches;
+    rules.typeOf(cell) === 'wb' && !program.cells[cell].ghost && layout.groups[layout.groupOf[cell]].length === 1;
+  const known = batchPicks.get(context) ?? new Map<Pick, boolean>();
+  if (!known.has(pick)) batchPicks.set(context, known.set(pick, pick.cells.every(isPlain)));
+  return known.get(pick)!;
 }
 
 /** The elements that have been picked. */
-export const takenBy = ({ taken, capacity }: Pick, { registers }: Local): number[] =>
-  Array.from({ length: capacity }, (_, index) => index).filter((index) => registers[taken + index] !== 0);
+export const takenBy = ({ taken, capacity }: Pick, { registers }: Paused): number[] =>
+  Array.from({ length: capacity }, (_, index) => index).filter((index) => registers![taken + index] !== 0);
 
 /** The values of a choice that the search must try. */
 export function choicesToTry(
@@ -36,10 +34,9 @@ export function choicesToTry(
   thread: number,
   node: LocalNode,
 ): Iterable<number> {
-  const { code, options, layout, program, rules, threadCount } = machine.tables;
-  const { values } = node.local.action as Action & { kind: 'choose' };
-  const pick = code[thread].interpreter.code.instructions[node.local.pc];
-  if (pick.op !== 'pick' || !options.reductions.partialOrder) return values;
+  const { options, layout, program, rules, threadCount } = machine.tables;
+  const { values, pick } = node.local.action as Action & { kind: 'choose' };
+  if (pick === undefined || !options.reductions.partialOrder) return values;
   const left = [...values];
   if (node.batched) return [left[0]];
 
@@ -50,7 +47,10 @@ export function choicesToTry(
   const own = threadCount <= 16 ? codeBit(thread) | bufferBit(thread) : 0;
   const isUnseen = (element: number): boolean => {
     const [cell, group] = [firstCell + element, groupOf(element)];
-    const isDurable = program.options.eadr || storeStrengthOf(rules.typeOf(cell), false) !== StoreStrength.WriteBack;
+    const isDurable =
+      program.options.eadr ||
+      program.cells[cell].ghost ||
+      storeStrengthOf(rules.typeOf(cell), false) !== StoreStrength.WriteBack;
     const mayRace = options.watchesRaces && conflicts.writersOfLine(program.cells[cell].line, thread) !== 0;
     return (
       !(isDurable && tracked[group] === 1) && !mayRace && (conflicts.ofWrite({ cell, group }, thread) & ~own) === 0

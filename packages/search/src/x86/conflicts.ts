@@ -1,4 +1,4 @@
-import { hasCell, overlap } from './footprint.js';
+import { hasCell, overlap } from '@afterimage/core';
 import { hasView } from './groups.js';
 import { Kind, type LocalNode } from './locals.js';
 import type { Machine } from './machine.js';
@@ -29,8 +29,19 @@ export class Conflicts {
     this.scope = machine.scope;
   }
 
+  /** Whether the thread's code says that no other is running, and no other has anything in its buffer. */
+  isAlone(self: number): boolean {
+    const { machine } = this;
+    if (machine.local(self).local.alone !== true) return false;
+    const { threads } = this.scope;
+    for (let index = 0; index < threads.length; index++)
+      if (threads[index] !== self && machine.buffer(threads[index]).id !== 0) return false;
+    return true;
+  }
+
   /** For a load of the cell. */
   writersOf(cell: number, self: number): number {
+    if (this.isAlone(self)) return 0;
     const { fifo } = this.tables.rules;
     const users = this.scope.usersOf(cell);
     let processes = 0;
@@ -56,7 +67,7 @@ export class Conflicts {
     const mindsFlushes = this.scope.tracked[group] === 1 || options.watchesRaces;
     const users = this.scope.usersOf(cell);
     let processes = this.writersOf(cell, self);
-    for (let index = 0; index < users.length; index++) {
+    for (let index = this.isAlone(self) ? users.length : 0; index < users.length; index++) {
       const thread = users[index];
       if (thread === self) continue;
       const { future } = this.machine.local(thread);

@@ -1,3 +1,4 @@
+import type { CutPlace } from '@afterimage/core';
 import { type LogEntry, type Machine, type MachineListener, Move } from './machine.js';
 import { TupleList, TupleTable } from './packed.js';
 import type { Scope } from './scope.js';
@@ -10,7 +11,7 @@ export interface ExplorerListener extends MachineListener, StepListener {
    * there is a way out, which is another search's to take.
    */
   bottom(moving: boolean, refused: boolean): void;
-  cut(reason: string): void;
+  cut(reason: string, place?: CutPlace): void;
 }
 
 /** A moment of the search: so many steps after making a move in a stored state, and then some further moves. */
@@ -82,7 +83,7 @@ export class Explorer {
     this.states = new TupleTable(tables.chunking.count, tables.budget);
     this.links = new TupleList(Link.Width, tables.budget);
     this.machine.listener = this.stepper.listener = listener;
-    this.stepper.planner.onCut = (reason) => listener.cut(reason);
+    this.stepper.planner.onCut = (reason, origin) => listener.cut(reason, { origin });
   }
 
   /** Searches from the machine's present state. `source` is asked, only if that is new, for a number that says whence it came. */

@@ -1,7 +1,6 @@
-import type { Budget, Instruction, Interpreter, Local, Program } from '@afterimage/core';
+import { type Budget, Footprint, type Instruction, type Interpreter, type Local, type Program } from '@afterimage/core';
 import { integerOf, type Registers, valueOf } from './abstract-values.js';
 import type { Accesses } from './accesses.js';
-import { Footprint } from './footprint.js';
 
 /** Code from one instruction up to a loop's next round or a branch on something unknown. */
 interface Stretch {

@@ -1,4 +1,4 @@
-import type { Choices } from '@afterimage/core';
+import { type Choices, type ProgramCode, WHOLE_CELL } from '@afterimage/core';
 import { ChoiceTable, type Content } from './choices.js';
 
 /**
@@ -10,7 +10,7 @@ export class GroupState {
   readonly content: Content | undefined;
   readonly afterStore = new Map<number, GroupState>();
   readonly afterOperation: (GroupState | undefined)[] = [];
-  decisions: GroupState[][] | undefined;
+  decisions: Map<number, GroupState[]> | undefined;
 
   constructor(
     readonly id: number,
@@ -33,6 +33,16 @@ export class GroupState {
   }
 }
 
+/** What a store or an update does to its group. Equal writes are one object. */
+export interface Write {
+  id: number;
+  slot: number;
+  value: number;
+  mask: number;
+  /** It is durable as soon as it is visible. */
+  durable: boolean;
+}
+
 const enum Operation {
   Snapshot,
   Narrow,
@@ -49,9 +59,12 @@ export class GroupTable {
   readonly choices = new ChoiceTable();
   private readonly byKey = new Map<string, GroupState>();
   private readonly freshStates: (GroupState | undefined)[] = [];
-  private readonly writes = new Map<string, number>();
+  private readonly writes = new Map<string, Write>();
 
-  constructor(private readonly viewCount: number) {}
+  constructor(
+    private readonly viewCount: number,
+    private readonly words: Pick<ProgramCode, 'merge'>,
+  ) {}
 
   /** The state at the start of a run: whichever content is visible is also durable. */
   fresh(contents: Choices, tracked: boolean): GroupState {
@@ -62,39 +75,54 @@ export class GroupTable {
     return state.survivors ? this.fresh(state.visible, false) : state;
   }
 
-  /** Numbers a write, for `store`. */
-  writeId(slot: number, value: number, durable: boolean): number {
-    const key = `${slot},${value},${durable}`;
-    if (!this.writes.has(key)) this.writes.set(key, this.writes.size);
+  write(slot: number, value: number, mask: number, durable: boolean): Write {
+    const key = `${slot},${value},${mask},${durable}`;
+    if (!this.writes.has(key)) this.writes.set(key, { id: this.writes.size, slot, value, mask, durable });
     return this.writes.get(key)!;
   }
 
-  /** An undecided group must have a single cell. */
-  store(state: GroupState, writeId: number, slot: number, value: number, durable: boolean): GroupState {
-    let next = state.afterStore.get(writeId);
+  /** A cell's value after a write. */
+  over(old: number, { value, mask }: Write): number {
+    return mask === WHOLE_CELL ? value : this.words.merge(old, value, mask);
+  }
+
+  /** A value that has the visible bytes of the mask, unless those are still undecided. */
+  bytesAt(state: GroupState, slot: number, mask: number): number | undefined {
+    const whole = state.valueAt(slot);
+    if (whole !== undefined || mask === WHOLE_CELL || this.decide(state, slot, mask).length > 1) return whole;
+    return this.words.merge(0, state.visible.contents[0][slot], mask);
+  }
+
+  /** An undecided group must be overwritten whole. */
+  store(state: GroupState, write: Write): GroupState {
+    let next = state.afterStore.get(write.id);
     if (next === undefined) {
-      const content = this.choices.content(state.visible.contents[0].with(slot, value));
+      const { slot, durable } = write;
+      const [old] = state.visible.contents;
+      const content = this.choices.content(old.with(slot, this.over(old[slot], write)));
       const visible = this.choices.of([content]);
       const grown = (set?: Choices): Choices | undefined =>
         set && (durable ? visible : this.choices.with(set, content));
-      state.afterStore.set(writeId, (next = this.intern(visible, grown(state.survivors), state.views.map(grown))));
+      state.afterStore.set(write.id, (next = this.intern(visible, grown(state.survivors), state.views.map(grown))));
     }
     return next;
   }
 
-  /** The ways to settle the value in one slot of an undecided group, or with slot -1 all of it. */
-  decide(state: GroupState, slot: number): GroupState[] {
-    const known = (state.decisions ??= []);
-    if (known[slot + 1] === undefined) {
+  /** The ways to settle some bytes in one slot of an undecided group, or with slot -1 all of it. */
+  decide(state: GroupState, slot: number, mask = WHOLE_CELL): GroupState[] {
+    const question = (slot + 1) * (WHOLE_CELL + 1) + mask;
+    let outcomes = (state.decisions ??= new Map()).get(question);
+    if (outcomes === undefined) {
       const parts = new Map<number, Content[]>();
       state.visible.contents.forEach((content, index) => {
-        const key = slot < 0 ? index : content[slot];
-        parts.set(key, [...(parts.get(key) ?? []), content]);
+        const key = slot < 0 ? index : mask === WHOLE_CELL ? content[slot] : this.words.merge(0, content[slot], mask);
+        if (parts.get(key)?.push(content) === undefined) parts.set(key, [content]);
       });
       const tracked = state.survivors !== undefined;
-      known[slot + 1] = [...parts.values()].map((contents) => this.fresh(this.choices.of(contents), tracked));
+      outcomes = [...parts.values()].map((contents) => this.fresh(this.choices.of(contents), tracked));
+      state.decisions.set(question, outcomes);
     }
-    return known[slot + 1];
+    return outcomes;
   }
 
   /** The view starts again from what is visible now. */

@@ -1,14 +1,7 @@
 /** The fast search of all x86 models. docs/architecture.md explains it. */
-import {
-  type Budget,
-  hasFeature,
-  type Instruction,
-  LimitReached,
-  type Observer,
-  type Program,
-  type Trace,
-} from '@afterimage/core';
+import { type Budget, hasFeature, LimitReached, type Observer, type Program, type Trace } from '@afterimage/core';
 import { HistoryTable, type Linearizable } from './history.js';
+import type { Annotation } from './locals.js';
 import { Purposes } from './purposes.js';
 import { type KnownCrashes, Runs } from './runs.js';
 import { type Share, Sharing } from './sharing.js';
@@ -94,14 +87,12 @@ function shortest(known: Trace, find: (maxCalls: number) => Trace | undefined): 
 }
 
 function stateOptions(program: Program, observer: Observer, options: FastOptions): TableOptions {
-  const isAsked = (instruction: Instruction): boolean =>
-    instruction.op === 'durable'
-      ? observer.durable !== undefined
-      : instruction.op === 'gap' && observer.points?.gaps.has(instruction.gap) === true;
+  const isAsked = ({ kind, gap }: Annotation): boolean =>
+    kind === 'durable' ? observer.durable !== undefined : kind === 'gap' && observer.points?.gaps.has(gap!) === true;
   const crashes = hasFeature(program.model, 'crashes');
   return {
     ...commonOptions(program, options),
-    pausesAt: (instruction) => crashes && isAsked(instruction),
+    pausesAt: (annotation) => crashes && isAsked(annotation),
     coverage: { threads: observer.coverage, recovery: (options.laterObserver ?? observer).coverage },
     watchesRaces: observer.race !== undefined && program.model.sequential === true,
   };
@@ -116,8 +107,7 @@ function historyOptions(
 ): TableOptions {
   return {
     ...commonOptions(program, options),
-    pausesAt: (instruction) =>
-      (instruction.op === 'call' || instruction.op === 'return') && instruction.spec === property.spec,
+    pausesAt: ({ kind, spec }) => (kind === 'call' || kind === 'return') && spec === property.spec,
     coverage: {},
     watchesRaces: false,
     histories: new HistoryTable(program, property, maxCalls, budget),

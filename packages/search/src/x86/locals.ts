@@ -1,17 +1,18 @@
 import {
   type Action,
+  type Budget,
+  Footprint,
   hasFeature,
-  type Interpreter,
+  type Instruction,
   type Layout,
-  type Local,
-  localKey,
+  type Paused,
   type Program,
+  type ThreadCode,
+  WHOLE_CELL,
 } from '@afterimage/core';
 import { StoreStrength, storeStrengthOf } from '@afterimage/models';
-import { type batchesIn, takenBy } from './bulk.js';
-import type { Footprint } from './footprint.js';
-import type { Futures } from './future.js';
-import type { GroupTable } from './groups.js';
+import { formsBatch, takenBy } from './bulk.js';
+import type { GroupTable, Write } from './groups.js';
 import type { Pointers } from './pointers.js';
 import type { Rules } from './rules.js';
 import type { StoreBuffer } from './store-buffer.js';
@@ -37,11 +38,20 @@ export const enum Kind {
   End,
 }
 
-export interface Write {
-  value: number;
-  /** See `GroupTable.writeId`. */
-  id: number;
+/** An instruction or an action that does nothing, and that a search pauses at only if its observer asks. */
+export interface Annotation {
+  kind: string;
+  gap?: number;
+  spec?: number;
 }
+
+export const annotationOf = (instruction: Instruction): Annotation => ({
+  kind: instruction.op,
+  gap: instruction.op === 'gap' ? instruction.gap : undefined,
+  spec: 'spec' in instruction ? instruction.spec : undefined,
+});
+
+const ANNOTATIONS: ReadonlySet<Action['kind']> = new Set(['gap', 'loop', 'durable', 'call', 'return']);
 
 /** A thread's local state, with its action decoded and its transitions cached. It also serves as a buffer entry. */
 export class LocalNode {
@@ -49,13 +59,15 @@ export class LocalNode {
   group = -1;
   slot = 0;
   line = -1;
+  /** The bytes that a load or a store touches. */
+  mask = WHOLE_CELL;
   write: Write | undefined = undefined;
   strength = StoreStrength.WriteBack;
   /** The write is durable as soon as it is visible. */
   durable = false;
   /** A load that waits for an empty buffer. */
   uncached = false;
-  /** A pick or a store of a batch (see `batchesIn`), and a store that is not the first of its batch. */
+  /** A pick or a store of a batch (see `formsBatch`), and a store that is not the first of its batch. */
   batched = false;
   joinsBatch = false;
   /** An entry that never leaves its buffer. */
@@ -74,8 +86,8 @@ export class LocalNode {
   constructor(
     readonly id: number,
     readonly kind: Kind,
-    readonly local: Local,
-    private readonly table: LocalTable | undefined,
+    readonly local: Paused,
+    readonly table: LocalTable | undefined,
   ) {}
 
   /** The state after the action, which read or chose `value`. */
@@ -86,7 +98,7 @@ export class LocalNode {
     }
     let next = this.nexts?.get(value);
     if (next === undefined) {
-      next = this.table!.after(this.local, value);
+      next = this.table!.after(this, value);
       this.nexts?.set(value, next);
     }
     this.lastValue = value;
@@ -105,57 +117,85 @@ export class LocalNode {
 
   /** What the thread may do from here on, this action included. */
   get future(): Footprint {
-    return (this.footprint ??= this.table!.futures.of(this.local));
+    return (this.footprint ??= this.table!.code.mayLater?.(this.local) ?? this.table!.ever);
   }
 }
 
 /** What all `LocalTable`s of a search share. */
 export interface LocalContext {
   program: Program;
+  budget: Budget;
   rules: Rules;
   layout: Layout;
   groups: GroupTable;
   pointers: Pointers;
   locals: LocalNode[];
+  options: {
+    pausesAt: (annotation: Annotation) => boolean;
+    coverage: { threads?: Uint8Array };
+    reductions: { partialOrder: boolean };
+  };
 }
 
 /** Interns the local states of one piece of code. */
 export class LocalTable {
-  private readonly nodes = new Map<string, LocalNode>();
-  private first: LocalNode | undefined;
+  private readonly nodes = new Map<number | string, LocalNode>();
+  private readonly starts: LocalNode[] = [];
+  private everything: Footprint | undefined;
 
   constructor(
     private readonly context: LocalContext,
-    readonly interpreter: Interpreter,
-    readonly futures: Futures,
-    private readonly batches: ReturnType<typeof batchesIn>,
+    readonly code: ThreadCode,
   ) {}
 
-  get start(): LocalNode {
-    return (this.first ??= this.intern(this.interpreter.start()));
+  start(crashes: number): LocalNode {
+    return (this.starts[crashes] ??= this.intern(this.code.start(crashes)));
   }
 
-  after(local: Local, value: number): LocalNode {
-    return this.intern(this.interpreter.resume(local, value));
+  /** All that the code may ever do. */
+  get ever(): Footprint {
+    return this.code.mayLater
+      ? this.start(0).future
+      : (this.everything ??= Footprint.everything(this.context.program.cells.length));
+  }
+
+  after(node: LocalNode, value: number): LocalNode {
+    const next = this.intern(this.code.resume(node.local, value));
+    const { action } = node.local;
+    if (node.batched && action.kind === 'choose' && next.kind === Kind.Store) {
+      next.batched = true;
+      next.joinsBatch = takenBy(action.pick!, next.local).length > 1;
+    }
+    return next;
   }
 
   writeOf(node: LocalNode, value: number): Write {
-    return { value, id: this.context.groups.writeId(node.slot, value, node.durable) };
+    return this.context.groups.write(node.slot, value, node.mask, node.durable);
   }
 
-  private intern(local: Local): LocalNode {
-    const key = localKey(local);
+  intern(paused: Paused): LocalNode {
+    const local = this.passAnnotations(paused);
+    const key = this.code.keyOf(local);
     let node = this.nodes.get(key);
     if (node === undefined) {
-      node = new LocalNode(this.context.locals.length, kindOf(local.action), local, this);
+      const { action } = local;
+      node = new LocalNode(this.context.locals.length, kindOf(action), local, this);
       this.context.locals.push(node);
       this.nodes.set(key, node);
-      this.decode(node, local.action);
-      const batch = this.batches.get(local.pc);
-      node.batched = batch !== undefined;
-      node.joinsBatch = batch !== undefined && node.kind === Kind.Store && takenBy(batch, local).length > 1;
+      this.decode(node, action);
+      node.batched = action.kind === 'choose' && action.pick !== undefined && formsBatch(action.pick, this.context);
     }
     return node;
+  }
+
+  private passAnnotations(first: Paused): Paused {
+    const { pausesAt, coverage } = this.context.options;
+    let local = first;
+    for (; ANNOTATIONS.has(local.action.kind) && !pausesAt(local.action); local = this.code.resume(local, 0)) {
+      this.context.budget.tick();
+      if (local.action.kind === 'gap' && coverage.threads) coverage.threads[local.action.gap] = 1;
+    }
+    return local;
   }
 
   private decode(node: LocalNode, action: Action): void {
@@ -172,7 +212,9 @@ export class LocalTable {
       type,
       action.kind === 'store' && action.nonTemporal && hasFeature(program.model, 'memory-types'),
     );
-    node.durable = program.options.eadr || node.strength !== StoreStrength.WriteBack;
+    if (action.kind === 'load' || action.kind === 'store') node.mask = action.mask ?? WHOLE_CELL;
+    node.durable =
+      program.options.eadr || program.cells[cell].ghost === true || node.strength !== StoreStrength.WriteBack;
     if (action.kind === 'store') node.write = this.writeOf(node, action.value);
   }
 }

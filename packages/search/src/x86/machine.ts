@@ -1,6 +1,6 @@
-import type { Action, Choices } from '@afterimage/core';
-import { type GroupState, hasView } from './groups.js';
-import { Kind, type LocalNode, type Write } from './locals.js';
+import { type Action, type Choices, WHOLE_CELL } from '@afterimage/core';
+import { type GroupState, hasView, type Write } from './groups.js';
+import { Kind, type LocalNode } from './locals.js';
 import { PackedRow } from './packed.js';
 import type { Scope } from './scope.js';
 import { SETTLED } from './sharing.js';
@@ -123,6 +123,19 @@ export class Machine {
     return this.group(node.group).visible.contents[0][node.slot];
   }
 
+  /** What a load of the thread reads: its own buffered stores over memory. Undefined while that is undecided. */
+  valueFor(thread: number, load: LocalNode): number | undefined {
+    const { groups } = this.tables;
+    const buffer = this.buffer(thread);
+    const latest = buffer.latest(load.cell);
+    if (latest === undefined) return groups.bytesAt(this.group(load.group), load.slot, load.mask);
+    if (latest.mask === WHOLE_CELL) return latest.write!.value;
+    const missing = load.mask & ~buffer.bytesOf(load.cell);
+    const below = missing === 0 ? 0 : groups.bytesAt(this.group(load.group), load.slot, missing);
+    if (below === undefined) return undefined;
+    return buffer.storesTo(load.cell).reduce((value, { write }) => groups.over(value, write!), below);
+  }
+
   /** The run's lineage once an update has changed its cell; undefined if the run is then another search's. */
   lineageAfter(thread: number, { cell }: LocalNode, value: number): number | undefined {
     const lineage = this.values[Slot.Lineage];
@@ -158,20 +171,30 @@ export class Machine {
     }
   }
 
-  /** A short cut for the loads of a lone thread, which are no choice: makes up to so many, and tells how many. Logs none. */
+  /** A short cut for the loads of a lone thread, which are no choice: makes up to so many, and tells how many. */
   loadOn(thread: number, most: number): number {
-    if (this.buffer(thread).id !== 0) return 0;
     let node = this.local(thread);
+    if (node.kind !== Kind.Load || this.buffer(thread).id !== 0) return 0;
+    const { table } = node;
+    const skipped = table!.code.loadOn?.(node.local, this.peek, most);
     let count = 0;
-    for (; count < most && node.kind === Kind.Load; count++) {
-      const value = this.group(node.group).valueAt(node.slot);
-      const next = value === undefined ? node : node.next(value);
-      if (next === node) break;
-      node = next;
-    }
+    if (skipped && !this.log) node = table!.intern(skipped.state);
+    else
+      for (const end = skipped?.count ?? most; count < end && node.kind === Kind.Load; count++) {
+        const value = this.group(node.group).valueAt(node.slot);
+        const next = value === undefined ? node : node.next(value);
+        if (next === node) break;
+        this.log?.push({ kind: 'execute', thread, node, value: value! });
+        node = next;
+      }
     this.setLocal(thread, node);
-    return count;
+    return skipped?.count ?? count;
   }
+
+  private readonly peek = (cell: number): number | undefined => {
+    const { groupOf, slotOf } = this.tables.layout;
+    return this.group(groupOf[cell]).valueAt(slotOf[cell]);
+  };
 
   /** Goes on from the state of a machine that tracks at least as much. */
   takeOver(other: Machine): void {
@@ -181,8 +204,8 @@ export class Machine {
       if (tracked[group] === 0) this.setGroup(group, this.tables.groups.untracked(this.group(group)));
   }
 
-  start(thread: number): void {
-    this.setLocal(thread, this.tables.code[thread].start);
+  start(thread: number, crashes: number): void {
+    this.setLocal(thread, this.tables.code[thread].start(crashes));
     this.restrainPromotion(thread, -1, true);
   }
 
@@ -200,7 +223,7 @@ export class Machine {
     const { kind } = node;
     let value = choice;
     if (kind <= Kind.Marker) this.setBuffer(thread, this.tables.buffers.append(this.buffer(thread), node)!);
-    else if (kind === Kind.Load) value = this.buffer(thread).latest(node.cell)?.write!.value ?? this.visible(node);
+    else if (kind === Kind.Load) value = this.valueFor(thread, node)!;
     else if (kind === Kind.Update || kind === Kind.MemoryFence) value = this.lock(thread, node);
     else if (kind === Kind.Call) this.begin(thread, node.local.action as Action & { kind: 'call' });
     this.log?.push({ kind: 'execute', thread, node, value });
@@ -235,8 +258,8 @@ export class Machine {
     else this.flush(thread, entry);
   }
 
-  private write(node: LocalNode, { id, value }: Write): void {
-    this.setGroup(node.group, this.tables.groups.store(this.group(node.group), id, node.slot, value, node.durable));
+  private write(node: LocalNode, write: Write): void {
+    this.setGroup(node.group, this.tables.groups.store(this.group(node.group), write));
   }
 
   private flush(thread: number, { kind, line }: LocalNode): void {

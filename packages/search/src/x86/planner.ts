@@ -1,4 +1,5 @@
 import { StoreStrength } from '@afterimage/models';
+import { WHOLE_CELL } from '@afterimage/core';
 import { choicesToTry } from './bulk.js';
 import { bufferBit, Conflicts, Forcing } from './conflicts.js';
 import { Kind, type LocalNode } from './locals.js';
@@ -19,7 +20,7 @@ export class Planner {
   length = 0;
   /** Whether the last plan looked at every process, rather than stopping at a step that commutes with everything. */
   contended = false;
-  onCut: ((reason: string) => void) | undefined = undefined;
+  onCut: ((reason: string, origin: number) => void) | undefined = undefined;
   readonly conflicts: Conflicts;
   private readonly tables: Tables;
   /** For each process, the others that it brings in, and where its moves end. */
@@ -133,7 +134,8 @@ export class Planner {
       return mayRace ? this.conflicts.writersOfLine(entry.line, thread) : 0;
     }
     const { scope } = this.machine;
-    if (this.tables.layout.groups[entry.group].length > 1 && this.decides(entry.group, -1)) return 0;
+    const isPartial = entry.mask !== WHOLE_CELL || this.tables.layout.groups[entry.group].length > 1;
+    if (isPartial && this.decides(entry.group)) return 0;
     const mayBePassed = !this.tables.rules.fifo && entry.strength !== StoreStrength.Strong;
     if (entry.durable && mayBePassed && scope.tracked[entry.group] === 1) {
       this.add(moveOf(Move.Freeze, thread), position);
@@ -156,18 +158,20 @@ export class Planner {
     else if (kind > Kind.Marker || this.tables.buffers.append(buffer, node) !== null)
       this.add(moveOf(Move.Step, thread), 0);
     else {
-      this.onCut?.(BUFFER_CUT);
+      this.onCut?.(BUFFER_CUT, node.local.action.origin);
       this.need = bufferBit(thread);
     }
   }
 
   /** A load that returns to the same local state is a wait, and is not enabled. */
   private examineLoad(thread: number, node: LocalNode): void {
-    const own = this.machine.buffer(thread).latest(node.cell);
-    if (own === undefined && this.decides(node.group, node.slot)) return;
-    const value = own === undefined ? this.machine.visible(node) : own.write!.value;
+    const buffer = this.machine.buffer(thread);
+    const value = this.machine.valueFor(thread, node);
+    if (value === undefined) return this.addDecisions(node.group, node.slot, node.mask & ~buffer.bytesOf(node.cell));
+    const own = buffer.latest(node.cell);
     const writers = this.conflicts.writersOf(node.cell, thread);
-    this.need = own !== undefined && writers !== 0 ? bufferBit(thread) : writers;
+    const isServed = own !== undefined && (node.mask & ~own.mask) === 0;
+    this.need = own === undefined || writers === 0 ? writers : bufferBit(thread) | (isServed ? 0 : writers);
     if (node.next(value) === node) node.waitsWhile = value;
     else this.add(moveOf(Move.Step, thread), 0);
   }
@@ -178,7 +182,7 @@ export class Planner {
     if (forcing === Forcing.Guarded) return this.addForcing(moveOf(Move.Fence, thread), 0, thread);
     if (forcing === Forcing.Unguarded) return this.add(moveOf(Move.Fence, thread), 0);
     if (node.kind === Kind.MemoryFence) return this.add(step, 0);
-    if (this.decides(node.group, -1)) return;
+    if (this.decides(node.group)) return;
     const old = this.machine.visible(node);
     const written = node.writeOver(old)?.value ?? old;
     const changes = written !== old;
@@ -193,7 +197,8 @@ export class Planner {
   private examineChoice(thread: number, node: LocalNode): void {
     const limit = this.length + 2 * MAX_CHOICES;
     for (const value of choicesToTry(this.machine, this.conflicts, thread, node)) {
-      if (this.length === limit) return this.onCut?.(`a 'choose' has more than ${MAX_CHOICES} values`);
+      if (this.length === limit)
+        return this.onCut?.(`a 'choose' has more than ${MAX_CHOICES} values`, node.local.action.origin);
       this.add(moveOf(Move.Step, thread), value);
     }
   }
@@ -207,18 +212,24 @@ export class Planner {
     this.need = this.conflicts.ofCall(thread);
   }
 
-  /** Adds the ways to settle a group that is undecided in a slot. They commute with every step. */
-  private decides(group: number, slot: number): boolean {
-    const state = this.machine.group(group);
-    if (state.content !== undefined || (slot >= 0 && state.valueAt(slot) !== undefined)) return false;
-    for (const outcome of this.tables.groups.decide(state, slot)) this.add(moveOf(Move.Decide, group), outcome.id);
+  /** Adds the ways to settle a group, if it is undecided. */
+  private decides(group: number): boolean {
+    if (this.machine.group(group).content !== undefined) return false;
+    this.addDecisions(group, -1, WHOLE_CELL);
     return true;
+  }
+
+  /** They commute with every step. */
+  private addDecisions(group: number, slot: number, mask: number): void {
+    for (const outcome of this.tables.groups.decide(this.machine.group(group), slot, mask))
+      this.add(moveOf(Move.Decide, group), outcome.id);
   }
 
   private addForcing(move: number, argument: number, thread: number): void {
     // Nothing counts at a point until its marker has left the buffer.
     if (this.machine.buffer(thread).entries.at(-1) === this.tables.pointMarker) return this.add(move, argument);
-    if (!this.conflicts.othersMatter(thread)) return this.add(move | Move.AfterReadingBox, argument);
+    if (!this.conflicts.othersMatter(thread) || this.conflicts.isAlone(thread))
+      return this.add(move | Move.AfterReadingBox, argument);
     this.add(moveOf(Move.Halt, thread), 1);
     this.add(move, argument);
   }

@@ -1,4 +1,4 @@
-import { type Box, type ExplainState, type Observer, walk } from '@afterimage/core';
+import { type Box, type CutPlace, type ExplainState, type Observer, walk } from '@afterimage/core';
 import { BoxTable } from './box-table.js';
 import { Explorer, type ExplorerListener } from './explorer.js';
 import type { LocalNode } from './locals.js';
@@ -26,7 +26,7 @@ export class Probes {
   }
 
   /** Visits that ask the same question share a search. */
-  private probeFor(stage: Stage, { local: { action, registers } }: LocalNode): Probe | undefined {
+  private probeFor(stage: Stage, { local: { action, registers = [] } }: LocalNode): Probe | undefined {
     const { observer } = stage;
     const { threads } = stage.explorer.scope;
     const values: number[] = [];
@@ -76,7 +76,7 @@ class Probe implements ExplorerListener {
     const { machine } = this.explorer;
     const { buffers, pointMarker, idle } = this.runs.tables;
     const buffer = buffers.append(outer.machine.buffer(thread), pointMarker);
-    if (buffer === null) return this.cut(BUFFER_CUT);
+    if (buffer === null) return this.cut(BUFFER_CUT, { origin });
     machine.takeOver(outer.machine);
     machine.setLocal(thread, idle);
     machine.setBuffer(thread, buffer);
@@ -96,7 +96,7 @@ class Probe implements ExplorerListener {
     this.box();
   }
 
-  cut(reason: string): void {
-    this.observer.cut(reason);
+  cut(reason: string, place?: CutPlace): void {
+    this.observer.cut(reason, place);
   }
 }

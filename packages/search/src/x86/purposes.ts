@@ -1,5 +1,4 @@
-import { allThreads, cellsMentioned, type Expr, type Instruction, type Observer, type Program } from '@afterimage/core';
-import { hasCell } from './footprint.js';
+import { cellsMentioned, type Expr, hasCell, type Observer, type Program } from '@afterimage/core';
 import type { Purpose } from './scope.js';
 import type { Tables } from './tables.js';
 
@@ -76,17 +75,16 @@ export class Purposes {
   }
 
   private readBy(role: Role): readonly number[] {
-    const reads = this.threadsOf(role).map((thread) => this.tables.code[thread].start.future.reads);
+    const reads = this.threadsOf(role).map((thread) => this.tables.code[thread].ever.reads);
     return this.sliced(this.everyCell.filter((cell) => reads.some((mask) => hasCell(mask, cell))));
   }
 
   private pointCells(role: Role): number[] {
-    const cellsAt = (instruction: Instruction): readonly number[] =>
-      instruction.op === 'durable' ? this.askedBy(instruction.formula) : instruction.op === 'gap' ? this.everyCell : [];
-    const threads = allThreads(this.program);
-    const points = this.threadsOf(role).flatMap((thread) =>
-      threads[thread].code.instructions.filter(this.tables.options.pausesAt),
-    );
-    return [...new Set(points.flatMap(cellsAt))];
+    const { durable, points: gaps } = this.observer;
+    const cellsOf = (thread: number): readonly number[] =>
+      this.tables.code[thread].code.points?.flatMap((point) =>
+        point.op === 'durable' ? this.askedBy(point.formula) : this.everyCell,
+      ) ?? (this.tables.rules.crashes && (durable || gaps) ? this.everyCell : []);
+    return [...new Set(this.threadsOf(role).flatMap(cellsOf))];
   }
 }

@@ -1,5 +1,6 @@
-import { hasFeature, type MemoryType, type Program } from '@afterimage/core';
 import { memoryTypeUnder } from '@afterimage/models';
+import { hasFeature, isExecutable, type MemoryType, type Program } from '@afterimage/core';
+import { hasNonTemporalStores } from './instruction-code.js';
 
 /** How the x86 models differ, as far as the fast search goes. It is PEx86's table, of which Px86 is the `wb` corner. */
 export interface Rules {
@@ -14,11 +15,9 @@ export interface Rules {
 }
 
 export function rulesOf(program: Program): Rules {
-  const { model, cells, threads, recovery } = program;
+  const { model, cells } = program;
   const typeOf = (cell: number): MemoryType => memoryTypeUnder(model, cells[cell].type);
-  const hasNonTemporal = [...threads, ...(recovery ? [recovery] : [])].some(({ code }) =>
-    code.instructions.some((each) => each.op === 'store' && each.nonTemporal),
-  );
+  const hasNonTemporal = isExecutable(program) ? program.code.hasNonTemporal : hasNonTemporalStores(program);
   return {
     buffered: !model.sequential,
     fifo: !(hasNonTemporal && hasFeature(model, 'memory-types')) && cells.every((_, cell) => typeOf(cell) !== 'wc'),

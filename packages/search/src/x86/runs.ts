@@ -32,6 +32,8 @@ export class Runs {
   /** For each box, the fewest crashes that have led to it; with a monitor, for each history. */
   private readonly fewestCrashes: number[] = [];
   private readonly historiesAt: { history: History; count: number }[][] = [];
+  /** In their place, where a run depends on the number of crashes. */
+  private readonly distinctRuns = new Set<string>();
   private waiting: Crash[] = [];
   /** How many crashes came before the run that is being searched. */
   private crashCount = 0;
@@ -45,7 +47,7 @@ export class Runs {
     this.purposes = new Purposes(tables, observer);
     this.witnesses = new Witnesses(tables);
     this.probes = new Probes(this);
-    this.first = new Stage(this, new Scope(tables, this.purposes.of('threads', true)), 'threads', observer, false);
+    this.first = new Stage(this, new Scope(tables, this.purposes.of('threads', true)), 'threads', observer, 0);
     this.boxes = new BoxTable(tables, this.first.explorer.scope.crashGroups);
   }
 
@@ -103,6 +105,10 @@ export class Runs {
     const history = this.tables.options.histories?.all[historyId];
     const isNewBox = box >= this.fewestCrashes.length || count < this.fewestCrashes[box];
     if (isNewBox) this.fewestCrashes[box] = count;
+    if (this.tables.programCode.runsDiffer) {
+      const known = this.distinctRuns.size;
+      return this.distinctRuns.add(`${box} ${historyId} ${count}`).size > known;
+    }
     if (history === undefined) return isNewBox;
     const seen = (this.historiesAt[box] ??= []);
     if (seen.some((each) => each.count <= count && isAtLeastAsStrict(each.history, history))) return false;
@@ -111,11 +117,13 @@ export class Runs {
   }
 
   private searchWaiting(): void {
+    const { options, programCode } = this.tables;
     while (this.waiting.length > 0) {
       const crashes = this.waiting;
       this.waiting = [];
       for (const crash of crashes)
-        if (this.tables.options.histories || this.fewestCrashes[crash.box] === crash.count) this.recover(crash);
+        if (options.histories || programCode.runsDiffer || this.fewestCrashes[crash.box] === crash.count)
+          this.recover(crash);
     }
   }
 
@@ -130,10 +138,11 @@ export class Runs {
 
   private stageOf(role: Role): Stage {
     const mayCrash = this.crashCount < crashBound(this.tables.program);
-    const key = mayCrash ? role : `last ${role}`;
+    const run = this.tables.programCode.runsDiffer ? this.crashCount : 1;
+    const key = `${role} ${run} ${mayCrash}`;
     let stage = this.stages.get(key);
     if (stage === undefined) {
-      stage = new Stage(this, new Scope(this.tables, this.purposes.of(role, mayCrash)), role, this.laterObserver, true);
+      stage = new Stage(this, new Scope(this.tables, this.purposes.of(role, mayCrash)), role, this.laterObserver, run);
       this.stages.set(key, stage);
     }
     return stage;

@@ -1,4 +1,4 @@
-import { type CellMask, hasCell, maskOf } from './footprint.js';
+import { type CellMask, hasCell, maskOf } from '@afterimage/core';
 import type { Tables } from './tables.js';
 
 /** What one part of a search is for. All else is sliced away. */
@@ -76,7 +76,7 @@ export class Scope {
       : [];
     const tracksAny = this.tracked.includes(1);
     for (let thread = 0; thread < tables.threadCount; thread++) {
-      const flushed = tracksAny && threads.includes(thread) ? tables.groupsIn(code[thread].start.future.orders) : [];
+      const flushed = tracksAny && threads.includes(thread) ? tables.groupsIn(code[thread].ever.orders) : [];
       this.flushable.push(flushed.filter((group) => this.tracked[group]));
     }
     this.retiring = threads.filter((thread) => options.watchesRaces || this.flushable[thread].length > 0);
@@ -102,7 +102,7 @@ export class Scope {
   /** The threads that may ever have to do with a cell; none if only one thread runs. */
   usersOf(cell: number): readonly number[] {
     return (this.users[cell] ??= this.threads.filter((thread) => {
-      const { reads, writes, orders } = this.tables.code[thread].start.future;
+      const { reads, writes, orders } = this.tables.code[thread].ever;
       return hasCell(reads, cell) || hasCell(writes, cell) || hasCell(orders, cell);
     }));
   }

@@ -1,4 +1,12 @@
-import { type Choices, type Explain, type Observer, type Row, type Trace, UNROLL_CUT } from '@afterimage/core';
+import {
+  type Choices,
+  type CutPlace,
+  type Explain,
+  type Observer,
+  type Row,
+  type Trace,
+  UNROLL_CUT,
+} from '@afterimage/core';
 import { BoxTable, statesOf, visibleBox } from './box-table.js';
 import { Explorer, type ExplorerListener } from './explorer.js';
 import { guideAlong } from './guide.js';
@@ -16,6 +24,7 @@ import type { Source } from './witness.js';
 /** The search of the threads, or of recovery, in one kind of run. Turns what it meets into news for the observer. */
 export class Stage implements ExplorerListener {
   readonly explorer: Explorer;
+  readonly afterCrash: boolean;
   private readonly machine: Machine;
   private readonly tables: Tables;
   private readonly finishedBoxes: BoxTable;
@@ -27,8 +36,10 @@ export class Stage implements ExplorerListener {
     private readonly scope: Scope,
     private readonly role: Role,
     readonly observer: Observer,
-    readonly afterCrash: boolean,
+    /** How many crashes come before its runs, as far as the code can tell. */
+    private readonly crashes: number,
   ) {
+    this.afterCrash = crashes > 0;
     const { tables, purposes } = runs;
     this.tables = tables;
     this.explorer = new Explorer(tables, scope, this);
@@ -69,9 +80,9 @@ export class Stage implements ExplorerListener {
     if (this.scope.readsBoxes) this.runs.crash(this);
   }
 
-  cut(reason: string): void {
+  cut(reason: string, place?: CutPlace): void {
     this.wasCut = true;
-    this.observer.cut(reason);
+    this.observer.cut(reason, place);
   }
 
   passed(thread: number, node: LocalNode): void {
@@ -79,6 +90,8 @@ export class Stage implements ExplorerListener {
     if (node.kind === Kind.Point) this.runs.probes.visit(this, thread, node);
     else if (action.kind === 'return' && this.afterCrash) this.observer.callAfterCrash?.(action.spec);
     else if (action.kind === 'stop' && action.reason === 'unroll') this.observer.cut(UNROLL_CUT);
+    else if (action.kind === 'stop' && (action.reason === 'unsupported' || action.reason === 'limit'))
+      this.observer.cut(action.message!, { origin: action.origin, unsupported: action.reason === 'unsupported' });
     else if (action.kind === 'stop' && action.reason !== 'assume') {
       const kind = action.reason === 'assert' ? 'assertion' : 'runtime-error';
       this.observer.fault?.(
@@ -106,7 +119,8 @@ export class Stage implements ExplorerListener {
     this.box();
     if (machine.status === Status.Halted || refused) return;
     const unfinished = scope.threads.map((thread) => machine.local(thread)).filter(({ kind }) => kind !== Kind.End);
-    if (unfinished.length > 0 || moving) return this.stuck(unfinished);
+    const hasMainEnded = this.tables.programCode.endsWithMain && machine.local(0).kind === Kind.End;
+    if (!hasMainEnded && (unfinished.length > 0 || moving)) return this.stuck(unfinished);
     if (this.role === 'threads') this.finish();
     else if (machine.status === Status.Whole) this.recovered();
   }
@@ -117,14 +131,15 @@ export class Stage implements ExplorerListener {
     for (const thread of this.scope.threads) {
       machine.setBuffer(thread, this.tables.buffers.empty);
       machine.setProtection(thread, 0);
-      machine.start(thread);
+      machine.start(thread, this.crashes);
     }
   }
 
   private stuck(unfinished: LocalNode[]): void {
     if (this.wasCut || this.machine.status !== Status.Whole || unfinished.some(({ kind }) => kind === Kind.Stopped))
       return;
-    for (const { local } of unfinished) this.observer.deadlock?.(local.action.origin, this.explain({ keep: 'all' }));
+    for (const { local } of unfinished)
+      if (local.action.origin >= 0) this.observer.deadlock?.(local.action.origin, this.explain({ keep: 'all' }));
   }
 
   private finish(): void {
@@ -141,7 +156,7 @@ export class Stage implements ExplorerListener {
     }
     if (!observer.final || machine.status !== Status.Whole) return;
     const locals = tables.program.observed.map(
-      ({ thread, register }) => machine.local(thread).local.registers[register],
+      ({ thread, register }) => machine.local(thread).local.registers![register],
     );
     for (const memory of statesOf(visibleBox(machine), this.finalGroups)) {
       tables.budget.tick();
@@ -167,7 +182,8 @@ export class Stage implements ExplorerListener {
     const { groupOf, slotOf } = this.tables.layout;
     const row = groupOf.map((group, cell) => this.machine.group(group).content?.[slotOf[cell]] ?? null);
     for (const thread of this.scope.threads)
-      for (const { cell, write } of this.machine.buffer(thread).entries) if (write) row[cell] = write.value;
+      for (const { cell, write } of this.machine.buffer(thread).entries)
+        if (write) row[cell] = this.tables.groups.over(row[cell] ?? 0, write);
     return row;
   }
 

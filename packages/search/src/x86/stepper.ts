@@ -1,4 +1,4 @@
-import { hasCell, include, maskOf } from './footprint.js';
+import { hasCell, include, maskOf } from '@afterimage/core';
 import { Kind } from './locals.js';
 import { Machine, Move, Status } from './machine.js';
 import { Planner } from './planner.js';
@@ -7,6 +7,9 @@ import type { Tables } from './tables.js';
 
 /** A state is stored at least this often, so that every cycle closes. */
 const MAX_FUSED = 250;
+
+/** Loads that the code makes by itself cost so much less than steps. */
+const SKIPPED_LOADS_PER_STEP = 64;
 
 export interface StepListener {
   /** The crash states of the machine's present state count. */
@@ -25,8 +28,10 @@ export class Stepper {
   /** Whether the planner holds the moves of the state that `advance` has ended in. */
   hasPlan = false;
   private readonly readable: Int32Array;
-  /** The only thread that runs, as in recovery; else -1. */
-  private readonly loneThread: number;
+  /** The thread that may run alone, and whether it always does, as in recovery. */
+  private readonly mainThread: number;
+  private readonly isSingle: boolean;
+  private readonly loadsPerStep: number;
 
   constructor(
     private readonly tables: Tables,
@@ -34,7 +39,9 @@ export class Stepper {
   ) {
     this.machine = new Machine(tables, scope);
     this.planner = new Planner(this.machine);
-    this.loneThread = scope.threads.length === 1 ? scope.threads[0] : -1;
+    this.mainThread = scope.threads[0] ?? 0;
+    this.isSingle = scope.threads.length === 1;
+    this.loadsPerStep = tables.code[this.mainThread]?.code.loadOn ? SKIPPED_LOADS_PER_STEP : 1;
     this.readable = maskOf(tables.program.cells.length);
   }
 
@@ -46,16 +53,25 @@ export class Stepper {
     const { watchesRaces } = this.tables.options;
     let move = firstMove;
     let argument = firstArgument;
+    let fused = 0;
     for (this.steps = 0; this.steps < limit; move = planner.moves[0], argument = planner.moves[1]) {
       this.make(move, argument);
       if (this.steps === limit) break;
-      if (this.loneThread >= 0 && this.listener) this.steps += machine.loadOn(this.loneThread, MAX_FUSED - this.steps);
+      fused++;
+      if (this.isSingle || planner.conflicts.isAlone(this.mainThread)) {
+        const loads = machine.loadOn(
+          this.mainThread,
+          Math.min((MAX_FUSED - fused) * this.loadsPerStep, limit - this.steps),
+        );
+        fused += Math.floor(loads / this.loadsPerStep);
+        if ((this.steps += loads) === limit) break;
+      }
       this.hasPlan = true;
       if ((move & Move.Mask) === Move.Decide) planner.plan();
       else this.hasPlan = planner.planAfter(move >> Move.Shift);
       if (!this.hasPlan) return true;
       if (watchesRaces && planner.contended) this.listener?.contention?.();
-      const goesOn = planner.length === 2 && this.steps < MAX_FUSED;
+      const goesOn = planner.length === 2 && fused < MAX_FUSED;
       if (goesOn && (planner.moves[0] & Move.AfterReadingBox) === 0) continue;
       if (machine.status === Status.Halted && (planner.length === 0 || !planner.conflicts.othersMatter(-1))) {
         this.listener?.box();

@@ -1,5 +1,5 @@
 import { StoreStrength } from '@afterimage/models';
-import { addCell, Footprint, include } from './footprint.js';
+import { addCell, Footprint, include } from '@afterimage/core';
 import { Kind, type LocalContext, LocalNode } from './locals.js';
 
 /** A loop that stores for ever without a locked event fills its buffer. These bounds make that search end. */
@@ -11,16 +11,30 @@ export const BUFFER_CUT = 'a loop keeps adding to a store buffer without an mfen
 export class StoreBuffer {
   readonly appended = new Map<LocalNode, StoreBuffer | null>();
   readonly removed: (StoreBuffer | undefined)[];
+  private knownFootprint: Footprint | undefined = undefined;
 
   constructor(
     readonly id: number,
     readonly entries: readonly LocalNode[],
     /** The positions of the entries that may leave. */
     readonly ready: readonly number[],
-    /** It is notable if it holds a marker. */
-    readonly footprint: Footprint,
+    private readonly context: LocalContext,
   ) {
     this.removed = entries.map(() => undefined);
+  }
+
+  /** It is notable if it holds a marker. */
+  get footprint(): Footprint {
+    return (this.knownFootprint ??= footprintOf(this.entries, this.context));
+  }
+
+  storesTo(cell: number): LocalNode[] {
+    return this.entries.filter((entry) => entry.cell === cell && entry.kind === Kind.Store);
+  }
+
+  /** The mask of all bytes of a cell that it has stores to. */
+  bytesOf(cell: number): number {
+    return this.storesTo(cell).reduce((mask, store) => mask | store.mask, 0);
   }
 
   /** The last store to a cell. */
@@ -79,7 +93,7 @@ export class BufferTable {
       const ready = entries.flatMap((entry, position) =>
         !entry.frozen && (position < firstBatch || this.mayPass(entries, position, entry)) ? [position] : [],
       );
-      this.byKey.set(key, (buffer = new StoreBuffer(this.all.length, entries, ready, this.footprintOf(entries))));
+      this.byKey.set(key, (buffer = new StoreBuffer(this.all.length, entries, ready, this.context)));
       this.all.push(buffer);
     }
     return buffer;
@@ -91,23 +105,22 @@ export class BufferTable {
       if (holdsBack(entries[index], entry, this.context.rules.fifo)) return false;
     return true;
   }
+}
 
-  private footprintOf(entries: readonly LocalNode[]): Footprint {
-    const { program, pointers } = this.context;
-    const { cells, lines, options } = program;
-    const footprint = new Footprint(cells.length);
-    for (const { kind, cell, line, frozen, write } of entries) {
-      footprint.notable ||= kind === Kind.Marker;
-      if (cell < 0 || frozen) continue;
-      if (kind === Kind.Store) addCell(footprint.writes, cell);
-      if (kind !== Kind.Store || options.orderedLines) for (const each of lines[line]) addCell(footprint.orders, each);
-      if (write && pointers.familyOf[cell] >= 0)
-        for (const each of pointers.targetsOf(pointers.familyOf[cell], write.value)) addCell(footprint.exposes, each);
-    }
-    include(footprint.exposes, footprint.writes);
-    include(footprint.exposes, footprint.orders);
-    return footprint;
+function footprintOf(entries: readonly LocalNode[], { program, pointers }: LocalContext): Footprint {
+  const { cells, lines, options } = program;
+  const footprint = new Footprint(cells.length);
+  for (const { kind, cell, line, frozen, write } of entries) {
+    footprint.notable ||= kind === Kind.Marker;
+    if (cell < 0 || frozen) continue;
+    if (kind === Kind.Store) addCell(footprint.writes, cell);
+    if (kind !== Kind.Store || options.orderedLines) for (const each of lines[line]) addCell(footprint.orders, each);
+    if (write && pointers.familyOf[cell] >= 0)
+      for (const each of pointers.targetsOf(pointers.familyOf[cell], write.value)) addCell(footprint.exposes, each);
   }
+  include(footprint.exposes, footprint.writes);
+  include(footprint.exposes, footprint.orders);
+  return footprint;
 }
 
 /** Preserved program order. It keeps a few more pairs with a weak flush, which can leave first in any case. */

@@ -1,20 +1,18 @@
 import {
-  allThreads,
   type Budget,
+  type CellMask,
   type Choices,
-  type Instruction,
-  Interpreter,
+  hasCell,
+  isExecutable,
   type Layout,
   type Program,
+  type ProgramCode,
 } from '@afterimage/core';
-import { Accesses } from './accesses.js';
-import { batchesIn } from './bulk.js';
 import { layoutOf } from './choices.js';
-import { type CellMask, hasCell } from './footprint.js';
-import { Futures } from './future.js';
 import { type GroupState, GroupTable } from './groups.js';
 import type { HistoryTable } from './history.js';
-import { Kind, type LocalContext, LocalNode, LocalTable } from './locals.js';
+import { instructionCodeOf } from './instruction-code.js';
+import { type Annotation, annotationOf, Kind, type LocalContext, LocalNode, LocalTable } from './locals.js';
 import { Chunking } from './packed.js';
 import { Pointers } from './pointers.js';
 import { type Rules, rulesOf } from './rules.js';
@@ -43,7 +41,7 @@ export const ALL_REDUCTIONS: Reductions = {
 export interface TableOptions {
   reductions: Reductions;
   /** The `gap`, `durable`, `call` and `return` instructions that the search stops at. */
-  pausesAt: (instruction: Instruction) => boolean;
+  pausesAt: (annotation: Annotation) => boolean;
   coverage: { threads?: Uint8Array; recovery?: Uint8Array };
   watchesRaces: boolean;
   histories?: HistoryTable;
@@ -71,6 +69,7 @@ export class Tables implements LocalContext {
   readonly buffers: BufferTable;
   /** Threads with equal code share a table. */
   readonly code: LocalTable[];
+  readonly programCode: ProgramCode;
   /** A thread that is not running. It has number 0, as the empty buffer has. */
   readonly idle: LocalNode;
   readonly stopped: LocalNode;
@@ -93,15 +92,25 @@ export class Tables implements LocalContext {
     this.rules = rulesOf(program);
     this.layout = layoutOf(program);
     this.threadCount = program.threads.length + 1;
-    this.groups = new GroupTable(this.threadCount * (this.rules.promotes ? 3 : 1));
     // Otherwise a pointer may become visible before an earlier store, or a flush take effect before its address is loaded.
     const hasPrivacy = options.reductions.privacy && this.rules.fifo && !this.rules.promotes && this.threadCount > 2;
     this.pointers = new Pointers(program, hasPrivacy ? program.threads.map(({ code }) => code) : []);
+    const { pausesAt, coverage, reductions } = options;
+    const code = (this.programCode = isExecutable(program)
+      ? program.code
+      : instructionCodeOf(program, this.pointers, {
+          budget,
+          coverage,
+          pausesAt: (instruction) => pausesAt(annotationOf(instruction)),
+          keepsDead: !reductions.deadLocals,
+        }));
+    this.groups = new GroupTable(this.threadCount * (this.rules.promotes ? 3 : 1), code);
     this.buffers = new BufferTable(this);
     [this.idle, this.stopped, this.pointMarker] = [Kind.End, Kind.Stopped, Kind.Marker].map((kind) =>
       this.codeless(kind),
     );
-    this.code = this.localTables();
+    const tables = new Map([...new Set(code.threads)].map((each) => [each, new LocalTable(this, each)]));
+    this.code = code.threads.map((each) => tables.get(each)!);
     this.groupsOfLine = program.lines.map((line) => [...new Set(line.map((cell) => this.layout.groupOf[cell]))]);
     this.initial = this.layout.groups.map((cells) =>
       this.groups.choices.of([cells.map((cell) => program.cells[cell].initial)]),
@@ -125,44 +134,9 @@ export class Tables implements LocalContext {
   }
 
   private codeless(kind: Kind): LocalNode {
-    const node = new LocalNode(
-      this.locals.length,
-      kind,
-      { pc: 0, registers: [], action: { kind: 'end', origin: -1 } },
-      undefined,
-    );
+    const node = new LocalNode(this.locals.length, kind, { action: { kind: 'end', origin: -1 } }, undefined);
     node.footprint = this.buffers.empty.footprint;
     this.locals.push(node);
     return node;
-  }
-
-  private localTables(): LocalTable[] {
-    const { program, budget } = this;
-    const { pausesAt, coverage, reductions } = this.options;
-    const accesses = new Accesses(program, this.pointers);
-    const byCode = new Map<string, LocalTable>();
-    return allThreads(program).map(({ code }, thread) => {
-      const isRecovery = thread === program.threads.length;
-      const observed = program.observed.filter((local) => local.thread === thread).map((local) => local.register);
-      const isAlone = isRecovery || observed.length > 0 || program.threads.length === 1;
-      const key = isAlone ? `${thread}` : JSON.stringify(code);
-      if (!byCode.has(key)) {
-        const options = { budget, pausesAt, coverage: isRecovery ? coverage.recovery : coverage.threads };
-        const forgetful = new Interpreter(program, code, observed, options);
-        const interpreter = reductions.deadLocals
-          ? forgetful
-          : new Interpreter(program, code, observed, { ...options, keepsDead: true });
-        byCode.set(
-          key,
-          new LocalTable(
-            this,
-            interpreter,
-            new Futures(program, forgetful, accesses, pausesAt, budget),
-            reductions.partialOrder ? batchesIn(code, this) : new Map(),
-          ),
-        );
-      }
-      return byCode.get(key)!;
-    });
   }
 }

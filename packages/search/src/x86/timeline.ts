@@ -1,4 +1,4 @@
-import type { Choices, TraceEvent } from '@afterimage/core';
+import { type Choices, type TraceEvent, WHOLE_CELL } from '@afterimage/core';
 import { Kind, type LocalNode } from './locals.js';
 import type { LogEntry } from './machine.js';
 
@@ -14,8 +14,8 @@ export interface Happening {
   /** For loads and locked events, the same as `executed`. Absent if it never left its buffer. */
   effective?: number;
   written?: number;
-  /** The write that it reads, unless that is the start of the run. */
-  source?: Happening;
+  /** The writes that it reads bytes of, or leaves bytes of in place; none if that is the start of the run. */
+  sources: readonly Happening[];
 }
 
 export interface Timeline {
@@ -36,7 +36,10 @@ export function timelineOf(log: readonly RunEntry[], threadCount: number, buffer
   const takeEffect = (happening: Happening, time: number): void => {
     happening.effective = time;
     if (!buffered) happening.executed = time;
-    if (happening.written !== undefined) lastWrite.set(happening.node.cell, happening);
+    if (happening.written === undefined) return;
+    const before = lastWrite.get(happening.node.cell);
+    if (before && isPartial(happening)) happening.sources = [before];
+    lastWrite.set(happening.node.cell, happening);
   };
   log.forEach((entry, time) => {
     if (entry.kind === 'restart') timeline.restarted = time;
@@ -53,11 +56,12 @@ export function timelineOf(log: readonly RunEntry[], threadCount: number, buffer
           : eventOf(node, thread, entry.value);
       if (event === undefined) return;
       const written = event.kind === 'store' ? event.value : event.kind === 'update' ? event.written : undefined;
-      const happening: Happening = { event, node, executed: time, written };
-      if (reads(happening))
-        happening.source =
-          buffers[thread].findLast((each) => each.written !== undefined && each.node.cell === node.cell) ??
-          lastWrite.get(node.cell);
+      const happening: Happening = { event, node, executed: time, written, sources: [] };
+      if (reads(happening)) {
+        const own = buffers[thread].findLast((each) => each.written !== undefined && each.node.cell === node.cell);
+        const source = own && !isPartial(own) ? own : lastWrite.get(node.cell);
+        if (source) happening.sources = [source];
+      }
       timeline.threads[thread].push(happening);
       if (node.kind <= Kind.Marker) buffers[thread].push(happening);
       else takeEffect(happening, time);
@@ -92,11 +96,13 @@ function orderBatches(happenings: Happening[]): void {
   }
 }
 
+export const isPartial = ({ node }: Happening): boolean => node.kind === Kind.Store && node.mask !== WHOLE_CELL;
+
 export const reads = ({ node }: Happening): boolean => node.kind === Kind.Load || node.kind === Kind.Update;
 
 function eventOf(node: LocalNode, thread: number, value: number): TraceEvent | undefined {
   const { action } = node.local;
-  const common = { thread, run: 0, origin: action.origin };
+  const common = { thread, run: 0, origin: action.origin, ...('mask' in action && { mask: action.mask }) };
   switch (action.kind) {
     case 'load':
       return { ...common, kind: 'load', cell: action.cell, value };
@@ -134,8 +140,8 @@ export function trim(timeline: Timeline, needed: readonly Happening[]): Timeline
     const { thread } = happening.event;
     lastTimes[thread] = Math.max(lastTimes[thread], happening.executed, happening.effective ?? -1);
     while (lengths[thread] <= positions.get(happening)!) {
-      const { source } = threads[thread][lengths[thread]++];
-      if (source && source.event.thread !== thread) open.push(source);
+      const { sources } = threads[thread][lengths[thread]++];
+      for (const source of sources) if (source.event.thread !== thread) open.push(source);
     }
     if (keepsRecovery || happening.executed < restarted) continue;
     keepsRecovery = true;

@@ -3,7 +3,7 @@ import type { Content } from './choices.js';
 import { Kind } from './locals.js';
 import { forcedTimes, promoteFlushes, unfinishedFlushes } from './persistence.js';
 import type { Tables } from './tables.js';
-import { type Happening, reads, type Timeline, trim } from './timeline.js';
+import { type Happening, isPartial, reads, type Timeline, trim } from './timeline.js';
 
 /** What a run must show. Rows hold null where anything will do. */
 export interface Ending {
@@ -46,7 +46,7 @@ export function traceOfRun(
   const all = whole.threads.flat().sort((a, b) => a.executed - b.executed);
   const markers = all.filter(({ event }) => event.kind === 'marker');
   const persisting = [...fates].flatMap(([group, { writes }]) =>
-    layout.groups[group].length > 1 ? writes : writes.slice(-1),
+    layout.groups[group].length > 1 || writes.some(isPartial) ? writes : writes.slice(-1),
   );
   const timeline =
     ending.keep === 'all' ? whole : trim(whole, [...all.slice(all.length - ending.keep), ...markers, ...persisting]);
@@ -57,9 +57,10 @@ export function traceOfRun(
       (cell, slot) => (startRow[cell] = program.cells[cell].persistent ? content[slot] : null),
     );
   for (const each of timeline.threads.flat())
-    if (reads(each) && !each.source) startWith(each.node.group, startOf(each.node.group).contents[0]);
+    if (isPartial(each) || (reads(each) && each.sources.length === 0))
+      startWith(each.node.group, startOf(each.node.group).contents[0]);
   for (const [group, { start: content, writes }] of fates)
-    if (writes.length === 0 || content.length > 1) startWith(group, content);
+    if (writes.length === 0 || content.length > 1 || writes.some(isPartial)) startWith(group, content);
   const writes = writesByGroup(whole);
   for (const [group, content] of wantedContents(tables, ending.visible))
     if (!writes.has(group) || content.length > 1)
@@ -72,6 +73,9 @@ export function traceOfRun(
   appendRun(trace, tables, timeline, persistedUntil, ending);
   return trace;
 }
+
+const valueAfter = ({ groups }: Tables, old: number, { node, written }: Happening): number =>
+  node.write ? groups.over(old, node.write) : written!;
 
 function* wantedContents({ layout, program }: Tables, row: Row | undefined): Iterable<[number, Content]> {
   if (row === undefined) return;
@@ -109,7 +113,7 @@ function fatesOf(
       count < writes.length && (writes[count].effective! <= (forced.get(group) ?? -1) || !isTarget(content));
       count++
     )
-      content[writes[count].node.slot] = writes[count].written!;
+      content[writes[count].node.slot] = valueAfter(tables, content[writes[count].node.slot], writes[count]);
     if (!isTarget(content)) return undefined;
     fates.set(group, { start, writes: writes.slice(0, count) });
   }
@@ -119,11 +123,12 @@ function fatesOf(
 /** Each store that persists does so as soon as it is visible. */
 function appendRun(
   trace: Trace,
-  { program, rules }: Tables,
+  tables: Tables,
   timeline: Timeline,
   persistedUntil: Map<number, number>,
   ending: Ending,
 ): void {
+  const { program, rules } = tables;
   const crashes = trace.steps.flatMap((step) => (step.kind === 'crash' ? [step.memory] : []));
   const memory = crashes.at(-1)?.slice() ?? program.cells.map(({ initial }) => initial);
   // Px86's flushes wait for nothing, but one that has left its buffer holds back every later store.
@@ -146,9 +151,11 @@ function appendRun(
       timed.push([effective, { kind: effective < executed ? 'promote' : 'drain', event }, happening]);
     if (persists(happening)) timed.push([effective, { kind: 'persist', event }, happening]);
   }
-  for (const [, step, { node, written }] of timed.sort((a, b) => a[0] - b[0])) {
+  for (const [, step, happening] of timed.sort((a, b) => a[0] - b[0])) {
+    const { node, written } = happening;
     trace.steps.push(step);
-    if (step.kind === 'persist' && written !== undefined) memory[node.cell] = written;
+    if (step.kind === 'persist' && written !== undefined)
+      memory[node.cell] = valueAfter(tables, memory[node.cell], happening);
     if (step.kind === 'drain' && node.kind === Kind.Marker && ending.unexplained !== undefined)
       trace.unexplained = { spec: ending.unexplained, event: step.event };
   }

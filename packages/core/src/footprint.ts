@@ -34,7 +34,7 @@ export class Footprint {
   readonly writes: CellMask;
   /** Cells whose stores must be ordered against it for the sake of persistence: by a flush, or by an ordered line. */
   readonly orders: CellMask;
-  /** Cells that it may get at without loading a pointer to them, or store a pointer to (see `Pointers`). */
+  /** Cells that it may get at without loading a pointer to them, or store a pointer to. */
   readonly exposes: CellMask;
   /** It may reach a point whose NVM states are wanted, or begin or end a call of the spec. */
   notable = false;
@@ -44,6 +44,13 @@ export class Footprint {
     this.writes = maskOf(cellCount);
     this.orders = maskOf(cellCount);
     this.exposes = maskOf(cellCount);
+  }
+
+  static everything(cellCount: number): Footprint {
+    const footprint = new Footprint(cellCount);
+    for (const mask of [footprint.reads, footprint.writes, footprint.orders, footprint.exposes]) mask.fill(-1);
+    footprint.notable = true;
+    return footprint;
   }
 
   /** Tells whether this grew. */

@@ -1,0 +1,92 @@
+import { Budget, interpretersFor, localKey, WHOLE_CELL } from '@afterimage/core';
+import { operationalSearch } from '@afterimage/models/x86/index';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { programOf } from '../../../test-support/compile.js';
+import { fuzzing } from '../../../test-support/fuzz.js';
+import { outcomesOf } from '../../../test-support/outcomes.js';
+import { fastSearch } from '../src/index.js';
+
+const merge = (old, value, mask) =>
+  [0, 1].reduce((word, byte) => word | (((mask >> byte) & 1 ? value : old) & (0xff << (8 * byte))), 0);
+
+/** The program as a front end would run it, with cells 0 and 1 as two bytes of cell 0, and nothing known of its future. */
+function packed(program) {
+  const threads = interpretersFor(program, { budget: new Budget() }).map((interpreter) => {
+    const paused = (local) => {
+      const { action } = local;
+      const isByte = (action.kind === 'load' || action.kind === 'store') && action.cell < 2;
+      const byte = { cell: 0, mask: 1 << action.cell, value: action.value << (8 * action.cell) };
+      return { local, action: isByte ? { ...action, ...byte } : action, alone: program.threads.length === 1 };
+    };
+    const resume = ({ local, action: { kind, mask = WHOLE_CELL } }, value) =>
+      paused(interpreter.resume(local, kind === 'load' && mask < 3 ? (value >> (8 * (mask - 1))) & 0xff : value));
+    return {
+      start: () => paused(interpreter.start()),
+      resume,
+      keyOf: ({ local }) => localKey(local),
+      loadOn(state, peek, most) {
+        let count = 0;
+        for (; count < most && state.action.kind === 'load' && peek(state.action.cell) !== undefined; count++)
+          state = resume(state, peek(state.action.cell));
+        return { state, count };
+      },
+    };
+  });
+  return {
+    ...program,
+    options: { ...program.options, orderedLines: false },
+    threads: program.threads.map(() => ({ code: { instructions: [], registerCount: 0 } })),
+    code: { threads, merge, hasNonTemporal: false, runsDiffer: true, endsWithMain: false },
+  };
+}
+
+const unpacked = (line) => line.replace(/^(\d+),\d+/, (_, word) => `${word & 0xff},${word >> 8}`);
+
+const statement = fc.constantFrom(
+  ...[
+    'a := 1;',
+    'b := 1;',
+    'a := 2;',
+    'b := a;',
+    'x := b;',
+    'a := x;',
+    'y := 1;',
+    'x := 2;',
+    'if (y == 1) { b := 2; }',
+  ],
+  ...['clwb(a);', 'flush(a);', 'persist(x);', 'sfence;', 'mfence;', 'xchg(y, 2);', 'if (cas(y, 0, 1)) { x := 1; }'],
+  ...['assert(a <= b);', 'assert(x == 0 || a != 0);', 'while (b == 0) {}', 'if (a == 1) { clwb(x); y := 3; }'],
+);
+
+const texts = fc
+  .tuple(fc.array(fc.array(statement, { minLength: 1, maxLength: 4 }), { minLength: 1, maxLength: 3 }), fc.boolean())
+  .map(
+    ([bodies, restarts]) =>
+      `persistent a, b, x, y; line a, b; option ordered_lines; ${restarts && bodies.length < 3 ? 'option restart;' : ''}
+       ${bodies.map((body, t) => `thread t${t} { ${body.join(' ')} }`).join('\n')}`,
+  );
+
+test.each(['px86', 'psc', 'px86man'])(
+  "a front end's own code, with bytes, does what instructions do under %s",
+  (model) => {
+    const property = fc.property(texts, (text) => {
+      const program = programOf(text, { model });
+      const aspects = ['crash', 'final', 'faults', 'deadlock'];
+      const budget = new Budget({ cancelled: () => budget.states > 8_000 });
+      let expected;
+      try {
+        expected = outcomesOf(operationalSearch, program, { aspects, budget });
+      } catch {
+        fc.pre(false);
+      }
+      const onWitness = (aspect, line, { steps }) =>
+        aspect === 'crash' && expect(steps.at(-1).memory.join()).toBe(line);
+      const found = outcomesOf(fastSearch, packed(program), { aspects, onWitness });
+      expect({ ...found, crash: found.crash.map(unpacked).sort(), final: found.final.map(unpacked).sort() }).toEqual(
+        expected,
+      );
+    });
+    fc.assert(property, fuzzing(30));
+  },
+);
