@@ -6,21 +6,17 @@ import {
   runOne,
   spreadCheck,
   type Listeners,
-  type Outcome,
-  type Results,
+  type OutcomeOf,
+  type Question,
   type Task,
 } from '@afterimage/driver';
-import { readEntry, type Entry } from './files/find.js';
-import type { InputFile } from './files/read.js';
+import type { Entry } from './files/find.js';
+import type { SearchFlags } from './options.js';
 import { showProgress } from './output/progress.js';
+import { openSubject, type Subject } from './subject.js';
 
-type Answer<T extends Task> = Outcome<Results[T['kind']]>;
-
-/** A file that could not be read has no `file`. */
-export interface Result<T extends Task> {
-  path: string;
-  file?: InputFile;
-  outcome: Answer<T>;
+export interface Answered<Q extends Question> extends Subject {
+  outcome: OutcomeOf<Q>;
 }
 
 /** Workers pay once this much work is in sight. */
@@ -33,55 +29,66 @@ const LOOKAHEAD = 64;
  * Performs one task for each file, and yields the results in the order of the files. It begins on this thread, which is
  * quickest for little work, and hands the rest to workers when that proves worthwhile.
  */
-export async function* runBatch<T extends Task>(
+export async function* runBatch<Q extends Question>(
   entries: Entry[],
-  taskFor: (file: InputFile) => T,
-  jobs = availableParallelism(),
-): AsyncGenerator<Result<T>> {
-  const open = (entry: Entry): Result<T> | { path: string; file: InputFile; task: T } => {
-    const file = readEntry(entry);
-    return 'status' in file ? { path: entry.path, outcome: file } : { path: entry.path, file, task: taskFor(file) };
-  };
+  flags: SearchFlags,
+  questionFor: (subject: Subject) => Q,
+): AsyncGenerator<Answered<Q>> {
+  const { jobs = availableParallelism() } = flags;
+  const taskOf = (subject: Subject): Task => ({ ...subject.base, ...(questionFor(subject) as Question) });
+  const answered = (subject: Subject, outcome: OutcomeOf<Task>): Answered<Q> => ({
+    ...subject,
+    outcome: outcome as OutcomeOf<Q>,
+  });
 
-  const handedOver: ReturnType<typeof open>[] = [];
+  const handedOver: Subject[] = [];
   let next = 0;
   // The first file pays for loading the front end, which says nothing about the others.
   for (let started: number | undefined; next < entries.length && handedOver.length === 0; started ??= Date.now()) {
     const left = entries.length - next;
     const spent = started === undefined ? 0 : Date.now() - started;
     if (jobs > 1 && left > 1 && Math.min(spent, (spent / next) * left) > WORTH_WORKERS_MILLISECONDS) break;
-    const item = open(entries[next++]);
+    const subject = await openSubject(entries[next++], flags);
     const run = left > 1 ? tryHere : runLast;
-    const outcome = 'task' in item ? await run(item.task, showProgress(item.path), jobs) : item.outcome;
-    if (outcome) yield { ...item, outcome };
-    else handedOver.push(item);
+    const outcome = subject.problem ?? (await run(taskOf(subject), showProgress(subject), jobs));
+    if (outcome) yield answered(subject, outcome);
+    else handedOver.push(subject);
   }
   if (next === entries.length && handedOver.length === 0) return;
 
   const pool = new Pool({ size: jobs });
-  const submit = async (item: ReturnType<typeof open>): Promise<Result<T>> =>
-    'task' in item ? { ...item, outcome: await pool.run(item.task, showProgress(item.path)) } : item;
+  const submit = async (subject: Subject): Promise<Answered<Q>> =>
+    answered(subject, subject.problem ?? (await pool.run(taskOf(subject), showProgress(subject))));
   const pending = handedOver.map(submit);
+  // One at a time, since opening a file may run a compiler.
+  let opened: Promise<unknown> = Promise.resolve();
+  const abandoned = new AbortController();
   try {
     while (next < entries.length || pending.length > 0) {
-      while (next < entries.length && pending.length < jobs * LOOKAHEAD) pending.push(submit(open(entries[next++])));
+      while (next < entries.length && pending.length < jobs * LOOKAHEAD) {
+        const entry = entries[next++];
+        const subject = opened.then(() => openSubject(entry, flags, abandoned.signal));
+        opened = subject;
+        pending.push(subject.then(submit));
+      }
       yield await pending.splice(0, 1)[0];
     }
   } finally {
+    abandoned.abort();
     await pool.close();
   }
 }
 
-/** Performs one task for a file that has been read. */
-export const runSingle = <T extends Task>(task: T, path: string): Promise<Answer<T>> =>
-  runOne(task, showProgress(path));
+/** Performs one task. */
+export const runSingle = async <Q extends Question>(subject: Subject, question: Q): Promise<OutcomeOf<Q>> =>
+  subject.problem ?? (runOne({ ...subject.base, ...question }, showProgress(subject)) as Promise<OutcomeOf<Q>>);
 
 /** Performs the last task that is left. A long check may have all cores. */
-const runLast = <T extends Task>(task: T, listeners: Listeners, jobs: number): Promise<Answer<T>> =>
-  task.kind === 'check' ? (spreadCheck(task, jobs, listeners) as Promise<Answer<T>>) : runOne(task, listeners);
+const runLast = <T extends Task>(task: T, listeners: Listeners, jobs: number): Promise<OutcomeOf<T>> =>
+  task.kind === 'check' ? (spreadCheck(task, jobs, listeners) as Promise<OutcomeOf<T>>) : runOne(task, listeners);
 
 /** Gives undefined if a worker should do it: it may need more heap, or it takes long while other cores are idle. */
-async function tryHere<T extends Task>(task: T, listeners: Listeners, jobs: number): Promise<Answer<T> | undefined> {
+async function tryHere<T extends Task>(task: T, listeners: Listeners, jobs: number): Promise<OutcomeOf<T> | undefined> {
   if (!fitsHere(task)) return undefined;
   const tooLong = new AbortController();
   let started: number | undefined;

@@ -1,10 +1,9 @@
-import { type EngineName, ENGINES, type ModelName, singleSource } from '@afterimage/core';
-import { DEFAULT_LIMITS, type Input, type Task } from '@afterimage/driver';
+import { type EngineName, ENGINES, type ModelName } from '@afterimage/core';
+import { DEFAULT_LIMITS } from '@afterimage/driver';
 import { modelOfCat } from '@afterimage/litmus/herd-options';
 import { isModelName, MODEL_NAMES } from '@afterimage/models';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Shard } from './files/find.js';
-import type { InputFile } from './files/read.js';
 import { UsageError } from './status.js';
 
 /** The flags of every command that searches. */
@@ -12,6 +11,8 @@ export interface SearchFlags {
   model?: ModelName;
   engine?: EngineName;
   define?: Record<string, number>;
+  option?: Record<string, string>;
+  include?: string[];
   property?: string[];
   timeout?: number;
   maxMemory?: number;
@@ -25,25 +26,14 @@ export function addSearchFlags(command: Command): Command {
     .optionsGroup('Search options:')
     .option('-m, --model <name>', `use this model instead of the file's: ${MODEL_NAMES.join(', ')}`, parseModel)
     .option('-D, --define <name=value>', 'override a const; may be repeated', parseDefine)
+    .option('--option <name=value>', 'override an option; may be repeated', parseOption)
+    .option('-I, --include <folder>', "look here for a .cat model's includes; may be repeated", repeated)
     .addOption(new Option('--engine <name>', "fast (the default), or one of the papers' definitions").choices(ENGINES))
     .option('--timeout <seconds>', `time limit for each file (default: ${seconds})`, parsePositive)
     .option('--max-memory <MB>', `memory limit for each file (default: ${megabytes})`, parsePositive)
     .option('-j, --jobs <n>', 'use up to n cores (default: all)', wholeNumberFrom(1))
     .option('--shard <i/n>', 'take every nth file, starting with the ith', parseShard);
 }
-
-/** The part of a task that the flags decide. */
-export const taskBase = (file: InputFile, flags: SearchFlags): Pick<Task, 'input' | 'engine' | 'limits'> => ({
-  input: inputOf(file, flags),
-  engine: flags.engine,
-  limits: { seconds: flags.timeout, megabytes: flags.maxMemory },
-});
-
-export const inputOf = ({ path, text, language }: InputFile, flags: SearchFlags): Input => ({
-  sources: singleSource(text, path),
-  language,
-  options: { model: flags.model, defines: flags.define, properties: flags.property },
-});
 
 export const formatFlag = (...formats: string[]): Option =>
   new Option('--format <format>', 'the form of the output').choices(formats).default(formats[0]);
@@ -83,6 +73,12 @@ function parseDefine(text: string, earlier: Record<string, number> = {}): Record
   const greatest = /^0x/i.test(digits) ? 2 ** 32 - 1 : 2 ** 31 - 1;
   if (value < -(2 ** 31) || value > greatest) throw new InvalidArgumentError('The value must fit in 32 bits.');
   return { ...earlier, [name]: value | 0 };
+}
+
+function parseOption(text: string, earlier: Record<string, string> = {}): Record<string, string> {
+  const [, name, value = 'true'] = /^\s*(\w+)\s*(?:=(.*))?$/.exec(text) ?? [];
+  if (name === undefined) throw new InvalidArgumentError("Give a name and a value, as in --option 'crashes = 2'.");
+  return { ...earlier, [name]: value.trim() };
 }
 
 function parseShard(text: string): Shard {

@@ -1,11 +1,10 @@
 import { chmodSync, lstatSync, readdirSync, readFileSync, statSync, symlinkSync } from 'node:fs';
+import { decode, encode } from '@afterimage/driver';
 import { applyPatch } from 'diff';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { BROKEN, Cli, CORRECT, STORE_BUFFERING } from '../../../test-support/cli.js';
-import { decode, encode } from '../src/files/encoding.js';
-import { readSource, type InputFile } from '../src/files/read.js';
-import { replaceText } from '../src/files/write.js';
+import { replaceTexts } from '../src/files/write.js';
 
 const cli = new Cli();
 
@@ -112,25 +111,28 @@ describe('format', () => {
 });
 
 describe('replacing a file', () => {
-  const open = (name: string): InputFile => readSource(cli.path(name)) as InputFile;
+  const replace = (...names: string[]) =>
+    replaceTexts(names.map((name) => ({ path: cli.path(name), before: 'old', after: 'new' })));
 
   test.skipIf(process.platform === 'win32')('keeps permissions and symbolic links', async () => {
     cli.write({ 'real/a.pmem': 'old' });
     chmodSync(cli.path('real/a.pmem'), 0o764);
     symlinkSync('real/a.pmem', cli.path('link.pmem'));
-    expect(await replaceText(open('link.pmem'), 'new')).toBeUndefined();
+    expect(await replace('link.pmem')).toBeUndefined();
     expect(lstatSync(cli.path('link.pmem')).isSymbolicLink()).toBe(true);
     expect([cli.read('real/a.pmem'), statSync(cli.path('real/a.pmem')).mode & 0o777]).toEqual(['new', 0o764]);
   });
 
-  test('is refused if the file changed meanwhile or is read-only, and leaves no draft', async () => {
-    cli.write({ 'a.pmem': 'old', 'b.pmem': 'old' });
-    const [changed, locked] = [open('a.pmem'), open('b.pmem')];
-    cli.write({ 'a.pmem': 'odd' });
-    chmodSync(locked.path, 0o444);
-    expect((await replaceText(changed, 'new'))?.findings[0].message).toContain('has changed');
-    expect((await replaceText(locked, 'new'))?.findings[0].message).toContain('read-only');
-    expect(folderContent()).toEqual({ 'a.pmem': Buffer.from('odd'), 'b.pmem': Buffer.from('old') });
+  test('is refused for all files if one changed meanwhile or is read-only, and leaves no draft', async () => {
+    cli.write({ 'a.pmem': 'odd', 'b.pmem': 'old', 'c.pmem': 'old' });
+    const before = folderContent();
+    chmodSync(cli.path('b.pmem'), 0o444);
+    expect(await replace('c.pmem', 'a.pmem')).toEqual({
+      path: cli.path('a.pmem'),
+      reason: 'it has changed since it was read',
+    });
+    expect(await replace('c.pmem', 'b.pmem')).toEqual({ path: cli.path('b.pmem'), reason: 'it is read-only' });
+    expect(folderContent()).toEqual(before);
   });
 
   test.skipIf(process.platform === 'win32')('Ctrl-C leaves each file old or new, and no draft', async () => {

@@ -85,6 +85,10 @@ export interface Report {
 export interface CompileOptions {
   /** Overrides the file's model. */
   model?: ModelName;
+  /** If that model is a `.cat` file, its index in `Sources`. */
+  modelFile?: number;
+  /** Overrides options, by name. The values are as they would be written. */
+  overrides?: Record<string, string>;
   /** Overrides constants. */
   defines?: Record<string, number>;
   /** Further properties in the syntax of `.pmem`; the final `;` is optional. Their span is the start of the file. */

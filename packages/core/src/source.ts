@@ -5,7 +5,16 @@ export interface SourceFile {
   /** As the user would write it; empty for a text that is no file. */
   path: string;
   text: string;
+  /** It comes with the product or the system, so no repair may edit it. */
+  readOnly?: boolean;
+  /** The files that it imports or includes. */
+  links?: SourceLink[];
 }
+
+/** A name as it stands between the quotes, with its index in `Sources` or the reason why it has none. */
+export type SourceLink = { name: string } & (
+  { file: number; problem?: undefined } | { file?: undefined; problem: string }
+);
 
 export const MAIN_FILE = 0;
 
@@ -57,10 +66,10 @@ export const placeText = (paths: readonly string[], { file, line }: Pick<Span, '
   file === MAIN_FILE ? `line ${line}` : `line ${line} of ${paths[file]}`;
 
 export const editSources = (sources: Sources, edits: readonly TextEdit[]): Sources =>
-  sources.map(({ path, text }, index) => ({
-    path,
+  sources.map((source, index) => ({
+    ...source,
     text: applyEdits(
-      text,
+      source.text,
       edits.filter(({ file }) => file === index),
     ),
   }));

@@ -1,6 +1,7 @@
 /** What the viewer shows and may ask. It is here because those who answer, the server and the driver, know no viewer. */
 import type { ModelName } from './model.js';
 import type { Report } from './report.js';
+import type { Sources } from './source.js';
 import type { Lowered } from './source-info.js';
 import type { Row, StateQuery, StateTable } from './states.js';
 import type { Witness } from './witness.js';
@@ -13,6 +14,8 @@ export interface ViewerDocument {
   /** Flags of that command, such as `['--model', 'psc']` if the model was overridden. */
   flags?: string[];
   source: string;
+  /** Every file, the main one too. Absent in a report of an earlier release, which has just `source`. */
+  sources?: Sources;
   /** Absent if the text is invalid. */
   lowered?: Lowered;
   /** Absent until a first check has ended. */

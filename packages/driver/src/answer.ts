@@ -3,7 +3,7 @@ import type { ModelVerdicts, Request, Requests } from '@afterimage/core/viewing'
 import type { Outcome } from './outcome.js';
 import type { Pool } from './pool.js';
 import type { RunOptions } from './runner.js';
-import type { Task } from './task.js';
+import type { TaskBase } from './task.js';
 
 /** `error` is a sentence for the user. */
 export type Answer<R extends Request> = { result: Requests[R['method']]['result'] } | { error: string };
@@ -11,7 +11,7 @@ export type Answer<R extends Request> = { result: Requests[R['method']]['result'
 /** Answers a request of the viewer about a text. */
 export async function answer<R extends Request>(
   runner: Pick<Pool, 'run'>,
-  subject: Pick<Task, 'input' | 'engine' | 'limits'>,
+  subject: TaskBase,
   request: R,
   options?: RunOptions,
 ): Promise<Answer<R>> {
@@ -23,7 +23,7 @@ export async function answer<R extends Request>(
 
 async function perform(
   runner: Pick<Pool, 'run'>,
-  subject: Pick<Task, 'input' | 'engine' | 'limits'>,
+  subject: TaskBase,
   { method, params }: Request,
   options?: RunOptions,
 ): Promise<Outcome<unknown>> {

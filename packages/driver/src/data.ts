@@ -5,7 +5,7 @@ export interface CheckResult {
   model: ModelName;
   status: Report['status'];
   /** The top-level ones in source order, then the added ones. `holds` is null if undecided. */
-  properties: { name: string | null; line: number; holds: boolean | null }[];
+  properties: { name: string | null; file?: string; line: number; holds: boolean | null }[];
   findings: FindingData[];
   /** Sentences about the whole file, such as what a limit made the check skip. */
   notes: string[];
@@ -14,6 +14,8 @@ export interface CheckResult {
 
 /** Lines and columns start at 1, columns count UTF-16 units, and the end is exclusive. */
 export interface Place {
+  /** Absent in the main file. */
+  file?: string;
   line: number;
   column: number;
   endLine: number;
@@ -48,12 +50,19 @@ export interface StatesResult {
 
 /** Replaces the text between two offsets, which count UTF-16 units from 0. */
 export interface EditData {
+  /** Absent in the main file, and within `files`. */
+  file?: string;
   start: number;
   end: number;
   text: string;
 }
 
-export type FixResult = Omit<RepairResult, 'edits'> & { edits: EditData[] };
+/** `edits` and `source` are those of the main file. */
+export type FixResult = Omit<RepairResult, 'edits'> & {
+  edits: EditData[];
+  /** Every file that changes, if one of them is not the main file. */
+  files?: { file: string; edits: EditData[]; source: string }[];
+};
 
 export interface CompareResult {
   status: 'complete' | 'incomplete';

@@ -1,6 +1,16 @@
 /** From outcomes to the forms of data.ts. */
 import type { Comparison } from '@afterimage/checker';
-import type { Finding, Lowered, Report, Span, StateTable, TextEdit } from '@afterimage/core';
+import {
+  applyEdits,
+  type Finding,
+  type Lowered,
+  MAIN_FILE,
+  type Report,
+  type Sources,
+  type Span,
+  type StateTable,
+  type TextEdit,
+} from '@afterimage/core';
 import { witnessText } from '@afterimage/render';
 import type {
   CheckResult,
@@ -16,36 +26,50 @@ import type {
 import type { Invalid, Outcome, Stopped } from './outcome.js';
 import type { Results } from './task.js';
 
-export const exportReport = (report: Report, lowered?: Lowered): CheckResult => ({
+export const exportReport = (report: Report, sources: Sources, lowered?: Lowered): CheckResult => ({
   model: report.model,
   status: report.status,
-  properties: report.properties.map(({ name, span, holds }) => ({ name, line: span.line, holds })),
-  findings: report.findings.map((finding) => exportFinding(finding, lowered)),
+  properties: report.properties.map(({ name, span, holds }) => ({
+    name,
+    ...fileOf(span, sources),
+    line: span.line,
+    holds,
+  })),
+  findings: report.findings.map((finding) => exportFinding(finding, sources, lowered)),
   notes: report.notes,
   stats: report.stats,
 });
 
-export const exportInvalid = ({ findings }: Invalid): InvalidResult => ({
+export const exportInvalid = ({ findings }: Invalid, sources: Sources): InvalidResult => ({
   status: 'invalid',
-  findings: findings.map((finding) => exportFinding(finding)),
+  findings: findings.map((finding) => exportFinding(finding, sources)),
 });
 
-export function exportStates(outcome: Outcome<StateTable>): StatesResult | InvalidResult {
-  if (outcome.status === 'invalid') return exportInvalid(outcome);
+export function exportStates(outcome: Outcome<StateTable>, sources: Sources): StatesResult | InvalidResult {
+  if (outcome.status === 'invalid') return exportInvalid(outcome, sources);
   if (outcome.status === 'stopped') return { ...incomplete(outcome), columns: [], count: '0', states: [] };
   const { status, reason, columns, count, states } = outcome.value;
   return { status, ...(reason !== undefined && { reason }), columns, count, states };
 }
 
-export function exportRepair(outcome: Outcome<Results['fix']>, text: string): FixResult | InvalidResult {
-  if (outcome.status === 'invalid') return exportInvalid(outcome);
-  return outcome.status === 'done'
-    ? { ...outcome.value, edits: outcome.value.edits.map(exportEdit) }
-    : { ...incomplete(outcome), edits: [], source: text };
+export function exportRepair(outcome: Outcome<Results['fix']>, sources: Sources): FixResult | InvalidResult {
+  if (outcome.status === 'invalid') return exportInvalid(outcome, sources);
+  if (outcome.status === 'stopped') return { ...incomplete(outcome), edits: [], source: sources[MAIN_FILE].text };
+  const editsOf = (index: number): EditData[] =>
+    outcome.value.edits.filter(({ file }) => file === index).map(exportEdit);
+  const files = sources.flatMap(({ path, text }, index) => {
+    const edits = editsOf(index);
+    return edits.length > 0 ? [{ file: path, edits, source: applyEdits(text, edits) }] : [];
+  });
+  const reachesFurther = outcome.value.edits.some(({ file }) => file !== MAIN_FILE);
+  return { ...outcome.value, edits: editsOf(MAIN_FILE), ...(reachesFurther && { files }) };
 }
 
-export function exportComparison(outcome: Outcome<Results['compare']>): CompareResult | InvalidResult {
-  if (outcome.status === 'invalid') return exportInvalid(outcome);
+export function exportComparison(
+  outcome: Outcome<Results['compare']>,
+  sources: Record<'A' | 'B', Sources>,
+): CompareResult | InvalidResult {
+  if (outcome.status === 'invalid') return exportInvalid(outcome, outcome.inOther ? sources.B : sources.A);
   if (outcome.status === 'stopped') {
     return { ...incomplete(outcome), verdict: 'unknown', sections: [], races: [], notes: [] };
   }
@@ -64,7 +88,7 @@ export function exportComparison(outcome: Outcome<Results['compare']>): CompareR
       side,
       kind: race.kind,
       cell: programs[side].info.cells[race.cell].name,
-      ...placeOf(programs[side].info.origins[race.access.origin].span),
+      ...placeOf(programs[side].info.origins[race.access.origin].span, sources[side]),
       witness: witnessText(programs[side], witness),
     })),
     notes,
@@ -79,13 +103,18 @@ const exportDifferences = (
   states: states.map(({ state, witness }) => ({ state, ...(witness && { witness: witnessText(lowered, witness) }) })),
 });
 
-const exportFinding = (finding: Finding, lowered?: Lowered): FindingData => ({
+const exportFinding = (finding: Finding, sources: Sources, lowered?: Lowered): FindingData => ({
   code: finding.code,
   severity: finding.severity,
   message: finding.message,
-  ...placeOf(finding.span),
-  related: (finding.related ?? []).map(({ span, message }) => ({ ...placeOf(span), message })),
-  ...(finding.fixes && { fixes: finding.fixes.map(({ title, edits }) => ({ title, edits: edits.map(exportEdit) })) }),
+  ...placeOf(finding.span, sources),
+  related: (finding.related ?? []).map(({ span, message }) => ({ ...placeOf(span, sources), message })),
+  ...(finding.fixes && {
+    fixes: finding.fixes.map(({ title, edits }) => ({
+      title,
+      edits: edits.map((edit) => ({ ...fileOf(edit, sources), ...exportEdit(edit) })),
+    })),
+  }),
   ...(finding.witness && lowered && { witness: witnessText(lowered, finding.witness) }),
 });
 
@@ -96,4 +125,11 @@ const incomplete = ({ reason }: Stopped): { status: 'incomplete'; reason: string
   reason,
 });
 
-const placeOf = ({ line, column, endLine, endColumn }: Span): Place => ({ line, column, endLine, endColumn });
+function placeOf(span: Span, sources: Sources): Place {
+  const { line, column, endLine, endColumn } = span;
+  return { ...fileOf(span, sources), line, column, endLine, endColumn };
+}
+
+/** The main file goes without saying. */
+export const fileOf = ({ file }: { file: number }, sources: Sources): { file?: string } =>
+  file === MAIN_FILE ? {} : { file: sources[file].path };

@@ -1,13 +1,41 @@
 import type { CompileOptions, Sources } from '@afterimage/core';
 import type { CompiledLitmus } from '@afterimage/litmus';
-import type { Input } from './task.js';
+import type { Gathered, GatherSettings } from './sources/gather.js';
+import type { LinkSyntax } from './sources/links.js';
+import type { Input, Language } from './task.js';
 
-export type FrontEnd = (sources: Sources, options?: CompileOptions) => CompiledLitmus;
+export type Compiler = (sources: Sources, options?: CompileOptions) => CompiledLitmus;
 
-/** Loaded on demand: Langium takes longer to start than a hundred litmus tests take to check. */
-export async function loadFrontEnd({ language, options }: Omit<Input, 'sources'>): Promise<FrontEnd> {
-  if (language === 'pmem') return (await import('@afterimage/language')).compile;
-  const { compileLitmus } = await import('@afterimage/litmus');
-  const compilePmem = options?.properties?.length ? await loadFrontEnd({ language: 'pmem' }) : undefined;
-  return (sources, given) => compileLitmus(sources, given, compilePmem);
+export interface FrontEnd {
+  /** How its files are named. */
+  extension: RegExp;
+  /** How its texts name other files. */
+  links?: LinkSyntax;
+  /** Runs an outside compiler before the task starts, and adds what that read and wrote. */
+  translate?(texts: Gathered, settings: GatherSettings): Promise<Gathered>;
+  /** On demand: Langium takes longer to start than a hundred litmus tests take to check. */
+  load(input: Input): Promise<Compiler>;
 }
+
+const loadPmem = async (): Promise<Compiler> => (await import('@afterimage/language')).compile;
+
+export const FRONT_ENDS: Record<Language, FrontEnd> = {
+  pmem: { extension: /\.pmem$/i, links: 'pmem', load: loadPmem },
+  litmus: {
+    extension: /\.litmus$/i,
+    async load({ options }) {
+      const { compileLitmus } = await import('@afterimage/litmus');
+      const compilePmem = options?.properties?.length ? await loadPmem() : undefined;
+      return (sources, given) => compileLitmus(sources, given, compilePmem);
+    },
+  },
+};
+
+export const LANGUAGES = Object.keys(FRONT_ENDS) as Language[];
+
+export const languageOfPath = (path: string): Language | undefined =>
+  LANGUAGES.find((language) => FRONT_ENDS[language].extension.test(path));
+
+/** By the path, or else by the text: a litmus test starts with its architecture or its kind of comment. */
+export const languageOf = (path: string, text = ''): Language =>
+  languageOfPath(path) ?? (/^\s*(\(\*|[A-Z]\w*[^\S\r\n]+\S)/.test(text) ? 'litmus' : 'pmem');

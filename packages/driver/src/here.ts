@@ -1,23 +1,21 @@
 import { getHeapStatistics, setFlagsFromString } from 'node:v8';
 import { createContext, Script, type Context } from 'node:vm';
 import { MAIN_FILE } from '@afterimage/core';
-import { stoppedByLimit, type Outcome, type Stopped } from './outcome.js';
+import { stoppedByLimit, type OutcomeOf, type Stopped } from './outcome.js';
 import { prepare } from './perform.js';
 import { Pool } from './pool.js';
 import { killAfterMilliseconds, type RunOptions } from './runner.js';
-import { DEFAULT_LIMITS, limitsOf, type Input, type Results, type Task } from './task.js';
-
-type Answer<T extends Task> = Outcome<Results[T['kind']]>;
+import { DEFAULT_LIMITS, limitsOf, type Input, type Task } from './task.js';
 
 /** Performs a task on this thread if that is safe, and else on a worker of its own. */
-export async function runOne<T extends Task>(task: T, options: RunOptions = {}): Promise<Answer<T>> {
+export async function runOne<T extends Task>(task: T, options: RunOptions = {}): Promise<OutcomeOf<T>> {
   if (fitsHere(task)) return runHere(task, options);
   const pool = new Pool({ size: 1 });
   return pool.run(task, options).finally(() => pool.close());
 }
 
 /** Blocks this thread, so only a listener can abort the task. That spares a short run the start of a worker. */
-export async function runHere<T extends Task>(task: T, options: RunOptions = {}): Promise<Answer<T>> {
+export async function runHere<T extends Task>(task: T, options: RunOptions = {}): Promise<OutcomeOf<T>> {
   const { signal, onLowered, onReport, onProgress } = options;
   const perform = await prepare(task);
   const known: Pick<Stopped, 'lowered' | 'partial'> = {};
@@ -39,7 +37,7 @@ export async function runHere<T extends Task>(task: T, options: RunOptions = {})
       }),
     ) ?? stoppedByLimit(task, 'time');
   resumeOptimiser();
-  return (outcome.status === 'stopped' ? { ...outcome, ...known } : outcome) as Answer<T>;
+  return (outcome.status === 'stopped' ? { ...outcome, ...known } : outcome) as OutcomeOf<T>;
 }
 
 /** A small heap could fill up between two readings of the budget. A worker survives that, and can be given a larger one. */

@@ -1,21 +1,27 @@
 /** Afterimage for scripts. Searches run on worker threads, so several calls may be awaited together. */
-import { type EngineName, type ModelName, type RepairGoal, singleSource } from '@afterimage/core';
+import type { EngineName, ModelName, RepairGoal } from '@afterimage/core';
 import type { CheckResult, CompareResult, FixResult, InvalidResult, StatesResult } from './data.js';
 import { exportComparison, exportRepair, exportReport, exportStates } from './export.js';
-import { toReport } from './outcome.js';
+import { languageOf } from './front-end.js';
+import { type OutcomeOf, toReport } from './outcome.js';
 import { Pool } from './pool.js';
-import { guessLanguage, type Input, type Query, type Task } from './task.js';
+import { gather, type Gathered } from './sources/gather.js';
+import type { Query, Question, Task } from './task.js';
 import { requireValidCall } from './valid-call.js';
 
 export type * from './data.js';
 export type { EngineName, FindingCode, ModelName, RepairGoal } from '@afterimage/core';
 
 export interface Options {
-  /** By default, told from the text. */
+  /** Where the text lies: what it imports is found from there. By default, in the current folder. */
+  path?: string;
+  /** By default, told from the path or the text. */
   language?: 'pmem' | 'litmus';
   /** Overrides the model of the text. */
   model?: ModelName;
   engine?: EngineName;
+  /** Further folders for the includes of a `.cat` model. */
+  includePath?: string[];
   /** Overrides constants. */
   defines?: Record<string, number>;
   /** Further properties, such as `'invariant x <= y'`. */
@@ -47,6 +53,8 @@ export interface FixOptions extends Options {
 }
 
 export interface CompareOptions extends Options {
+  /** The `path` of A and of B. */
+  paths?: [string, string];
   /** The models of A and of B. */
   models?: [ModelName, ModelName];
   /** By default final states, and crash states if both models have crashes. */
@@ -62,24 +70,27 @@ const pool = new Pool();
 /** Judges the properties of a program, and reports what is wrong with it. */
 export async function check(source: string, options: CheckOptions = {}): Promise<CheckResult> {
   requireValidCall('check', [source], options);
-  const task = { ...taskBase(source, options), kind: 'check', verdictsOnly: options.verdictsOnly } as const;
-  const outcome = await pool.run(task, { signal: options.signal });
-  return exportReport(toReport(task, outcome), outcome.status === 'invalid' ? undefined : outcome.lowered);
+  const gathered = await gatherText(source, options);
+  const outcome = await ask(gathered, { kind: 'check', verdictsOnly: options.verdictsOnly }, options);
+  const lowered = outcome.status === 'invalid' ? undefined : outcome.lowered;
+  return exportReport(toReport(gathered, outcome), gathered.input.sources, lowered);
 }
 
 /** Lists the states that a crash can leave, or those of another kind. */
 export async function states(source: string, options: StatesOptions = {}): Promise<StatesResult | InvalidResult> {
   requireValidCall('states', [source], options);
-  const { kind = 'crash', line, limit = 10_000, signal } = options;
+  const { kind = 'crash', line, limit = 10_000 } = options;
   const query: Query = line === undefined ? { kind } : { kind: 'line', line };
-  return exportStates(await pool.run({ ...taskBase(source, options), kind: 'states', query, limit }, { signal }));
+  const gathered = await gatherText(source, options);
+  return exportStates(await ask(gathered, { kind: 'states', query, limit }, options), gathered.input.sources);
 }
 
 /** Finds the cheapest flushes and fences that make a program correct. */
 export async function fix(source: string, options: FixOptions = {}): Promise<FixResult | InvalidResult> {
   requireValidCall('fix', [source], options);
-  const { goal = 'properties', signal } = options;
-  return exportRepair(await pool.run({ ...taskBase(source, options), kind: 'fix', goal }, { signal }), source);
+  const { goal = 'properties' } = options;
+  const gathered = await gatherText(source, options);
+  return exportRepair(await ask(gathered, { kind: 'fix', goal }, options), gathered.input.sources);
 }
 
 /** Finds the states that one program has and the other lacks. */
@@ -89,20 +100,29 @@ export async function compare(
   options: CompareOptions = {},
 ): Promise<CompareResult | InvalidResult> {
   requireValidCall('compare', [a, b], options);
-  const { model, models = [model, model], kinds, columns, limit, signal } = options;
-  const base = taskBase(a, { ...options, model: models[0] });
-  const other = inputOf(b, { ...options, model: models[1] });
-  const task = { ...base, kind: 'compare', other, options: { kinds, columns, limit } } as const;
-  return exportComparison(await pool.run(task, { signal }));
+  const { model, models = [model, model], path, paths = [path, path], kinds, columns, limit } = options;
+  const [first, second] = await Promise.all(
+    [a, b].map((text, side) => gatherText(text, { ...options, model: models[side], path: paths[side] })),
+  );
+  const outcome =
+    second.errors.length > 0
+      ? ({ status: 'invalid', findings: second.errors, inOther: true } as const)
+      : await ask(first, { kind: 'compare', other: second.input, options: { kinds, columns, limit } }, options);
+  return exportComparison(outcome, { A: first.input.sources, B: second.input.sources });
 }
 
-function taskBase(source: string, options: Options): Pick<Task, 'input' | 'engine' | 'limits'> {
-  const { engine, timeout: seconds, maxMemory: megabytes } = options;
-  return { input: inputOf(source, options), engine, limits: { seconds, megabytes } };
+function gatherText(text: string, options: Options): Promise<Gathered> {
+  const { path = '', language = languageOf(path, text), model, defines, properties, includePath, signal } = options;
+  const settings = { language, options: { model, defines, properties }, includePath, seconds: options.timeout, signal };
+  return gather({ path, text }, settings);
 }
 
-const inputOf = (text: string, { language, model, defines, properties }: Options): Input => ({
-  sources: singleSource(text),
-  language: language ?? guessLanguage(text),
-  options: { model, defines, properties },
-});
+async function ask<Q extends Question>(
+  { input, errors }: Gathered,
+  question: Q,
+  { engine, timeout: seconds, maxMemory: megabytes, signal }: Options,
+): Promise<OutcomeOf<Q>> {
+  if (errors.length > 0) return { status: 'invalid', findings: errors };
+  const task: Task = { ...question, input, engine, limits: { seconds, megabytes } };
+  return pool.run(task, { signal }) as Promise<OutcomeOf<Q>>;
+}

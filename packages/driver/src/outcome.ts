@@ -1,9 +1,11 @@
 import { FILE_START, type Finding, type Limit, type ModelName, type Lowered, type Report } from '@afterimage/core';
 import { DEFAULT_LITMUS_MODEL, defaultModel } from '@afterimage/models';
-import { limitsOf, type Input, type Task } from './task.js';
+import { limitsOf, type Input, type Results, type Task } from './task.js';
 
 /** How a task ended. A search that a limit cut short in an orderly way is `done`, with an `incomplete` value. */
 export type Outcome<T> = Done<T> | Invalid | Stopped;
+
+export type OutcomeOf<Q extends Pick<Task, 'kind'>> = Outcome<Results[Q['kind']]>;
 
 export interface Done<T> {
   status: 'done';

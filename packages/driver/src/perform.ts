@@ -22,7 +22,7 @@ import {
 } from '@afterimage/core';
 import { advisors, fix } from '@afterimage/repair';
 import type { LitmusTest } from '@afterimage/litmus';
-import { loadFrontEnd, type FrontEnd } from './front-end.js';
+import { type Compiler, FRONT_ENDS } from './front-end.js';
 import { logOf } from './herd-log.js';
 import { memoryMeter } from './memory.js';
 import { inputError, stoppedByFault, stoppedByLimit, type Invalid, type Outcome } from './outcome.js';
@@ -40,8 +40,8 @@ export interface Host {
 
 /** Loads what a task needs. The result performs it on this thread, and throws nothing. */
 export async function prepare(task: Task): Promise<(host: Host) => Outcome<unknown>> {
-  const frontEnd = await loadFrontEnd(task.input);
-  const otherFrontEnd = task.kind === 'compare' ? await loadFrontEnd(task.other) : frontEnd;
+  const frontEnd = await FRONT_ENDS[task.input.language].load(task.input);
+  const otherFrontEnd = task.kind === 'compare' ? await FRONT_ENDS[task.other.language].load(task.other) : frontEnd;
   return (host) => {
     try {
       const source = compileSource(task.input, frontEnd);
@@ -64,7 +64,7 @@ interface Subject extends Source {
 
 const loweredOf = ({ program, info }: Lowered): Lowered => ({ program, info });
 
-function compileSource({ sources, options }: Input, frontEnd: FrontEnd): Subject | Invalid {
+function compileSource({ sources, options }: Input, frontEnd: Compiler): Subject | Invalid {
   const { program, info, findings, test, notation } = frontEnd(sources, options);
   if (program === undefined) return { status: 'invalid', findings };
   return {
@@ -79,7 +79,7 @@ function compileSource({ sources, options }: Input, frontEnd: FrontEnd): Subject
   };
 }
 
-function perform(task: Task, source: Subject, otherFrontEnd: FrontEnd, host: Host): Outcome<unknown> {
+function perform(task: Task, source: Subject, otherFrontEnd: Compiler, host: Host): Outcome<unknown> {
   const { program } = source;
   const { cache, cancelled, onProgress, onReport } = host;
   const limits = limitsOf(task);

@@ -1,8 +1,8 @@
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
-import { stoppedByLimit, type Outcome } from './outcome.js';
+import { stoppedByLimit, type Outcome, type OutcomeOf } from './outcome.js';
 import type { RunOptions } from './runner.js';
-import { DEFAULT_LIMITS, limitsOf, type Results, type Task } from './task.js';
+import { DEFAULT_LIMITS, limitsOf, type Task } from './task.js';
 import { Thread } from './thread.js';
 
 export interface PoolOptions {
@@ -53,7 +53,7 @@ export class Pool {
   }
 
   /** Never rejects. */
-  async run<T extends Task>(task: T, options: RunOptions = {}): Promise<Outcome<Results[T['kind']]>> {
+  async run<T extends Task>(task: T, options: RunOptions = {}): Promise<OutcomeOf<T>> {
     const { signal } = options;
     if (this.closed || signal?.aborted) return stoppedByLimit(task, 'cancelled');
     let abort = (): void => {};
@@ -65,7 +65,7 @@ export class Pool {
       this.dispatch();
     });
     signal?.removeEventListener('abort', abort);
-    return outcome as Outcome<Results[T['kind']]>;
+    return outcome as OutcomeOf<T>;
   }
 
   /** Drops what the workers remember about a file. */

@@ -14,23 +14,30 @@ import type {
   Witness,
 } from '@afterimage/core';
 
-/** One question about one text. Plain data, so that it can cross to a worker. */
-export type Task = { input: Input; engine?: EngineName; limits?: Limits } &
+/** What every task has. */
+export interface TaskBase {
+  input: Input;
+  engine?: EngineName;
+  limits?: Limits;
+}
+
+/** One question about one program. Plain data, so that it can cross to a worker. */
+export type Task = TaskBase & Question;
+
+export type Question =
   /** With `verdicts`, the search has been done. */
-  (
-    | { kind: 'check'; verdictsOnly?: boolean; verdicts?: Verdicts }
-    /** One part of the search of a check. */
-    | { kind: 'share'; share: Share }
-    | { kind: 'states'; query: Query; limit?: number; badFirst?: boolean }
-    | { kind: 'state-witness'; query: Query; row: Value[] }
-    | { kind: 'nth-witness'; property: number; n: number }
-    | { kind: 'why-not'; property: number }
-    | { kind: 'fix'; goal: RepairGoal }
-    | { kind: 'compare'; other: Input; options?: CompareOptions }
-    | { kind: 'models'; models?: ModelName[] }
-    /** A litmus test has a name of its own. */
-    | { kind: 'herd-log'; name: string }
-  );
+  | { kind: 'check'; verdictsOnly?: boolean; verdicts?: Verdicts }
+  /** One part of the search of a check. */
+  | { kind: 'share'; share: Share }
+  | { kind: 'states'; query: Query; limit?: number; badFirst?: boolean }
+  | { kind: 'state-witness'; query: Query; row: Value[] }
+  | { kind: 'nth-witness'; property: number; n: number }
+  | { kind: 'why-not'; property: number }
+  | { kind: 'fix'; goal: RepairGoal }
+  | { kind: 'compare'; other: Input; options?: CompareOptions }
+  | { kind: 'models'; models?: ModelName[] }
+  /** A litmus test has a name of its own. */
+  | { kind: 'herd-log'; name: string };
 
 export type TaskOf<Kind extends Task['kind']> = Extract<Task, { kind: Kind }>;
 
@@ -71,9 +78,3 @@ export const limitsOf = ({ limits }: Pick<Task, 'limits'>): Required<Limits> => 
   seconds: limits?.seconds ?? DEFAULT_LIMITS.seconds,
   megabytes: limits?.megabytes ?? DEFAULT_LIMITS.megabytes,
 });
-
-export const languageOf = (path: string): Language => (/\.litmus$/i.test(path) ? 'litmus' : 'pmem');
-
-/** A litmus test starts with its architecture or its kind of comment. A program starts with a lower-case keyword. */
-export const guessLanguage = (text: string): Language =>
-  /^\s*(\(\*|[A-Z]\w*[^\S\r\n]+\S)/.test(text) ? 'litmus' : 'pmem';

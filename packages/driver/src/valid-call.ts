@@ -2,6 +2,7 @@
 import { inspect } from 'node:util';
 import { ENGINES } from '@afterimage/core';
 import { MODEL_NAMES } from '@afterimage/models';
+import { LANGUAGES } from './front-end.js';
 
 /** What an option must be, in words and as a test. */
 type Rule = [demand: string, test: (value: unknown) => boolean];
@@ -16,6 +17,11 @@ const listOf = ([demand, test]: Rule): Rule => [
   (value) => Array.isArray(value) && value.every(test),
 ];
 
+const pairOf = ([demand, test]: Rule): Rule => [
+  `a pair, each ${demand}`,
+  (value) => Array.isArray(value) && value.length === 2 && value.every(test),
+];
+
 const wholeFrom = (least: number): Rule => [
   `a whole number, ${least} or more`,
   (value) => (Number.isInteger(value) || value === Infinity) && (value as number) >= least,
@@ -25,11 +31,14 @@ const isObject = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
 const MODEL = oneOf(MODEL_NAMES);
-const STRINGS = listOf(['a string', (value) => typeof value === 'string']);
+const STRING: Rule = ['a string', (value) => typeof value === 'string'];
+const STRINGS = listOf(STRING);
 const POSITIVE: Rule = ['a number above 0', (value) => typeof value === 'number' && value > 0];
 
 const COMMON: Record<string, Rule> = {
-  language: oneOf(['pmem', 'litmus']),
+  path: STRING,
+  language: oneOf(LANGUAGES),
+  includePath: STRINGS,
   model: MODEL,
   engine: oneOf(ENGINES),
   defines: ['an object of integers', (value) => isObject(value) && Object.values(value).every(Number.isInteger)],
@@ -44,7 +53,8 @@ const RULES = {
   states: { kind: oneOf(['crash', 'final', 'finished', 'recovered']), line: wholeFrom(1), limit: wholeFrom(0) },
   fix: { goal: oneOf(['properties', 'races', 'optimize']) },
   compare: {
-    models: [`a pair, each ${MODEL[0]}`, (value) => listOf(MODEL)[1](value) && (value as unknown[]).length === 2],
+    paths: pairOf(STRING),
+    models: pairOf(MODEL),
     kinds: listOf(oneOf(['crash', 'final', 'recovered'])),
     columns: STRINGS,
     limit: wholeFrom(0),
@@ -54,6 +64,7 @@ const RULES = {
 const EXCLUSIVE = [
   ['kind', 'line'],
   ['model', 'models'],
+  ['path', 'paths'],
 ];
 
 /** Throws a `TypeError` unless a call of the library's function is well formed. */

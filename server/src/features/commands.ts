@@ -1,7 +1,7 @@
 import type { Witness } from '@afterimage/core';
 import type { Notifications, ServerCommands } from '@afterimage/core/editor';
 import type { Target } from '@afterimage/core/viewing';
-import { answer } from '@afterimage/driver/answer';
+import { answer } from '@afterimage/driver';
 import { isModelName } from '@afterimage/models';
 import { witnessText } from '@afterimage/render';
 import {

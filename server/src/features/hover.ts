@@ -1,5 +1,5 @@
 import { hasFeature, type Lowered, type Span, type StateQuery, type StateTable } from '@afterimage/core';
-import { answer } from '@afterimage/driver/answer';
+import { answer } from '@afterimage/driver';
 import { plural, pointOf, propertyTitle, valueText, witnessText } from '@afterimage/render';
 import type { CancellationToken, Hover, Position, Range } from 'vscode-languageserver/node.js';
 import type { Draft } from '../draft.js';

@@ -1,7 +1,7 @@
 import { singleSource, type StateQuery } from '@afterimage/core';
 import type { EditorRequests } from '@afterimage/core/editor';
 import type { Request } from '@afterimage/core/viewing';
-import { type Answer, answer } from '@afterimage/driver/answer';
+import { type Answer, answer } from '@afterimage/driver';
 import { isModelName } from '@afterimage/models';
 import { type CancellationToken, ErrorCodes, LSPErrorCodes, ResponseError } from 'vscode-languageserver/node.js';
 import { cancellable } from '../session.js';

@@ -1,8 +1,6 @@
-import type { TaskOf } from '@afterimage/driver';
 import { runBatch } from '../batch.js';
 import { findFiles } from '../files/find.js';
-import type { InputFile } from '../files/read.js';
-import { taskBase, type SearchFlags } from '../options.js';
+import type { SearchFlags } from '../options.js';
 import { printerFor, statusOf, toChecked, type CheckFormat } from '../output/checked.js';
 import { stdout } from '../output/terminal.js';
 import { Status, worse } from '../status.js';
@@ -14,19 +12,15 @@ export interface CheckFlags extends SearchFlags {
 }
 
 export async function run(paths: string[], flags: CheckFlags): Promise<Status> {
-  const taskFor = (file: InputFile): TaskOf<'check'> => ({
-    ...taskBase(file, flags),
-    kind: 'check',
-    verdictsOnly: flags.verdictsOnly,
-  });
-  if (flags.watch) return (await import('./watch.js')).watch(paths, flags, taskFor);
+  const question = { kind: 'check', verdictsOnly: flags.verdictsOnly } as const;
+  if (flags.watch) return (await import('./watch.js')).watch(paths, flags, question);
 
   const entries = findFiles(paths, flags.shard);
   const printer = await printerFor(flags.format);
   let status: Status = Status.ok;
   let left = entries.length;
-  for await (const result of runBatch(entries, taskFor, flags.jobs)) {
-    const checked = toChecked(result, flags);
+  for await (const result of runBatch(entries, flags, () => question)) {
+    const checked = toChecked(result, result.outcome);
     printer.add(checked);
     status = worse(status, statusOf(checked.report));
     // Nobody reads on, but files that were never checked must not pass for correct.

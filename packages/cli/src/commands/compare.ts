@@ -1,13 +1,13 @@
 import type { ModelName } from '@afterimage/core';
-import type { CompareResult } from '@afterimage/driver/data';
-import { exportComparison, exportInvalid } from '@afterimage/driver/export';
+import { type CompareResult, exportComparison, exportInvalid, fileOf } from '@afterimage/driver';
 import { runSingle } from '../batch.js';
-import { readSource, STANDARD_INPUT, type InputFile } from '../files/read.js';
-import { inputOf, taskBase, type SearchFlags } from '../options.js';
+import { STANDARD_INPUT } from '../files/read.js';
+import type { SearchFlags } from '../options.js';
 import { comparisonLines, modelTableLines } from '../output/comparison.js';
 import { reportFailure } from '../output/failure.js';
 import { stdout } from '../output/terminal.js';
 import { Status, UsageError } from '../status.js';
+import { openSubject, type Subject } from '../subject.js';
 
 const KINDS = ['crash', 'final', 'recovered'] as const;
 
@@ -36,35 +36,26 @@ export async function run(paths: string[], flags: CompareFlags): Promise<Status>
   if (!twoSides && (flags.columns || KINDS.some((kind) => flags[kind]))) {
     throw new UsageError('States are compared between two sides: give a second file, or --models A,B.');
   }
-  const read = paths.map(readSource);
-  for (const [side, file] of read.entries()) if ('status' in file) reportFailure({ path: paths[side] }, file);
-  const unreadable = read.find((file) => 'status' in file);
-  if (unreadable) {
-    const subject = twoSides ? { a: { file: paths[0] }, b: { file: paths.at(-1) } } : { file: paths[0] };
-    if (flags.format === 'json') stdout.json({ version: 1, ...subject, ...exportInvalid(unreadable) });
-    return Status.badInput;
-  }
-  const files = read.filter((file) => 'text' in file);
-  return twoSides ? compareSides(files[0], files[1] ?? files[0], flags) : compareModels(files[0], flags);
+  return twoSides ? compareSides(paths, flags) : compareModels(await openSubject({ path: paths[0] }, flags), flags);
 }
 
-async function compareSides(a: InputFile, b: InputFile, flags: CompareFlags): Promise<Status> {
+async function compareSides([pathA, pathB = pathA]: string[], flags: CompareFlags): Promise<Status> {
   const [modelA, modelB] = flags.models ?? [flags.model, flags.model];
+  const a = await openSubject({ path: pathA }, { ...flags, model: modelA });
+  const b = await openSubject({ path: pathB }, { ...flags, model: modelB });
   const kinds = KINDS.filter((kind) => flags[kind]);
-  const outcome = await runSingle(
-    {
-      ...taskBase(a, { ...flags, model: modelA }),
-      kind: 'compare',
-      other: inputOf(b, { ...flags, model: modelB }),
-      options: { kinds: kinds.length > 0 ? kinds : undefined, columns: flags.columns, limit: flags.limit },
-    },
-    a.path,
-  );
-  const result = exportComparison(outcome);
+  const options = { kinds: kinds.length > 0 ? kinds : undefined, columns: flags.columns, limit: flags.limit };
+  const outcome =
+    a.problem ??
+    (b.problem
+      ? { ...b.problem, inOther: true }
+      : await runSingle(a, { kind: 'compare', other: b.base.input, options }));
+  const result = exportComparison(outcome, { A: a.sources, B: b.sources });
   if (outcome.status !== 'done' || result.status === 'invalid') {
     if (flags.format === 'json') stdout.json({ version: 1, a: { file: a.path }, b: { file: b.path }, ...result });
-    const file = outcome.status === 'invalid' && outcome.inOther ? b : a;
-    return outcome.status === 'done' ? Status.badInput : reportFailure({ path: file.path, file }, outcome);
+    if (outcome.status === 'done') return Status.badInput;
+    const status = reportFailure(outcome.status === 'invalid' && outcome.inOther ? b : a, outcome);
+    return a.problem && b.problem && pathA !== pathB ? reportFailure(b, b.problem) : status;
   }
   const sides = {
     a: { file: a.path, model: outcome.lowered.program.model.name },
@@ -75,18 +66,22 @@ async function compareSides(a: InputFile, b: InputFile, flags: CompareFlags): Pr
   return STATUSES[result.verdict];
 }
 
-async function compareModels(file: InputFile, flags: CompareFlags): Promise<Status> {
-  const { path } = file;
-  const outcome = await runSingle({ ...taskBase(file, flags), kind: 'models', models: flags.models }, path);
+async function compareModels(subject: Subject, flags: CompareFlags): Promise<Status> {
+  const { path, sources } = subject;
+  const outcome = await runSingle(subject, { kind: 'models', models: flags.models });
   if (outcome.status !== 'done') {
     const result =
-      outcome.status === 'invalid' ? exportInvalid(outcome) : { status: 'incomplete', reason: outcome.reason };
+      outcome.status === 'invalid' ? exportInvalid(outcome, sources) : { status: 'incomplete', reason: outcome.reason };
     if (flags.format === 'json') stdout.json({ version: 1, file: path, ...result });
-    return reportFailure({ path, file }, outcome);
+    return reportFailure(subject, outcome);
   }
   const { rows, weakest } = outcome.value;
   const status = rows.some((row) => row.status === 'incomplete') ? 'incomplete' : 'complete';
-  const properties = outcome.value.properties.map(({ name, span }) => ({ name, line: span.line }));
+  const properties = outcome.value.properties.map(({ name, span }) => ({
+    name,
+    ...fileOf(span, sources),
+    line: span.line,
+  }));
   if (flags.format === 'json') stdout.json({ version: 1, file: path, status, properties, models: rows, weakest });
   else stdout.lines(modelTableLines(outcome.lowered, outcome.value));
   if (rows.some((row) => row.status === 'invalid')) return Status.badInput;

@@ -1,7 +1,8 @@
 import { sep } from 'node:path';
+import { inputError } from '@afterimage/driver';
 import { FILE_HEADERS_ONLY, formatPatch, structuredPatch, type StructuredPatchHunk } from 'diff';
-import { STANDARD_INPUT, type InputFile } from '../files/read.js';
-import { replaceText } from '../files/write.js';
+import { STANDARD_INPUT } from '../files/read.js';
+import { type FileChange, replaceTexts } from '../files/write.js';
 import { reportFailure } from '../output/failure.js';
 import { stdout } from '../output/terminal.js';
 import { Status, UsageError } from '../status.js';
@@ -16,13 +17,18 @@ export function refuseToWriteStandardInput(paths: string[], { write }: EditFlags
   if (write && paths.includes(STANDARD_INPUT)) throw new UsageError('--write needs a file, not standard input.');
 }
 
-export async function writeBack(file: InputFile, text: string): Promise<Status> {
-  const refusal = text === file.text ? undefined : await replaceText(file, text);
-  return refusal ? reportFailure({ path: file.path }, refusal) : Status.ok;
+export async function writeBack(changes: FileChange[]): Promise<Status> {
+  const refusal = await replaceTexts(changes.filter(({ before, after }) => before !== after));
+  if (!refusal) return Status.ok;
+  const others = changes.length > 1 ? ' No other file was changed.' : '';
+  return reportFailure(
+    { path: refusal.path, sources: [] },
+    inputError(`The file was not written: ${refusal.reason}.${others}`),
+  );
 }
 
 /** A unified diff, as `patch -p0` takes it. */
-export function printDiff({ path, text }: InputFile, edited: string): void {
+export function printDiff({ path, before: text, after: edited }: FileChange): void {
   if (edited === text) return;
   const name = path.replaceAll(sep, '/');
   // A file whose lines end in CR would be one long line.

@@ -1,5 +1,5 @@
 import type { FindingCode } from '@afterimage/core';
-import { isFindingCode, MANUAL } from '@afterimage/driver/manual';
+import { isFindingCode, MANUAL } from '@afterimage/driver';
 import { INDENT } from '../output/findings.js';
 import { stdout, styled } from '../output/terminal.js';
 import { Status, UsageError } from '../status.js';

@@ -1,13 +1,13 @@
-import type { RepairGoal, RepairResult } from '@afterimage/core';
-import type { TaskOf } from '@afterimage/driver';
-import { exportRepair } from '@afterimage/driver/export';
+import { editSources, type RepairGoal, type RepairResult, type Sources, type TextEdit } from '@afterimage/core';
+import { exportRepair, type Outcome } from '@afterimage/driver';
 import { runBatch } from '../batch.js';
 import { findFiles } from '../files/find.js';
-import type { InputFile } from '../files/read.js';
-import { taskBase, type SearchFlags } from '../options.js';
+import type { FileChange } from '../files/write.js';
+import type { SearchFlags } from '../options.js';
 import { reportFailure } from '../output/failure.js';
 import { stderr, stdout } from '../output/terminal.js';
 import { Status, worse } from '../status.js';
+import type { Subject } from '../subject.js';
 import { printDiff, refuseToWriteStandardInput, writeBack, type EditFlags } from './edit.js';
 
 interface FixFlags extends SearchFlags, EditFlags {
@@ -24,31 +24,41 @@ const STATUSES: Record<RepairResult['status'], Status> = {
 
 export async function run(paths: string[], flags: FixFlags): Promise<Status> {
   refuseToWriteStandardInput(paths, flags);
-  const taskFor = (file: InputFile): TaskOf<'fix'> => ({ ...taskBase(file, flags), kind: 'fix', goal: flags.goal });
+  const question = { kind: 'fix', goal: flags.goal } as const;
   let status: Status = Status.ok;
-  for await (const result of runBatch(findFiles(paths, flags.shard), taskFor, flags.jobs)) {
-    const { path, file, outcome } = result;
-    if (outcome.status === 'done' && file) status = worse(status, await deliver(file, outcome.value, flags));
-    else if (outcome.status !== 'done') {
-      if (flags.format === 'json') stdout.json({ version: 1, file: path, ...exportRepair(outcome, file?.text ?? '') });
-      status = worse(status, reportFailure(result, outcome));
-    }
+  for await (const result of runBatch(findFiles(paths, flags.shard), flags, () => question)) {
+    status = worse(status, await deliver(result, result.outcome, flags));
     if (stdout.closed && !flags.write) break;
   }
   return status;
 }
 
-async function deliver(file: InputFile, repair: RepairResult, flags: FixFlags): Promise<Status> {
-  const written = flags.write && repair.status === 'fixed' ? await writeBack(file, repair.source) : undefined;
-  if (flags.format === 'json') {
-    stdout.json({ version: 1, file: file.path, ...repair, written: flags.write && written === Status.ok });
-  } else {
-    if (flags.diff) printDiff(file, repair.source);
+async function deliver(subject: Subject, outcome: Outcome<RepairResult>, flags: FixFlags): Promise<Status> {
+  const { path, sources } = subject;
+  const exported = { version: 1, file: path, ...exportRepair(outcome, sources) };
+  if (outcome.status !== 'done') {
+    if (flags.format === 'json') stdout.json(exported);
+    return reportFailure(subject, outcome);
+  }
+  const repair = outcome.value;
+  const changes = changesOf(sources, repair.edits);
+  const written = flags.write && repair.status === 'fixed' ? await writeBack(changes) : undefined;
+  if (flags.format === 'json') stdout.json({ ...exported, written: flags.write && written === Status.ok });
+  else {
+    const others = changes.filter((change) => change.path !== path).map((change) => change.path);
+    // The text of the main file would not show a repair that lies elsewhere.
+    if (flags.diff || (others.length > 0 && !flags.write)) changes.forEach(printDiff);
     else if (!flags.write && STATUSES[repair.status] === Status.ok) stdout.content(repair.source);
-    if (written !== Status.badInput) stderr.line(`${file.path}: ${summary(repair, flags.goal)}`);
+    if (written !== Status.badInput) stderr.line(`${path}: ${summary(repair, flags.goal)}`);
+    if (written === Status.ok) stderr.lines(others.map((other) => `Wrote ${other}`));
   }
   return worse(written ?? Status.ok, STATUSES[repair.status]);
 }
+
+const changesOf = (sources: Sources, edits: TextEdit[]): FileChange[] =>
+  editSources(sources, edits)
+    .map(({ path, text }, file) => ({ path, before: sources[file].text, after: text }))
+    .filter(({ before, after }) => before !== after);
 
 const NOTHING_TO_DO: Record<RepairGoal, string> = {
   properties: 'already correct',

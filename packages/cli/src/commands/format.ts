@@ -15,7 +15,10 @@ export async function run(paths: string[], flags: FormatFlags): Promise<Status> 
   let status: Status = Status.ok;
   for (const entry of findFiles(paths)) {
     const file = readEntry(entry);
-    status = worse(status, 'status' in file ? reportFailure(entry, file) : await formatFile(file, flags));
+    status = worse(
+      status,
+      'status' in file ? reportFailure({ ...entry, sources: [] }, file) : await formatFile(file, flags),
+    );
   }
   return status;
 }
@@ -23,9 +26,10 @@ export async function run(paths: string[], flags: FormatFlags): Promise<Status> 
 async function formatFile(file: InputFile, { check, diff, write }: FormatFlags): Promise<Status> {
   // A litmus test is a table that its author has aligned.
   const { text, findings } = file.language === 'pmem' ? format(file.text) : { text: file.text, findings: [] };
-  if (text === undefined) return reportFailure({ path: file.path, file }, { status: 'invalid', findings });
-  if (diff) printDiff(file, text);
-  if (write) return writeBack(file, text);
+  if (text === undefined) return reportFailure({ path: file.path, sources: [file] }, { status: 'invalid', findings });
+  const change = { path: file.path, before: file.text, after: text };
+  if (diff) printDiff(change);
+  if (write) return writeBack([change]);
   if (!check) {
     if (!diff) stdout.content(text);
     return Status.ok;

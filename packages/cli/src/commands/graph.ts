@@ -1,14 +1,13 @@
-import { hasFeature, type Lowered, type Report, type Witness } from '@afterimage/core';
-import type { Done, Invalid, Results, Stopped, Task } from '@afterimage/driver';
-import { isFindingCode } from '@afterimage/driver/manual';
+import { hasFeature, type Lowered, placeText, type Report, type Witness } from '@afterimage/core';
+import { type Done, type Invalid, isFindingCode, type Question, type Results, type Stopped } from '@afterimage/driver';
 import { exportWitness, foldDiagram, propertyTitle, witnessDiagram } from '@afterimage/render';
 import { runSingle } from '../batch.js';
 import { writeOutput } from '../files/write.js';
-import { taskBase, type SearchFlags } from '../options.js';
+import type { SearchFlags } from '../options.js';
 import { reportFailure, reportIncomplete } from '../output/failure.js';
 import { stderr } from '../output/terminal.js';
 import { Status, UsageError } from '../status.js';
-import { readSubject } from './subject.js';
+import { openSubject } from '../subject.js';
 
 interface GraphFlags extends Omit<SearchFlags, 'property'> {
   format: Parameters<typeof exportWitness>[2];
@@ -25,8 +24,6 @@ interface GraphFlags extends Omit<SearchFlags, 'property'> {
 type Choice =
   { witness: Witness; title: string; remark?: string; standIn?: true } | { witness?: undefined; remark: string };
 
-type Question<T = Task> = T extends Task ? Omit<T, 'input' | 'engine' | 'limits'> : never;
-
 /** Performs a task on the file. */
 type Ask = <Q extends Question>(question: Q) => Promise<Done<Results[Q['kind']]>>;
 
@@ -40,11 +37,12 @@ export async function run(path: string, flags: GraphFlags): Promise<Status> {
   if (flags.finding !== undefined && !isFindingCode(flags.finding.replace(/:\d+$/, ''))) {
     throw new UsageError(`There is no finding '${flags.finding}'. 'afterimage explain' lists them.`);
   }
-  const file = readSubject(path);
-  if (file === undefined) return Status.badInput;
-  const base = taskBase(file, { ...flags, property: isPropertyText(flags.property) ? [flags.property] : undefined });
+  const subject = await openSubject(
+    { path },
+    { ...flags, property: isPropertyText(flags.property) ? [flags.property] : undefined },
+  );
   const ask: Ask = async <Q extends Question>(question: Q) => {
-    const outcome = await runSingle({ ...base, ...question }, path);
+    const outcome = await runSingle(subject, question);
     if (outcome.status !== 'done') throw new Unanswered(outcome);
     return outcome as Done<Results[Q['kind']]>;
   };
@@ -57,12 +55,12 @@ export async function run(path: string, flags: GraphFlags): Promise<Status> {
       const { witness, title } = choice;
       const diagram = flags.fold ? foldDiagram(witnessDiagram(lowered, witness)).diagram : undefined;
       const content = exportWitness(lowered, witness, flags.format, { title, view: flags.view, diagram });
-      writeOutput(flags.output, content, file);
+      await writeOutput(flags.output, content, subject.sources);
       if (!choice.standIn) return Status.ok;
     }
     return report.status === 'incomplete' ? reportIncomplete(path) : Status.ok;
   } catch (error) {
-    if (error instanceof Unanswered) return reportFailure({ path, file }, error.outcome);
+    if (error instanceof Unanswered) return reportFailure(subject, error.outcome);
     throw error;
   }
 }
@@ -130,7 +128,7 @@ async function explainAbsence(lowered: Lowered, report: Report, named: number | 
 async function sampleRun(lowered: Lowered, { findings, status }: Report, ask: Ask): Promise<Choice> {
   const error = findings.find(({ severity }) => severity === 'error');
   const verdict = error
-    ? `The error on line ${error.span.line} has no witness.`
+    ? `The error on ${placeText(lowered.info.paths, error.span)} has no witness.`
     : `No error was found${status === 'incomplete' ? ' so far' : ''}.`;
   for (const kind of hasFeature(lowered.program.model, 'crashes')
     ? (['final', 'crash'] as const)

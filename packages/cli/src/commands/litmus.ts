@@ -1,11 +1,11 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, parse } from 'node:path';
-import { inputError, type TaskOf } from '@afterimage/driver';
+import { inputError, type Question } from '@afterimage/driver';
 import { listEntries } from '@afterimage/litmus';
 import { runBatch } from '../batch.js';
 import { findFiles, inShard, type Entry } from '../files/find.js';
 import { readSource, type InputFile } from '../files/read.js';
-import { taskBase, type SearchFlags } from '../options.js';
+import type { SearchFlags } from '../options.js';
 import { reportFailure, reportIncomplete } from '../output/failure.js';
 import { stdout } from '../output/terminal.js';
 import { Status, worse } from '../status.js';
@@ -15,13 +15,12 @@ export async function run(paths: string[], flags: SearchFlags): Promise<Status> 
     paths.flatMap((path) => expand(path, [])),
     flags.shard,
   );
-  const taskFor = (file: InputFile): TaskOf<'herd-log'> => ({
-    ...taskBase(file, flags),
+  const questionFor = ({ path }: Entry): Extract<Question, { kind: 'herd-log' }> => ({
     kind: 'herd-log',
-    name: parse(file.path).name.replace(/\s/g, '_'),
+    name: parse(path).name.replace(/\s/g, '_'),
   });
   let status: Status = Status.ok;
-  for await (const result of runBatch(entries, taskFor, flags.jobs)) {
+  for await (const result of runBatch(entries, flags, questionFor)) {
     const { path, outcome } = result;
     if (outcome.status !== 'done') {
       status = worse(status, reportFailure(result, outcome));

@@ -1,17 +1,18 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
-import { limitsOf, toReport, type Pool, type Task } from '@afterimage/driver';
-import { answer } from '@afterimage/driver/answer';
+import { MAIN_FILE } from '@afterimage/core';
+import { answer, limitsOf, type Pool, runOne, toReport } from '@afterimage/driver';
 import { followUpRequests, reportPage, reportRequests, type ReportContent } from '@afterimage/viewer';
 import { runSingle } from '../batch.js';
 import { STANDARD_INPUT } from '../files/read.js';
 import { writeOutput } from '../files/write.js';
-import { taskBase, type SearchFlags } from '../options.js';
+import type { SearchFlags } from '../options.js';
 import { statusOf } from '../output/checked.js';
 import { reportFailure } from '../output/failure.js';
+import { showProgress } from '../output/progress.js';
 import { stderr, stdout } from '../output/terminal.js';
 import { Status } from '../status.js';
-import { readSubject } from './subject.js';
+import { openSubject, type Subject } from '../subject.js';
 
 interface ReportFlags extends SearchFlags {
   output?: string;
@@ -21,23 +22,30 @@ interface ReportFlags extends SearchFlags {
 const EXTRAS_SECONDS = 10;
 
 export async function run(path: string, flags: ReportFlags): Promise<Status> {
-  const file = readSubject(path);
-  if (file === undefined) return Status.badInput;
-  const base = taskBase(file, flags);
-  const outcome = await runSingle({ ...base, kind: 'check' }, path);
-  if (outcome.status === 'invalid') return reportFailure({ path, file }, outcome);
+  const subject = await openSubject({ path }, flags);
+  const { base, sources } = subject;
+  const outcome = await runSingle(subject, { kind: 'check' });
+  if (outcome.status === 'invalid') return reportFailure(subject, outcome);
 
   const { lowered } = outcome;
   const report = toReport(base, outcome);
   const seconds = Math.min(limitsOf(base).seconds, Math.max(EXTRAS_SECONDS, report.stats.milliseconds / 1000));
-  const answers = lowered ? await answerAll(reportRequests(lowered, report), base, path, seconds) : [];
-  const document = { uri: path, path, flags: commandFlags(flags), source: file.text, lowered, report };
+  const answers = lowered ? await answerAll(reportRequests(lowered, report), subject, seconds) : [];
+  const document = {
+    uri: path,
+    path,
+    flags: commandFlags(flags),
+    source: sources[MAIN_FILE].text,
+    sources,
+    lowered,
+    report,
+  };
   const [script, style] = ['viewer.js', 'viewer.css'].map((name) => readFileSync(join(__dirname, name), 'utf8'));
 
   // A page of HTML is of no use on a terminal.
   const beside = path === STANDARD_INPUT ? 'report.html' : `${path.replace(/\.(pmem|litmus)$/i, '')}.html`;
   const output = flags.output ?? (stdout.isTerminal ? beside : undefined);
-  writeOutput(output, reportPage({ document, answers }, { script, style }), file);
+  await writeOutput(output, reportPage({ document, answers }, { script, style }), sources);
   if (output !== undefined && output !== '-') stderr.line(`Wrote ${output}`);
   return statusOf(report) === Status.incomplete ? Status.incomplete : Status.ok;
 }
@@ -45,13 +53,9 @@ export async function run(path: string, flags: ReportFlags): Promise<Status> {
 type Answers = ReportContent['answers'];
 
 /** The page has no checker, so it carries the answers to what its reader is likely to ask. */
-async function answerAll(
-  requests: Answers[number]['request'][],
-  base: Pick<Task, 'input' | 'engine' | 'limits'>,
-  path: string,
-  seconds: number,
-): Promise<Answers> {
-  const runner: Pick<Pool, 'run'> = { run: (task) => runSingle(task, path) };
+async function answerAll(requests: Answers[number]['request'][], subject: Subject, seconds: number): Promise<Answers> {
+  const { base } = subject;
+  const runner: Pick<Pool, 'run'> = { run: (task) => runOne(task, showProgress(subject)) };
   const deadline = Date.now() + seconds * 1000;
   const answers: Answers = [];
   for (const request of requests) {
@@ -67,8 +71,10 @@ async function answerAll(
 }
 
 /** The flags with which the reader of the page can reproduce a witness. */
-const commandFlags = ({ model, engine, define = {} }: SearchFlags): string[] => [
+const commandFlags = ({ model, engine, define = {}, option = {}, include = [] }: SearchFlags): string[] => [
   ...(model ? ['--model', model] : []),
   ...(engine ? ['--engine', engine] : []),
   ...Object.entries(define).flatMap(([name, value]) => ['-D', `${name}=${value}`]),
+  ...Object.entries(option).flatMap(([name, value]) => ['--option', `${name}=${value}`]),
+  ...include.flatMap((folder) => ['-I', folder]),
 ];

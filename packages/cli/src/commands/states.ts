@@ -1,11 +1,9 @@
 import type { Lowered, StateTable } from '@afterimage/core';
-import type { Query, TaskOf } from '@afterimage/driver';
-import { exportStates } from '@afterimage/driver/export';
+import { exportStates, type Query } from '@afterimage/driver';
 import { propertyTitle, stateTableText } from '@afterimage/render';
 import { runBatch } from '../batch.js';
 import { findFiles } from '../files/find.js';
-import type { InputFile } from '../files/read.js';
-import { taskBase, type SearchFlags } from '../options.js';
+import type { SearchFlags } from '../options.js';
 import { reportFailure, reportIncomplete } from '../output/failure.js';
 import { stdout, styled } from '../output/terminal.js';
 import { scopeOf } from '../output/verdicts.js';
@@ -22,18 +20,12 @@ interface StatesFlags extends SearchFlags {
 
 export async function run(paths: string[], flags: StatesFlags): Promise<Status> {
   const [query, title] = queryOf(flags);
-  const taskFor = (file: InputFile): TaskOf<'states'> => ({
-    ...taskBase(file, flags),
-    kind: 'states',
-    query,
-    limit: flags.limit,
-    badFirst: flags.format === 'text',
-  });
+  const question = { kind: 'states', query, limit: flags.limit, badFirst: flags.format === 'text' } as const;
   let status: Status = Status.ok;
   let printed = 0;
-  for await (const result of runBatch(findFiles(paths, flags.shard), taskFor, flags.jobs)) {
+  for await (const result of runBatch(findFiles(paths, flags.shard), flags, () => question)) {
     const { path, outcome } = result;
-    if (flags.format === 'json') stdout.json({ version: 1, file: path, ...exportStates(outcome) });
+    if (flags.format === 'json') stdout.json({ version: 1, file: path, ...exportStates(outcome, result.sources) });
     if (outcome.status !== 'done') {
       status = worse(status, reportFailure(result, outcome));
       continue;

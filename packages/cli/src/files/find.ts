@@ -1,8 +1,8 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, sep } from 'node:path';
-import { inputError, type Invalid } from '@afterimage/driver';
+import { describeSystemError, inputError, type Invalid } from '@afterimage/driver';
 import { UsageError } from '../status.js';
-import { describeSystemError, isProgramPath, readSource, STANDARD_INPUT, type InputFile } from './read.js';
+import { isProgramPath, readSource, STANDARD_INPUT, type InputFile } from './read.js';
 
 /** A file to read, or a path that is already known to be bad. */
 export interface Entry {

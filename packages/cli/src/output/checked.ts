@@ -1,17 +1,13 @@
 import type { Lowered, Report } from '@afterimage/core';
-import { languageOf, toReport, type TaskOf } from '@afterimage/driver';
-import { exportReport } from '@afterimage/driver/export';
-import type { Result } from '../batch.js';
-import type { SearchFlags } from '../options.js';
+import { exportReport, type Outcome, toReport } from '@afterimage/driver';
 import { Status } from '../status.js';
-import { findingLines } from './findings.js';
+import type { Subject } from '../subject.js';
+import { findingLines, type Named } from './findings.js';
 import { stderr, stdout } from './terminal.js';
 import { reportLines } from './verdicts.js';
 
-/** A file with its report. One that could not be read has no `text`, and an invalid one no `program`. */
-export interface Checked {
-  path: string;
-  text?: string;
+/** A file with its report. An invalid one is not `lowered`. */
+export interface Checked extends Named {
   lowered?: Lowered;
   report: Report;
 }
@@ -24,10 +20,9 @@ export interface Printer {
   end(): void;
 }
 
-export function toChecked({ path, file, outcome }: Result<TaskOf<'check'>>, { model }: SearchFlags): Checked {
-  const input = { language: file?.language ?? languageOf(path), options: { model } };
+export function toChecked({ path, sources, base }: Subject, outcome: Outcome<Report>): Checked {
   const lowered = outcome.status === 'invalid' ? undefined : outcome.lowered;
-  return { path, text: file?.text, lowered, report: toReport({ input }, outcome) };
+  return { path, sources, lowered, report: toReport(base, outcome) };
 }
 
 export function statusOf({ status, findings }: Report): Status {
@@ -41,7 +36,7 @@ export async function printerFor(format: CheckFormat): Promise<Printer> {
   const printer = format === 'json' ? jsonPrinter() : (await import('./sarif.js')).sarifPrinter();
   return {
     add(checked) {
-      if (checked.text === undefined) stderr.lines(findingLines(checked.path, checked.report.findings));
+      if (checked.sources.length === 0) stderr.lines(findingLines(checked, checked.report.findings));
       printer.add(checked);
     },
     end: printer.end,
@@ -58,9 +53,10 @@ const TOTALS: [Status, string][] = [
 function textPrinter(): Printer {
   const statuses: Status[] = [];
   return {
-    add({ path, text, lowered, report }) {
-      if (statuses.push(statusOf(report)) > 1 && text !== undefined) stdout.line();
-      (text === undefined ? stderr : stdout).lines(reportLines(path, report, text, lowered));
+    add(checked) {
+      const { sources, lowered, report } = checked;
+      if (statuses.push(statusOf(report)) > 1 && sources.length > 0) stdout.line();
+      (sources.length > 0 ? stdout : stderr).lines(reportLines(checked, report, lowered));
     },
     end() {
       if (statuses.length < 2) return;
@@ -76,8 +72,8 @@ function textPrinter(): Printer {
 function jsonPrinter(): Printer {
   const results: object[] = [];
   return {
-    add({ path, lowered, report }) {
-      results.push({ file: path, ...exportReport(report, lowered) });
+    add({ path, sources, lowered, report }) {
+      results.push({ file: path, ...exportReport(report, sources, lowered) });
     },
     end: () => stdout.json({ version: 1, results }),
   };

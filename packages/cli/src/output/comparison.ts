@@ -1,6 +1,6 @@
 import type { ModelVerdicts } from '@afterimage/checker';
 import type { ModelName, Lowered } from '@afterimage/core';
-import type { CompareResult, DifferenceData } from '@afterimage/driver/data';
+import type { CompareResult, DifferenceData } from '@afterimage/driver';
 import { plural, propertyTitle, textWidth } from '@afterimage/render';
 import { INDENT } from './findings.js';
 import { styled, type Line, type Style } from './terminal.js';
@@ -27,11 +27,11 @@ export function comparisonLines({ a, b }: Sides, { verdict, reason, sections, ra
       ...differenceLines('A', columns, onlyA),
       ...differenceLines('B', columns, onlyB),
     ]),
-    ...races.flatMap(({ side, kind, cell, line, witness }): Line[] => [
+    ...races.flatMap(({ side, kind, cell, file, line, witness }): Line[] => [
       '',
       [
         styled('bold', `${side} has ${kind === 'data-race' ? 'a data race' : 'an undefined read'}`),
-        ` on '${cell}', at line ${line}`,
+        ` on '${cell}', at line ${line}${file === undefined ? '' : ` of ${file}`}`,
       ],
       ...witness.map((step) => INDENT + step),
     ]),

@@ -1,15 +1,12 @@
 import type { Invalid, Stopped } from '@afterimage/driver';
 import { Status } from '../status.js';
-import { findingLines } from './findings.js';
+import { findingLines, type Named } from './findings.js';
 import { stderr } from './terminal.js';
 
 /** Says why a task has no value. */
-export function reportFailure(
-  { path, file }: { path: string; file?: { text: string } },
-  outcome: Invalid | Stopped,
-): Status {
-  if (outcome.status === 'stopped') return reportIncomplete(path, outcome.reason);
-  stderr.lines(findingLines(path, outcome.findings, file?.text));
+export function reportFailure(named: Named, outcome: Invalid | Stopped): Status {
+  if (outcome.status === 'stopped') return reportIncomplete(named.path, outcome.reason);
+  stderr.lines(findingLines(named, outcome.findings));
   return Status.badInput;
 }
 

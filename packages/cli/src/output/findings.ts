@@ -1,4 +1,4 @@
-import { LineIndex, type Finding, type Lowered, type Severity, type Span } from '@afterimage/core';
+import { LineIndex, type Finding, type Lowered, type Severity, type Sources, type Span } from '@afterimage/core';
 import { witnessText } from '@afterimage/render';
 import { excerpt } from './excerpt.js';
 import { styled, type Line, type Style } from './terminal.js';
@@ -10,11 +10,20 @@ const MAX_RELATED = 4;
 
 export const INDENT = '    ';
 
+/** What the spans of findings refer to. */
+export interface Named {
+  path: string;
+  /** Empty if the file could not be read. */
+  sources: Sources;
+}
+
 /** Findings as a compiler prints them: place, message, excerpt, related places, witness and fix. */
-export function findingLines(path: string, findings: Finding[], text?: string, lowered?: Lowered): Line[] {
-  let lines: LineIndex | undefined;
+export function findingLines(named: Named, findings: Finding[], lowered?: Lowered): Line[] {
+  const indexes: LineIndex[] = [];
   const quote = (span: Span, style: Style): Line[] =>
-    text === undefined || isWholeFile(span) ? [] : excerpt((lines ??= new LineIndex(text)), span, style);
+    isWholeFile(span)
+      ? []
+      : excerpt((indexes[span.file] ??= new LineIndex(named.sources[span.file].text)), span, style);
   return findings.flatMap((finding): Line[] => {
     const { span, severity, related = [], witness, fixes = [] } = finding;
     const details: Line[] = [
@@ -22,7 +31,7 @@ export function findingLines(path: string, findings: Finding[], text?: string, l
       ...related
         .slice(0, MAX_RELATED)
         .flatMap((note): Line[] => [
-          ['  ', styled('bold', `${place(path, note.span)}: `), styled('blue', 'note: '), note.message],
+          ['  ', styled('bold', `${place(named, note.span)}: `), styled('blue', 'note: '), note.message],
           ...(severity === 'hint' ? [] : quote(note.span, 'blue')),
         ]),
     ];
@@ -31,18 +40,20 @@ export function findingLines(path: string, findings: Finding[], text?: string, l
       details.push(['  ', styled('bold', 'witness:')], ...witnessText(lowered, witness).map((line) => INDENT + line));
     }
     if (fixes.length > 0) details.push(['  ', styled('green', 'fix: '), fixes[0].title]);
-    return details.length === 0 ? [heading(path, finding)] : [heading(path, finding), ...details, ''];
+    return details.length === 0 ? [heading(named, finding)] : [heading(named, finding), ...details, ''];
   });
 }
 
-export const heading = (path: string, { span, severity, message, code }: Finding): Exclude<Line, string> => [
-  styled('bold', `${code === 'input' ? path : place(path, span)}: `),
+export const heading = (named: Named, { span, severity, message, code }: Finding): Exclude<Line, string> => [
+  styled('bold', `${code === 'input' && isWholeFile(span) ? pathOf(named, span) : place(named, span)}: `),
   styled(SEVERITY_STYLES[severity], `${severity}: `),
   message,
   styled('faint', ` [${code}]`),
 ];
 
-const place = (path: string, { line, column }: Span): string => `${path}:${line}:${column}`;
+export const pathOf = ({ path, sources }: Named, { file }: { file: number }): string => sources[file]?.path ?? path;
+
+const place = (named: Named, span: Span): string => `${pathOf(named, span)}:${span.line}:${span.column}`;
 
 /** Findings about a file as a whole, and about properties from the command line, have no text to quote. */
 const isWholeFile = ({ end }: Span): boolean => end === 0;

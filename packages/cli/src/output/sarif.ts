@@ -10,12 +10,13 @@ import {
   type Span,
   type Witness,
 } from '@afterimage/core';
-import { MANUAL, manualEntry } from '@afterimage/driver/manual';
+import { MANUAL, manualEntry } from '@afterimage/driver';
 import { witnessSteps } from '@afterimage/render';
 import type * as Sarif from 'sarif';
 import { STANDARD_INPUT } from '../files/read.js';
 import { VERSION } from '../version.js';
 import type { Checked, Printer } from './checked.js';
+import { pathOf } from './findings.js';
 import { stdout } from './terminal.js';
 
 const CODES = Object.keys(MANUAL) as FindingCode[];
@@ -56,18 +57,27 @@ function level(severity: string): Sarif.Result.level {
   return severity.startsWith('error') ? 'error' : 'warning';
 }
 
-function resultsOf({ path, text = '', lowered, report }: Checked): Sarif.Result[] {
-  const artifactLocation = { uri: uriOf(path) };
-  const lines = new LineIndex(text);
-  const at = (span: Span): Sarif.Location => ({ physicalLocation: { artifactLocation, region: region(span) } });
-  const fix = ({ title, edits }: Fix): Sarif.Fix => {
-    const replacements = edits.map(({ start, end, text: inserted }) => ({
-      deletedRegion: region(lines.span(start, end)),
-      insertedContent: { text: inserted },
-    }));
-    return { description: message(title), artifactChanges: [{ artifactLocation, replacements }] };
-  };
-  const fingerprint = fingerprinter(lines);
+function resultsOf(checked: Checked): Sarif.Result[] {
+  const { sources, lowered, report } = checked;
+  const indexes: LineIndex[] = [];
+  const linesOf = (file: number): LineIndex => (indexes[file] ??= new LineIndex(sources[file]?.text ?? '', file));
+  const artifact = (file: number): Sarif.ArtifactLocation => ({ uri: uriOf(pathOf(checked, { file })) });
+  const at = (span: Span): Sarif.Location => ({
+    physicalLocation: { artifactLocation: artifact(span.file), region: region(span) },
+  });
+  const fix = ({ title, edits }: Fix): Sarif.Fix => ({
+    description: message(title),
+    artifactChanges: [...new Set(edits.map(({ file }) => file))].map((edited) => ({
+      artifactLocation: artifact(edited),
+      replacements: edits
+        .filter(({ file }) => file === edited)
+        .map(({ start, end, text }) => ({
+          deletedRegion: region(linesOf(edited).span(start, end)),
+          insertedContent: { text },
+        })),
+    })),
+  });
+  const fingerprint = fingerprinter(linesOf);
   return report.findings.map((finding) => ({
     ruleId: finding.code,
     ruleIndex: CODES.indexOf(finding.code),
@@ -93,10 +103,10 @@ function codeFlows(lowered: Lowered, witness: Witness, at: (span?: Span) => Sari
 }
 
 /** Names a finding by the text of its line, so that it keeps its identity when lines move. */
-function fingerprinter(lines: LineIndex): (finding: Finding) => string {
+function fingerprinter(linesOf: (file: number) => LineIndex): (finding: Finding) => string {
   const seen = new Map<string, number>();
   return ({ code, span }) => {
-    const content = `${code} ${lines.lineText(span.line).replace(/\s+/g, '')}`;
+    const content = `${code} ${linesOf(span.file).lineText(span.line).replace(/\s+/g, '')}`;
     const hash = createHash('sha256').update(content).digest('hex').slice(0, 16);
     seen.set(hash, (seen.get(hash) ?? 0) + 1);
     return `${hash}:${seen.get(hash)}`;

@@ -1,16 +1,16 @@
 import { allThreads, crashBound, hasFeature, type Lowered, type Report, type Severity } from '@afterimage/core';
 import { plural, propertyTitle } from '@afterimage/render';
-import { findingLines } from './findings.js';
+import { findingLines, type Named } from './findings.js';
 import { styled, type Line } from './terminal.js';
 
 /** A whole report for people: the findings, then one line for the file and one for each property. */
-export function reportLines(path: string, report: Report, text?: string, lowered?: Lowered): Line[] {
-  const findings = findingLines(path, report.findings, text, lowered);
+export function reportLines(named: Named, report: Report, lowered?: Lowered): Line[] {
+  const findings = findingLines(named, report.findings, lowered);
   if (lowered === undefined) return findings;
   const notes = allThreads(lowered.program).length > 0 ? report.notes : ['The file has no thread.', ...report.notes];
   return [
     ...findings,
-    [styled('bold', `${path}: `), `${tally(report)} ${scopeOf(lowered)}`],
+    [styled('bold', `${named.path}: `), `${tally(report)} ${scopeOf(lowered)}`],
     ...report.properties.map(({ holds }, index): Line => [
       '  ',
       verdictWord(holds),

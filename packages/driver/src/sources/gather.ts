@@ -1,0 +1,51 @@
+import { type CompileOptions, type Finding, MAIN_FILE, type SourceFile } from '@afterimage/core';
+import { FRONT_ENDS } from '../front-end.js';
+import { inputError } from '../outcome.js';
+import type { Input, Language } from '../task.js';
+import { SourceCollector, type UnsavedTexts } from './collector.js';
+import { followLinks, locate } from './links.js';
+
+export interface GatherSettings {
+  language: Language;
+  options?: CompileOptions;
+  /** The folders of `-I`. */
+  includePath?: readonly string[];
+  unsaved?: UnsavedTexts;
+  /** For a compiler that has to run. */
+  seconds?: number;
+  signal?: AbortSignal;
+}
+
+export interface Gathered {
+  input: Input;
+  /** Errors that keep the input from a task. Their spans are in `input.sources`. */
+  errors: Finding[];
+  /** The absolute paths, besides the main file's, whose change may change the input. Some may not exist. */
+  dependencies: string[];
+}
+
+/** Reads all that a task on this file needs, so that whoever performs it does no I/O. */
+export async function gather(main: SourceFile, settings: GatherSettings): Promise<Gathered> {
+  const texts = gatherTexts(main, settings);
+  const { translate } = FRONT_ENDS[settings.language];
+  return translate && texts.errors.length === 0 ? translate(texts, settings) : texts;
+}
+
+/** All of `gather`, for a language that needs no compiler. */
+export function gatherTexts(main: SourceFile, settings: GatherSettings): Gathered {
+  const { language, includePath, unsaved } = settings;
+  const collector = new SourceCollector(main, unsaved);
+  const { links } = FRONT_ENDS[language];
+  if (links) followLinks(collector, MAIN_FILE, links, includePath);
+
+  let { options } = settings;
+  const errors: Finding[] = [];
+  if (options?.model !== undefined && /\.cat$/i.test(options.model)) {
+    const found = locate(collector, options.model, 'cat', ['.'], includePath);
+    if ('file' in found) {
+      followLinks(collector, found.file, 'cat', includePath);
+      options = { ...options, modelFile: found.file };
+    } else errors.push(...inputError(`The model '${options.model}' cannot be read: ${found.problem}.`).findings);
+  }
+  return { input: { sources: collector.files, language, options }, errors, dependencies: [...collector.dependencies] };
+}
