@@ -1,6 +1,5 @@
 /** The targets that compare one way of doing a thing with another. They need no folder. */
-import { mkdtempSync, readdirSync, rmSync, writeFileSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { readdirSync, writeFileSync } from 'node:fs';
 import { basename, join } from 'node:path';
 import { check, judge } from '@afterimage/checker';
 import { modelNamed } from '@afterimage/models';
@@ -58,11 +57,10 @@ export function* scaling({ product }: Setting): Iterable<Result> {
   );
 }
 
-export function* repair({ product, folder }: Setting): Iterable<Result> {
+export function* repair({ product, folder, scratch }: Setting): Iterable<Result> {
   const files = folder
     ? ['undo-log', 'append-log', 'treiber-stack'].map((name) => join(folder, 'programs', `${name}.pmem`))
     : ['undo-log', 'checksum-log', 'treiber-stack'].map((name) => join('examples', `${name}.pmem`));
-  const scratch = mkdtempSync(join(tmpdir(), 'afterimage-bench-'));
   for (const file of files) {
     const { text, cost } = stripFlushesAndFences(sourceOf(file));
     const repairOnce = (): ReturnType<typeof fix> =>
@@ -88,7 +86,6 @@ export function* repair({ product, folder }: Setting): Iterable<Result> {
     );
     yield atMost(`${work}, warm`, against(warm, warmCheck), warm / warmCheck, 50);
   }
-  rmSync(scratch, { recursive: true });
 }
 
 export function* transactions(): Iterable<Result> {

@@ -1,22 +1,18 @@
 /** The targets against other tools, each used if it is on PATH. Both sides run on one core, and must give the same answer. */
-import { copyFileSync, mkdtempSync, readdirSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
-import { join } from 'node:path';
+import { copyFileSync } from 'node:fs';
+import { basename, join } from 'node:path';
 import { defines } from './product.js';
-import { against, atLeast, NEEDS_FOLDER, provided, type Result, type Setting, skipped } from './result.js';
-import { programIn, USUAL } from './sizes.js';
+import { against, atLeast, provided, type Result, type Setting, skipped } from './result.js';
 import { isOnPath, medians, onOneCore, run } from './timing.js';
+import { appendLog, concurrentCFiles, litmusFiles, twinOf } from './workloads.js';
 
+/** GenMC rejects unordered writes to one cell unless told to allow them. */
 const GENMC_FLAGS: Record<string, string[]> = { lastzero: ['-sc'], peterson: ['-tso', '-disable-ipr'] };
 
-const filesIn = (folder: string, extension: string): string[] =>
-  readdirSync(folder)
-    .filter((name) => name.endsWith(extension))
-    .sort();
-
-export function* herd({ product, folder }: Setting): Iterable<Result> {
-  if (!folder || !isOnPath('herd7')) return yield skipped('herd7', folder ? 'herd7 on PATH' : NEEDS_FOLDER);
-  const files = filesIn(join(folder, 'litmus'), '.litmus').map((name) => join(folder, 'litmus', name));
+export function* herd(setting: Setting): Iterable<Result> {
+  if (!isOnPath('herd7')) return yield skipped('herd7', 'herd7 on PATH');
+  const { product } = setting;
+  const files = litmusFiles(setting);
   const counts: string[] = [];
   const commands = [['herd7', '-model', 'x86tso.cat', ...files], product.command('litmus', '--jobs', '1', ...files)];
   const [theirs, ours] = medians(
@@ -25,20 +21,21 @@ export function* herd({ product, folder }: Setting): Iterable<Result> {
     ),
   );
   yield provided(
-    atLeast(`herd7 against Afterimage, ${files.length} litmus tests`, against(theirs, ours), theirs / ours, 50),
+    atLeast(`herd7 against Afterimage, ${files.length} litmus tests`, against(theirs, ours), theirs / ours, 150),
     'as many states',
     counts[0] === counts[1],
   );
 }
 
-export function* genmc({ product, folder }: Setting): Iterable<Result> {
-  if (!folder || !isOnPath('genmc')) return yield skipped('GenMC', folder ? 'genmc on PATH' : NEEDS_FOLDER);
+export function* genmc(setting: Setting): Iterable<Result> {
+  if (!isOnPath('genmc')) return yield skipped('GenMC', 'genmc on PATH');
+  const { product } = setting;
   const ratios: number[] = [];
-  for (const name of filesIn(join(folder, 'genmc'), '.c').map((file) => file.slice(0, -2))) {
-    const path = join(folder, 'genmc', name);
+  for (const file of concurrentCFiles(setting)) {
+    const name = basename(file, '.c');
     const commands = [
-      ['genmc', '-disable-estimation', ...(GENMC_FLAGS[name] ?? ['-tso']), '--', `${path}.c`],
-      product.checkCommand(`${path}.pmem`),
+      ['genmc', '-disable-estimation', ...(GENMC_FLAGS[name] ?? ['-tso']), '--', file],
+      product.checkCommand(twinOf(file)),
     ];
     const [theirs, ours] = medians(...commands.map((command) => () => run(onOneCore(command))));
     ratios.push(theirs / ours);
@@ -48,24 +45,22 @@ export function* genmc({ product, folder }: Setting): Iterable<Result> {
   yield atLeast('GenMC against Afterimage, geometric mean', `${ratios.length} programs`, mean, 15);
 }
 
-export function* spin({ product, folder }: Setting): Iterable<Result> {
-  if (!folder || !isOnPath('spin') || !isOnPath('gcc'))
-    return yield skipped('Spin', folder ? 'spin and gcc on PATH' : NEEDS_FOLDER);
-  const constants = USUAL['append-log'];
-  const cwd = mkdtempSync(join(tmpdir(), 'afterimage-bench-'));
+export function* spin(setting: Setting): Iterable<Result> {
+  if (!isOnPath('spin') || !isOnPath('gcc')) return yield skipped('Spin', 'spin and gcc on PATH');
+  const { product, scratch: cwd } = setting;
+  const { file, constants } = appendLog(setting);
   copyFileSync(join('bench', 'append-log.pml'), join(cwd, 'model.pml'));
   run(['spin', ...Object.entries(constants).map(([name, value]) => `-D${name}=${value}`), '-a', 'model.pml'], { cwd });
   run(['gcc', '-O2', '-DSAFETY', '-o', 'pan', 'pan.c'], { cwd });
   let output = '';
   const [theirs, ours] = medians(
     () => ([output] = run(onOneCore([join(cwd, 'pan')]), { cwd })),
-    () => run(onOneCore(product.checkCommand(programIn(folder, 'append-log'), ...defines(constants)))),
+    () => run(onOneCore(product.checkCommand(file, ...defines(constants)))),
   );
-  rmSync(cwd, { recursive: true });
   const measured = `${against(theirs, ours)}; pan has ${Number(/(\S+) states, stored/.exec(output)?.[1]).toLocaleString('en-US')} states`;
   const isComplete = output.includes('errors: 0') && !/Search not completed|too small/.test(output);
   yield provided(
-    atLeast("Spin's pan against Afterimage, append-log", measured, theirs / ours, 25),
+    atLeast("Spin's pan against Afterimage, append-log", measured, theirs / ours, 60),
     'no error',
     isComplete,
   );

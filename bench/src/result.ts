@@ -2,8 +2,12 @@ import type { Product } from './product.js';
 
 export interface Setting {
   product: Product;
-  /** Has the subfolders `programs`, `litmus` and `genmc`. */
+  /** An earlier build, to compare with. */
+  baseline?: Product;
+  /** Programs to measure in place of the repository's, in the subfolders `programs`, `litmus`, `genmc` and `structures`. */
   folder: string | undefined;
+  /** For generated files. It is removed after the run. */
+  scratch: string;
 }
 
 export type Suite = (setting: Setting) => Iterable<Result> | AsyncIterable<Result>;
