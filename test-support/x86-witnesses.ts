@@ -1,5 +1,5 @@
 import type { Program, Witness } from '@afterimage/core';
-import { type Reached, replayTrace } from '@afterimage/models/x86/index';
+import { type Reached, replayTrace } from '@afterimage/reference';
 import { type Aspect, durablePrefix, faultLine, raceLine } from './outcomes.js';
 
 /** For `OutcomeOptions.onWitness`: throws unless the witness replays on the literal machine and shows its line. */

@@ -1,14 +1,28 @@
 import type { EngineName, Family, Model, Search } from '@afterimage/core';
-import { axiomaticSearch, operationalSearch } from '@afterimage/models/x86/index';
+import { axiomaticSearch, operationalSearch, rejectedCandidate } from '@afterimage/reference';
 import { c11Engines, fastSearch, transactionEngines } from '@afterimage/search';
 
-const ENGINES_OF: Record<Family, Record<EngineName, Search>> = {
-  x86: { fast: fastSearch, operational: operationalSearch, axiomatic: axiomaticSearch },
-  transactions: transactionEngines,
-  c11: c11Engines,
+/** What there is for the models of one family. */
+export interface FamilySearches {
+  engines: Record<EngineName, Search>;
+  /** Races are errors that the model's own search meets, or advice from a search under `raceModelOf(model)`. */
+  races?: 'errors' | 'advice';
+  /** Finds a candidate execution that the axioms reject. */
+  whyNot?: typeof rejectedCandidate;
+}
+
+const FAMILIES: Record<Family, FamilySearches> = {
+  x86: {
+    engines: { fast: fastSearch, operational: operationalSearch, axiomatic: axiomaticSearch },
+    races: 'advice',
+    whyNot: rejectedCandidate,
+  },
+  transactions: { engines: transactionEngines },
+  c11: { engines: c11Engines, races: 'errors' },
 };
 
-export const searchFor = (model: Model, engine: EngineName = 'fast'): Search => ENGINES_OF[model.family][engine];
+export const searchesOf = ({ family }: Model): FamilySearches => FAMILIES[family];
 
-export const usesFastX86 = (model: Model, engine: EngineName = 'fast'): boolean =>
-  engine === 'fast' && model.family === 'x86';
+export const searchFor = (model: Model, engine: EngineName = 'fast'): Search => searchesOf(model).engines[engine];
+
+export const usesFastX86 = (model: Model, engine?: EngineName): boolean => searchFor(model, engine) === fastSearch;

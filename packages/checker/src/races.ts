@@ -1,6 +1,6 @@
 import { type Finding, type Observer, type Program } from '@afterimage/core';
 import { raceModelOf } from '@afterimage/models';
-import { searchFor } from './engines.js';
+import { searchesOf, searchFor } from './engines.js';
 import { raceFindings } from './findings/races.js';
 import type { Advisor, Job } from './job.js';
 import type { Verdicts } from './verdicts.js';
@@ -44,7 +44,7 @@ export function searchRaces(original: Program, { budget, engine, cache }: Job): 
 export const raceAdvisor: Advisor = {
   topic: 'the search for races',
   *advise({ program, info }, _, job) {
-    if (program.model.family !== 'x86') return;
+    if (searchesOf(program.model).races !== 'advice') return;
     const { races, complete } = searchRaces(program, job);
     const findings: Finding[] = raceFindings(info, races);
     for (const finding of findings) yield { finding };

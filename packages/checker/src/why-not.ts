@@ -8,11 +8,12 @@ import {
   RuntimeFault,
   walk,
 } from '@afterimage/core';
-import { rejectedCandidate, type Target } from '@afterimage/models/x86/index';
+import type { TargetStates } from '@afterimage/reference';
+import { searchesOf } from './engines.js';
 import type { Job } from './job.js';
 
 /** The states that each kind of property speaks of, and what its formula says of those that would be its witness. */
-const QUESTIONS: Record<FormulaKind, { kind: Target['kind']; wanted: boolean }> = {
+const QUESTIONS: Record<FormulaKind, { kind: TargetStates['kind']; wanted: boolean }> = {
   invariant: { kind: 'crash', wanted: false },
   'crash-forbid': { kind: 'crash', wanted: true },
   'crash-allow': { kind: 'crash', wanted: true },
@@ -28,9 +29,10 @@ const QUESTIONS: Record<FormulaKind, { kind: Target['kind']; wanted: boolean }> 
  */
 export function whyNot(program: Program, index: number, { budget }: Job): Picture | undefined {
   const property = program.properties[index];
-  if (program.model.family !== 'x86' || !('formula' in property)) return undefined;
+  const rejectedCandidate = searchesOf(program.model).whyNot;
+  if (!rejectedCandidate || !('formula' in property)) return undefined;
   const { kind, wanted } = QUESTIONS[property.kind];
-  const matches: Target['matches'] = (cell) => {
+  const matches: TargetStates['matches'] = (cell) => {
     try {
       return (evaluate(property.formula, { registers: [], cell, tick: () => budget.tick() }) !== 0) === wanted;
     } catch (fault) {

@@ -1,6 +1,6 @@
 import { Budget, LimitReached, type ModelName, type Picture } from '@afterimage/core';
-import { buildEveryStructure } from '@afterimage/models/c11/structures/search';
-import { inRounds } from '@afterimage/models/c11/world';
+import { buildEveryStructure } from '../../reference/src/c11/structures/search.js';
+import { inRounds } from '../../reference/src/c11/context.js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { C11_MODELS, c11Outcomes, type C11Outcomes } from '../../../test-support/c11.js';
@@ -89,10 +89,10 @@ test('under rc11, iterations that only write back what they read add nothing', (
 // Sharper than comparing outcomes, where another execution may make up for one that was missed.
 test('the two searches for a structure agree on every cyclic execution', () => {
   const answers = new Set<boolean>();
-  const compareSearches = inRounds((world) => {
-    for (const X of growCandidates(world, 'cyclic')) {
-      const exists = buildEveryStructure(world, X) !== undefined;
-      expect(buildTowardsExecution(world, X) !== undefined).toBe(exists);
+  const compareSearches = inRounds((context) => {
+    for (const X of growCandidates(context, 'cyclic')) {
+      const exists = buildEveryStructure(context, X) !== undefined;
+      expect(buildTowardsExecution(context, X) !== undefined).toBe(exists);
       answers.add(exists);
     }
   });

@@ -1,5 +1,5 @@
 import { Budget, type ModelName } from '@afterimage/core';
-import { operationalSearch, replayTrace } from '@afterimage/models/x86/index';
+import { operationalSearch, replayTrace } from '@afterimage/reference';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { compileText, loweredOf } from '../../../test-support/compile.js';

@@ -1,6 +1,6 @@
 import { ENGINES, type EngineName, type Picture, type Program } from '@afterimage/core';
 import { isStronger, modelNamed, MODELS } from '@afterimage/models';
-import { acyclic, closure, fromPairs, irreflexive, optional, seq, union } from '@afterimage/models/relations/index';
+import { acyclic, closure, fromPairs, irreflexive, optional, seq, union } from '@afterimage/models/rules';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { programOf } from '../../../test-support/compile.js';

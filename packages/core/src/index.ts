@@ -1,4 +1,5 @@
 /** Plain data that all packages share, and the meaning of thread-local code. Imports nothing and does no I/O. */
+export * from './accesses.js';
 export * from './action.js';
 export * from './budget.js';
 export * from './diagram.js';

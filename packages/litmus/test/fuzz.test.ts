@@ -1,5 +1,5 @@
 import { Budget, LimitReached } from '@afterimage/core';
-import { operationalSearch } from '@afterimage/models/x86/index';
+import { operationalSearch } from '@afterimage/reference';
 import fc from 'fast-check';
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';

@@ -1,7 +1,7 @@
 import { Budget, type CompileOptions, type ModelName, type Row } from '@afterimage/core';
 import { logOf as driverLog } from '@afterimage/driver/herd-log';
 import { compile } from '@afterimage/language';
-import { operationalSearch } from '@afterimage/models/x86/index';
+import { operationalSearch } from '@afterimage/reference';
 import { describe, expect, test } from 'vitest';
 import { outcomesOf } from '../../../test-support/outcomes.js';
 import { herdLog, listEntries, modelOfCat } from '../src/index.js';

@@ -1,1 +1,21 @@
-export {};
+/** The literal searches over the models, the replay of witnesses, and the parts that the fast searches share. */
+export type { Candidates } from './c11/candidates.js';
+export { C11Context } from './c11/context.js';
+export type { Justify } from './c11/executions.js';
+export { endingOf } from './c11/outcomes.js';
+export { everyStep, type PromisingSchedule } from './c11/promising/search.js';
+export { c11SearchWith, plainC11Search } from './c11/search.js';
+export { StructureBuilder, type TreePosition } from './c11/structures/builder.js';
+export { stepsFrom } from './c11/unfolding.js';
+export { runAlone, VALUE_CAP, VALUE_CUT } from './c11/values.js';
+export { cellsOf, type CodeFootprint, footprintFrom, instructionsOf } from './footprint.js';
+export { axiomaticTransactionSearch } from './transactions/axiomatic.js';
+export { runTransaction, type TransactionBody, type TransactionOutcome } from './transactions/body.js';
+export type { Database, DatabaseMove } from './transactions/database.js';
+export { exploreTransactions } from './transactions/explore.js';
+export { operationalTransactionSearch } from './transactions/operational.js';
+export { rejectedCandidate } from './x86/axiomatic/rejected.js';
+export { axiomaticSearch } from './x86/axiomatic/search.js';
+export type { TargetStates } from './x86/axiomatic/target.js';
+export { operationalSearch } from './x86/operational/search.js';
+export { type Reached, replayTrace } from './x86/replay/replay.js';

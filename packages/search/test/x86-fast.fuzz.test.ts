@@ -1,6 +1,6 @@
 import { Budget, hasFeature, LimitReached, type ModelName, type Program, type Search } from '@afterimage/core';
 import { modelNamed } from '@afterimage/models';
-import { operationalSearch } from '@afterimage/models/x86/index';
+import { operationalSearch } from '@afterimage/reference';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { programOf } from '../../../test-support/compile.js';

@@ -13,11 +13,11 @@ import {
   seq,
   union,
 } from '../relations/index.js';
-import type { Execution } from './event.js';
-import type { Graph } from './graph.js';
+import type { C11Execution } from './event.js';
+import type { C11Relations } from './graph.js';
 
 /** Lahav et al., "Repairing Sequential Consistency in C/C++11": what all models but `promising` ask of an execution. */
-export function consistency(G: Graph, execution: Pick<Execution, 'mo'>): Axiom[] {
+export function c11Consistency(G: C11Relations, execution: Pick<C11Execution, 'mo'>): Axiom[] {
   const mo = fromOrders(G.size, execution.mo);
   const communication = communicationOf(G, G.from, mo);
   return [
@@ -28,7 +28,7 @@ export function consistency(G: Graph, execution: Pick<Execution, 'mo'>): Axiom[]
 }
 
 /** What `rc11` adds. */
-export const noThinAir = ({ po, from: rf }: Graph): Axiom => acyclic('no-thin-air', union(po, rf));
+export const noThinAir = ({ po, from: rf }: C11Relations): Axiom => acyclic('no-thin-air', union(po, rf));
 
 export interface Communication {
   mo: Relation;
@@ -36,15 +36,15 @@ export interface Communication {
   eco: Relation;
 }
 
-export function communicationOf({ R0, W, loc }: Graph, rf: Relation, mo: Relation): Communication {
+export function communicationOf({ R0, W, loc }: C11Relations, rf: Relation, mo: Relation): Communication {
   const fr = union(seq(inverse(rf), mo), seq(R0, loc, W));
   return { mo, fr, eco: closure(union(rf, mo, fr)) };
 }
 
-export const coherence = ({ hb }: Graph, { eco }: Communication): Axiom =>
+export const coherence = ({ hb }: C11Relations, { eco }: Communication): Axiom =>
   irreflexive('coherence', seq(hb, optional(eco)));
 
-export function psc({ R, W, F, SC, po, loc, hb }: Graph, { mo, fr, eco }: Communication): Relation {
+export function psc({ R, W, F, SC, po, loc, hb }: C11Relations, { mo, fr, eco }: Communication): Relation {
   if (SC.isEmpty()) return SC;
   // A `choose` is an event only so that a structure can fork at it; it must not lengthen a path here.
   const memoryEvents = union(R, W, F);

@@ -1,8 +1,7 @@
-import type { MemoryOrder } from '@afterimage/core';
-import type { Point } from './point.js';
+import type { Action, Fault, Local, MemoryOrder } from '@afterimage/core';
 
 /** What an event does. An update is a read and then a write whose `rmw` is set. */
-export interface Act {
+export interface EventLabel {
   kind: 'read' | 'write' | 'fence' | 'choose';
   /** -1 for a fence or a `choose`. */
   cell: number;
@@ -11,12 +10,53 @@ export interface Act {
   rmw: boolean;
   origin: number;
   /** Where the thread is after the action that the event belongs to. */
-  next: Point;
+  next: ProgramPoint;
+}
+
+/** A thread between two actions: the papers' thread state σ. */
+export interface ProgramPoint {
+  readonly thread: number;
+  /** Distinct among the points of its thread. */
+  readonly id: number;
+  readonly local: Local;
+  /** How many events and writes lie behind it, and how many iterations of each loop that it is in. */
+  readonly history: { events: number; writes: number; iterations: readonly { count: number }[] };
+  /** The gaps passed since the last action. */
+  readonly gaps: readonly number[];
+  /** Exactly one of the two is present. */
+  readonly move?: C11Action;
+  readonly halt?: ThreadHalt;
+  /** Performs the move. `value` is what it reads or chooses. */
+  step(value?: number): ThreadStep;
+}
+
+/** Why a thread goes no further. */
+export type ThreadHalt = { origin: number } & (
+  | { kind: 'end' }
+  /** A false `assume`. */
+  | { kind: 'blocked' }
+  | { kind: 'fault'; fault: Fault['kind']; message?: string }
+  /** After an iteration that wrote nothing and left the locals as it found them. */
+  | { kind: 'idle'; reads: readonly ValueRead[] }
+  | { kind: 'cut'; reason: string }
+);
+
+export type C11Action = Extract<Action, { kind: 'load' | 'store' | 'update' | 'fence' | 'choose' }>;
+
+export interface ValueRead {
+  cell: number;
+  value: number;
+}
+
+/** The events of one action, and the point after it. */
+export interface ThreadStep {
+  labels: readonly EventLabel[];
+  next: ProgramPoint;
 }
 
 /** Events name each other by their place in a list, in which `parent` always comes first. */
-export interface Event {
-  act: Act;
+export interface C11Event {
+  label: EventLabel;
   thread: number;
   /** The event just before it in `po`, or `ROOT`. */
   parent: number;
@@ -24,12 +64,12 @@ export interface Event {
   source: number;
 }
 
-export interface Execution {
-  events: readonly Event[];
+export interface C11Execution {
+  events: readonly C11Event[];
   /** For each cell that is written, its writes in modification order. */
   mo: readonly (readonly number[])[];
   /** Where each thread has stopped. */
-  ends: readonly Point[];
+  ends: readonly ProgramPoint[];
 }
 
 /** The parent of a thread's first event. */

@@ -1,8 +1,8 @@
 import { closure, inverse, minus, optional, Relation, seq, setWhere, star, union } from '../relations/index.js';
-import { acquires, type Act, type Event, INITIAL, releases, ROOT } from './event.js';
+import { acquires, type EventLabel, type C11Event, INITIAL, releases, ROOT } from './event.js';
 
 /** The sets and relations that executions and event structures have in common. */
-export interface Graph {
+export interface C11Relations {
   size: number;
   R: Relation;
   W: Relation;
@@ -22,10 +22,11 @@ export interface Graph {
   hb: Relation;
 }
 
-export function graphOf(events: readonly Event[]): Graph {
+export function c11RelationsOf(events: readonly C11Event[]): C11Relations {
   const size = events.length;
-  const where = (test: (act: Act) => boolean): Relation => setWhere(size, (event) => test(events[event].act));
-  const [R, W, F] = ['read', 'write', 'fence'].map((kind) => where((act) => act.kind === kind));
+  const where = (test: (label: EventLabel) => boolean): Relation =>
+    setWhere(size, (event) => test(events[event].label));
+  const [R, W, F] = ['read', 'write', 'fence'].map((kind) => where((label) => label.kind === kind));
   const Acq = where(({ kind, order }) => kind !== 'write' && acquires(order));
   const Rel = where(({ kind, order }) => kind !== 'read' && releases(order));
   const SC = where(({ order }) => order === 'sc');
@@ -40,18 +41,18 @@ export function graphOf(events: readonly Event[]): Graph {
   return { ...basis, sw, hb: closure(union(po, sw)) };
 }
 
-function edgesOf(events: readonly Event[]): Record<'po' | 'loc' | 'poLoc' | 'rmw' | 'from', Relation> {
+function edgesOf(events: readonly C11Event[]): Record<'po' | 'loc' | 'poLoc' | 'rmw' | 'from', Relation> {
   const [before, loc, poLoc, rmw, from] = Array.from({ length: 5 }, () => new Relation(events.length));
-  events.forEach(({ act, parent, source }, event) => {
+  events.forEach(({ label, parent, source }, event) => {
     if (parent !== ROOT) {
       before.addRow(event, before, parent);
       before.add(event, parent);
     }
-    if (act.rmw) rmw.add(parent, event);
+    if (label.rmw) rmw.add(parent, event);
     if (source !== INITIAL) from.add(source, event);
-    if (act.cell < 0) return;
+    if (label.cell < 0) return;
     for (let other = 0; other < events.length; other++) {
-      if (events[other].act.cell !== act.cell) continue;
+      if (events[other].label.cell !== label.cell) continue;
       loc.add(event, other);
       if (before.has(event, other)) poLoc.add(other, event);
     }

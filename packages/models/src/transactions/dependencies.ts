@@ -10,24 +10,30 @@ import {
   seq,
   union,
 } from '../relations/index.js';
-import { fromPredecessors, type History, THIN_AIR, writes } from './execution.js';
+import { fromPredecessors, type TransactionHistory, THIN_AIR, writesCell } from './execution.js';
 
-export type Dependency = 'wr' | 'ww' | 'rw';
+export type TransactionDependency = 'wr' | 'ww' | 'rw';
 
-export type Dependencies = Record<Dependency | 'po' | 'c' | 'd', Relation>;
+export type DependencyGraph = Record<TransactionDependency | 'po' | 'c' | 'd', Relation>;
 
 /** The cells that make transaction `b` depend on `a` in the given way. */
-export function cellsBehind({ transactions }: History, dependency: Dependency, a: number, b: number): number[] {
+export function cellsBehind(
+  { transactions }: TransactionHistory,
+  dependency: TransactionDependency,
+  a: number,
+  b: number,
+): number[] {
   const [first, second] = [transactions[a], transactions[b]];
   const accesses = {
     wr: () => second.reads.filter(({ from }) => from === a),
-    ww: () => first.writes.filter(({ cell }) => a < b && writes(second, cell)),
-    rw: () => first.reads.filter(({ cell, from }) => a !== b && from !== THIN_AIR && from < b && writes(second, cell)),
+    ww: () => first.writes.filter(({ cell }) => a < b && writesCell(second, cell)),
+    rw: () =>
+      first.reads.filter(({ cell, from }) => a !== b && from !== THIN_AIR && from < b && writesCell(second, cell)),
   };
   return accesses[dependency]().map(({ cell }) => cell);
 }
 
-export function dependenciesOf(history: History): Dependencies {
+export function dependenciesOf(history: TransactionHistory): DependencyGraph {
   const size = history.transactions.length;
   const [wr, ww, rw] = (['wr', 'ww', 'rw'] as const).map((name) =>
     named(
@@ -48,4 +54,4 @@ export const DEPENDENCY_AXIOMS = {
   prefix: ({ c, ww, rw }) => acyclic('prefix', union(seq(c, optional(rw)), ww)),
   causal: ({ c, rw }) => irreflexive('causal', seq(closure(c), rw)),
   read_atomic: ({ c, rw }) => irreflexive('read_atomic', seq(c, rw)),
-} satisfies Record<string, (dependencies: Dependencies) => Axiom>;
+} satisfies Record<string, (dependencies: DependencyGraph) => Axiom>;

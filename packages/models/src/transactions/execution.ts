@@ -1,12 +1,12 @@
 import { fromPairs, type Relation, relationWhere } from '../relations/index.js';
 
-export interface Access {
+export interface CellAccess {
   cell: number;
   value: number;
 }
 
 /** What a read may name as its source, besides a transaction. */
-export const INITIAL = -1;
+export const INITIAL_VERSION = -1;
 export const THIN_AIR = -2;
 
 export interface Reading {
@@ -16,19 +16,19 @@ export interface Reading {
 
 /** For each cell, what a transaction read before writing it, and what it wrote last. */
 export interface Transaction {
-  reads: readonly (Access & Reading)[];
-  writes: readonly Access[];
+  reads: readonly (CellAccess & Reading)[];
+  writes: readonly CellAccess[];
   /** Every transaction that is `po`-before it. */
   after: readonly number[];
 }
 
 /** Transactions are numbered in the order of `ar`. */
-export interface History {
+export interface TransactionHistory {
   initial: readonly number[];
   transactions: readonly Transaction[];
 }
 
-export interface Execution {
+export interface AbstractExecution {
   po: Relation;
   ar: Relation;
   vis: Relation;
@@ -36,13 +36,15 @@ export interface Execution {
   conflict: Relation;
 }
 
-export function executionOf({ transactions }: History, vis: Relation): Execution {
+export function abstractExecutionOf({ transactions }: TransactionHistory, vis: Relation): AbstractExecution {
   const size = transactions.length;
   return {
     po: fromPredecessors(transactions.map(({ after }) => after)),
     ar: relationWhere(size, (a, b) => a < b),
     vis,
-    conflict: relationWhere(size, (a, b) => transactions[a].writes.some(({ cell }) => writes(transactions[b], cell))),
+    conflict: relationWhere(size, (a, b) =>
+      transactions[a].writes.some(({ cell }) => writesCell(transactions[b], cell)),
+    ),
   };
 }
 
@@ -55,12 +57,16 @@ export const fromPredecessors = (predecessors: readonly (readonly number[])[]): 
 export const predecessorsIn = (relation: Relation, to: number): number[] =>
   Array.from({ length: relation.size }, (_, from) => from).filter((from) => relation.has(from, to));
 
-export const writes = (transaction: Transaction, cell: number): boolean =>
+export const writesCell = (transaction: Transaction, cell: number): boolean =>
   transaction.writes.some((write) => write.cell === cell);
 
 /** The initial value of a cell, then what the given transactions wrote to it, in their order. */
-export const versionsOf = ({ initial, transactions }: History, among: Iterable<number>, cell: number): Reading[] => [
-  { value: initial[cell], from: INITIAL },
+export const versionsOf = (
+  { initial, transactions }: TransactionHistory,
+  among: Iterable<number>,
+  cell: number,
+): Reading[] => [
+  { value: initial[cell], from: INITIAL_VERSION },
   ...[...among].flatMap((from) =>
     transactions[from].writes.filter((write) => write.cell === cell).map(({ value }) => ({ value, from })),
   ),
@@ -68,7 +74,7 @@ export const versionsOf = ({ initial, transactions }: History, among: Iterable<n
 
 /** Each cell's last write among the given transactions. */
 export function memoryAfter(
-  { initial, transactions }: History,
+  { initial, transactions }: TransactionHistory,
   among: Iterable<number> = transactions.keys(),
 ): number[] {
   const memory = [...initial];

@@ -1,6 +1,5 @@
-import { hasFeature, type MemoryOrder, type Span } from '@afterimage/core';
-import { acquires, releases } from '@afterimage/models/c11/event';
-import { isAccess, reachableFrom } from '@afterimage/models/footprint';
+import { hasFeature, isAccess, type MemoryOrder, reachableFrom, type Span } from '@afterimage/core';
+import { acquires, releases } from '@afterimage/models/rules';
 import type { Instruction, Program } from '../joined.js';
 
 /** An access or a fence of the source, however often it is expanded; or a gap, where a fence can be inserted. */

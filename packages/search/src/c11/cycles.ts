@@ -1,9 +1,7 @@
-import { type Instruction, possibleCells, type Program } from '@afterimage/core';
-import { acquires, releases } from '@afterimage/models/c11/event';
-import { isAccess, reachableFrom } from '@afterimage/models/footprint';
-import { closure, type Relation, relationWhere, union } from '@afterimage/models/relations/index';
+import { type Instruction, isAccess, possibleCells, type Program, reachableFrom } from '@afterimage/core';
+import { acquires, closure, type Relation, relationWhere, releases, union } from '@afterimage/models/rules';
 
-interface Site {
+interface AccessSite {
   thread: number;
   pc: number;
   instruction: Instruction;
@@ -18,9 +16,9 @@ interface Site {
  */
 export function cellsOnCycles(program: Program, scFences = false): Set<number> {
   const sites = sitesOf(program, scFences);
-  const where = (test: (a: Site, b: Site) => boolean): Relation =>
+  const where = (test: (a: AccessSite, b: AccessSite) => boolean): Relation =>
     relationWhere(sites.length, (a, b) => test(sites[a], sites[b]));
-  const common = (a: Site, b: Site): number[] => [...a.cells].filter((cell) => b.cells.has(cell));
+  const common = (a: AccessSite, b: AccessSite): number[] => [...a.cells].filter((cell) => b.cells.has(cell));
   const po = where((a, b) => a.thread === b.thread && reads(a) && writes(b) && a.later.has(b.pc));
   const rfe = where(
     (a, b) => a.thread !== b.thread && writes(a) && reads(b) && common(a, b).length > 0 && !keepsLockTaken(a, b),
@@ -43,19 +41,19 @@ export function cellsOnCycles(program: Program, scFences = false): Set<number> {
 }
 
 /** A thread that waits for a write to `cell`, and may then write `writes`. */
-interface Wait {
+interface PendingRead {
   cell: number;
   writes: ReadonlySet<number>;
 }
 
 /** The threads that may wait for each other in a circle. A circle on a single cell would break coherence. */
-export function waitsOnCycles<T extends Wait>(waits: readonly T[]): T[] {
+export function waitsOnCycles<T extends PendingRead>(waits: readonly T[]): T[] {
   if (waits.every(({ cell }) => cell === waits[0].cell)) return [];
   const feeds = closure(relationWhere(waits.length, (a, b) => a !== b && waits[a].writes.has(waits[b].cell)));
   return waits.filter(({ cell }, a) => feeds.successors(a).some((b) => feeds.has(b, a) && waits[b].cell !== cell));
 }
 
-function sitesOf({ threads, cells }: Program, scFences: boolean): Site[] {
+function sitesOf({ threads, cells }: Program, scFences: boolean): AccessSite[] {
   return threads.flatMap(({ code }, thread) =>
     code.instructions.flatMap((instruction, pc) => {
       if (!isAccess(instruction) && !(scFences && instruction.op === 'fence' && instruction.order === 'sc')) return [];
@@ -65,13 +63,13 @@ function sitesOf({ threads, cells }: Program, scFences: boolean): Site[] {
   );
 }
 
-const reads = ({ instruction }: Site): boolean => instruction.op !== 'store';
+const reads = ({ instruction }: AccessSite): boolean => instruction.op !== 'store';
 
-const writes = ({ instruction }: Site): boolean => instruction.op !== 'load';
+const writes = ({ instruction }: AccessSite): boolean => instruction.op !== 'load';
 
 const synchronises = (write: Instruction, read: Instruction): boolean =>
   isAccess(write) && isAccess(read) && releases(write.order) && acquires(read.order);
 
 /** A `lock` that reads from another goes no further, so no cycle goes on from it. */
-const keepsLockTaken = (...sites: Site[]): boolean =>
+const keepsLockTaken = (...sites: AccessSite[]): boolean =>
   sites.every(({ instruction }) => instruction.op === 'update' && instruction.form === 'lock');

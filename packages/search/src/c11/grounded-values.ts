@@ -1,15 +1,12 @@
-import { localKey, possibleCells } from '@afterimage/core';
-import { type Act, releases } from '@afterimage/models/c11/event';
-import { isAccess } from '@afterimage/models/footprint';
-import { type Point, stepsFrom } from '@afterimage/models/c11/point';
-import { VALUE_CAP, VALUE_CUT } from '@afterimage/models/c11/values';
-import type { World } from '@afterimage/models/c11/world';
+import { isAccess, localKey, possibleCells } from '@afterimage/core';
+import { type EventLabel, type ProgramPoint, releases } from '@afterimage/models/rules';
+import { type C11Context, stepsFrom, VALUE_CAP, VALUE_CUT } from '@afterimage/reference';
 
 /** For each slot (a thread and a cell), how many of its writes a value has passed through, one after the other. */
 type Depths = readonly number[];
 
-interface Run {
-  point: Point;
+interface SoloRun {
+  point: ProgramPoint;
   depths: Depths;
   /** For each cell that the run has stored to, the last value and the number of stores. */
   stored: Readonly<Partial<Record<number, readonly [value: number, count: number]>>>;
@@ -30,14 +27,14 @@ export class GroundedValues {
   private readonly tracked = new Set<number>();
   private changed = true;
 
-  constructor(private readonly world: World) {
-    world.program.threads.forEach(({ code }, thread) => {
+  constructor(private readonly context: C11Context) {
+    context.program.threads.forEach(({ code }, thread) => {
       for (const write of code.instructions.filter(isAccess).filter(({ op }) => op !== 'load'))
         for (const cell of possibleCells(write.address)) this.capacity[this.slotOf(thread, cell)]++;
     });
     while (this.changed) {
       this.changed = false;
-      for (const start of world.starts) this.runAlone(start);
+      for (const start of context.starts) this.runAlone(start);
       const crowded = [...this.told].filter(
         ([slot, { size }]) => size > this.capacity[slot] && !this.tracked.has(slot),
       );
@@ -58,40 +55,40 @@ export class GroundedValues {
   }
 
   private slotOf(thread: number, cell: number): number {
-    const key = thread * this.world.program.cells.length + cell;
+    const key = thread * this.context.program.cells.length + cell;
     if (!this.slots.has(key)) this.slots.set(key, this.capacity.push(0) - 1);
     return this.slots.get(key)!;
   }
 
-  private runAlone(start: Point): void {
+  private runAlone(start: ProgramPoint): void {
     const { thread } = start;
-    const hasLoop = this.world.program.threads[thread].code.instructions.some(
+    const hasLoop = this.context.program.threads[thread].code.instructions.some(
       (each, pc) => each.op === 'jump' && each.to <= pc,
     );
     const seen = new Map<string, Depths[]>();
-    const queue: Run[] = [{ point: start, depths: [], stored: {} }];
+    const queue: SoloRun[] = [{ point: start, depths: [], stored: {} }];
     for (const run of queue) {
-      const mayTell = [...this.world.footprint(run.point).writes].some(
+      const mayTell = [...this.context.footprint(run.point).writes].some(
         (cell) => hasLoop || this.hasRoom(this.slotOf(thread, cell), run.depths),
       );
       if (!mayTell) continue;
       const { move } = run.point;
       const sources = move?.kind === 'load' || move?.kind === 'update' ? this.sourcesFor(run, move.cell) : undefined;
-      for (const { acts, next } of stepsFrom(run.point, () => sources!.keys()))
-        for (const source of sources?.get(acts[0].value) ?? [[]]) {
-          this.world.budget.visit();
+      for (const { labels, next } of stepsFrom(run.point, () => sources!.keys()))
+        for (const source of sources?.get(labels[0].value) ?? [[]]) {
+          this.context.budget.visit();
           const depths = join(run.depths, source);
-          const last = acts.at(-1)!;
+          const last = labels.at(-1)!;
           const stored = last.kind === 'write' ? this.store(thread, last, depths, run.stored) : run.stored;
           if (next.move && addLeast(seen, keyOf(next, stored), depths)) queue.push({ point: next, depths, stored });
         }
     }
   }
 
-  private sourcesFor({ point, stored }: Run, cell: number): Map<number, Depths[]> {
-    const { program, starts } = this.world;
+  private sourcesFor({ point, stored }: SoloRun, cell: number): Map<number, Depths[]> {
+    const { program, starts } = this.context;
     const own = stored[cell]?.[0] ?? program.cells[cell].initial;
-    const sources = new Map([own, ...this.world.racyValues(cell)].map((value): [number, Depths[]] => [value, [[]]]));
+    const sources = new Map([own, ...this.context.racyValues(cell)].map((value): [number, Depths[]] => [value, [[]]]));
     for (const { thread } of starts) {
       if (thread === point.thread) continue;
       for (const [value, least] of this.told.get(this.slotOf(thread, cell)) ?? [])
@@ -100,13 +97,18 @@ export class GroundedValues {
     return sources;
   }
 
-  private store(thread: number, { cell, value, order }: Act, depths: Depths, stored: Run['stored']): Run['stored'] {
+  private store(
+    thread: number,
+    { cell, value, order }: EventLabel,
+    depths: Depths,
+    stored: SoloRun['stored'],
+  ): SoloRun['stored'] {
     const slot = this.slotOf(thread, cell);
     const count = (stored[cell]?.[1] ?? 0) + 1;
     if (count > this.capacity[slot]) [this.capacity[slot], this.changed] = [count, true];
     if (!this.told.has(slot)) this.told.set(slot, new Map());
     const values = this.told.get(slot)!;
-    if (!values.has(value) && values.size >= VALUE_CAP) this.world.cut(VALUE_CUT);
+    if (!values.has(value) && values.size >= VALUE_CAP) this.context.cut(VALUE_CUT);
     else if (this.hasRoom(slot, depths)) {
       const deeper = this.tracked.has(slot)
         ? join(depths, Object.assign([], { [slot]: (depths[slot] ?? 0) + 1 }))
@@ -123,7 +125,7 @@ export class GroundedValues {
 }
 
 /** Coarser than the point itself, which also counts events. */
-const keyOf = ({ local, history }: Point, stored: Run['stored']): string =>
+const keyOf = ({ local, history }: ProgramPoint, stored: SoloRun['stored']): string =>
   localKey(local) + JSON.stringify([history.iterations.map(({ count }) => count), stored]);
 
 /** Missing entries are 0. */

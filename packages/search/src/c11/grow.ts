@@ -1,15 +1,19 @@
-import type { Candidates } from '@afterimage/models/c11/candidates';
-import { consistency } from '@afterimage/models/c11/consistency';
-import { type Act, type Execution, releases } from '@afterimage/models/c11/event';
-import { cellsOf, instructionsOf, isAccess } from '@afterimage/models/footprint';
-import { graphOf } from '@afterimage/models/c11/graph';
-import type { Move, Point } from '@afterimage/models/c11/point';
-import { onlyRacesAreUndefined } from '@afterimage/models/c11/races';
-import type { World } from '@afterimage/models/c11/world';
-import { allHold } from '@afterimage/models/relations/index';
+import { type C11Context, type Candidates, cellsOf, instructionsOf } from '@afterimage/reference';
+import {
+  allHold,
+  type C11Action,
+  c11Consistency,
+  type C11Execution,
+  c11RelationsOf,
+  type EventLabel,
+  onlyRacesAreUndefined,
+  type ProgramPoint,
+  releases,
+} from '@afterimage/models/rules';
+import { isAccess } from '@afterimage/core';
 import { cellsOnCycles, waitsOnCycles } from './cycles.js';
 import { GroundedValues } from './grounded-values.js';
-import { GrowingExecution, type Write } from './growing-execution.js';
+import { GrowingExecution, type OrderedWrite } from './growing-execution.js';
 
 /**
  * Grows executions in the order of `po ∪ rf`. The first thread that can move does; a read takes a write that is there,
@@ -19,15 +23,15 @@ import { GrowingExecution, type Write } from './growing-execution.js';
  * It leaves out executions that add nothing: those where a spin loop stops at a stale value, and those in which only
  * release writes could close a cycle, since these are equal to no other write and cannot be promised.
  */
-export const growCandidates: Candidates = (world, shape) => {
-  const guessable = shape === 'cyclic' ? cellsOnCycles(world.program) : undefined;
-  return guessable?.size === 0 ? [] : new Grower(world, guessable).executions();
+export const growCandidates: Candidates = (context, shape) => {
+  const guessable = shape === 'cyclic' ? cellsOnCycles(context.program) : undefined;
+  return guessable?.size === 0 ? [] : new ExecutionEnumerator(context, guessable).executions();
 };
 
 /** Makes one change after another to the execution, and takes each back before the next. Yields whether to check `psc`. */
 type Changes = Generator<boolean, void>;
 
-class Grower {
+class ExecutionEnumerator {
   private readonly X: GrowingExecution;
   private readonly hasSc: boolean;
   /** The cells that have release writes. */
@@ -38,18 +42,18 @@ class Grower {
   private values?: GroundedValues;
 
   constructor(
-    private readonly world: World,
+    private readonly context: C11Context,
     private readonly guessable?: ReadonlySet<number>,
   ) {
-    this.X = new GrowingExecution(world);
-    const accesses = instructionsOf(world.program).filter(isAccess);
+    this.X = new GrowingExecution(context);
+    const accesses = instructionsOf(context.program).filter(isAccess);
     this.released = cellsOf(accesses.filter(({ op, order }) => op !== 'load' && releases(order)));
-    this.hasPlain = world.program.model.cycles === 'promises' && world.nonAtomic.size > 0;
-    this.hasSc = instructionsOf(world.program).some((each) => 'order' in each && each.order === 'sc');
+    this.hasPlain = context.program.model.cycles === 'promises' && context.nonAtomic.size > 0;
+    this.hasSc = instructionsOf(context.program).some((each) => 'order' in each && each.order === 'sc');
   }
 
-  *executions(): Generator<Execution> {
-    const { X, world } = this;
+  *executions(): Generator<C11Execution> {
+    const { X, context } = this;
     const stack: Iterator<boolean, unknown>[] = [[false].values()];
     while (stack.length > 0) {
       const change = stack.at(-1)!.next();
@@ -57,7 +61,7 @@ class Grower {
         stack.pop();
         continue;
       }
-      world.budget.visit();
+      context.budget.visit();
       if (this.isDeadEnd() || (change.value && X.guesses.length === 0 && !this.accepts(X.snapshot()))) continue;
       if (X.threads.some(({ point }) => point.move)) stack.push(this.changes());
       else if (this.guessable === undefined) yield X.snapshot();
@@ -80,19 +84,19 @@ class Grower {
     return isRead(move) ? this.reads(thread, move) : this.others(thread, move);
   }
 
-  private *others(thread: number, move: Move): Changes {
+  private *others(thread: number, move: C11Action): Changes {
     const { X } = this;
     const { mark } = X;
     const { point } = X.threads[thread];
-    if (move.kind === 'store') return yield* this.writes(thread, point.step().acts[0]);
+    if (move.kind === 'store') return yield* this.writes(thread, point.step().labels[0]);
     for (const value of move.kind === 'choose' ? move.values : [0]) {
-      X.pass(thread, point.step(value).acts[0]);
+      X.pass(thread, point.step(value).labels[0]);
       yield false;
       X.undoTo(mark);
     }
   }
 
-  private *reads(thread: number, { cell, order }: Move & { kind: 'load' | 'update' }): Changes {
+  private *reads(thread: number, { cell, order }: C11Action & { kind: 'load' | 'update' }): Changes {
     const { X } = this;
     const { mark } = X;
     const { point, notBefore, passedOver } = X.threads[thread];
@@ -106,12 +110,12 @@ class Grower {
     X.undoTo(mark);
   }
 
-  private *readsOf(thread: number, write: Write): Changes {
+  private *readsOf(thread: number, write: OrderedWrite): Changes {
     const { X } = this;
     const { mark } = X;
     const { point } = X.threads[thread];
-    for (const value of new Set([write.value, ...this.world.racyValues(write.cell)])) {
-      const [reading, writing] = point.step(value).acts;
+    for (const value of new Set([write.value, ...this.context.racyValues(write.cell)])) {
+      const [reading, writing] = point.step(value).labels;
       X.read(thread, reading, write);
       if (value === write.value || mayRace(X, thread, reading, write)) {
         if (writing) yield* this.writes(thread, writing, write);
@@ -122,20 +126,20 @@ class Grower {
   }
 
   /** An event that is last in `mo`, or reads the last write, has no successor in `psc` and closes no cycle. */
-  private *writes(thread: number, act: Act, updated?: Write): Changes {
+  private *writes(thread: number, label: EventLabel, updated?: OrderedWrite): Changes {
     const { X } = this;
     const { mark } = X;
-    const order = X.mo[act.cell];
-    const first = (updated ? order.indexOf(updated) : X.floor(thread, act.cell)) + 1;
+    const order = X.mo[label.cell];
+    const first = (updated ? order.indexOf(updated) : X.floor(thread, label.cell)) + 1;
     for (let place = updated ? first : order.length; place >= first; place--) {
-      const there: Write | undefined = order[place];
-      if (there?.thread === thread && !there.made && there.value === act.value && !releases(act.order)) {
-        X.write(thread, act, there, updated);
+      const there: OrderedWrite | undefined = order[place];
+      if (there?.thread === thread && !there.made && there.value === label.value && !releases(label.order)) {
+        X.write(thread, label, there, updated);
         yield true;
         X.undoTo(mark);
       }
-      if (!X.hasRoomAt(act.cell, place)) continue;
-      X.write(thread, act, X.reserve(thread, act.cell, act.value, place), updated);
+      if (!X.hasRoomAt(label.cell, place)) continue;
+      X.write(thread, label, X.reserve(thread, label.cell, label.value, place), updated);
       yield this.hasSc && there !== undefined;
       X.undoTo(mark);
     }
@@ -146,12 +150,12 @@ class Grower {
    * that fits this description guesses. Those before it are passed over: they must take a write that does not fit.
    */
   private *guesses(): Changes {
-    const { X, world, guessable } = this;
+    const { X, context, guessable } = this;
     if (guessable === undefined) return;
     const { mark } = X;
     const waits = X.threads.flatMap(({ point }) =>
       point.move && isRead(point.move) && guessable.has(point.move.cell)
-        ? { point, cell: point.move.cell, writes: world.footprint(point).writes }
+        ? { point, cell: point.move.cell, writes: context.footprint(point).writes }
         : [],
     );
     this.guessesMade++;
@@ -160,7 +164,7 @@ class Grower {
       if (X.threads[thread].passedOver) continue;
       let mayTakeOther = this.released.has(cell);
       for (const { point: writer } of X.threads.slice()) {
-        if (writer === point || !world.footprint(writer).writes.has(cell)) continue;
+        if (writer === point || !context.footprint(writer).writes.has(cell)) continue;
         for (const value of this.valuesToCome(writer.thread, cell))
           if (this.mayWriteAfter(point, cell, value)) yield* this.guessesOf(thread, writer.thread, cell, value);
           else mayTakeOther = true;
@@ -173,15 +177,15 @@ class Grower {
   }
 
   private valuesToCome(writer: number, cell: number): Iterable<number> {
-    const values = (this.values ??= new GroundedValues(this.world));
+    const values = (this.values ??= new GroundedValues(this.context));
     return this.writesOf(writer, cell) < values.mostWrites(writer, cell) ? values.toGuess(writer, cell) : [];
   }
 
   /** Whether the read at the point can be followed by a write, if it takes one of this value. A bound may hide one. */
-  private mayWriteAfter(point: Point, cell: number, value: number): boolean {
-    return [value, ...this.world.racyValues(cell)].some((each) => {
-      const { acts, next } = point.step(each);
-      return acts.length > 1 || next.halt?.kind === 'cut' || this.world.footprint(next).writes.size > 0;
+  private mayWriteAfter(point: ProgramPoint, cell: number, value: number): boolean {
+    return [value, ...this.context.racyValues(cell)].some((each) => {
+      const { labels, next } = point.step(each);
+      return labels.length > 1 || next.halt?.kind === 'cut' || this.context.footprint(next).writes.size > 0;
     });
   }
 
@@ -196,10 +200,10 @@ class Grower {
     }
   }
 
-  private accepts(execution: Execution): boolean {
+  private accepts(execution: C11Execution): boolean {
     if (this.hasPlain) return true;
-    const G = graphOf(execution.events);
-    return allHold(consistency(G, execution)) && onlyRacesAreUndefined(execution.events, G).holds;
+    const G = c11RelationsOf(execution.events);
+    return allHold(c11Consistency(G, execution)) && onlyRacesAreUndefined(execution.events, G).holds;
   }
 
   private isDeadEnd(): boolean {
@@ -216,7 +220,7 @@ class Grower {
     if (notBefore === 0 || point.move === undefined || !isRead(point.move)) return false;
     const { cell } = point.move;
     return (
-      !threads.some((other) => other.point !== point && this.world.footprint(other.point).writes.has(cell)) &&
+      !threads.some((other) => other.point !== point && this.context.footprint(other.point).writes.has(cell)) &&
       !mo[cell].some(({ stamp }) => stamp >= notBefore)
     );
   }
@@ -226,24 +230,24 @@ class Grower {
    * it may be the only one to run the body of the loop.
    */
   private spinsOnStaleValue(thread: number): boolean {
-    const { X, world } = this;
+    const { X, context } = this;
     const { halt } = X.threads[thread].point;
-    if (halt?.kind !== 'idle' || halt.reads.some(({ cell }) => world.nonAtomic.has(cell))) return false;
+    if (halt?.kind !== 'idle' || halt.reads.some(({ cell }) => context.nonAtomic.has(cell))) return false;
     const iteration = X.lastEvents(thread, halt.reads.length);
     return (
       iteration.some(({ from }) => from && X.isOverwritten(from)) &&
-      iteration.every(({ act }) => world.outcomes.isCovered(act.next))
+      iteration.every(({ label }) => context.outcomes.isCovered(label.next))
     );
   }
 
-  private cannotComeTrue(guess: Write): boolean {
-    const { X, world } = this;
+  private cannotComeTrue(guess: OrderedWrite): boolean {
+    const { X, context } = this;
     const { thread, cell } = guess;
     const { point } = X.threads[thread];
     if (X.floor(thread, cell) >= X.mo[cell].indexOf(guess)) return true;
     if (this.writesOf(thread, cell) > this.values!.mostWrites(thread, cell)) return true;
-    world.cutAt(point);
-    return !world.footprint(point).writes.has(cell);
+    context.cutAt(point);
+    return !context.footprint(point).writes.has(cell);
   }
 
   /** Guesses count. */
@@ -252,11 +256,16 @@ class Grower {
   }
 }
 
-const isRead = (move: Move): move is Move & { kind: 'load' | 'update' } =>
+const isRead = (move: C11Action): move is C11Action & { kind: 'load' | 'update' } =>
   move.kind === 'load' || move.kind === 'update';
 
 /** A guess may race with its read; the check of the whole execution decides. */
-function mayRace(X: GrowingExecution, thread: number, read: Act, { made, thread: writer }: Write): boolean {
+function mayRace(
+  X: GrowingExecution,
+  thread: number,
+  read: EventLabel,
+  { made, thread: writer }: OrderedWrite,
+): boolean {
   if (made === undefined) return writer >= 0;
   return (read.order === 'na' || made.nonAtomic) && made.count > X.threads[thread].clock[writer];
 }

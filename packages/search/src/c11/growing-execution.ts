@@ -1,12 +1,19 @@
-import { acquires, type Act, type Execution, INITIAL, releases, ROOT } from '@afterimage/models/c11/event';
-import type { Point } from '@afterimage/models/c11/point';
-import type { World } from '@afterimage/models/c11/world';
+import {
+  acquires,
+  type C11Execution,
+  type EventLabel,
+  INITIAL,
+  type ProgramPoint,
+  releases,
+  ROOT,
+} from '@afterimage/models/rules';
+import type { C11Context } from '@afterimage/reference';
 
 /** For each thread, how many of its events happen before something. */
-type Clock = readonly number[];
+type VectorClock = readonly number[];
 
 /** A place in a cell's modification order. */
-export interface Write {
+export interface OrderedWrite {
   cell: number;
   value: number;
   /** -1 for the initial write. */
@@ -14,12 +21,12 @@ export interface Write {
   /** Grows with the time of creation. */
   stamp: number;
   /** Absent for the initial write, and for a guess that has not come true yet. */
-  made?: Made & { rmw: boolean; releases: boolean; released?: Clock };
-  readers: Made[];
+  made?: EventStamp & { rmw: boolean; releases: boolean; released?: VectorClock };
+  readers: EventStamp[];
 }
 
 /** An event, by its place in the execution and in its thread. */
-interface Made {
+interface EventStamp {
   event: number;
   thread: number;
   count: number;
@@ -27,22 +34,22 @@ interface Made {
 }
 
 interface GrownEvent {
-  act: Act;
+  label: EventLabel;
   thread: number;
   parent: number;
   /** For a read. */
-  from?: Write;
+  from?: OrderedWrite;
 }
 
-export interface ThreadState {
-  point: Point;
+export interface GrowingThread {
+  point: ProgramPoint;
   last: number;
-  clock: Clock;
+  clock: VectorClock;
   /** What an acquire fence would add to `clock`. */
-  acquirable: Clock;
+  acquirable: VectorClock;
   /** What a write would release: the clock at the last release fence, or at the last release write to its cell. */
-  fenced?: Clock;
-  released: Readonly<Partial<Record<number, Clock>>>;
+  fenced?: VectorClock;
+  released: Readonly<Partial<Record<number, VectorClock>>>;
   /** The next read takes a write of at least this stamp. */
   notBefore: number;
   /** The next read takes no write that it could have guessed. */
@@ -51,15 +58,15 @@ export interface ThreadState {
 
 /** An execution that grows by one event at a time, and keeps `hb` as vector clocks. `undoTo` takes changes back. */
 export class GrowingExecution {
-  readonly threads: ThreadState[];
-  readonly mo: Write[][];
+  readonly threads: GrowingThread[];
+  readonly mo: OrderedWrite[][];
   /** Writes that have been read before their threads have made them. */
-  readonly guesses: Write[] = [];
+  readonly guesses: OrderedWrite[] = [];
   nextStamp = 1;
   private readonly events: GrownEvent[] = [];
   private readonly trail: (() => void)[] = [];
 
-  constructor({ program, starts }: World) {
+  constructor({ program, starts }: C11Context) {
     const zero = starts.map(() => 0);
     this.threads = starts.map((point) => ({
       point,
@@ -87,7 +94,7 @@ export class GrowingExecution {
    */
   floor(thread: number, cell: number, isPlain = false): number {
     const { clock } = this.threads[thread];
-    const isBefore = (each: Made): boolean => each.count <= clock[each.thread];
+    const isBefore = (each: EventStamp): boolean => each.count <= clock[each.thread];
     const place = this.mo[cell].findLastIndex(
       ({ made, readers }) =>
         (made && isBefore(made)) || readers.some((read) => isBefore(read) && !(isPlain && read.nonAtomic)),
@@ -101,7 +108,7 @@ export class GrowingExecution {
   }
 
   /** An update that puts back the value that it read does not count. */
-  isOverwritten(write: Write): boolean {
+  isOverwritten(write: OrderedWrite): boolean {
     return (
       this.mo[write.cell].findLast((each) => each === write || !each.made?.rmw || each.value !== write.value) !== write
     );
@@ -127,39 +134,39 @@ export class GrowingExecution {
   }
 
   /** Gives a write a place. Until `write` makes it, it is a guess. */
-  reserve(thread: number, cell: number, value: number, place: number): Write {
-    const write: Write = { cell, value, thread, stamp: this.nextStamp++, readers: [] };
+  reserve(thread: number, cell: number, value: number, place: number): OrderedWrite {
+    const write: OrderedWrite = { cell, value, thread, stamp: this.nextStamp++, readers: [] };
     this.insert(this.mo[cell], place, write);
     this.insert(this.guesses, this.guesses.length, write);
     return write;
   }
 
-  read(thread: number, act: Act, from: Write): void {
-    const state = this.append(thread, act, from);
-    const released = act.order === 'na' ? undefined : from.made?.released;
+  read(thread: number, label: EventLabel, from: OrderedWrite): void {
+    const state = this.append(thread, label, from);
+    const released = label.order === 'na' ? undefined : from.made?.released;
     this.insert(from.readers, from.readers.length, {
       event: state.last,
       thread,
       count: state.clock[thread],
-      nonAtomic: act.order === 'na',
+      nonAtomic: label.order === 'na',
     });
-    if (acquires(act.order)) state.clock = join(state.clock, released);
+    if (acquires(label.order)) state.clock = join(state.clock, released);
     else state.acquirable = join(state.acquirable, released);
   }
 
   /** `updated` is the write that an update has read. */
-  write(thread: number, act: Act, write: Write, updated?: Write): void {
-    const state = this.append(thread, act);
-    if (releases(act.order)) state.released = { ...state.released, [act.cell]: state.clock };
-    const own = act.order === 'na' ? undefined : (state.released[act.cell] ?? state.fenced);
+  write(thread: number, label: EventLabel, write: OrderedWrite, updated?: OrderedWrite): void {
+    const state = this.append(thread, label);
+    if (releases(label.order)) state.released = { ...state.released, [label.cell]: state.clock };
+    const own = label.order === 'na' ? undefined : (state.released[label.cell] ?? state.fenced);
     const released = own ? join(own, updated?.made?.released) : updated?.made?.released;
     write.made = {
       event: state.last,
       thread,
       count: state.clock[thread],
-      rmw: act.rmw,
-      releases: releases(act.order),
-      nonAtomic: act.order === 'na',
+      rmw: label.rmw,
+      releases: releases(label.order),
+      nonAtomic: label.order === 'na',
       released,
     };
     const index = this.guesses.indexOf(write);
@@ -171,19 +178,19 @@ export class GrowingExecution {
   }
 
   /** A fence or a `choose`. */
-  pass(thread: number, act: Act): void {
-    const state = this.append(thread, act);
-    if (acquires(act.order)) state.clock = join(state.clock, state.acquirable);
-    if (!releases(act.order)) return;
+  pass(thread: number, label: EventLabel): void {
+    const state = this.append(thread, label);
+    if (acquires(label.order)) state.clock = join(state.clock, state.acquirable);
+    if (!releases(label.order)) return;
     state.fenced = state.clock;
     state.released = {};
   }
 
   /** Only when no guess is open. */
-  snapshot(): Execution {
+  snapshot(): C11Execution {
     return {
-      events: this.events.map(({ act, thread, parent, from }) => ({
-        act,
+      events: this.events.map(({ label, thread, parent, from }) => ({
+        label,
         thread,
         parent,
         source: from?.made?.event ?? INITIAL,
@@ -194,14 +201,14 @@ export class GrowingExecution {
   }
 
   /** Gives the thread's new state, for the caller to complete. */
-  private append(thread: number, act: Act, from?: Write): ThreadState {
+  private append(thread: number, label: EventLabel, from?: OrderedWrite): GrowingThread {
     const { last: parent, clock, acquirable, fenced, released } = this.threads[thread];
     const last = this.events.length;
-    this.insert(this.events, last, { act, thread, parent, from });
+    this.insert(this.events, last, { label, thread, parent, from });
     const ticked = clock.slice();
     ticked[thread]++;
     const state = {
-      point: act.next,
+      point: label.next,
       last,
       clock: ticked,
       acquirable,
@@ -214,7 +221,7 @@ export class GrowingExecution {
     return state;
   }
 
-  private change(thread: number, state: ThreadState): void {
+  private change(thread: number, state: GrowingThread): void {
     const old = this.threads[thread];
     this.threads[thread] = state;
     this.trail.push(() => (this.threads[thread] = old));
@@ -231,4 +238,5 @@ export class GrowingExecution {
   }
 }
 
-const join = (a: Clock, b?: Clock): Clock => (b ? a.map((count, thread) => Math.max(count, b[thread])) : a);
+const join = (a: VectorClock, b?: VectorClock): VectorClock =>
+  b ? a.map((count, thread) => Math.max(count, b[thread])) : a;

@@ -1,45 +1,52 @@
-import { type Act, type Execution, INITIAL, releases, ROOT } from '@afterimage/models/c11/event';
-import type { Justify } from '@afterimage/models/c11/models';
-import { obeysRules, yieldsExecution } from '@afterimage/models/c11/structures/rules';
-import { Builder, eventsOfX, OUTSIDE, type Place, type Structure } from '@afterimage/models/c11/structures/structure';
-import { runAlone } from '@afterimage/models/c11/values';
-import type { World } from '@afterimage/models/c11/world';
+import {
+  type C11Execution,
+  type EventLabel,
+  eventsOfX,
+  type EventStructure,
+  INITIAL,
+  obeysRules,
+  OUTSIDE,
+  releases,
+  ROOT,
+  yieldsExecution,
+} from '@afterimage/models/rules';
+import { type C11Context, type Justify, runAlone, StructureBuilder, type TreePosition } from '@afterimage/reference';
 
 /**
  * Builds the same structures as the plain search, but only those in which every side branch ends in a write that is
  * equal to one of X: the rest of a branch can neither be read by another thread nor make anything visible. It tries
  * first the structures that have most of X.
  */
-export const buildTowardsExecution: Justify = (world, X) =>
-  hasThinAirWrite(world, X) ? undefined : new StructureSearch(world, X).run();
+export const buildTowardsExecution: Justify = (context, X) =>
+  hasThinAirWrite(context, X) ? undefined : new StructureSearch(context, X).run();
 
-interface Task {
-  structure: Structure;
+interface ConstructionTask {
+  structure: EventStructure;
   /** What to add: the next event of X in some thread, or a side branch. */
   adds: 'execution' | 'branch';
   rank: number;
 }
 
 class StructureSearch {
-  private readonly builder: Builder;
+  private readonly builder: StructureBuilder;
   private readonly seen = new Set<string>();
   /** Most promising last. */
-  private readonly tasks: Task[] = [];
+  private readonly tasks: ConstructionTask[] = [];
   private readonly isUnique: boolean[];
 
   constructor(
-    private readonly world: World,
-    private readonly X: Execution,
+    private readonly context: C11Context,
+    private readonly X: C11Execution,
   ) {
-    this.builder = new Builder(world, X);
+    this.builder = new StructureBuilder(context, X);
     // Without a fork before it, or if it releases, a write is equal to no other.
     const mayFork = (event: number): boolean =>
-      event !== ROOT && (['read', 'choose'].includes(X.events[event].act.kind) || mayFork(X.events[event].parent));
-    this.isUnique = X.events.map(({ act, parent }) => releases(act.order) || !mayFork(parent));
+      event !== ROOT && (['read', 'choose'].includes(X.events[event].label.kind) || mayFork(X.events[event].parent));
+    this.isUnique = X.events.map(({ label, parent }) => releases(label.order) || !mayFork(parent));
   }
 
-  run(): Structure | undefined {
-    const { world, X } = this;
+  run(): EventStructure | undefined {
+    const { context, X } = this;
     this.push([], 'execution');
     for (let task = this.tasks.pop(); task; task = this.tasks.pop()) {
       const { structure, adds } = task;
@@ -47,21 +54,21 @@ class StructureSearch {
         for (const place of this.builder.places(structure)) this.branchOut(structure, place);
       } else if (eventsOfX(structure) < X.events.length) this.continueExecution(structure);
       // More events would mend nothing.
-      else if (yieldsExecution(world, structure, X)) return structure;
+      else if (yieldsExecution(context.program.model, structure, X, context.budget)) return structure;
     }
     return undefined;
   }
 
-  private continueExecution(structure: Structure): void {
-    const ends = this.world.starts
+  private continueExecution(structure: EventStructure): void {
+    const ends = this.context.starts
       .map(({ thread }) => ({
         thread,
         parent: structure.findLastIndex((node) => node.thread === thread && node.image !== OUTSIDE),
       }))
       .filter((place) => this.builder.imageAt(structure, place) !== OUTSIDE);
-    const stepsOfX = (place: Place): Structure[] =>
+    const stepsOfX = (place: TreePosition): EventStructure[] =>
       [...this.builder.steps(structure, place)].filter((grown) => grown[structure.length].image !== OUTSIDE);
-    const hasOneSource = (place: Place): boolean => {
+    const hasOneSource = (place: TreePosition): boolean => {
       const { source } = this.X.events[this.builder.imageAt(structure, place)];
       return source === INITIAL || this.isUnique[source];
     };
@@ -69,16 +76,16 @@ class StructureSearch {
     const forced = ends
       .filter(hasOneSource)
       .flatMap(stepsOfX)
-      .find((grown) => obeysRules(this.world, grown, this.X));
+      .find((grown) => obeysRules(this.context.program.model, grown, this.X));
     if (forced === undefined) this.push(structure, 'branch');
     for (const grown of forced ? [forced] : ends.flatMap(stepsOfX))
       if (this.isNewAndLegal(grown)) this.push(grown, 'execution');
   }
 
-  private branchOut(structure: Structure, place: Place): void {
-    const { writes } = this.world.footprint(this.builder.pointAt(structure, place));
-    const mayBeEqual = ({ thread, act }: Execution['events'][number], event: number): boolean =>
-      thread === place.thread && act.kind === 'write' && !this.isUnique[event] && writes.has(act.cell);
+  private branchOut(structure: EventStructure, place: TreePosition): void {
+    const { writes } = this.context.footprint(this.builder.pointAt(structure, place));
+    const mayBeEqual = ({ thread, label }: C11Execution['events'][number], event: number): boolean =>
+      thread === place.thread && label.kind === 'write' && !this.isUnique[event] && writes.has(label.cell);
     if (!this.X.events.some(mayBeEqual)) return;
     for (const grown of this.builder.steps(structure, place)) {
       const added = grown.slice(structure.length);
@@ -88,15 +95,15 @@ class StructureSearch {
     }
   }
 
-  private isNewAndLegal(structure: Structure): boolean {
-    this.world.budget.visit();
+  private isNewAndLegal(structure: EventStructure): boolean {
+    this.context.budget.visit();
     const key = this.builder.keyOf(structure);
     if (this.seen.has(key)) return false;
     this.seen.add(key);
-    return obeysRules(this.world, structure, this.X);
+    return obeysRules(this.context.program.model, structure, this.X);
   }
 
-  private push(structure: Structure, adds: Task['adds']): void {
+  private push(structure: EventStructure, adds: ConstructionTask['adds']): void {
     const inX = eventsOfX(structure);
     const rank = inX - (structure.length - inX + Number(adds === 'branch')) / 1024;
     this.tasks.splice(this.tasks.findLastIndex((task) => task.rank <= rank) + 1, 0, { structure, adds, rank });
@@ -107,18 +114,18 @@ class StructureSearch {
  * A quick way to see that no structure exists. Ignoring every rule but GROUND, it collects the writes of X that some
  * branch can make from the values collected before; a write that is never collected rests on itself.
  */
-function hasThinAirWrite(world: World, { events }: Execution): boolean {
-  const { program, starts, budget } = world;
-  const missing = new Set([...events.keys()].filter((event) => events[event].act.kind === 'write'));
+function hasThinAirWrite(context: C11Context, { events }: C11Execution): boolean {
+  const { program, starts, budget } = context;
+  const missing = new Set([...events.keys()].filter((event) => events[event].label.kind === 'write'));
   const readable = starts.map(() =>
-    program.cells.map(({ initial }, cell) => new Set([initial, ...world.racyValues(cell)])),
+    program.cells.map(({ initial }, cell) => new Set([initial, ...context.racyValues(cell)])),
   );
   const isReachedInX = (event: number): boolean =>
     event === ROOT || (!missing.has(events[event].source) && isReachedInX(events[event].parent));
   const collect = (write: number): void => {
-    const { thread, act } = events[write];
+    const { thread, label } = events[write];
     missing.delete(write);
-    readable.forEach((values, reader) => reader !== thread && values[act.cell].add(act.value));
+    readable.forEach((values, reader) => reader !== thread && values[label.cell].add(label.value));
   };
   for (let before = Infinity; missing.size < before;) {
     before = missing.size;
@@ -126,12 +133,13 @@ function hasThinAirWrite(world: World, { events }: Execution): boolean {
     if (missing.size < before) continue;
     const alone = starts.map((start, thread) => runAlone(start, (cell) => readable[thread][cell], budget));
     for (const write of missing) {
-      const { thread, act } = events[write];
+      const { thread, label } = events[write];
       const { writes, mayBeCut } = alone[thread];
-      if (!releases(act.order) && (mayBeCut || [...writes].some((each) => areAlike(each, act)))) collect(write);
+      if (!releases(label.order) && (mayBeCut || [...writes].some((each) => areAlike(each, label)))) collect(write);
     }
   }
   return missing.size > 0;
 }
 
-const areAlike = (a: Act, b: Act): boolean => a.cell === b.cell && a.value === b.value && a.order === b.order;
+const areAlike = (a: EventLabel, b: EventLabel): boolean =>
+  a.cell === b.cell && a.value === b.value && a.order === b.order;

@@ -1,9 +1,12 @@
-import type { Execution } from '@afterimage/models/c11/event';
-import { type Footprint, instructionsOf } from '@afterimage/models/footprint';
-import { endingOf } from '@afterimage/models/c11/outcomes';
-import { everyStep, type Schedule } from '@afterimage/models/c11/promising/search';
-import { hasPromises, type Machine } from '@afterimage/models/c11/promising/state';
-import type { World } from '@afterimage/models/c11/world';
+import { type C11Execution, hasPromises, type PromisingState } from '@afterimage/models/rules';
+import {
+  type C11Context,
+  type CodeFootprint,
+  endingOf,
+  everyStep,
+  instructionsOf,
+  type PromisingSchedule,
+} from '@afterimage/reference';
 import { cellsOnCycles } from './cycles.js';
 import { growCandidates } from './grow.js';
 
@@ -12,44 +15,44 @@ import { growCandidates } from './grow.js';
  * a run can be replayed in that order. Any other run amounts to a candidate execution with a cycle. So for each
  * candidate that would add something, the machine is run again, with promises, on that candidate's steps only.
  */
-export function* promisingPasses(world: World): Generator<Schedule> {
-  const { program, outcomes } = world;
-  yield withoutPromises(world);
+export function* promisingPasses(context: C11Context): Generator<PromisingSchedule> {
+  const { program, outcomes } = context;
+  yield withoutPromises(context);
   if (cellsOnCycles(program, true).size === 0) return;
   // The order in which sc fences run is causal too, so with them a cycle need not lie in `po ∪ rf`.
   const hasScFences = instructionsOf(program).some((each) => each.op === 'fence' && each.order === 'sc');
 
   const tried = new Set<string>();
   for (const shape of hasScFences ? (['acyclic', 'cyclic'] as const) : (['cyclic'] as const))
-    for (const X of growCandidates(world, shape)) {
-      for (const end of X.ends) world.cutAt(end);
+    for (const X of growCandidates(context, shape)) {
+      for (const end of X.ends) context.cutAt(end);
       const ending = endingOf(program, X, []);
       const key = X.events
-        .map(({ thread, act }) => `${thread} ${act.next.id} ${act.value}`)
+        .map(({ thread, label }) => `${thread} ${label.next.id} ${label.value}`)
         .sort()
         .join();
       if (!outcomes.isNews(ending) || tried.has(key)) continue;
       const isDone = (): boolean => !outcomes.isNews(ending);
-      yield { ...reduced(world, along(world, X), hasScFences), isDone };
+      yield { ...reduced(context, along(context, X), hasScFences), isDone };
       // A pass that ran to its end has settled every candidate with these steps.
       if (!isDone()) tried.add(key);
     }
 }
 
 /** Only the steps of X, and promises of what it has yet to write. Certification is not restricted. */
-function along(world: World, { events }: Execution): Schedule {
-  const all = everyStep(world);
-  const acts = new Set(events.map(({ act }) => act));
+function along(context: C11Context, { events }: C11Execution): PromisingSchedule {
+  const all = everyStep(context);
+  const labels = new Set(events.map(({ label }) => label));
   return {
     ...all,
-    allows: (step) => acts.has(step.acts[0]),
+    allows: (step) => labels.has(step.labels[0]),
     promises(machine, thread, isCertified) {
       const { point } = machine.threads[thread];
       const toCome = events
-        .filter((event) => event.thread === thread && event.act.kind === 'write')
-        .map(({ act }) => act)
+        .filter((event) => event.thread === thread && event.label.kind === 'write')
+        .map(({ label }) => label)
         .filter(({ next }) => next.history.events > point.history.events);
-      if (world.footprint(point).updates.size === 0 && world.nonAtomic.size === 0) return toCome;
+      if (context.footprint(point).updates.size === 0 && context.nonAtomic.size === 0) return toCome;
       // A promise may have glue or a view for the sake of a write that only its certification makes.
       return [...all.promises(machine, thread, isCertified)].filter((write) =>
         toCome.some(({ cell, value }) => cell === write.cell && value === write.value),
@@ -59,27 +62,28 @@ function along(world: World, { events }: Execution): Schedule {
 }
 
 /** A step that no other thread can affect goes first: later messages can still be put before or after its own. */
-function withoutPromises(world: World): Schedule {
-  const goesFirst = (machine: Machine, thread: number): boolean => {
+function withoutPromises(context: C11Context): PromisingSchedule {
+  const goesFirst = (machine: PromisingState, thread: number): boolean => {
     const { move } = machine.threads[thread].point;
     if (move?.kind === 'load' || move?.kind === 'update')
-      return !othersMay(world, 'writes', machine, thread, move.cell);
+      return !othersMay(context, 'writes', machine, thread, move.cell);
     return move !== undefined && (move.kind !== 'fence' || move.order !== 'sc');
   };
-  return { ...everyStep(world), threads: firstOrAll(goesFirst), promises: () => [] };
+  return { ...everyStep(context), threads: firstOrAll(goesFirst), promises: () => [] };
 }
 
 /** Leaves out the interleavings and promises of a schedule that cannot matter. */
-function reduced(world: World, all: Schedule, hasScFences: boolean): Schedule {
-  const footprint = ({ threads }: Machine, thread: number): Footprint => world.footprint(threads[thread].point);
+function reduced(context: C11Context, all: PromisingSchedule, hasScFences: boolean): PromisingSchedule {
+  const footprint = ({ threads }: PromisingState, thread: number): CodeFootprint =>
+    context.footprint(threads[thread].point);
 
   /** Nothing that the others do can matter to it any more, so it may as well run to its end now. */
-  const isIndependent = (machine: Machine, thread: number): boolean =>
+  const isIndependent = (machine: PromisingState, thread: number): boolean =>
     !hasScFences &&
-    world.nonAtomic.size === 0 &&
-    ![...footprint(machine, thread).reads].some((cell) => othersMay(world, 'writes', machine, thread, cell));
+    context.nonAtomic.size === 0 &&
+    ![...footprint(machine, thread).reads].some((cell) => othersMay(context, 'writes', machine, thread, cell));
 
-  const goesFirst = (machine: Machine, thread: number): boolean => {
+  const goesFirst = (machine: PromisingState, thread: number): boolean => {
     const { move } = machine.threads[thread].point;
     if (move === undefined) return false;
     if (isIndependent(machine, thread)) return true;
@@ -97,23 +101,23 @@ function reduced(world: World, all: Schedule, hasScFences: boolean): Schedule {
       // A promise that nobody else can read may still keep a place that a certification needs.
       const keepsPlace = (cell: number): boolean => !isCertified && footprint(machine, thread).reads.has(cell);
       return [...all.promises(machine, thread, isCertified)].filter(
-        ({ cell }) => keepsPlace(cell) || othersMay(world, 'reads', machine, thread, cell),
+        ({ cell }) => keepsPlace(cell) || othersMay(context, 'reads', machine, thread, cell),
       );
     },
   };
 }
 
 const firstOrAll =
-  (goesFirst: (machine: Machine, thread: number) => boolean): Schedule['threads'] =>
+  (goesFirst: (machine: PromisingState, thread: number) => boolean): PromisingSchedule['threads'] =>
   (machine) => {
     const first = machine.threads.findIndex((_, thread) => goesFirst(machine, thread));
     return first < 0 ? machine.threads.keys() : [first];
   };
 
 const othersMay = (
-  world: World,
+  context: C11Context,
   use: 'reads' | 'writes',
-  { threads }: Machine,
+  { threads }: PromisingState,
   thread: number,
   cell: number,
-): boolean => threads.some(({ point }) => point.thread !== thread && world.footprint(point)[use].has(cell));
+): boolean => threads.some(({ point }) => point.thread !== thread && context.footprint(point)[use].has(cell));

@@ -1,9 +1,9 @@
 import { allThreads, type Budget, type Observer, type Program, type Search, successorsOf } from '@afterimage/core';
-import { explore } from '@afterimage/models/transactions/index';
-import { anarchicStore } from './anarchic.js';
-import { serialStore } from './serial.js';
-import { snapshotStore } from './snapshots.js';
-import { viewStore } from './views.js';
+import { exploreTransactions } from '@afterimage/reference';
+import { anarchicDatabase } from './anarchic.js';
+import { serialDatabase } from './serial.js';
+import { snapshotDatabase } from './snapshots.js';
+import { viewDatabase } from './views.js';
 
 /** Enough to meet most faults that need no anomaly, and too few to matter beside the real search. */
 const SERIAL_STATES = 5000;
@@ -14,29 +14,30 @@ const SERIAL_STATES = 5000;
  */
 export const fastSearch: Search = (program, observer, budget) => {
   const { visibility, noConflict = false } = program.model;
-  if (visibility === 'total') return explore(program, serialStore(budget), observer, budget);
+  if (visibility === 'total') return exploreTransactions(program, serialDatabase(budget), observer, budget);
 
   // Every model allows the serial runs. They go first, so that a witness blames no anomaly for a plain bug.
-  explore(program, serialStore(budget), { ...observer, deadlock: undefined }, budget, SERIAL_STATES);
+  exploreTransactions(program, serialDatabase(budget), { ...observer, deadlock: undefined }, budget, SERIAL_STATES);
   if (visibility === 'prefix') return searchSnapshots(program, observer, budget);
   if (visibility === 'arbitrary')
-    return explore(program, anarchicStore(program.options.values, budget), observer, budget);
+    return exploreTransactions(program, anarchicDatabase(program.options.values, budget), observer, budget);
   const closure = visibility === 'atomic' ? 'none' : 'transitive';
-  explore(program, viewStore({ closure, noConflict }, budget), observer, budget);
+  exploreTransactions(program, viewDatabase({ closure, noConflict }, budget), observer, budget);
 };
 
 /**
- * The snapshot store forgets a snapshot that nobody took in time. A transaction that only an old one lets finish then
- * seems to wait for ever, so where there may be such a one, the store of versions has the last word on deadlocks.
+ * The snapshot database forgets a snapshot that nobody took in time. A transaction that only an old one lets finish then
+ * seems to wait for ever, so where there may be such a one, the database of versions has the last word on deadlocks.
  */
 function searchSnapshots(program: Program, observer: Observer, budget: Budget): void {
   const { noConflict = false } = program.model;
-  const store = snapshotStore({ noConflict }, budget);
+  const database = snapshotDatabase({ noConflict }, budget);
   const { deadlock, cut } = observer;
-  if (!deadlock || !mayNeedOldSnapshot(program)) return explore(program, store, observer, budget);
+  if (!deadlock || !mayNeedOldSnapshot(program)) return exploreTransactions(program, database, observer, budget);
   let isSuspect = false;
-  explore(program, store, { ...observer, deadlock: () => (isSuspect = true) }, budget);
-  if (isSuspect) explore(program, viewStore({ closure: 'prefix', noConflict }, budget), { deadlock, cut }, budget);
+  exploreTransactions(program, database, { ...observer, deadlock: () => (isSuspect = true) }, budget);
+  if (isSuspect)
+    exploreTransactions(program, viewDatabase({ closure: 'prefix', noConflict }, budget), { deadlock, cut }, budget);
 }
 
 /** Under `si`, a `lock` on an old snapshot conflicts with whoever has taken the lock since. */

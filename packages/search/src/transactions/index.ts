@@ -1,9 +1,9 @@
 import type { EngineName, Search } from '@afterimage/core';
-import { axiomaticSearch, operationalSearch } from '@afterimage/models/transactions/index';
+import { axiomaticTransactionSearch, operationalTransactionSearch } from '@afterimage/reference';
 import { fastSearch } from './fast.js';
 
 export const transactionEngines: Record<EngineName, Search> = {
   fast: fastSearch,
-  operational: operationalSearch,
-  axiomatic: axiomaticSearch,
+  operational: operationalTransactionSearch,
+  axiomatic: axiomaticTransactionSearch,
 };

@@ -1,47 +1,46 @@
 import type { MemoryOrder } from '@afterimage/core';
-import { acquires, type Act, releases } from '../event.js';
-import type { Step } from '../point.js';
+import { acquires, type EventLabel, releases, type ThreadStep } from '../event.js';
 import {
   atMost,
   gain,
   join,
-  type Machine,
+  type PromisingState,
   makeRoom,
-  type Message,
+  type PromisingMessage,
   pln,
   rel,
   relaxedPart,
   rlx,
-  type ThreadState,
+  type PromisingThread,
   type View,
 } from './state.js';
 
 /** One step of one thread, and the machine after it. */
-export interface Transition {
-  machine: Machine;
+export interface PromisingStep {
+  machine: PromisingState;
   thread: number;
   /** Absent for a promise. */
-  step?: Step;
+  step?: ThreadStep;
   /** The timestamp of the message that it read. */
   read?: number;
-  slot?: Slot;
+  slot?: MessageSlot;
 }
 
 /** Where a write or a promise puts its message. */
-export interface Slot {
+export interface MessageSlot {
   cell: number;
   time: number;
   how: 'add' | 'split' | 'fulfil';
 }
 
 /** In the worst future memories, other threads have taken every place but the end. */
-export type Room = 'anywhere' | 'at the end';
+export type FreeTimestamps = 'anywhere' | 'at the end';
 
 /** Kang et al., "A Promising Semantics for Relaxed-Memory Concurrency": the steps of a thread other than promises. */
-export function* threadSteps(machine: Machine, thread: number, room: Room): Generator<Transition> {
+export function* threadSteps(machine: PromisingState, thread: number, room: FreeTimestamps): Generator<PromisingStep> {
   const { point, cur } = machine.threads[thread];
   const { move } = point;
-  const taking = (step: Step): Machine => withThread(machine, thread, { point: step.next });
+  const taking = (step: ThreadStep): PromisingState => withThread(machine, thread, { point: step.next });
   switch (move?.kind) {
     case 'choose':
       for (const value of move.values) yield { machine: taking(point.step(value)), thread, step: point.step(value) };
@@ -51,7 +50,7 @@ export function* threadSteps(machine: Machine, thread: number, room: Room): Gene
       return;
     case 'store': {
       const step = point.step();
-      for (const written of write(taking(step), thread, step.acts[0], room)) yield { ...written, thread, step };
+      for (const written of write(taking(step), thread, step.labels[0], room)) yield { ...written, thread, step };
       return;
     }
     case 'load':
@@ -59,7 +58,7 @@ export function* threadSteps(machine: Machine, thread: number, room: Room): Gene
       const messages = machine.memory[move.cell];
       for (let time = (move.order === 'na' ? pln : rlx)(cur, move.cell); time < messages.length; time++) {
         const step = point.step(messages[time].value);
-        const [reading, writing] = step.acts;
+        const [reading, writing] = step.labels;
         const after = read(taking(step), thread, reading, time);
         if (writing === undefined) yield { machine: after, thread, step, read: time };
         else
@@ -70,7 +69,7 @@ export function* threadSteps(machine: Machine, thread: number, room: Room): Gene
   }
 }
 
-function read(machine: Machine, thread: number, { cell, order }: Act, time: number): Machine {
+function read(machine: PromisingState, thread: number, { cell, order }: EventLabel, time: number): PromisingState {
   const { cur, acq } = machine.threads[thread];
   if (order === 'na')
     return withThread(machine, thread, { cur: gain(cur, cell, time, 'rlx'), acq: gain(acq, cell, time, 'rlx') });
@@ -83,16 +82,16 @@ function read(machine: Machine, thread: number, { cell, order }: Act, time: numb
 
 /** `updated` is the timestamp of the message that an update has read, and that its write must be glued to. */
 function* write(
-  before: Machine,
+  before: PromisingState,
   thread: number,
-  { cell, value, order }: Act,
-  room: Room,
+  { cell, value, order }: EventLabel,
+  room: FreeTimestamps,
   updated?: number,
-): Generator<{ machine: Machine; slot: Slot }> {
+): Generator<{ machine: PromisingState; slot: MessageSlot }> {
   const start = releases(order) ? lowerPromises(before, thread, cell) : before;
   for (const slot of slots(start, thread, cell, room)) {
     const { time, how } = slot;
-    const there: Message | undefined = start.memory[cell][time];
+    const there: PromisingMessage | undefined = start.memory[cell][time];
     if (releases(order) && how !== 'add') continue;
     if (updated !== undefined && (time !== updated + 1 || (how !== 'add' && !there.glued))) continue;
     if (how === 'fulfil' && there.value !== value) continue;
@@ -107,7 +106,7 @@ function* write(
   }
 }
 
-function fence(before: Machine, thread: number, order: MemoryOrder): Machine {
+function fence(before: PromisingState, thread: number, order: MemoryOrder): PromisingState {
   const machine = releases(order) ? lowerPromises(before, thread) : before;
   let { cur, acq } = machine.threads[thread];
   let { S } = machine;
@@ -125,10 +124,10 @@ function fence(before: Machine, thread: number, order: MemoryOrder): Machine {
 
 /** Promises a write that the thread may make later, with the view that it would have now. */
 export function* promiseSteps(
-  before: Machine,
+  before: PromisingState,
   thread: number,
-  { cell, value, order, rmw }: Act,
-): Generator<Transition> {
+  { cell, value, order, rmw }: EventLabel,
+): Generator<PromisingStep> {
   // A release write adds its message, so it fulfils nothing.
   if (releases(order)) return;
   for (const slot of slots(before, thread, cell, 'anywhere')) {
@@ -143,9 +142,9 @@ export function* promiseSteps(
 }
 
 /** A message is added at the end or before one that is not glued; or it splits or fulfils a promise of its thread. */
-function slots({ memory, threads }: Machine, thread: number, cell: number, room: Room): Slot[] {
+function slots({ memory, threads }: PromisingState, thread: number, cell: number, room: FreeTimestamps): MessageSlot[] {
   const messages = memory[cell];
-  const result: Slot[] = [];
+  const result: MessageSlot[] = [];
   for (let time = rlx(threads[thread].cur, cell) + 1; time < messages.length; time++) {
     if (messages[time].promiser === thread) result.push({ cell, time, how: 'fulfil' }, { cell, time, how: 'split' });
     if (room === 'anywhere' && !messages[time].glued) result.push({ cell, time, how: 'add' });
@@ -155,9 +154,9 @@ function slots({ memory, threads }: Machine, thread: number, cell: number, room:
 
 /** `rel(x) ⊔ x@t`, and for an update also the view of the message that it reads. */
 function viewOfWrite(
-  machine: Machine,
+  machine: PromisingState,
   thread: number,
-  { cell, time }: Slot,
+  { cell, time }: MessageSlot,
   order: MemoryOrder,
   updates: boolean,
 ): View | undefined {
@@ -167,7 +166,7 @@ function viewOfWrite(
 }
 
 /** A message that splits or fulfils a promise takes over its glue; a promise that was split is glued to the new message. */
-function put(machine: Machine, { cell, time, how }: Slot, message: Message): Machine {
+function put(machine: PromisingState, { cell, time, how }: MessageSlot, message: PromisingMessage): PromisingState {
   const messages = machine.memory[cell];
   const promise = messages[time];
   const placed =
@@ -183,13 +182,17 @@ function put(machine: Machine, { cell, time, how }: Slot, message: Message): Mac
 }
 
 /** A release needs promises without views (on `only`, for a write). Lowering a view has no other use. */
-function lowerPromises(machine: Machine, thread: number, only?: number): Machine {
-  const lower = (message: Message): Message =>
+function lowerPromises(machine: PromisingState, thread: number, only?: number): PromisingState {
+  const lower = (message: PromisingMessage): PromisingMessage =>
     message.promiser === thread ? { ...message, view: undefined } : message;
   const memory = machine.memory.map((messages, cell) => ((only ?? cell) === cell ? messages.map(lower) : messages));
   return { ...machine, memory };
 }
 
-function withThread({ memory, threads, S }: Machine, thread: number, change: Partial<ThreadState>): Machine {
+function withThread(
+  { memory, threads, S }: PromisingState,
+  thread: number,
+  change: Partial<PromisingThread>,
+): PromisingState {
   return { memory, threads: threads.with(thread, { ...threads[thread], ...change }), S };
 }

@@ -1,10 +1,10 @@
-import type { Point } from '../point.js';
-import type { World } from '../world.js';
+import type { Program } from '@afterimage/core';
+import type { ProgramPoint } from '../event.js';
 
 /** A timestamp is a place in a cell's list of messages. A view has two for each cell: `pln`, then `rlx`. */
 export type View = readonly number[];
 
-export interface Message {
+export interface PromisingMessage {
   value: number;
   view?: View;
   /** Nothing can come between it and the message before. */
@@ -13,8 +13,8 @@ export interface Message {
   promiser?: number;
 }
 
-export interface ThreadState {
-  point: Point;
+export interface PromisingThread {
+  point: ProgramPoint;
   cur: View;
   acq: View;
   /** `rel(x)` for each cell that has had a release write since the last release fence. */
@@ -23,14 +23,14 @@ export interface ThreadState {
   fenced: View;
 }
 
-export interface Machine {
-  memory: readonly (readonly Message[])[];
-  threads: readonly ThreadState[];
+export interface PromisingState {
+  memory: readonly (readonly PromisingMessage[])[];
+  threads: readonly PromisingThread[];
   /** The global map of the `sc` fences, as a view whose two maps are equal. */
   S: View;
 }
 
-export function initialMachine({ program, starts }: World): Machine {
+export function initialMachine(program: Program, starts: readonly ProgramPoint[]): PromisingState {
   const bottom = program.cells.flatMap(() => [0, 0]);
   return {
     memory: program.cells.map(({ initial }) => [{ value: initial, glued: false }]),
@@ -43,7 +43,7 @@ export const pln = (view: View, cell: number): number => view[2 * cell];
 
 export const rlx = (view: View, cell: number): number => view[2 * cell + 1];
 
-export const rel = ({ released, fenced }: ThreadState, cell: number): View => released[cell] ?? fenced;
+export const rel = ({ released, fenced }: PromisingThread, cell: number): View => released[cell] ?? fenced;
 
 /** `a ⊔ b`. */
 export const join = (a: View, b?: View): View => (b ? a.map((time, index) => Math.max(time, b[index])) : a);
@@ -63,14 +63,14 @@ export function gain(view: View, cell: number, time: number, maps: 'both' | 'rlx
 export const relaxedPart = (view: View): View => view.map((_, index) => view[index | 1]);
 
 /** The view of the last messages. */
-export const greatestView = (memory: Machine['memory']): View =>
+export const greatestView = (memory: PromisingState['memory']): View =>
   memory.flatMap(({ length }) => [length - 1, length - 1]);
 
-export const hasPromises = ({ memory }: Machine, thread: number): boolean =>
+export const hasPromises = ({ memory }: PromisingState, thread: number): boolean =>
   memory.some((messages) => messages.some(({ promiser }) => promiser === thread));
 
 /** Moves every view's timestamps for a cell up from `time` on, so that a message can be inserted there. */
-export function makeRoom(machine: Machine, cell: number, time: number): Machine {
+export function makeRoom(machine: PromisingState, cell: number, time: number): PromisingState {
   if (time === machine.memory[cell].length) return machine;
   const shift = (view: View): View =>
     rlx(view, cell) < time ? view : view.map((each, index) => (index >> 1 === cell && each >= time ? each + 1 : each));
@@ -87,28 +87,4 @@ export function makeRoom(machine: Machine, cell: number, time: number): Machine 
     })),
     S: shift(machine.S),
   };
-}
-
-/** Identifies the memory, and the given threads. The views of a thread that has halted no longer matter. */
-export function keyOf({ memory, S }: Machine, threads: readonly ThreadState[]): string {
-  const parts = [text(S)];
-  for (const messages of memory) {
-    for (const { value, view, glued, promiser } of messages)
-      parts.push(`${glued ? '+' : ' '}${value},${promiser ?? ''},${view ? text(view) : ''}`);
-    parts.push(';');
-  }
-  for (const { point, cur, acq, released, fenced } of threads) {
-    parts.push(`|${point.thread},${point.id},`);
-    if (point.halt) continue;
-    parts.push(text(cur), text(acq), text(fenced));
-    for (const cell in released) parts.push(`,${cell},`, text(released[cell]));
-  }
-  return parts.join('');
-}
-
-/** One character for each timestamp, none of which is a digit or a separator. */
-function text(view: View): string {
-  let result = '';
-  for (const time of view) result += String.fromCharCode(128 + time);
-  return result;
 }

@@ -1,3 +1,4 @@
+import type { Budget, Model } from '@afterimage/core';
 import {
   acyclic,
   allHold,
@@ -22,14 +23,13 @@ import {
 } from '../../relations/index.js';
 import { groupsBy, product, sortings } from '../../combinations.js';
 import { coherence, communicationOf, psc } from '../consistency.js';
-import type { Execution } from '../event.js';
-import { type Graph, graphOf } from '../graph.js';
+import type { C11Execution } from '../event.js';
+import { type C11Relations, c11RelationsOf } from '../graph.js';
 import { onlyRacesAreUndefined } from '../races.js';
-import type { World } from '../world.js';
-import { areEqual, branchOf, OUTSIDE, type Structure } from './structure.js';
+import { areEqual, branchOf, OUTSIDE, type EventStructure } from './structure.js';
 
 /** What must hold after every step of a construction. The names are those of the Weakestmo appendix. */
-export function obeysRules({ program }: World, structure: Structure, X: Execution): boolean {
+export function obeysRules(model: Model, structure: EventStructure, X: C11Execution): boolean {
   const G = structureGraphOf(structure);
   const { ecf, jf, jfe, hb, inX } = G;
   const shared = [
@@ -40,7 +40,7 @@ export function obeysRules({ program }: World, structure: Structure, X: Executio
     // Part of extraction, but no later step could mend it.
     empty('X holds its hb-predecessors', minus(domain(seq(hb, inX)), inX)),
   ];
-  return allHold(shared) && allHold(program.model.modificationOrder ? weakestmo(G, structure, X) : weakest(G));
+  return allHold(shared) && allHold(model.modificationOrder ? weakestmo(G, structure, X) : weakest(G));
 }
 
 /** There is no `mo`; happens-before among writes stands in for it. */
@@ -50,7 +50,7 @@ function weakest(G: StructureGraph): Axiom[] {
 }
 
 /** COH holds for some `mo` if what `hb` and X ask of it is possible. NCFSC has to wait for the whole of `mo`. */
-function weakestmo(G: StructureGraph, structure: Structure, X: Execution): Axiom[] {
+function weakestmo(G: StructureGraph, structure: EventStructure, X: C11Execution): Axiom[] {
   const { W, R0, Acq, hb, loc, rmw, jf, ew, ecf } = G;
   const hbLoc = intersect(hb, loc);
   const acquiringUpdates = intersect(Acq, domain(rmw));
@@ -64,7 +64,7 @@ function weakestmo(G: StructureGraph, structure: Structure, X: Execution): Axiom
 }
 
 /** `a hb b` on one cell puts the class of a (for a read, of its write) no later than that of b. */
-function forcedMo({ size, W, hb, loc, jf, ew }: StructureGraph, structure: Structure, X: Execution): Relation {
+function forcedMo({ size, W, hb, loc, jf, ew }: StructureGraph, structure: EventStructure, X: C11Execution): Relation {
   const classOf = seq(ew, union(W, jf));
   const moOfX = fromOrders(X.events.length, X.mo);
   const lifted = relationWhere(size, (a, b) => {
@@ -75,14 +75,14 @@ function forcedMo({ size, W, hb, loc, jf, ew }: StructureGraph, structure: Struc
 }
 
 /** Whether X, all of whose events the structure has, can be extracted from it. */
-export function yieldsExecution(world: World, structure: Structure, X: Execution): boolean {
+export function yieldsExecution(model: Model, structure: EventStructure, X: C11Execution, budget: Budget): boolean {
   const G = structureGraphOf(structure);
   if (!intersect(invisible(G), G.inX).isEmpty()) return false;
-  return !world.program.model.modificationOrder || ncfsc(world, G, structure, X);
+  return !model.modificationOrder || ncfsc(budget, G, structure, X);
 }
 
 /** NCFSC: for some `mo` that satisfies COH, `psc` is acyclic on every set of events without a conflict. */
-function ncfsc({ budget }: World, G: StructureGraph, structure: Structure, X: Execution): boolean {
+function ncfsc(budget: Budget, G: StructureGraph, structure: EventStructure, X: C11Execution): boolean {
   const { size, W, SC, po, ew, rf } = G;
   if (SC.isEmpty()) return true;
   const leaves = groupsBy(minus(identity(size), domain(po)).members(), (leaf) => structure[leaf].thread);
@@ -92,7 +92,7 @@ function ncfsc({ budget }: World, G: StructureGraph, structure: Structure, X: Ex
   });
   const forced = closure(forcedMo(G, structure, X));
   const classes = W.members().filter((write) => ew.successors(write)[0] === write);
-  const byCell = groupsBy(classes, (write) => structure[write].act.cell);
+  const byCell = groupsBy(classes, (write) => structure[write].label.cell);
   for (const orders of product(byCell.map((writes) => () => sortings(writes, forced)))) {
     budget.visit();
     const order = psc(G, communicationOf(G, rf, seq(ew, fromOrders(size, orders), ew)));
@@ -107,7 +107,7 @@ function invisible({ po, cf, jf, jfe, ew }: StructureGraph): Relation {
   return codomain(minus(restsOn, seq(ew, optional(union(po, inverse(po))))));
 }
 
-export interface StructureGraph extends Graph {
+export interface StructureGraph extends C11Relations {
   cf: Relation;
   ecf: Relation;
   jf: Relation;
@@ -117,8 +117,8 @@ export interface StructureGraph extends Graph {
   inX: Relation;
 }
 
-export function structureGraphOf(structure: Structure): StructureGraph {
-  const G = graphOf(structure);
+export function structureGraphOf(structure: EventStructure): StructureGraph {
+  const G = c11RelationsOf(structure);
   const { size, W, po, hb, from: jf } = G;
   const sameThread = relationWhere(size, (a, b) => structure[a].thread === structure[b].thread);
   const cf = minus(sameThread, optional(union(po, inverse(po))));

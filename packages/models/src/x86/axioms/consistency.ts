@@ -11,7 +11,7 @@ import {
   union,
 } from '../../relations/index.js';
 import type { Axiomatization } from './axiomatization.js';
-import { communication, type Execution } from './execution.js';
+import { communication, type X86Execution } from './execution.js';
 import { ex86 } from './pex86.js';
 
 export const sc: Axiomatization = {
@@ -21,7 +21,7 @@ export const sc: Axiomatization = {
 
 /** x86-TSO: a load may pass earlier stores. Flushes and sfence order nothing, so any event may pass them. */
 export const tso: Axiomatization = {
-  consistency: (G) => [coherence(G), acyclic('tso', tso.order(G))],
+  consistency: (G) => [scPerLocation(G), acyclic('tso', tso.order(G))],
   order(G): Relation {
     const { po, R, W, locked } = G;
     const ppo = named('ppo', minus(seq(union(R, W, locked), po), cross(W, R)));
@@ -41,6 +41,6 @@ export const spso: Axiomatization = {
 };
 
 /** Each cell by itself is sequentially consistent. */
-export function coherence({ po, rf, mo, fr, sameCell }: Execution): Axiom {
+export function scPerLocation({ po, rf, mo, fr, sameCell }: X86Execution): Axiom {
   return acyclic('coherence', union(intersect(po, sameCell), rf, mo, fr));
 }

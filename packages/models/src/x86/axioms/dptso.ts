@@ -17,7 +17,7 @@ import {
 } from '../../relations/index.js';
 import { totalOrders } from '../../combinations.js';
 import type { Axiomatization } from './axiomatization.js';
-import { communication, type Crash, type Execution, INITIAL } from './execution.js';
+import { communication, type CrashCut, type X86Execution, INITIAL_THREAD } from './execution.js';
 
 /** Definition 5.26: DPTSO, by modification order. */
 export const dptso = byHappensBefore(
@@ -45,14 +45,14 @@ export const dptsoByPropagation: Axiomatization = {
 };
 
 /** Conditions (2) to (7) for each order that meets (1) and agrees with `mo`, so that `fr` and `dtpo` are its own. */
-function* propagationAxioms(G: Execution, dtpo: Relation): Iterable<Axiom[]> {
+function* propagationAxioms(G: X86Execution, dtpo: Relation): Iterable<Axiom[]> {
   const { po, rfe, mo, fr, restart, E, R, locked } = G;
   // Nothing leads to an initial store, so it may as well come first.
   const propagated = minus(
     E,
     union(
       R,
-      G.where(({ thread }) => thread === INITIAL),
+      G.where(({ thread }) => thread === INITIAL_THREAD),
     ),
   );
   for (const order of totalOrders(propagated.members(), union(ppo(G), mo))) {
@@ -70,20 +70,20 @@ function* propagationAxioms(G: Execution, dtpo: Relation): Iterable<Axiom[]> {
 }
 
 /** Definition 5.23. */
-function ppo({ po, sameLine, R, W, FL, FO, SF }: Execution): Relation {
+function ppo({ po, sameLine, R, W, FL, FO, SF }: X86Execution): Relation {
   const readOvertakes = cross(union(W, FL, FO, SF), R);
   const weakFlushOvertakes = minus(cross(union(W, FL, FO), FO), sameLine);
   return named('ppo', minus(po, union(readOvertakes, weakFlushOvertakes)));
 }
 
 /** Definition 5.18: a complete flush came before each store to its line that is lost. Ours: `ordered_lines`. */
-function dtpoOf({ hw, po, sameLine, FL, FO, SF, locked }: Execution, { μ, lost }: Crash): Relation {
+function dtpoOf({ hw, po, sameLine, FL, FO, SF, locked }: X86Execution, { μ, lost }: CrashCut): Relation {
   const complete = union(FL, domain(seq(FO, po, union(SF, locked))));
   return named('dtpo', intersect(cross(hw.orderedLines ? union(complete, μ) : complete, lost), sameLine));
 }
 
 /** Ours: under `eadr` no store of the graph is lost. */
-function eadr({ hw, where }: Execution, { lost }: Crash): Axiom {
+function eadr({ hw, where }: X86Execution, { lost }: CrashCut): Axiom {
   return empty(
     'eadr',
     intersect(
@@ -94,8 +94,8 @@ function eadr({ hw, where }: Execution, { lost }: Crash): Axiom {
 }
 
 /** `hb` is `base` and `dtpo`, which is empty if nothing is lost. */
-function byHappensBefore(base: (G: Execution) => Relation, others: (G: Execution) => Axiom[]): Axiomatization {
-  const hb = (G: Execution, crash?: Crash): Relation => (crash ? union(base(G), dtpoOf(G, crash)) : base(G));
+function byHappensBefore(base: (G: X86Execution) => Relation, others: (G: X86Execution) => Axiom[]): Axiomatization {
+  const hb = (G: X86Execution, crash?: CrashCut): Relation => (crash ? union(base(G), dtpoOf(G, crash)) : base(G));
   return {
     consistency: (G) => [acyclic('hb', hb(G)), ...others(G)],
     persistency: (G, crash) => [[acyclic('hb', hb(G, crash)), eadr(G, crash)]],

@@ -12,17 +12,17 @@ import {
   setWhere,
   union,
 } from '../../relations/index.js';
-import type { Access } from '../ex86-order.js';
+import type { X86Access } from '../ex86-order.js';
 import type { Hardware } from '../hardware.js';
 
 /** The thread of the initial stores. */
-export const INITIAL = -1;
+export const INITIAL_THREAD = -1;
 
 /** A `U` that writes nothing is the papers' `REX`. `source` is the store that `rf` gives a read. */
-export type GraphEvent = Access & { thread: number; written?: number; source?: number };
+export type GraphEvent = X86Access & { thread: number; written?: number; source?: number };
 
 /** Each thread's events are in program order. `mo` lists each cell's stores, the initial one first. */
-export interface Graph {
+export interface X86Graph {
   events: readonly GraphEvent[];
   mo: readonly (readonly number[])[];
   /** The thread that recovers, in a run where the others start after it. */
@@ -30,7 +30,7 @@ export interface Graph {
 }
 
 /** A graph as sets and relations, in the letters of the papers. */
-export interface Execution extends Record<SetName | RelationName, Relation> {
+export interface X86Execution extends Record<SetName | RelationName, Relation> {
   hw: Hardware;
   events: readonly GraphEvent[];
   where(test: (event: GraphEvent) => boolean): Relation;
@@ -42,29 +42,29 @@ type SetName = 'E' | 'R' | 'W' | 'FL' | 'FO' | 'SF' | 'locked' | 'stores';
 type RelationName = 'po' | 'rf' | 'rfe' | 'mo' | 'fr' | 'restart' | 'sameThread' | 'sameCell' | 'sameLine';
 
 /** How a crash divides the stores. A cell may be left open: then none of its stores is in either set. */
-export interface Crash {
+export interface CrashCut {
   /** For each cell, the last store to persist. */
   μ: Relation;
   /** The stores that come after `μ` in `mo`. */
   lost: Relation;
 }
 
-export function executionOf(hw: Hardware, { events, mo: orders, recovery }: Graph): Execution {
+export function x86ExecutionOf(hw: Hardware, { events, mo: orders, recovery }: X86Graph): X86Execution {
   const size = events.length;
   const where = (test: (event: GraphEvent) => boolean): Relation => setWhere(size, (e) => test(events[e]));
-  const ofKind = (...kinds: Access['kind'][]): Relation => where(({ kind }) => kinds.includes(kind));
+  const ofKind = (...kinds: X86Access['kind'][]): Relation => where(({ kind }) => kinds.includes(kind));
   const same = (keyOf: (event: GraphEvent) => number | undefined): Relation => {
     const keys = events.map(keyOf);
     return relationWhere(size, (a, b) => keys[a] !== undefined && keys[a] === keys[b]);
   };
   const E = identity(size);
-  const sameThread = same(({ thread }) => (thread === INITIAL ? undefined : thread));
+  const sameThread = same(({ thread }) => (thread === INITIAL_THREAD ? undefined : thread));
   const po = relationWhere(size, (a, b) => a < b && sameThread.has(a, b));
   const rf = relationWhere(size, (w, r) => events[r].source === w);
   const mo = fromOrders(size, orders);
   // Ours: a restart waits for all of recovery but its weak flushes.
   const recovered = where(({ thread, kind }) => thread === recovery && kind !== 'FO');
-  const restarted = where(({ thread }) => thread !== recovery && thread !== INITIAL);
+  const restarted = where(({ thread }) => thread !== recovery && thread !== INITIAL_THREAD);
   return {
     hw,
     events,
@@ -89,7 +89,7 @@ export function executionOf(hw: Hardware, { events, mo: orders, recovery }: Grap
   };
 }
 
-export function crashOf({ events, mo }: Execution, lastToPersist: readonly number[]): Crash {
+export function crashOf({ events, mo }: X86Execution, lastToPersist: readonly number[]): CrashCut {
   const setOf = (members: readonly number[]): Relation =>
     fromPairs(
       events.length,
@@ -99,4 +99,4 @@ export function crashOf({ events, mo }: Execution, lastToPersist: readonly numbe
 }
 
 /** The relations by which threads communicate, and which every model keeps in its one global order. */
-export const communication = ({ rfe, mo, fr, restart }: Execution): Relation => union(rfe, mo, fr, restart);
+export const communication = ({ rfe, mo, fr, restart }: X86Execution): Relation => union(rfe, mo, fr, restart);

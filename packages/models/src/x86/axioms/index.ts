@@ -3,12 +3,19 @@ import type { Axiomatization } from './axiomatization.js';
 import { sc, spso, tso } from './consistency.js';
 import { dpsc, dptso } from './dptso.js';
 import { ex86, pex86 } from './pex86.js';
-import { px86 } from './px86.js';
+import { px86Axiomatization } from './px86.js';
 
-const AXIOMS = { px86sim: px86('sim'), px86man: px86('man'), dptso, dpsc, tso, sc, pex86, ex86, spso } satisfies Record<
-  string,
-  Axiomatization
->;
+const AXIOMS = {
+  px86sim: px86Axiomatization('sim'),
+  px86man: px86Axiomatization('man'),
+  dptso,
+  dpsc,
+  tso,
+  sc,
+  pex86,
+  ex86,
+  spso,
+} satisfies Record<string, Axiomatization>;
 
 export type AxiomsName = keyof typeof AXIOMS;
 

@@ -18,7 +18,7 @@ import {
 } from '../../relations/index.js';
 import { preserved } from '../ex86-order.js';
 import type { Axiomatization } from './axiomatization.js';
-import type { Crash, Execution } from './execution.js';
+import type { CrashCut, X86Execution } from './execution.js';
 
 export const ex86: Axiomatization = {
   consistency: (G) => [internal(G), acyclic('external', orderedBefore(G))],
@@ -37,25 +37,25 @@ export const pex86: Axiomatization = {
 };
 
 /** Lemma 2: within a thread, `rf`, `mo` and `fr` go along `po`. */
-function internal({ po, rf, mo, fr }: Execution): Axiom {
+function internal({ po, rf, mo, fr }: X86Execution): Axiom {
   return irreflexive('internal', seq(union(rf, mo, fr), po));
 }
 
 /** Lemma 3, before `pf` is chosen. */
-function orderedBefore({ hw, events, po, rf, mo, fr, restart, sameThread }: Execution): Relation {
+function orderedBefore({ hw, events, po, rf, mo, fr, restart, sameThread }: X86Execution): Relation {
   const ppo = relationWhere(events.length, (a, b) => po.has(a, b) && preserved(hw, events[a], events[b]));
   return union(named('ppo', ppo), minus(union(rf, mo, fr), sameThread), restart);
 }
 
 /** Each choice of `pf`, with its `ob`. Ours: under `ordered_lines`, what persisted of a line came before what is lost. */
-function* ordersOf(G: Execution, { μ, lost }: Crash): Iterable<[pf: Relation, ob: Relation]> {
+function* ordersOf(G: X86Execution, { μ, lost }: CrashCut): Iterable<[pf: Relation, ob: Relation]> {
   const persistedFirst = named('nvo', intersect(cross(μ, lost), G.sameLine));
   for (const [pf, ob] of persistsFrom(G, orderedBefore(G), flushedCells(G)))
     yield [pf, G.hw.orderedLines ? union(ob, persistedFirst) : ob];
 }
 
 /** For each flush and each cached cell of its line, the edges from which `pf` takes one. */
-function flushedCells({ hw, events, stores }: Execution): [store: number, flush: number][][] {
+function flushedCells({ hw, events, stores }: X86Execution): [store: number, flush: number][][] {
   const storesTo = (x: number): number[] => stores.members().filter((w) => 'cell' in events[w] && events[w].cell === x);
   return events.flatMap((event, flush) =>
     ('line' in event ? hw.cellsOf(event.line).filter(hw.cached) : []).map((x) =>
@@ -66,7 +66,7 @@ function flushedCells({ hw, events, stores }: Execution): [store: number, flush:
 
 /** Each `pf` that leaves `ob` acyclic, with that `ob`. */
 function* persistsFrom(
-  G: Execution,
+  G: X86Execution,
   base: Relation,
   choices: [number, number][][],
   chosen: [number, number][] = [],
@@ -79,7 +79,7 @@ function* persistsFrom(
 }
 
 /** Lemma 4, over the least set V of events that have taken effect (ours): nothing in V may force a lost store to NVM. */
-function crashAxioms(G: Execution, { μ, lost }: Crash, pf: Relation, ob: Relation): Axiom[] {
+function crashAxioms(G: X86Execution, { μ, lost }: CrashCut, pf: Relation, ob: Relation): Axiom[] {
   const { hw, po, R, FL, FO, SF, locked } = G;
   const direct = G.where((e) => 'cell' in e && (!hw.cached(e.cell) || (e.kind === 'W' && e.nonTemporal)));
   const durableAt = union(direct, seq(pf, FL), seq(pf, FO, po, union(SF, locked)));

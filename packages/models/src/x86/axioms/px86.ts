@@ -17,12 +17,12 @@ import {
 } from '../../relations/index.js';
 import { totalOrders } from '../../combinations.js';
 import type { Axiomatization } from './axiomatization.js';
-import { communication, type Crash, type Execution } from './execution.js';
+import { communication, type CrashCut, type X86Execution } from './execution.js';
 
-export type Variant = 'sim' | 'man';
+export type Px86Variant = 'sim' | 'man';
 
 /** There must be a total order `tso` that meets `px86Axioms`. If there is any, the one built here is one. */
-export const px86 = (variant: Variant): Axiomatization => ({
+export const px86Axiomatization = (variant: Px86Variant): Axiomatization => ({
   consistency: (G) => [acyclic('tso', forced(G, variant)), irreflexive('coherence', seq(G.fr, G.po))],
   *persistency(G, crash) {
     const order = forcedByCrash(G, crash, forced(G, variant));
@@ -36,7 +36,7 @@ export const px86 = (variant: Variant): Axiomatization => ({
 });
 
 /** The axioms, for one total order. */
-export function px86Axioms(G: Execution, { μ, lost }: Crash, tso: Relation, variant: Variant): Axiom[] {
+export function px86Axioms(G: X86Execution, { μ, lost }: CrashCut, tso: Relation, variant: Px86Variant): Axiom[] {
   const { hw, po, rf, mo, fr, restart, sameCell, sameLine, FL, FO } = G;
   const stores = intersect(
     G.stores,
@@ -59,7 +59,7 @@ export function px86Axioms(G: Execution, { μ, lost }: Crash, tso: Relation, var
 }
 
 /** The pairs of `po` that `tso` contains: one term for each blank of the table. */
-export function ppo({ po, sameLine, R, W, FL, FO, SF }: Execution, variant: Variant): Relation {
+export function ppo({ po, sameLine, R, W, FL, FO, SF }: X86Execution, variant: Px86Variant): Relation {
   const unordered = union(
     cross(union(W, SF, FO, FL), R),
     cross(FO, union(W, FO)),
@@ -69,13 +69,13 @@ export function ppo({ po, sameLine, R, W, FL, FO, SF }: Execution, variant: Vari
 }
 
 /** What every `tso` contains. */
-const forced = (G: Execution, variant: Variant): Relation => union(ppo(G, variant), communication(G));
+const forced = (G: X86Execution, variant: Px86Variant): Relation => union(ppo(G, variant), communication(G));
 
 /**
  * A flush that comes before a persisted store has persisted, so it comes before each lost store to its line; that can
  * put further flushes before a persisted store. Ours: `ordered_lines` and `eadr` put persisted stores first too.
  */
-function forcedByCrash({ hw, sameLine, FL, FO }: Execution, { μ, lost }: Crash, base: Relation): Relation {
+function forcedByCrash({ hw, sameLine, FL, FO }: X86Execution, { μ, lost }: CrashCut, base: Relation): Relation {
   const overtakes = named('nvo', cross(μ, lost));
   let order = hw.eadr ? union(base, overtakes) : hw.orderedLines ? union(base, intersect(overtakes, sameLine)) : base;
   for (;;) {

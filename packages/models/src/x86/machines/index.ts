@@ -1,5 +1,5 @@
 import type { Model } from '@afterimage/core';
-import type { Machine } from './machine.js';
+import type { X86Machine } from './machine.js';
 import { pex86 } from './pex86.js';
 import { psc } from './psc.js';
 import { pscfin } from './pscfin.js';
@@ -18,11 +18,11 @@ const MACHINES = {
   tso,
   sc,
   pex86,
-} satisfies Record<string, Machine>;
+} satisfies Record<string, X86Machine>;
 
 export type MachineName = keyof typeof MACHINES;
 
-export function machineOf({ name, rules }: Model): Machine {
+export function machineOf({ name, rules }: Model): X86Machine {
   if (!rules || !Object.hasOwn(MACHINES, rules.machine)) throw new Error(`'${name}' has no x86 machine.`);
   return MACHINES[rules.machine as MachineName];
 }

@@ -11,16 +11,25 @@ import {
   unchanged,
   writeMemory,
 } from './buffers.js';
-import type { Buffer, Flush, Locked, Machine, Move, Moves, Persistency, Store } from './machine.js';
+import type {
+  EntryBuffer,
+  FlushEvent,
+  LockedEvent,
+  X86Machine,
+  MachineMove,
+  MachineMoves,
+  PersistencyEvent,
+  StoreEvent,
+} from './machine.js';
 
 /** m is NVM, and P has a persistence queue for each cell. */
 export interface PscState {
   m: readonly number[];
-  P: readonly Buffer[];
+  P: readonly EntryBuffer[];
 }
 
 /** Taming x86-TSO Persistency, Fig. 3. ptsosyn and pex86 put store buffers in front of these rules. */
-export const psc: Machine<PscState> = {
+export const psc: X86Machine<PscState> = {
   initial: (hw, m) => ({ m, P: emptyBuffers(hw.cellCount) }),
   *perform(hw, state, t, event) {
     if (event.kind === 'R') yield after([executed(event)], unchanged(state), visible(hw, state, event.cell));
@@ -51,8 +60,8 @@ export function takeEffect<S extends PscState>(
   hw: Hardware,
   state: S,
   t: number,
-  event: Store | Persistency,
-): Moves<S> {
+  event: StoreEvent | PersistencyEvent,
+): MachineMoves<S> {
   switch (event.kind) {
     case 'W':
       return [write(hw, state, event)];
@@ -66,29 +75,34 @@ export function takeEffect<S extends PscState>(
 }
 
 /** WRITE. Ours: a cell that is not cached has no queue. */
-function write<S extends PscState>(hw: Hardware, state: S, store: Store): Move<S> {
+function write<S extends PscState>(hw: Hardware, state: S, store: StoreEvent): MachineMove<S> {
   if (!hw.cached(store.cell)) return writeMemory(hw, state, store);
   return unchanged({ ...state, P: append(state.P, queueOf(hw, store.cell), store) });
 }
 
 /** FLUSH: waits until its line has nothing left to persist. */
-function* flush<S extends PscState>(hw: Hardware, state: S, { line }: Flush): Moves<S> {
+function* flush<S extends PscState>(hw: Hardware, state: S, { line }: FlushEvent): MachineMoves<S> {
   if (queuesOf(hw, line).every((x) => state.P[x].length === 0)) yield unchanged(state);
 }
 
 /** FLUSH-OPT: leaves the thread's token behind all that its line has yet to persist. */
-function flushOpt<S extends PscState>(hw: Hardware, state: S, thread: number, { id, site, line }: Flush): Move<S> {
+function flushOpt<S extends PscState>(
+  hw: Hardware,
+  state: S,
+  thread: number,
+  { id, site, line }: FlushEvent,
+): MachineMove<S> {
   const P = queuesOf(hw, line).reduce((queues, x) => append(queues, x, { kind: 'token', thread, id, site }), state.P);
   return unchanged({ ...state, P });
 }
 
 /** SFENCE. */
-function* sfence<S extends PscState>(state: S, t: number): Moves<S> {
+function* sfence<S extends PscState>(state: S, t: number): MachineMoves<S> {
   if (fenced(state, t)) yield unchanged(state);
 }
 
 /** RMW, RMW-FAIL and MFENCE: each waits as an sfence does. */
-export function* locked<S extends PscState>(hw: Hardware, state: S, t: number, event: Locked): Moves<S> {
+export function* locked<S extends PscState>(hw: Hardware, state: S, t: number, event: LockedEvent): MachineMoves<S> {
   if (!fenced(state, t)) return;
   if (event.kind === 'MF') return yield after([executed(event)], unchanged(state));
   const old = visible(hw, state, event.cell);
@@ -97,7 +111,7 @@ export function* locked<S extends PscState>(hw: Hardware, state: S, t: number, e
 }
 
 /** PERSIST-W and PERSIST-FO: the head of any queue leaves. */
-export function* persist<S extends PscState>(hw: Hardware, state: S): Moves<S> {
+export function* persist<S extends PscState>(hw: Hardware, state: S): MachineMoves<S> {
   for (const [x, queue] of state.P.entries()) {
     if (queue.length === 0) continue;
     const rest = { ...state, P: remove(state.P, x, 0) };

@@ -1,6 +1,6 @@
 import type { Hardware } from '../hardware.js';
 import { after, drained, executed, storeOf, unchanged, writeMemory } from './buffers.js';
-import type { Flush, Locked, Machine, Moves, Persistency, Store } from './machine.js';
+import type { FlushEvent, LockedEvent, X86Machine, MachineMoves, PersistencyEvent, StoreEvent } from './machine.js';
 
 /** m is NVM, and `seen` the paper's visible memory. L: the cells that can still persist. T: who can still fence. */
 interface PscFinState {
@@ -11,7 +11,7 @@ interface PscFinState {
 }
 
 /** Taming x86-TSO Persistency, Fig. 4: each store guesses at once whether it will persist before the crash. */
-export const pscfin: Machine<PscFinState> = {
+export const pscfin: X86Machine<PscFinState> = {
   initial: (hw, m) => ({ m, seen: m, L: m.map(() => true), T: new Array<boolean>(hw.threadCount).fill(true) }),
   *perform(hw, state, t, event) {
     if (event.kind === 'R') yield after([executed(event)], unchanged(state), state.seen[event.cell]);
@@ -25,7 +25,12 @@ export const pscfin: Machine<PscFinState> = {
   guessing: ({ L, T }) => L.includes(false) || T.includes(false),
 };
 
-function takeEffect(hw: Hardware, state: PscFinState, t: number, event: Store | Persistency): Moves<PscFinState> {
+function takeEffect(
+  hw: Hardware,
+  state: PscFinState,
+  t: number,
+  event: StoreEvent | PersistencyEvent,
+): MachineMoves<PscFinState> {
   switch (event.kind) {
     case 'W':
       return write(hw, state, event);
@@ -39,19 +44,19 @@ function takeEffect(hw: Hardware, state: PscFinState, t: number, event: Store | 
 }
 
 /** WRITE-PERSIST and WRITE-NO-PERSIST. */
-function* write(hw: Hardware, state: PscFinState, store: Store): Moves<PscFinState> {
+function* write(hw: Hardware, state: PscFinState, store: StoreEvent): MachineMoves<PscFinState> {
   const stored = { ...state, seen: state.seen.with(store.cell, store.value) };
   if (state.L[store.cell]) yield writeMemory(hw, stored, store);
   if (hw.cached(store.cell)) yield unchanged(giveUp(hw, stored, store.cell));
 }
 
 /** FLUSH: only a line that still persists can be flushed. */
-function* flush(hw: Hardware, state: PscFinState, { line }: Flush): Moves<PscFinState> {
+function* flush(hw: Hardware, state: PscFinState, { line }: FlushEvent): MachineMoves<PscFinState> {
   if (hw.cellsOf(line).every((x) => state.L[x])) yield unchanged(state);
 }
 
 /** FLUSH-OPT-PERSIST and FLUSH-OPT-NO-PERSIST, for each cell of the line separately. */
-function flushOpt(hw: Hardware, state: PscFinState, t: number, { line }: Flush): Moves<PscFinState> {
+function flushOpt(hw: Hardware, state: PscFinState, t: number, { line }: FlushEvent): MachineMoves<PscFinState> {
   const flushCell = (before: PscFinState, x: number): PscFinState[] => [
     ...(before.L[x] ? [before] : []),
     { ...giveUp(hw, before, x), T: before.T.with(t, false) },
@@ -61,7 +66,7 @@ function flushOpt(hw: Hardware, state: PscFinState, t: number, { line }: Flush):
 }
 
 /** RMW, RMW-FAIL and MFENCE. */
-function* locked(hw: Hardware, state: PscFinState, t: number, event: Locked): Moves<PscFinState> {
+function* locked(hw: Hardware, state: PscFinState, t: number, event: LockedEvent): MachineMoves<PscFinState> {
   if (!state.T[t]) return;
   if (event.kind === 'MF') return yield after([executed(event)], unchanged(state));
   const old = state.seen[event.cell];

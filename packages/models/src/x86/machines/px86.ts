@@ -12,17 +12,27 @@ import {
   unchanged,
   writeMemory,
 } from './buffers.js';
-import type { Buffer, Entry, Flush, Load, Locked, Machine, Move, Moves, Store } from './machine.js';
+import type {
+  EntryBuffer,
+  BufferEntry,
+  FlushEvent,
+  LoadEvent,
+  LockedEvent,
+  X86Machine,
+  MachineMove,
+  MachineMoves,
+  StoreEvent,
+} from './machine.js';
 
 /** m is NVM, p the one persistence buffer, B the store buffers. */
 export interface Px86State {
   m: readonly number[];
-  p: Buffer;
-  B: readonly Buffer[];
+  p: EntryBuffer;
+  B: readonly EntryBuffer[];
 }
 
 /** Taming x86-TSO Persistency, Fig. 1. Flushes never wait here; they only order what persists. */
-export const px86: Machine<Px86State> = {
+export const px86: X86Machine<Px86State> = {
   initial: (hw, m) => ({ m, p: [], B: emptyBuffers(hw.threadCount) }),
   perform(hw, state, t, event) {
     if (event.kind === 'R') return [read(state, t, event)];
@@ -45,12 +55,12 @@ export const px86: Machine<Px86State> = {
 const visible = ({ m, p }: Px86State, x: number): number => lastValue(p, x) ?? m[x];
 
 /** READ: the thread's own buffer first, then the persistence buffer, then NVM. */
-function read(state: Px86State, t: number, load: Load): Move<Px86State> {
+function read(state: Px86State, t: number, load: LoadEvent): MachineMove<Px86State> {
   return { state, steps: [executed(load)], read: lastValue(state.B[t], load.cell) ?? visible(state, load.cell) };
 }
 
 /** RMW, RMW-FAIL and MFENCE: all need an empty store buffer. An update bypasses it. */
-function* locked(hw: Hardware, state: Px86State, t: number, event: Locked): Moves<Px86State> {
+function* locked(hw: Hardware, state: Px86State, t: number, event: LockedEvent): MachineMoves<Px86State> {
   if (state.B[t].length > 0) return;
   if (event.kind === 'MF') return yield after([executed(event)], unchanged(state));
   const old = visible(state, event.cell);
@@ -59,7 +69,7 @@ function* locked(hw: Hardware, state: Px86State, t: number, event: Locked): Move
 }
 
 /** The premises of PROP-W, PROP-FL, PROP-FO and PROP-SF. Promoted entries hold nothing back, and never leave. */
-export function heldInStoreBuffer(hw: Hardware, earlier: Buffer, entry: Entry): boolean {
+export function heldInStoreBuffer(hw: Hardware, earlier: EntryBuffer, entry: BufferEntry): boolean {
   switch (entry.kind) {
     case 'W':
       return has(hw, earlier, ['W', 'FL', 'SF']);
@@ -74,28 +84,28 @@ export function heldInStoreBuffer(hw: Hardware, earlier: Buffer, entry: Entry): 
   }
 }
 
-function propagate(hw: Hardware, state: Px86State, entry: Entry): Move<Px86State> {
+function propagate(hw: Hardware, state: Px86State, entry: BufferEntry): MachineMove<Px86State> {
   if (entry.kind === 'W') return propW(hw, state, entry);
   return unchanged(entry.kind === 'FL' || entry.kind === 'FO' ? propFlush(state, entry) : state);
 }
 
 /** PROP-W: the store joins the persistence buffer. Ours: one that is volatile, or under eADR, goes straight to m. */
-function propW(hw: Hardware, state: Px86State, store: Store): Move<Px86State> {
+function propW(hw: Hardware, state: Px86State, store: StoreEvent): MachineMove<Px86State> {
   return hw.cached(store.cell) ? unchanged({ ...state, p: [...state.p, store] }) : writeMemory(hw, state, store);
 }
 
 /** PROP-FL and PROP-FO: either flush leaves a PER behind. */
-export function propFlush(state: Px86State, flush: Flush): Px86State {
+export function propFlush(state: Px86State, flush: FlushEvent): Px86State {
   return { ...state, p: [...state.p, { ...flush, kind: 'PER' }] };
 }
 
 /** The premises of PERSIST-W and PERSIST-PER: nothing passes a PER, and nothing passes a store that it concerns. */
-function heldInPersistenceBuffer(hw: Hardware, earlier: Buffer, entry: Entry): boolean {
+function heldInPersistenceBuffer(hw: Hardware, earlier: EntryBuffer, entry: BufferEntry): boolean {
   const cells = entry.kind === 'W' ? hw.groupOf(entry.cell) : 'line' in entry ? hw.cellsOf(entry.line) : [];
   return earlier.some((other) => other.kind === 'PER' || (other.kind === 'W' && cells.includes(other.cell)));
 }
 
 /** PERSIST-W sets m; PERSIST-PER does nothing more. */
-function persist(hw: Hardware, state: Px86State, entry: Entry): Move<Px86State> {
+function persist(hw: Hardware, state: Px86State, entry: BufferEntry): MachineMove<Px86State> {
   return entry.kind === 'W' ? writeMemory(hw, state, entry) : unchanged(state);
 }

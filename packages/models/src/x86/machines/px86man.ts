@@ -1,6 +1,6 @@
 import type { Hardware } from '../hardware.js';
-import { append, executed, has, is, remove } from './buffers.js';
-import type { Buffer, Machine, Moves, Persistency, Store } from './machine.js';
+import { append, executed, has, isEntryOf, remove } from './buffers.js';
+import type { EntryBuffer, X86Machine, MachineMoves, PersistencyEvent, StoreEvent } from './machine.js';
 import { heldInStoreBuffer, propFlush, px86, type Px86State } from './px86.js';
 
 export const PROMOTED = { FL: 'PFL', FO: 'PFO', SF: 'PSF' } as const;
@@ -9,7 +9,7 @@ export const PROMOTED = { FL: 'PFL', FO: 'PFO', SF: 'PSF' } as const;
  * Persistency Semantics of the Intel-x86 Architecture, Appendix A.1: px86, and a thread may guess that a flush or
  * sfence will come. The rule that drops a wrong guess is left out: the run without the guess reaches the same states.
  */
-export const px86man: Machine<Px86State> = {
+export const px86man: X86Machine<Px86State> = {
   ...px86,
   *perform(hw, state, t, event) {
     if (event.kind === 'R' || event.kind === 'U' || event.kind === 'MF')
@@ -23,7 +23,7 @@ export const px86man: Machine<Px86State> = {
 };
 
 /** An event may be promoted if it could leave the end of the store buffer. A flush then takes effect at once. */
-function* promote(hw: Hardware, state: Px86State, t: number, event: Persistency): Moves<Px86State> {
+function* promote(hw: Hardware, state: Px86State, t: number, event: PersistencyEvent): MachineMoves<Px86State> {
   if (heldInStoreBuffer(hw, state.B[t], event)) return;
   const promoted: Px86State =
     event.kind === 'SF'
@@ -33,16 +33,16 @@ function* promote(hw: Hardware, state: Px86State, t: number, event: Persistency)
 }
 
 /** The thread reaches an event that it has promoted, and removes the entry. */
-function* justify(hw: Hardware, state: Px86State, t: number, event: Persistency): Moves<Px86State> {
+function* justify(hw: Hardware, state: Px86State, t: number, event: PersistencyEvent): MachineMoves<Px86State> {
   for (const [i, entry] of state.B[t].entries()) {
-    if (!is(hw, entry, [PROMOTED[event.kind]], event.kind === 'SF' ? undefined : event.line)) continue;
+    if (!isEntryOf(hw, entry, [PROMOTED[event.kind]], event.kind === 'SF' ? undefined : event.line)) continue;
     if (event.kind === 'SF' ? i > 0 : heldByPromotion(hw, state.B[t].slice(0, i), event)) continue;
     yield { state: { ...state, B: remove(state.B, t, i) }, steps: [executed(entry)] };
   }
 }
 
 /** Whether something has been promoted that must not take effect before the event. */
-export function heldByPromotion(hw: Hardware, buffer: Buffer, event: Store | Persistency): boolean {
+export function heldByPromotion(hw: Hardware, buffer: EntryBuffer, event: StoreEvent | PersistencyEvent): boolean {
   switch (event.kind) {
     case 'W':
       return has(hw, buffer, ['PSF', 'PFL']) || has(hw, buffer, ['PFO'], hw.lineOf(event.cell));

@@ -1,9 +1,9 @@
 import type { Hardware } from '../hardware.js';
 import { after, drained, executed, storeOf, unchanged, writeMemory } from './buffers.js';
-import type { Event, Machine, Move, State } from './machine.js';
+import type { MachineEvent, X86Machine, MachineMove, MachineState } from './machine.js';
 
 /** Sequential consistency: every event acts on the one memory at once. */
-export const sc: Machine = {
+export const sc: X86Machine = {
   initial: (_, m) => ({ m }),
   perform: (hw, state, _, event) => [actOnMemory(hw, state, event)],
   internal: () => [],
@@ -11,7 +11,7 @@ export const sc: Machine = {
   buffers: () => [],
 };
 
-export function actOnMemory<S extends State>(hw: Hardware, state: S, event: Event): Move<S> {
+export function actOnMemory<S extends MachineState>(hw: Hardware, state: S, event: MachineEvent): MachineMove<S> {
   switch (event.kind) {
     case 'R':
       return after([executed(event)], unchanged(state), state.m[event.cell]);

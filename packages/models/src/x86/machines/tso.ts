@@ -10,16 +10,16 @@ import {
   unchanged,
   writeMemory,
 } from './buffers.js';
-import type { Buffer, Machine, Moves, Store } from './machine.js';
+import type { EntryBuffer, X86Machine, MachineMoves, StoreEvent } from './machine.js';
 import { actOnMemory } from './sc.js';
 
 interface TsoState {
   m: readonly number[];
-  B: readonly Buffer<Store>[];
+  B: readonly EntryBuffer<StoreEvent>[];
 }
 
 /** x86-TSO: a FIFO of stores between each thread and the memory. Flushes and sfence do nothing. */
-export const tso: Machine<TsoState> = {
+export const tso: X86Machine<TsoState> = {
   initial: (hw, m) => ({ m, B: emptyBuffers(hw.threadCount) }),
   perform(hw, state, t, event) {
     switch (event.kind) {
@@ -40,7 +40,7 @@ export const tso: Machine<TsoState> = {
 };
 
 /** The oldest store of any buffer reaches the memory. */
-function* propW(hw: Hardware, state: TsoState): Moves<TsoState> {
+function* propW(hw: Hardware, state: TsoState): MachineMoves<TsoState> {
   for (const [t, [head]] of state.B.entries())
     if (head) yield after([drained(head)], writeMemory(hw, { ...state, B: remove(state.B, t, 0) }, head));
 }
