@@ -1,5 +1,6 @@
 import js from '@eslint/js';
 import { builtinModules } from 'node:module';
+import importX, { createNodeResolver } from 'eslint-plugin-import-x';
 import globals from 'globals';
 import tseslint from 'typescript-eslint';
 
@@ -45,6 +46,9 @@ const layers = {
   client: ['core', 'models', 'viewer', 'vscode', 'node'],
 };
 
+/** The parts of a lowering call each other as the grammar's rules do. No other files may form a cycle. */
+const MUTUALLY_RECURSIVE = ['packages/language/src/lower/**'];
+
 function importRules([folder, allowed]) {
   const banned = [
     ...[...packages, 'server', 'client'].map((name) => [name, [`@afterimage/${name}`, `@afterimage/${name}/*`]]),
@@ -74,4 +78,15 @@ export default tseslint.config(
     rules: { '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }] },
   },
   Object.entries(layers).map(importRules),
+  {
+    files: ['**/src/**/*.ts'],
+    ignores: MUTUALLY_RECURSIVE,
+    plugins: { 'import-x': importX },
+    settings: {
+      'import-x/extensions': ['.ts'],
+      'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
+      'import-x/resolver-next': [createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'] } })],
+    },
+    rules: { 'import-x/no-cycle': ['warn', { ignoreExternal: true }] },
+  },
 );

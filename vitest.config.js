@@ -1,9 +1,12 @@
+import { availableParallelism } from 'node:os';
 import { defineConfig } from 'vitest/config';
 
 export default defineConfig({
   test: {
     // Tests that need a browser or another editor are named *.e2e.ts and have a configuration of their own.
     include: ['**/test/**/*.test.ts'],
+    // By default one core is left idle, which on two cores is half the machine.
+    maxWorkers: availableParallelism(),
     testTimeout: 300_000,
     hookTimeout: 300_000,
   },
