@@ -1,11 +1,14 @@
 /** What an editor needs to know about a text, which may be broken. The command line never loads this. */
+import { singleSource } from '@afterimage/core';
 import { BUILTINS, type BuiltinName, orderPosition } from './builtins.js';
 import type * as ast from './generated/ast.js';
+import { loadFiles } from './imports/load.js';
+import { findOverrides } from './imports/overrides.js';
 import type { Named } from './names/globals.js';
 import { type Names, resolveNames, type UseListener } from './names/resolve.js';
 import { StructFinder } from './names/structs.js';
-import { parse, type Parsed } from './syntax/parse.js';
-import { type Extent, extentOf, type Node, walkTree } from './syntax/tree.js';
+import type { Parsed } from './syntax/parse.js';
+import { type Extent, extentOf, isInLibrary, type SyntaxNode, walkTree } from './syntax/tree.js';
 
 export type * as ast from './generated/ast.js';
 export * from './builtins.js';
@@ -14,7 +17,7 @@ export { isCallable, outermostLocals } from './names/resolve.js';
 export * from './syntax/tokens.js';
 export * from './syntax/tree.js';
 
-export type Meaning =
+export type NameMeaning =
   | { kind: 'declared'; declaration: Named }
   | { kind: 'builtin'; name: BuiltinName }
   | { kind: 'model' | 'option' | 'order' | 'unknown' };
@@ -22,7 +25,7 @@ export type Meaning =
 /** A name in the text. */
 export interface Occurrence extends Extent {
   name: ast.Name;
-  meaning: Meaning;
+  meaning: NameMeaning;
   isDeclaration: boolean;
 }
 
@@ -36,14 +39,14 @@ export interface Analysis extends Omit<Parsed, 'file'> {
 }
 
 export function analyze(text: string, onUse?: UseListener): Analysis {
-  const { file, tokens, problems } = parse(text);
-  const declarations = file?.declarations ?? [];
-  const names = resolveNames(declarations, [], onUse);
+  const { files, declarations } = loadFiles(singleSource(text), []);
+  const [{ tokens, problems }] = files;
+  const names = resolveNames(declarations, findOverrides(files, []), [], onUse);
   const structs = new StructFinder(declarations, names);
   const occurrences: Occurrence[] = [];
   for (const declaration of declarations)
     walkTree(declaration, (name) => {
-      if (name.$type !== 'Name' || name.text === undefined) return;
+      if (name.$type !== 'Name' || name.text === undefined || isInLibrary(name)) return;
       const meaning = meaningOf(name, names, structs);
       const isDeclaration = meaning.kind === 'declared' && meaning.declaration.name === name;
       occurrences.push({ ...extentOf(name), name, meaning, isDeclaration });
@@ -52,14 +55,14 @@ export function analyze(text: string, onUse?: UseListener): Analysis {
   return { tokens, problems, declarations, names, occurrences, fieldsOf: (owner) => structs.fieldsOf(owner) };
 }
 
-function meaningOf(name: ast.Name, { links, builtins, values }: Names, structs: StructFinder): Meaning {
-  const declared = (declaration: Named | undefined): Meaning =>
+function meaningOf(name: ast.Name, { links, builtins, values }: Names, structs: StructFinder): NameMeaning {
+  const declared = (declaration: Named | undefined): NameMeaning =>
     declaration ? { kind: 'declared', declaration } : { kind: 'unknown' };
   const builtin = builtins.get(name);
   if (builtin) return { kind: 'builtin', name: builtin };
   if (links.has(name)) return declared(links.get(name));
 
-  const parent = name.$container as Node;
+  const parent = name.$container as SyntaxNode;
   switch (parent.$type) {
     case 'Model':
       return { kind: 'model' };

@@ -1,33 +1,36 @@
-import {
-  type Compiled,
-  type CompileOptions,
-  FILE_START,
-  type Lowered,
-  MAIN_FILE,
-  type Sources,
-} from '@afterimage/core';
+import { type Compiled, type CompileOptions, FILE_START, type Lowered, type Sources } from '@afterimage/core';
 import { checkCycles } from './checks/cycles.js';
-import { checkDeclarations } from './checks/declarations.js';
+import { checkDeclarations, checkOperations } from './checks/declarations.js';
 import { chooseModel } from './checks/model.js';
 import { checkStatements } from './checks/statements.js';
-import { findTraps } from './checks/traps.js';
+import { findSuspicious } from './checks/suspicious.js';
 import type * as ast from './generated/ast.js';
+import { loadFiles } from './imports/load.js';
+import { findOverrides } from './imports/overrides.js';
 import { lowerProgram } from './lower/program.js';
 import { ofType } from './names/globals.js';
 import { type Names, resolveNames } from './names/resolve.js';
 import { closest, Problem } from './problem.js';
 import { SourceMap } from './source-map.js';
 import { parse } from './syntax/parse.js';
-import { quoteText } from './syntax/tree.js';
+import { isInLibrary, quoteText } from './syntax/tree.js';
 
 /** From `.pmem` sources to a program and its warnings, or to the errors that prevent one. */
-export function compile(sources: Sources, options: CompileOptions = {}): Compiled {
-  const { text } = sources[MAIN_FILE];
+export const compile = (sources: Sources, options: CompileOptions = {}): Compiled =>
+  compileWith(sources, options, 'declared');
+
+/** Like `compile`, for specs whose ops describe the functions of a program in another language, and need no procs. */
+export const compileSpecs = (sources: Sources, options: CompileOptions = {}): Compiled =>
+  compileWith(sources, options, 'foreign');
+
+type ProcOrigin = 'declared' | 'foreign';
+
+function compileWith(sources: Sources, options: CompileOptions, procs: ProcOrigin): Compiled {
   const problems: Problem[] = [];
-  const source = new SourceMap(text);
+  const source = new SourceMap(sources);
   try {
-    const { lowered, traps } = translate(sources, options, source, problems) ?? {};
-    if (lowered && traps && problems.length === 0) return { ...lowered, findings: source.findings(traps, 'warning') };
+    const { lowered, warnings = [] } = translate(sources, options, procs, source, problems) ?? {};
+    if (lowered && problems.length === 0) return { ...lowered, findings: source.findings(warnings, 'warning') };
   } catch (thrown) {
     if (!(thrown instanceof Problem)) throw thrown;
     problems.push(thrown);
@@ -39,18 +42,19 @@ export function compile(sources: Sources, options: CompileOptions = {}): Compile
 function translate(
   sources: Sources,
   options: CompileOptions,
+  procs: ProcOrigin,
   source: SourceMap,
   problems: Problem[],
-): { lowered?: Lowered; traps: Problem[] } | undefined {
-  const { file, problems: syntax } = parse(sources[MAIN_FILE].text);
-  problems.push(...syntax);
+): { lowered?: Lowered; warnings: Problem[] } | undefined {
+  const loaded = loadFiles(sources, problems);
   const added = (options.properties ?? []).flatMap((property) => parseProperty(property, problems));
-  if (!file || problems.length > 0) return undefined;
-  source.added = new Set(added);
+  if (problems.length > 0) return undefined;
 
-  const declarations = [...file.declarations, ...added];
-  const names = resolveNames(declarations, problems);
-  checkDeclarations(declarations, names, problems);
+  const isHarness = (node: ast.Declaration): boolean => node.$type === 'Proc' && isInLibrary(node);
+  const declarations = [...loaded.declarations.filter((node) => procs === 'declared' || !isHarness(node)), ...added];
+  const names = resolveNames(declarations, findOverrides(loaded.files, problems), problems);
+  checkDeclarations(declarations, problems);
+  if (procs === 'declared') checkOperations(names, problems);
   checkStatements(declarations, names, problems);
   checkCycles(declarations, names, problems);
   const choice = chooseModel(declarations, names, options.model, problems);
@@ -58,22 +62,23 @@ function translate(
   checkDefines(defines, names, problems);
   if (problems.length > 0) return undefined;
 
-  const paths = sources.map(({ path }) => path);
+  const warnings = findSuspicious(declarations, names);
   const lowered = lowerProgram({
-    paths,
+    paths: sources.map(({ path }) => path),
     declarations,
     names,
     choice,
     defines,
     problems,
+    warnings,
     spanOf: (node) => source.span(node),
   });
-  return { lowered, traps: findTraps(declarations, names) };
+  return { lowered, warnings };
 }
 
 function parseProperty(text: string, problems: Problem[]): ast.Property[] {
-  const asWritten = parse(text);
-  const { file, problems: syntax } = asWritten.problems.length > 0 ? parse(`${text}\n;`) : asWritten;
+  const asWritten = parse(text, { kind: 'added' });
+  const { file, problems: syntax } = asWritten.problems.length > 0 ? parse(`${text}\n;`, { kind: 'added' }) : asWritten;
   const declarations = file?.declarations ?? [];
   const properties = ofType(declarations, 'Formula', 'Deadlock', 'Linearizable');
   if (syntax.length === 0 && properties.length > 0 && properties.length === declarations.length) return properties;

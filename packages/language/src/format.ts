@@ -1,8 +1,8 @@
-import { type Finding, LineIndex } from '@afterimage/core';
+import { type Finding, LineIndex, singleSource } from '@afterimage/core';
 import type { SourceFile } from './generated/ast.js';
 import { SourceMap } from './source-map.js';
 import { parse } from './syntax/parse.js';
-import { isCode, newlineOf, type Token } from './syntax/tokens.js';
+import { isCode, newlineOf, type PmemToken } from './syntax/tokens.js';
 import { extentOf, walkTree } from './syntax/tree.js';
 
 /** The formatted text, or the syntax errors that prevent it. */
@@ -14,9 +14,9 @@ export type Formatted = { text: string; findings: [] } | { text?: undefined; fin
  */
 export function format(text: string): Formatted {
   const { file, tokens, problems } = parse(text);
-  if (!file || problems.length > 0) return { findings: new SourceMap(text).findings(problems) };
+  if (!file || problems.length > 0) return { findings: new SourceMap(singleSource(text)).findings(problems) };
   const newline = newlineOf(text);
-  const layout = new Layout(text, tokens, rolesIn(file));
+  const layout = new TokenSpacing(text, tokens, rolesIn(file));
   const pieces = [text.startsWith('\ufeff') ? '\ufeff' : ''];
   for (const [index, token] of tokens.entries()) {
     const written = text.slice(token.start, token.end);
@@ -55,27 +55,27 @@ function rolesIn(file: SourceFile): Roles {
 
 const INDENT = '  ';
 
-const isLineComment = (token: Token): boolean => token.text.startsWith('//');
+const isLineComment = (token: PmemToken): boolean => token.text.startsWith('//');
 
 const countBreaks = (text: string): number => text.match(/\r\n?|\n/g)?.length ?? 0;
 
 /** Decides the space before each token. It must be asked in order. */
-class Layout {
+class TokenSpacing {
   /** For each open brace, whether its block takes several lines. */
   private readonly blocks: boolean[] = [];
   private brackets = 0;
-  private lastCode?: Token;
-  private readonly tallBlocks = new Set<Token>();
+  private lastCode?: PmemToken;
+  private readonly tallBlocks = new Set<PmemToken>();
   /** For each token, the first one from there on that is not a comment. */
-  private readonly nextCode: (Token | undefined)[] = [];
+  private readonly nextCode: (PmemToken | undefined)[] = [];
 
   constructor(
     private readonly text: string,
-    private readonly tokens: readonly Token[],
+    private readonly tokens: readonly PmemToken[],
     private readonly roles: Roles,
   ) {
     const lines = new LineIndex(text);
-    const open: Token[] = [];
+    const open: PmemToken[] = [];
     for (const token of tokens) {
       if (token.text === '{') open.push(token);
       const opener = token.text === '}' ? open.pop() : undefined;
@@ -98,7 +98,7 @@ class Layout {
     return space;
   }
 
-  private breaksBetween(previous: Token, token: Token, isTall: boolean): number {
+  private breaksBetween(previous: PmemToken, token: PmemToken, isTall: boolean): number {
     const written = countBreaks(this.text.slice(previous.end, token.start));
     const kept = Math.min(written, previous.text === '{' || token.text === '}' ? 1 : 2);
     if (!isCode(token)) return kept;
@@ -109,7 +109,7 @@ class Layout {
   }
 
   /** Whether a token starts a declaration, a statement or a field. */
-  private startsItem({ text, start, end }: Token): boolean {
+  private startsItem({ text, start, end }: PmemToken): boolean {
     if (this.roles.fieldStarts.has(start)) return true;
     const before = this.lastCode?.text;
     if (before !== '}') return before === undefined || before === ';' || before === '{';
@@ -124,14 +124,14 @@ class Layout {
     return INDENT.repeat(this.blocks.length + continuation);
   }
 
-  private gap(previous: Token, token: Token): string {
+  private gap(previous: PmemToken, token: PmemToken): string {
     // Comments at the ends of lines are often aligned by hand.
     if (isLineComment(token)) return ' '.repeat(Math.max(1, token.start - previous.end));
     if (!isCode(previous) || !isCode(token)) return ' ';
     return this.isTight(previous, token) ? '' : ' ';
   }
 
-  private isTight(previous: Token, token: Token): boolean {
+  private isTight(previous: PmemToken, token: PmemToken): boolean {
     const { nameEnds, unaryOperators, firstArmEnds } = this.roles;
     if (['(', '[', '.', '..'].includes(previous.text) || unaryOperators.has(previous.start)) return true;
     if (token.text === '(' || token.text === '[')

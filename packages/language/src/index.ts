@@ -2,6 +2,7 @@
  * The `.pmem` language: from text to core's `Program`. Bad input yields findings, never an exception. No I/O, and
  * nothing of Langium but its parser.
  */
-export { compile } from './compile.js';
-export { LIMITS } from './limits.js';
+export { compile, compileSpecs } from './compile.js';
 export { format, type Formatted } from './format.js';
+export { librarySpecText } from './imports/library.js';
+export { LIMITS } from './limits.js';

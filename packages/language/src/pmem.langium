@@ -7,10 +7,16 @@ entry SourceFile:
     declarations+=Declaration*;
 
 Declaration:
-    Model | Option | Constant | Cells | Struct | Line | Proc | Def | Thread | Recovery | Spec | Property;
+    Import | Model | Option | Constant | Cells | Struct | Line | Proc | Def | Thread | Recovery | Spec | Property;
+
+Import:
+    'import' path=FilePath ';';
 
 Model:
-    'model' name=Name ';';
+    'model' (name=Name | path=FilePath) ';';
+
+FilePath:
+    quoted=STRING;
 
 Option:
     'option' name=Name (('=' | ':=') value=Argument)? ';';
@@ -155,6 +161,7 @@ Name:
 
 terminal ID: /[\p{L}_][\p{L}\p{M}\p{N}_]*/u;
 terminal NUMBER: /[0-9]\w*/;
+terminal STRING: /"[^"\r\n]*"/;
 
 hidden terminal SPACE: /[\s\u200b]+/;
 hidden terminal LINE_COMMENT: /\/\/[^\r\n]*/;

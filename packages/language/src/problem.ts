@@ -2,16 +2,18 @@ import type { AstNode } from 'langium';
 import type { Name } from './generated/ast.js';
 import { type Extent, extentOf } from './syntax/tree.js';
 
-/** Edits the file that the problem is in. */
 export interface ProblemFix {
   title: string;
   edits: (Extent & { text: string })[];
+  /** A node of the file to edit, if that may be another than the problem's. */
+  within?: AstNode;
 }
 
 /** A fault of the source text. It may be thrown, but is no `Error`, which always means a bug of ours. */
 export class Problem {
   constructor(
-    readonly at: AstNode | Extent,
+    /** A bare extent lies in the main file, unless it names another. */
+    readonly at: AstNode | (Extent & { file?: number }),
     readonly message: string,
     readonly code: 'syntax' | 'static' | 'limit' | 'input' | 'suspicious' = 'static',
     readonly fix?: ProblemFix,

@@ -256,3 +256,33 @@ describe('limits', () => {
     expect(structuredClone(program)?.model.name).toBe('px86');
   });
 });
+
+describe('constant arithmetic that needs more than 32 bits', () => {
+  const warningsOf = (text: string): string[] =>
+    compileText(text).findings.map(
+      ({ code, span, message }) => `${code} «${text.slice(span.start, span.end)}» ${message}`,
+    );
+
+  test.each([
+    [
+      'const S = 32; persistent x; thread t { x := 1 << S; }',
+      '«1 << S» Values have 32 bits, so this shift by 32 is one by 0.',
+    ],
+    ['persistent x; invariant (x >> 63) == 0;', '«x >> 63» Values have 32 bits, so this shift by 63 is one by 31.'],
+    [
+      'persistent x; proc f(n) { x := x << n; } thread t { f(1); f(40); f(50); }',
+      '«x << n» Values have 32 bits, so this shift by 40 is one by 8.',
+    ],
+    ['const A = 1 << -1;', '«1 << -1» Values have 32 bits, so this shift by -1 is one by 31.'],
+    ['const A = 0xff << 28;', "«0xff << 28» '0xff << 28' does not fit in 32 bits, and wraps to -268435456."],
+    ['const K = 65536; const G = K * K;', "«K * K» 'K * K' does not fit in 32 bits, and wraps to 0."],
+  ])('%s', (text, expected) => expect(warningsOf(text)).toEqual([`suspicious ${expected}`]));
+
+  test.each([
+    'const A = 1 << 31; const B = 0xffff << 16; const C = -1 << 4;',
+    'persistent x; def hash(k) = k * 0x9e3779b1; thread t { x := hash(77); }',
+    'const BITS = 32; const MASK = BITS < 32 ? (1 << BITS) - 1 : -1;',
+    'const BITS = 32; persistent x; thread t { if (BITS < 32) { x := 1 << BITS; } }',
+    'const BITS = 32; persistent x; invariant BITS >= 32 || x < 1 << BITS;',
+  ])('%s is silent', (text) => expect(warningsOf(text)).toEqual([]));
+});

@@ -23,7 +23,7 @@ import {
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { rangeIn } from '../range.js';
 import { analysisOf } from './analyzed.js';
-import { type Cursor, cursorAt, type Probe, probe } from './cursor.js';
+import { type TypingCursor, cursorAt, type CompletionProbe, probe } from './cursor.js';
 import { documentation, headOf } from './explain.js';
 import {
   DECLARATION_SNIPPETS,
@@ -70,7 +70,7 @@ export function complete(
 }
 
 /** The places where the words so far decide what can follow. */
-function byWordsBefore({ before, within }: Cursor, { names }: Analysis): Offer[] | undefined {
+function byWordsBefore({ before, within }: TypingCursor, { names }: Analysis): Offer[] | undefined {
   const words = before.map(({ text }) => text).join(' ');
   if (within === 'spec') {
     if (words === '') return keywords(SPEC_SNIPPETS);
@@ -109,7 +109,7 @@ function byWordsBefore({ before, within }: Cursor, { names }: Analysis): Offer[]
   }
 }
 
-function byPlaceInTree({ analysis, name, locals }: Probe, { before }: Cursor): Offer[] {
+function byPlaceInTree({ analysis, name, locals }: CompletionProbe, { before }: TypingCursor): Offer[] {
   if (!name) return [];
   const { names } = analysis;
   const parent = name.$container;

@@ -1,9 +1,9 @@
-import { type Analysis, analyze, type ast, isCode, type Named, type Token } from '@afterimage/language/analysis';
+import { type Analysis, analyze, type ast, isCode, type Named, type PmemToken } from '@afterimage/language/analysis';
 
 /** Where a word is being typed. */
-export interface Cursor {
+export interface TypingCursor {
   /** The code of the current statement or declaration before that word. */
-  before: Token[];
+  before: PmemToken[];
   /** The first word of the declaration whose braces are open, if any are. */
   within?: string;
   /** The extent of the word, which may be empty. */
@@ -12,7 +12,7 @@ export interface Cursor {
 }
 
 /** Gives nothing inside a comment or a number. */
-export function cursorAt(tokens: readonly Token[], offset: number): Cursor | undefined {
+export function cursorAt(tokens: readonly PmemToken[], offset: number): TypingCursor | undefined {
   const touched = tokens.find(({ start, end }) => start < offset && offset <= end);
   if (touched?.kind === 'number') return undefined;
   if (touched?.kind === 'comment' && (offset < touched.end || !/^\/\*[^]*\*\/$/.test(touched.text))) return undefined;
@@ -20,7 +20,7 @@ export function cursorAt(tokens: readonly Token[], offset: number): Cursor | und
     touched?.kind === 'word' ? touched : tokens.find(({ kind, start }) => kind === 'word' && start === offset);
   const { start, end } = word ?? { start: offset, end: offset };
 
-  let before: Token[] = [];
+  let before: PmemToken[] = [];
   const open: (string | undefined)[] = [];
   for (const token of tokens) {
     if (token.end > start) break;
@@ -34,7 +34,7 @@ export function cursorAt(tokens: readonly Token[], offset: number): Cursor | und
 }
 
 /** The text as it would be with a name at the cursor. */
-export interface Probe {
+export interface CompletionProbe {
   analysis: Analysis;
   name?: ast.Name;
   /** The locals in scope, if that name is a value or starts a statement. */
@@ -44,9 +44,9 @@ export interface Probe {
 const PLACEHOLDER = '_cursor_';
 
 /** Text that is being typed seldom parses. This tries the usual ways to finish it, and keeps the one that gets furthest. */
-export function probe(text: string, cursor: Cursor): Probe {
+export function probe(text: string, cursor: TypingCursor): CompletionProbe {
   const closers = missingClosers(cursor.before);
-  let best: { probe: Probe; reached: number } | undefined;
+  let best: { probe: CompletionProbe; reached: number } | undefined;
   for (const ending of new Set(['', ';', `${closers};`, `${closers} {}`, `${closers};}`])) {
     let locals: Named[] | undefined;
     const patched = text.slice(0, cursor.start) + PLACEHOLDER + ending + text.slice(cursor.end);
@@ -61,7 +61,7 @@ export function probe(text: string, cursor: Cursor): Probe {
   return best!.probe;
 }
 
-function missingClosers(tokens: readonly Token[]): string {
+function missingClosers(tokens: readonly PmemToken[]): string {
   const closers: string[] = [];
   for (const { text } of tokens) {
     if (text === '(' || text === '[') closers.push(text === '(' ? ')' : ']');

@@ -1,4 +1,4 @@
-import type { ast, Node } from '@afterimage/language/analysis';
+import type { ast, SyntaxNode } from '@afterimage/language/analysis';
 import {
   type DocumentHighlight,
   DocumentHighlightKind,
@@ -31,8 +31,9 @@ export function highlightsAt(document: TextDocument, position: Position): Docume
 
 /** In `a[i].f := e`, `a` and `f` are. */
 function isAssigned(name: ast.Name): boolean {
-  let node: Node = name;
-  while (node.$container?.$type === 'Member' || node.$containerProperty === 'array') node = node.$container as Node;
-  const user = node.$container as Node;
+  let node: SyntaxNode = name;
+  while (node.$container?.$type === 'Member' || node.$containerProperty === 'array')
+    node = node.$container as SyntaxNode;
+  const user = node.$container as SyntaxNode;
   return user.$type === 'Simple' && user.target === node && user.value !== undefined;
 }

@@ -1,4 +1,4 @@
-import { type ast, extentOf, type Node, quote, textOf } from '@afterimage/language/analysis';
+import { type ast, extentOf, type SyntaxNode, quote, textOf } from '@afterimage/language/analysis';
 import {
   type DocumentSymbol,
   type FoldingRange,
@@ -12,7 +12,7 @@ import { analysisOf } from './analyzed.js';
 
 export function outline(document: TextDocument): DocumentSymbol[] {
   const symbol = (
-    node: Node,
+    node: SyntaxNode,
     label: ast.Name | string | undefined,
     kind: SymbolKind,
     detail?: string,

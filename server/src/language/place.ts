@@ -1,4 +1,4 @@
-import { type ast, type Node, rootOf } from '@afterimage/language/analysis';
+import { type ast, type SyntaxNode, rootOf } from '@afterimage/language/analysis';
 import type { Position, Range } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { rangeIn } from '../range.js';
@@ -23,7 +23,7 @@ export function sharedPlaceAt(document: TextDocument, position: Position): Place
   const variable = occurrence.isDeclaration
     ? occurrence.meaning.declaration
     : analysisOf(document).names.links.get(root);
-  if ((variable?.$container as Node | undefined)?.$type !== 'Cells') return undefined;
+  if ((variable?.$container as SyntaxNode | undefined)?.$type !== 'Cells') return undefined;
   return { path: [root.text, ...stepsOf(access)], range: rangeIn(document, occurrence) };
 }
 

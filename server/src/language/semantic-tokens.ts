@@ -1,4 +1,4 @@
-import type { Meaning, Named } from '@afterimage/language/analysis';
+import type { NameMeaning, Named } from '@afterimage/language/analysis';
 import { type SemanticTokens, SemanticTokensBuilder } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { analysisOf } from './analyzed.js';
@@ -18,7 +18,7 @@ const MODIFIERS = ['declaration', 'readonly', 'static', 'defaultLibrary'] as con
 
 export const SEMANTIC_LEGEND = { tokenTypes: [...TYPES], tokenModifiers: [...MODIFIERS] };
 
-type Style = [(typeof TYPES)[number], ...(typeof MODIFIERS)[number][]];
+type TokenStyle = [(typeof TYPES)[number], ...(typeof MODIFIERS)[number][]];
 
 /** Colours names by what they mean. The TextMate grammar does the rest. */
 export function semanticTokens(document: TextDocument): SemanticTokens {
@@ -35,14 +35,14 @@ export function semanticTokens(document: TextDocument): SemanticTokens {
   return { data: builder.build().data };
 }
 
-function styleOf(meaning: Meaning): Style | undefined {
+function styleOf(meaning: NameMeaning): TokenStyle | undefined {
   if (meaning.kind === 'declared') return declaredStyle(meaning.declaration);
   if (meaning.kind === 'builtin') return ['function', 'defaultLibrary'];
   return meaning.kind === 'unknown' ? undefined : ['enumMember', 'defaultLibrary'];
 }
 
 /** Shared cells are properties, and `static` if they outlive a crash. */
-function declaredStyle(node: Named): Style {
+function declaredStyle(node: Named): TokenStyle {
   switch (node.$type) {
     case 'Variable':
       return node.$container.$type === 'Cells' && node.$container.storage === 'persistent'

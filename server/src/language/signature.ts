@@ -1,4 +1,4 @@
-import { BUILTINS, isBuiltinName, isCallable, isCode, textOf, type Token } from '@afterimage/language/analysis';
+import { BUILTINS, isBuiltinName, isCallable, isCode, textOf, type PmemToken } from '@afterimage/language/analysis';
 import type { MarkupKind, Position, SignatureHelp } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { analysisOf } from './analyzed.js';
@@ -30,7 +30,7 @@ export function signatureAt(document: TextDocument, position: Position, markup: 
 }
 
 /** The parentheses that are open after the last token, innermost first, each with the word before it. */
-function* openCalls(tokens: readonly Token[]): Iterable<{ callee: string; commas: number }> {
+function* openCalls(tokens: readonly PmemToken[]): Iterable<{ callee: string; commas: number }> {
   let [depth, commas] = [0, 0];
   for (let index = tokens.length - 1; index > 0 && !';{}'.includes(tokens[index].text); index--) {
     const { text } = tokens[index];

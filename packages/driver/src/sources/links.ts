@@ -1,6 +1,7 @@
 import { lstatSync } from 'node:fs';
 import { dirname, isAbsolute, join, normalize } from 'node:path';
 import type { SourceFile, SourceLink } from '@afterimage/core';
+import { filesNamedIn } from '@afterimage/language/imports';
 import type { SourceCollector } from './collector.js';
 import { realPath } from './read.js';
 
@@ -16,17 +17,12 @@ interface LinkRules {
   usesIncludePath?: boolean;
 }
 
-const PMEM_TOKENS = /\/\/.*|\/\*[^]*?(?:\*\/|$)|"[^"\r\n]*"|\w+/g;
-
 const RULES: Record<LinkSyntax, LinkRules> = {
   pmem: {
     namesIn(text) {
-      const tokens = text.includes('"') ? (text.match(PMEM_TOKENS) ?? []).filter((token) => token[0] !== '/') : [];
-      return tokens.flatMap((token, index) => {
-        const keyword = token[0] === '"' && tokens[index - 1];
-        if (keyword !== 'import' && keyword !== 'model') return [];
-        return [{ name: token.slice(1, -1), syntax: keyword === 'import' ? 'pmem' : 'cat' }];
-      });
+      const { imports, model } = filesNamedIn(text);
+      const imported = imports.map((name) => ({ name, syntax: 'pmem' as const }));
+      return model === undefined ? imported : [...imported, { name: model, syntax: 'cat' }];
     },
   },
   cat: {

@@ -3,7 +3,7 @@ import type * as ast from '../generated/ast.js';
 import { CALL_COST, LIMITS, tooLarge } from '../limits.js';
 import { isCallable, type Names } from '../names/resolve.js';
 import { note, Problem } from '../problem.js';
-import { childrenOf, type Node } from '../syntax/tree.js';
+import { childrenOf, type SyntaxNode } from '../syntax/tree.js';
 
 type Definition = ast.Proc | ast.Def | ast.Constant | ast.Struct;
 
@@ -14,7 +14,7 @@ const RULES: Record<Definition['$type'], string> = {
   Struct: 'A struct cannot contain itself',
 };
 
-const isDefinition = (node: Node | undefined): node is Definition => node !== undefined && node.$type in RULES;
+const isDefinition = (node: SyntaxNode | undefined): node is Definition => node !== undefined && node.$type in RULES;
 
 /** How deep a definition goes when it is expanded: in other definitions, and in nodes of the tree. */
 interface Height {
@@ -26,7 +26,7 @@ interface Height {
 
 /** Whatever is expanded in place must not rest on itself, nor on too long a chain of others. */
 export function checkCycles(declarations: readonly ast.Declaration[], names: Names, problems: Problem[]): void {
-  const heights = new Map<Node, Height>();
+  const heights = new Map<SyntaxNode, Height>();
   const path: Definition[] = [];
 
   function measure(root: ast.Declaration): Height {
@@ -60,16 +60,16 @@ export function checkCycles(declarations: readonly ast.Declaration[], names: Nam
   for (const declaration of declarations) if (!heights.has(declaration)) measure(declaration);
 }
 
-interface Use {
+interface DefinitionUse {
   name: ast.Name;
   used: Definition;
   level: number;
 }
 
-function usesIn(root: Node, { links }: Names): { uses: Use[]; levels: number } {
-  const uses: Use[] = [];
+function usesIn(root: SyntaxNode, { links }: Names): { uses: DefinitionUse[]; levels: number } {
+  const uses: DefinitionUse[] = [];
   let levels = 0;
-  const visit = (node: Node, level: number): void => {
+  const visit = (node: SyntaxNode, level: number): void => {
     levels = Math.max(levels, level);
     for (const child of childrenOf(node)) visit(child, level + 1);
     if (node.$type !== 'Name') return;

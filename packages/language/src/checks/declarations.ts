@@ -3,9 +3,10 @@ import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
 import type { Names } from '../names/resolve.js';
 import { note, plural, Problem, unknownName } from '../problem.js';
+import { textOf, textOriginOf } from '../syntax/tree.js';
 
 /** The rules that relate one top-level declaration to another. */
-export function checkDeclarations(declarations: readonly ast.Declaration[], names: Names, problems: Problem[]): void {
+export function checkDeclarations(declarations: readonly ast.Declaration[], problems: Problem[]): void {
   const recoveries = ofType(declarations, 'Recovery');
   const recovered = ofType(declarations, 'Formula').filter(({ about }) => about === 'recovered');
   const found = [
@@ -17,9 +18,6 @@ export function checkDeclarations(declarations: readonly ast.Declaration[], name
       (each) => new Problem(each, "'recovered' is judged when 'recovery' ends, but the file has none."),
     ),
     ...optionProblems(ofType(declarations, 'Option')),
-    ...[...names.specs.values()].flatMap(({ operations }) =>
-      operations.flatMap((op) => operationProblem(op, names) ?? []),
-    ),
   ];
   for (const problem of found) note(problems, problem);
 }
@@ -39,8 +37,24 @@ function* optionProblems(options: readonly ast.Option[]): Iterable<Problem> {
   }
 }
 
-function operationProblem({ name, parameters }: ast.Operation, names: Names): Problem | undefined {
+/** Each op describes a proc with the same parameters. */
+export function checkOperations(names: Names, problems: Problem[]): void {
+  for (const operation of [...names.specs.values()].flatMap(({ operations }) => operations)) {
+    const problem = operationProblem(operation, names);
+    if (problem) note(problems, problem);
+  }
+}
+
+function operationProblem(operation: ast.Operation, names: Names): Problem | undefined {
+  const { name, parameters } = operation;
   const proc = names.values.get(name.text);
+  const origin = textOriginOf(operation);
+  if (origin.kind === 'library') {
+    const head = `proc ${name.text}(${parameters.map(textOf).join(', ')})`;
+    if (!proc) return new Problem(name, `The spec needs a '${head} { ... }' of yours.`);
+    const fits = proc.$type === 'Proc' && proc.parameters.length === parameters.length;
+    if (!fits) return new Problem(proc.name, `'${origin.path}' needs this to be a '${head}'.`);
+  }
   if (proc?.$type !== 'Proc') {
     const procs = [...names.values].filter(([, each]) => each.$type === 'Proc').map(([text]) => text);
     return unknownName(name, `There is no proc '${name.text}' for this op to describe.`, procs);

@@ -6,7 +6,7 @@ import { ofType } from '../names/globals.js';
 import type { Names } from '../names/resolve.js';
 import { type ProblemFix, note, Problem, unknownName } from '../problem.js';
 import { newlineOf } from '../syntax/tokens.js';
-import { extentOf, type Node, textOf, walkTree } from '../syntax/tree.js';
+import { extentOf, type SyntaxNode, pathOf, quoteText, textOf, walkTree } from '../syntax/tree.js';
 
 export interface ModelChoice {
   model: Model;
@@ -15,9 +15,9 @@ export interface ModelChoice {
 }
 
 /** A construct that only some models have. */
-interface Use {
+interface FeatureUse {
   feature: Feature;
-  at: Node;
+  at: SyntaxNode;
   construct: string;
 }
 
@@ -28,16 +28,17 @@ export function chooseModel(
   override: ModelName | undefined,
   problems: Problem[],
 ): ModelChoice {
-  const uses: Use[] = [];
+  const uses: FeatureUse[] = [];
   for (const declaration of declarations) walkTree(declaration, (node) => void uses.push(...usesOf(node, names)));
   const needed = new Set(uses.map((use) => use.feature));
   const fitting = MODEL_NAMES.filter((model) => [...needed].every((feature) => hasFeature(MODELS[model], feature)));
 
-  const declared = ofType(declarations, 'Model')[0]?.name;
+  const { name: declared, path } = ofType(declarations, 'Model')[0] ?? {};
+  if (path) note(problems, new Problem(path, `The model ${quoteText(pathOf(path))} cannot be read.`));
   const written = declared?.text ?? defaultModel(needed).name;
   if (!isModelName(written)) {
     const all = `The models are ${MODEL_NAMES.join(', ')}.`;
-    note(problems, unknownName(declared, `There is no model '${written}'.`, MODEL_NAMES, all));
+    note(problems, unknownName(declared!, `There is no model '${written}'.`, MODEL_NAMES, all));
     return { model: defaultModel(), fitting };
   }
 
@@ -57,12 +58,14 @@ function switchTo(model: ModelName, declared: ast.Name | undefined, first: ast.D
   const edit = declared
     ? { ...extentOf(declared), text: model }
     : { start, end: start, text: `model ${model};${newlineOf(first.$cstNode!.root.fullText)}` };
-  return { title: `Use model '${model}'`, edits: [edit] };
+  return { title: `Use model '${model}'`, edits: [edit], within: first };
 }
 
-function usesOf(node: Node, names: Names): Use[] {
-  const use = (feature: Feature, construct: string, at: Node = node): Use[] => [{ feature, at, construct }];
-  const crashes = (what: string, at?: Node): Use[] => use('crashes', `crashes, and so no '${what}'`, at);
+function usesOf(node: SyntaxNode, names: Names): FeatureUse[] {
+  const use = (feature: Feature, construct: string, at: SyntaxNode = node): FeatureUse[] => [
+    { feature, at, construct },
+  ];
+  const crashes = (what: string, at?: SyntaxNode): FeatureUse[] => use('crashes', `crashes, and so no '${what}'`, at);
   switch (node.$type) {
     case 'Option':
       return OPTIONS.get(node.name.text)?.needs ? crashes(`option ${node.name.text}`) : [];

@@ -3,7 +3,7 @@ import type * as ast from '../generated/ast.js';
 import { describe, type Named } from '../names/globals.js';
 import { isCallable, type Names } from '../names/resolve.js';
 import { note, oneOf, plural, Problem, unknownName } from '../problem.js';
-import { enclosing, extentOf, type Node, quote, rootOf, textOf, walkTree } from '../syntax/tree.js';
+import { enclosing, extentOf, type SyntaxNode, quote, rootOf, textOf, walkTree } from '../syntax/tree.js';
 
 /** The rules for statements and calls that hold however a body is called, and also if it never is. */
 export function checkStatements(declarations: readonly ast.Declaration[], names: Names, problems: Problem[]): void {
@@ -14,7 +14,7 @@ export function checkStatements(declarations: readonly ast.Declaration[], names:
     });
 }
 
-function problemOf(node: Node, names: Names): Problem | undefined {
+function problemOf(node: SyntaxNode, names: Names): Problem | undefined {
   switch (node.$type) {
     case 'Jump': {
       const outer = enclosing(node, 'While', 'For', 'Parallel');
@@ -36,7 +36,7 @@ function problemOf(node: Node, names: Names): Problem | undefined {
   }
 }
 
-const leavesBranch = (node: Node, keyword: string): Problem =>
+const leavesBranch = (node: SyntaxNode, keyword: string): Problem =>
   new Problem(node, `'${keyword}' cannot leave a branch of 'parallel'.`);
 
 function assignmentProblem(target: ast.Expression, names: Names): Problem | undefined {
@@ -109,7 +109,7 @@ function sharedLocal(parallel: ast.Parallel, names: Names): Problem | undefined 
 }
 
 function isAssignedAt(name: ast.Name, names: Names): boolean {
-  let place: Node = name;
+  let place: SyntaxNode = name;
   while (place.$container?.$type === 'Index' && place.$containerProperty === 'array') place = place.$container;
   const user = place.$container;
   if (user?.$type === 'Simple') return user.target === place;

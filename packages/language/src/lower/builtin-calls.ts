@@ -6,14 +6,19 @@ import { quote, textOf } from '../syntax/tree.js';
 import { locatorIn, lowerValue, read, write } from './expressions.js';
 import { combine, ONE, valueOf, ZERO } from './fold.js';
 import { lowerFormula } from './formulas.js';
-import { emit, type Frame } from './frame.js';
-import { cellOf, firstAddress, type Place } from './places.js';
+import { emit, type LoweringFrame } from './frame.js';
+import { cellOf, firstAddress, type Lvalue } from './places.js';
 import { checkedRegion, lowerCopy, lowerFill } from './regions.js';
 
 const ALLOWED_IN_SPECS: readonly BuiltinName[] = ['choose', 'assume', 'copy', 'fill', 'skip'];
 
 /** Gives the built-in's result, or 0. The number of arguments has been checked. */
-export function lowerBuiltin(name: BuiltinName, node: ast.Expression, args: ast.Expression[], frame: Frame): Expr {
+export function lowerBuiltin(
+  name: BuiltinName,
+  node: ast.Expression,
+  args: ast.Expression[],
+  frame: LoweringFrame,
+): Expr {
   if (frame.isSpec && !ALLOWED_IN_SPECS.includes(name)) throw new Problem(node, `An op cannot use '${name}'.`);
   if (frame.inTransaction && (name === 'lock' || name === 'durable'))
     throw new Problem(node, `'${name}' cannot be used inside a transaction.`);
@@ -36,12 +41,12 @@ export function lowerBuiltin(name: BuiltinName, node: ast.Expression, args: ast.
   }
 }
 
-function defaultOrder(name: BuiltinName, { unit }: Frame): MemoryOrder {
+function defaultOrder(name: BuiltinName, { unit }: LoweringFrame): MemoryOrder {
   if (!hasFeature(unit.choice.model, 'memory-orders')) return 'rlx';
   return name === 'lock' ? 'acq' : name === 'unlock' ? 'rel' : 'rlx';
 }
 
-function perform(name: BuiltinName, [first, second]: ast.Expression[], order: MemoryOrder, frame: Frame): void {
+function perform(name: BuiltinName, [first, second]: ast.Expression[], order: MemoryOrder, frame: LoweringFrame): void {
   switch (name) {
     case 'flush':
     case 'clflush':
@@ -83,7 +88,7 @@ function perform(name: BuiltinName, [first, second]: ast.Expression[], order: Me
   }
 }
 
-function flush(name: BuiltinName, node: ast.Expression, frame: Frame): void {
+function flush(name: BuiltinName, node: ast.Expression, frame: LoweringFrame): void {
   const region = checkedRegion(node, frame);
   requireShared(name, region.whole, node);
   const { count } = region;
@@ -97,7 +102,7 @@ function update(
   node: ast.Expression,
   args: ast.Expression[],
   order: MemoryOrder,
-  frame: Frame,
+  frame: LoweringFrame,
 ): Expr {
   const place = sharedCell(form, args[0], frame);
   const operands = args.slice(1, form === 'cas' ? 3 : 2);
@@ -110,7 +115,7 @@ function update(
   return form === 'cas' ? test : old;
 }
 
-function choose(range: ast.Expression, frame: Frame): Expr {
+function choose(range: ast.Expression, frame: LoweringFrame): Expr {
   if (range.$type !== 'Range') throw new Problem(range, "'choose' takes a range, as in 'choose(0..2)'.");
   const [from, to] = [lowerValue(range.from, frame), lowerValue(range.to, frame)];
   const target = frame.code.allocate();
@@ -118,12 +123,12 @@ function choose(range: ast.Expression, frame: Frame): Expr {
   return register(target);
 }
 
-function sharedCell(name: BuiltinName, node: ast.Expression, frame: Frame): Place {
+function sharedCell(name: BuiltinName, node: ast.Expression, frame: LoweringFrame): Lvalue {
   const place = cellOf(node, locatorIn(frame));
   requireShared(name, place, node);
   return place;
 }
 
-function requireShared(name: BuiltinName, { storage }: Place, node: ast.Expression): void {
+function requireShared(name: BuiltinName, { storage }: Lvalue, node: ast.Expression): void {
   if (storage === 'local') throw new Problem(node, `${quote(node)} is local, but '${name}' works on shared cells.`);
 }

@@ -2,20 +2,20 @@ import { type Expr, register } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { CALL_COST } from '../limits.js';
 import { isCallable } from '../names/resolve.js';
-import { Scope } from '../names/scope.js';
+import { LexicalScope } from '../names/scope.js';
 import { Problem } from '../problem.js';
-import { quote } from '../syntax/tree.js';
+import { isInLibrary, quote } from '../syntax/tree.js';
 import { lowerBuiltin } from './builtin-calls.js';
 import { locatorIn, lowerValue } from './expressions.js';
 import { ZERO } from './fold.js';
-import { assign, checkIndices, emit, type Frame, land, originOf, save, simplified } from './frame.js';
+import { assign, checkIndices, emit, type LoweringFrame, land, originOf, save, simplified } from './frame.js';
 import { GapTargets } from './gap-targets.js';
 import { type Binding, isPlace, localPlace, placeOf } from './places.js';
 import { lowerBlock } from './statements.js';
 import { spend } from './unit.js';
 
 /** Expands a call in place. */
-export function lowerCall(call: ast.Call, frame: Frame): Expr {
+export function lowerCall(call: ast.Call, frame: LoweringFrame): Expr {
   const { links, builtins } = frame.unit.names;
   const callee = links.get(call.callee);
   if (!isCallable(callee)) return lowerBuiltin(builtins.get(call.callee)!, call, call.args, frame);
@@ -25,7 +25,7 @@ export function lowerCall(call: ast.Call, frame: Frame): Expr {
   return lowerValue(callee.value, { ...frame, scope, defCaller: originOf(frame, call) });
 }
 
-function expandProc(proc: ast.Proc, call: ast.Call, frame: Frame): Expr {
+function expandProc(proc: ast.Proc, call: ast.Call, frame: LoweringFrame): Expr {
   const { code, unit, inTransaction } = frame;
   if (frame.isSpec) throw new Problem(call, `An op cannot call the proc '${proc.name.text}'. It can use a def.`);
   spend(unit, call, CALL_COST);
@@ -46,7 +46,7 @@ function expandProc(proc: ast.Proc, call: ast.Call, frame: Frame): Expr {
     scope,
     caller: originOf(frame, call),
     defCaller: undefined,
-    targets: GapTargets.atStartOf(proc.body, scope, unit),
+    targets: isInLibrary(proc) ? undefined : GapTargets.atStartOf(proc.body, scope, unit),
     openSpecs: [...frame.openSpecs, ...opened],
     loop: undefined,
     onReturn,
@@ -62,7 +62,7 @@ const operationIndex = (spec: ast.Spec, proc: ast.Proc): number =>
   spec.operations.findIndex(({ name }) => name.text === proc.name.text);
 
 /** A callee cannot assign the locals of its caller, so it may go on reading them in place of copies. */
-function bindArguments({ $type, parameters }: ast.Proc | ast.Def, { args }: ast.Call, frame: Frame): Binding[] {
+function bindArguments({ $type, parameters }: ast.Proc | ast.Def, { args }: ast.Call, frame: LoweringFrame): Binding[] {
   return parameters.map((parameter, position): Binding => {
     const argument = args[position];
     if (!parameter.byReference) {
@@ -84,8 +84,8 @@ function bindArguments({ $type, parameters }: ast.Proc | ast.Def, { args }: ast.
   });
 }
 
-function scopeOf({ parameters }: ast.Proc | ast.Def, bindings: readonly Binding[]): Scope<Binding> {
-  const scope = new Scope<Binding>();
+function scopeOf({ parameters }: ast.Proc | ast.Def, bindings: readonly Binding[]): LexicalScope<Binding> {
+  const scope = new LexicalScope<Binding>();
   for (const [position, { name }] of parameters.entries()) scope.set(name.text, bindings[position]);
   return scope;
 }

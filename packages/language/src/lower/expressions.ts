@@ -1,6 +1,6 @@
 import { type Expr, type MemoryOrder, register, shortCircuit } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
-import { Scope } from '../names/scope.js';
+import { LexicalScope } from '../names/scope.js';
 import { Problem } from '../problem.js';
 import { lowerCall } from './calls.js';
 import { combine, conditional, literal, mayDivideByZero, ONE, plus, times, unary, ZERO } from './fold.js';
@@ -10,7 +10,7 @@ import {
   checkIndices,
   countedLoop,
   emit,
-  type Frame,
+  type LoweringFrame,
   jump,
   jumpUnless,
   land,
@@ -18,14 +18,15 @@ import {
   simplified,
   unreachable,
 } from './frame.js';
-import { cellOf, type Locator, misplacedRange, type Place, readLocal } from './places.js';
+import { cellOf, type Locator, misplacedRange, type Lvalue, readLocal } from './places.js';
+import { checkWidth } from './suspicious-values.js';
 import { spend } from './unit.js';
 
 /**
  * Writes the instructions of an expression, and gives what remains of it. That part reads only registers and cannot
  * fail, so it may be evaluated later in the statement, more than once, or not at all.
  */
-export function lowerValue(node: ast.Expression, frame: Frame): Expr {
+export function lowerValue(node: ast.Expression, frame: LoweringFrame): Expr {
   spend(frame.unit, node);
   switch (node.$type) {
     case 'Literal':
@@ -39,6 +40,7 @@ export function lowerValue(node: ast.Expression, frame: Frame): Expr {
       const left = lowerValue(node.left, frame);
       if (operator === '&&' || operator === '||' || operator === '==>') return logical(node, left, frame);
       const right = lowerValue(node.right, frame);
+      checkWidth(node, left, right, frame.unit);
       const result = combine(operator, left, right);
       return mayDivideByZero(operator, right) ? save(frame, result) : result;
     }
@@ -57,7 +59,7 @@ export function lowerValue(node: ast.Expression, frame: Frame): Expr {
   }
 }
 
-export function locatorIn(frame: Frame): Locator {
+export function locatorIn(frame: LoweringFrame): Locator {
   const { unit, scope, code, isSpec } = frame;
   return {
     unit,
@@ -79,9 +81,9 @@ export function locatorIn(frame: Frame): Locator {
 }
 
 export function read(
-  { storage, address }: Place,
+  { storage, address }: Lvalue,
   node: ast.Expression,
-  frame: Frame,
+  frame: LoweringFrame,
   order: MemoryOrder = 'rlx',
 ): Expr {
   if (storage === 'local') {
@@ -93,7 +95,13 @@ export function read(
   return register(target);
 }
 
-export function write(place: Place, value: Expr, frame: Frame, order: MemoryOrder = 'rlx', nonTemporal = false): void {
+export function write(
+  place: Lvalue,
+  value: Expr,
+  frame: LoweringFrame,
+  order: MemoryOrder = 'rlx',
+  nonTemporal = false,
+): void {
   const { storage, address } = place;
   const { base, terms } = address;
   if (storage !== 'local') emit(frame, { op: 'store', address, value, order, nonTemporal });
@@ -106,7 +114,7 @@ export function write(place: Place, value: Expr, frame: Frame, order: MemoryOrde
   }
 }
 
-function logical({ operator, right: node }: ast.Binary, left: Expr, frame: Frame): Expr {
+function logical({ operator, right: node }: ast.Binary, left: Expr, frame: LoweringFrame): Expr {
   const { code } = frame;
   if (left.kind === 'const') {
     if (shortCircuit(operator, left.value) === undefined) return combine(operator, left, lowerValue(node, frame));
@@ -128,7 +136,7 @@ function logical({ operator, right: node }: ast.Binary, left: Expr, frame: Frame
   return result;
 }
 
-function ternary({ test: condition, whenTrue, whenFalse }: ast.Conditional, frame: Frame): Expr {
+function ternary({ test: condition, whenTrue, whenFalse }: ast.Conditional, frame: LoweringFrame): Expr {
   const { code } = frame;
   const test = lowerValue(condition, frame);
   if (test.kind === 'const') {
@@ -157,12 +165,12 @@ function ternary({ test: condition, whenTrue, whenFalse }: ast.Conditional, fram
   return conditional(test, then, otherwise);
 }
 
-function quantifier({ quantifier: kind, binder, body }: ast.Quantifier, frame: Frame): Expr {
+function quantifier({ quantifier: kind, binder, body }: ast.Quantifier, frame: LoweringFrame): Expr {
   const from = lowerValue(binder.from, frame);
   const to = simplified(frame, lowerValue(binder.to, frame));
   const result = save(frame, kind === 'forall' ? ONE : ZERO);
   countedLoop(frame, from, to, (counter) => {
-    const value = lowerValue(body, { ...frame, scope: new Scope(frame.scope).set(binder.name.text, counter) });
+    const value = lowerValue(body, { ...frame, scope: new LexicalScope(frame.scope).set(binder.name.text, counter) });
     assign(frame, result.register, kind === 'sum' ? combine('+', result, value) : combine('&&', ONE, value));
     return kind === 'sum' ? [] : [jumpUnless(frame, kind === 'forall' ? result : unary('!', result))];
   });

@@ -1,24 +1,25 @@
-import { constant, evaluate, type Expr, RuntimeFault, walk, withCommas } from '@afterimage/core';
+import { constant, evaluate, type Expr, RuntimeFault, shortCircuit, walk, withCommas } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { LIMITS } from '../limits.js';
-import { Scope } from '../names/scope.js';
+import { LexicalScope } from '../names/scope.js';
 import { Problem } from '../problem.js';
 import { quote, rootOf } from '../syntax/tree.js';
-import { combine, conditional, FAULT, literal, unary, within } from './fold.js';
+import { combine, conditional, FAULT, literal, unary, valueOf, within } from './fold.js';
 import {
   type Binding,
   cellOf,
   isPlace,
   type Locator,
   misplacedRange,
-  type Place,
+  type Lvalue,
   placeOf,
   readLocal,
 } from './places.js';
-import { spend, type Unit } from './unit.js';
+import { checkWidth, withoutWarnings } from './suspicious-values.js';
+import { spend, type CompilationUnit } from './unit.js';
 
 /** What a formula may read. */
-export interface Reach {
+export interface FormulaAccess {
   /** Names the formula in messages: `a property`. */
   noun: string;
   cells: 'none' | 'persistent' | 'all';
@@ -27,16 +28,21 @@ export interface Reach {
 }
 
 /** Lowers an expression that has no side effects to a single `Expr`. */
-export function lowerFormula(node: ast.Expression, unit: Unit, reach: Reach, scope = new Scope<Binding>()): Expr {
+export function lowerFormula(
+  node: ast.Expression,
+  unit: CompilationUnit,
+  reach: FormulaAccess,
+  scope = new LexicalScope<Binding>(),
+): Expr {
   return formulaLocator(unit, reach, scope).value(node);
 }
 
-export const formulaLocator = (unit: Unit, reach: Reach, scope: Scope<Binding>): Locator =>
+export const formulaLocator = (unit: CompilationUnit, reach: FormulaAccess, scope: LexicalScope<Binding>): Locator =>
   new FormulaLowering(unit, scope, reach, { count: 0 });
 
-const CONSTANT: Reach = { noun: 'a constant expression', cells: 'none' };
+const CONSTANT: FormulaAccess = { noun: 'a constant expression', cells: 'none' };
 
-export function constantValue(node: ast.Expression, unit: Unit, scope?: Scope<Binding>): number {
+export function constantValue(node: ast.Expression, unit: CompilationUnit, scope?: LexicalScope<Binding>): number {
   const expr = lowerFormula(node, unit, CONSTANT, scope);
   if (expr.kind === 'const') return expr.value;
   const tick = (): void => {
@@ -67,7 +73,7 @@ export function namedValue(name: ast.Name, { unit, scope }: Locator): Expr | und
   return global?.$type === 'Constant' ? constantOf(global, unit) : undefined;
 }
 
-export function constantOf(node: ast.Constant, unit: Unit): Expr {
+export function constantOf(node: ast.Constant, unit: CompilationUnit): Expr {
   let value = unit.constants.get(node);
   if (!value) {
     value = constant(unit.defines.get(node.name.text) ?? constantValue(node.value, unit));
@@ -78,9 +84,9 @@ export function constantOf(node: ast.Constant, unit: Unit): Expr {
 
 class FormulaLowering implements Locator {
   constructor(
-    readonly unit: Unit,
-    readonly scope: Scope<Binding>,
-    private readonly reach: Reach,
+    readonly unit: CompilationUnit,
+    readonly scope: LexicalScope<Binding>,
+    private readonly reach: FormulaAccess,
     private readonly variables: { count: number },
   ) {}
 
@@ -93,14 +99,22 @@ class FormulaLowering implements Locator {
         return this.value(node.inner);
       case 'Unary':
         return unary(node.operator, this.value(node.operand));
-      case 'Binary':
-        return combine(node.operator, this.value(node.left), this.value(node.right));
-      case 'Conditional':
-        return conditional(this.value(node.test), this.value(node.whenTrue), this.value(node.whenFalse));
+      case 'Binary': {
+        const left = this.value(node.left);
+        const isSkipped = left.kind === 'const' && shortCircuit(node.operator, left.value) !== undefined;
+        const right = this.operand(node.right, isSkipped);
+        checkWidth(node, left, right, this.unit);
+        return combine(node.operator, left, right);
+      }
+      case 'Conditional': {
+        const test = this.value(node.test);
+        const then = this.operand(node.whenTrue, valueOf(test) === 0);
+        return conditional(test, then, this.operand(node.whenFalse, Boolean(valueOf(test))));
+      }
       case 'Quantifier': {
         const [from, to] = [this.value(node.binder.from), this.value(node.binder.to)];
         const variable = this.variables.count++;
-        const scope = new Scope(this.scope).set(node.binder.name.text, { kind: 'variable', variable });
+        const scope = new LexicalScope(this.scope).set(node.binder.name.text, { kind: 'variable', variable });
         return {
           kind: 'quantifier',
           quantifier: node.quantifier,
@@ -121,7 +135,7 @@ class FormulaLowering implements Locator {
     }
   }
 
-  after<T>(_: Place, next: () => T): T {
+  after<T>(_: Lvalue, next: () => T): T {
     return next();
   }
 
@@ -130,7 +144,11 @@ class FormulaLowering implements Locator {
       throw new Problem(name, `'${name.text}' is shared, so ${CONSTANT.noun} cannot read it.`);
   };
 
-  private in(scope: Scope<Binding>): FormulaLowering {
+  private operand(node: ast.Expression, isSkipped: boolean): Expr {
+    return isSkipped ? withoutWarnings(this.unit, () => this.value(node)) : this.value(node);
+  }
+
+  private in(scope: LexicalScope<Binding>): FormulaLowering {
     return new FormulaLowering(this.unit, scope, this.reach, this.variables);
   }
 
@@ -163,7 +181,7 @@ class FormulaLowering implements Locator {
       wrappers.push((body) => ({ kind: 'let', variable, value, body }));
       return { kind: 'variable', variable };
     };
-    const located = ({ address, ...rest }: Place): Place => {
+    const located = ({ address, ...rest }: Lvalue): Lvalue => {
       const terms = address.terms.map((term) => {
         const index = once(term.index);
         wrappers.push((body) => conditional(within(index, term.length), body, FAULT));
@@ -171,7 +189,7 @@ class FormulaLowering implements Locator {
       });
       return { ...rest, address: { ...address, terms } };
     };
-    const scope = new Scope<Binding>();
+    const scope = new LexicalScope<Binding>();
     for (const [position, { name, byReference }] of def.parameters.entries()) {
       const argument = node.args[position];
       scope.set(name.text, byReference ? located(placeOf(argument, this)) : once(this.value(argument)));

@@ -1,12 +1,13 @@
 import { type Code, type Expr, type GapScope, type Instruction, type Operation, register } from '@afterimage/core';
 import type { AstNode } from 'langium';
 import type * as ast from '../generated/ast.js';
-import type { Scope } from '../names/scope.js';
+import type { LexicalScope } from '../names/scope.js';
 import { combine, ONE, valueOf, within } from './fold.js';
 import type { GapTargets } from './gap-targets.js';
-import type { Binding, Place } from './places.js';
+import type { Binding, Lvalue } from './places.js';
 import type { SourceTable } from './source-table.js';
-import { spend, type Unit } from './unit.js';
+import { withoutWarnings } from './suspicious-values.js';
+import { spend, type CompilationUnit } from './unit.js';
 
 /** The code of one thread, of recovery or of one op, while it is written. Registers are handed out like a stack. */
 export class CodeBuffer {
@@ -41,7 +42,7 @@ export class CodeBuffer {
 
 /** What stays the same throughout one piece of code. */
 export interface Routine {
-  unit: Unit;
+  unit: CompilationUnit;
   table: SourceTable;
   code: CodeBuffer;
   /** An op of a spec has no shared memory and no gaps. */
@@ -50,21 +51,21 @@ export interface Routine {
   /** The register that flushes count in. */
   cursor: number;
   /** The registers of the locals that `final` may read, which nothing else ever uses. */
-  reserved: Map<ast.Let, Place>;
+  reserved: Map<ast.Let, Lvalue>;
 }
 
 /** Somewhere that `break`, `continue` or `return` goes. */
-export interface Exit {
-  jumps: Jump[];
+export interface JumpTarget {
+  jumps: JumpInstruction[];
   /** Whether a transaction was already open there. */
   inTransaction: boolean;
 }
 
-export type Jump = Instruction & { to: number };
+export type JumpInstruction = Instruction & { to: number };
 
 /** Where in the source, and in which expansion of it, code is being written. */
-export interface Frame extends Routine {
-  scope: Scope<Binding>;
+export interface LoweringFrame extends Routine {
+  scope: LexicalScope<Binding>;
   statement: ast.Statement;
   /** The origin of the call of the proc that this is in. */
   caller?: number;
@@ -74,18 +75,18 @@ export interface Frame extends Routine {
   inTransaction: boolean;
   /** The specs with a call under way. */
   openSpecs: readonly ast.Spec[];
-  loop?: { onBreak: Exit; onContinue: Exit };
-  onReturn: Exit & { result?: number };
+  loop?: { onBreak: JumpTarget; onContinue: JumpTarget };
+  onReturn: JumpTarget & { result?: number };
 }
 
 /** A frame before its first statement. */
-export type BlockFrame = Omit<Frame, 'statement'>;
+export type BlockFrame = Omit<LoweringFrame, 'statement'>;
 
-export function originOf({ table, statement, caller, defCaller }: Frame, access?: AstNode): number {
+export function originOf({ table, statement, caller, defCaller }: LoweringFrame, access?: AstNode): number {
   return access ? table.origin(access, statement, defCaller ?? caller) : table.origin(statement, statement, caller);
 }
 
-export function emit<T extends Operation>(frame: Frame, operation: T, access?: AstNode): T & Instruction {
+export function emit<T extends Operation>(frame: LoweringFrame, operation: T, access?: AstNode): T & Instruction {
   spend(frame.unit, frame.statement, 2);
   const instruction = operation as T & Instruction;
   instruction.origin = originOf(frame, access);
@@ -93,46 +94,52 @@ export function emit<T extends Operation>(frame: Frame, operation: T, access?: A
   return instruction;
 }
 
-export const jump = (frame: Frame, to = -1): Jump => emit(frame, { op: 'jump', to });
+export const jump = (frame: LoweringFrame, to = -1): JumpInstruction => emit(frame, { op: 'jump', to });
 
-export const jumpUnless = (frame: Frame, test: Expr): Jump => emit(frame, { op: 'unless', test, to: -1 });
+export const jumpUnless = (frame: LoweringFrame, test: Expr): JumpInstruction =>
+  emit(frame, { op: 'unless', test, to: -1 });
 
 /** Makes jumps go to the next instruction. */
-export function land({ code }: Routine, ...jumps: (Jump | Jump[])[]): void {
+export function land({ code }: Routine, ...jumps: (JumpInstruction | JumpInstruction[])[]): void {
   for (const each of jumps.flat()) each.to = code.here;
 }
 
-export function assign(frame: Frame, target: number, value: Expr): void {
+export function assign(frame: LoweringFrame, target: number, value: Expr): void {
   emit(frame, { op: 'set', target, value });
 }
 
 /** Evaluates an expression now, into a new register. */
-export function save(frame: Frame, value: Expr): Expr & { kind: 'register' } {
+export function save(frame: LoweringFrame, value: Expr): Expr & { kind: 'register' } {
   const target = frame.code.allocate();
   assign(frame, target, value);
   return { kind: 'register', register: target };
 }
 
 /** A value that can be used many times at no cost, as long as no local is assigned. */
-export const simplified = (frame: Frame, value: Expr): Expr =>
+export const simplified = (frame: LoweringFrame, value: Expr): Expr =>
   value.kind === 'const' || value.kind === 'register' ? value : save(frame, value);
 
-export function increment(frame: Frame, target: number): void {
+export function increment(frame: LoweringFrame, target: number): void {
   assign(frame, target, combine('+', register(target), ONE));
 }
 
-export function failUnless(frame: Frame, test: Expr, message: string): void {
+export function failUnless(frame: LoweringFrame, test: Expr, message: string): void {
   if (!valueOf(test)) emit(frame, { op: 'require', test, otherwise: 'error', message });
 }
 
 /** Checks the indices of a place before the access itself would. */
-export function checkIndices(frame: Frame, { address }: Place): void {
+export function checkIndices(frame: LoweringFrame, { address }: Lvalue): void {
   for (const { index, length } of address.terms)
     failUnless(frame, within(index, length), `an index is outside 0..${length}`);
 }
 
 /** Writes `for (counter = from; counter < to; counter++) body`. The body gives its own jumps out of the loop. */
-export function countedLoop(frame: Frame, from: Expr, to: Expr, body: (counter: Expr) => Jump[] | void): void {
+export function countedLoop(
+  frame: LoweringFrame,
+  from: Expr,
+  to: Expr,
+  body: (counter: Expr) => JumpInstruction[] | void,
+): void {
   const counter = save(frame, from);
   const head = frame.code.here;
   const done = jumpUnless(frame, combine('<', counter, to));
@@ -143,8 +150,8 @@ export function countedLoop(frame: Frame, from: Expr, to: Expr, body: (counter: 
 }
 
 /** Lowers code that can never run, for its static errors alone. */
-export function unreachable(frame: Frame, lower: () => unknown): void {
+export function unreachable(frame: LoweringFrame, lower: () => unknown): void {
   const start = frame.code.here;
-  lower();
+  withoutWarnings(frame.unit, lower);
   frame.code.discardFrom(start);
 }

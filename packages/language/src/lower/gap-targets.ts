@@ -1,36 +1,36 @@
 import type { FlushTarget } from '@afterimage/core';
 import type { AstNode } from 'langium';
 import type * as ast from '../generated/ast.js';
-import type { Scope } from '../names/scope.js';
+import type { LexicalScope } from '../names/scope.js';
 import { attempt } from '../problem.js';
 import { rootOf, textOf, walkTree } from '../syntax/tree.js';
 import { conditional, FAULT, ONE } from './fold.js';
-import { formulaLocator, type Reach } from './formulas.js';
+import { formulaLocator, type FormulaAccess } from './formulas.js';
 import { type Binding, firstAddress, regionOf } from './places.js';
-import { spend, type Unit } from './unit.js';
+import { spend, type CompilationUnit } from './unit.js';
 
 /** A place as a body writes it. */
-interface Mention {
+interface PlaceMention {
   node: ast.Expression;
   text: string;
   /** The names whose meaning decides which place it is. */
   names: string[];
 }
 
-const WITHOUT_LOADS: Reach = { noun: 'a flush target', cells: 'none' };
+const WITHOUT_LOADS: FormulaAccess = { noun: 'a flush target', cells: 'none' };
 
-interface Mentions {
-  all: Mention[];
+interface PlaceMentions {
+  all: PlaceMention[];
   /** For each name, the positions of the mentions that depend on it. */
   byName: Map<string, number[]>;
 }
 
-const mentionsByBody = new WeakMap<ast.Block, Mentions>();
+const mentionsByBody = new WeakMap<ast.Block, PlaceMentions>();
 
 /** What a repair may flush at a gap: the places that the body mentions, each read as if it were written there. */
 export class GapTargets {
   private constructor(
-    private readonly mentions: Mentions,
+    private readonly mentions: PlaceMentions,
     private readonly resolved: readonly (FlushTarget | undefined)[],
     /** The file's names that a local hides. */
     readonly hidden: string[],
@@ -38,7 +38,7 @@ export class GapTargets {
     readonly list = resolved.filter((target) => target !== undefined),
   ) {}
 
-  static atStartOf(body: ast.Block, scope: Scope<Binding>, unit: Unit): GapTargets {
+  static atStartOf(body: ast.Block, scope: LexicalScope<Binding>, unit: CompilationUnit): GapTargets {
     const mentions = mentionsByBody.get(body) ?? indexMentions(mentionsIn(body, unit));
     mentionsByBody.set(body, mentions);
     const resolved = mentions.all.map((mention) => resolve(mention, scope, unit));
@@ -50,7 +50,7 @@ export class GapTargets {
   }
 
   /** The targets once `name` has been declared in `scope`. */
-  after(name: ast.Name, scope: Scope<Binding>, unit: Unit): GapTargets {
+  after(name: ast.Name, scope: LexicalScope<Binding>, unit: CompilationUnit): GapTargets {
     const hidden = unit.names.values.has(name.text) ? [...this.hidden, name.text] : this.hidden;
     if (hidden !== this.hidden) spend(unit, name, hidden.length / 32);
     const affected = this.mentions.byName.get(name.text);
@@ -62,7 +62,11 @@ export class GapTargets {
   }
 }
 
-function resolve({ node, text, names }: Mention, scope: Scope<Binding>, unit: Unit): FlushTarget | undefined {
+function resolve(
+  { node, text, names }: PlaceMention,
+  scope: LexicalScope<Binding>,
+  unit: CompilationUnit,
+): FlushTarget | undefined {
   spend(unit, node);
   if (!names.every((name) => scope.get(name) ?? unit.names.values.has(name))) return undefined;
   const region = attempt([], () => regionOf(node, formulaLocator(unit, WITHOUT_LOADS, scope)));
@@ -70,7 +74,7 @@ function resolve({ node, text, names }: Mention, scope: Scope<Binding>, unit: Un
   return { text, address: firstAddress(region), count: conditional(region.slice?.valid ?? ONE, region.count, FAULT) };
 }
 
-function indexMentions(all: Mention[]): Mentions {
+function indexMentions(all: PlaceMention[]): PlaceMentions {
   const byName = new Map<string, number[]>();
   for (const [position, { names }] of all.entries())
     for (const name of names) {
@@ -80,8 +84,8 @@ function indexMentions(all: Mention[]): Mentions {
   return { all, byName };
 }
 
-function mentionsIn(body: ast.Block, { names: { links } }: Unit): Mention[] {
-  const mentions = new Map<string, Mention>();
+function mentionsIn(body: ast.Block, { names: { links } }: CompilationUnit): PlaceMention[] {
+  const mentions = new Map<string, PlaceMention>();
   walkTree(body, (node) => {
     if (node.$type !== 'Name' && node.$type !== 'Index' && node.$type !== 'Member') return;
     if (node.$containerProperty === 'array' || node.$containerProperty === 'owner') return;

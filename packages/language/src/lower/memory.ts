@@ -2,30 +2,30 @@ import { type Cell, constant, fixedAddress, type Program, type SourceInfo } from
 import type { AstNode } from 'langium';
 import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
-import { Scope } from '../names/scope.js';
+import { LexicalScope } from '../names/scope.js';
 import { attempt, Problem } from '../problem.js';
 import { quote } from '../syntax/tree.js';
 import { valueOf } from './fold.js';
 import { constantValue } from './formulas.js';
-import { type Locator, regionOf, type Shape } from './places.js';
-import { spend, type Unit } from './unit.js';
+import { type Locator, regionOf, type DataShape } from './places.js';
+import { spend, type CompilationUnit } from './unit.js';
 import { initialValues, limitCells, shapeOf } from './variables.js';
 
-export interface Memory extends Pick<Program, 'cells' | 'lines' | 'aggregates'> {
+export interface DeclaredMemory extends Pick<Program, 'cells' | 'lines' | 'aggregates'> {
   names: Pick<SourceInfo, 'cells' | 'aggregates'>;
 }
 
 /** Cells that a declaration puts on one cache line. */
-interface Group {
+interface LineGroup {
   cells: number[];
   at: AstNode;
 }
 
 /** Numbers the shared cells and their cache lines, and enters each variable in `unit.shared`. */
-export function layOutMemory(unit: Unit): Memory {
-  const memory: Memory = { cells: [], lines: [], aggregates: [], names: { cells: [], aggregates: [] } };
-  const groupOf = new Map<number, Group>();
-  const share = (group: Group): void => {
+export function layOutMemory(unit: CompilationUnit): DeclaredMemory {
+  const memory: DeclaredMemory = { cells: [], lines: [], aggregates: [], names: { cells: [], aggregates: [] } };
+  const groupOf = new Map<number, LineGroup>();
+  const share = (group: LineGroup): void => {
     for (const cell of group.cells) {
       checkSharing(memory.names.cells[cell].name, memory.cells[cell], groupOf.has(cell), group.at);
       groupOf.set(cell, group);
@@ -54,7 +54,12 @@ function checkSharing(name: string, { persistent, type }: Cell, isOnLine: boolea
 }
 
 /** Adds the cells of a variable. Gives the groups that its `line struct` parts form. */
-function allocate(variable: ast.Variable, declaration: ast.Cells, memory: Memory, unit: Unit): Group[] {
+function allocate(
+  variable: ast.Variable,
+  declaration: ast.Cells,
+  memory: DeclaredMemory,
+  unit: CompilationUnit,
+): LineGroup[] {
   const { cells, aggregates, names } = memory;
   const { storage, memoryType: type = 'wb' } = declaration;
   const whole = shapeOf(variable, unit);
@@ -62,9 +67,9 @@ function allocate(variable: ast.Variable, declaration: ast.Cells, memory: Memory
   limitCells(base + whole.size, variable.name);
   const initial = initialValues(variable, whole, unit);
   const [span, persistent] = [unit.spanOf(variable.name), storage === 'persistent'];
-  const groups: Group[] = [];
+  const groups: LineGroup[] = [];
 
-  function add(name: string, shape: Shape, mayShare: boolean): void {
+  function add(name: string, shape: DataShape, mayShare: boolean): void {
     const first = cells.length;
     spend(unit, variable, name.length / 32);
     if (shape.size > 1) {
@@ -88,10 +93,10 @@ function allocate(variable: ast.Variable, declaration: ast.Cells, memory: Memory
   return groups;
 }
 
-function groupsOf(line: ast.Line, unit: Unit): Group[] {
+function groupsOf(line: ast.Line, unit: CompilationUnit): LineGroup[] {
   const locator: Locator = {
     unit,
-    scope: new Scope(),
+    scope: new LexicalScope(),
     admit: () => {},
     value: (node) => constant(constantValue(node, unit)),
     after: (_, next) => next(),
@@ -109,14 +114,14 @@ function groupsOf(line: ast.Line, unit: Unit): Group[] {
     if (shape.kind !== 'array')
       throw new Problem(at, `Only an array can be cut into lines, and ${quote(at)} is not one.`);
     const { size } = shape.element;
-    const groups: Group[] = [];
+    const groups: LineGroup[] = [];
     for (let start = -offset * size; start < cells.length; start += width * size)
       groups.push({ cells: cells.slice(Math.max(start, 0), start + width * size), at });
     return groups;
   });
 }
 
-function fixedCells(node: ast.Expression, locator: Locator): { cells: number[]; shape: Shape } {
+function fixedCells(node: ast.Expression, locator: Locator): { cells: number[]; shape: DataShape } {
   const { whole, offset, count, slice } = regionOf(node, locator);
   if (whole.address.terms.length > 0 || (slice && !valueOf(slice.valid)))
     throw new Problem(node, `${quote(node)} is out of bounds.`);

@@ -2,22 +2,22 @@ import { type Address, constant, type Expr, register } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { describe } from '../names/globals.js';
 import { isCallable } from '../names/resolve.js';
-import type { Scope } from '../names/scope.js';
+import type { LexicalScope } from '../names/scope.js';
 import { oneOf, Problem, replacement, unknownName } from '../problem.js';
 import { extentOf, quote, withoutParentheses } from '../syntax/tree.js';
 import { combine, select, times, valueOf, ZERO } from './fold.js';
-import { spend, type Unit } from './unit.js';
+import { spend, type CompilationUnit } from './unit.js';
 
 /** How a variable is made up of cells. `size` counts them. */
-export type Shape = { size: number } & (
+export type DataShape = { size: number } & (
   | { kind: 'cell' }
-  | { kind: 'array'; length: number; element: Shape }
-  | { kind: 'struct'; node: ast.Struct; fields: Map<string, { offset: number; shape: Shape; initial: number[] }> }
+  | { kind: 'array'; length: number; element: DataShape }
+  | { kind: 'struct'; node: ast.Struct; fields: Map<string, { offset: number; shape: DataShape; initial: number[] }> }
 );
 
-export const CELL: Shape = { kind: 'cell', size: 1 };
+export const CELL: DataShape = { kind: 'cell', size: 1 };
 
-export const arrayOf = (element: Shape, length: number): Shape => ({
+export const arrayOf = (element: DataShape, length: number): DataShape => ({
   kind: 'array',
   length,
   element,
@@ -25,18 +25,18 @@ export const arrayOf = (element: Shape, length: number): Shape => ({
 });
 
 /** A variable or a part of one. In `local` storage, the address counts registers. */
-export interface Place {
+export interface Lvalue {
   storage: 'persistent' | 'volatile' | 'local';
   address: Address;
-  shape: Shape;
+  shape: DataShape;
 }
 
 /** What a local name stands for: a value that never changes, or a place. */
-export type Binding = Expr | Place;
+export type Binding = Expr | Lvalue;
 
-export const isPlace = (binding: Binding): binding is Place => 'storage' in binding;
+export const isPlace = (binding: Binding): binding is Lvalue => 'storage' in binding;
 
-export const localPlace = (base: number, shape: Shape = CELL): Place => ({
+export const localPlace = (base: number, shape: DataShape = CELL): Lvalue => ({
   storage: 'local',
   address: { base, terms: [] },
   shape,
@@ -44,16 +44,16 @@ export const localPlace = (base: number, shape: Shape = CELL): Place => ({
 
 /** How to work out the indices of a place: with instructions in code, without any in a formula. */
 export interface Locator {
-  unit: Unit;
-  scope: Scope<Binding>;
+  unit: CompilationUnit;
+  scope: LexicalScope<Binding>;
   value(node: ast.Expression): Expr;
   /** Evaluates something after a place, whose indices must by then have been checked. */
-  after<T>(place: Place, next: () => T): T;
+  after<T>(place: Lvalue, next: () => T): T;
   /** Throws where no shared variable may be mentioned. */
   admit(name: ast.Name): void;
 }
 
-export function placeOf(expression: ast.Expression, locator: Locator): Place {
+export function placeOf(expression: ast.Expression, locator: Locator): Lvalue {
   const node = withoutParentheses(expression);
   switch (node.$type) {
     case 'Name':
@@ -71,7 +71,7 @@ export function placeOf(expression: ast.Expression, locator: Locator): Place {
   }
 }
 
-function namedPlace(name: ast.Name, { unit, scope, admit }: Locator): Place {
+function namedPlace(name: ast.Name, { unit, scope, admit }: Locator): Lvalue {
   const binding = scope.get(name.text);
   if (binding && isPlace(binding)) return binding;
   const global = binding ? undefined : unit.names.values.get(name.text);
@@ -87,20 +87,18 @@ function namedPlace(name: ast.Name, { unit, scope, admit }: Locator): Place {
 /** A parameter that is used as if it stood for its argument. */
 function lacksRef(at: ast.Expression, parameter: ast.Parameter, message: string): Problem {
   const meant = `ref ${parameter.name.text}`;
-  return new Problem(
-    at,
-    `${message} Declare the parameter as '${meant}'.`,
-    'static',
-    replacement(extentOf(parameter), meant),
-  );
+  return new Problem(at, `${message} Declare the parameter as '${meant}'.`, 'static', {
+    ...replacement(extentOf(parameter), meant),
+    within: parameter,
+  });
 }
 
-function arrayShape({ shape }: Place, node: ast.Expression): Shape & { kind: 'array' } {
+function arrayShape({ shape }: Lvalue, node: ast.Expression): DataShape & { kind: 'array' } {
   if (shape.kind === 'array') return shape;
   throw new Problem(node, `${quote(node)} is ${shape.kind === 'cell' ? 'a single cell' : 'a struct'}, not an array.`);
 }
 
-function fieldOf(owner: Place, { owner: node, field: name }: ast.Member): Place {
+function fieldOf(owner: Lvalue, { owner: node, field: name }: ast.Member): Lvalue {
   const { shape, address } = owner;
   if (shape.kind !== 'struct')
     throw new Problem(node, `${quote(node)} is ${shape.kind === 'cell' ? 'a single cell' : 'an array'}, not a struct.`);
@@ -118,7 +116,7 @@ export function indexed({ base, terms }: Address, index: Expr, length: number, s
   return { base, terms: [...terms, { index, length, stride }] };
 }
 
-export function cellOf(node: ast.Expression, locator: Locator): Place {
+export function cellOf(node: ast.Expression, locator: Locator): Lvalue {
   const place = placeOf(node, locator);
   const { shape } = place;
   if (shape.kind === 'cell') return place;
@@ -134,14 +132,14 @@ export function cellOf(node: ast.Expression, locator: Locator): Place {
 
 function parameterFor(
   { $container: call, $containerIndex }: ast.Expression,
-  { names }: Unit,
+  { names }: CompilationUnit,
 ): ast.Parameter | undefined {
   const callee = call?.$type === 'Call' ? names.links.get(call.callee) : undefined;
   return isCallable(callee) ? callee.parameters[$containerIndex!] : undefined;
 }
 
 /** The value of a cell in local storage. */
-export function readLocal({ base, terms }: Address, unit: Unit, at: ast.Expression): Expr {
+export function readLocal({ base, terms }: Address, unit: CompilationUnit, at: ast.Expression): Expr {
   if (terms.length === 0) return register(base);
   const [{ index, length, stride }, ...rest] = terms;
   spend(unit, at, length / 8);
@@ -152,8 +150,8 @@ export function readLocal({ base, terms }: Address, unit: Unit, at: ast.Expressi
 }
 
 /** Consecutive cells: all of a place, or a slice of an array. */
-export interface Region {
-  whole: Place;
+export interface CellRange {
+  whole: Lvalue;
   /** In cells from the start of `whole`. */
   offset: Expr;
   count: Expr;
@@ -161,7 +159,7 @@ export interface Region {
   slice?: { first: Address; valid: Expr; length: number };
 }
 
-export function regionOf(expression: ast.Expression, locator: Locator): Region {
+export function regionOf(expression: ast.Expression, locator: Locator): CellRange {
   const node = withoutParentheses(expression);
   if (node.$type !== 'Index' || node.index.$type !== 'Range') {
     const whole = placeOf(node, locator);
@@ -181,7 +179,7 @@ export function regionOf(expression: ast.Expression, locator: Locator): Region {
   };
 }
 
-export const firstAddress = ({ whole, slice }: Region): Address => slice?.first ?? whole.address;
+export const firstAddress = ({ whole, slice }: CellRange): Address => slice?.first ?? whole.address;
 
 export const misplacedRange = (node: ast.Range): Problem =>
   new Problem(

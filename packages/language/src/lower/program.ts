@@ -8,15 +8,15 @@ import { layOutMemory } from './memory.js';
 import { lowerProperties } from './properties.js';
 import { lowerRecovery, lowerSpec, lowerThreads } from './routines.js';
 import { SourceTable } from './source-table.js';
-import type { Checked, Unit } from './unit.js';
+import type { CheckedSyntax, CompilationUnit } from './unit.js';
 import { checkUnused } from './unused.js';
 import { structShape } from './variables.js';
 
 /** Lowers a file, and finds the errors that need values or shapes. The result counts only if there are none. */
-export function lowerProgram(checked: Checked): Lowered | undefined {
+export function lowerProgram(checked: CheckedSyntax): Lowered | undefined {
   const { declarations, names, choice, problems } = checked;
   const judged = new Set(ofType(declarations, 'Linearizable').map(({ spec }) => spec.text));
-  const unit: Unit = {
+  const unit: CompilationUnit = {
     ...checked,
     constants: new Map(),
     structs: new Map(),
@@ -26,14 +26,16 @@ export function lowerProgram(checked: Checked): Lowered | undefined {
     spent: { expansion: 0, constantRounds: 0 },
   };
 
-  const constants = ofType(declarations, 'Constant').flatMap(
-    (node) =>
-      attempt(problems, () => ({
-        name: node.name.text,
-        value: valueOf(constantOf(node, unit))!,
-        ...(node.value.$type !== 'Literal' && { derived: true }),
-      })) ?? [],
-  );
+  const constants = ofType(declarations, 'Constant')
+    .filter((node) => !names.overrides.has(node))
+    .flatMap(
+      (node) =>
+        attempt(problems, () => ({
+          name: node.name.text,
+          value: valueOf(constantOf(node, unit))!,
+          ...(node.value.$type !== 'Literal' && { derived: true }),
+        })) ?? [],
+    );
   for (const struct of names.structs.values()) attempt(problems, () => structShape(struct, unit));
   const settings = attempt(problems, () => lowerOptions(unit));
   const { names: memoryNames, ...memory } = layOutMemory(unit);
@@ -77,7 +79,7 @@ export function lowerProgram(checked: Checked): Lowered | undefined {
   return { program, info };
 }
 
-function lowerOptions(unit: Unit): ProgramOptions & { unroll?: number } {
+function lowerOptions(unit: CompilationUnit): ProgramOptions & { unroll?: number } {
   const given = new Map(ofType(unit.declarations, 'Option').map(({ name, value }) => [name.text, value]));
   const [crashes, unroll, values] = [given.get('crashes'), given.get('unroll'), given.get('values')];
   const isUnbounded = crashes?.$type === 'Name' && crashes.text === 'unbounded';
@@ -91,13 +93,13 @@ function lowerOptions(unit: Unit): ProgramOptions & { unroll?: number } {
   };
 }
 
-function atLeast(least: number, node: ast.Expression, option: string, unit: Unit): number {
+function atLeast(least: number, node: ast.Expression, option: string, unit: CompilationUnit): number {
   const value = constantValue(node, unit);
   if (value < least) throw new Problem(node, `Option '${option}' must be at least ${least}, not ${value}.`);
   return value;
 }
 
-function constantRange(node: ast.Expression, unit: Unit): [number, number] {
+function constantRange(node: ast.Expression, unit: CompilationUnit): [number, number] {
   if (node.$type !== 'Range') throw new Problem(node, "Option 'values' takes a range, as in 'option values = 0..4;'.");
   return [constantValue(node.from, unit), constantValue(node.to, unit)];
 }

@@ -13,17 +13,17 @@ import { ofType } from '../names/globals.js';
 import { attempt, Problem } from '../problem.js';
 import { quote } from '../syntax/tree.js';
 import { combine, FAULT, valueOf } from './fold.js';
-import { lowerFormula, type Reach } from './formulas.js';
+import { lowerFormula, type FormulaAccess } from './formulas.js';
 import type { Locator } from './places.js';
-import type { Member } from './routines.js';
-import { spend, type Unit } from './unit.js';
+import type { ThreadInstance } from './routines.js';
+import { spend, type CompilationUnit } from './unit.js';
 
 export function lowerProperties(
-  unit: Unit,
-  members: readonly Member[],
+  unit: CompilationUnit,
+  members: readonly ThreadInstance[],
   cellCount: number,
 ): Pick<Program, 'properties' | 'observed'> & { names: Pick<SourceInfo, 'properties' | 'observed'> } {
-  const observer = new Observer(members);
+  const observer = new ObservedLocals(members);
   const nodes = ofType(unit.declarations, 'Formula', 'Deadlock', 'Linearizable');
   const properties = nodes.flatMap((node) => attempt(unit.problems, () => lowerProperty(node, unit, observer)) ?? []);
   const locals = observer.assignColumns(cellCount);
@@ -37,14 +37,14 @@ export function lowerProperties(
   };
 }
 
-function lowerProperty(node: ast.Property, unit: Unit, observer: Observer): Property {
+function lowerProperty(node: ast.Property, unit: CompilationUnit, observer: ObservedLocals): Property {
   if (node.$type === 'Deadlock') return { kind: 'deadlock' };
   if (node.$type === 'Linearizable') {
     const spec = [...unit.names.specs.keys()].indexOf(node.spec.text);
     return { kind: 'linearizable', strength: node.strength ?? 'plain', spec };
   }
   const { about, demand, value } = node;
-  const reach: Reach = {
+  const reach: FormulaAccess = {
     noun: demand ? `'${about} ${demand}'` : `'${about}'`,
     cells: about === 'final' || about === 'recovered' ? 'all' : 'persistent',
     threadLocal: (local, locator) => observer.read(local, locator),
@@ -58,10 +58,10 @@ function lowerProperty(node: ast.Property, unit: Unit, observer: Observer): Prop
 type NamedLocal = ObservedLocal & { name: string };
 
 /** Collects the locals that `final` properties read. Their columns are known only once all have been seen. */
-class Observer {
+class ObservedLocals {
   private readonly seen = new Map<string, NamedLocal & { address: Address }>();
 
-  constructor(private readonly members: readonly Member[]) {}
+  constructor(private readonly members: readonly ThreadInstance[]) {}
 
   /** `t.r` or `w[i].r`, or an element of either. */
   read(node: ast.Expression, locator: Locator): Expr {
@@ -108,7 +108,7 @@ class Observer {
     });
   }
 
-  private observe(name: string, member: Member, register: number): Expr {
+  private observe(name: string, member: ThreadInstance, register: number): Expr {
     const local = this.seen.get(name) ?? {
       name,
       thread: this.members.indexOf(member),

@@ -4,12 +4,12 @@ import { plural, Problem } from '../problem.js';
 import { quote } from '../syntax/tree.js';
 import { locatorIn, lowerValue, read, write } from './expressions.js';
 import { combine, plus, select, valueOf, ZERO } from './fold.js';
-import { assign, checkIndices, countedLoop, emit, failUnless, type Frame, save } from './frame.js';
-import { arrayOf, CELL, indexed, localPlace, type Place, type Region, regionOf } from './places.js';
+import { assign, checkIndices, countedLoop, emit, failUnless, type LoweringFrame, save } from './frame.js';
+import { arrayOf, CELL, indexed, localPlace, type Lvalue, type CellRange, regionOf } from './places.js';
 import { spend } from './unit.js';
 
 /** The argument of a flush, `copy` or `fill`. The bounds of a slice are checked before any access. */
-export function checkedRegion(node: ast.Expression, frame: Frame): Region {
+export function checkedRegion(node: ast.Expression, frame: LoweringFrame): CellRange {
   const region = regionOf(node, locatorIn(frame));
   if (region.slice) {
     checkIndices(frame, region.whole);
@@ -18,14 +18,14 @@ export function checkedRegion(node: ast.Expression, frame: Frame): Region {
   return region;
 }
 
-export function lowerFill(destination: ast.Expression, source: ast.Expression, frame: Frame): void {
+export function lowerFill(destination: ast.Expression, source: ast.Expression, frame: LoweringFrame): void {
   const region = pinnedRegion(destination, frame);
   const value = lowerValue(source, frame);
   const saved = value.kind === 'const' ? value : save(frame, value);
   storeAll(region, () => saved, frame);
 }
 
-export function lowerCopy(destination: ast.Expression, source: ast.Expression, frame: Frame): void {
+export function lowerCopy(destination: ast.Expression, source: ast.Expression, frame: LoweringFrame): void {
   const [to, from] = [pinnedRegion(destination, frame), pinnedRegion(source, frame)];
   const [toSize, fromSize] = [to.whole.shape.size, from.whole.shape.size];
   if (!to.slice && !from.slice && toSize !== fromSize)
@@ -46,7 +46,7 @@ export function lowerCopy(destination: ast.Expression, source: ast.Expression, f
     });
   else {
     const base = zeroed(capacity, frame);
-    const buffer: Region = { whole: localPlace(base, arrayOf(CELL, capacity)), offset: ZERO, count };
+    const buffer: CellRange = { whole: localPlace(base, arrayOf(CELL, capacity)), offset: ZERO, count };
     countedLoop(frame, ZERO, count, (index) =>
       write(cellAt(buffer, index), read(cellAt(from, index), source, frame), frame),
     );
@@ -56,7 +56,7 @@ export function lowerCopy(destination: ast.Expression, source: ast.Expression, f
 }
 
 /** A region whose place is checked, and stays the same even if the stores change a local that it was worked out from. */
-function pinnedRegion(node: ast.Expression, frame: Frame): Region {
+function pinnedRegion(node: ast.Expression, frame: LoweringFrame): CellRange {
   const { whole, offset, count, slice } = checkedRegion(node, frame);
   if (!slice) checkIndices(frame, whole);
   const pin = (value: Expr): Expr => (value.kind === 'const' ? value : save(frame, value));
@@ -65,13 +65,18 @@ function pinnedRegion(node: ast.Expression, frame: Frame): Region {
 }
 
 /** The most cells that a region can have in a run that gets past its checks. */
-function capacityOf({ whole, offset, count }: Region): number {
+function capacityOf({ whole, offset, count }: CellRange): number {
   const room = whole.shape.size - Math.max(0, valueOf(offset) ?? 0);
   return Math.max(0, Math.min(valueOf(count) ?? room, room));
 }
 
 /** One store to each cell of a region, in any order. */
-function storeAll(region: Region, valueAt: (index: Expr) => Expr, frame: Frame, capacity = capacityOf(region)): void {
+function storeAll(
+  region: CellRange,
+  valueAt: (index: Expr) => Expr,
+  frame: LoweringFrame,
+  capacity = capacityOf(region),
+): void {
   const { whole, count } = region;
   const store = (index: Expr): void => write(cellAt(region, index), valueAt(index), frame);
   if (capacity === 0) return;
@@ -89,7 +94,7 @@ function storeAll(region: Region, valueAt: (index: Expr) => Expr, frame: Frame, 
 }
 
 /** Cell `index` of a region. The address admits as few other cells as it can, for the sake of static analyses. */
-function cellAt(region: Region, index: Expr, capacity = capacityOf(region)): Place {
+function cellAt(region: CellRange, index: Expr, capacity = capacityOf(region)): Lvalue {
   const { whole, offset } = region;
   const { base, terms } = whole.address;
   const address =
@@ -99,7 +104,7 @@ function cellAt(region: Region, index: Expr, capacity = capacityOf(region)): Pla
   return { storage: whole.storage, address, shape: CELL };
 }
 
-function zeroed(count: number, frame: Frame): number {
+function zeroed(count: number, frame: LoweringFrame): number {
   const base = frame.code.allocate(count);
   for (let index = 0; index < count; index++) assign(frame, base + index, ZERO);
   return base;

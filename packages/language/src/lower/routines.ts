@@ -2,16 +2,16 @@ import { constant, type Spec, type Thread, type ThreadInfo } from '@afterimage/c
 import type * as ast from '../generated/ast.js';
 import { LIMITS } from '../limits.js';
 import { outermostLocals } from '../names/resolve.js';
-import { Scope } from '../names/scope.js';
+import { LexicalScope } from '../names/scope.js';
 import { attempt, Problem } from '../problem.js';
 import { constantValue } from './formulas.js';
 import { type BlockFrame, CodeBuffer, land, type Routine } from './frame.js';
 import { GapTargets } from './gap-targets.js';
-import { type Binding, localPlace, type Place } from './places.js';
+import { type Binding, localPlace, type Lvalue } from './places.js';
 import { localShape, lowerBlock } from './statements.js';
 import { initialValues, limitCells, shapeOf } from './variables.js';
 
-export type Setting = Pick<Routine, 'unit' | 'table' | 'unroll'>;
+export type RoutineSetting = Pick<Routine, 'unit' | 'table' | 'unroll'>;
 
 export interface LoweredThread {
   thread: Thread;
@@ -19,15 +19,15 @@ export interface LoweredThread {
 }
 
 /** One of the threads that a declaration makes. */
-export interface Member extends LoweredThread {
+export interface ThreadInstance extends LoweredThread {
   declaration: ast.Thread;
   index: number;
-  locals: ReadonlyMap<ast.Let, Place>;
+  locals: ReadonlyMap<ast.Let, Lvalue>;
 }
 
-export function lowerThreads(declarations: Iterable<ast.Thread>, setting: Setting): Member[] {
+export function lowerThreads(declarations: Iterable<ast.Thread>, setting: RoutineSetting): ThreadInstance[] {
   const { unit } = setting;
-  const members: Member[] = [];
+  const members: ThreadInstance[] = [];
   for (const declaration of declarations)
     attempt(unit.problems, () => {
       const { name, binder, body } = declaration;
@@ -37,7 +37,7 @@ export function lowerThreads(declarations: Iterable<ast.Thread>, setting: Settin
         throw new Problem(name, message, 'limit');
       }
       for (let index = from; index < to; index++) {
-        const scope = new Scope<Binding>();
+        const scope = new LexicalScope<Binding>();
         if (binder) scope.set(binder.name.text, constant(index));
         const code = new CodeBuffer();
         const locals = reserveLocals(declaration, code, scope, setting);
@@ -57,11 +57,11 @@ export function lowerThreads(declarations: Iterable<ast.Thread>, setting: Settin
 function reserveLocals(
   thread: ast.Thread,
   code: CodeBuffer,
-  outer: Scope<Binding>,
-  { unit }: Setting,
-): Map<ast.Let, Place> {
-  const locals = new Map<ast.Let, Place>();
-  const scope = new Scope(outer);
+  outer: LexicalScope<Binding>,
+  { unit }: RoutineSetting,
+): Map<ast.Let, Lvalue> {
+  const locals = new Map<ast.Let, Lvalue>();
+  const scope = new LexicalScope(outer);
   for (const local of outermostLocals(thread)) {
     const shape = localShape(local, unit, scope);
     const place = localPlace(code.allocate(shape.size), shape);
@@ -71,17 +71,23 @@ function reserveLocals(
   return locals;
 }
 
-export function lowerRecovery(node: ast.Recovery, setting: Setting): LoweredThread {
+export function lowerRecovery(node: ast.Recovery, setting: RoutineSetting): LoweredThread {
   const code = new CodeBuffer();
-  lowerBody(node.body, new Scope(), { ...setting, code, isSpec: false, cursor: code.allocate(), reserved: new Map() });
+  lowerBody(node.body, new LexicalScope(), {
+    ...setting,
+    code,
+    isSpec: false,
+    cursor: code.allocate(),
+    reserved: new Map(),
+  });
   const whole = setting.unit.spanOf(node);
   const { length } = 'recovery';
   const span = { ...whole, end: whole.start + length, endLine: whole.line, endColumn: whole.column + length };
   return { thread: { code: code.finish() }, info: { name: 'recovery', span, scopes: code.scopes } };
 }
 
-export function lowerSpec({ state, operations }: ast.Spec, { unit, table }: Setting): Spec {
-  const stateScope = new Scope<Binding>();
+export function lowerSpec({ state, operations }: ast.Spec, { unit, table }: RoutineSetting): Spec {
+  const stateScope = new LexicalScope<Binding>();
   const initial: number[] = [];
   for (const variable of state) {
     const shape = shapeOf(variable, unit);
@@ -92,7 +98,7 @@ export function lowerSpec({ state, operations }: ast.Spec, { unit, table }: Sett
   const lowerOperation = (operation: ast.Operation): Spec['operations'][number] => {
     const code = new CodeBuffer();
     code.allocate(initial.length);
-    const scope = new Scope(stateScope);
+    const scope = new LexicalScope(stateScope);
     for (const parameter of operation.parameters) scope.set(parameter.name.text, localPlace(code.allocate()));
     const result = code.allocate();
     lowerBody(operation.body, scope, { unit, table, code, isSpec: true, cursor: -1, reserved: new Map() }, result);
@@ -101,7 +107,7 @@ export function lowerSpec({ state, operations }: ast.Spec, { unit, table }: Sett
   return { initial, operations: operations.map(lowerOperation) };
 }
 
-export function lowerBody(body: ast.Block, scope: Scope<Binding>, routine: Routine, result?: number): void {
+export function lowerBody(body: ast.Block, scope: LexicalScope<Binding>, routine: Routine, result?: number): void {
   const frame: BlockFrame = {
     ...routine,
     scope,

@@ -1,9 +1,9 @@
-import type { Gap, Origin, Statement } from '@afterimage/core';
+import { compareSpans, type Gap, type Origin, type Statement } from '@afterimage/core';
 import type { AstNode } from 'langium';
 import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
-import { extentOf, walkTree } from '../syntax/tree.js';
-import type { Unit } from './unit.js';
+import { isInLibrary, walkTree } from '../syntax/tree.js';
+import type { CompilationUnit } from './unit.js';
 
 /**
  * Numbers the statements, gaps and origins. The last two appear in code, and are numbered as the code first needs
@@ -17,17 +17,18 @@ export class SourceTable {
   private readonly firstGaps = new Map<ast.Block, number>();
   private readonly originIds = new Map<AstNode, Map<number | undefined, number>>();
 
-  constructor(private readonly unit: Unit) {
+  constructor(private readonly unit: CompilationUnit) {
     const statements: ast.Statement[] = [];
     for (const { body } of ofType(unit.declarations, 'Thread', 'Proc', 'Recovery'))
       walkTree(body, (node) => {
+        if (isInLibrary(node)) return false;
         if (node.$type === 'Block') for (const statement of node.statements) statements.push(statement);
       });
-    const starts = new Map(statements.map((statement) => [statement, extentOf(statement).start]));
-    for (const statement of statements.sort((a, b) => starts.get(a)! - starts.get(b)!)) {
+    const spans = new Map(statements.map((statement) => [statement, unit.spanOf(statement)]));
+    for (const statement of statements.sort((a, b) => compareSpans(spans.get(a)!, spans.get(b)!))) {
       const builtin = this.builtinOf(statement);
       this.statementIds.set(statement, this.statements.length);
-      this.statements.push({ span: unit.spanOf(statement), ...(builtin && { builtin }) });
+      this.statements.push({ span: spans.get(statement)!, ...(builtin && { builtin }) });
     }
   }
 
@@ -51,7 +52,9 @@ export class SourceTable {
     for (const { $container } of this.statementIds.keys()) this.firstGap($container);
   }
 
+  /** What the library does is placed at the user's call of it. */
   origin(node: AstNode, statement: ast.Statement, caller: number | undefined): number {
+    if (caller !== undefined && isInLibrary(node)) return caller;
     let byCaller = this.originIds.get(node);
     if (!byCaller) this.originIds.set(node, (byCaller = new Map()));
     let id = byCaller.get(caller);

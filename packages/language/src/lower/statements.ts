@@ -1,7 +1,7 @@
 import { constant, type Instruction } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { LIMITS } from '../limits.js';
-import { Scope } from '../names/scope.js';
+import { LexicalScope } from '../names/scope.js';
 import { attempt, Problem } from '../problem.js';
 import { lowerBuiltin } from './builtin-calls.js';
 import { locatorIn, lowerValue, write } from './expressions.js';
@@ -11,18 +11,18 @@ import {
   type BlockFrame,
   countedLoop,
   emit,
-  type Exit,
-  type Frame,
+  type JumpTarget,
+  type LoweringFrame,
   increment,
-  type Jump,
+  type JumpInstruction,
   jump,
   jumpUnless,
   land,
   save,
   unreachable,
 } from './frame.js';
-import { arrayOf, type Binding, CELL, cellOf, localPlace, type Shape } from './places.js';
-import { spend, type Unit } from './unit.js';
+import { arrayOf, type Binding, CELL, cellOf, localPlace, type DataShape } from './places.js';
+import { spend, type CompilationUnit } from './unit.js';
 import { arrayLength, itemsOf, limitCells } from './variables.js';
 
 export function lowerBlock(block: ast.Block, outer: BlockFrame): void {
@@ -30,10 +30,10 @@ export function lowerBlock(block: ast.Block, outer: BlockFrame): void {
   if (statements.length === 0) return;
   const { code, unit, table } = outer;
   let { targets } = outer;
-  const scope = new Scope(outer.scope);
+  const scope = new LexicalScope(outer.scope);
   const top = code.top;
   const firstGap = targets ? table.firstGap(block) : 0;
-  const gap = (frame: Frame, index: number): void => {
+  const gap = (frame: LoweringFrame, index: number): void => {
     if (!targets) return;
     const { list, hidden } = targets;
     emit(frame, { op: 'gap', gap: firstGap + index });
@@ -41,7 +41,7 @@ export function lowerBlock(block: ast.Block, outer: BlockFrame): void {
   };
 
   for (const [index, statement] of statements.entries()) {
-    const frame: Frame = { ...outer, scope, statement, targets };
+    const frame: LoweringFrame = { ...outer, scope, statement, targets };
     if (index === 0) gap(frame, 0);
     if (statement.$type === 'Let') {
       // What follows a broken `let` would only repeat its error.
@@ -59,13 +59,13 @@ export function lowerBlock(block: ast.Block, outer: BlockFrame): void {
   code.top = top;
 }
 
-export function localShape({ name, length }: ast.Let, unit: Unit, scope: Scope<Binding>): Shape {
+export function localShape({ name, length }: ast.Let, unit: CompilationUnit, scope: LexicalScope<Binding>): DataShape {
   const shape = length ? arrayOf(CELL, arrayLength(length, unit, scope)) : CELL;
   limitCells(shape.size, name, LIMITS.localCells);
   return shape;
 }
 
-function lowerLet(node: ast.Let, frame: Frame): Binding {
+function lowerLet(node: ast.Let, frame: LoweringFrame): Binding {
   const { code, unit, scope } = frame;
   const shape = localShape(node, unit, scope);
   const place = frame.reserved.get(node) ?? localPlace(code.allocate(shape.size), shape);
@@ -79,7 +79,7 @@ function lowerLet(node: ast.Let, frame: Frame): Binding {
   return shape === CELL && single.kind === 'const' && !unit.names.assigned.has(node) ? single : place;
 }
 
-function lowerStatement(node: Exclude<ast.Statement, ast.Let>, frame: Frame): void {
+function lowerStatement(node: Exclude<ast.Statement, ast.Let>, frame: LoweringFrame): void {
   switch (node.$type) {
     case 'Simple':
       return lowerSimple(node, frame);
@@ -103,7 +103,7 @@ function lowerStatement(node: Exclude<ast.Statement, ast.Let>, frame: Frame): vo
   }
 }
 
-function lowerSimple({ target, value }: ast.Simple, frame: Frame): void {
+function lowerSimple({ target, value }: ast.Simple, frame: LoweringFrame): void {
   if (value) {
     const locator = locatorIn(frame);
     const place = cellOf(target, locator);
@@ -116,9 +116,9 @@ function lowerSimple({ target, value }: ast.Simple, frame: Frame): void {
   else lowerValue(target, frame);
 }
 
-function lowerIf({ branches, otherwise }: ast.If, frame: Frame): void {
-  const toEnd: Jump[] = [];
-  let decidedAt: number | undefined;
+function lowerIf({ branches, otherwise }: ast.If, frame: LoweringFrame): void {
+  const toEnd: JumpInstruction[] = [];
+  let decidedAt: { code: number; warnings: number } | undefined;
   for (const [index, { test: condition, body }] of branches.entries()) {
     const top = frame.code.top;
     const test = lowerValue(condition, frame);
@@ -126,7 +126,7 @@ function lowerIf({ branches, otherwise }: ast.If, frame: Frame): void {
     if (valueOf(test) === 0) unreachable(frame, () => lowerBlock(body, frame));
     else if (test.kind === 'const') {
       lowerBlock(body, frame);
-      decidedAt ??= frame.code.here;
+      decidedAt ??= { code: frame.code.here, warnings: frame.unit.warnings.length };
     } else {
       const toNext = jumpUnless(frame, test);
       lowerBlock(body, frame);
@@ -135,11 +135,14 @@ function lowerIf({ branches, otherwise }: ast.If, frame: Frame): void {
     }
   }
   if (otherwise) lowerBlock(otherwise, frame);
-  if (decidedAt !== undefined) frame.code.discardFrom(decidedAt);
+  if (decidedAt) {
+    frame.code.discardFrom(decidedAt.code);
+    frame.unit.warnings.length = decidedAt.warnings;
+  }
   land(frame, toEnd);
 }
 
-function lowerWhile({ test: condition, body }: ast.While, frame: Frame): void {
+function lowerWhile({ test: condition, body }: ast.While, frame: LoweringFrame): void {
   const { code, unroll } = frame;
   const counter = unroll === undefined ? undefined : save(frame, ZERO);
   const head = code.here;
@@ -158,31 +161,31 @@ function lowerWhile({ test: condition, body }: ast.While, frame: Frame): void {
   loop.exit = code.here;
 }
 
-function lowerFor({ binder, body }: ast.For, frame: Frame): void {
+function lowerFor({ binder, body }: ast.For, frame: LoweringFrame): void {
   const from = lowerValue(binder.from, frame);
   const bound = lowerValue(binder.to, frame);
   const to = bound.kind === 'const' ? bound : save(frame, bound);
   countedLoop(frame, from, to, (counter) => {
-    const scope = new Scope(frame.scope).set(binder.name.text, counter);
+    const scope = new LexicalScope(frame.scope).set(binder.name.text, counter);
     return lowerLoopBody(body, { ...frame, scope, targets: frame.targets?.after(binder.name, scope, frame.unit) });
   });
 }
 
 /** Gives the jumps of its `break` statements. */
-function lowerLoopBody(body: ast.Block, frame: Frame): Jump[] {
-  const exit = (): Exit => ({ jumps: [], inTransaction: frame.inTransaction });
+function lowerLoopBody(body: ast.Block, frame: LoweringFrame): JumpInstruction[] {
+  const exit = (): JumpTarget => ({ jumps: [], inTransaction: frame.inTransaction });
   const loop = { onBreak: exit(), onContinue: exit() };
   lowerBlock(body, { ...frame, loop });
   land(frame, loop.onContinue.jumps);
   return loop.onBreak.jumps;
 }
 
-function leave(exit: Exit, frame: Frame): void {
+function leave(exit: JumpTarget, frame: LoweringFrame): void {
   if (frame.inTransaction && !exit.inTransaction) emit(frame, { op: 'commit' });
   exit.jumps.push(jump(frame));
 }
 
-function lowerTransaction(node: ast.Transaction, frame: Frame): void {
+function lowerTransaction(node: ast.Transaction, frame: LoweringFrame): void {
   if (frame.isSpec) throw new Problem(node, "An op is one step already, and cannot use 'transaction'.");
   if (frame.inTransaction) return lowerBlock(node.body, frame);
   emit(frame, { op: 'begin' });
@@ -190,7 +193,7 @@ function lowerTransaction(node: ast.Transaction, frame: Frame): void {
   emit(frame, { op: 'commit' });
 }
 
-function lowerParallel(node: ast.Parallel, frame: Frame): void {
+function lowerParallel(node: ast.Parallel, frame: LoweringFrame): void {
   const { code } = frame;
   if (frame.isSpec) throw new Problem(node, "An op is one step, and cannot use 'parallel'.");
   if (frame.inTransaction) throw new Problem(node, "'parallel' cannot be used inside a transaction.");

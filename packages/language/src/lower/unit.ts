@@ -5,25 +5,26 @@ import type * as ast from '../generated/ast.js';
 import { LIMITS, tooLarge } from '../limits.js';
 import type { Names } from '../names/resolve.js';
 import type { Problem } from '../problem.js';
-import type { Place, Shape } from './places.js';
+import type { Lvalue, DataShape } from './places.js';
 
-/** A file whose syntax and names are sound. */
-export interface Checked {
+/** Files whose syntax and names are sound. */
+export interface CheckedSyntax {
   paths: string[];
   declarations: readonly ast.Declaration[];
   names: Names;
   choice: ModelChoice;
   defines: ReadonlyMap<string, number>;
   problems: Problem[];
+  warnings: Problem[];
   spanOf: (node: AstNode) => Span;
 }
 
-/** What all parts of the lowering of one file share. */
-export interface Unit extends Checked {
+/** What all parts of the lowering of one program share. */
+export interface CompilationUnit extends CheckedSyntax {
   /** Worked out on first use, since declarations come in any order. */
   constants: Map<ast.Constant, Expr>;
-  structs: Map<ast.Struct, Shape>;
-  shared: Map<ast.Variable, Place>;
+  structs: Map<ast.Struct, DataShape>;
+  shared: Map<ast.Variable, Lvalue>;
   /** The specs that a property names. */
   judgedSpecs: ast.Spec[];
   /** The procs and defs that some call has been expanded into. */
@@ -32,6 +33,6 @@ export interface Unit extends Checked {
 }
 
 /** Counts what has been produced, so that an expansion that explodes is refused early. */
-export function spend(unit: Unit, at: AstNode, amount = 1): void {
+export function spend(unit: CompilationUnit, at: AstNode, amount = 1): void {
   if ((unit.spent.expansion += amount) > LIMITS.expansion) throw tooLarge(at);
 }

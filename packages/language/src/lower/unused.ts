@@ -1,29 +1,29 @@
 import { fixedAddress } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
-import { Scope } from '../names/scope.js';
+import { LexicalScope } from '../names/scope.js';
 import { attempt, note, type Problem } from '../problem.js';
-import { enclosing, type Node, walkTree } from '../syntax/tree.js';
+import { enclosing, isInLibrary, type SyntaxNode, walkTree } from '../syntax/tree.js';
 import { lowerFormula } from './formulas.js';
 import { CodeBuffer } from './frame.js';
 import { type Binding, CELL, localPlace } from './places.js';
-import { lowerBody, type Member } from './routines.js';
+import { lowerBody, type ThreadInstance } from './routines.js';
 import { SourceTable } from './source-table.js';
-import type { Unit } from './unit.js';
+import type { CompilationUnit } from './unit.js';
 
 /**
  * Lowers what nothing calls, and the families without members, for their errors alone. Their arguments are made up, so
  * an error that other arguments might avoid does not count.
  */
-export function checkUnused(real: Unit, members: readonly Member[]): void {
-  const unit: Unit = { ...real, problems: [] };
+export function checkUnused(real: CompilationUnit, members: readonly ThreadInstance[]): void {
+  const unit: CompilationUnit = { ...real, problems: [], warnings: [] };
   let table: SourceTable | undefined;
   for (const node of ofType(unit.declarations, 'Proc', 'Def', 'Thread')) {
     const isUsed =
       node.$type === 'Thread' ? members.some(({ declaration }) => declaration === node) : unit.expanded.has(node);
-    if (isUsed) continue;
+    if (isUsed || isInLibrary(node)) continue;
     const code = new CodeBuffer();
-    const scope = new Scope<Binding>();
+    const scope = new LexicalScope<Binding>();
     for (const parameter of node.$type !== 'Thread' ? node.parameters : node.binder ? [node.binder] : []) {
       const anyCell: Binding = { storage: 'persistent', address: fixedAddress(0), shape: CELL };
       scope.set(parameter.name.text, isReference(parameter) ? anyCell : localPlace(code.allocate()));
@@ -43,10 +43,11 @@ export function checkUnused(real: Unit, members: readonly Member[]): void {
   for (const problem of unit.problems) if (!dependsOnCall(problem, unit)) note(real.problems, problem);
 }
 
-const isReference = (node: Node | undefined): node is ast.Parameter => node?.$type === 'Parameter' && node.byReference;
+const isReference = (node: SyntaxNode | undefined): node is ast.Parameter =>
+  node?.$type === 'Parameter' && node.byReference;
 
-function dependsOnCall({ at }: Problem, { names }: Unit): boolean {
-  const node = at as Node;
+function dependsOnCall({ at }: Problem, { names }: CompilationUnit): boolean {
+  const node = at as SyntaxNode;
   // A def may have side effects, and the size of a local array may be a constant argument.
   if (node.$type === 'Call' && enclosing(node, 'Def')) return true;
   if (enclosing(node, 'Let')?.length) return true;

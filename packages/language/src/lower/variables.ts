@@ -1,14 +1,14 @@
 import { constant, withCommas } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { LIMITS } from '../limits.js';
-import { Scope } from '../names/scope.js';
+import { LexicalScope } from '../names/scope.js';
 import { plural, Problem } from '../problem.js';
 import { constantValue } from './formulas.js';
-import { arrayOf, type Binding, CELL, type Shape } from './places.js';
-import { spend, type Unit } from './unit.js';
+import { arrayOf, type Binding, CELL, type DataShape } from './places.js';
+import { spend, type CompilationUnit } from './unit.js';
 
 /** The shape of a shared variable, of a field, or of a part of a spec's state. */
-export function shapeOf(variable: ast.Variable, unit: Unit): Shape {
+export function shapeOf(variable: ast.Variable, unit: CompilationUnit): DataShape {
   const { struct, binder } = variable;
   const element = struct ? structShape(unit.names.structs.get(struct.text)!, unit) : CELL;
   if (binder && constantValue(binder.from, unit) !== 0)
@@ -19,7 +19,7 @@ export function shapeOf(variable: ast.Variable, unit: Unit): Shape {
   return shape;
 }
 
-export function arrayLength(node: ast.Expression, unit: Unit, scope?: Scope<Binding>): number {
+export function arrayLength(node: ast.Expression, unit: CompilationUnit, scope?: LexicalScope<Binding>): number {
   const length = constantValue(node, unit, scope);
   if (length < 1) throw new Problem(node, `An array needs at least one element, not ${length}.`);
   return length;
@@ -31,11 +31,11 @@ export function limitCells(count: number, name: ast.Name, limit: number = LIMITS
   throw new Problem(name, message, 'limit');
 }
 
-export function structShape(node: ast.Struct, unit: Unit): Shape {
+export function structShape(node: ast.Struct, unit: CompilationUnit): DataShape {
   const known = unit.structs.get(node);
   if (known) return known;
   if (node.fields.length === 0) throw new Problem(node.name, 'A struct needs at least one field.');
-  const struct: Shape = { kind: 'struct', node, fields: new Map(), size: 0 };
+  const struct: DataShape = { kind: 'struct', node, fields: new Map(), size: 0 };
   for (const field of node.fields) {
     const shape = shapeOf(field, unit);
     limitCells(struct.size + shape.size, field.name);
@@ -47,28 +47,37 @@ export function structShape(node: ast.Struct, unit: Unit): Shape {
 }
 
 /** One value for each cell. */
-export function initialValues({ name, binder, initial }: ast.Variable, shape: Shape, unit: Unit): number[] {
+export function initialValues(
+  { name, binder, initial }: ast.Variable,
+  shape: DataShape,
+  unit: CompilationUnit,
+): number[] {
   spend(unit, name, shape.size / 8);
   if (!initial) return defaultValues(shape);
   if (!binder || shape.kind !== 'array') return valuesOf(initial, shape, unit);
   const values = Array.from({ length: shape.length }, (_, index) =>
-    valuesOf(initial, shape.element, unit, new Scope<Binding>().set(binder.name.text, constant(index))),
+    valuesOf(initial, shape.element, unit, new LexicalScope<Binding>().set(binder.name.text, constant(index))),
   );
   return values.flat();
 }
 
-function valuesOf(initial: ast.Initializer, shape: Shape, unit: Unit, scope?: Scope<Binding>): number[] {
+function valuesOf(
+  initial: ast.Initializer,
+  shape: DataShape,
+  unit: CompilationUnit,
+  scope?: LexicalScope<Binding>,
+): number[] {
   if (initial.$type !== 'List') return new Array<number>(shape.size).fill(constantValue(initial, unit, scope));
   return itemsOf(initial, shape).map((item) => constantValue(item, unit, scope));
 }
 
-export function itemsOf(list: ast.List, { kind, size }: Shape): ast.Expression[] {
+export function itemsOf(list: ast.List, { kind, size }: DataShape): ast.Expression[] {
   if (kind === 'cell') throw new Problem(list, 'A single cell takes one value, not a list.');
   if (list.items.length === size) return list.items;
   throw new Problem(list, `This list has ${plural(list.items.length, 'value')} for ${plural(size, 'cell')}.`);
 }
 
-function defaultValues(shape: Shape): number[] {
+function defaultValues(shape: DataShape): number[] {
   if (shape.kind === 'cell') return [0];
   if (shape.kind === 'struct') return [...shape.fields.values()].flatMap((field) => field.initial);
   return new Array<number[]>(shape.length).fill(defaultValues(shape.element)).flat();

@@ -1,5 +1,6 @@
 import type * as ast from '../generated/ast.js';
 import { note, Problem } from '../problem.js';
+import { isInLibrary, textOriginOf } from '../syntax/tree.js';
 
 /** A node that gives something a name. */
 export type Named =
@@ -15,10 +16,18 @@ export interface Globals {
   specs: Map<string, ast.Spec>;
 }
 
-export function collectGlobals(declarations: readonly ast.Declaration[], problems: Problem[]): Globals {
+/** For each constant that another of its name overrides: that one. */
+export type Overrides = ReadonlyMap<ast.Constant, ast.Constant>;
+
+export function collectGlobals(
+  declarations: readonly ast.Declaration[],
+  overrides: Overrides,
+  problems: Problem[],
+): Globals {
   const values = declarations.flatMap((each): Global[] => {
     if (each.$type === 'Cells') return each.variables;
-    return each.$type === 'Constant' || each.$type === 'Proc' || each.$type === 'Def' ? [each] : [];
+    if (each.$type === 'Constant') return overrides.has(each) ? [] : [each];
+    return each.$type === 'Proc' || each.$type === 'Def' ? [each] : [];
   });
   byName(ofType(declarations, 'Formula', 'Deadlock', 'Linearizable'), problems);
   return {
@@ -42,10 +51,18 @@ export function byName<T extends Named>(nodes: readonly T[], problems: Problem[]
   for (const node of nodes) {
     if (!node.name) continue;
     const first = map.get(node.name.text);
-    if (first) note(problems, new Problem(node.name, `'${node.name.text}' is already the name of ${describe(first)}.`));
+    if (first) note(problems, declaredTwice(first, node));
     else map.set(node.name.text, node);
   }
   return map;
+}
+
+function declaredTwice(first: Named, second: Named): Problem {
+  const [kept, blamed] = isInLibrary(second) ? [second, first] : [first, second];
+  const origin = textOriginOf(kept);
+  const isElsewhere = origin.kind !== 'added' && origin.path !== '' && origin !== textOriginOf(blamed);
+  const where = isElsewhere ? ` in '${origin.path}'` : '';
+  return new Problem(blamed.name!, `'${blamed.name!.text}' is already the name of ${describe(kept)}${where}.`);
 }
 
 /** `a constant`, `a shared cell`. */

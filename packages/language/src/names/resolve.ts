@@ -1,36 +1,39 @@
 import { BUILTINS, type BuiltinName, isBuiltinName, orderPosition } from '../builtins.js';
 import type * as ast from '../generated/ast.js';
 import { isSaturated, note, Problem, unknownName } from '../problem.js';
-import { childrenOf, enclosing, type Node } from '../syntax/tree.js';
-import { foreignName } from './foreign.js';
-import { byName, collectGlobals, describe, type Globals, type Named } from './globals.js';
-import { Scope } from './scope.js';
+import { childrenOf, enclosing, isInLibrary, type SyntaxNode } from '../syntax/tree.js';
+import { foreignName } from './foreign-names.js';
+import { byName, collectGlobals, describe, type Globals, type Named, type Overrides } from './globals.js';
+import { LexicalScope } from './scope.js';
 
 export interface Names extends Globals {
   /** What each use of a name refers to. Fields are left out: which struct a `ref` stands for depends on the call. */
   links: Map<ast.Name, Named>;
   builtins: Map<ast.Name, BuiltinName>;
+  overrides: Overrides;
   /** The locals and parameters that some statement assigns. */
   assigned: Set<Named>;
 }
 
 /** Is told of each name that is looked up among the locals. The scope changes later. */
-export type UseListener = (name: ast.Name, scope: Scope<Named>) => void;
+export type UseListener = (name: ast.Name, scope: LexicalScope<Named>) => void;
 
 /** Links names to declarations. It also works on the broken trees that the editor has while someone types. */
 export function resolveNames(
   declarations: readonly ast.Declaration[],
+  overrides: Overrides,
   problems: Problem[],
   onUse?: UseListener,
 ): Names {
   const names: Names = {
-    ...collectGlobals(declarations, problems),
+    ...collectGlobals(declarations, overrides, problems),
+    overrides,
     links: new Map(),
     builtins: new Map(),
     assigned: new Set(),
   };
   const resolver = new Resolver(names, problems, onUse);
-  for (const declaration of declarations) resolver.visit(declaration, new Scope());
+  for (const declaration of declarations) resolver.visit(declaration, new LexicalScope());
   return names;
 }
 
@@ -45,9 +48,10 @@ class Resolver {
     private readonly onUse?: UseListener,
   ) {}
 
-  visit(node: Node | undefined, scope: Scope<Named>): void {
+  visit(node: SyntaxNode | undefined, scope: LexicalScope<Named>): void {
     switch (node?.$type) {
       case undefined:
+      case 'Import':
       case 'Model':
         return;
       case 'Name':
@@ -78,7 +82,7 @@ class Resolver {
       case 'Quantifier':
         return this.visit(node.body, this.bind(node.binder, scope));
       case 'Block':
-        return this.all(node.statements, new Scope(scope));
+        return this.all(node.statements, new LexicalScope(scope));
       case 'Let':
         return this.local(node, scope);
       case 'Simple':
@@ -98,23 +102,23 @@ class Resolver {
     }
   }
 
-  private all(nodes: readonly (Node | undefined)[], scope: Scope<Named>): void {
+  private all(nodes: readonly (SyntaxNode | undefined)[], scope: LexicalScope<Named>): void {
     for (const node of nodes) this.visit(node, scope);
   }
 
-  private declare(nodes: readonly Named[], outer: Scope<Named>): Scope<Named> {
-    const scope = new Scope(outer);
+  private declare(nodes: readonly Named[], outer: LexicalScope<Named>): LexicalScope<Named> {
+    const scope = new LexicalScope(outer);
     for (const [name, node] of byName(nodes, this.problems)) scope.set(name, node);
     return scope;
   }
 
-  private bind(binder: ast.Binder | undefined, scope: Scope<Named>): Scope<Named> {
+  private bind(binder: ast.Binder | undefined, scope: LexicalScope<Named>): LexicalScope<Named> {
     if (!binder) return scope;
     this.all([binder.from, binder.to], scope);
     return this.declare([binder], scope);
   }
 
-  private local(node: ast.Let, scope: Scope<Named>): void {
+  private local(node: ast.Let, scope: LexicalScope<Named>): void {
     this.all([node.length, node.initial], scope);
     if (!node.name) return;
     const { text } = node.name;
@@ -123,19 +127,19 @@ class Resolver {
     scope.set(text, node);
   }
 
-  private simple({ target, value }: ast.Simple, scope: Scope<Named>): void {
+  private simple({ target, value }: ast.Simple, scope: LexicalScope<Named>): void {
     if (target?.$type === 'Name' && !value) return this.bareWord(target, scope);
     this.all([target, value], scope);
     const assigned = target?.$type === 'Name' ? this.names.links.get(target) : undefined;
     if (assigned) this.names.assigned.add(assigned);
   }
 
-  private lookUp(name: ast.Name, scope: Scope<Named>): Named | undefined {
+  private lookUp(name: ast.Name, scope: LexicalScope<Named>): Named | undefined {
     this.onUse?.(name, scope);
     return scope.get(name.text) ?? this.names.values.get(name.text);
   }
 
-  private bareWord(name: ast.Name, scope: Scope<Named>): void {
+  private bareWord(name: ast.Name, scope: LexicalScope<Named>): void {
     const { text } = name;
     const declared = this.lookUp(name, scope);
     if (isBuiltinName(text) && (BUILTINS[text].parameters.length === 0 || !declared))
@@ -152,7 +156,7 @@ class Resolver {
       ]);
   }
 
-  private value(name: ast.Name, scope: Scope<Named>): void {
+  private value(name: ast.Name, scope: LexicalScope<Named>): void {
     const { text } = name;
     const declared = this.lookUp(name, scope);
     if (declared) this.names.links.set(name, declared);
@@ -181,7 +185,7 @@ class Resolver {
   }
 
   /** Only a proc or a def hides a built-in from a call, so `lock(lock)` means what it seems to. */
-  private call({ callee, args }: ast.Call, scope: Scope<Named>): void {
+  private call({ callee, args }: ast.Call, scope: LexicalScope<Named>): void {
     const { text } = callee;
     const declared = this.lookUp(callee, scope);
     const global = this.names.values.get(text);
@@ -220,7 +224,7 @@ class Resolver {
     }
   }
 
-  private member({ owner, field }: ast.Member, scope: Scope<Named>): void {
+  private member({ owner, field }: ast.Member, scope: LexicalScope<Named>): void {
     const root = owner.$type === 'Index' ? owner.array : owner;
     const thread = root.$type === 'Name' && isInFinal(root) ? this.threadNamed(root, scope) : undefined;
     if (!thread || root.$type !== 'Name') return this.visit(owner, scope);
@@ -237,7 +241,7 @@ class Resolver {
   }
 
   /** In `t.r`, a struct called `t` wins over a thread. */
-  private threadNamed({ text }: ast.Name, scope: Scope<Named>): ast.Thread | undefined {
+  private threadNamed({ text }: ast.Name, scope: LexicalScope<Named>): ast.Thread | undefined {
     const value = scope.get(text) ?? this.names.values.get(text);
     return value?.$type === 'Variable' && value.struct ? undefined : this.names.threads.get(text);
   }
@@ -249,7 +253,8 @@ class Resolver {
   }
 
   private unknown(name: ast.Name, message: string, candidates: () => Iterable<string>, hint?: () => string): void {
-    if (isSaturated(this.problems)) return;
+    // The library lacks only the user's procs, which `checkOperations` asks for.
+    if (isSaturated(this.problems) || isInLibrary(name)) return;
     const threads = name.$container.$type === 'Member' && isInFinal(name) ? this.names.threads.keys() : [];
     note(
       this.problems,
@@ -265,4 +270,4 @@ class Resolver {
 export const isCallable = (node: Named | undefined): node is ast.Proc | ast.Def =>
   node?.$type === 'Proc' || node?.$type === 'Def';
 
-const isInFinal = (node: Node): boolean => enclosing(node, 'Formula')?.about === 'final';
+const isInFinal = (node: SyntaxNode): boolean => enclosing(node, 'Formula')?.about === 'final';

@@ -1,8 +1,8 @@
 /** The local names of one block, inside those of the blocks around it. */
-export class Scope<T> {
+export class LexicalScope<T> {
   private readonly entries = new Map<string, T>();
 
-  constructor(private readonly outer?: Scope<T>) {}
+  constructor(private readonly outer?: LexicalScope<T>) {}
 
   get(name: string): T | undefined {
     return this.entries.get(name) ?? this.outer?.get(name);

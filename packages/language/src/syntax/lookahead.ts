@@ -1,13 +1,13 @@
 import { type ILookaheadStrategy, LLkLookaheadStrategy } from 'chevrotain';
 
-type Strategy = ILookaheadStrategy;
+type Lookahead = ILookaheadStrategy;
 
 /** Works out each decision of the parser when it is first met. All of them together would slow every start. */
 export class LazyLookahead extends LLkLookaheadStrategy {
-  override buildLookaheadForAlternation: Strategy['buildLookaheadForAlternation'] = (options) =>
+  override buildLookaheadForAlternation: Lookahead['buildLookaheadForAlternation'] = (options) =>
     onFirstCall(() => super.buildLookaheadForAlternation(options));
 
-  override buildLookaheadForOptional: Strategy['buildLookaheadForOptional'] = (options) =>
+  override buildLookaheadForOptional: Lookahead['buildLookaheadForOptional'] = (options) =>
     onFirstCall(() => super.buildLookaheadForOptional(options));
 }
 

@@ -1,8 +1,8 @@
 import type { IParserErrorMessageProvider, IRecognitionException, IToken } from 'chevrotain';
 import { closest, Problem, replacement } from '../problem.js';
-import { habitIn, type Sentence } from './habits.js';
-import { lexicalProblem } from './strays.js';
-import { DECLARATION_WORDS, isCode, RESERVED_WORDS, STATEMENT_WORDS, type Token } from './tokens.js';
+import { foreignSyntaxHint, type ErrorContext } from './foreign-syntax-hints.js';
+import { lexicalProblem } from './token-errors.js';
+import { DECLARATION_WORDS, isCode, RESERVED_WORDS, STATEMENT_WORDS, type PmemToken } from './tokens.js';
 import { quoteText } from './tree.js';
 
 const DECLARATION = 'a declaration';
@@ -12,6 +12,7 @@ const ALTERNATIVES: Record<string, string> = {
   Declaration: DECLARATION,
   Property: DECLARATION,
   Head: 'a name',
+  Model: 'a name',
   Cells: 'a name',
   Parameter: 'a name',
   Constant: "'='",
@@ -27,7 +28,10 @@ export function expectationProvider(onError: (found: IToken) => void): IParserEr
   };
   return {
     buildMismatchTokenMessage: ({ actual, expected: { name } }) =>
-      say(actual, name === 'ID' ? 'a name' : name === 'EOF' ? DECLARATION : `'${name}'`),
+      say(
+        actual,
+        name === 'ID' ? 'a name' : name === 'STRING' ? 'a path in quotes' : name === 'EOF' ? DECLARATION : `'${name}'`,
+      ),
     buildNotAllInputParsedMessage: () => DECLARATION,
     buildNoViableAltMessage: ({ actual, ruleName }) =>
       say(actual[0], ALTERNATIVES[plainRuleName(ruleName)] ?? 'an expression'),
@@ -40,15 +44,17 @@ const plainRuleName = (name = ''): string => name.replace(/\W/g, '');
 /** The syntax errors worth showing. After any but a missing `;` the parser has lost its way, so the list ends there. */
 export function syntaxProblems(
   text: string,
-  all: readonly Token[],
+  all: readonly PmemToken[],
   errors: readonly IRecognitionException[],
 ): Problem[] {
-  // The parser never sees a stray character, so what it finds from there on follows from that.
+  // The parser never sees an unknown character, so what it finds from there on follows from that.
   const firstStop = errors[0]?.token.startOffset;
+  let previous: PmemToken | undefined;
   for (const token of all) {
     if (token.start > firstStop && errors[0].message !== "';'") break;
-    const lexical = lexicalProblem(token, text);
+    const lexical = lexicalProblem(token, previous, text);
     if (lexical) return [lexical];
+    if (isCode(token)) previous = token;
   }
   if (errors.length === 0) return [];
   const tokens = all.filter(isCode);
@@ -71,22 +77,22 @@ export function syntaxProblems(
 }
 
 /** Where the parser stopped: before `tokens[index]`, which is absent at the end of the file. */
-interface Stop {
+interface ParserStop {
   text: string;
-  tokens: readonly Token[];
+  tokens: readonly PmemToken[];
   index: number;
   expected: string;
   /** The rules of the grammar that were under way, outermost first. */
   rules: readonly string[];
 }
 
-function explain(stop: Stop): Problem {
+function explain(stop: ParserStop): Problem {
   const { text, tokens, index, expected, rules } = stop;
   const [previous, found, rule] = [tokens[index - 1], tokens[index], rules.at(-1)!];
   const lacksSemicolon = expected === "';'" && (!found || found.text === '}' || found.kind === 'word');
   const endsLine = lacksSemicolon && (!found || /[\r\n]/.test(text.slice(previous.end, found.start)));
-  const habit = found && !endsLine ? habitIn(sentenceAround(stop)) : undefined;
-  if (habit) return habit;
+  const hint = found && !endsLine ? foreignSyntaxHint(contextOf(stop)) : undefined;
+  if (hint) return hint;
   if (expected === DECLARATION && found) return notADeclaration(stop);
   const misreading = rule === 'Simple' && !endsLine ? misreadStatement(stop) : undefined;
   if (misreading) return misreading;
@@ -109,10 +115,11 @@ function explain(stop: Stop): Problem {
 }
 
 /** Rules that several constructs share. */
-const PARTS = ['Name', 'Binder', 'Parameters', 'Parameter', 'Variable'];
+const PARTS = ['Name', 'FilePath', 'Binder', 'Parameters', 'Parameter', 'Variable'];
 
 /** How each construct is written, by its rule. */
 const FORMS: Record<string, string> = {
+  Import: `'import "list.pmem";' or 'import "std/set";'`,
   Model: "'model px86;'",
   Option: "'option restart;' or 'option crashes = 2;'",
   Constant: "'const N = 4;'",
@@ -129,13 +136,13 @@ const FORMS: Record<string, string> = {
   For: "'for i in 0..N { ... }'",
 };
 
-/** Enough of a statement to recognise a habit, and little enough for any pattern to be quick. */
-const SENTENCE_CHARACTERS = 200;
+/** Enough of a statement to recognise a foreign spelling, and little enough for any pattern to be quick. */
+const CONTEXT_CHARACTERS = 200;
 
-function sentenceAround({ text, tokens, index, expected, rules }: Stop): Sentence {
+function contextOf({ text, tokens, index, expected, rules }: ParserStop): ErrorContext {
   const stop = tokens[index];
-  const offset = Math.max(tokens[startOfSentence(tokens, index)].start, stop.start - SENTENCE_CHARACTERS);
-  const written = text.slice(offset, stop.start + SENTENCE_CHARACTERS);
+  const offset = Math.max(tokens[startOfStatement(tokens, index)].start, stop.start - CONTEXT_CHARACTERS);
+  const written = text.slice(offset, stop.start + CONTEXT_CHARACTERS);
   const isInBlock = rules.includes('Statement') || (rules.at(-1) === 'Block' && expected !== "'{'");
   return {
     text: written.replace(/\/\/.*|\/\*[^]*?(?:\*\/|$)/g, (comment) => ' '.repeat(comment.length)),
@@ -146,7 +153,7 @@ function sentenceAround({ text, tokens, index, expected, rules }: Stop): Sentenc
   };
 }
 
-function startOfSentence(tokens: readonly Token[], index: number): number {
+function startOfStatement(tokens: readonly PmemToken[], index: number): number {
   let start = index;
   while (start > 0 && !';{}'.includes(tokens[start - 1].text)) start--;
   return start;
@@ -158,7 +165,7 @@ const INSIDE_BRACES: Record<string, string> = {
   Spec: "'state', 'op' or '}'",
 };
 
-function notADeclaration({ tokens, index }: Stop): Problem {
+function notADeclaration({ tokens, index }: ParserStop): Problem {
   const [found, next] = [tokens[index], tokens[index + 1]];
   if (found.text === '}') return syntax(found, "This '}' closes nothing.");
   if (found.text === 'line' || found.text === 'durable') {
@@ -173,8 +180,8 @@ function notADeclaration({ tokens, index }: Stop): Problem {
 }
 
 /** Nearly any word can start an assignment or a call, so a slip in a statement's first word shows only later. */
-function misreadStatement({ tokens, index }: Stop): Problem | undefined {
-  const start = startOfSentence(tokens, index);
+function misreadStatement({ tokens, index }: ParserStop): Problem | undefined {
+  const start = startOfStatement(tokens, index);
   const [first, found] = [tokens[start], tokens[index]];
   if (!found || start === index) return undefined;
   const isSecondWord = start === index - 1;
@@ -187,8 +194,8 @@ function misreadStatement({ tokens, index }: Stop): Problem | undefined {
   return meant === undefined ? undefined : suggest(first, `No statement starts with ${quoteText(first.text)}.`, meant);
 }
 
-function unclosedBrace(tokens: readonly Token[]): Token | undefined {
-  const open: Token[] = [];
+function unclosedBrace(tokens: readonly PmemToken[]): PmemToken | undefined {
+  const open: PmemToken[] = [];
   for (const token of tokens) {
     if (token.text === '{') open.push(token);
     if (token.text === '}') open.pop();
@@ -196,9 +203,9 @@ function unclosedBrace(tokens: readonly Token[]): Token | undefined {
   return open.at(-1);
 }
 
-const syntax = (at: Token, message: string): Problem => new Problem(at, message, 'syntax');
+const syntax = (at: PmemToken, message: string): Problem => new Problem(at, message, 'syntax');
 
-function suggest(at: Token, message: string, meant: string | undefined): Problem {
+function suggest(at: PmemToken, message: string, meant: string | undefined): Problem {
   if (meant === undefined) return syntax(at, message);
   return new Problem(at, `${message} Did you mean '${meant}'?`, 'syntax', replacement(at, meant));
 }

@@ -1,3 +1,4 @@
+import { MAIN_FILE } from '@afterimage/core';
 import type { IToken } from 'chevrotain';
 import { createLangiumParser, type LangiumCoreServices, type LangiumParser, type ParseResult } from 'langium';
 import { PmemAstReflection, type SourceFile } from '../generated/ast.js';
@@ -8,26 +9,27 @@ import { ExtentBuilder } from './extents.js';
 import { PmemLexer } from './lexer.js';
 import { LazyLookahead } from './lookahead.js';
 import { expectationProvider, syntaxProblems } from './messages.js';
-import { refuseNesting, refuseText } from './refusals.js';
-import { scan, type Token } from './tokens.js';
+import { refuseNesting, refuseText } from './size-limits.js';
+import { scan, type PmemToken } from './tokens.js';
+import type { TextOrigin } from './tree.js';
 
 export interface Parsed {
   /** Absent if the text was refused. If there are problems, any part of any node may be missing. */
   file?: SourceFile;
-  tokens: Token[];
+  tokens: PmemToken[];
   problems: Problem[];
 }
 
-let parser: Parser | undefined;
+let parser: PmemParser | undefined;
 
-export function parse(text: string): Parsed {
+export function parse(text: string, origin: TextOrigin = { kind: 'file', file: MAIN_FILE, path: '' }): Parsed {
   const unreadable = refuseText(text);
   if (unreadable) return { tokens: [], problems: [unreadable] };
   const tokens = scan(text);
   const tooDeep = refuseNesting(tokens);
   if (tooDeep) return { tokens, problems: [tooDeep] };
   try {
-    const { value, parserErrors } = parseTokens(text, tokens);
+    const { value, parserErrors } = parseTokens(text, origin, tokens);
     return { file: value, tokens, problems: syntaxProblems(text, tokens, parserErrors) };
   } catch (thrown) {
     // Langium turns an overflow of the stack into one of several errors, so the text must tell that it was one.
@@ -43,18 +45,19 @@ const SAFE_NESTING = 30;
 /** Recovering from an error takes time in proportion to the errors so far, so only so many are read. */
 const MOST_ERRORS = 200;
 
-function parseTokens(text: string, tokens: readonly Token[]): ParseResult<SourceFile> {
+function parseTokens(text: string, origin: TextOrigin, tokens: readonly PmemToken[]): ParseResult<SourceFile> {
   // A parser that throws is left in disorder, so it is put back only if it returns.
-  const borrowed = parser ?? new Parser();
+  const borrowed = parser ?? new PmemParser();
   parser = undefined;
   try {
-    const result = borrowed.parse(text, tokens);
+    const result = borrowed.parse(text, origin, tokens);
     parser = borrowed;
     return result;
   } catch (thrown) {
     if (!(thrown instanceof TooManyErrors)) throw thrown;
-    return new Parser().parse(
+    return new PmemParser().parse(
       text,
+      origin,
       tokens.filter(({ start }) => start < thrown.offset),
       Infinity,
     );
@@ -66,8 +69,9 @@ class TooManyErrors {
 }
 
 /** Langium's parser with just the services that it uses. The grammar has no cross-references, so there is no linker. */
-class Parser {
+class PmemParser {
   private readonly lexer = new PmemLexer(PmemGrammar());
+  private readonly extents = new ExtentBuilder();
   private readonly langium: LangiumParser;
   private errorsLeft = 0;
 
@@ -88,12 +92,18 @@ class Parser {
       shared: { AstReflection: new PmemAstReflection(), profilers: {} },
     };
     this.langium = createLangiumParser(services as unknown as LangiumCoreServices);
-    Object.assign(this.langium, { nodeBuilder: new ExtentBuilder() });
+    Object.assign(this.langium, { nodeBuilder: this.extents });
   }
 
-  parse(text: string, tokens: readonly Token[], mostErrors = MOST_ERRORS): ParseResult<SourceFile> {
+  parse(
+    text: string,
+    origin: TextOrigin,
+    tokens: readonly PmemToken[],
+    mostErrors = MOST_ERRORS,
+  ): ParseResult<SourceFile> {
     this.errorsLeft = mostErrors;
     this.lexer.input = tokens;
+    this.extents.origin = origin;
     return this.langium.parse<SourceFile>(text);
   }
 }

@@ -1,8 +1,8 @@
 import { PmemTerminals } from '../generated/ast.js';
 import type { Extent } from './tree.js';
 
-export interface Token extends Extent {
-  kind: 'word' | 'number' | 'symbol' | 'comment' | 'stray';
+export interface PmemToken extends Extent {
+  kind: 'word' | 'number' | 'string' | 'symbol' | 'comment' | 'unknown';
   /** As it is written, except that a mathematical symbol has its ASCII spelling, and a word its accents composed. */
   text: string;
 }
@@ -13,7 +13,7 @@ export const RESERVED_WORDS: ReadonlySet<string> = new Set(
 );
 
 export const DECLARATION_WORDS = (
-  'model option const persistent volatile struct line proc def thread recovery spec ' +
+  'import model option const persistent volatile struct line proc def thread recovery spec ' +
   'invariant crash durable final recovered deadlock linearizable strict'
 ).split(' ');
 
@@ -33,31 +33,41 @@ const ASCII_SPELLINGS: Record<string, string> = {
   '−': '-',
 };
 
-const { ID, NUMBER, SPACE, LINE_COMMENT, BLOCK_COMMENT } = PmemTerminals;
+const { ID, NUMBER, STRING, SPACE, LINE_COMMENT, BLOCK_COMMENT } = PmemTerminals;
 const SYMBOL = `==>|[:=!<>]=|&&|\\|\\||<<|>>|\\.\\.|[-+*/%&|^~!<>=?:;,.(){}[\\]${Object.keys(ASCII_SPELLINGS).join('')}]`;
 // Compiling the Unicode classes of ID takes milliseconds, so plain ASCII text does without them.
 const patternWith = (word: string): RegExp =>
   new RegExp(
-    `(${SPACE.source})|(${LINE_COMMENT.source}|${BLOCK_COMMENT.source})|(${word})|(${NUMBER.source})|(${SYMBOL})|[^]`,
+    `(${SPACE.source})|(${LINE_COMMENT.source}|${BLOCK_COMMENT.source})|(${word})|(${NUMBER.source})|(${SYMBOL})|(${STRING.source})|[^]`,
     'uy',
   );
 
 /** Cuts any text into tokens. */
-export function scan(text: string): Token[] {
+export function scan(text: string): PmemToken[] {
   const isAscii = !/[\u0080-\uffff]/.test(text);
   const pattern = patternWith(isAscii ? '[A-Za-z_]\\w*' : ID.source);
-  const tokens: Token[] = [];
+  const tokens: PmemToken[] = [];
   for (let match = pattern.exec(text); match; match = pattern.exec(text)) {
-    const [written, space, comment, word, number, symbol] = match;
+    const [written, space, comment, word, number, symbol, string] = match;
     if (space) continue;
-    const kind = comment ? 'comment' : word ? 'word' : number ? 'number' : symbol ? 'symbol' : 'stray';
+    const kind = comment
+      ? 'comment'
+      : word
+        ? 'word'
+        : number
+          ? 'number'
+          : symbol
+            ? 'symbol'
+            : string
+              ? 'string'
+              : 'unknown';
     const spelling = symbol ? (ASCII_SPELLINGS[symbol] ?? symbol) : word && !isAscii ? word.normalize() : written;
     tokens.push({ kind, text: spelling, start: match.index, end: pattern.lastIndex });
   }
   return tokens;
 }
 
-export const isCode = ({ kind }: Token): boolean => kind !== 'comment' && kind !== 'stray';
+export const isCode = ({ kind }: PmemToken): boolean => kind !== 'comment' && kind !== 'unknown';
 
 export function isName(text: string): boolean {
   const [token] = scan(text);

@@ -8,11 +8,32 @@ export interface Extent {
 }
 
 /** Any node, as a union that `$type` narrows. */
-export type Node = ast.PmemAstType[keyof ast.PmemAstType];
+export type SyntaxNode = ast.PmemAstType[keyof ast.PmemAstType];
+
+/** Which text a tree was parsed from. */
+export type TextOrigin =
+  | { kind: 'file'; file: number; path: string }
+  /** `importedAt` is in one of the user's files. */
+  | { kind: 'library'; path: string; importedAt: ast.FilePath }
+  /** A property that is added to the program from outside. */
+  | { kind: 'added' };
+
+/** What all nodes of one tree share. */
+export interface TreeRoot {
+  fullText: string;
+  origin: TextOrigin;
+}
+
+export const textOriginOf = (node: AstNode): TextOrigin =>
+  (node.$cstNode?.root as TreeRoot | undefined)?.origin ?? textOriginOf(node.$container!);
+
+export const isInLibrary = (node: AstNode): boolean => textOriginOf(node).kind === 'library';
+
+export const pathOf = ({ quoted }: ast.FilePath): string => quoted.slice(1, -1);
 
 export function extentOf(node: AstNode): Extent {
   // Langium gives every node of a chain of binary operators the text of the whole chain.
-  let [first, last] = [node as Node, node as Node];
+  let [first, last] = [node as SyntaxNode, node as SyntaxNode];
   while (first.$type === 'Binary' && first.left) first = first.left;
   while (last.$type === 'Binary' && last.right) last = last.right;
   return { start: first.$cstNode?.offset ?? 0, end: last.$cstNode?.end ?? 0 };
@@ -31,27 +52,30 @@ export function quoteText(text: string): string {
   return `'${line.length > 40 ? `${[...line.slice(0, 80)].slice(0, 37).join('')}...` : line}'`;
 }
 
-export function childrenOf(node: AstNode): Node[] {
-  const children: Node[] = [];
+export function childrenOf(node: AstNode): SyntaxNode[] {
+  const children: SyntaxNode[] = [];
   for (const key in node) {
     if (key[0] === '$') continue;
     const value: unknown = node[key as keyof AstNode];
-    if (Array.isArray(value)) for (const child of value) children.push(child as Node);
-    else if (typeof value === 'object' && value !== null) children.push(value as Node);
+    if (Array.isArray(value)) for (const child of value) children.push(child as SyntaxNode);
+    else if (typeof value === 'object' && value !== null) children.push(value as SyntaxNode);
   }
   return children;
 }
 
 /** Visits a node and then all inside it, unless `visit` returns false. */
-export function walkTree(node: AstNode, visit: (node: Node) => boolean | void): void {
-  if (visit(node as Node) !== false) for (const child of childrenOf(node)) walkTree(child, visit);
+export function walkTree(node: AstNode, visit: (node: SyntaxNode) => boolean | void): void {
+  if (visit(node as SyntaxNode) !== false) for (const child of childrenOf(node)) walkTree(child, visit);
 }
 
 /** The nearest node around this one that has one of the types. */
-export function enclosing<T extends Node['$type']>(node: AstNode, ...types: T[]): (Node & { $type: T }) | undefined {
+export function enclosing<T extends SyntaxNode['$type']>(
+  node: AstNode,
+  ...types: T[]
+): (SyntaxNode & { $type: T }) | undefined {
   let outer = node.$container;
   while (outer && !types.includes(outer.$type as T)) outer = outer.$container;
-  return outer as (Node & { $type: T }) | undefined;
+  return outer as (SyntaxNode & { $type: T }) | undefined;
 }
 
 export function withoutParentheses(expression: ast.Expression): ast.Expression {

@@ -90,7 +90,7 @@ test.each([
   [inThread('x = NULL;'), 'NULL', 'use indices'],
   [inThread('pmem_persist(x, 8);'), 'pmem_persist', "Write 'persist(x)'"],
   [inThread('lfence;'), 'lfence', 'no effect'],
-  [inThread('assert(x, "oops");'), '"', 'no strings'],
+  [inThread('assert(x, "oops");'), '"oops"', 'no strings'],
   [inThread('for i = 0 to 3 {}'), '=', "Write 'for i in 0..N { ... }'."],
   [inThread('y = x & & y; x = "later";'), '&', 'Expected an expression'],
   ['option crashes = infinite;', 'infinite', "write 'unbounded'"],

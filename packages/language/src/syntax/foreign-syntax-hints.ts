@@ -4,7 +4,7 @@ import { Problem } from '../problem.js';
 import type { Extent } from './tree.js';
 
 /** The text around the token that stopped the parser, from the start of its statement or declaration. */
-export interface Sentence {
+export interface ErrorContext {
   /** Comments are blanked out. */
   text: string;
   /** Where `text` starts in the file. */
@@ -16,19 +16,19 @@ export interface Sentence {
   level: 'file' | 'members' | 'block';
 }
 
-/** The first habit that the text around the stop shows. */
-export function habitIn({ text, offset, stop, expected, level }: Sentence): Problem | undefined {
-  for (const habit of habits()) {
-    if ((habit.level ?? level) !== level || habit.expected?.test(expected) === false) continue;
-    for (const match of text.matchAll(habit.pattern)) {
+/** The first hint that fits the text around the stop. */
+export function foreignSyntaxHint({ text, offset, stop, expected, level }: ErrorContext): Problem | undefined {
+  for (const hint of hints()) {
+    if ((hint.level ?? level) !== level || hint.expected?.test(expected) === false) continue;
+    for (const match of text.matchAll(hint.pattern)) {
       const [from, to] = match.indices![0]!;
       if (offset + from > stop.start || offset + to <= stop.start) continue;
       const groups = match.groups ?? {};
       const [start, end] = (match.indices!.groups?.at ?? [from, to]).map((index) => offset + index);
-      const written = habit.write?.(groups);
+      const written = hint.write?.(groups);
       const title = written?.trim() ? `Change to '${written.trim()}'` : `Remove '${(groups.at ?? match[0]).trim()}'`;
       const fix = written === undefined ? undefined : { title, edits: [{ start, end, text: written }] };
-      const message = typeof habit.say === 'string' ? habit.say : habit.say(groups, written?.trim());
+      const message = typeof hint.say === 'string' ? hint.say : hint.say(groups, written?.trim());
       const marked = text.slice(start - offset, end - offset).trimEnd();
       return new Problem({ start, end: start + marked.length }, message.replace(/\s+/g, ' '), 'syntax', fix);
     }
@@ -38,9 +38,9 @@ export function habitIn({ text, offset, stop, expected, level }: Sentence): Prob
 
 type Groups = Record<string, string>;
 
-interface Habit {
+interface SyntaxHint {
   /** Where it counts, if not everywhere. */
-  level?: Sentence['level'];
+  level?: ErrorContext['level'];
   expected?: RegExp;
   /** A match must hold the stop. The group `at`, if there is one, is what is marked and replaced. */
   pattern: RegExp;
@@ -60,15 +60,15 @@ const TYPE = String.raw`(?:\b(?:${TYPE_WORD})\b )+(?:\* )*`;
 const NO_TYPES = 'There are no types: every value is a 32-bit integer.';
 
 /** Building the patterns takes longer than parsing a small file, so only an error pays for it. */
-const habits = (): Habit[] => [...statementHabits(), ...declarationHabits(), ...expressionHabits()];
+const hints = (): SyntaxHint[] => [...statementHints(), ...declarationHints(), ...expressionHints()];
 
 const operand = (expression: string): string => (/^[\w.[\]]+$/.test(expression) ? expression : `(${expression})`);
 
-function statementHabits(): Habit[] {
-  const noOperator: Habit['say'] = ({ sign, equals = sign }, written) =>
+function statementHints(): SyntaxHint[] {
+  const noOperator: SyntaxHint['say'] = ({ sign, equals = sign }, written) =>
     `There is no '${sign}${equals}': write '${written};'.`;
-  const step: Habit['write'] = ({ place, sign }) => `${place} := ${place} ${sign} 1`;
-  const list: Habit[] = [
+  const step: SyntaxHint['write'] = ({ place, sign }) => `${place} := ${place} ${sign} 1`;
+  const list: SyntaxHint[] = [
     { pattern: like`^(?<at>(?<place>${PLACE}) (?<sign>[+-])\k<sign>) ;`, say: noOperator, write: step },
     { pattern: like`^(?<at>(?<sign>[+-])\k<sign> (?<place>${PLACE})) ;`, say: noOperator, write: step },
     {
@@ -134,13 +134,18 @@ function statementHabits(): Habit[] {
     { pattern: like`^let\s[^;,()[\]]*(?<at>,)`, say: "Each local needs a 'let' of its own.", write: () => '; let' },
     { pattern: like`[(,] (?<at>ref\s )${NAME}`, say: "Only the parameter is marked 'ref'.", write: () => '' },
   ];
-  return list.map((habit) => ({ ...habit, level: 'block' }));
+  return list.map((hint) => ({ ...hint, level: 'block' }));
 }
 
 const takesArguments = (name: string): boolean => BUILTINS[name as BuiltinName].parameters.length > 0;
 
-function declarationHabits(): Habit[] {
-  const list: Habit[] = [
+function importPath(written: string): string {
+  const path = written.replaceAll('::', '/').replace(/^std\./, 'std/');
+  return path.startsWith('std/') || path.endsWith('.pmem') ? path : `${path}.pmem`;
+}
+
+function declarationHints(): SyntaxHint[] {
+  const list: SyntaxHint[] = [
     {
       pattern: like`^(?<at>X86(?:_64)?)\s`,
       say: "This is a litmus test, so the name of the file must end in '.litmus'.",
@@ -158,6 +163,17 @@ function declarationHabits(): Habit[] {
     {
       pattern: like`^(?<at>(?!const)${TYPE}|(?:let|shared|global)\s )${NAME}`,
       say: "A shared cell is declared with 'persistent' or 'volatile', and has no type.",
+    },
+    {
+      pattern: like`^import\s (?<at>(?<path>[\w./]+(?:::\w+)*)(?:::\*)?|<(?<header>[\w./]+)>)(?= ;)`,
+      say: (_, written) => `A file is imported by its path in quotes: write 'import ${written};'.`,
+      write: ({ path, header }) => `"${importPath(header ?? path)}"`,
+      expected: /path/,
+    },
+    {
+      pattern: like`^(?<at>(?:use|mod|include)\s (?:(?<path>[\w./]+(?:::\w+)*)(?:::\*)?|"(?<quoted>[^"]*)"))`,
+      say: (_, written) => `A file is imported with '${written};'.`,
+      write: ({ path, quoted }) => `import "${quoted ?? importPath(path)}"`,
     },
     { pattern: like`^typedef\b`, say: "There is no 'typedef': write 'struct Node { key, next }'." },
     {
@@ -196,7 +212,7 @@ function declarationHabits(): Habit[] {
     },
   ];
   return [
-    ...list.map((habit): Habit => ({ ...habit, level: 'file' })),
+    ...list.map((hint): SyntaxHint => ({ ...hint, level: 'file' })),
     { pattern: like`(?<!^const )(?<at>(?!^const)${TYPE})(?=${NAME}).`, say: NO_TYPES, write: () => '' },
     { pattern: like`^const\s (?<at>${TYPE})(?=${NAME}).`, say: NO_TYPES, write: () => '' },
     { pattern: like`(?<at>: ${TYPE})`, say: NO_TYPES, write: () => ' ' },
@@ -238,8 +254,8 @@ const OPERATORS: Record<string, string> = {
   implies: '==>',
 };
 
-function expressionHabits(): Habit[] {
-  const operator: Omit<Habit, 'pattern'> = {
+function expressionHints(): SyntaxHint[] {
+  const operator: Omit<SyntaxHint, 'pattern'> = {
     say: ({ at }, written) => `There is no operator '${at}'. Did you mean '${written}'?`,
     write: ({ at }) => OPERATORS[at],
   };

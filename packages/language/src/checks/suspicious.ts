@@ -2,27 +2,27 @@ import type * as ast from '../generated/ast.js';
 import type { Named } from '../names/globals.js';
 import type { Names } from '../names/resolve.js';
 import { note, Problem, replacement } from '../problem.js';
-import { enclosing, extentOf, type Node, quote, rootOf, textOf, walkTree } from '../syntax/tree.js';
+import { enclosing, extentOf, type SyntaxNode, quote, rootOf, textOf, walkTree } from '../syntax/tree.js';
 
 /** What is valid, but seldom means what its author had in mind. Each can make a property hold for the wrong reason. */
-export function findTraps(declarations: readonly ast.Declaration[], names: Names): Problem[] {
-  const traps: Problem[] = [];
+export function findSuspicious(declarations: readonly ast.Declaration[], names: Names): Problem[] {
+  const warnings: Problem[] = [];
   const read = new Set<Named>();
   const givenCells = new Set<ast.Parameter>();
   for (const declaration of declarations)
     walkTree(declaration, (node) => {
-      const trap = trapIn(node, names);
-      if (trap) note(traps, trap);
+      const warning = suspicionAt(node, names);
+      if (warning) note(warnings, warning);
       if (node.$type === 'Call') for (const parameter of parametersGivenCells(node, names)) givenCells.add(parameter);
       const declared = node.$type === 'Name' ? names.links.get(node) : undefined;
       if (declared?.$type === 'Parameter' && !isInAssignmentTo(declared, node, names)) read.add(declared);
     });
   for (const parameter of givenCells)
-    if (names.assigned.has(parameter) && !read.has(parameter)) note(traps, lostAssignment(parameter));
-  return traps;
+    if (names.assigned.has(parameter) && !read.has(parameter)) note(warnings, lostAssignment(parameter));
+  return warnings;
 }
 
-function trapIn(node: Node, names: Names): Problem | undefined {
+function suspicionAt(node: SyntaxNode, names: Names): Problem | undefined {
   switch (node.$type) {
     case 'Binary':
       return chainedComparison(node) ?? comparisonInMask(node);
@@ -40,7 +40,7 @@ function trapIn(node: Node, names: Names): Problem | undefined {
 const ORDERINGS = ['<', '<=', '>', '>='];
 const COMPARISONS = [...ORDERINGS, '==', '!='];
 
-const applies = (node: Node | undefined, operators: string[]): node is ast.Binary =>
+const applies = (node: SyntaxNode | undefined, operators: string[]): node is ast.Binary =>
   node?.$type === 'Binary' && operators.includes(node.operator);
 
 function chainedComparison(node: ast.Binary): Problem | undefined {
@@ -69,7 +69,7 @@ function comparisonInSum(node: ast.Quantifier, names: Names): Problem | undefine
 }
 
 function isCondition(node: ast.Expression, names: Names): boolean {
-  const user = node.$container as Node;
+  const user = node.$container as SyntaxNode;
   if (user.$type === 'Call') return ['assert', 'assume', 'durable'].includes(names.builtins.get(user.callee) ?? '');
   if (user.$type === 'Quantifier') return user.quantifier !== 'sum';
   return ['Formula', 'Branch', 'While'].includes(user.$type) || applies(user, ['&&', '||', '==>']);
@@ -91,7 +91,7 @@ function parametersGivenCells({ callee, args }: ast.Call, { links }: Names): ast
   });
 }
 
-function isInAssignmentTo(parameter: ast.Parameter, use: Node, { links }: Names): boolean {
+function isInAssignmentTo(parameter: ast.Parameter, use: SyntaxNode, { links }: Names): boolean {
   const target = enclosing(use, 'Simple')?.target;
   return target?.$type === 'Name' && links.get(target) === parameter;
 }

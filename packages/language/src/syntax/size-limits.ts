@@ -1,7 +1,7 @@
 import { FILE_START, withCommas } from '@afterimage/core';
 import { LIMITS } from '../limits.js';
 import { Problem } from '../problem.js';
-import { isCode, type Token } from './tokens.js';
+import { isCode, type PmemToken } from './tokens.js';
 
 /** Turns away what is too large to scan, or is not text. */
 export function refuseText(text: string): Problem | undefined {
@@ -13,7 +13,7 @@ export function refuseText(text: string): Problem | undefined {
 }
 
 /** What is known of the text since a bracket opened. */
-interface Level {
+interface BracketLevel {
   closer: string;
   /** The depth of the parser's recursion where the bracket opened. */
   base: number;
@@ -35,10 +35,10 @@ const NO_OPERATORS = new Set([':=', '=', ':', '..', ')', ']', '}']);
 const FRESH = { open: 0, operators: 0, selectors: 0, below: 0 };
 
 /** Turns away what would overflow the stack of the parser, or of those who walk its tree. */
-export function refuseNesting(all: readonly Token[], limit: number = LIMITS.nesting): Problem | undefined {
+export function refuseNesting(all: readonly PmemToken[], limit: number = LIMITS.nesting): Problem | undefined {
   const tokens = all.filter(isCode);
-  const outer: Level[] = [];
-  let level: Level = { ...FRESH, closer: '', base: 0, earlier: 0 };
+  const outer: BracketLevel[] = [];
+  let level: BracketLevel = { ...FRESH, closer: '', base: 0, earlier: 0 };
   let prefixes = 0;
   const height = (): number => Math.max(level.earlier, level.operators + level.below);
 
@@ -78,5 +78,5 @@ export function refuseNesting(all: readonly Token[], limit: number = LIMITS.nest
   return undefined;
 }
 
-const endsOperand = (token: Token | undefined): boolean =>
+const endsOperand = (token: PmemToken | undefined): boolean =>
   token !== undefined && (token.kind !== 'symbol' || token.text === ')' || token.text === ']');
