@@ -1,6 +1,6 @@
 // Bundles the product. Usage: node scripts/build.mjs [--outdir DIR] [--only TARGET,...] [--no-cache]
 import { execFileSync } from 'node:child_process';
-import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import * as esbuild from 'esbuild';
@@ -76,6 +76,10 @@ if (unknown !== undefined) throw new Error(`No target '${unknown}'. There are: $
 if (!existsSync(join(root, 'packages/language/src/generated'))) throw new Error("Run 'npm run generate' first.");
 
 mkdirSync(outdir, { recursive: true });
+// What a check of C reads from beside the bundles.
+for (const folder of ['include', 'runtime/headers', 'runtime/overrides', 'runtime/ir']) {
+  cpSync(join(root, 'packages/llvm', folder), join(outdir, folder), { recursive: true });
+}
 for (const name of names) {
   try {
     await targets[name]();

@@ -18,5 +18,6 @@ export * from './search.js';
 export * from './source.js';
 export * from './source-info.js';
 export * from './states.js';
+export * from './suggestions.js';
 export * from './thread-code.js';
 export * from './witness.js';

@@ -1,4 +1,5 @@
 /** From text to answers: tasks, their limits, and the threads that perform them. Nothing here throws for bad input. */
+export { includeDirectory } from './clang/installation.js';
 export * from './answer.js';
 export type * from './data.js';
 export * from './export.js';

@@ -13,6 +13,7 @@ import type {
   Value,
   Witness,
 } from '@afterimage/core';
+import type { CompiledSources } from '@afterimage/llvm';
 
 /** What every task has. */
 export interface TaskBase {
@@ -62,6 +63,8 @@ export interface Input {
   sources: Sources;
   language: Language;
   options?: CompileOptions;
+  /** What clang made of a C or C++ program. */
+  compiled?: CompiledSources;
 }
 
 /** `line` is the point just after the statements that start on that line. */

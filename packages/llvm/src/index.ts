@@ -1,1 +1,2 @@
-export {};
+/** From the IR of a C or C++ program to code that a search can run. Does no I/O. */
+export * from './input.js';

@@ -11,6 +11,8 @@ export interface GatherSettings {
   /** The folders of `-I`. */
   includePath?: readonly string[];
   unsaved?: UnsavedTexts;
+  /** The path or the name of clang. */
+  clang?: string;
   /** For a compiler that has to run. */
   seconds?: number;
   signal?: AbortSignal;

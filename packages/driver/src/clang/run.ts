@@ -1,0 +1,109 @@
+import { execFile, type ExecFileException } from 'node:child_process';
+import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { tmpdir } from 'node:os';
+import { join, resolve } from 'node:path';
+import { INSTALL_ADVICE, OLDEST_CLANG } from './find.js';
+
+/** One run of clang on one source. */
+export interface ClangRun {
+  clang: string;
+  args: string[];
+  /** Texts that clang reads in place of the files at these absolute paths, which need not exist. */
+  overlay: ReadonlyMap<string, string>;
+  /** As `Date.now()` counts. */
+  deadline: number;
+  signal?: AbortSignal;
+}
+
+export type ClangOutcome =
+  /** `included` holds the absolute paths of the source and of its headers, but for system headers. */
+  | { kind: 'compiled'; ir: string; included: string[] }
+  | { kind: 'rejected'; diagnostics: string }
+  | { kind: 'failed'; problem: string };
+
+interface ProcessEnd {
+  error: ExecFileException | null;
+  stdout: string;
+  stderr: string;
+}
+
+const MOST_IR_MEGABYTES = 256;
+
+export async function runClang(run: ClangRun): Promise<ClangOutcome> {
+  let scratch: string | undefined;
+  try {
+    scratch = await mkdtemp(join(tmpdir(), 'afterimage-'));
+    const rule = join(scratch, 'included.d');
+    const overlay = await writeOverlay(run.overlay, scratch);
+    const end = await execute(run, [...overlay, '-MMD', '-MT', 'ir', '-MF', rule, '-o', '-', ...run.args], scratch);
+    if (end.error) return await explain(run, end.error, end.stderr, scratch);
+    if (!/^target triple = "x86_64/m.test(end.stdout)) return failed(`'${run.clang}' does not behave like clang.`);
+    const included = prerequisites(await readFile(rule, 'utf8')).map((path) => resolve(path));
+    return (
+      tooOld(run.clang, /^!\d+ = !\{!"(.*clang version .*)"\}$/m.exec(end.stdout)?.[1] ?? '') ??
+      compiled(end.stdout, included)
+    );
+  } catch (error) {
+    const { code, message } = error as NodeJS.ErrnoException;
+    if (code === undefined) throw error;
+    return failed(`clang could not be run: ${message}.`);
+  } finally {
+    if (scratch !== undefined) await rm(scratch, { recursive: true, force: true });
+  }
+}
+
+const compiled = (ir: string, included: string[]): ClangOutcome => ({ kind: 'compiled', ir, included });
+
+const failed = (problem: string): ClangOutcome => ({ kind: 'failed', problem });
+
+function execute({ clang, deadline, signal }: ClangRun, args: string[], cwd: string): Promise<ProcessEnd> {
+  const limits = {
+    timeout: Math.min(Math.max(1, Math.ceil(deadline - Date.now())), 2 ** 31 - 1),
+    maxBuffer: MOST_IR_MEGABYTES << 20,
+  };
+  return new Promise((done) => {
+    const settings = { ...limits, cwd, signal, killSignal: 'SIGKILL' as const, windowsHide: true };
+    execFile(clang, args, settings, (error, stdout, stderr) => done({ error, stdout, stderr })).stdin?.end();
+  });
+}
+
+async function writeOverlay(texts: ReadonlyMap<string, string>, scratch: string): Promise<string[]> {
+  if (texts.size === 0) return [];
+  const roots = await Promise.all(
+    [...texts].map(async ([name, text], index) => {
+      const copy = join(scratch, String(index));
+      await writeFile(copy, text);
+      return { name, type: 'file', 'external-contents': copy };
+    }),
+  );
+  const path = join(scratch, 'overlay.json');
+  await writeFile(path, JSON.stringify({ version: 0, 'use-external-names': false, roots }));
+  return ['-ivfsoverlay', path];
+}
+
+/** The files after the colon of a rule of make. */
+export function prerequisites(rule: string): string[] {
+  const words = rule.slice(rule.indexOf(':') + 1).replace(/\\\r?\n/g, ' ');
+  return (words.match(/(?:\\ |\S)+/g) ?? []).map((word) => word.replace(/\\([ #])|\$(\$)/g, '$1$2'));
+}
+
+async function explain(run: ClangRun, error: ExecFileException, stderr: string, cwd: string): Promise<ClangOutcome> {
+  if (error.name === 'AbortError') return failed('clang was stopped.');
+  if (error.code === 'ERR_CHILD_PROCESS_STDIO_MAXBUFFER') {
+    return failed(`clang wrote more than ${MOST_IR_MEGABYTES} MB for this program.`);
+  }
+  if (error.killed) return failed('clang did not finish within the time limit.');
+  if (typeof error.code === 'string') return failed(`'${run.clang}' could not be run (${error.code}).`);
+  if (/:\d+:\d+: (fatal )?error: /.test(stderr)) return { kind: 'rejected', diagnostics: stderr };
+
+  const { stdout: version } = await execute(run, ['--version'], cwd);
+  if (!version.includes('clang version')) return failed(`'${run.clang}' does not behave like clang.`);
+  const complaint = /error: (.*)/.exec(stderr)?.[1] ?? `it ended with ${error.signal ?? `status ${error.code}`}`;
+  return tooOld(run.clang, version) ?? failed(`clang failed: ${complaint}.`);
+}
+
+function tooOld(clang: string, banner: string): ClangOutcome | undefined {
+  const version = Number(/clang version (\d+)/.exec(banner)?.[1] ?? OLDEST_CLANG);
+  if (version >= OLDEST_CLANG) return undefined;
+  return failed(`'${clang}' is clang ${version}, and Afterimage needs ${OLDEST_CLANG} or later. ${INSTALL_ADVICE}`);
+}
