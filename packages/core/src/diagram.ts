@@ -1,11 +1,19 @@
-import { columnName, type SourceInfo } from './source-info.js';
+import { columnName, type SourceInfo, valueText } from './source-info.js';
+import type { Value } from './states.js';
 
 /** Text that refers to the program by number, so that it outlives a rename. */
-export type Label = (string | { cell: number } | { thread: number } | { spec: number; operation: number })[];
+export type Label = (
+  | string
+  | { cell: number }
+  | { valueIn: number; value: Value }
+  | { thread: number }
+  | { spec: number; operation: number }
+)[];
 
 export function labelText(info: SourceInfo, label: Label): string {
   const partText = (part: Label[number]): string => {
     if (typeof part === 'string') return part;
+    if ('valueIn' in part) return valueText(info, part.valueIn, part.value);
     if ('cell' in part) return columnName(info, part.cell);
     return 'thread' in part ? info.threads[part.thread].name : info.specs[part.spec].operations[part.operation];
   };

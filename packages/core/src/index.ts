@@ -20,4 +20,5 @@ export * from './source-info.js';
 export * from './states.js';
 export * from './suggestions.js';
 export * from './thread-code.js';
+export * from './value-format.js';
 export * from './witness.js';

@@ -39,8 +39,13 @@ export interface Cell {
   ghost?: true;
   type: MemoryType;
   initial: number;
+  /** What a crash sends a volatile cell back to, if that is not its initial value. */
+  afterCrash?: number;
   line: number;
 }
+
+/** Of a volatile cell. */
+export const valueAfterCrash = ({ initial, afterCrash }: Cell): number => afterCrash ?? initial;
 
 /** Members of a family that never use their index have equal code, origins included. */
 export interface Thread {

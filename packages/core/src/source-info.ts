@@ -2,6 +2,8 @@ import type { Address, Expr } from './expression.js';
 import type { ModelName } from './model.js';
 import type { Program } from './program.js';
 import type { Span } from './source.js';
+import type { Value } from './states.js';
+import { formatValue, type ValueFormat } from './value-format.js';
 
 /** What a front end makes of valid sources. */
 export interface Lowered {
@@ -19,7 +21,7 @@ export interface SourceInfo {
   fittingModels: ModelName[];
   /** A `derived` one is worked out from others. */
   constants: { name: string; value: number; derived?: boolean }[];
-  cells: Declared[];
+  cells: CellInfo[];
   aggregates: string[];
   /** As in `allThreads`. */
   threads: ThreadInfo[];
@@ -35,6 +37,11 @@ export interface Declared {
   name: string;
   /** The name in its declaration. */
   span: Span;
+}
+
+export interface CellInfo extends Declared {
+  /** Absent for a plain number. */
+  format?: ValueFormat;
 }
 
 export interface ThreadInfo extends Declared {
@@ -71,12 +78,14 @@ export interface Gap {
   after?: number;
   /** The statement that the gap comes before. */
   before?: number;
+  /** `init` passes it, before any run. */
+  passedByInit?: true;
 }
 
 /** Where an instruction comes from: the access itself for a load or an update, else the statement. */
 export interface Origin {
   span: Span;
-  /** -1 in a spec. */
+  /** -1 in a spec or in `init`. */
   statement: number;
   /** The origin of the call that this was expanded from. */
   caller?: number;
@@ -85,3 +94,7 @@ export interface Origin {
 /** The name of a cell, or of an observed local. */
 export const columnName = ({ cells, observed }: SourceInfo, column: number): string =>
   cells[column]?.name ?? observed[column - cells.length];
+
+/** A value of a cell, or of an observed local, as people read it. JSON keeps the number. */
+export const valueText = ({ cells }: SourceInfo, column: number, value: Value): string =>
+  formatValue(value, cells[column]?.format);
