@@ -1,0 +1,26 @@
+/** What was written against the first release, or stored with it, keeps working. */
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, expect, test } from 'vitest';
+import { buildProduct, ROOT } from '../../test-support/product.js';
+import { answersOf, surfaceOf } from '../observe.mjs';
+
+const RELEASE = join(ROOT, 'compatibility', 'version-1');
+
+const readJson = (...path: string[]) => JSON.parse(readFileSync(join(...path), 'utf8'));
+
+let dist: string;
+
+beforeAll(async () => void (dist = await buildProduct('cli', 'server', 'library', 'types')));
+
+test('no command, flag, code, model, export, setting or capability has gone', () => {
+  const now = surfaceOf(dist, readJson(ROOT, 'package.json'));
+  const gone = Object.entries<string[]>(readJson(RELEASE, 'surface.json')).flatMap(([kind, names]) =>
+    names.filter((name) => !now[kind].includes(name)).map((name) => `${kind}: ${name}`),
+  );
+  expect(gone).toEqual([]);
+});
+
+test('its programs get the same verdicts, messages, repairs and JSON fields', () => {
+  expect(answersOf(dist, RELEASE)).toMatchObject(readJson(RELEASE, 'answers.json'));
+});
