@@ -66,7 +66,10 @@ function serverSurfaceOf(dist) {
   const args = ['-e', client, '--', join(dist, 'cli.cjs'), 'lsp', '--stdio', initialize];
   const { stdout } = spawnSync(process.execPath, args, { encoding: 'utf8', timeout: 120_000 });
   const { capabilities } = JSON.parse(stdout.slice(stdout.lastIndexOf('\r\n\r\n'))).result;
-  return { serverCapabilities: Object.keys(capabilities), serverCommands: capabilities.executeCommandProvider.commands };
+  return {
+    serverCapabilities: Object.keys(capabilities),
+    serverCommands: capabilities.executeCommandProvider.commands,
+  };
 }
 
 /** The JSON and the exit status of each command, on the programs that were stored with a release. */

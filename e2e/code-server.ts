@@ -63,9 +63,8 @@ export async function packageExtension(root: string, dist: string): Promise<stri
   for (const entry of ['.vscodeignore', 'README.md', 'LICENSE', 'client', 'docs', 'examples', 'syntaxes']) {
     cpSync(join(root, entry), join(stage, entry), { recursive: true });
   }
-  const { scripts, ...manifest } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
-  writeFileSync(join(stage, 'package.json'), JSON.stringify(manifest));
-  const [, ...args] = scripts.package.split(' ');
-  await run(process.execPath, [join(root, 'node_modules', '@vscode', 'vsce', 'vsce'), ...args], { cwd: stage });
+  const manifest = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  writeFileSync(join(stage, 'package.json'), JSON.stringify({ ...manifest, scripts: undefined }));
+  await run(process.execPath, [join(root, 'scripts', 'package.mjs')], { cwd: stage });
   return join(stage, 'afterimage.vsix');
 }

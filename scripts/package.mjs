@@ -1,16 +1,14 @@
-// Packs the extension. Usage: node scripts/package.mjs [FILE]
+// Packs the extension in the current folder. Usage: node scripts/package.mjs [FILE]
 import { readFileSync } from 'node:fs';
-import { join, resolve } from 'node:path';
+import { resolve } from 'node:path';
 import { createVSIX } from '@vscode/vsce';
 
-const root = join(import.meta.dirname, '..');
-const { repository } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+const { repository } = JSON.parse(readFileSync('package.json', 'utf8'));
 
 if (!repository)
   console.warn("This file installs, but cannot be listed: its links need an address ('npm run set-address -- URL').");
 
 await createVSIX({
-  cwd: root,
   packagePath: resolve(process.argv[2] ?? 'afterimage.vsix'),
   // All dependencies are in the bundles.
   dependencies: false,
