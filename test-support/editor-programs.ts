@@ -40,3 +40,17 @@ thread t { transaction { if (y == 0) { x := 1; } } }
 thread u { transaction { if (x == 0) { y := 1; } } }
 final forbid x == 1 && y == 1;
 `;
+
+/** With `PART_OF_TWO` as part.pmem, whose proc lacks a fence. */
+export const MAIN_OF_TWO = `import "part.pmem";
+persistent data, flag;
+thread writer { publish(); }
+invariant flag == 1 ==> data == 42;
+`;
+
+export const PART_OF_TWO = `proc publish() {
+  data := 42;
+  flushopt(data);
+  flag := 1;
+}
+`;

@@ -33,8 +33,8 @@ export class Panel implements Disposable {
       this.activeEmitter,
       server.onShow(({ uri, target }) => this.show(uri, target)),
       window.onDidChangeActiveTextEditor(() => this.followEditor()),
-      // An untitled file becomes ours when its language is chosen.
-      server.onStatus((uri) => uri !== this.lastEditorUri && uri === activeEditorUri() && this.followEditor()),
+      // An untitled file becomes ours when its language is chosen, and a header when a harness is checked.
+      server.onStatus(() => this.activeProgram !== this.lastEditorUri && this.followEditor()),
       window.registerWebviewPanelSerializer(VIEW_TYPE, {
         deserializeWebviewPanel: async (panel, state: SavedState | undefined) => {
           if (this.host) return panel.dispose();
@@ -47,9 +47,9 @@ export class Panel implements Disposable {
     );
   }
 
-  /** The file that has the focus. */
+  /** The main file of the program that has the focus. */
   get activeUri(): string | undefined {
-    return this.host?.panel.active ? this.host.uri : activeEditorUri();
+    return this.host?.panel.active ? this.host.uri : this.activeProgram;
   }
 
   /** The file that last had it, if it is still open. */
@@ -59,7 +59,7 @@ export class Panel implements Disposable {
 
   /** Opens beside the editor, which keeps the focus. */
   show(uri: string, target?: Target): ViewerHost {
-    const column = editorShowing(Uri.parse(uri))?.viewColumn;
+    const column = (editorShowing(Uri.parse(uri)) ?? window.activeTextEditor)?.viewColumn;
     const place = { viewColumn: column ? column + 1 : ViewColumn.Beside, preserveFocus: true };
     const host = this.host ?? this.adopt(window.createWebviewPanel(VIEW_TYPE, 'Afterimage', place), uri);
     if (!host.panel.visible) host.panel.reveal(place.viewColumn, true);
@@ -76,6 +76,12 @@ export class Panel implements Disposable {
     this.subscriptions.dispose();
   }
 
+  private get activeProgram(): string | undefined {
+    const document = window.activeTextEditor?.document;
+    const uri = document?.uri.toString();
+    return this.server.status(uri)?.program ?? (document && isOurs(document) ? uri : undefined);
+  }
+
   private adopt(panel: WebviewPanel, uri: string | undefined): ViewerHost {
     this.host = new ViewerHost(panel, this.context.extensionUri, this.server, uri);
     panel.onDidChangeViewState(() => this.activeEmitter.fire());
@@ -87,16 +93,11 @@ export class Panel implements Disposable {
   }
 
   private followEditor(): void {
-    const uri = activeEditorUri();
+    const uri = this.activeProgram;
     if (uri !== undefined) {
       this.lastEditorUri = uri;
       if (!this.host?.pinned) this.host?.show(uri);
     }
     this.activeEmitter.fire();
   }
-}
-
-function activeEditorUri(): string | undefined {
-  const document = window.activeTextEditor?.document;
-  return document && isOurs(document) ? document.uri.toString() : undefined;
 }

@@ -5,7 +5,7 @@ import type {
   PanelCapability,
   ServerCommands,
 } from '@afterimage/core/editor';
-import { type CancellationToken, EventEmitter, type ExtensionContext, type TextDocument, workspace } from 'vscode';
+import { type CancellationToken, EventEmitter, type ExtensionContext, type TextDocument, Uri } from 'vscode';
 import {
   ExecuteCommandRequest,
   LanguageClient,
@@ -49,16 +49,15 @@ export class Server {
       this.statusEmitter,
       this.showEmitter,
       this.client.onNotification('afterimage/status', (status: FileStatus) => {
-        // It may have crossed the closing of its file.
-        if (!workspace.textDocuments.some(({ uri }) => uri.toString() === status.uri)) return;
-        this.statuses.set(status.uri, status);
-        this.statusEmitter.fire(status.uri);
+        const uri = normalised(status.uri);
+        this.statuses.set(uri, { ...status, uri });
+        this.statusEmitter.fire(uri);
       }),
+      this.client.onNotification('afterimage/unchecked', ({ uri }) => this.forget(normalised(uri))),
       this.client.onNotification('afterimage/show', (params) => this.showEmitter.fire(params)),
       this.client.onDidChangeState(({ newState }) => {
         if (newState === State.Stopped) for (const uri of this.statuses.keys()) this.forget(uri);
       }),
-      workspace.onDidCloseTextDocument(({ uri }) => this.forget(uri.toString())),
     );
   }
 
@@ -94,6 +93,9 @@ export class Server {
     if (this.statuses.delete(uri)) this.statusEmitter.fire(uri);
   }
 }
+
+/** The server spells the URI of a file that is not open in its own way. */
+const normalised = (uri: string): string => Uri.parse(uri).toString();
 
 const panelFeature: StaticFeature = {
   fillClientCapabilities(capabilities) {

@@ -19,7 +19,7 @@ export class ViewerHost {
   /** A hidden webview loses its page and its messages, and says when it is back. */
   private ready = false;
   /** What the viewer was last sent. */
-  private sent?: { uri: string; revision?: number; text: CheckedTextKey };
+  private sent?: { uri: string; revision?: number; text: CheckedTextKey; uris: string[] };
   private outbox: HostMessage[] = [];
   private syncing = Promise.resolve();
   private readonly questions = new Map<number, CancellationTokenSource>();
@@ -87,12 +87,12 @@ export class ViewerHost {
     } else {
       const checked = await this.server.request('afterimage/document', { uri });
       if (!checked || uri !== this.uri || !this.ready) return;
-      const { source, language, model, lowered, report } = checked;
+      const { source, sources, uris, language, model, lowered, report } = checked;
       const path = workspace.asRelativePath(Uri.parse(uri), false);
       const flags = model ? ['--model', model] : undefined;
-      this.sent = { uri, revision, text: { source, language, model } };
+      this.sent = { uri, revision, text: { source, sources, language, model }, uris };
       this.panel.title = `Afterimage: ${posix.basename(Uri.parse(uri).path)}`;
-      this.send({ type: 'document', document: { uri, path, flags, source, lowered, report }, freshness });
+      this.send({ type: 'document', document: { uri, path, flags, source, sources, lowered, report }, freshness });
       this.sendCursor();
     }
     for (const message of this.outbox.splice(0)) this.send(message);
@@ -100,10 +100,13 @@ export class ViewerHost {
 
   /** An offset means nothing in other text. */
   private sendCursor(): void {
-    const editor = this.sent && editorShowing(Uri.parse(this.sent.uri));
+    const editors = this.sent?.uris.map((uri) => editorShowing(Uri.parse(uri))) ?? [];
+    const editor = editors.find((each) => each && each === window.activeTextEditor) ?? editors.find(Boolean);
     if (!editor) return;
-    const isSameText = editor.document.getText() === this.sent?.text.source;
-    this.send({ type: 'cursor', offset: isSameText ? editor.document.offsetAt(editor.selection.active) : undefined });
+    const file = editors.indexOf(editor);
+    const isSameText = editor.document.getText() === this.sent?.text.sources?.[file].text;
+    const offset = isSameText ? editor.document.offsetAt(editor.selection.active) : undefined;
+    this.send({ type: 'cursor', file, offset });
   }
 
   private send(message: HostMessage): void {
@@ -126,8 +129,8 @@ export class ViewerHost {
       case 'pin':
         return (this.pinned = message.pinned);
       case 'reveal':
-        return reveal(Uri.parse(message.uri), message.span, {
-          source: this.sent?.text.source,
+        return reveal(Uri.parse(this.sent?.uris[message.span.file] ?? message.uri), message.span, {
+          source: this.sent?.text.sources?.[message.span.file]?.text,
           focus: message.focus,
           awayFrom: this.panel.viewColumn,
         });

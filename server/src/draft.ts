@@ -1,37 +1,33 @@
 import { createHash } from 'node:crypto';
-import {
-  type Compiled,
-  type Finding,
-  type Lowered,
-  type ModelName,
-  programKey,
-  singleSource,
-  type Span,
-} from '@afterimage/core';
-import type { Input, Language } from '@afterimage/driver';
+import { type Finding, type Lowered, programKey, type Sources, type Span } from '@afterimage/core';
+import type { Gathered, Input } from '@afterimage/driver';
 import { compile } from '@afterimage/language';
 import { compileLitmus } from '@afterimage/litmus';
 
-/** One text of a file under one model, compiled. It never changes. */
+/** The texts of one program under one model, compiled. It never changes. */
 export class Draft {
   readonly input: Input;
+  readonly dependencies: string[];
   /** Equal for equal inputs. */
   readonly key: string;
-  readonly compiled: Compiled;
+  /** Those of the front end. */
+  readonly findings: Finding[];
   /** Absent if the text is invalid. */
   readonly lowered?: Lowered;
   private outlined?: Outline;
 
-  constructor(
-    readonly text: string,
-    language: Language,
-    model?: ModelName,
-  ) {
-    this.input = { sources: singleSource(text), language, options: { model } };
-    this.key = hash(`${language} ${model} ${text}`);
-    this.compiled = (language === 'litmus' ? compileLitmus : compile)(this.input.sources, { model });
-    const { program, info } = this.compiled;
-    this.lowered = program && { program, info };
+  constructor({ input, errors, dependencies }: Gathered) {
+    this.input = input;
+    this.dependencies = dependencies;
+    this.key = hash(JSON.stringify([input, errors]));
+    const compiler = input.language === 'litmus' ? compileLitmus : compile;
+    const compiled = errors.length > 0 ? undefined : compiler(input.sources, input.options);
+    this.findings = compiled?.findings ?? errors;
+    this.lowered = compiled?.program && { program: compiled.program, info: compiled.info };
+  }
+
+  get sources(): Sources {
+    return this.input.sources;
   }
 
   /** Where the parts of the program are, in an order that depends on its meaning alone. */
@@ -45,7 +41,7 @@ export class Draft {
   }
 
   private get outline(): Outline | undefined {
-    return (this.outlined ??= this.lowered && outlineOf(this.lowered, this.compiled.findings));
+    return (this.outlined ??= this.lowered && outlineOf(this.lowered, this.findings));
   }
 }
 
@@ -60,7 +56,8 @@ function outlineOf({ program, info }: Lowered, warnings: Finding[]): Outline {
   const spans = [...placed.flat().map(({ span }) => span), ...(info.modelSpan ? [info.modelSpan] : [])];
   const shape = [
     placed.map(({ length }) => length),
-    spans.length,
+    info.paths,
+    spans.map(({ file }) => file),
     info.gaps,
     info.statements.map(({ builtin }) => builtin),
     info.origins.map(({ statement, caller }) => [statement, caller]),

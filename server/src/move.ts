@@ -25,26 +25,27 @@ export function moveReport(report: Report, from: Draft, to: Draft): Report {
 
 /** The parts of the two programs correspond one to one. Any other place moves with the text around it. */
 function spanMover(from: Draft, to: Draft): (span: Span) => Span {
-  const lines = new LineIndex(to.text);
-  const shift = offsetShifter(from.text, to.text);
-  const starts = new Map(from.spans.map(({ start }, index) => [start, to.spans[index].start]));
-  const ends = new Map(from.spans.map(({ end }, index) => [end, to.spans[index].end]));
-  return (span) => {
-    if (span.end === 0) return span;
-    const start = starts.get(span.start) ?? shift(span.start);
-    return lines.span(start, Math.max(start, ends.get(span.end) ?? shift(span.end)));
-  };
+  const movers = from.sources.map(({ text: before }, file) => {
+    const after = to.sources[file].text;
+    if (before === after) return (span: Span) => span;
+    const lines = new LineIndex(after, file);
+    const shift = offsetShifter(before, after);
+    const pairs = from.spans.flatMap((span, index) => (span.file === file ? [[span, to.spans[index]]] : []));
+    const starts = new Map(pairs.map(([old, present]) => [old.start, present.start]));
+    const ends = new Map(pairs.map(([old, present]) => [old.end, present.end]));
+    return (span: Span) => {
+      const start = starts.get(span.start) ?? shift(span.start);
+      return lines.span(start, Math.max(start, ends.get(span.end) ?? shift(span.end)));
+    };
+  });
+  return (span) => (span.end === 0 ? span : movers[span.file](span));
 }
 
 /** Treats all that differs between two texts as one replacement. An offset inside it goes to its start. */
-function offsetShifter(before: string, after: string): (offset: number) => number {
+export function offsetShifter(before: string, after: string): (offset: number) => number {
   const shorter = Math.min(before.length, after.length);
   let [head, tail] = [0, 0];
   while (head < shorter && before[head] === after[head]) head++;
   while (tail < shorter - head && before.at(-1 - tail) === after.at(-1 - tail)) tail++;
   return (offset) => (offset >= before.length - tail ? offset + after.length - before.length : Math.min(offset, head));
 }
-
-/** Where places of one text are in another, as near as can be told when that has no program. */
-export const shiftOffsets = (offsets: number[], before: string, after: string): number[] =>
-  offsets.map(offsetShifter(before, after));

@@ -1,5 +1,5 @@
-import { unescape } from 'node:querystring';
 import type { WorkDoneProgressServerReporter } from 'vscode-languageserver/node.js';
+import { fileName } from './documents.js';
 import type { Session } from './session.js';
 
 /** Most checks end sooner, and should make nothing flicker. It is also the time between updates. */
@@ -35,5 +35,3 @@ export function showProgress({ connection, client }: Session, uri: string, onCan
     },
   };
 }
-
-const fileName = (uri: string): string => unescape(uri.split(/[/:]/).at(-1) ?? uri);

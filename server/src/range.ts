@@ -28,4 +28,10 @@ export function applyChanges(document: TextDocument, changes: TextDocumentConten
 export const sharesLine = (span: Span, { start, end }: Range): boolean =>
   span.line - 1 <= end.line && start.line <= span.endLine - 1;
 
-export const contains = ({ start, end }: Span, offset: number): boolean => start <= offset && offset < end;
+export interface SourcePoint {
+  file: number;
+  offset: number;
+}
+
+export const contains = (span: Span, { file, offset }: SourcePoint): boolean =>
+  span.file === file && span.start <= offset && offset < span.end;

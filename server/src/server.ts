@@ -9,20 +9,17 @@ import { documentSync, Workspace } from './workspace.js';
 /** Connects each request to its feature, and says what the server can do. */
 export function serve(connection: Connection, params: InitializeParams): InitializeResult {
   const workspace = new Workspace(connection, params);
-  const { session } = workspace;
+  const { session, publisher } = workspace;
 
   connection.onHover(({ textDocument, position }, token) => {
-    const file = workspace.file(textDocument.uri);
-    return file ? hover(session, file, position, token) : null;
+    const [view] = workspace.viewsOf(textDocument.uri);
+    return view ? hover(session, view, position, token) : null;
   });
-  connection.onCodeAction(({ textDocument, range, context }, token) => {
-    const file = workspace.file(textDocument.uri);
-    return file ? codeActions(session, file, range, context, token) : null;
-  });
-  connection.onCodeLens(({ textDocument }) => workspace.lenses.give(workspace.file(textDocument.uri)));
+  connection.onCodeAction((params, token) => codeActions(workspace, params, token));
+  connection.onCodeLens(({ textDocument }) => publisher.lenses.give(textDocument.uri));
   connection.languages.inlayHint.on(({ textDocument, range: { start, end } }) =>
-    workspace.inlayHints
-      .give(workspace.file(textDocument.uri))
+    publisher.inlayHints
+      .give(textDocument.uri)
       .filter(({ position: { line } }) => start.line <= line && line <= end.line),
   );
   connection.onExecuteCommand((command, token) => executeCommand(workspace, command, token));

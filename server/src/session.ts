@@ -9,11 +9,13 @@ import {
   LSPErrorCodes,
   ResponseError,
 } from 'vscode-languageserver/node.js';
+import { Documents } from './documents.js';
 import type { Settings } from './settings.js';
 
 /** What all open files share. */
 export class Session {
   readonly pool = new Pool({ overflow: 4 });
+  readonly documents = new Documents();
 
   /** Finished reports by `Draft.key`, so that undo is instant. */
   readonly reports = new LRUCache<string, Report>({

@@ -1,15 +1,26 @@
-import { hasFeature, type Program } from '@afterimage/core';
+import { hasFeature, LineIndex, MAIN_FILE, type Program } from '@afterimage/core';
 import type { FileStatus, PropertyStatus, Verdict } from '@afterimage/core/editor';
 import { plural, questionAbout } from '@afterimage/render';
-import { shiftOffsets } from './move.js';
-import type { OpenFile } from './open-file.js';
+import { offsetShifter } from './move.js';
+import type { CheckedFile } from './checked-file.js';
+import type { View } from './view.js';
 
-export function fileStatus(file: OpenFile): FileStatus {
+/** Of the first of a text's programs that fails, or else of the first that does not hold. */
+export function fileStatus(views: View[], version = 0): FileStatus {
+  const statuses = views.map((view) => statusIn(view, version));
+  const worst =
+    statuses.find(({ verdict }) => verdict === 'fails') ?? statuses.find(({ verdict }) => verdict !== 'holds');
+  const status = views[0].index === MAIN_FILE ? statuses[0] : (worst ?? statuses[0]);
+  return { ...status, running: statuses.some(({ running }) => running) };
+}
+
+function statusIn({ file, index, uri }: View, version: number): FileStatus {
   const { draft, result, lastValid } = file;
   const properties = propertyStatuses(file);
   return {
-    uri: file.uri,
-    version: file.document.version,
+    uri,
+    version,
+    program: file.uri,
     ...fileVerdict(file, properties),
     running: file.running,
     current: result !== undefined,
@@ -17,27 +28,36 @@ export function fileStatus(file: OpenFile): FileStatus {
     model: file.model ?? (draft.lowered ?? lastValid?.lowered)?.program.model.name,
     modelOverridden: file.model !== undefined,
     fittingModels: lastValid?.lowered?.info.fittingModels ?? [],
-    properties,
+    properties: properties.flatMap(({ source, ...status }) => (source === index ? [status] : [])),
     notes: result?.report.notes ?? [],
   };
 }
 
-/** While the text has errors, those of the last valid text stay, so that lines do not jump as lenses come and go. */
-export function propertyStatuses(file: OpenFile): PropertyStatus[] {
+/**
+ * While the text has errors, those of the last valid text stay, so that lines do not jump as lenses come and go. `source`
+ * indexes the present sources.
+ */
+export function propertyStatuses(file: CheckedFile): (PropertyStatus & { source: number })[] {
   const { draft, result, lastValid } = file;
   const lowered = lastValid?.lowered;
   if (!lastValid || !lowered) return [];
-  const starts = lowered.info.properties.map(({ span }) => span.start);
-  return shiftOffsets(starts, lastValid.text, draft.text).map((start, index): PropertyStatus => {
-    const { line } = file.document.positionAt(start);
+  const followers = lastValid.sources.map(({ path, text }) => {
+    const source = draft.sources.findIndex((present) => present.path === path);
+    const present = draft.sources[source]?.text ?? text;
+    return { source, shift: offsetShifter(text, present), lines: new LineIndex(present) };
+  });
+  return lowered.info.properties.map(({ span }, index) => {
+    const { source, shift, lines } = followers[span.file];
+    const line = lines.lineAt(shift(span.start)) - 1;
     const { holds = null, witness } = result?.report.properties[index] ?? {};
     if (holds === null) {
       const verdict = undecided(file);
-      return { line, verdict, summary: UNDECIDED[verdict] };
+      return { source, line, verdict, summary: UNDECIDED[verdict] };
     }
     const vacuous = result?.report.findings.some(({ code, property }) => code === 'vacuous' && property === index);
     const verdict = holds ? 'holds' : 'fails';
     return {
+      source,
       line,
       verdict,
       summary: `${verdict}${vacuous ? ' vacuously' : ''} under ${scopeOf(lowered.program)}`,
@@ -53,17 +73,14 @@ const UNDECIDED: Record<Exclude<Verdict, 'holds' | 'fails'>, string> = {
   unchecked: 'not checked',
 };
 
-function undecided(file: OpenFile): keyof typeof UNDECIDED {
+function undecided(file: CheckedFile): keyof typeof UNDECIDED {
   if (file.checking) return 'checking';
   if (file.result && file.result.stage !== 'partial') return 'incomplete';
   return file.latest ? 'out-of-date' : 'unchecked';
 }
 
-function fileVerdict(file: OpenFile, properties: PropertyStatus[]): Pick<FileStatus, 'verdict' | 'summary'> {
-  const {
-    lowered,
-    compiled: { findings },
-  } = file.draft;
+function fileVerdict(file: CheckedFile, properties: PropertyStatus[]): Pick<FileStatus, 'verdict' | 'summary'> {
+  const { lowered, findings } = file.draft;
   const report = file.result?.report;
   const errors = (report?.findings ?? findings).filter(({ severity }) => severity === 'error');
   if (!lowered) return { verdict: 'invalid', summary: plural(errors.length, 'error') };

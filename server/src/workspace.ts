@@ -1,23 +1,21 @@
+import { languageOfPath, realPath } from '@afterimage/driver';
 import {
-  type CodeLens,
-  CodeLensRefreshRequest,
   type Connection,
   DidChangeConfigurationNotification,
+  type DidChangeTextDocumentParams,
   type InitializeParams,
-  type InlayHint,
-  InlayHintRefreshRequest,
   type TextDocumentItem,
   TextDocumentSyncKind,
   type TextDocumentSyncOptions,
 } from 'vscode-languageserver/node.js';
-import { diagnostics } from './features/diagnostics.js';
-import { inlayHints } from './features/inlay-hints.js';
-import { codeLenses } from './features/lenses.js';
-import { OpenFile } from './open-file.js';
-import { Pulled } from './pulled.js';
+import { CheckedFile } from './checked-file.js';
+import { DiskWatch } from './disk-watch.js';
+import { pathOfUri } from './documents.js';
+import { Publisher } from './publisher.js';
+import { applyChanges } from './range.js';
 import { Session } from './session.js';
 import { parseSettings } from './settings.js';
-import { fileStatus } from './status.js';
+import { decisiveViews, type View, viewsOfProgram } from './view.js';
 
 export const documentSync: TextDocumentSyncOptions = {
   openClose: true,
@@ -25,89 +23,109 @@ export const documentSync: TextDocumentSyncOptions = {
   save: { includeText: false },
 };
 
-/** Changes that come closer together than this are published once. */
-const BATCH_MILLISECONDS = 5;
-
-/** The open files. It follows the client's documents and settings, and is the only publisher of what is known of them. */
+/** The programs that are checked. It follows the client's documents and settings, and the disk. */
 export class Workspace {
   readonly session: Session;
-  readonly lenses: Pulled<CodeLens>;
-  readonly inlayHints: Pulled<InlayHint>;
-  private readonly open = new Map<string, OpenFile>();
-  private readonly unpublished = new Set<OpenFile>();
-  private batch?: NodeJS.Timeout;
+  readonly publisher: Publisher;
+  private readonly checked = new Map<string, CheckedFile>();
+  private readonly disk = new DiskWatch((paths) => this.changedOnDisk(paths));
   /** No file is checked before this, or `manual` would come too late for the first. */
   private settingsRead: Promise<void> = Promise.resolve();
 
   constructor(connection: Connection, { capabilities, initializationOptions }: InitializeParams) {
     this.session = new Session(connection, capabilities, parseSettings(initializationOptions));
-    const { codeLens, inlayHint } = capabilities.workspace ?? {};
-    this.lenses = new Pulled(
-      (file) => (this.session.settings.codeLens ? codeLenses(file) : []),
-      () => codeLens?.refreshSupport && connection.sendRequest(CodeLensRefreshRequest.type),
-    );
-    this.inlayHints = new Pulled(
-      (file) => (this.session.settings.inlayHints ? inlayHints(file) : []),
-      () => inlayHint?.refreshSupport && connection.sendRequest(InlayHintRefreshRequest.type),
+    this.publisher = new Publisher(
+      this.session,
+      (uri) => this.viewsOf(uri),
+      () => this.disk.follow(this.files.flatMap(({ dependencies }) => dependencies)),
     );
     connection.onInitialized(() => this.followSettings());
-    connection.onDidOpenTextDocument(({ textDocument }) => this.add(textDocument));
-    connection.onDidChangeTextDocument(({ textDocument: { uri, version }, contentChanges }) =>
-      this.file(uri)?.edit(contentChanges, version),
-    );
-    connection.onDidSaveTextDocument(({ textDocument }) => this.checkUnlessManual(textDocument.uri));
-    connection.onDidCloseTextDocument(({ textDocument }) => this.remove(textDocument.uri));
+    connection.onDidOpenTextDocument(({ textDocument }) => this.opened(textDocument));
+    connection.onDidChangeTextDocument((params) => this.edited(params));
+    connection.onDidSaveTextDocument(({ textDocument }) => this.saved(textDocument.uri));
+    connection.onDidCloseTextDocument(({ textDocument }) => this.closed(textDocument.uri));
     connection.onShutdown(() => {
       for (const file of this.files) file.close();
+      this.disk.close();
       return this.session.pool.close();
     });
   }
 
-  get files(): OpenFile[] {
-    return [...this.open.values()];
+  get files(): CheckedFile[] {
+    return [...this.checked.values()];
   }
 
-  file(uri: string): OpenFile | undefined {
-    return this.open.get(uri);
+  /** The program whose main file this is. */
+  file(uri: string): CheckedFile | undefined {
+    return this.checked.get(uri);
   }
 
-  private add(item: TextDocumentItem): void {
-    this.file(item.uri)?.close();
-    const file: OpenFile = new OpenFile(this.session, item, () => this.publishSoon(file));
-    this.open.set(item.uri, file);
-    this.publishSoon(file);
-    this.checkUnlessManual(item.uri);
+  viewsOf(uri: string): View[] {
+    return decisiveViews(this.usersOf(uri).flatMap((file) => viewsOfProgram(file).filter((view) => view.uri === uri)));
   }
 
-  private remove(uri: string): void {
-    this.file(uri)?.close();
-    if (this.open.delete(uri)) void this.session.connection.sendDiagnostics({ uri, diagnostics: [] });
+  /** The programs that depend on a text, its own too. */
+  private usersOf(uri: string): CheckedFile[] {
+    const path = pathOfUri(uri);
+    const real = path && realPath(path);
+    return this.files.filter((file) => file.uri === uri || (real !== undefined && file.dependencies.includes(real)));
   }
 
-  private checkUnlessManual(uri: string): void {
+  private opened(item: TextDocumentItem): void {
+    const { uri, languageId } = item;
+    this.drop(uri);
+    const document = this.session.documents.add(item);
+    for (const user of this.usersOf(uri)) user.invalidate();
+    const language =
+      languageId === 'litmus' ? 'litmus' : /\.cat$/i.test(uri) ? undefined : (languageOfPath(uri) ?? 'pmem');
+    if (language === undefined) return;
+    const file: CheckedFile = new CheckedFile(this.session, document, language, () => this.publisher.publishSoon(file));
+    this.checked.set(uri, file);
+    this.publisher.publishSoon(file);
+    this.checkUnlessManual([file]);
+  }
+
+  private edited({ textDocument: { uri, version }, contentChanges }: DidChangeTextDocumentParams): void {
+    const document = this.session.documents.get(uri);
+    if (!document) return;
+    applyChanges(document, contentChanges, version);
+    for (const user of this.usersOf(uri)) user.invalidate();
+  }
+
+  private saved(uri: string): void {
+    this.disk.look();
+    this.checkUnlessManual(this.usersOf(uri));
+  }
+
+  /** Its unsaved text is gone, so the disk counts again. */
+  private closed(uri: string): void {
+    this.session.documents.remove(uri);
+    const users = this.usersOf(uri).filter((user) => user.uri !== uri);
+    for (const user of users) user.invalidate();
+    this.drop(uri);
+    this.checkUnlessManual(users.filter((user) => !user.result));
+  }
+
+  private changedOnDisk(paths: string[]): void {
+    const { documents } = this.session;
+    const closed = paths.filter((path) => !documents.get(documents.uriOf(path)));
+    const users = this.files.filter(({ dependencies }) => closed.some((path) => dependencies.includes(path)));
+    for (const user of users) user.invalidate();
+    this.checkUnlessManual(users);
+  }
+
+  private drop(uri: string): void {
+    const file = this.file(uri);
+    if (!file) return;
+    file.close();
+    this.checked.delete(uri);
+    this.publisher.withdraw(file);
+  }
+
+  private checkUnlessManual(files: CheckedFile[]): void {
     void this.settingsRead.then(() => {
-      if (this.session.settings.checkOn !== 'manual') void this.file(uri)?.check();
+      if (this.session.settings.checkOn !== 'manual') for (const file of files) if (!file.closed) void file.check();
     });
-  }
-
-  private publishSoon(file: OpenFile): void {
-    this.unpublished.add(file);
-    this.batch ??= setTimeout(() => this.publish(), BATCH_MILLISECONDS);
-  }
-
-  /** Always reads the present text, so nothing stale can be sent. One file at a time, so that requests get in between. */
-  private publish(): void {
-    const { connection, hasPanel } = this.session;
-    const [file] = this.unpublished;
-    this.unpublished.delete(file);
-    this.batch = this.unpublished.size > 0 ? setTimeout(() => this.publish()) : undefined;
-    if (this.file(file.uri) === file) {
-      const { uri, version } = file.document;
-      void connection.sendDiagnostics({ uri, version, diagnostics: diagnostics(file) });
-      if (hasPanel) void connection.sendNotification('afterimage/status', fileStatus(file));
-      this.lenses.update(file);
-      this.inlayHints.update(file);
-    }
   }
 
   /** Some clients send their settings; others only say that they changed, and must be asked. */
@@ -134,9 +152,9 @@ export class Workspace {
     // A complete report may still lack the repairs that the old limits made it skip.
     if (limitsChanged) this.session.reports.clear();
     for (const file of this.files) {
-      this.publishSoon(file);
+      this.publisher.publishSoon(file);
       if (limitsChanged && (after.checkOn !== 'manual' || file.checking)) file.checkAfresh();
-      else if (before.checkOn !== after.checkOn) this.checkUnlessManual(file.uri);
+      else if (before.checkOn !== after.checkOn) this.checkUnlessManual([file]);
     }
   }
 }

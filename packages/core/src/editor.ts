@@ -1,5 +1,6 @@
 /** What the language server and an editor say to each other beyond the Language Server Protocol. */
 import type { ModelName } from './model.js';
+import type { Sources } from './source.js';
 import type { Request, Target, ViewerDocument } from './viewing.js';
 
 /** The client capability, under `experimental`, of an editor that has the panel and takes the notifications below. */
@@ -10,6 +11,8 @@ export interface PanelCapability {
 export interface Notifications {
   /** Whenever a file's status changes. */
   'afterimage/status': FileStatus;
+  /** A file has no status any more. */
+  'afterimage/unchecked': { uri: string };
   /** A lens was clicked. */
   'afterimage/show': { uri: string; target: Target };
 }
@@ -32,20 +35,27 @@ export interface ServerCommands {
 }
 
 export interface CheckedTextKey {
+  /** The main file's text. */
   source: string;
+  /** Every file, the main one too. */
+  sources?: Sources;
   language: 'pmem' | 'litmus';
   /** Overrides the text's own. */
   model?: ModelName;
 }
 
-export type CheckedText = CheckedTextKey & Pick<ViewerDocument, 'lowered' | 'report'>;
+/** `uris` runs parallel to `sources`. */
+export type CheckedText = CheckedTextKey & Pick<ViewerDocument, 'lowered' | 'report'> & { uris: string[] };
 
 export type Verdict = 'holds' | 'fails' | 'checking' | 'out-of-date' | 'unchecked' | 'incomplete';
 
 /** The one record behind the lenses, the gutter and the status bar. */
 export interface FileStatus {
   uri: string;
+  /** 0 if the file is not open. */
   version: number;
+  /** The main file of the program that the verdict is about. Another than `uri` for an import or a header. */
+  program: string;
   /** Of the whole file, so a failed assertion counts too. */
   verdict: Verdict | 'invalid';
   /** The verdict in a few words: "1 of 2 fails". */

@@ -87,7 +87,7 @@ export class App implements Navigation {
       case 'show':
         return this.show(message.target);
       case 'cursor':
-        return this.moveCursor(message.offset);
+        return this.moveCursor(message.file ? undefined : message.offset);
       case 'export':
         return this.panels.witness.export(message.format);
       case 'response':

@@ -12,7 +12,7 @@ export type HostMessage =
   | { type: 'freshness'; freshness: Freshness }
   | { type: 'show'; target: Target }
   /** The cursor moved in the document. `offset` counts UTF-16 units, and is absent once the text has been edited. */
-  | { type: 'cursor'; offset?: number }
+  | { type: 'cursor'; file?: number; offset?: number }
   /** A command asks for the witness in view. The viewer answers with `save`, or with `copy` for `text`. */
   | { type: 'export'; format: ExportFormat }
   /** Every request gets one. `error` is a sentence for the user. */

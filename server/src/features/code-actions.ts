@@ -1,21 +1,23 @@
 import { once } from 'node:events';
-import type { Finding, Fix } from '@afterimage/core';
+import { isDeepStrictEqual } from 'node:util';
+import { type Finding, type Fix, LineIndex } from '@afterimage/core';
 import {
   type CancellationToken,
   type CodeAction,
-  type CodeActionContext,
   CodeActionKind,
   type CodeActionOptions,
+  type CodeActionParams,
   LSPErrorCodes,
   type Range,
   ResponseError,
   type WorkspaceEdit,
 } from 'vscode-languageserver/node.js';
-import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { editOf } from '../edit.js';
-import type { OpenFile } from '../open-file.js';
-import { rangeIn, sharesLine } from '../range.js';
+import type { CheckedFile } from '../checked-file.js';
+import { rangeOf, sharesLine } from '../range.js';
 import { cancellable, type Session } from '../session.js';
+import type { View } from '../view.js';
+import type { Workspace } from '../workspace.js';
 import { findingsOf, isCause, isRedundancy, toDiagnostic } from './diagnostics.js';
 import { distinctTitles } from './fix-titles.js';
 
@@ -25,47 +27,55 @@ export const codeActionOptions: CodeActionOptions = { codeActionKinds: [CodeActi
 
 /** Fixes for the present text only: a client does not check the version of a code action's edit. */
 export async function codeActions(
-  session: Session,
-  file: OpenFile,
-  range: Range,
-  { only }: CodeActionContext,
+  workspace: Workspace,
+  { textDocument: { uri }, range, context: { only } }: CodeActionParams,
   token: CancellationToken,
-): Promise<CodeAction[]> {
+): Promise<CodeAction[] | null> {
+  const { session } = workspace;
   const asksFor = (kind: string): boolean => only?.some((prefix) => `${kind}.`.startsWith(`${prefix}.`)) ?? false;
   const wantsQuickFixes = !only || asksFor(CodeActionKind.QuickFix);
   // An error is shown as soon as it is found, and its fixes come only at the end of the check.
-  const fixesAreDue = file.checking || file.needsAdvice;
+  const fixesAreDue = (view: View): boolean =>
+    wantsQuickFixes && (view.file.checking || view.file.needsAdvice) && findingsAt(view, range).length > 0;
   // "Fix all on save" asks before the save that would start the check.
-  if (asksFor(FIX_ALL) || (wantsQuickFixes && fixesAreDue && findingsAt(file, range).length > 0)) {
-    await waitForCheck(session, file, token);
-  }
-  const { fixAll } = file.result?.report ?? {};
+  const awaited = workspace.viewsOf(uri).filter((view) => asksFor(FIX_ALL) || fixesAreDue(view));
+  await Promise.all(awaited.map((view) => waitForCheck(session, view, token)));
+
+  const views = workspace.viewsOf(uri);
+  if (views.length === 0) return null;
+  const offered = views.flatMap((view) => (wantsQuickFixes ? quickFixes(session, view, range) : []));
+  // An editor applies every one of these, and those of two programs would overlap.
+  const file = views.find((view) => view.file.result?.report.fixAll)?.file;
+  const fixAll = !only || asksFor(FIX_ALL) ? file?.result?.report.fixAll : undefined;
   return [
-    ...(wantsQuickFixes ? quickFixes(session, file, range) : []),
-    ...(fixAll && (!only || asksFor(FIX_ALL))
-      ? [{ title: fixAll.title, kind: FIX_ALL, edit: workspaceEdit(session, file.document, fixAll) }]
-      : []),
+    ...offered.filter(({ edit }, at) => offered.findIndex((other) => isDeepStrictEqual(other.edit, edit)) === at),
+    ...(file && fixAll ? [{ title: fixAll.title, kind: FIX_ALL, edit: workspaceEdit(session, file, fixAll) }] : []),
   ];
 }
 
-async function waitForCheck({ settings }: Session, file: OpenFile, token: CancellationToken): Promise<void> {
-  const { version } = file.document;
+async function waitForCheck(
+  { settings, documents }: Session,
+  { file, uri }: View,
+  token: CancellationToken,
+): Promise<void> {
+  const version = documents.get(uri)?.version;
   let timer: NodeJS.Timeout | undefined;
   const late = new Promise((resolve) => (timer = setTimeout(resolve, Math.min(settings.hoverTimeout, 3600) * 1000)));
   await cancellable(token, (signal) =>
     Promise.race([file.check(), late, signal.aborted || once(signal, 'abort')]),
   ).finally(() => clearTimeout(timer));
-  if (file.document.version !== version)
+  if (documents.get(uri)?.version !== version)
     throw new ResponseError(LSPErrorCodes.ContentModified, 'The text has changed.');
 }
 
 /** The cursor need only be on a finding's line. */
-const findingsAt = (file: OpenFile, range: Range): Finding[] =>
-  findingsOf(file).filter(({ span }) => sharesLine(span, range));
+const findingsAt = ({ file, index }: View, range: Range): Finding[] =>
+  findingsOf(file).filter(({ span }) => span.file === index && sharesLine(span, range));
 
 /** Each distinct edit once: an error and its cause offer the same. */
-function quickFixes(session: Session, file: OpenFile, range: Range): CodeAction[] {
-  const findings = findingsAt(file, range);
+function quickFixes(session: Session, view: View, range: Range): CodeAction[] {
+  const { file } = view;
+  const findings = findingsAt(view, range);
   const { fixAll, findings: all = [] } = file.result?.report ?? {};
   const offers = new Map<string, { finding: Finding; fix: Fix }>();
   const offer = (finding: Finding, fix: Fix): void => {
@@ -77,7 +87,7 @@ function quickFixes(session: Session, file: OpenFile, range: Range): CodeAction[
   if (fixAll && repairable) offer(repairable, fixAll);
 
   const titles = distinctTitles(
-    file.document,
+    file.draft.sources,
     [...offers.values()].map(({ fix }) => fix),
   );
   const mendsSeveral = (fix: Fix): boolean =>
@@ -89,13 +99,20 @@ function quickFixes(session: Session, file: OpenFile, range: Range): CodeAction[
     kind: CodeActionKind.QuickFix,
     diagnostics: [toDiagnostic(file, finding)],
     isPreferred: index === 0 && !isRedundancy(finding),
-    edit: workspaceEdit(session, file.document, fix),
+    edit: workspaceEdit(session, file, fix),
   }));
 }
 
-const keyOf = ({ edits }: Fix): string => JSON.stringify(edits.toSorted((a, b) => a.start - b.start));
+const keyOf = ({ edits }: Fix): string =>
+  JSON.stringify(edits.toSorted((a, b) => a.file - b.file || a.start - b.start));
 
-function workspaceEdit({ client }: Session, document: TextDocument, fix: Fix): WorkspaceEdit {
-  const edits = fix.edits.map((edit) => ({ range: rangeIn(document, edit), newText: edit.text }));
-  return editOf(client, document, edits);
+function workspaceEdit({ client, documents }: Session, file: CheckedFile, fix: Fix): WorkspaceEdit {
+  const changes = [...new Set(fix.edits.map((edit) => edit.file))].map((edited) => {
+    const [uri, lines] = [file.uriOf(edited), new LineIndex(file.draft.sources[edited].text)];
+    const edits = fix.edits
+      .filter((edit) => edit.file === edited)
+      .map(({ start, end, text }) => ({ range: rangeOf(lines.span(start, end)), newText: text }));
+    return { uri, version: documents.get(uri)?.version ?? null, edits };
+  });
+  return editOf(client, changes);
 }

@@ -12,7 +12,7 @@ import {
   ResponseError,
   ShowMessageNotification,
 } from 'vscode-languageserver/node.js';
-import type { OpenFile } from '../open-file.js';
+import type { CheckedFile } from '../checked-file.js';
 import { cancellable, type Session } from '../session.js';
 import type { Workspace } from '../workspace.js';
 
@@ -30,13 +30,14 @@ export async function executeCommand(
 ): Promise<void> {
   const name = command as keyof ServerCommands;
   if (name === 'afterimage.server.stop' && !uri) return workspace.files.forEach((file) => file.stop());
-  const file = workspace.file(uri);
+  const files = typeof uri === 'string' ? workspace.viewsOf(uri).map(({ file }) => file) : [];
+  const [file] = files;
   if (!file) throw invalid('The first argument must be the URI of an open file.');
   switch (name) {
     case 'afterimage.server.check':
-      return void file.check();
+      return files.forEach((each) => void each.check());
     case 'afterimage.server.stop':
-      return file.stop();
+      return files.forEach((each) => each.stop());
     case 'afterimage.server.setModel':
       if (detail && !(typeof detail === 'string' && isModelName(detail))) throw invalid('There is no such model.');
       return file.setModel(detail || undefined);
@@ -51,7 +52,7 @@ export async function executeCommand(
 const invalid = (message: string): ResponseError => new ResponseError(ErrorCodes.InvalidParams, message);
 
 /** In the panel if the editor has it, else as a message. */
-async function explain(session: Session, file: OpenFile, target: Target, token: CancellationToken): Promise<void> {
+async function explain(session: Session, file: CheckedFile, target: Target, token: CancellationToken): Promise<void> {
   const { connection, hasPanel } = session;
   if (hasPanel) {
     const params: Notifications['afterimage/show'] = { uri: file.uri, target };
@@ -68,7 +69,7 @@ async function explain(session: Session, file: OpenFile, target: Target, token: 
 /** A witness, or a sentence that says why there is none. */
 async function evidence(
   session: Session,
-  file: OpenFile,
+  file: CheckedFile,
   target: Target,
   signal: AbortSignal,
 ): Promise<Witness | string> {

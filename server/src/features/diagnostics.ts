@@ -1,8 +1,9 @@
-import type { Finding, Severity, Span } from '@afterimage/core';
+import { type Finding, FILE_START, LineIndex, MAIN_FILE, type Severity, type Span } from '@afterimage/core';
 import { manualUrl } from '@afterimage/driver';
 import { type Diagnostic, DiagnosticSeverity, DiagnosticTag, type Range } from 'vscode-languageserver/node.js';
-import type { OpenFile } from '../open-file.js';
+import type { CheckedFile } from '../checked-file.js';
 import { rangeOf } from '../range.js';
+import type { View } from '../view.js';
 
 const SOURCE = 'afterimage';
 
@@ -12,14 +13,29 @@ const SEVERITIES: Record<Severity, DiagnosticSeverity> = {
   hint: DiagnosticSeverity.Hint,
 };
 
-export function diagnostics(file: OpenFile): Diagnostic[] {
-  const neverRun = file.result?.report.neverRun ?? [];
-  return [...findingsOf(file).map((finding) => toDiagnostic(file, finding)), ...neverRun.map(faded)];
+/** What several programs find in a text that they share is said once. */
+export function diagnostics(views: View[]): Diagnostic[] {
+  const all = views.map(({ file, index }) =>
+    findingsOf(file)
+      .filter(({ span }) => span.file === index)
+      .map((finding) => toDiagnostic(file, finding)),
+  );
+  const keyOf = ({ range, code, message }: Diagnostic): string => JSON.stringify([range, code, message]);
+  const said = new Set<string>();
+  const distinct = all.flatMap((ofProgram) => {
+    const fresh = ofProgram.filter((diagnostic) => !said.has(keyOf(diagnostic)));
+    for (const diagnostic of fresh) said.add(keyOf(diagnostic));
+    return fresh;
+  });
+  // A shared text has code for other programs, too.
+  const [own] = views;
+  const neverRun = views.length === 1 && own.index === MAIN_FILE ? (own.file.result?.report.neverRun ?? []) : [];
+  return [...distinct, ...neverRun.filter(({ file }) => file === MAIN_FILE).map(faded)];
 }
 
 /** Those of the check if they hold for the present text, else the compiler's alone. */
-export function findingsOf({ draft, result, checking }: OpenFile): Finding[] {
-  if (!result) return draft.compiled.findings;
+export function findingsOf({ draft, result, checking }: CheckedFile): Finding[] {
+  if (!result) return draft.findings;
   const hasEnded = result.stage !== 'partial' && !checking;
   return result.report.findings.filter(({ code }) => hasEnded || code !== 'incomplete');
 }
@@ -28,8 +44,10 @@ export const isRedundancy = ({ code }: Finding): boolean => code === 'redundant-
 
 export const isCause = ({ code }: Finding): boolean => code === 'missing-flush' || code === 'missing-fence';
 
-export function toDiagnostic(file: OpenFile, finding: Finding): Diagnostic {
-  const { code, severity, span, message, related } = finding;
+export function toDiagnostic(file: CheckedFile, finding: Finding): Diagnostic {
+  const { code, severity, span, message } = finding;
+  const origin = { span: FILE_START, message: 'Found by checking this file.' };
+  const related = span.file === MAIN_FILE ? finding.related : [...(finding.related ?? []), origin];
   return {
     range: span.end === 0 || (isCause(finding) && span.endLine > span.line) ? restOfLine(file, span) : rangeOf(span),
     severity: SEVERITIES[severity],
@@ -39,7 +57,7 @@ export function toDiagnostic(file: OpenFile, finding: Finding): Diagnostic {
     message,
     tags: isRedundancy(finding) ? [DiagnosticTag.Unnecessary] : undefined,
     relatedInformation: related?.map(({ span, message }) => ({
-      location: { uri: file.uri, range: rangeOf(span) },
+      location: { uri: file.uriOf(span.file), range: rangeOf(span) },
       message,
     })),
   };
@@ -49,10 +67,9 @@ export function toDiagnostic(file: OpenFile, finding: Finding): Diagnostic {
  * A finding about the whole file has an empty span, which an editor would hardly show. A cause in the condition of an
  * `if` or a `while` has the span of the whole block, which is innocent.
  */
-function restOfLine({ document }: OpenFile, span: Span): Range {
-  const start = document.positionAt(span.start);
-  const text = document.getText({ start, end: { line: start.line + 1, character: 0 } });
-  return { start, end: { line: start.line, character: start.character + text.trimEnd().length } };
+function restOfLine({ draft }: CheckedFile, span: Span): Range {
+  const text = new LineIndex(draft.sources[span.file].text).lineText(span.line);
+  return rangeOf({ ...span, endLine: span.line, endColumn: Math.max(span.column, text.trimEnd().length + 1) });
 }
 
 const faded = (span: Span): Diagnostic => ({

@@ -2,12 +2,14 @@ import { hasFeature, type Lowered, type Span, type StateQuery, type StateTable }
 import { answer } from '@afterimage/driver';
 import { plural, pointOf, propertyTitle, valueText, witnessText } from '@afterimage/render';
 import type { CancellationToken, Hover, Position, Range } from 'vscode-languageserver/node.js';
+import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { Draft } from '../draft.js';
 import { documentation, explainAt, type Place, sharedPlaceAt } from '../language/index.js';
 import { type Markup, markupFor } from '../markup.js';
-import type { OpenFile } from '../open-file.js';
-import { contains, rangeOf } from '../range.js';
+import type { CheckedFile } from '../checked-file.js';
+import { contains, rangeOf, type SourcePoint } from '../range.js';
 import { cancellable, type Session } from '../session.js';
+import type { View } from '../view.js';
 
 const MAX_VALUES = 16;
 
@@ -31,26 +33,29 @@ interface Context {
 /** Editors cut a long hover off, so what is true of this program comes before what the manual says of the word. */
 export async function hover(
   session: Session,
-  file: OpenFile,
+  { file, index, uri }: View,
   position: Position,
   token: CancellationToken,
 ): Promise<Hover | null> {
-  const { document, draft } = file;
+  const document = session.documents.get(uri);
+  if (!document) return null;
+  const { draft } = file;
+  const isPmem = file.language === 'pmem' && !/\.cat$/i.test(uri);
   const { lowered } = draft;
   const markup = markupFor(session.client);
-  const explained = file.language === 'pmem' ? explainAt(document, position) : undefined;
+  const explained = isPmem ? explainAt(document, position) : undefined;
   const sections: (Section | undefined)[] = [
     explained && { text: documentation(explained.markdown, markup.kind)!.value, range: explained.range },
   ];
 
   if (lowered) {
-    const offset = document.offsetAt(position);
-    const place = file.language === 'pmem' ? sharedPlaceAt(document, position) : wordAt(file, offset);
-    const witness = witnessSection(file, lowered, offset, markup);
+    const point = { file: index, offset: document.offsetAt(position) };
+    const place = isPmem ? sharedPlaceAt(document, position) : wordAt(document, point.offset);
+    const witness = witnessSection(file, lowered, point, markup);
     const searched = await cancellable(token, (signal) => {
       const states: Context['states'] = (query) => listStates(session, file.uri, draft, query, signal);
       const context = { lowered, markup, rows: session.settings.hoverRows, states };
-      return Promise.all([place && cellSection(context, place), statesSection(context, draft, offset)]);
+      return Promise.all([place && cellSection(context, place), statesSection(context, draft, point)]);
     });
     sections.unshift(...searched, witness);
   }
@@ -126,9 +131,9 @@ function stretchesOf(table: StateTable, isWanted: (cell: string) => boolean): { 
 async function statesSection(
   { lowered, markup, rows, states }: Context,
   draft: Draft,
-  offset: number,
+  point: SourcePoint,
 ): Promise<Section | undefined> {
-  const subject = statesAt(lowered, draft, offset);
+  const subject = statesAt(lowered, draft, point);
   if (!subject) return undefined;
   const table = await states(subject.query);
   if (subject.query.kind === 'point' && typeof table !== 'string' && table.status === 'complete' && table.count === '0')
@@ -147,38 +152,49 @@ async function statesSection(
 /** Which states the place is about. */
 function statesAt(
   lowered: Lowered,
-  { input, text }: Draft,
-  offset: number,
+  { input, sources }: Draft,
+  point: SourcePoint,
 ): { query: StateQuery; span: Span; heading: string } | undefined {
   const final = { query: { kind: 'final' }, heading: 'Final states' } as const;
-  const property = lowered.info.properties.findIndex(({ span }) => contains(span, offset));
+  const property = lowered.info.properties.findIndex(({ span }) => contains(span, point));
   const kind = lowered.program.properties[property]?.kind;
   if (kind === 'final-allow' || kind === 'final-forbid')
     return { ...final, span: lowered.info.properties[property].span };
 
-  const statement = lowered.info.statements.findLastIndex(({ span }) => contains(span, offset));
+  const statement = lowered.info.statements.findLastIndex(({ span }) => contains(span, point));
   if (statement < 0) return undefined;
   const { span } = lowered.info.statements[statement];
   if (!hasFeature(lowered.program.model, 'crashes'))
     return input.language === 'litmus' ? { ...final, span } : undefined;
   // Between the statements of a block, the states after the whole block would mislead.
-  const firstInner = lowered.info.statements[statement + 1]?.span.start ?? Infinity;
-  if (offset >= firstInner && offset < span.end - 1) return undefined;
-  const { query, where } = pointOf(lowered, text, statement);
+  const inner = lowered.info.statements[statement + 1]?.span;
+  if (
+    inner?.file === span.file &&
+    inner.start > span.start &&
+    point.offset >= inner.start &&
+    point.offset < span.end - 1
+  )
+    return undefined;
+  const { query, where } = pointOf(lowered, sources[span.file].text, statement);
   return { query, span, heading: `NVM ${where}` };
 }
 
-function witnessSection({ result }: OpenFile, lowered: Lowered, offset: number, markup: Markup): Section | undefined {
+function witnessSection(
+  { result }: CheckedFile,
+  lowered: Lowered,
+  point: SourcePoint,
+  markup: Markup,
+): Section | undefined {
   const { findings = [], properties = [] } = result?.report ?? {};
   const errors = findings.filter(({ severity }) => severity === 'error');
-  const found = [...errors, ...properties].find(({ span, witness }) => witness && contains(span, offset));
+  const found = [...errors, ...properties].find(({ span, witness }) => witness && contains(span, point));
   if (!found?.witness) return undefined;
   const steps = witnessText(lowered, found.witness, { maxSteps: 12 });
   return { range: rangeOf(found.span), text: `${markup.strong('Witness')}\n\n${markup.block(steps)}` };
 }
 
 /** A litmus test has no scopes, so a word that is spelled like a location is that location. */
-function wordAt({ document }: OpenFile, offset: number): Place | undefined {
+function wordAt(document: TextDocument, offset: number): Place | undefined {
   const { line, character } = document.positionAt(offset);
   const text = document.getText({ start: { line, character: 0 }, end: { line: line + 1, character: 0 } });
   for (const { 0: name, index } of text.matchAll(/\w+/g)) {

@@ -1,13 +1,13 @@
 import type { InlayHint } from 'vscode-languageserver/node.js';
-import type { OpenFile } from '../open-file.js';
 import { rangeOf } from '../range.js';
+import type { View } from '../view.js';
 
 /** VS Code cuts the hints of a line off at 43 characters. */
 const MAX_LENGTH = 40;
 
 /** After a flush or a fence, the places whose stores it makes durable. */
-export function inlayHints(file: OpenFile): InlayHint[] {
-  const points = file.result?.report.durablePoints ?? [];
+export function inlayHints([view]: View[]): InlayHint[] {
+  const points = view?.file.result?.report.durablePoints?.filter(({ span }) => span.file === view.index) ?? [];
   return points.map(({ span, places }) => ({
     position: rangeOf(span).end,
     label: labelOf(places),

@@ -1,9 +1,11 @@
-import { singleSource, type StateQuery } from '@afterimage/core';
+import { resolve } from 'node:path';
+import { MAIN_FILE, type StateQuery } from '@afterimage/core';
 import type { EditorRequests } from '@afterimage/core/editor';
 import type { Request } from '@afterimage/core/viewing';
-import { type Answer, answer } from '@afterimage/driver';
+import { type Answer, answer, gatherTexts } from '@afterimage/driver';
 import { isModelName } from '@afterimage/models';
 import { type CancellationToken, ErrorCodes, LSPErrorCodes, ResponseError } from 'vscode-languageserver/node.js';
+import { pathOfUri } from '../documents.js';
 import { cancellable } from '../session.js';
 import type { Workspace } from '../workspace.js';
 
@@ -22,14 +24,18 @@ export function registerPanelRequests(workspace: Workspace): void {
     if (!file) return null;
     const { draft = file.draft, report } = file.latest ?? {};
     const { language, options } = draft.input;
-    return { source: draft.text, language, model: options?.model, lowered: draft.lowered, report };
+    const { sources, lowered } = draft;
+    const uris = sources.map(({ path }, index) => (index === MAIN_FILE ? uri : session.documents.uriOf(path)));
+    return { source: sources[MAIN_FILE].text, sources, uris, language, model: options?.model, lowered, report };
   };
 
   const ask: Handler<'afterimage/ask'> = async ({ uri, text, request }, token) => {
     if (typeof text?.source !== 'string' || (text.model && !isModelName(text.model)) || !isWellFormed(request)) {
       throw new ResponseError(ErrorCodes.InvalidParams, 'A question needs a text and a request.');
     }
-    const input = { sources: singleSource(text.source), language: text.language, options: { model: text.model } };
+    const unsaved = new Map(text.sources?.map((source) => [resolve(source.path), source.text]));
+    const main = { path: pathOfUri(uri) ?? '', text: text.source };
+    const { input } = gatherTexts(main, { language: text.language, options: { model: text.model }, unsaved });
     const file = workspace.file(uri);
     const reply = await cancellable(token, (cancelled) => {
       const search = (signal: AbortSignal): Promise<Answer<Request>> =>

@@ -63,7 +63,7 @@ export function registerLanguageFeatures(
   connection.onRenameRequest(
     on((document, { position, newName }) => {
       const edits = rename(document, position, newName);
-      return Array.isArray(edits) ? editOf(client, document, edits) : edits;
+      return Array.isArray(edits) ? editOf(client, [{ uri: document.uri, version: document.version, edits }]) : edits;
     }),
   );
   if (documentSymbol?.hierarchicalDocumentSymbolSupport) connection.onDocumentSymbol(on(outline));

@@ -1,11 +1,10 @@
-import type { ModelName, Report } from '@afterimage/core';
-import { type Language, languageOf, toReport } from '@afterimage/driver';
-import type { TextDocumentContentChangeEvent, TextDocumentItem } from 'vscode-languageserver/node.js';
-import { TextDocument } from 'vscode-languageserver-textdocument';
+import { MAIN_FILE, type ModelName, type Report } from '@afterimage/core';
+import { gatherTexts, type Language, toReport } from '@afterimage/driver';
+import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { pathOfUri } from './documents.js';
 import { Draft } from './draft.js';
 import { moveReport } from './move.js';
 import { QUIET_MILLISECONDS, showProgress } from './progress.js';
-import { applyChanges } from './range.js';
 import type { Session } from './session.js';
 
 /** How long typing must pause before the text is compiled, and before it is checked. */
@@ -30,16 +29,17 @@ interface Check {
   ended: Promise<void>;
 }
 
-/** A document that is open in the editor, what is known about it, and the check that is finding out more. */
-export class OpenFile {
-  readonly document: TextDocument;
-  readonly language: Language;
+/** The main file of a program, what is known about it, and the check that is finding out more. */
+export class CheckedFile {
   /** Overrides the text's own. */
   model?: ModelName;
   /** The latest text that had a program. */
   lastValid?: Draft;
   /** Counts the changes of `latest`. */
   revision = 0;
+  closed = false;
+  /** Those of the last draft: asking for them compiles nothing. */
+  dependencies: string[] = [];
 
   private present?: Draft;
   private kept?: Result;
@@ -50,12 +50,10 @@ export class OpenFile {
 
   constructor(
     private readonly session: Session,
-    { uri, languageId, version, text }: TextDocumentItem,
+    readonly document: TextDocument,
+    readonly language: Language,
     private readonly changed: () => void,
-  ) {
-    this.document = TextDocument.create(uri, languageId, version, text);
-    this.language = languageId === 'litmus' ? 'litmus' : languageOf(uri);
-  }
+  ) {}
 
   get uri(): string {
     return this.document.uri;
@@ -64,7 +62,14 @@ export class OpenFile {
   /** The present text. It is compiled when first asked for, so a burst of edits costs one compilation. */
   get draft(): Draft {
     if (this.present === undefined) {
-      const draft = (this.present = new Draft(this.document.getText(), this.language, this.model));
+      const main = { path: pathOfUri(this.uri) ?? '', text: this.document.getText() };
+      const settings = {
+        language: this.language,
+        options: { model: this.model },
+        unsaved: this.session.documents.unsaved,
+      };
+      const draft = (this.present = new Draft(gatherTexts(main, settings)));
+      this.dependencies = draft.dependencies;
       if (draft.lowered) this.lastValid = draft;
       const report = this.session.reports.get(draft.key);
       if (report) this.keep({ draft, report, stage: 'settled' });
@@ -95,8 +100,13 @@ export class OpenFile {
     return this.current?.draft.means(this.draft) ?? false;
   }
 
-  edit(changes: TextDocumentContentChangeEvent[], version: number): void {
-    applyChanges(this.document, changes, version);
+  /** The URI of one of the present sources. */
+  uriOf(file: number): string {
+    return file === MAIN_FILE ? this.uri : this.session.documents.uriOf(this.draft.sources[file].path);
+  }
+
+  /** One of its texts has changed. */
+  invalidate(): void {
     this.present = undefined;
     this.timers.forEach(clearTimeout);
     this.timers = [
@@ -152,6 +162,7 @@ export class OpenFile {
   }
 
   close(): void {
+    this.closed = true;
     this.timers.forEach(clearTimeout);
     this.stop();
     this.abandon();
