@@ -1,8 +1,8 @@
 import type { Box, Interest, Observer, Program, Property, Witness } from '@afterimage/core';
 import { CheckCache } from './cache.js';
 import { searchFor, usesFastX86 } from './engines.js';
-import { deliberate, type JudgeOptions, verdictsTopic } from './judge.js';
-import type { Jury } from './jury.js';
+import { collectVerdicts, type JudgeOptions, verdictsTopic } from './judge.js';
+import type { VerdictCollector } from './verdict-collector.js';
 import { covers, MAX_RECORDED_WEIGHT, type Recording, Sightings } from './recording.js';
 import type { Verdicts } from './verdicts.js';
 import { crashCellsOf, fastSearch, type KnownCrashes } from '@afterimage/search';
@@ -13,7 +13,7 @@ const MAX_REPLAYED_WITNESSES = 4;
 export function judgeIncrementally(program: Program, cache: CheckCache, options: JudgeOptions): Verdicts {
   let searched = 0;
   const compute = (): Verdicts => {
-    const verdicts = new Judgement(program, cache, options).run();
+    const verdicts = new IncrementalCheck(program, cache, options).run();
     searched = verdicts.states;
     return verdicts;
   };
@@ -21,7 +21,7 @@ export function judgeIncrementally(program: Program, cache: CheckCache, options:
   return { ...cache.latest, states: searched };
 }
 
-class Judgement {
+class IncrementalCheck {
   private readonly key: string;
   private readonly recovery: string;
   private readonly isFast: boolean;
@@ -42,10 +42,10 @@ class Judgement {
   run(): Verdicts {
     const { program, options } = this;
     const known = CheckCache.recordings.get(this.key);
-    const verdicts = deliberate(program, options, (jury) => {
-      if (known && (this.rejudge(known, jury) || this.recoverAgain(known, jury))) return;
-      this.replayWitnesses(jury);
-      this.search(jury);
+    const verdicts = collectVerdicts(program, options, (collector) => {
+      if (known && (this.rejudge(known, collector) || this.recoverAgain(known, collector))) return;
+      this.replayWitnesses(collector);
+      this.search(collector);
     });
     const { made } = this;
     if (made && verdicts.cuts.length === 0) {
@@ -60,23 +60,23 @@ class Judgement {
   }
 
   /** Only properties have changed. The others keep their verdicts. */
-  private rejudge(known: Recording, jury: Jury): boolean {
-    const { observer } = jury;
+  private rejudge(known: Recording, collector: VerdictCollector): boolean {
+    const { observer } = collector;
     const { properties } = this.program;
     const verdicts = properties.map((property) => known.properties.get(this.keyOf(property)));
     const hasNewHistory = properties.some(({ kind }, index) => kind === 'linearizable' && !verdicts[index]);
     if (known.recovery !== this.recovery || !covers(known.interest, observer.interest!) || hasNewHistory) return false;
-    jury.adopt(known.verdicts);
-    verdicts.forEach((verdict, index) => verdict && jury.settle(index, verdict));
-    for (const sightings of [known.first, known.later]) this.replay(sightings, jury);
+    collector.adopt(known.verdicts);
+    verdicts.forEach((verdict, index) => verdict && collector.settle(index, verdict));
+    for (const sightings of [known.first, known.later]) this.replay(sightings, collector);
     return true;
   }
 
   /** Recovery has changed, and the first run has left every cell that it reads. */
-  private recoverAgain(known: Recording, jury: Jury): boolean {
+  private recoverAgain(known: Recording, collector: VerdictCollector): boolean {
     const { program } = this;
     const { budget } = this.options;
-    const { observer } = jury;
+    const { observer } = collector;
     if (!this.isFast || program.options.restart || observer.notLinearizable) return false;
     const wanted: Interest = {
       ...observer.interest,
@@ -85,12 +85,12 @@ class Judgement {
     };
     if (!covers(known.interest, wanted)) return false;
     const { failures, deadlocks } = known.verdicts;
-    jury.adopt({
+    collector.adopt({
       failures: failures.filter(({ kind, witness }) => crashesIn(witness) === +(kind === 'not-durable')),
       deadlocks: deadlocks.filter(({ witness }) => crashesIn(witness) === 0),
       races: [],
     });
-    this.replay(known.first, jury);
+    this.replay(known.first, collector);
     const interest: Interest = { ...known.interest, recovered: observer.interest!.recovered };
     const later = new Sightings(new Uint8Array(program.gapCount));
     const after: KnownCrashes = (see) => known.first.replay('crash', (states, explain) => see(states as Box, explain));
@@ -102,7 +102,7 @@ class Judgement {
   }
 
   /** A bug that is still there shows at once. */
-  private replayWitnesses({ observer }: Jury): void {
+  private replayWitnesses({ observer }: VerdictCollector): void {
     const { latest } = this.cache;
     if (!latest || !this.isFast) return;
     const witnesses = [...latest.properties.filter(({ holds }) => holds === false), ...latest.failures].map(
@@ -112,7 +112,7 @@ class Judgement {
       if (along?.kind === 'trace') fastSearch(this.program, observer, this.options.budget, { along });
   }
 
-  private search({ observer }: Jury): void {
+  private search({ observer }: VerdictCollector): void {
     const { program } = this;
     const { budget, engine } = this.options;
     const [first, later] = [0, 1].map(() => new Sightings(new Uint8Array(program.gapCount)));
@@ -126,15 +126,15 @@ class Judgement {
     this.made = { interest, first, later };
   }
 
-  private replay(sightings: Sightings, jury: Jury): void {
-    for (const channel of jury.openChannels) {
-      const see = jury.observer[channel] as NonNullable<Observer['crash']>;
+  private replay(sightings: Sightings, collector: VerdictCollector): void {
+    for (const channel of collector.openChannels) {
+      const see = collector.observer[channel] as NonNullable<Observer['crash']>;
       sightings.replay(channel, (states, explain) => {
         this.options.budget.tick();
         see(states, explain);
       });
     }
-    addCoverage(jury.observer, sightings);
+    addCoverage(collector.observer, sightings);
   }
 
   private keyOf(property: Property): string {

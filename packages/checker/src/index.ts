@@ -14,6 +14,6 @@ export { quotedCell, statementSpan } from './wording.js';
 export { type ListOptions, listStates } from './states.js';
 export { nthWitness, witnessForState } from './witnesses.js';
 export * from './compare/index.js';
-export { limitReason } from './jury.js';
+export { limitReason } from './verdict-collector.js';
 export { canShare, mergeVerdicts } from './merge.js';
 export { type Share, SHARE_BYTES } from '@afterimage/search';

@@ -1,7 +1,7 @@
 import { LimitReached, type Program } from '@afterimage/core';
 import { searchFor, usesFastX86 } from './engines.js';
 import type { Job } from './job.js';
-import { Jury } from './jury.js';
+import { VerdictCollector } from './verdict-collector.js';
 import type { Verdicts } from './verdicts.js';
 import { fastSearch, type Share } from '@afterimage/search';
 
@@ -17,7 +17,7 @@ export interface JudgeOptions extends Job {
 export function judge(program: Program, options: JudgeOptions): Verdicts {
   const { cache, engine, budget, share, stopAtFirstError } = options;
   const search = (): Verdicts =>
-    deliberate(program, options, ({ observer }) =>
+    collectVerdicts(program, options, ({ observer }) =>
       usesFastX86(program.model, engine)
         ? fastSearch(program, observer, budget, { share })
         : searchFor(program.model, engine)(program, observer, budget),
@@ -36,22 +36,22 @@ export const verdictsTopic = ({ engine = 'fast' }: Job): string => `verdicts, ${
 /** Unwinds a search at its first error. */
 class ErrorFound {}
 
-/** Lets a jury watch `search`, and returns what it has seen when that ends, for whatever reason. */
-export function deliberate(
+/** Lets a collector watch `search`, and returns what it has seen when that ends, for whatever reason. */
+export function collectVerdicts(
   program: Program,
   { budget, stopAtFirstError, onError }: JudgeOptions,
-  search: (jury: Jury) => void,
+  search: (collector: VerdictCollector) => void,
 ): Verdicts {
   const before = budget.states;
-  const jury: Jury = new Jury(program, budget, () => {
+  const collector: VerdictCollector = new VerdictCollector(program, budget, () => {
     if (stopAtFirstError) throw new ErrorFound();
-    onError?.(jury.verdicts(false, budget.states - before));
+    onError?.(collector.verdicts(false, budget.states - before));
   });
   try {
-    search(jury);
-    return jury.verdicts(true, budget.states - before);
+    search(collector);
+    return collector.verdicts(true, budget.states - before);
   } catch (thrown) {
     if (!(thrown instanceof ErrorFound || thrown instanceof LimitReached)) throw thrown;
-    return jury.verdicts(false, budget.states - before, thrown instanceof LimitReached ? thrown.limit : undefined);
+    return collector.verdicts(false, budget.states - before, thrown instanceof LimitReached ? thrown.limit : undefined);
   }
 }

@@ -1,6 +1,6 @@
 import type { Budget, ExplainState, Expr, FormulaKind, Program, Row, StateSet, Witness } from '@afterimage/core';
 import { Formula, type Match } from './formula/formula.js';
-import { Outcome } from './formula/outcome.js';
+import { Truth } from './formula/truth.js';
 import { premiseOf } from './formula/premise.js';
 import { type Channel, MEANINGS } from './property-kinds.js';
 import type { PropertyVerdict } from './verdicts.js';
@@ -23,7 +23,7 @@ export class PropertyJudge {
     budget: Budget,
   ) {
     const columns = program.cells.length + program.observed.length;
-    const premise = MEANINGS[kind].breaking & Outcome.False ? premiseOf(expr) : undefined;
+    const premise = MEANINGS[kind].breaking & Truth.False ? premiseOf(expr) : undefined;
     this.channel = MEANINGS[kind].channel;
     this.formula = new Formula(expr, columns, budget);
     this.premise = premise && new Formula(premise, columns, budget);
@@ -34,8 +34,8 @@ export class PropertyJudge {
     if (this.broken || this.isRetired) return false;
     this.sawState = true;
     const { breaking, isAllow } = MEANINGS[this.kind];
-    if (this.premise?.find(states, Outcome.True)) this.premise = undefined;
-    const example = isAllow && !this.met ? this.formula.find(states, Outcome.True) : undefined;
+    if (this.premise?.find(states, Truth.True)) this.premise = undefined;
+    const example = isAllow && !this.met ? this.formula.find(states, Truth.True) : undefined;
     if (example) this.met = { holds: true, ...evidenceOf(this.program, this.channel, example, explain) };
     const counterexample = isAllow && !this.formula.mayFail ? undefined : this.formula.find(states, breaking);
     if (counterexample)

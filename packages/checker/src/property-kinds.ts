@@ -1,5 +1,5 @@
 import type { FindingCode, FormulaKind, Interest } from '@afterimage/core';
-import { Outcome } from './formula/outcome.js';
+import { Truth } from './formula/truth.js';
 
 /** The kinds of state that a search reports. */
 export type Channel = keyof Interest;
@@ -17,19 +17,19 @@ interface Meaning {
 
 const always = (channel: Channel, code: FindingCode): Meaning => ({
   channel,
-  breaking: Outcome.False | Outcome.Error,
+  breaking: Truth.False | Truth.Error,
   isAllow: false,
   code,
 });
 const never = (channel: Channel, code: FindingCode): Meaning => ({
   channel,
-  breaking: Outcome.True | Outcome.Error,
+  breaking: Truth.True | Truth.Error,
   isAllow: false,
   code,
 });
 const sometimes = (channel: Channel): Meaning => ({
   channel,
-  breaking: Outcome.Error,
+  breaking: Truth.Error,
   isAllow: true,
   code: 'unreachable',
 });

@@ -11,7 +11,7 @@ import {
 } from '@afterimage/core';
 import { searchFor } from './engines.js';
 import type { Job } from './job.js';
-import { limitReason } from './jury.js';
+import { limitReason } from './verdict-collector.js';
 
 export function columnsOf(program: Program, { kind }: StateQuery): number[] {
   if (kind === 'final') return [...program.cells, ...program.observed].map((_, column) => column);

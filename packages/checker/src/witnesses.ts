@@ -8,7 +8,7 @@ import {
   type Witness,
 } from '@afterimage/core';
 import { Formula } from './formula/formula.js';
-import { Outcome } from './formula/outcome.js';
+import { Truth } from './formula/truth.js';
 import type { Job } from './job.js';
 import { judge } from './judge.js';
 import { MEANINGS } from './property-kinds.js';
@@ -44,7 +44,7 @@ export function nthWitness(lowered: Lowered, index: number, n: number, job: Job)
   const seen = new Set([keyOf(first.state!, first.cells!)]);
   let witness: Witness | undefined;
   visitStates(lowered, { kind: channel }, job, (states, explain) => {
-    for (const { match } of formula.findAll(states, first.holds ? Outcome.True : breaking))
+    for (const { match } of formula.findAll(states, first.holds ? Truth.True : breaking))
       if (seen.add(keyOf(match.state, match.cells)).size > n) return (witness = explain(match.state)) !== undefined;
     return false;
   });

@@ -5,9 +5,9 @@ import { programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { rowsOf } from '../../../test-support/outcomes.js';
 import { Formula } from '../src/formula/formula.js';
-import { Outcome } from '../src/formula/outcome.js';
+import { Truth } from '../src/formula/truth.js';
 import { StateDiagram } from '../src/state-diagram.js';
-import { ChoiceTable, layoutOf } from '../../search/src/x86/choices.js';
+import { ChoiceTable, layoutOf } from '../../search/src/x86/state/choices.js';
 
 const DECLARATIONS =
   'option ordered_lines; persistent x, a[3], y; line x, a[1]; def second(p, q) = q; thread t { skip; }';
@@ -49,7 +49,7 @@ function formulaOf(text: string): Formula {
 }
 
 test('a formula finds in a box exactly what it finds state by state', () => {
-  const outcomes = fc.constantFrom(Outcome.True, Outcome.False, Outcome.Error, Outcome.False | Outcome.Error);
+  const outcomes = fc.constantFrom(Truth.True, Truth.False, Truth.Error, Truth.False | Truth.Error);
   const property = fc.property(
     expressions(3),
     fc.array(boxes, { minLength: 1, maxLength: 3 }),
@@ -61,7 +61,7 @@ test('a formula finds in a box exactly what it finds state by state', () => {
         expect([...formula.findAll(box, wanted)].flatMap(({ states }) => rowsOf(states)).sort()).toEqual(
           expected.sort(),
         );
-        if (rowsOf(box).some((row) => formula.find(row, Outcome.Error))) expect(formula.mayFail).toBe(true);
+        if (rowsOf(box).some((row) => formula.find(row, Truth.Error))) expect(formula.mayFail).toBe(true);
       }
     },
   );
@@ -76,7 +76,7 @@ test('so it does in a long series of boxes that differ in one group each', () =>
       return fc.constantFrom(joined, `${premise} ==> ${joined}`, `(${joined}) != 0`);
     });
   const changes = fc.array(fc.tuple(fc.nat(layout.groups.length - 1), boxes), { minLength: 30, maxLength: 30 });
-  const outcomes = fc.constantFrom(Outcome.True, Outcome.Error, Outcome.False | Outcome.Error);
+  const outcomes = fc.constantFrom(Truth.True, Truth.Error, Truth.False | Truth.Error);
   const property = fc.property(clauses, boxes, changes, outcomes, (text, first, steps, wanted) => {
     const formula = formulaOf(text);
     let box = first;

@@ -1,7 +1,7 @@
 /** The fast searches, one for each family of models. They read no names and know nothing of findings. */
 export { c11Engines } from './c11/engines.js';
 export { transactionEngines } from './transactions/index.js';
-export { layoutOf } from './x86/choices.js';
+export { layoutOf } from './x86/state/choices.js';
 export { crashCellsOf, fastSearch } from './x86/index.js';
 export type { KnownCrashes } from './x86/runs.js';
 export { isDivisible, type Share, SHARE_BYTES } from './x86/sharing.js';

@@ -2,9 +2,9 @@ import { Budget } from '@afterimage/core';
 import { expect, test } from 'vitest';
 import { programOf } from '../../../test-support/compile.js';
 import { summaryOf } from '../../../test-support/verdicts.js';
-import { deliberate, judge } from '../../checker/src/judge.js';
+import { collectVerdicts, judge } from '../../checker/src/judge.js';
 import { fastSearch } from '../src/x86/index.js';
-import type { Reductions } from '../src/x86/tables.js';
+import type { Reductions } from '../src/x86/state/tables.js';
 
 const PROGRAMS: Record<keyof Reductions, string> = {
   partialOrder: `persistent data[3], flag[3];
@@ -29,7 +29,7 @@ test.each(Object.entries(PROGRAMS))('%s gives the same answers from fewer states
   const program = programOf(text);
   const [reduced, plain] = [true, false].map((on) => {
     const budget = new Budget();
-    return deliberate(program, { budget }, ({ observer }) =>
+    return collectVerdicts(program, { budget }, ({ observer }) =>
       fastSearch(program, observer, budget, { reductions: { [reduction]: on } }),
     );
   });
@@ -64,7 +64,7 @@ test('recovery splits a box only on the cells that it reads', () => {
   const statesWith = (cells: number): number => {
     const program = programOf(`persistent a[${cells}]; thread t { fill(a, 1); } recovery { assert(a[0] + a[1] < 3); }`);
     const budget = new Budget();
-    return deliberate(program, { budget }, ({ observer }) => fastSearch(program, observer, budget)).states;
+    return collectVerdicts(program, { budget }, ({ observer }) => fastSearch(program, observer, budget)).states;
   };
   expect(statesWith(40)).toBe(statesWith(4));
 });

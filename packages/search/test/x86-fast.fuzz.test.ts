@@ -101,7 +101,7 @@ describe.each(['px86', 'psc', 'tso', 'px86man'] as const)('private nodes under %
   });
 });
 
-test.each(['px86', 'psc', 'tso'] as const)('a crowd of threads loses nothing to the reductions under %s', (model) => {
+test.each(['px86', 'psc', 'tso'] as const)('many threads lose nothing to the reductions under %s', (model) => {
   const reductions = { partialOrder: false, privacy: false, symmetry: false, deadLocals: false, slicing: false };
   const statement = fc.constantFrom(
     'a[I] := a[I + 1] + 1;',

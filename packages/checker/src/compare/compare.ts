@@ -1,7 +1,7 @@
 import { type Fault, LimitReached, type Lowered, type Observer, placeText } from '@afterimage/core';
 import { searchFor } from '../engines.js';
 import type { Job } from '../job.js';
-import { limitReason } from '../jury.js';
+import { limitReason } from '../verdict-collector.js';
 import { statementSpan } from '../wording.js';
 import { type Plan, planColumns, SIDES } from './columns.js';
 import type { CompareOptions, Comparison, Differences, Section } from './comparison.js';

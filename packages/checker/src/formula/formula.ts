@@ -9,8 +9,8 @@ import {
   type StateSet,
   type Value,
 } from '@afterimage/core';
-import { Outcome, outcomesWithUndefined } from './outcome.js';
-import { Sieve } from './sieve.js';
+import { Truth, truthsWithUndefined } from './truth.js';
+import { ClauseCache } from './clause-cache.js';
 import { type Term, Terms } from './terms.js';
 
 export interface Match {
@@ -32,7 +32,7 @@ interface Decision {
   stamp: number;
 }
 
-const BOXES_BEFORE_SIEVE = 8;
+const BOXES_BEFORE_CACHING = 8;
 
 /** Judges a formula on sets of states. A box is split only on the cells that are read, and equal remainders are judged once. */
 export class Formula {
@@ -40,7 +40,7 @@ export class Formula {
   private root: Decision | undefined;
   private readonly decisions = new Map<Term, Decision>();
   /** By the outcomes sought. */
-  private readonly sieves: Sieve[] = [];
+  private readonly clauseCaches: ClauseCache[] = [];
   private boxesSeen = 0;
   private stamp = 0;
 
@@ -64,14 +64,14 @@ export class Formula {
     try {
       const env = { registers: this.registers, cell, tick: () => this.budget.tick() };
       const outcome = states.includes(null)
-        ? outcomesWithUndefined(this.expr, env)
+        ? truthsWithUndefined(this.expr, env)
         : evaluate(this.expr, env)
-          ? Outcome.True
-          : Outcome.False;
+          ? Truth.True
+          : Truth.False;
       return outcomes & outcome ? { state: states, cells } : undefined;
     } catch (fault) {
       if (!(fault instanceof RuntimeFault)) throw fault;
-      return outcomes & Outcome.Error ? { state: states, cells, error: fault.message } : undefined;
+      return outcomes & Truth.Error ? { state: states, cells, error: fault.message } : undefined;
     }
   }
 
@@ -98,7 +98,7 @@ export class Formula {
   }
 
   private findInBox(box: Box, outcomes: number): Match | undefined {
-    if (++this.boxesSeen > BOXES_BEFORE_SIEVE && this.sieveFor(box, outcomes)?.passes(box)) return undefined;
+    if (++this.boxesSeen > BOXES_BEFORE_CACHING && this.clauseCacheFor(box, outcomes)?.passes(box)) return undefined;
     const { layout, choices } = box;
     const { path, tried } = this.descend(this.start(), box, outcomes);
     const leaf = path.pop()?.term;
@@ -148,14 +148,14 @@ export class Formula {
     return { path, tried };
   }
 
-  private sieveFor({ layout }: Box, outcomes: number): Sieve | undefined {
-    if (this.sieves[outcomes]?.layout === layout) return this.sieves[outcomes];
+  private clauseCacheFor({ layout }: Box, outcomes: number): ClauseCache | undefined {
+    if (this.clauseCaches[outcomes]?.layout === layout) return this.clauseCaches[outcomes];
     const { term } = this.start();
-    if (term.head < 0 || (outcomes & Outcome.True && outcomes & Outcome.False)) return undefined;
-    const clauses = this.terms!.clausesOf(term, outcomes & Outcome.True ? '||' : '&&');
+    if (term.head < 0 || (outcomes & Truth.True && outcomes & Truth.False)) return undefined;
+    const clauses = this.terms!.clausesOf(term, outcomes & Truth.True ? '||' : '&&');
     const isCleanIn = (clause: Term, box: Box): boolean =>
       this.descend(this.decisionOf(clause), box, outcomes).path.length === 0;
-    return (this.sieves[outcomes] = new Sieve(layout, clauses, isCleanIn));
+    return (this.clauseCaches[outcomes] = new ClauseCache(layout, clauses, isCleanIn));
   }
 
   private start(): Decision {
@@ -189,5 +189,5 @@ export class Formula {
   }
 }
 
-const outcomeOf = ({ form, detail }: Term): Outcome =>
-  form === 'error' ? Outcome.Error : detail === 0 ? Outcome.False : Outcome.True;
+const outcomeOf = ({ form, detail }: Term): Truth =>
+  form === 'error' ? Truth.Error : detail === 0 ? Truth.False : Truth.True;

@@ -1,9 +1,9 @@
 import type { CutPlace } from '@afterimage/core';
-import { type LogEntry, type Machine, type MachineListener, Move } from './machine.js';
-import { TupleList, TupleTable } from './packed.js';
-import type { Scope } from './scope.js';
-import { type StepListener, Stepper } from './stepper.js';
-import type { Tables } from './tables.js';
+import { type LogEntry, type BoxMachine, type MachineListener, Move } from './state/machine.js';
+import { TupleList, TupleTable } from './state/packed.js';
+import type { SearchScope } from './state/scope.js';
+import { type StepListener, StepFuser } from './stepper.js';
+import type { Tables } from './state/tables.js';
 
 export interface ExplorerListener extends MachineListener, StepListener {
   /**
@@ -25,14 +25,14 @@ export interface Cursor {
 }
 
 /** The fields of a stored state's link to the state that it was first reached from. A root has `~source` as its parent. */
-const enum Link {
+const enum LinkField {
   Parent,
   Move,
   Argument,
   Width,
 }
 
-const enum Frame {
+const enum StackField {
   State,
   /** Where its moves start on the stack of moves, and the next one to try. They end where the stack does. */
   Start,
@@ -45,7 +45,7 @@ const enum Frame {
   Width,
 }
 
-const enum Flag {
+const enum StackFlag {
   /** Its component leads to another by a move that neither halts nor freezes. */
   Leaves = 1,
   FullyExpanded = 2,
@@ -59,8 +59,8 @@ const EARLY_BOX_INTERVAL = 4096;
  * full once, so that no process is put off for ever.
  */
 export class Explorer {
-  readonly machine: Machine;
-  readonly stepper: Stepper;
+  readonly machine: BoxMachine;
+  readonly fuser: StepFuser;
   private readonly states: TupleTable;
   /** The bit `DONE` of a link's move is set once the state's component is complete. */
   private readonly links: TupleList;
@@ -75,29 +75,29 @@ export class Explorer {
 
   constructor(
     readonly tables: Tables,
-    readonly scope: Scope,
+    readonly scope: SearchScope,
     private readonly listener: ExplorerListener,
   ) {
-    this.stepper = new Stepper(tables, scope);
-    this.machine = this.stepper.machine;
+    this.fuser = new StepFuser(tables, scope);
+    this.machine = this.fuser.machine;
     this.states = new TupleTable(tables.chunking.count, tables.budget);
-    this.links = new TupleList(Link.Width, tables.budget);
-    this.machine.listener = this.stepper.listener = listener;
-    this.stepper.planner.onCut = (reason, origin) => listener.cut(reason, { origin });
+    this.links = new TupleList(LinkField.Width, tables.budget);
+    this.machine.listener = this.fuser.listener = listener;
+    this.fuser.planner.onCut = (reason, origin) => listener.cut(reason, { origin });
   }
 
   /** Searches from the machine's present state. `source` is asked, only if that is new, for a number that says whence it came. */
   explore(source: () => number): void {
-    const { frames, moves, stepper } = this;
+    const { frames, moves, fuser } = this;
     if (!this.storeRoot(source)) return;
-    stepper.planner.plan();
+    fuser.planner.plan();
     this.enter(this.states.size - 1);
     while (frames.length > 0) {
-      const top = frames.length - Frame.Width;
-      const next = frames[top + Frame.Next];
+      const top = frames.length - StackField.Width;
+      const next = frames[top + StackField.Next];
       if (next === moves.length) this.leave(top);
       else {
-        frames[top + Frame.Next] += 2;
+        frames[top + StackField.Next] += 2;
         this.tryMove(top, moves[next], moves[next + 1]);
       }
     }
@@ -105,7 +105,7 @@ export class Explorer {
 
   /** Runs one schedule from the machine's present state. `choose` picks among all enabled moves; -1 ends the run. */
   follow(source: () => number, choose: (moves: readonly number[], length: number) => number): void {
-    const { planner } = this.stepper;
+    const { planner } = this.fuser;
     this.storeRoot(source);
     this.followed = [];
     for (planner.planAll(); planner.length > 0; planner.planAll()) {
@@ -123,37 +123,37 @@ export class Explorer {
   cursor(further: readonly number[] = []): Cursor {
     const { from: state, move, argument, followed } = this;
     if (followed) return { explorer: this, state, move, argument, steps: 0, further: [...followed, ...further] };
-    return { explorer: this, state, move, argument, steps: this.stepper.steps, further };
+    return { explorer: this, state, move, argument, steps: this.fuser.steps, further };
   }
 
   /** Runs again from a root up to a cursor. Gives the root's source, both states, and all that happened. */
-  replay(cursor: Cursor): { source: number; root: Machine; end: Machine; log: LogEntry[] } {
+  replay(cursor: Cursor): { source: number; root: BoxMachine; end: BoxMachine; log: LogEntry[] } {
     const links = this.links.data;
     const path = [cursor.state];
-    while (links[path.at(-1)! * Link.Width] >= 0) path.push(links[path.at(-1)! * Link.Width]);
-    const [stepper, { machine: root }] = [new Stepper(this.tables, this.scope), new Stepper(this.tables, this.scope)];
-    const { machine } = stepper;
+    while (links[path.at(-1)! * LinkField.Width] >= 0) path.push(links[path.at(-1)! * LinkField.Width]);
+    const [fuser, { machine: root }] = [new StepFuser(this.tables, this.scope), new StepFuser(this.tables, this.scope)];
+    const { machine } = fuser;
     const first = path.pop()!;
     const log = (machine.log = []);
     root.row.loadFrom(this.states, first);
     machine.row.loadFrom(this.states, first);
     for (const state of path.reverse()) {
-      stepper.advance(
-        links[state * Link.Width + Link.Move] & ~DONE,
-        links[state * Link.Width + Link.Argument],
+      fuser.advance(
+        links[state * LinkField.Width + LinkField.Move] & ~DONE,
+        links[state * LinkField.Width + LinkField.Argument],
         Infinity,
       );
-      stepper.normalize();
-      stepper.sortTwins();
+      fuser.normalize();
+      fuser.sortSymmetric();
     }
-    stepper.advance(cursor.move, cursor.argument, cursor.steps);
+    fuser.advance(cursor.move, cursor.argument, cursor.steps);
     const { further = [] } = cursor;
     for (let index = 0; index < further.length; index += 2) machine.apply(further[index], further[index + 1]);
-    return { source: ~links[first * Link.Width], root, end: machine, log };
+    return { source: ~links[first * LinkField.Width], root, end: machine, log };
   }
 
   private storeRoot(source: () => number): boolean {
-    this.stepper.normalize();
+    this.fuser.normalize();
     const known = this.states.size;
     this.restAt(this.machine.row.storeIn(this.states));
     if (this.from < known) return false;
@@ -162,34 +162,35 @@ export class Explorer {
   }
 
   private tryMove(top: number, move: number, argument: number): void {
-    const { frames, stepper, states } = this;
+    const { frames, fuser, states } = this;
     const type = move & Move.Mask;
-    const leaves = type === Move.Halt || type === Move.Freeze ? 0 : Flag.Leaves;
-    this.machine.row.loadFrom(states, (this.from = frames[top + Frame.State]));
+    const leaves = type === Move.Halt || type === Move.Freeze ? 0 : StackFlag.Leaves;
+    this.machine.row.loadFrom(states, (this.from = frames[top + StackField.State]));
     this.move = move;
     this.argument = argument;
-    if (!stepper.advance(move, argument, Infinity)) {
-      frames[top + Frame.Flags] |= leaves;
+    if (!fuser.advance(move, argument, Infinity)) {
+      frames[top + StackField.Flags] |= leaves;
       return;
     }
-    stepper.normalize();
-    const reordered = stepper.sortTwins();
+    fuser.normalize();
+    const reordered = fuser.sortSymmetric();
     const known = states.size;
     const state = this.machine.row.storeIn(states);
     if (state === known) {
       this.link(this.from, move, argument);
-      if (reordered || !stepper.hasPlan) stepper.planner.plan();
+      if (reordered || !fuser.hasPlan) fuser.planner.plan();
       this.enter(state);
-    } else if ((this.links.data[state * Link.Width + Link.Move] & DONE) !== 0) frames[top + Frame.Flags] |= leaves;
-    else frames[top + Frame.Low] = Math.min(frames[top + Frame.Low], state);
+    } else if ((this.links.data[state * LinkField.Width + LinkField.Move] & DONE) !== 0)
+      frames[top + StackField.Flags] |= leaves;
+    else frames[top + StackField.Low] = Math.min(frames[top + StackField.Low], state);
   }
 
   private link(parent: number, move: number, argument: number): void {
     const offset = this.links.extend();
     const { data } = this.links;
-    data[offset + Link.Parent] = parent;
-    data[offset + Link.Move] = move;
-    data[offset + Link.Argument] = argument;
+    data[offset + LinkField.Parent] = parent;
+    data[offset + LinkField.Move] = move;
+    data[offset + LinkField.Argument] = argument;
     this.tables.budget.visit();
   }
 
@@ -203,7 +204,7 @@ export class Explorer {
   }
 
   private pushPlan(state: number): void {
-    const { moves, length, contended } = this.stepper.planner;
+    const { moves, length, contended } = this.fuser.planner;
     for (let index = 0; index < length; index++) this.moves.push(moves[index]);
     this.restAt(state);
     if (contended && this.tables.options.watchesRaces) this.listener.contention?.();
@@ -211,38 +212,39 @@ export class Explorer {
 
   private leave(top: number): void {
     const { frames, moves, unfinished } = this;
-    const state = frames[top + Frame.State];
-    const start = frames[top + Frame.Start];
-    const low = frames[top + Frame.Low];
-    const flags = frames[top + Frame.Flags];
-    if (low === state && (flags & Flag.Leaves) === 0) {
+    const state = frames[top + StackField.State];
+    const start = frames[top + StackField.Start];
+    const low = frames[top + StackField.Low];
+    const flags = frames[top + StackField.Flags];
+    if (low === state && (flags & StackFlag.Leaves) === 0) {
       this.machine.row.loadFrom(this.states, state);
-      if (moves.length > start && (flags & Flag.FullyExpanded) === 0) {
-        frames[top + Frame.Flags] |= Flag.FullyExpanded;
-        this.stepper.planner.planAll();
+      if (moves.length > start && (flags & StackFlag.FullyExpanded) === 0) {
+        frames[top + StackField.Flags] |= StackFlag.FullyExpanded;
+        this.fuser.planner.planAll();
         return this.pushPlan(state);
       }
       this.restAt(state);
       const { sharing } = this.tables.options;
-      if (sharing) this.stepper.planner.planAll();
-      this.listener.bottom(moves.length > start, (sharing?.refusals ?? 0) > frames[top + Frame.Refusals]);
+      if (sharing) this.fuser.planner.planAll();
+      this.listener.bottom(moves.length > start, (sharing?.refusals ?? 0) > frames[top + StackField.Refusals]);
     }
     while (moves.length > start) moves.pop();
     while (frames.length > top) frames.pop();
     const links = this.links.data;
     if (low === state)
-      for (let member = -1; member !== state;) links[(member = unfinished.pop()!) * Link.Width + Link.Move] |= DONE;
+      for (let member = -1; member !== state;)
+        links[(member = unfinished.pop()!) * LinkField.Width + LinkField.Move] |= DONE;
     if (top === 0) return;
-    const parent = top - Frame.Width;
-    const type = links[state * Link.Width + Link.Move] & Move.Mask;
+    const parent = top - StackField.Width;
+    const type = links[state * LinkField.Width + LinkField.Move] & Move.Mask;
     if (low < state) {
-      frames[parent + Frame.Low] = Math.min(frames[parent + Frame.Low], low);
-      frames[parent + Frame.Flags] |= flags & Flag.Leaves;
-    } else if (type !== Move.Halt && type !== Move.Freeze) frames[parent + Frame.Flags] |= Flag.Leaves;
+      frames[parent + StackField.Low] = Math.min(frames[parent + StackField.Low], low);
+      frames[parent + StackField.Flags] |= flags & StackFlag.Leaves;
+    } else if (type !== Move.Halt && type !== Move.Freeze) frames[parent + StackField.Flags] |= StackFlag.Leaves;
   }
 
   private restAt(state: number): void {
     this.from = state;
-    this.stepper.steps = 0;
+    this.fuser.steps = 0;
   }
 }

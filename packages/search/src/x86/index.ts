@@ -1,11 +1,11 @@
 /** The fast search of all x86 models. docs/architecture.md explains it. */
 import { type Budget, hasFeature, LimitReached, type Observer, type Program, type Trace } from '@afterimage/core';
-import { HistoryTable, type Linearizable } from './history.js';
-import type { Annotation } from './locals.js';
-import { Purposes } from './purposes.js';
+import { HistoryTable, type Linearizable } from './state/history.js';
+import type { Annotation } from './state/locals.js';
+import { Slicer } from './reductions/slicer.js';
 import { type KnownCrashes, Runs } from './runs.js';
 import { type Share, Sharing } from './sharing.js';
-import { ALL_REDUCTIONS, type Reductions, type TableOptions, Tables } from './tables.js';
+import { ALL_REDUCTIONS, type Reductions, type SearchSettings, Tables } from './state/tables.js';
 
 export interface FastOptions {
   reductions?: Partial<Reductions>;
@@ -42,7 +42,7 @@ export function fastSearch(program: Program, observer: Observer, budget: Budget,
 /** The cells that the fast search keeps in its boxes of crash states, for this observer. */
 export function crashCellsOf(program: Program, observer: Observer, budget: Budget): number[] {
   const silent = { ...observer, coverage: observer.coverage?.slice() };
-  return new Purposes(new Tables(program, stateOptions(program, silent, {}), budget), silent).crashCells ?? [];
+  return new Slicer(new Tables(program, stateOptions(program, silent, {}), budget), silent).crashCells ?? [];
 }
 
 function search(runs: Runs, { after, along }: FastOptions): void {
@@ -86,7 +86,7 @@ function shortest(known: Trace, find: (maxCalls: number) => Trace | undefined): 
   return known;
 }
 
-function stateOptions(program: Program, observer: Observer, options: FastOptions): TableOptions {
+function stateOptions(program: Program, observer: Observer, options: FastOptions): SearchSettings {
   const isAsked = ({ kind, gap }: Annotation): boolean =>
     kind === 'durable' ? observer.durable !== undefined : kind === 'gap' && observer.points?.gaps.has(gap!) === true;
   const crashes = hasFeature(program.model, 'crashes');
@@ -104,7 +104,7 @@ function historyOptions(
   maxCalls: number,
   budget: Budget,
   options: FastOptions,
-): TableOptions {
+): SearchSettings {
   return {
     ...commonOptions(program, options),
     pausesAt: ({ kind, spec }) => (kind === 'call' || kind === 'return') && spec === property.spec,
@@ -117,7 +117,7 @@ function historyOptions(
 const commonOptions = (
   program: Program,
   { reductions, share }: FastOptions,
-): Pick<TableOptions, 'reductions' | 'sharing'> => ({
+): Pick<SearchSettings, 'reductions' | 'sharing'> => ({
   reductions: { ...ALL_REDUCTIONS, ...reductions },
   sharing: share && new Sharing(program, share),
 });

@@ -1,6 +1,6 @@
 import { memoryTypeUnder } from '@afterimage/models';
 import { hasFeature, isExecutable, type MemoryType, type Program } from '@afterimage/core';
-import { hasNonTemporalStores } from './instruction-code.js';
+import { hasNonTemporalStores } from './code/instruction-code.js';
 
 /** How the x86 models differ, as far as the fast search goes. It is PEx86's table, of which Px86 is the `wb` corner. */
 export interface Rules {

@@ -1,14 +1,14 @@
 import { type Box, type Choices, crashBound, type ExplainState, type Observer, type Trace } from '@afterimage/core';
-import { BoxTable } from './box-table.js';
+import { BoxTable } from './state/box-table.js';
 import type { Cursor } from './explorer.js';
-import { type History, isAtLeastAsStrict } from './history.js';
+import { type MonitorState, isAtLeastAsStrict } from './state/history.js';
 import { Probes } from './probes.js';
-import { Purposes, type Role } from './purposes.js';
-import { Scope } from './scope.js';
+import { Slicer, type Role } from './reductions/slicer.js';
+import { SearchScope } from './state/scope.js';
 import { mix } from './sharing.js';
-import { Stage } from './stage.js';
-import type { Tables } from './tables.js';
-import { type Source, Witnesses } from './witness.js';
+import { RunSearch } from './run-search.js';
+import type { Tables } from './state/tables.js';
+import { type RootSource, Witnesses } from './witness/witnesses.js';
 
 /** Goes through the crash states of the first run that an earlier search found. */
 export type KnownCrashes = (see: (box: Box, explain: ExplainState) => void) => void;
@@ -18,20 +18,20 @@ interface Crash {
   history: number;
   /** How many crashes there have been, with this one. */
   count: number;
-  source: Source;
+  source: RootSource;
 }
 
 /** Chains the runs of a program: each distinct box that a crash leaves starts the next run, with its cells undecided. */
 export class Runs {
-  readonly purposes: Purposes;
+  readonly slicer: Slicer;
   readonly witnesses: Witnesses;
   readonly probes: Probes;
   private readonly boxes: BoxTable;
-  private readonly stages = new Map<string, Stage>();
-  private readonly first: Stage;
+  private readonly searches = new Map<string, RunSearch>();
+  private readonly first: RunSearch;
   /** For each box, the fewest crashes that have led to it; with a monitor, for each history. */
   private readonly fewestCrashes: number[] = [];
-  private readonly historiesAt: { history: History; count: number }[][] = [];
+  private readonly historiesAt: { history: MonitorState; count: number }[][] = [];
   /** In their place, where a run depends on the number of crashes. */
   private readonly distinctRuns = new Set<string>();
   private waiting: Crash[] = [];
@@ -44,10 +44,10 @@ export class Runs {
     observer: Observer,
     private readonly laterObserver: Observer,
   ) {
-    this.purposes = new Purposes(tables, observer);
+    this.slicer = new Slicer(tables, observer);
     this.witnesses = new Witnesses(tables);
     this.probes = new Probes(this);
-    this.first = new Stage(this, new Scope(tables, this.purposes.of('threads', true)), 'threads', observer, 0);
+    this.first = new RunSearch(this, new SearchScope(tables, this.slicer.of('threads', true)), 'threads', observer, 0);
     this.boxes = new BoxTable(tables, this.first.explorer.scope.crashGroups);
   }
 
@@ -73,8 +73,8 @@ export class Runs {
     this.searchWaiting();
   }
 
-  /** A crash may strike in the stage's present state. */
-  crash({ explorer, observer }: Stage): void {
+  /** A crash may strike in the search's present state. */
+  crash({ explorer, observer }: RunSearch): void {
     const known = this.boxes.size;
     const box = this.boxes.read(explorer.machine);
     const { histories } = this.tables.options;
@@ -84,16 +84,16 @@ export class Runs {
     this.note(box, history, () => ({ kind: 'crash', cursor: explorer.cursor() }));
   }
 
-  /** Recovery has reached its end in the stage's present state. */
-  restart({ explorer }: Stage, cursor: Cursor): void {
-    const stage = this.stageOf('threads');
-    stage.startFrom(explorer.machine);
-    stage.explore({ kind: 'restart', cursor });
+  /** Recovery has reached its end in the search's present state. */
+  restart({ explorer }: RunSearch, cursor: Cursor): void {
+    const search = this.searchOf('threads');
+    search.startFrom(explorer.machine);
+    search.explore({ kind: 'restart', cursor });
   }
 
-  private note(box: number, history: number, source: () => Source): void {
+  private note(box: number, history: number, source: () => RootSource): void {
     const count = this.crashCount + 1;
-    if (!this.isNew(box, history, count) || !this.purposes.followsCrashes) return;
+    if (!this.isNew(box, history, count) || !this.slicer.followsCrashes) return;
     if (count === 1 && this.tables.options.sharing?.followsUp(() => hashOf(this.boxes.box(box))) === false) return;
     const crash = { box, history, count, source: source() };
     // After a first crash, recovery runs at once, so that errors show early. Later ones wait, fewest crashes first.
@@ -130,22 +130,28 @@ export class Runs {
   private recover({ box, history, count, source }: Crash): void {
     const before = this.crashCount;
     this.crashCount = count;
-    const stage = this.stageOf(this.tables.program.recovery ? 'recovery' : 'threads');
-    stage.startFresh(this.boxes.box(box).choices, history);
-    stage.explore(source);
+    const search = this.searchOf(this.tables.program.recovery ? 'recovery' : 'threads');
+    search.startFresh(this.boxes.box(box).choices, history);
+    search.explore(source);
     this.crashCount = before;
   }
 
-  private stageOf(role: Role): Stage {
+  private searchOf(role: Role): RunSearch {
     const mayCrash = this.crashCount < crashBound(this.tables.program);
     const run = this.tables.programCode.runsDiffer ? this.crashCount : 1;
     const key = `${role} ${run} ${mayCrash}`;
-    let stage = this.stages.get(key);
-    if (stage === undefined) {
-      stage = new Stage(this, new Scope(this.tables, this.purposes.of(role, mayCrash)), role, this.laterObserver, run);
-      this.stages.set(key, stage);
+    let search = this.searches.get(key);
+    if (search === undefined) {
+      search = new RunSearch(
+        this,
+        new SearchScope(this.tables, this.slicer.of(role, mayCrash)),
+        role,
+        this.laterObserver,
+        run,
+      );
+      this.searches.set(key, search);
     }
-    return stage;
+    return search;
   }
 }
 

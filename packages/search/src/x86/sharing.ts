@@ -12,23 +12,23 @@ const CLAIMS = 1 << 16;
 
 export const SHARE_BYTES = CLAIMS * 4;
 
-/** How many updates of the pivot decide whose a run is: enough for some dozens of lineages, which deal out evenly. */
+/** How many updates of the split cell decide whose a run is: enough for some dozens of prefixes, which deal out evenly. */
 const depthFor = (updaters: number): number => (updaters === 2 ? 6 : updaters === 3 ? 4 : 3);
 
-/** A lineage holds a hash of the updates so far, and in these low bits how many are still to come. */
+/** A prefix holds a hash of the updates so far, and in these low bits how many are still to come. */
 const DEPTH_BITS = 3;
 
-/** The lineage of a run that is this search's to the end. Every run has it if the work is not split by runs. */
-export const SETTLED = 0;
+/** The prefix of a run that is this search's to the end. Every run has it if the work is not split by runs. */
+export const OWNED = 0;
 
 /**
- * Splits a search. If threads contend for a cell with atomic updates, the *pivot*, a run belongs to whoever first meets its
+ * Splits a search. If threads contend for a cell with atomic updates, the *split cell*, a run belongs to whoever first meets its
  * first few; those keep their order under every reduction, and for the others the last of them is never enabled.
  * Otherwise all search the first run, and each follows up its own crashes and points.
  */
 export class Sharing {
-  readonly pivot: number;
-  readonly firstLineage: number;
+  readonly splitCell: number;
+  readonly emptyPrefix: number;
   /** How often an update has been refused. */
   refusals = 0;
   private readonly claims: Int32Array | undefined;
@@ -38,24 +38,24 @@ export class Sharing {
     private readonly share: Share,
   ) {
     const [cell, updaters] = mostUpdated(program);
-    this.pivot = updaters > 1 && !program.options.restart ? cell : -1;
-    this.firstLineage = this.pivot < 0 ? SETTLED : depthFor(updaters);
+    this.splitCell = updaters > 1 && !program.options.restart ? cell : -1;
+    this.emptyPrefix = this.splitCell < 0 ? OWNED : depthFor(updaters);
     this.claims = share.memory && new Int32Array(share.memory);
   }
 
-  /** The lineage after an update of the pivot; undefined if that makes the run another's. */
-  after(lineage: number, thread: number, value: number): number | undefined {
-    const hash = mix(mix(lineage, thread), value);
-    const toCome = lineage & ((1 << DEPTH_BITS) - 1);
+  /** The prefix after an update of the split cell; undefined if that makes the run another's. */
+  after(prefix: number, thread: number, value: number): number | undefined {
+    const hash = mix(mix(prefix, thread), value);
+    const toCome = prefix & ((1 << DEPTH_BITS) - 1);
     if (toCome > 1) return (hash << DEPTH_BITS) | (toCome - 1);
-    if (this.claim(hash)) return SETTLED;
+    if (this.claim(hash)) return OWNED;
     this.refusals++;
     return undefined;
   }
 
   /** Whether to follow up a crash or a point of the first run. The hash must not depend on the order of the search. */
   followsUp(hash: () => number): boolean {
-    return this.pivot >= 0 || this.claim(hash());
+    return this.splitCell >= 0 || this.claim(hash());
   }
 
   private claim(hash: number): boolean {
@@ -67,7 +67,7 @@ export class Sharing {
 }
 
 /**
- * Without a pivot, or crashes and points to follow up, every share would do all the work. So they would under `restart`,
+ * Without a split cell, or crashes and points to follow up, every share would do all the work. So they would under `restart`,
  * where the reruns after different crashes soon meet.
  */
 export const isDivisible = (program: Program): boolean =>

@@ -1,9 +1,9 @@
 import { hasCell, include, maskOf } from '@afterimage/core';
-import { Kind } from './locals.js';
-import { Machine, Move, Status } from './machine.js';
-import { Planner } from './planner.js';
-import type { Scope } from './scope.js';
-import type { Tables } from './tables.js';
+import { NodeKind } from './state/locals.js';
+import { BoxMachine, Move, RunStatus } from './state/machine.js';
+import { Planner } from './reductions/planner.js';
+import type { SearchScope } from './state/scope.js';
+import type { Tables } from './state/tables.js';
 
 /** A state is stored at least this often, so that every cycle closes. */
 const MAX_FUSED = 250;
@@ -19,8 +19,8 @@ export interface StepListener {
 }
 
 /** Takes the machine from one stored state to the next. The search and the replay of a witness both go through it. */
-export class Stepper {
-  readonly machine: Machine;
+export class StepFuser {
+  readonly machine: BoxMachine;
   readonly planner: Planner;
   listener: StepListener | undefined = undefined;
   /** How many moves have been made since the last stored state. */
@@ -35,9 +35,9 @@ export class Stepper {
 
   constructor(
     private readonly tables: Tables,
-    private readonly scope: Scope,
+    private readonly scope: SearchScope,
   ) {
-    this.machine = new Machine(tables, scope);
+    this.machine = new BoxMachine(tables, scope);
     this.planner = new Planner(this.machine);
     this.mainThread = scope.threads[0] ?? 0;
     this.isSingle = scope.threads.length === 1;
@@ -73,7 +73,7 @@ export class Stepper {
       if (watchesRaces && planner.contended) this.listener?.contention?.();
       const goesOn = planner.length === 2 && fused < MAX_FUSED;
       if (goesOn && (planner.moves[0] & Move.AfterReadingBox) === 0) continue;
-      if (machine.status === Status.Halted && (planner.length === 0 || !planner.conflicts.othersMatter(-1))) {
+      if (machine.status === RunStatus.Halted && (planner.length === 0 || !planner.conflicts.othersMatter(-1))) {
         this.listener?.box();
         break;
       }
@@ -95,10 +95,10 @@ export class Stepper {
     const { machine, scope, readable } = this;
     const { blank, layout } = this.tables;
     for (const thread of scope.retiring)
-      if (machine.local(thread).kind >= Kind.Spin && machine.buffer(thread).id === 0) machine.retire(thread);
+      if (machine.local(thread).kind >= NodeKind.Spin && machine.buffer(thread).id === 0) machine.retire(thread);
     if (scope.forgettable.length === 0) return;
     for (let word = 0; word < readable.length; word++)
-      readable[word] = machine.status === Status.Halted ? 0 : scope.finalCells[word];
+      readable[word] = machine.status === RunStatus.Halted ? 0 : scope.finalCells[word];
     for (const thread of scope.threads) include(readable, machine.local(thread).future.reads);
     for (const group of scope.forgettable) {
       const cells = layout.groups[group];
@@ -109,12 +109,12 @@ export class Stepper {
   }
 
   /** Sorts threads with equal code by their state. Tells whether any changed places, which spoils a plan. */
-  sortTwins(): boolean {
+  sortSymmetric(): boolean {
     let changed = false;
-    for (const twins of this.scope.twins)
-      for (let sorted = 1; sorted < twins.length; sorted++)
-        for (let index = sorted; index > 0 && this.isAfter(twins[index - 1], twins[index]); index--) {
-          this.swap(twins[index - 1], twins[index]);
+    for (const symmetric of this.scope.symmetric)
+      for (let sorted = 1; sorted < symmetric.length; sorted++)
+        for (let index = sorted; index > 0 && this.isAfter(symmetric[index - 1], symmetric[index]); index--) {
+          this.swap(symmetric[index - 1], symmetric[index]);
           changed = true;
         }
     return changed;

@@ -1,9 +1,9 @@
 import type { Choices, Row, Trace, TraceStep } from '@afterimage/core';
-import type { Content } from './choices.js';
-import { Kind } from './locals.js';
+import type { Content } from '../state/choices.js';
+import { NodeKind } from '../state/locals.js';
 import { forcedTimes, promoteFlushes, unfinishedFlushes } from './persistence.js';
-import type { Tables } from './tables.js';
-import { type Happening, isPartial, reads, type Timeline, trim } from './timeline.js';
+import type { Tables } from '../state/tables.js';
+import { type TimedEvent, isPartial, reads, type RunTimeline, trim } from './timeline.js';
 
 /** What a run must show. Rows hold null where anything will do. */
 export interface Ending {
@@ -18,9 +18,9 @@ export interface Ending {
 }
 
 /** How a group comes to hold what is wanted: from which content, and after which of its writes. */
-interface Fate {
+interface PersistedPrefix {
   start: Content;
-  writes: Happening[];
+  writes: TimedEvent[];
 }
 
 /**
@@ -29,23 +29,23 @@ interface Fate {
  */
 export function traceOfRun(
   tables: Tables,
-  whole: Timeline,
+  whole: RunTimeline,
   ending: Ending,
   start: (group: number) => Choices,
   earlier: ((memory: Row) => Trace) | undefined,
 ): Trace {
   const { program, layout, rules } = tables;
   const startOf = (group: number): Choices => whole.decided.get(group) ?? start(group);
-  let fates = fatesOf(tables, whole, ending.crash, startOf);
-  if (fates === undefined && rules.promotes) {
+  let prefixes = persistedPrefixes(tables, whole, ending.crash, startOf);
+  if (prefixes === undefined && rules.promotes) {
     promoteFlushes(whole);
-    fates = fatesOf(tables, whole, ending.crash, startOf);
+    prefixes = persistedPrefixes(tables, whole, ending.crash, startOf);
   }
-  if (fates === undefined) throw new Error('The search has reported a crash state that its run cannot leave.');
+  if (prefixes === undefined) throw new Error('The search has reported a crash state that its run cannot leave.');
 
   const all = whole.threads.flat().sort((a, b) => a.executed - b.executed);
   const markers = all.filter(({ event }) => event.kind === 'marker');
-  const persisting = [...fates].flatMap(([group, { writes }]) =>
+  const persisting = [...prefixes].flatMap(([group, { writes }]) =>
     layout.groups[group].length > 1 || writes.some(isPartial) ? writes : writes.slice(-1),
   );
   const timeline =
@@ -59,7 +59,7 @@ export function traceOfRun(
   for (const each of timeline.threads.flat())
     if (isPartial(each) || (reads(each) && each.sources.length === 0))
       startWith(each.node.group, startOf(each.node.group).contents[0]);
-  for (const [group, { start: content, writes }] of fates)
+  for (const [group, { start: content, writes }] of prefixes)
     if (writes.length === 0 || content.length > 1 || writes.some(isPartial)) startWith(group, content);
   const writes = writesByGroup(whole);
   for (const [group, content] of wantedContents(tables, ending.visible))
@@ -68,13 +68,13 @@ export function traceOfRun(
 
   const trace = earlier?.(startRow) ?? { kind: 'trace', events: [], steps: [] };
   const persistedUntil = forcedTimes(timeline, tables);
-  for (const [group, { writes }] of fates)
+  for (const [group, { writes }] of prefixes)
     persistedUntil.set(group, Math.max(persistedUntil.get(group) ?? -1, writes.at(-1)?.effective ?? -1));
   appendRun(trace, tables, timeline, persistedUntil, ending);
   return trace;
 }
 
-const valueAfter = ({ groups }: Tables, old: number, { node, written }: Happening): number =>
+const valueAfter = ({ groups }: Tables, old: number, { node, written }: TimedEvent): number =>
   node.write ? groups.over(old, node.write) : written!;
 
 function* wantedContents({ layout, program }: Tables, row: Row | undefined): Iterable<[number, Content]> {
@@ -83,8 +83,8 @@ function* wantedContents({ layout, program }: Tables, row: Row | undefined): Ite
     if (program.cells[cells[0]].persistent && row[cells[0]] !== null) yield [group, cells.map((cell) => row[cell]!)];
 }
 
-function writesByGroup({ threads }: Timeline): Map<number, Happening[]> {
-  const byGroup = new Map<number, Happening[]>();
+function writesByGroup({ threads }: RunTimeline): Map<number, TimedEvent[]> {
+  const byGroup = new Map<number, TimedEvent[]>();
   const writes = threads.flat().filter(({ written, effective }) => written !== undefined && effective !== undefined);
   for (const write of writes.sort((a, b) => a.effective! - b.effective!)) {
     if (!byGroup.has(write.node.group)) byGroup.set(write.node.group, []);
@@ -94,14 +94,14 @@ function writesByGroup({ threads }: Timeline): Map<number, Happening[]> {
 }
 
 /** For each wanted group, the fewest of its writes that may persist and leave that. Undefined if there is no way. */
-function fatesOf(
+function persistedPrefixes(
   tables: Tables,
-  timeline: Timeline,
+  timeline: RunTimeline,
   wanted: Row | undefined,
   startOf: (group: number) => Choices,
-): Map<number, Fate> | undefined {
+): Map<number, PersistedPrefix> | undefined {
   const [forced, byGroup] = [forcedTimes(timeline, tables), writesByGroup(timeline)];
-  const fates = new Map<number, Fate>();
+  const prefixes = new Map<number, PersistedPrefix>();
   for (const [group, target] of wantedContents(tables, wanted)) {
     const isTarget = (content: Content): boolean => content.every((value, slot) => value === target[slot]);
     const writes = byGroup.get(group) ?? [];
@@ -115,16 +115,16 @@ function fatesOf(
     )
       content[writes[count].node.slot] = valueAfter(tables, content[writes[count].node.slot], writes[count]);
     if (!isTarget(content)) return undefined;
-    fates.set(group, { start, writes: writes.slice(0, count) });
+    prefixes.set(group, { start, writes: writes.slice(0, count) });
   }
-  return fates;
+  return prefixes;
 }
 
 /** Each store that persists does so as soon as it is visible. */
 function appendRun(
   trace: Trace,
   tables: Tables,
-  timeline: Timeline,
+  timeline: RunTimeline,
   persistedUntil: Map<number, number>,
   ending: Ending,
 ): void {
@@ -136,27 +136,27 @@ function appendRun(
   const heldBack = new Set(
     flushesOrder && ending.crash ? timeline.threads.flatMap((each) => [...unfinishedFlushes(each)]) : [],
   );
-  const persists = ({ node, written, effective }: Happening): boolean => {
-    if (node.kind === Kind.Marker) return rules.crashes && (ending.crash !== undefined || program.options.eadr);
+  const persists = ({ node, written, effective }: TimedEvent): boolean => {
+    if (node.kind === NodeKind.Marker) return rules.crashes && (ending.crash !== undefined || program.options.eadr);
     if (written === undefined || !rules.crashes || !program.cells[node.cell].persistent) return false;
     return flushesOrder && !ending.crash ? node.durable : effective! <= (persistedUntil.get(node.group) ?? -1);
   };
-  const timed: [number, TraceStep, Happening][] = [];
-  for (const happening of timeline.threads.flat().sort((a, b) => a.executed - b.executed)) {
-    const { executed, effective, node } = happening;
-    const event = trace.events.push({ ...happening.event, run: crashes.length }) - 1;
-    timed.push([executed, { kind: 'execute', event }, happening]);
-    if (effective === undefined || heldBack.has(happening)) continue;
-    if (node.kind <= Kind.Marker)
-      timed.push([effective, { kind: effective < executed ? 'promote' : 'drain', event }, happening]);
-    if (persists(happening)) timed.push([effective, { kind: 'persist', event }, happening]);
+  const ordered: [number, TraceStep, TimedEvent][] = [];
+  for (const timed of timeline.threads.flat().sort((a, b) => a.executed - b.executed)) {
+    const { executed, effective, node } = timed;
+    const event = trace.events.push({ ...timed.event, run: crashes.length }) - 1;
+    ordered.push([executed, { kind: 'execute', event }, timed]);
+    if (effective === undefined || heldBack.has(timed)) continue;
+    if (node.kind <= NodeKind.Marker)
+      ordered.push([effective, { kind: effective < executed ? 'promote' : 'drain', event }, timed]);
+    if (persists(timed)) ordered.push([effective, { kind: 'persist', event }, timed]);
   }
-  for (const [, step, happening] of timed.sort((a, b) => a[0] - b[0])) {
-    const { node, written } = happening;
+  for (const [, step, timed] of ordered.sort((a, b) => a[0] - b[0])) {
+    const { node, written } = timed;
     trace.steps.push(step);
     if (step.kind === 'persist' && written !== undefined)
-      memory[node.cell] = valueAfter(tables, memory[node.cell], happening);
-    if (step.kind === 'drain' && node.kind === Kind.Marker && ending.unexplained !== undefined)
+      memory[node.cell] = valueAfter(tables, memory[node.cell], timed);
+    if (step.kind === 'drain' && node.kind === NodeKind.Marker && ending.unexplained !== undefined)
       trace.unexplained = { spec: ending.unexplained, event: step.event };
   }
   if (ending.crash) trace.steps.push({ kind: 'crash', memory });

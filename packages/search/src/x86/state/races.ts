@@ -1,9 +1,9 @@
 import type { Race } from '@afterimage/core';
-import { Kind, type LocalNode } from './locals.js';
-import { type Machine, Move, moveOf } from './machine.js';
+import { NodeKind, type LocalNode } from './locals.js';
+import { type BoxMachine, Move, moveOf } from './machine.js';
 
 /** The races of the machine's present state under `psc` (Definitions 7.1 to 7.7), each with the two racing moves. */
-export function racesIn(machine: Machine): { race: Race; moves: number[] }[] {
+export function racesIn(machine: BoxMachine): { race: Race; moves: number[] }[] {
   const { threads } = machine.scope;
   // Without store buffers, a buffer holds the one event that its thread is about to perform.
   const nextOf = (thread: number): LocalNode => machine.buffer(thread).entries[0] ?? machine.local(thread);
@@ -14,11 +14,11 @@ export function racesIn(machine: Machine): { race: Race; moves: number[] }[] {
   const races: { race: Race; moves: number[] }[] = [];
   for (const thread of threads) {
     const access = nextOf(thread);
-    const flush = access.kind === Kind.WeakFlush;
-    if (!flush && access.kind !== Kind.Load) continue;
+    const flush = access.kind === NodeKind.WeakFlush;
+    if (!flush && access.kind !== NodeKind.Load) continue;
     for (const other of threads) {
       const writer = nextOf(other);
-      if (writer.kind !== Kind.Store && writer.kind !== Kind.Update) continue;
+      if (writer.kind !== NodeKind.Store && writer.kind !== NodeKind.Update) continue;
       if (flush ? writer.line !== access.line : writer.cell !== access.cell) continue;
       const race: Race = {
         kind: isUnprotected(machine, thread, access) ? 'strong-race' : 'race',
@@ -32,10 +32,10 @@ export function racesIn(machine: Machine): { race: Race; moves: number[] }[] {
   return races;
 }
 
-function isUnprotected(machine: Machine, thread: number, access: LocalNode): boolean {
+function isUnprotected(machine: BoxMachine, thread: number, access: LocalNode): boolean {
   const protection = machine.protection(thread);
   if (protection === 0) return false;
   const lastStored = (protection >> 1) - 1;
-  if (access.kind === Kind.Load) return lastStored !== access.cell;
+  if (access.kind === NodeKind.Load) return lastStored !== access.cell;
   return (protection & 1) === 0 && machine.tables.program.cells[lastStored].line !== access.line;
 }

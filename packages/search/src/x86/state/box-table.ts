@@ -1,5 +1,5 @@
 import type { Box, Choices, Row } from '@afterimage/core';
-import type { Machine } from './machine.js';
+import type { BoxMachine } from './machine.js';
 import { Chunking, PackedRow, TupleTable } from './packed.js';
 import type { Tables } from './tables.js';
 
@@ -22,14 +22,14 @@ export class BoxTable {
   }
 
   /** The number of the box that a crash would leave now. */
-  read(machine: Machine): number {
+  read(machine: BoxMachine): number {
     const { groups, row } = this;
     for (let index = 0; index < groups.length; index++) row.set(index, machine.group(groups[index]).survivors!.id);
     return row.storeIn(this.table);
   }
 
   /** The box that a crash would leave now, unless it has been read before. */
-  readNew(machine: Machine): Box | undefined {
+  readNew(machine: BoxMachine): Box | undefined {
     const known = this.size;
     return this.read(machine) === known ? this.box(known) : undefined;
   }
@@ -55,7 +55,7 @@ export class BoxTable {
 }
 
 /** The visible memory, which may be undecided in places. */
-export function visibleBox(machine: Machine): Box {
+export function visibleBox(machine: BoxMachine): Box {
   const { layout } = machine.tables;
   return { layout, choices: layout.groups.map((_, group) => machine.group(group).visible) };
 }

@@ -1,6 +1,6 @@
 import type { Trace, TraceEvent } from '@afterimage/core';
-import { Kind } from './locals.js';
-import { type Machine, Move } from './machine.js';
+import { NodeKind } from '../state/locals.js';
+import { type BoxMachine, Move } from '../state/machine.js';
 
 const MAX_DETOUR = 10_000;
 
@@ -8,9 +8,9 @@ const MAX_DETOUR = 10_000;
  * Picks moves so that loads, stores and updates happen in the order of an old witness's first run, though the program
  * has been edited since. It only ever picks among enabled moves, so whatever it finds is real.
  */
-export function guideAlong(
+export function scheduleAlong(
   { events, steps }: Trace,
-  machine: Machine,
+  machine: BoxMachine,
 ): (moves: readonly number[], length: number) => number {
   const crash = steps.findIndex((step) => step.kind === 'crash');
   const goals = (crash < 0 ? steps : steps.slice(0, crash)).flatMap((step): TraceEvent[] => {
@@ -43,12 +43,12 @@ export function guideAlong(
   };
 }
 
-function achieves(machine: Machine, goal: TraceEvent, type: Move, argument: number): boolean {
+function achieves(machine: BoxMachine, goal: TraceEvent, type: Move, argument: number): boolean {
   if (type === Move.Fence) return false;
   const node = type === Move.Drain ? machine.buffer(goal.thread).entries[argument] : machine.local(goal.thread);
   const { action } = node.local;
-  if (goal.kind === 'marker') return node.kind === Kind.Point;
-  if (goal.kind === 'fault') return node.kind === Kind.Stop;
-  if (action.kind !== goal.kind || (type === Move.Drain) !== node.kind <= Kind.Marker) return false;
+  if (goal.kind === 'marker') return node.kind === NodeKind.Point;
+  if (goal.kind === 'fault') return node.kind === NodeKind.Stop;
+  if (action.kind !== goal.kind || (type === Move.Drain) !== node.kind <= NodeKind.Marker) return false;
   return goal.kind === 'choose' ? goal.value === argument : !('cell' in goal) || goal.cell === node.cell;
 }

@@ -2,9 +2,9 @@ import type { Box, Choices, Layout } from '@afterimage/core';
 import { cellsIn, type Term } from './terms.js';
 
 /** A group that some clause reads. */
-interface Input {
+interface ClauseInput {
   group: number;
-  parts: Part[];
+  parts: ClauseSet[];
   /** Its choices in the last box, if that was clean, and their number in `numbers`. */
   choices: Choices | undefined;
   number: number;
@@ -12,8 +12,8 @@ interface Input {
 }
 
 /** The clauses that read the same groups. */
-interface Part {
-  inputs: Input[];
+interface ClauseSet {
+  inputs: ClauseInput[];
   clauses: Term[];
   /** The numbers of the inputs, packed, on which the clauses are known to be clean. */
   clean: Set<number>;
@@ -29,9 +29,9 @@ const MAX_REMEMBERED = 200_000;
  * Passes most boxes without judging the whole formula. One box of a search differs from the last in few groups, and a
  * clause reads few, so only those clauses are looked at, and mostly on choices that they have seen before.
  */
-export class Sieve {
-  private readonly inputs: Input[];
-  private readonly changed: Part[] = [];
+export class ClauseCache {
+  private readonly inputs: ClauseInput[];
+  private readonly changed: ClauseSet[] = [];
   private remembered = 0;
   private stamp = 0;
 
@@ -40,8 +40,8 @@ export class Sieve {
     clauses: readonly Term[],
     private readonly isCleanIn: (clause: Term, box: Box) => boolean,
   ) {
-    const [inputs, parts] = [new Map<number, Input>(), new Map<string, Part>()];
-    const inputOf = (group: number): Input => {
+    const [inputs, parts] = [new Map<number, ClauseInput>(), new Map<string, ClauseSet>()];
+    const inputOf = (group: number): ClauseInput => {
       if (!inputs.has(group))
         inputs.set(group, { group, parts: [], choices: undefined, number: 0, numbers: new Map() });
       return inputs.get(group)!;
@@ -89,7 +89,7 @@ export class Sieve {
     return count;
   }
 
-  private isClean({ inputs, clauses, clean }: Part, box: Box): boolean {
+  private isClean({ inputs, clauses, clean }: ClauseSet, box: Box): boolean {
     const key = keyOf(inputs);
     if (clean.has(key)) return true;
     for (const clause of clauses) if (!this.isCleanIn(clause, box)) return false;
@@ -99,7 +99,7 @@ export class Sieve {
 }
 
 /** -1 if a number is too large for its share of the bits. */
-function keyOf(inputs: readonly Input[]): number {
+function keyOf(inputs: readonly ClauseInput[]): number {
   const bits = (KEY_BITS / inputs.length) | 0;
   let key = 0;
   for (let index = 0; index < inputs.length; index++) {

@@ -1,9 +1,9 @@
 import { hasCell, overlap } from '@afterimage/core';
-import { hasView } from './groups.js';
-import { Kind, type LocalNode } from './locals.js';
-import type { Machine } from './machine.js';
-import type { Scope } from './scope.js';
-import type { Tables } from './tables.js';
+import { hasView } from '../state/groups.js';
+import { NodeKind, type LocalNode } from '../state/locals.js';
+import type { BoxMachine } from '../state/machine.js';
+import type { SearchScope } from '../state/scope.js';
+import type { Tables } from '../state/tables.js';
 
 /**
  * Each thread is two processes, its code and its buffer; a set of processes is the bits of an integer. Past 16 threads
@@ -22,9 +22,9 @@ export const enum Forcing {
 /** Which other processes must move before something that does not commute with a given step can happen. */
 export class Conflicts {
   private readonly tables: Tables;
-  private readonly scope: Scope;
+  private readonly scope: SearchScope;
 
-  constructor(private readonly machine: Machine) {
+  constructor(private readonly machine: BoxMachine) {
     this.tables = machine.tables;
     this.scope = machine.scope;
   }
@@ -119,7 +119,7 @@ export class Conflicts {
       if (threads[index] === except) continue;
       if (machine.buffer(threads[index]).id !== 0) return false;
       const node = machine.local(threads[index]);
-      if (node.kind >= Kind.Spin) continue;
+      if (node.kind >= NodeKind.Spin) continue;
       if (node.cell < 0 || node.waitsWhile !== machine.group(node.group).valueAt(node.slot)) return false;
     }
     return true;
@@ -138,8 +138,8 @@ export class Conflicts {
 
   /** Whether a fence or a flush that leaves its buffer takes survivors from a guarded group. */
   forces({ kind, line }: LocalNode, thread: number): boolean {
-    if (kind === Kind.StoreFence) return this.ofFence(thread) === Forcing.Guarded;
-    if (kind !== Kind.StrongFlush) return false;
+    if (kind === NodeKind.StoreFence) return this.ofFence(thread) === Forcing.Guarded;
+    if (kind !== NodeKind.StrongFlush) return false;
     return this.tables.groupsOfLine[line].some((group) => {
       const state = this.machine.group(group);
       if (this.scope.guarded[group] === 0) return false;

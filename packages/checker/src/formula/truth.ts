@@ -10,18 +10,16 @@ import {
 } from '@afterimage/core';
 
 /** What a formula may come to in a state, as bits. */
-export const enum Outcome {
+export const enum Truth {
   False = 1,
   True = 2,
   Error = 4,
 }
 
 /** `weakestmo_llvm`: the undefined value may stand for any number, so a formula may be both true and false. */
-export function outcomesWithUndefined(formula: Expr, env: Environment): number {
+export function truthsWithUndefined(formula: Expr, env: Environment): number {
   const values = valuesOf(formula, env, []);
-  return (
-    (values.some((value) => value !== 0) ? Outcome.True : 0) | (values.some((value) => !value) ? Outcome.False : 0)
-  );
+  return (values.some((value) => value !== 0) ? Truth.True : 0) | (values.some((value) => !value) ? Truth.False : 0);
 }
 
 /** Operators pass the undefined value on, and a condition on it goes both ways. Throws a `RuntimeFault`. */

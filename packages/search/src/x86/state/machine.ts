@@ -1,9 +1,9 @@
 import { type Action, type Choices, WHOLE_CELL } from '@afterimage/core';
-import { type GroupState, hasView, type Write } from './groups.js';
-import { Kind, type LocalNode } from './locals.js';
+import { type GroupState, hasView, type GroupWrite } from './groups.js';
+import { NodeKind, type LocalNode } from './locals.js';
 import { PackedRow } from './packed.js';
-import type { Scope } from './scope.js';
-import { SETTLED } from './sharing.js';
+import type { SearchScope } from './scope.js';
+import { OWNED } from '../sharing.js';
 import type { StoreBuffer } from './store-buffer.js';
 import { Slot, type Tables } from './tables.js';
 
@@ -30,7 +30,7 @@ export const enum Move {
 export const moveOf = (type: Move, subject: number): number => type | (subject << Move.Shift);
 
 /** How much of the program's behaviour a state still stands for. */
-export const enum Status {
+export const enum RunStatus {
   Whole,
   Frozen,
   Halted,
@@ -55,7 +55,7 @@ export interface MachineListener {
  * next fence of thread t would leave. Under `px86man` two more hold what a weak and a strong flush would leave if they
  * took effect as early as they may.
  */
-export class Machine {
+export class BoxMachine {
   readonly row: PackedRow;
   listener: MachineListener | undefined = undefined;
   log: LogEntry[] | undefined = undefined;
@@ -67,7 +67,7 @@ export class Machine {
 
   constructor(
     readonly tables: Tables,
-    readonly scope: Scope,
+    readonly scope: SearchScope,
   ) {
     this.row = new PackedRow(tables.chunking);
     this.values = this.row.values;
@@ -77,7 +77,7 @@ export class Machine {
     this.groupSlots = tables.groupSlots;
   }
 
-  get status(): Status {
+  get status(): RunStatus {
     return this.values[Slot.Status];
   }
 
@@ -136,12 +136,12 @@ export class Machine {
     return buffer.storesTo(load.cell).reduce((value, { write }) => groups.over(value, write!), below);
   }
 
-  /** The run's lineage once an update has changed its cell; undefined if the run is then another search's. */
-  lineageAfter(thread: number, { cell }: LocalNode, value: number): number | undefined {
-    const lineage = this.values[Slot.Lineage];
-    if (lineage === SETTLED || cell !== this.tables.options.sharing!.pivot) return lineage;
-    // Threads with equal code change places, and the lineage must not tell them apart.
-    return this.tables.options.sharing!.after(lineage, this.tables.code.indexOf(this.tables.code[thread]), value);
+  /** The run's prefix once an update has changed its cell; undefined if the run is then another search's. */
+  prefixAfter(thread: number, { cell }: LocalNode, value: number): number | undefined {
+    const prefix = this.values[Slot.Prefix];
+    if (prefix === OWNED || cell !== this.tables.options.sharing!.splitCell) return prefix;
+    // Threads with equal code change places, and the prefix must not tell them apart.
+    return this.tables.options.sharing!.after(prefix, this.tables.code.indexOf(this.tables.code[thread]), value);
   }
 
   /** The view that a strong flush of the thread forces, under `px86man`. */
@@ -161,10 +161,10 @@ export class Machine {
       case Move.Halt:
         this.setLocal(subject, this.tables.idle);
         if (argument === 1) this.setBuffer(subject, this.tables.buffers.empty);
-        return this.row.set(Slot.Status, Status.Halted);
+        return this.row.set(Slot.Status, RunStatus.Halted);
       case Move.Freeze:
         this.setBuffer(subject, this.tables.buffers.freeze(this.buffer(subject), argument));
-        return this.row.set(Slot.Status, Math.max(this.status, Status.Frozen));
+        return this.row.set(Slot.Status, Math.max(this.status, RunStatus.Frozen));
       default:
         this.log?.push({ kind: 'decide', group: subject, choices: this.groupStates[argument].visible });
         return this.setGroup(subject, this.groupStates[argument]);
@@ -174,13 +174,13 @@ export class Machine {
   /** A short cut for the loads of a lone thread, which are no choice: makes up to so many, and tells how many. */
   loadOn(thread: number, most: number): number {
     let node = this.local(thread);
-    if (node.kind !== Kind.Load || this.buffer(thread).id !== 0) return 0;
+    if (node.kind !== NodeKind.Load || this.buffer(thread).id !== 0) return 0;
     const { table } = node;
     const skipped = table!.code.loadOn?.(node.local, this.peek, most);
     let count = 0;
     if (skipped && !this.log) node = table!.intern(skipped.state);
     else
-      for (const end = skipped?.count ?? most; count < end && node.kind === Kind.Load; count++) {
+      for (const end = skipped?.count ?? most; count < end && node.kind === NodeKind.Load; count++) {
         const value = this.group(node.group).valueAt(node.slot);
         const next = value === undefined ? node : node.next(value);
         if (next === node) break;
@@ -197,7 +197,7 @@ export class Machine {
   };
 
   /** Goes on from the state of a machine that tracks at least as much. */
-  takeOver(other: Machine): void {
+  takeOver(other: BoxMachine): void {
     const { tracked } = this.scope;
     this.row.copyFrom(other.row);
     for (let group = 0; group < tracked.length; group++)
@@ -222,21 +222,21 @@ export class Machine {
     const node = this.local(thread);
     const { kind } = node;
     let value = choice;
-    if (kind <= Kind.Marker) this.setBuffer(thread, this.tables.buffers.append(this.buffer(thread), node)!);
-    else if (kind === Kind.Load) value = this.valueFor(thread, node)!;
-    else if (kind === Kind.Update || kind === Kind.MemoryFence) value = this.lock(thread, node);
-    else if (kind === Kind.Call) this.begin(thread, node.local.action as Action & { kind: 'call' });
+    if (kind <= NodeKind.Marker) this.setBuffer(thread, this.tables.buffers.append(this.buffer(thread), node)!);
+    else if (kind === NodeKind.Load) value = this.valueFor(thread, node)!;
+    else if (kind === NodeKind.Update || kind === NodeKind.MemoryFence) value = this.lock(thread, node);
+    else if (kind === NodeKind.Call) this.begin(thread, node.local.action as Action & { kind: 'call' });
     this.log?.push({ kind: 'execute', thread, node, value });
-    this.setLocal(thread, kind === Kind.Stop ? this.tables.stopped : node.next(value));
-    if (kind >= Kind.Point || kind === Kind.Marker) this.listener?.passed?.(thread, node);
+    this.setLocal(thread, kind === NodeKind.Stop ? this.tables.stopped : node.next(value));
+    if (kind >= NodeKind.Point || kind === NodeKind.Marker) this.listener?.passed?.(thread, node);
   }
 
   /** The access of a locked event; returns what it read. */
   private lock(thread: number, node: LocalNode): number {
-    const old = node.kind === Kind.Update ? this.visible(node) : 0;
-    const write = node.kind === Kind.Update ? node.writeOver(old) : null;
+    const old = node.kind === NodeKind.Update ? this.visible(node) : 0;
+    const write = node.kind === NodeKind.Update ? node.writeOver(old) : null;
     if (write !== null && write.value !== old) {
-      this.row.set(Slot.Lineage, this.lineageAfter(thread, node, write.value)!);
+      this.row.set(Slot.Prefix, this.prefixAfter(thread, node, write.value)!);
       this.write(node, write);
     }
     this.setProtection(thread, 0);
@@ -249,16 +249,16 @@ export class Machine {
     const entry = buffer.entries[position];
     this.log?.push({ kind: 'drain', thread, position });
     this.setBuffer(thread, this.tables.buffers.remove(buffer, position));
-    if (entry.kind === Kind.Store) {
+    if (entry.kind === NodeKind.Store) {
       this.write(entry, entry.write!);
       this.setProtection(thread, 2 * entry.cell + 2);
       this.restrainPromotion(thread, entry.line, false);
-    } else if (entry.kind === Kind.StoreFence) this.storeFence(thread);
-    else if (entry.kind === Kind.Marker) this.mark(thread, entry);
+    } else if (entry.kind === NodeKind.StoreFence) this.storeFence(thread);
+    else if (entry.kind === NodeKind.Marker) this.mark(thread, entry);
     else this.flush(thread, entry);
   }
 
-  private write(node: LocalNode, write: Write): void {
+  private write(node: LocalNode, write: GroupWrite): void {
     this.setGroup(node.group, this.tables.groups.store(this.group(node.group), write));
   }
 
@@ -267,7 +267,7 @@ export class Machine {
     for (const group of groupsOfLine[line]) {
       const state = this.group(group);
       if (state.survivors === undefined) continue;
-      if (kind === Kind.WeakFlush)
+      if (kind === NodeKind.WeakFlush)
         this.setGroup(
           group,
           rules.promotes ? groups.narrow(state, thread, threadCount + thread) : groups.snapshot(state, thread),
@@ -315,6 +315,6 @@ export class Machine {
     const histories = this.tables.options.histories!;
     const history = histories.end(histories.all[this.history], thread, action.value);
     this.row.set(Slot.History, history.id);
-    if (history.explanations.length === 0) this.listener?.unexplained?.();
+    if (history.linearizations.length === 0) this.listener?.unexplained?.();
   }
 }

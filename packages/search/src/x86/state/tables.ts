@@ -11,12 +11,12 @@ import {
 import { layoutOf } from './choices.js';
 import { type GroupState, GroupTable } from './groups.js';
 import type { HistoryTable } from './history.js';
-import { instructionCodeOf } from './instruction-code.js';
-import { type Annotation, annotationOf, Kind, type LocalContext, LocalNode, LocalTable } from './locals.js';
+import { instructionCodeOf } from '../code/instruction-code.js';
+import { type Annotation, annotationOf, NodeKind, type LocalContext, LocalNode, LocalTable } from './locals.js';
 import { Chunking } from './packed.js';
-import { Pointers } from './pointers.js';
-import { type Rules, rulesOf } from './rules.js';
-import type { Sharing } from './sharing.js';
+import { Pointers } from '../code/pointers.js';
+import { type Rules, rulesOf } from '../rules.js';
+import type { Sharing } from '../sharing.js';
 import { BufferTable } from './store-buffer.js';
 
 /** Each can be turned off, so that a test can show that it keeps the answers and saves states. */
@@ -38,7 +38,7 @@ export const ALL_REDUCTIONS: Reductions = {
   slicing: true,
 };
 
-export interface TableOptions {
+export interface SearchSettings {
   reductions: Reductions;
   /** The `gap`, `durable`, `call` and `return` instructions that the search stops at. */
   pausesAt: (annotation: Annotation) => boolean;
@@ -53,7 +53,7 @@ export const enum Slot {
   Status,
   History,
   /** See `Sharing`. */
-  Lineage,
+  Prefix,
   Threads,
 }
 
@@ -86,7 +86,7 @@ export class Tables implements LocalContext {
 
   constructor(
     readonly program: Program,
-    readonly options: TableOptions,
+    readonly options: SearchSettings,
     readonly budget: Budget,
   ) {
     this.rules = rulesOf(program);
@@ -106,7 +106,7 @@ export class Tables implements LocalContext {
         }));
     this.groups = new GroupTable(this.threadCount * (this.rules.promotes ? 3 : 1), code);
     this.buffers = new BufferTable(this);
-    [this.idle, this.stopped, this.pointMarker] = [Kind.End, Kind.Stopped, Kind.Marker].map((kind) =>
+    [this.idle, this.stopped, this.pointMarker] = [NodeKind.End, NodeKind.Stopped, NodeKind.Marker].map((kind) =>
       this.codeless(kind),
     );
     const tables = new Map([...new Set(code.threads)].map((each) => [each, new LocalTable(this, each)]));
@@ -133,7 +133,7 @@ export class Tables implements LocalContext {
     return this.layout.groups.flatMap((cells, group) => (cells.some((cell) => hasCell(mask, cell)) ? [group] : []));
   }
 
-  private codeless(kind: Kind): LocalNode {
+  private codeless(kind: NodeKind): LocalNode {
     const node = new LocalNode(this.locals.length, kind, { action: { kind: 'end', origin: -1 } }, undefined);
     node.footprint = this.buffers.empty.footprint;
     this.locals.push(node);

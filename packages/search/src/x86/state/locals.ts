@@ -11,14 +11,14 @@ import {
   WHOLE_CELL,
 } from '@afterimage/core';
 import { StoreStrength, storeStrengthOf } from '@afterimage/models';
-import { formsBatch, takenBy } from './bulk.js';
-import type { GroupTable, Write } from './groups.js';
-import type { Pointers } from './pointers.js';
-import type { Rules } from './rules.js';
+import { formsBatch, takenBy } from '../reductions/bulk.js';
+import type { GroupTable, GroupWrite } from './groups.js';
+import type { Pointers } from '../code/pointers.js';
+import type { Rules } from '../rules.js';
 import type { StoreBuffer } from './store-buffer.js';
 
 /** What a thread does next. Those up to `Marker` go through the store buffer. */
-export const enum Kind {
+export const enum NodeKind {
   Store,
   WeakFlush,
   StrongFlush,
@@ -61,7 +61,7 @@ export class LocalNode {
   line = -1;
   /** The bytes that a load or a store touches. */
   mask = WHOLE_CELL;
-  write: Write | undefined = undefined;
+  write: GroupWrite | undefined = undefined;
   strength = StoreStrength.WriteBack;
   /** The write is durable as soon as it is visible. */
   durable = false;
@@ -72,7 +72,7 @@ export class LocalNode {
   joinsBatch = false;
   /** An entry that never leaves its buffer. */
   frozen = false;
-  frozenTwin: LocalNode | undefined = undefined;
+  frozenCopy: LocalNode | undefined = undefined;
   /** The buffer that holds just this entry. */
   alone: StoreBuffer | undefined = undefined;
   footprint: Footprint | undefined = undefined;
@@ -81,11 +81,11 @@ export class LocalNode {
   private lastValue = 0;
   private lastNext: LocalNode | undefined = undefined;
   private nexts: Map<number, LocalNode> | undefined = undefined;
-  private writes: Map<number, Write | null> | undefined = undefined;
+  private writes: Map<number, GroupWrite | null> | undefined = undefined;
 
   constructor(
     readonly id: number,
-    readonly kind: Kind,
+    readonly kind: NodeKind,
     readonly local: Paused,
     readonly table: LocalTable | undefined,
   ) {}
@@ -106,7 +106,7 @@ export class LocalNode {
   }
 
   /** What an update writes over `old`; null if it fails. */
-  writeOver(old: number): Write | null {
+  writeOver(old: number): GroupWrite | null {
     let write = (this.writes ??= new Map()).get(old);
     if (write === undefined) {
       const value = (this.local.action as Action & { kind: 'update' }).written(old);
@@ -162,14 +162,14 @@ export class LocalTable {
   after(node: LocalNode, value: number): LocalNode {
     const next = this.intern(this.code.resume(node.local, value));
     const { action } = node.local;
-    if (node.batched && action.kind === 'choose' && next.kind === Kind.Store) {
+    if (node.batched && action.kind === 'choose' && next.kind === NodeKind.Store) {
       next.batched = true;
       next.joinsBatch = takenBy(action.pick!, next.local).length > 1;
     }
     return next;
   }
 
-  writeOf(node: LocalNode, value: number): Write {
+  writeOf(node: LocalNode, value: number): GroupWrite {
     return this.context.groups.write(node.slot, value, node.mask, node.durable);
   }
 
@@ -219,24 +219,25 @@ export class LocalTable {
   }
 }
 
-const KINDS: Partial<Record<Action['kind'], Kind>> = {
-  store: Kind.Store,
-  sfence: Kind.StoreFence,
-  return: Kind.Marker,
-  load: Kind.Load,
-  update: Kind.Update,
-  mfence: Kind.MemoryFence,
-  choose: Kind.Choose,
-  durable: Kind.Point,
-  gap: Kind.Point,
-  call: Kind.Call,
-  stop: Kind.Stop,
-  spin: Kind.Spin,
-  end: Kind.End,
+const KINDS: Partial<Record<Action['kind'], NodeKind>> = {
+  store: NodeKind.Store,
+  sfence: NodeKind.StoreFence,
+  return: NodeKind.Marker,
+  load: NodeKind.Load,
+  update: NodeKind.Update,
+  mfence: NodeKind.MemoryFence,
+  choose: NodeKind.Choose,
+  durable: NodeKind.Point,
+  gap: NodeKind.Point,
+  call: NodeKind.Call,
+  stop: NodeKind.Stop,
+  spin: NodeKind.Spin,
+  end: NodeKind.End,
 };
 
-function kindOf(action: Action): Kind {
-  const kind = action.kind === 'flush' ? (action.strong ? Kind.StrongFlush : Kind.WeakFlush) : KINDS[action.kind];
+function kindOf(action: Action): NodeKind {
+  const kind =
+    action.kind === 'flush' ? (action.strong ? NodeKind.StrongFlush : NodeKind.WeakFlush) : KINDS[action.kind];
   if (kind === undefined) throw new Error(`No x86 model has '${action.kind}'.`);
   return kind;
 }

@@ -3,7 +3,7 @@ import { type Budget, Interpreter, type Local, type Program, type Property } fro
 export type Linearizable = Property & { kind: 'linearizable' };
 
 /** One way in which the calls so far may have taken effect. A call takes effect as late as it can. */
-interface Explanation {
+interface Linearization {
   state: readonly number[];
   /** For each thread, the results of its first open calls; null for one that a later call has passed over. */
   results: readonly (readonly (number | null)[])[];
@@ -11,15 +11,15 @@ interface Explanation {
   cut: readonly (readonly number[])[];
 }
 
-/** All that matters of a history: which calls are open, and every explanation. With none, it is not linearizable. */
-export interface History {
+/** All that matters of a history: which calls are open, and every linearization. With none, it is not linearizable. */
+export interface MonitorState {
   id: number;
   /** For each thread, its calls whose marker is not yet visible. */
   open: readonly (readonly number[])[];
-  explanations: readonly Explanation[];
+  linearizations: readonly Linearization[];
   /** How many calls have begun, if they are limited. */
   begun: number;
-  next: Map<string, History>;
+  next: Map<string, MonitorState>;
 }
 
 /**
@@ -27,8 +27,8 @@ export interface History {
  * calls, and an order that explains this history explains those in which more are cut.
  */
 export class HistoryTable {
-  readonly all: History[] = [];
-  private readonly byKey = new Map<string, History>();
+  readonly all: MonitorState[] = [];
+  private readonly byKey = new Map<string, MonitorState>();
   private readonly calls: { operation: number; args: number[] }[] = [];
   private readonly callIds = new Map<string, number>();
   private readonly outcomes = new Map<string, { state: number[]; result: number }[]>();
@@ -49,46 +49,46 @@ export class HistoryTable {
     this.intern(none, [{ state: initial, results: none, cut: [] }], 0);
   }
 
-  begin(history: History, thread: number, operation: number, args: number[]): History {
+  begin(history: MonitorState, thread: number, operation: number, args: number[]): MonitorState {
     const name = `${operation}(${args.join()})`;
     return this.step(history, `${thread} ${name}`, () => {
       if (!this.callIds.has(name)) this.callIds.set(name, this.calls.push({ operation, args }) - 1);
       const open = history.open.with(thread, [...history.open[thread], this.callIds.get(name)!]);
-      return this.intern(open, history.explanations, history.begun + +(this.maxCalls < Infinity));
+      return this.intern(open, history.linearizations, history.begun + +(this.maxCalls < Infinity));
     });
   }
 
   /** The marker of the thread's first open call becomes visible. */
-  end(history: History, thread: number, result: number): History {
+  end(history: MonitorState, thread: number, result: number): MonitorState {
     return this.step(history, `${thread}=${result}`, () => {
-      const explanations = this.extend(history, ({ results }) => results[thread].length > 0)
+      const linearizations = this.extend(history, ({ results }) => results[thread].length > 0)
         .filter(({ results }) => results[thread][0] === result)
         .map((each) => ({ ...each, results: each.results.with(thread, each.results[thread].slice(1)) }));
-      return this.intern(history.open.with(thread, history.open[thread].slice(1)), explanations, history.begun);
+      return this.intern(history.open.with(thread, history.open[thread].slice(1)), linearizations, history.begun);
     });
   }
 
-  crash(history: History): History {
+  crash(history: MonitorState): MonitorState {
     return this.step(history, 'crash', () => {
       const results = history.open.map(() => []);
-      const cutOf = (each: Explanation): Explanation['cut'] =>
+      const cutOf = (each: Linearization): Linearization['cut'] =>
         tidy([...each.cut, ...history.open.map((calls, thread) => calls.slice(each.results[thread].length))]);
-      const explanations =
+      const linearizations =
         this.property.strength === 'strict'
           ? this.extend(history, () => false).map(({ state }) => ({ state, results, cut: [] }))
-          : history.explanations.map((each) => ({ state: each.state, results, cut: cutOf(each) }));
-      return this.intern(results, explanations, history.begun);
+          : history.linearizations.map((each) => ({ state: each.state, results, cut: cutOf(each) }));
+      return this.intern(results, linearizations, history.begun);
     });
   }
 
-  /** Every explanation that further calls taking effect lead to, going on from none that is `enough`. */
-  private extend({ open, explanations }: History, enough: (each: Explanation) => boolean): Explanation[] {
-    const found = new Map(explanations.map((each) => [JSON.stringify(each), each]));
-    const add = (each: Explanation): unknown => found.set(JSON.stringify(each), each);
-    for (const explanation of found.values()) {
+  /** Every linearization that further calls taking effect lead to, going on from none that is `enough`. */
+  private extend({ open, linearizations }: MonitorState, enough: (each: Linearization) => boolean): Linearization[] {
+    const found = new Map(linearizations.map((each) => [JSON.stringify(each), each]));
+    const add = (each: Linearization): unknown => found.set(JSON.stringify(each), each);
+    for (const linearization of found.values()) {
       this.budget.tick();
-      if (enough(explanation)) continue;
-      const { state: before, results, cut } = explanation;
+      if (enough(linearization)) continue;
+      const { state: before, results, cut } = linearization;
       open.forEach((calls, thread) => {
         for (let passed = [...results[thread]]; passed.length < calls.length; passed = [...passed, null])
           for (const { state, result } of this.outcomesOf(before, calls[passed.length]))
@@ -131,18 +131,18 @@ export class HistoryTable {
     return outcomes;
   }
 
-  private step(history: History, event: string, compute: () => History): History {
+  private step(history: MonitorState, event: string, compute: () => MonitorState): MonitorState {
     let next = history.next.get(event);
     if (next === undefined) history.next.set(event, (next = compute()));
     return next;
   }
 
-  private intern(open: History['open'], explanations: readonly Explanation[], begun: number): History {
-    const distinct = new Map(explanations.map((each) => [JSON.stringify(each), each]));
+  private intern(open: MonitorState['open'], linearizations: readonly Linearization[], begun: number): MonitorState {
+    const distinct = new Map(linearizations.map((each) => [JSON.stringify(each), each]));
     const key = `${begun}${JSON.stringify(open)}${[...distinct.keys()].sort().join()}`;
     let history = this.byKey.get(key);
     if (history === undefined) {
-      history = { id: this.all.length, open, explanations: [...distinct.values()], begun, next: new Map() };
+      history = { id: this.all.length, open, linearizations: [...distinct.values()], begun, next: new Map() };
       this.byKey.set(key, history);
       this.all.push(history);
     }
@@ -150,17 +150,17 @@ export class HistoryTable {
   }
 }
 
-const tidy = (cut: Explanation['cut']): Explanation['cut'] => cut.filter((calls) => calls.length > 0).sort();
+const tidy = (cut: Linearization['cut']): Linearization['cut'] => cut.filter((calls) => calls.length > 0).sort();
 
 /** Of two histories just after a crash: whatever goes wrong after `lenient` also does after `strict`. */
-export function isAtLeastAsStrict(strict: History, lenient: History): boolean {
-  const isCovered = (own: Explanation, other: Explanation): boolean =>
+export function isAtLeastAsStrict(strict: MonitorState, lenient: MonitorState): boolean {
+  const isCovered = (own: Linearization, other: Linearization): boolean =>
     own.state.every((value, index) => value === other.state[index]) &&
     isSubsequence(own.cut.map(String), other.cut.map(String));
   return (
     strict === lenient ||
     (strict.begun <= lenient.begun &&
-      strict.explanations.every((own) => lenient.explanations.some((other) => isCovered(own, other))))
+      strict.linearizations.every((own) => lenient.linearizations.some((other) => isCovered(own, other))))
   );
 }
 

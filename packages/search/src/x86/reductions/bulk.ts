@@ -2,8 +2,8 @@
 import { StoreStrength, storeStrengthOf } from '@afterimage/models';
 import type { Action, Operation, Paused } from '@afterimage/core';
 import { bufferBit, codeBit, type Conflicts } from './conflicts.js';
-import type { LocalContext, LocalNode } from './locals.js';
-import type { Machine } from './machine.js';
+import type { LocalContext, LocalNode } from '../state/locals.js';
+import type { BoxMachine } from '../state/machine.js';
 
 type Pick = Extract<Operation, { op: 'pick' }>;
 
@@ -29,7 +29,7 @@ export const takenBy = ({ taken, capacity }: Pick, { registers }: Paused): numbe
 
 /** The values of a choice that the search must try. */
 export function choicesToTry(
-  machine: Machine,
+  machine: BoxMachine,
   conflicts: Conflicts,
   thread: number,
   node: LocalNode,

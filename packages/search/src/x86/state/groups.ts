@@ -18,7 +18,7 @@ export class GroupState {
     readonly visible: Choices,
     /** What a crash may leave; undefined if nobody asks. */
     readonly survivors: Choices | undefined,
-    /** What would survive if a flush were completed; undefined where that changes nothing. See `Machine` for their use. */
+    /** What would survive if a flush were completed; undefined where that changes nothing. See `BoxMachine` for their use. */
     readonly views: readonly (Choices | undefined)[],
   ) {
     this.content = visible.contents.length === 1 ? visible.contents[0] : undefined;
@@ -34,7 +34,7 @@ export class GroupState {
 }
 
 /** What a store or an update does to its group. Equal writes are one object. */
-export interface Write {
+export interface GroupWrite {
   id: number;
   slot: number;
   value: number;
@@ -43,7 +43,7 @@ export interface Write {
   durable: boolean;
 }
 
-const enum Operation {
+const enum ViewOperation {
   Snapshot,
   Narrow,
   Force,
@@ -59,7 +59,7 @@ export class GroupTable {
   readonly choices = new ChoiceTable();
   private readonly byKey = new Map<string, GroupState>();
   private readonly freshStates: (GroupState | undefined)[] = [];
-  private readonly writes = new Map<string, Write>();
+  private readonly writes = new Map<string, GroupWrite>();
 
   constructor(
     private readonly viewCount: number,
@@ -75,14 +75,14 @@ export class GroupTable {
     return state.survivors ? this.fresh(state.visible, false) : state;
   }
 
-  write(slot: number, value: number, mask: number, durable: boolean): Write {
+  write(slot: number, value: number, mask: number, durable: boolean): GroupWrite {
     const key = `${slot},${value},${mask},${durable}`;
     if (!this.writes.has(key)) this.writes.set(key, { id: this.writes.size, slot, value, mask, durable });
     return this.writes.get(key)!;
   }
 
   /** A cell's value after a write. */
-  over(old: number, { value, mask }: Write): number {
+  over(old: number, { value, mask }: GroupWrite): number {
     return mask === WHOLE_CELL ? value : this.words.merge(old, value, mask);
   }
 
@@ -94,7 +94,7 @@ export class GroupTable {
   }
 
   /** An undecided group must be overwritten whole. */
-  store(state: GroupState, write: Write): GroupState {
+  store(state: GroupState, write: GroupWrite): GroupState {
     let next = state.afterStore.get(write.id);
     if (next === undefined) {
       const { slot, durable } = write;
@@ -127,7 +127,7 @@ export class GroupTable {
 
   /** The view starts again from what is visible now. */
   snapshot(state: GroupState, view: number): GroupState {
-    return (state.afterOperation[view * Operation.Count + Operation.Snapshot] ??= this.withView(
+    return (state.afterOperation[view * ViewOperation.Count + ViewOperation.Snapshot] ??= this.withView(
       state,
       view,
       state.visible,
@@ -136,7 +136,7 @@ export class GroupTable {
 
   /** The view becomes the later of itself and `source`, which for any one view is always the same. */
   narrow(state: GroupState, view: number, source: number): GroupState {
-    return (state.afterOperation[view * Operation.Count + Operation.Narrow] ??= this.withView(
+    return (state.afterOperation[view * ViewOperation.Count + ViewOperation.Narrow] ??= this.withView(
       state,
       view,
       smaller(state.views[view], state.views[source]),
@@ -145,7 +145,7 @@ export class GroupTable {
 
   /** Only what the view holds can survive. */
   force(state: GroupState, view: number): GroupState {
-    return (state.afterOperation[view * Operation.Count + Operation.Force] ??= this.intern(
+    return (state.afterOperation[view * ViewOperation.Count + ViewOperation.Force] ??= this.intern(
       state.visible,
       smaller(state.survivors, state.views[view]),
       state.views,
@@ -153,7 +153,11 @@ export class GroupTable {
   }
 
   forget(state: GroupState, view: number): GroupState {
-    return (state.afterOperation[view * Operation.Count + Operation.Forget] ??= this.withView(state, view, undefined));
+    return (state.afterOperation[view * ViewOperation.Count + ViewOperation.Forget] ??= this.withView(
+      state,
+      view,
+      undefined,
+    ));
   }
 
   private withView(state: GroupState, view: number, set: Choices | undefined): GroupState {

@@ -2,7 +2,7 @@ import { type CellMask, hasCell, maskOf } from '@afterimage/core';
 import type { Tables } from './tables.js';
 
 /** What one part of a search is for. All else is sliced away. */
-export interface Purpose {
+export interface Slice {
   /** The threads that run: all of the program's, or recovery. */
   threads: number[];
   /** The cells whose content after a crash at any moment is wanted. Undefined if no crash is. */
@@ -20,8 +20,8 @@ export interface Purpose {
 const FEW_THREADS = 6;
 const FEW_USERS = 3;
 
-/** A purpose, in the forms that the inner loops need. */
-export class Scope {
+/** A slice, in the forms that the inner loops need. */
+export class SearchScope {
   readonly threads: readonly number[];
   readonly readsBoxes: boolean;
   readonly ignoresPoints: boolean;
@@ -37,16 +37,16 @@ export class Scope {
   /** For each thread, the tracked groups that it may flush. */
   readonly flushable: (readonly number[])[] = [];
   /** Threads with equal code. */
-  readonly twins: (readonly number[])[];
+  readonly symmetric: (readonly number[])[];
   /** The threads that leave something to forget when they end. */
   readonly retiring: readonly number[];
-  readonly isCrowd: boolean;
+  readonly hasManyThreads: boolean;
   private readonly users: (number[] | undefined)[];
   private readonly neighbours: (number[] | undefined)[] = [];
 
   constructor(
     private readonly tables: Tables,
-    purpose: Purpose,
+    slice: Slice,
   ) {
     const { program, layout, code, options } = tables;
     const groupsOf = (...lists: Iterable<number>[]): number[] =>
@@ -56,11 +56,11 @@ export class Scope {
       for (const group of groups) flagged[group] = 1;
       return flagged;
     };
-    const { threads, crash = [], points, finished, final } = purpose;
+    const { threads, crash = [], points, finished, final } = slice;
     const guarded = groupsOf(crash, points);
     this.threads = threads;
-    this.readsBoxes = purpose.crash !== undefined;
-    this.ignoresPoints = purpose.ignoresPoints ?? false;
+    this.readsBoxes = slice.crash !== undefined;
+    this.ignoresPoints = slice.ignoresPoints ?? false;
     this.crashGroups = groupsOf(crash);
     this.guarded = flags(guarded);
     this.guardedCells = maskOf(
@@ -80,11 +80,11 @@ export class Scope {
       this.flushable.push(flushed.filter((group) => this.tracked[group]));
     }
     this.retiring = threads.filter((thread) => options.watchesRaces || this.flushable[thread].length > 0);
-    this.isCrowd = threads.length > FEW_THREADS;
+    this.hasManyThreads = threads.length > FEW_THREADS;
     const classes = [...new Set(threads.map((thread) => code[thread]))].map((table) =>
       threads.filter((each) => code[each] === table),
     );
-    this.twins =
+    this.symmetric =
       options.reductions.symmetry && !options.histories ? classes.filter((members) => members.length > 1) : [];
     this.users = program.cells.map(() => (threads.length > 1 ? undefined : []));
   }

@@ -7,25 +7,25 @@ import {
   type Trace,
   UNROLL_CUT,
 } from '@afterimage/core';
-import { BoxTable, statesOf, visibleBox } from './box-table.js';
+import { BoxTable, statesOf, visibleBox } from './state/box-table.js';
 import { Explorer, type ExplorerListener } from './explorer.js';
-import { guideAlong } from './guide.js';
-import { Kind, type LocalNode } from './locals.js';
-import { type Machine, Status } from './machine.js';
-import type { Role } from './purposes.js';
-import { racesIn } from './race-state.js';
+import { scheduleAlong } from './witness/follow.js';
+import { NodeKind, type LocalNode } from './state/locals.js';
+import { type BoxMachine, RunStatus } from './state/machine.js';
+import type { Role } from './reductions/slicer.js';
+import { racesIn } from './state/races.js';
 import type { Runs } from './runs.js';
-import type { Scope } from './scope.js';
-import { SETTLED } from './sharing.js';
-import { Slot, type Tables } from './tables.js';
-import type { Ending } from './trace.js';
-import type { Source } from './witness.js';
+import type { SearchScope } from './state/scope.js';
+import { OWNED } from './sharing.js';
+import { Slot, type Tables } from './state/tables.js';
+import type { Ending } from './witness/trace.js';
+import type { RootSource } from './witness/witnesses.js';
 
 /** The search of the threads, or of recovery, in one kind of run. Turns what it meets into news for the observer. */
-export class Stage implements ExplorerListener {
+export class RunSearch implements ExplorerListener {
   readonly explorer: Explorer;
   readonly afterCrash: boolean;
-  private readonly machine: Machine;
+  private readonly machine: BoxMachine;
   private readonly tables: Tables;
   private readonly finishedBoxes: BoxTable;
   private readonly finalGroups: number[];
@@ -33,22 +33,22 @@ export class Stage implements ExplorerListener {
 
   constructor(
     private readonly runs: Runs,
-    private readonly scope: Scope,
+    private readonly scope: SearchScope,
     private readonly role: Role,
     readonly observer: Observer,
     /** How many crashes come before its runs, as far as the code can tell. */
     private readonly crashes: number,
   ) {
     this.afterCrash = crashes > 0;
-    const { tables, purposes } = runs;
+    const { tables, slicer } = runs;
     this.tables = tables;
     this.explorer = new Explorer(tables, scope, this);
     this.machine = this.explorer.machine;
     this.finishedBoxes = new BoxTable(
       tables,
-      tables.groupsOf(purposes.asked('finished')).filter((group) => scope.tracked[group]),
+      tables.groupsOf(slicer.asked('finished')).filter((group) => scope.tracked[group]),
     );
-    this.finalGroups = tables.groupsOf(purposes.asked('final'));
+    this.finalGroups = tables.groupsOf(slicer.asked('final'));
   }
 
   /** Puts the machine at the start of a run. */
@@ -57,23 +57,23 @@ export class Stage implements ExplorerListener {
     for (let group = 0; group < memory.length; group++)
       machine.setGroup(group, this.tables.groups.fresh(memory[group], scope.tracked[group] === 1));
     machine.row.set(Slot.History, history);
-    machine.row.set(Slot.Lineage, (this.afterCrash ? undefined : this.tables.options.sharing?.firstLineage) ?? SETTLED);
+    machine.row.set(Slot.Prefix, (this.afterCrash ? undefined : this.tables.options.sharing?.emptyPrefix) ?? OWNED);
     this.startThreads();
   }
 
   /** Puts the machine where recovery has left off. */
-  startFrom(recovery: Machine): void {
+  startFrom(recovery: BoxMachine): void {
     this.machine.takeOver(recovery);
     this.machine.setLocal(this.tables.threadCount - 1, this.tables.idle);
     this.startThreads();
   }
 
-  explore(source: Source): void {
+  explore(source: RootSource): void {
     this.explorer.explore(() => this.runs.witnesses.number(source));
   }
 
   follow(trace: Trace): void {
-    this.explorer.follow(() => this.runs.witnesses.number({ kind: 'start' }), guideAlong(trace, this.machine));
+    this.explorer.follow(() => this.runs.witnesses.number({ kind: 'start' }), scheduleAlong(trace, this.machine));
   }
 
   box(): void {
@@ -87,7 +87,7 @@ export class Stage implements ExplorerListener {
 
   passed(thread: number, node: LocalNode): void {
     const { action } = node.local;
-    if (node.kind === Kind.Point) this.runs.probes.visit(this, thread, node);
+    if (node.kind === NodeKind.Point) this.runs.probes.visit(this, thread, node);
     else if (action.kind === 'return' && this.afterCrash) this.observer.callAfterCrash?.(action.spec);
     else if (action.kind === 'stop' && action.reason === 'unroll') this.observer.cut(UNROLL_CUT);
     else if (action.kind === 'stop' && (action.reason === 'unsupported' || action.reason === 'limit'))
@@ -117,17 +117,17 @@ export class Stage implements ExplorerListener {
   bottom(moving: boolean, refused: boolean): void {
     const { machine, scope } = this;
     this.box();
-    if (machine.status === Status.Halted || refused) return;
-    const unfinished = scope.threads.map((thread) => machine.local(thread)).filter(({ kind }) => kind !== Kind.End);
-    const hasMainEnded = this.tables.programCode.endsWithMain && machine.local(0).kind === Kind.End;
+    if (machine.status === RunStatus.Halted || refused) return;
+    const unfinished = scope.threads.map((thread) => machine.local(thread)).filter(({ kind }) => kind !== NodeKind.End);
+    const hasMainEnded = this.tables.programCode.endsWithMain && machine.local(0).kind === NodeKind.End;
     if (!hasMainEnded && (unfinished.length > 0 || moving)) return this.stuck(unfinished);
     if (this.role === 'threads') this.finish();
-    else if (machine.status === Status.Whole) this.recovered();
+    else if (machine.status === RunStatus.Whole) this.recovered();
   }
 
   private startThreads(): void {
     const { machine } = this;
-    machine.row.set(Slot.Status, Status.Whole);
+    machine.row.set(Slot.Status, RunStatus.Whole);
     for (const thread of this.scope.threads) {
       machine.setBuffer(thread, this.tables.buffers.empty);
       machine.setProtection(thread, 0);
@@ -136,7 +136,11 @@ export class Stage implements ExplorerListener {
   }
 
   private stuck(unfinished: LocalNode[]): void {
-    if (this.wasCut || this.machine.status !== Status.Whole || unfinished.some(({ kind }) => kind === Kind.Stopped))
+    if (
+      this.wasCut ||
+      this.machine.status !== RunStatus.Whole ||
+      unfinished.some(({ kind }) => kind === NodeKind.Stopped)
+    )
       return;
     for (const { local } of unfinished)
       if (local.action.origin >= 0) this.observer.deadlock?.(local.action.origin, this.explain({ keep: 'all' }));
@@ -154,7 +158,7 @@ export class Stage implements ExplorerListener {
           this.lastStored(),
         );
     }
-    if (!observer.final || machine.status !== Status.Whole) return;
+    if (!observer.final || machine.status !== RunStatus.Whole) return;
     const locals = tables.program.observed.map(
       ({ thread, register }) => machine.local(thread).local.registers![register],
     );

@@ -1,11 +1,11 @@
 import { cellsMentioned, type Expr, hasCell, type Observer, type Program } from '@afterimage/core';
-import type { Purpose } from './scope.js';
-import type { Tables } from './tables.js';
+import type { Slice } from '../state/scope.js';
+import type { Tables } from '../state/tables.js';
 
 export type Role = 'threads' | 'recovery';
 
 /** Works out what each part of a search must keep, from what the observer asks for. */
-export class Purposes {
+export class Slicer {
   /** Whether the observer can learn anything from a run after a crash. */
   readonly followsCrashes: boolean;
   /** The cells whose content after a crash matters, to the observer or to later runs. Undefined if no crash does. */
@@ -37,7 +37,7 @@ export class Purposes {
   }
 
   /** `mayCrash` is false in the run after the last crash. */
-  of(role: Role, mayCrash: boolean): Purpose {
+  of(role: Role, mayCrash: boolean): Slice {
     const goesOn = role === 'threads' || this.program.options.restart;
     return {
       threads: this.threadsOf(role),

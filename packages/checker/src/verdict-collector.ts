@@ -13,7 +13,7 @@ import {
   type Witness,
 } from '@afterimage/core';
 import { Formula } from './formula/formula.js';
-import { Outcome } from './formula/outcome.js';
+import { Truth } from './formula/truth.js';
 import { evidenceOf, PropertyJudge } from './property-judge.js';
 import { type Channel, CHANNELS } from './property-kinds.js';
 import type { Failure, PropertyVerdict, Verdicts } from './verdicts.js';
@@ -27,7 +27,7 @@ const LIMIT_REASONS: Record<Limit, string> = {
 export const limitReason = (limit: Limit): string => LIMIT_REASONS[limit];
 
 /** Watches a search for everything that decides a program's verdicts. */
-export class Jury {
+export class VerdictCollector {
   readonly observer: Observer;
   private readonly judges: (PropertyJudge | undefined)[];
   private readonly settled: (PropertyVerdict | undefined)[] = [];
@@ -139,7 +139,7 @@ export class Jury {
 
   private seeDurable(at: DurableStatement, states: StateSet, explain: ExplainState): void {
     if (this.failures.has(`not-durable ${at.origin}`)) return;
-    const match = this.formulaOf(at).find(states, Outcome.False | Outcome.Error);
+    const match = this.formulaOf(at).find(states, Truth.False | Truth.Error);
     if (match)
       this.fail('not-durable', at.origin, () => ({
         kind: 'not-durable',

@@ -1,6 +1,6 @@
 import { StoreStrength } from '@afterimage/models';
 import { addCell, Footprint, include } from '@afterimage/core';
-import { Kind, type LocalContext, LocalNode } from './locals.js';
+import { NodeKind, type LocalContext, LocalNode } from './locals.js';
 
 /** A loop that stores for ever without a locked event fills its buffer. These bounds make that search end. */
 const MAX_REPEATS = 6;
@@ -29,7 +29,7 @@ export class StoreBuffer {
   }
 
   storesTo(cell: number): LocalNode[] {
-    return this.entries.filter((entry) => entry.cell === cell && entry.kind === Kind.Store);
+    return this.entries.filter((entry) => entry.cell === cell && entry.kind === NodeKind.Store);
   }
 
   /** The mask of all bytes of a cell that it has stores to. */
@@ -41,7 +41,7 @@ export class StoreBuffer {
   latest(cell: number): LocalNode | undefined {
     for (let index = this.entries.length - 1; index >= 0; index--) {
       const entry = this.entries[index];
-      if (entry.cell === cell && entry.kind === Kind.Store) return entry;
+      if (entry.cell === cell && entry.kind === NodeKind.Store) return entry;
     }
     return undefined;
   }
@@ -62,7 +62,7 @@ export class BufferTable {
     if (buffer === this.empty) return (entry.alone ??= this.intern([entry]));
     let next = buffer.appended.get(entry);
     if (next === undefined) {
-      const repeats = buffer.entries.filter((each) => each === entry || each === entry.frozenTwin).length;
+      const repeats = buffer.entries.filter((each) => each === entry || each === entry.frozenCopy).length;
       const full = repeats >= MAX_REPEATS || buffer.entries.length >= MAX_ENTRIES;
       buffer.appended.set(entry, (next = full ? null : this.intern([...buffer.entries, entry])));
     }
@@ -75,13 +75,13 @@ export class BufferTable {
 
   freeze(buffer: StoreBuffer, position: number): StoreBuffer {
     const entry = buffer.entries[position];
-    if (entry.frozenTwin === undefined) {
+    if (entry.frozenCopy === undefined) {
       const id = this.context.locals.length;
-      const twin = new LocalNode(id, entry.kind, entry.local, undefined);
-      entry.frozenTwin = Object.assign(twin, entry, { id, frozen: true, alone: undefined });
-      this.context.locals.push(twin);
+      const copy = new LocalNode(id, entry.kind, entry.local, undefined);
+      entry.frozenCopy = Object.assign(copy, entry, { id, frozen: true, alone: undefined });
+      this.context.locals.push(copy);
     }
-    return this.intern(buffer.entries.with(position, entry.frozenTwin));
+    return this.intern(buffer.entries.with(position, entry.frozenCopy));
   }
 
   intern(entries: readonly LocalNode[]): StoreBuffer {
@@ -111,10 +111,11 @@ function footprintOf(entries: readonly LocalNode[], { program, pointers }: Local
   const { cells, lines, options } = program;
   const footprint = new Footprint(cells.length);
   for (const { kind, cell, line, frozen, write } of entries) {
-    footprint.notable ||= kind === Kind.Marker;
+    footprint.notable ||= kind === NodeKind.Marker;
     if (cell < 0 || frozen) continue;
-    if (kind === Kind.Store) addCell(footprint.writes, cell);
-    if (kind !== Kind.Store || options.orderedLines) for (const each of lines[line]) addCell(footprint.orders, each);
+    if (kind === NodeKind.Store) addCell(footprint.writes, cell);
+    if (kind !== NodeKind.Store || options.orderedLines)
+      for (const each of lines[line]) addCell(footprint.orders, each);
     if (write && pointers.familyOf[cell] >= 0)
       for (const each of pointers.targetsOf(pointers.familyOf[cell], write.value)) addCell(footprint.exposes, each);
   }
@@ -125,11 +126,11 @@ function footprintOf(entries: readonly LocalNode[], { program, pointers }: Local
 
 /** Preserved program order. It keeps a few more pairs with a weak flush, which can leave first in any case. */
 export function holdsBack(earlier: LocalNode, later: LocalNode, fifo: boolean): boolean {
-  if (later.kind === Kind.StoreFence || later.kind === Kind.StrongFlush || earlier.kind === Kind.StoreFence)
+  if (later.kind === NodeKind.StoreFence || later.kind === NodeKind.StrongFlush || earlier.kind === NodeKind.StoreFence)
     return true;
-  if (later.kind === Kind.WeakFlush) return earlier.line === later.line;
-  if (fifo || earlier.kind === Kind.StrongFlush || later.strength === StoreStrength.Strong) return true;
-  if (earlier.kind === Kind.WeakFlush) return false;
+  if (later.kind === NodeKind.WeakFlush) return earlier.line === later.line;
+  if (fifo || earlier.kind === NodeKind.StrongFlush || later.strength === StoreStrength.Strong) return true;
+  if (earlier.kind === NodeKind.WeakFlush) return false;
   if (earlier.strength === StoreStrength.Strong || earlier.cell === later.cell) return true;
   return earlier.strength === StoreStrength.WriteBack && later.strength === StoreStrength.WriteBack;
 }

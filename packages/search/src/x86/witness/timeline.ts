@@ -1,13 +1,13 @@
 import { type Choices, type TraceEvent, WHOLE_CELL } from '@afterimage/core';
-import { Kind, type LocalNode } from './locals.js';
-import type { LogEntry } from './machine.js';
+import { NodeKind, type LocalNode } from '../state/locals.js';
+import type { LogEntry } from '../state/machine.js';
 
 /** The log of a whole run, which may be put together from several searches. */
 export type RunEntry =
   LogEntry | { kind: 'marker'; thread: number; node: LocalNode; origin: number } | { kind: 'restart' };
 
 /** An event, with the times at which it was executed and took effect. */
-export interface Happening {
+export interface TimedEvent {
   event: TraceEvent;
   node: LocalNode;
   executed: number;
@@ -15,12 +15,12 @@ export interface Happening {
   effective?: number;
   written?: number;
   /** The writes that it reads bytes of, or leaves bytes of in place; none if that is the start of the run. */
-  sources: readonly Happening[];
+  sources: readonly TimedEvent[];
 }
 
-export interface Timeline {
+export interface RunTimeline {
   /** Each thread's, in program order. */
-  threads: Happening[][];
+  threads: TimedEvent[][];
   /** How the search has narrowed down the groups that were undecided. */
   decided: Map<number, Choices>;
   /** When the threads started, if that was after recovery. */
@@ -28,18 +28,18 @@ export interface Timeline {
 }
 
 /** Undoes the exchanges of equal threads, and pairs each buffer entry with the step that takes it out. */
-export function timelineOf(log: readonly RunEntry[], threadCount: number, buffered: boolean): Timeline {
+export function timelineOf(log: readonly RunEntry[], threadCount: number, buffered: boolean): RunTimeline {
   const threadAt = Array.from({ length: threadCount }, (_, thread) => thread);
-  const timeline: Timeline = { threads: threadAt.map(() => []), decided: new Map(), restarted: -1 };
-  const buffers = threadAt.map((): Happening[] => []);
-  const lastWrite = new Map<number, Happening>();
-  const takeEffect = (happening: Happening, time: number): void => {
-    happening.effective = time;
-    if (!buffered) happening.executed = time;
-    if (happening.written === undefined) return;
-    const before = lastWrite.get(happening.node.cell);
-    if (before && isPartial(happening)) happening.sources = [before];
-    lastWrite.set(happening.node.cell, happening);
+  const timeline: RunTimeline = { threads: threadAt.map(() => []), decided: new Map(), restarted: -1 };
+  const buffers = threadAt.map((): TimedEvent[] => []);
+  const lastWrite = new Map<number, TimedEvent>();
+  const takeEffect = (timed: TimedEvent, time: number): void => {
+    timed.effective = time;
+    if (!buffered) timed.executed = time;
+    if (timed.written === undefined) return;
+    const before = lastWrite.get(timed.node.cell);
+    if (before && isPartial(timed)) timed.sources = [before];
+    lastWrite.set(timed.node.cell, timed);
   };
   log.forEach((entry, time) => {
     if (entry.kind === 'restart') timeline.restarted = time;
@@ -56,15 +56,15 @@ export function timelineOf(log: readonly RunEntry[], threadCount: number, buffer
           : eventOf(node, thread, entry.value);
       if (event === undefined) return;
       const written = event.kind === 'store' ? event.value : event.kind === 'update' ? event.written : undefined;
-      const happening: Happening = { event, node, executed: time, written, sources: [] };
-      if (reads(happening)) {
+      const timed: TimedEvent = { event, node, executed: time, written, sources: [] };
+      if (reads(timed)) {
         const own = buffers[thread].findLast((each) => each.written !== undefined && each.node.cell === node.cell);
         const source = own && !isPartial(own) ? own : lastWrite.get(node.cell);
-        if (source) happening.sources = [source];
+        if (source) timed.sources = [source];
       }
-      timeline.threads[thread].push(happening);
-      if (node.kind <= Kind.Marker) buffers[thread].push(happening);
-      else takeEffect(happening, time);
+      timeline.threads[thread].push(timed);
+      if (node.kind <= NodeKind.Marker) buffers[thread].push(timed);
+      else takeEffect(timed, time);
     }
   });
   timeline.threads.forEach(orderBatches);
@@ -74,31 +74,31 @@ export function timelineOf(log: readonly RunEntry[], threadCount: number, buffer
 }
 
 /** Lets each batch pick its elements in the order in which they left the buffer. */
-function orderBatches(happenings: Happening[]): void {
-  for (let start = 0; start < happenings.length; start++) {
-    if (!happenings[start].node.batched || happenings[start + 1] === undefined) continue;
+function orderBatches(events: TimedEvent[]): void {
+  for (let start = 0; start < events.length; start++) {
+    if (!events[start].node.batched || events[start + 1] === undefined) continue;
     let end = start + 2;
-    while (happenings[end + 1]?.node.joinsBatch) end += 2;
-    const times = happenings.slice(start, end).map(({ executed }) => executed);
+    while (events[end + 1]?.node.joinsBatch) end += 2;
+    const times = events.slice(start, end).map(({ executed }) => executed);
     const pairs = Array.from({ length: (end - start) / 2 }, (_, index) =>
-      happenings.slice(start + 2 * index, start + 2 * index + 2),
+      events.slice(start + 2 * index, start + 2 * index + 2),
     );
-    const leaves = ([, store]: Happening[]): number => store.effective ?? Number.MAX_SAFE_INTEGER;
+    const leaves = ([, store]: TimedEvent[]): number => store.effective ?? Number.MAX_SAFE_INTEGER;
     pairs
       .sort((a, b) => leaves(a) - leaves(b))
       .flat()
-      .forEach((happening, index) => {
-        happenings[start + index] = happening;
-        happening.executed = times[index];
-        if (happening.event.kind === 'choose') happening.effective = times[index];
+      .forEach((timed, index) => {
+        events[start + index] = timed;
+        timed.executed = times[index];
+        if (timed.event.kind === 'choose') timed.effective = times[index];
       });
     start = end - 1;
   }
 }
 
-export const isPartial = ({ node }: Happening): boolean => node.kind === Kind.Store && node.mask !== WHOLE_CELL;
+export const isPartial = ({ node }: TimedEvent): boolean => node.kind === NodeKind.Store && node.mask !== WHOLE_CELL;
 
-export const reads = ({ node }: Happening): boolean => node.kind === Kind.Load || node.kind === Kind.Update;
+export const reads = ({ node }: TimedEvent): boolean => node.kind === NodeKind.Load || node.kind === NodeKind.Update;
 
 function eventOf(node: LocalNode, thread: number, value: number): TraceEvent | undefined {
   const { action } = node.local;
@@ -128,31 +128,27 @@ function eventOf(node: LocalNode, thread: number, value: number): TraceEvent | u
 }
 
 /** Cuts each thread short, as far as that leaves the needed events to happen as they did. */
-export function trim(timeline: Timeline, needed: readonly Happening[]): Timeline {
+export function trim(timeline: RunTimeline, needed: readonly TimedEvent[]): RunTimeline {
   const { threads, restarted } = timeline;
-  const positions = new Map(
-    threads.flatMap((each) => each.map((happening, position) => [happening, position] as const)),
-  );
+  const positions = new Map(threads.flatMap((each) => each.map((timed, position) => [timed, position] as const)));
   const [lengths, lastTimes] = [threads.map(() => 0), threads.map(() => -1)];
   const open = [...needed];
   let keepsRecovery = restarted < 0;
-  for (let happening = open.pop(); happening; happening = open.pop()) {
-    const { thread } = happening.event;
-    lastTimes[thread] = Math.max(lastTimes[thread], happening.executed, happening.effective ?? -1);
-    while (lengths[thread] <= positions.get(happening)!) {
+  for (let timed = open.pop(); timed; timed = open.pop()) {
+    const { thread } = timed.event;
+    lastTimes[thread] = Math.max(lastTimes[thread], timed.executed, timed.effective ?? -1);
+    while (lengths[thread] <= positions.get(timed)!) {
       const { sources } = threads[thread][lengths[thread]++];
       for (const source of sources) if (source.event.thread !== thread) open.push(source);
     }
-    if (keepsRecovery || happening.executed < restarted) continue;
+    if (keepsRecovery || timed.executed < restarted) continue;
     keepsRecovery = true;
     for (const each of threads.at(-1)!) open.push(each);
   }
   const kept = threads.map((each, thread) =>
     each
       .slice(0, lengths[thread])
-      .map((happening) =>
-        happening.effective! > lastTimes[thread] ? { ...happening, effective: undefined } : happening,
-      ),
+      .map((timed) => (timed.effective! > lastTimes[thread] ? { ...timed, effective: undefined } : timed)),
   );
   return { ...timeline, threads: kept };
 }

@@ -1,11 +1,11 @@
 import type { ExplainState, Row, Trace } from '@afterimage/core';
-import type { Cursor } from './explorer.js';
-import type { Tables } from './tables.js';
+import type { Cursor } from '../explorer.js';
+import type { Tables } from '../state/tables.js';
 import { type RunEntry, timelineOf } from './timeline.js';
 import { type Ending, traceOfRun } from './trace.js';
 
 /** Where a root of a search comes from. */
-export type Source =
+export type RootSource =
   | { kind: 'start' }
   | { kind: 'crash'; cursor: Cursor }
   | { kind: 'known'; explain: ExplainState }
@@ -14,11 +14,11 @@ export type Source =
 
 /** Expands a moment of the search into a witness, by replaying each search on the way to it. */
 export class Witnesses {
-  private readonly sources: Source[] = [];
+  private readonly sources: RootSource[] = [];
 
   constructor(private readonly tables: Tables) {}
 
-  number(source: Source): number {
+  number(source: RootSource): number {
     return this.sources.push(source) - 1;
   }
 

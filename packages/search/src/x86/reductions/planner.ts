@@ -2,11 +2,11 @@ import { StoreStrength } from '@afterimage/models';
 import { WHOLE_CELL } from '@afterimage/core';
 import { choicesToTry } from './bulk.js';
 import { bufferBit, Conflicts, Forcing } from './conflicts.js';
-import { Kind, type LocalNode } from './locals.js';
-import { type Machine, Move, moveOf } from './machine.js';
-import { BUFFER_CUT, type StoreBuffer } from './store-buffer.js';
+import { NodeKind, type LocalNode } from '../state/locals.js';
+import { type BoxMachine, Move, moveOf } from '../state/machine.js';
+import { BUFFER_CUT, type StoreBuffer } from '../state/store-buffer.js';
 import { smallestStubbornSet } from './stubborn.js';
-import type { Tables } from './tables.js';
+import type { Tables } from '../state/tables.js';
 
 const MAX_CHOICES = 1 << 20;
 
@@ -30,7 +30,7 @@ export class Planner {
   private need = 0;
   private exhaustive = false;
 
-  constructor(private readonly machine: Machine) {
+  constructor(private readonly machine: BoxMachine) {
     this.tables = machine.tables;
     this.conflicts = new Conflicts(machine);
     this.ends = new Int32Array(2 * machine.scope.threads.length);
@@ -38,7 +38,7 @@ export class Planner {
 
   /**
    * Looks for a step that is no choice where it is likeliest: in the thread that moved last, then in those that it may
-   * have let go. Failing that it makes a whole plan; but not in a crowd, where it is cheaper to see first whether the
+   * have let go. Failing that it makes a whole plan; but not among many threads, where it is cheaper to see first whether the
    * state is new. Tells whether it has a plan.
    */
   planAfter(recent: number): boolean {
@@ -46,7 +46,7 @@ export class Planner {
     if (this.tables.options.reductions.partialOrder) {
       this.exhaustive = this.contended = false;
       if (this.hasFreeStep(recent)) return true;
-      if (scope.isCrowd) return scope.neighboursOf(recent).some((thread) => this.hasFreeStep(thread));
+      if (scope.hasManyThreads) return scope.neighboursOf(recent).some((thread) => this.hasFreeStep(thread));
     }
     this.plan();
     return true;
@@ -127,10 +127,10 @@ export class Planner {
   /** Returns the processes that the entry brings in. */
   private examineEntry(thread: number, position: number, entry: LocalNode): number {
     const drain = moveOf(Move.Drain, thread);
-    if (entry.kind !== Kind.Store) {
+    if (entry.kind !== NodeKind.Store) {
       if (this.conflicts.forces(entry, thread)) this.addForcing(drain, position, thread);
       else this.add(drain, position);
-      const mayRace = this.tables.options.watchesRaces && entry.kind === Kind.WeakFlush;
+      const mayRace = this.tables.options.watchesRaces && entry.kind === NodeKind.WeakFlush;
       return mayRace ? this.conflicts.writersOfLine(entry.line, thread) : 0;
     }
     const { scope } = this.machine;
@@ -148,14 +148,15 @@ export class Planner {
   private examineCode(thread: number, buffer: StoreBuffer): void {
     const node = this.machine.local(thread);
     const { kind } = node;
-    if (kind >= Kind.Spin) return;
-    const needsEmptyBuffer = kind === Kind.Update || kind === Kind.MemoryFence || (kind === Kind.Load && node.uncached);
+    if (kind >= NodeKind.Spin) return;
+    const needsEmptyBuffer =
+      kind === NodeKind.Update || kind === NodeKind.MemoryFence || (kind === NodeKind.Load && node.uncached);
     if (buffer.id !== 0 && (needsEmptyBuffer || !this.tables.rules.buffered)) this.need = bufferBit(thread);
-    else if (kind === Kind.Load) this.examineLoad(thread, node);
+    else if (kind === NodeKind.Load) this.examineLoad(thread, node);
     else if (needsEmptyBuffer) this.examineLocked(thread, node);
-    else if (kind === Kind.Choose) this.examineChoice(thread, node);
-    else if (kind === Kind.Call) this.examineCall(thread);
-    else if (kind > Kind.Marker || this.tables.buffers.append(buffer, node) !== null)
+    else if (kind === NodeKind.Choose) this.examineChoice(thread, node);
+    else if (kind === NodeKind.Call) this.examineCall(thread);
+    else if (kind > NodeKind.Marker || this.tables.buffers.append(buffer, node) !== null)
       this.add(moveOf(Move.Step, thread), 0);
     else {
       this.onCut?.(BUFFER_CUT, node.local.action.origin);
@@ -181,14 +182,14 @@ export class Planner {
     const step = moveOf(Move.Step, thread);
     if (forcing === Forcing.Guarded) return this.addForcing(moveOf(Move.Fence, thread), 0, thread);
     if (forcing === Forcing.Unguarded) return this.add(moveOf(Move.Fence, thread), 0);
-    if (node.kind === Kind.MemoryFence) return this.add(step, 0);
+    if (node.kind === NodeKind.MemoryFence) return this.add(step, 0);
     if (this.decides(node.group)) return;
     const old = this.machine.visible(node);
     const written = node.writeOver(old)?.value ?? old;
     const changes = written !== old;
     const countsAsWrite = changes || this.tables.options.watchesRaces;
     this.need = countsAsWrite ? this.conflicts.ofNextWrite(node, thread) : this.conflicts.writersOf(node.cell, thread);
-    if (changes && this.machine.lineageAfter(thread, node, written) === undefined) return;
+    if (changes && this.machine.prefixAfter(thread, node, written) === undefined) return;
     if (changes && node.durable && this.machine.scope.guarded[node.group] === 1) this.addForcing(step, 0, thread);
     else if (changes || node.next(old) !== node) this.add(step, 0);
     else node.waitsWhile = old;
