@@ -19,7 +19,8 @@ import { searchByAxioms } from '../src/x86/axiomatic/search.js';
 import { dptsoByPropagation } from '../../models/src/x86/axioms/dptso.js';
 import { type X86Execution, INITIAL_THREAD } from '../../models/src/x86/axioms/execution.js';
 import { totalOrders } from '../../models/src/combinations.js';
-import { ppo, px86Axiomatization, px86Axioms, type Px86Variant } from '../../models/src/x86/axioms/px86.js';
+import { ppo, type Px86Variant } from '../../models/src/x86/axioms/px86.js';
+import { axiomsUnder, px86Axiomatization } from '../../models/src/x86/axioms/px86-orders.js';
 import { axiomaticSearch, operationalSearch } from '@afterimage/reference';
 
 type Side = [model: ModelName, search: Search];
@@ -112,7 +113,7 @@ describe('the axioms that ask for a total order', () => {
       ...px86Axiomatization(variant),
       *persistency(G, crash) {
         for (const tso of totalOrders(G.E.members(), union(ppo(G, variant), G.mo, initialStoresFirst(G))))
-          yield px86Axioms(G, crash, tso, variant);
+          yield axiomsUnder(G, crash, tso, variant);
       },
     });
     checkEqual(randomHandoffs(CRASH_FEATURES), 8, ['crash'], axioms(model), [model, everyOrder]);

@@ -12,7 +12,9 @@ export interface Hardware {
   typeOf(cell: number): MemoryType;
   /** Whether a crash keeps the cell. Never so in a model without crashes. */
   persistent(cell: number): boolean;
-  /** Whether a store to the cell can be visible before it is durable: not if volatile, nor under `eadr`. */
+  /** Whether the cell is one for a harness, whose stores are durable once they are visible. */
+  ghost(cell: number): boolean;
+  /** Whether a store to the cell can be visible before it is durable: not if volatile or a ghost, nor under `eadr`. */
   cached(cell: number): boolean;
   /** The cells that persist in order with this one: itself, or its line under `ordered_lines`. */
   groupOf(cell: number): readonly number[];
@@ -30,6 +32,7 @@ export function hardwareOf(program: Program, markers = 0): Hardware {
   const [crashes, typed] = [hasFeature(model, 'crashes'), hasFeature(model, 'memory-types')];
   const typeOf = (cell: number): MemoryType => (model.writeCombining ? 'wc' : typed ? cells[cell].type : 'wb');
   const persistent = (cell: number): boolean => crashes && cells[cell].persistent;
+  const ghost = (cell: number): boolean => program.cells[cell]?.ghost === true;
   return {
     threadCount: program.threads.length + (program.recovery ? 1 : 0),
     cellCount: cells.length,
@@ -39,7 +42,8 @@ export function hardwareOf(program: Program, markers = 0): Hardware {
     cellsOf: (line) => lines[line],
     typeOf,
     persistent,
-    cached: (cell) => persistent(cell) && !options.eadr && typeOf(cell) === 'wb',
+    ghost,
+    cached: (cell) => persistent(cell) && !ghost(cell) && !options.eadr && typeOf(cell) === 'wb',
     groupOf: (cell) => (options.orderedLines ? lines[cells[cell].line] : [cell]),
   };
 }

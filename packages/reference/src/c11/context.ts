@@ -65,7 +65,8 @@ export class C11Context {
 
   /** What a read of the cell may return in place of its write's value, if the two race. */
   racyValues(cell: number): number[] {
-    return this.program.model.undefinedReads && this.nonAtomic.has(cell) ? [UNDEF] : [];
+    const { model, cells } = this.program;
+    return model.undefinedReads && this.nonAtomic.has(cell) && !cells[cell].ghost ? [UNDEF] : [];
   }
 
   footprint({ thread, local, halt }: ProgramPoint): CodeFootprint {

@@ -44,5 +44,9 @@ function ending(context: C11Context, X: C11Execution): C11Ending {
   for (const end of X.ends) context.cutAt(end);
   const races =
     observer.race && nonAtomic.size > 0 ? dataRacesOf(program.model, X.events, c11RelationsOf(X.events)) : [];
-  return endingOf(program, X, races);
+  return endingOf(
+    program,
+    X,
+    races.filter(({ race }) => !program.cells[race.cell].ghost),
+  );
 }

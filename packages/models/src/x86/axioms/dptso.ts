@@ -39,7 +39,7 @@ export const dptsoByPropagation: Axiomatization = {
     return [empty('tpo', G.E)];
   },
   *persistency(G, crash) {
-    for (const axioms of propagationAxioms(G, dtpoOf(G, crash))) yield [...axioms, eadr(G, crash)];
+    for (const axioms of propagationAxioms(G, dtpoOf(G, crash))) yield [...axioms, durableOnceVisible(G, crash)];
   },
   order: dptso.order,
 };
@@ -82,15 +82,9 @@ function dtpoOf({ hw, po, sameLine, FL, FO, SF, locked }: X86Execution, { μ, lo
   return named('dtpo', intersect(cross(hw.orderedLines ? union(complete, μ) : complete, lost), sameLine));
 }
 
-/** Ours: under `eadr` no store of the graph is lost. */
-function eadr({ hw, where }: X86Execution, { lost }: CrashCut): Axiom {
-  return empty(
-    'eadr',
-    intersect(
-      lost,
-      where(() => hw.eadr),
-    ),
-  );
+/** Ours: under `eadr` no store of the graph is lost, and one to a ghost never is. */
+function durableOnceVisible({ hw, ghosts }: X86Execution, { lost }: CrashCut): Axiom {
+  return hw.eadr ? empty('eadr', lost) : empty('ghost', intersect(lost, ghosts));
 }
 
 /** `hb` is `base` and `dtpo`, which is empty if nothing is lost. */
@@ -98,7 +92,7 @@ function byHappensBefore(base: (G: X86Execution) => Relation, others: (G: X86Exe
   const hb = (G: X86Execution, crash?: CrashCut): Relation => (crash ? union(base(G), dtpoOf(G, crash)) : base(G));
   return {
     consistency: (G) => [acyclic('hb', hb(G)), ...others(G)],
-    persistency: (G, crash) => [[acyclic('hb', hb(G, crash)), eadr(G, crash)]],
+    persistency: (G, crash) => [[acyclic('hb', hb(G, crash)), durableOnceVisible(G, crash)]],
     order: hb,
   };
 }

@@ -36,8 +36,8 @@ export interface X86Execution extends Record<SetName | RelationName, Relation> {
   where(test: (event: GraphEvent) => boolean): Relation;
 }
 
-/** `W` holds plain stores only. `stores` adds the updates that write; `locked` is all updates and `mfence`. */
-type SetName = 'E' | 'R' | 'W' | 'FL' | 'FO' | 'SF' | 'locked' | 'stores';
+/** `W` holds plain stores only. `stores` adds the updates that write, and `ghosts` are those to ghost cells. */
+type SetName = 'E' | 'R' | 'W' | 'FL' | 'FO' | 'SF' | 'U' | 'MF' | 'locked' | 'stores' | 'ghosts';
 
 type RelationName = 'po' | 'rf' | 'rfe' | 'mo' | 'fr' | 'restart' | 'sameThread' | 'sameCell' | 'sameLine';
 
@@ -75,8 +75,11 @@ export function x86ExecutionOf(hw: Hardware, { events, mo: orders, recovery }: X
     FL: ofKind('FL'),
     FO: ofKind('FO'),
     SF: ofKind('SF'),
+    U: ofKind('U'),
+    MF: ofKind('MF'),
     locked: ofKind('U', 'MF'),
     stores: where(({ written }) => written !== undefined),
+    ghosts: where((event) => 'cell' in event && event.written !== undefined && hw.ghost(event.cell)),
     po: named('po', po),
     rf: named('rf', rf),
     rfe: named('rf', minus(rf, po)),

@@ -3,7 +3,7 @@ import type { Axiomatization } from './axiomatization.js';
 import { sc, spso, tso } from './consistency.js';
 import { dpsc, dptso } from './dptso.js';
 import { ex86, pex86 } from './pex86.js';
-import { px86Axiomatization } from './px86.js';
+import { px86Axiomatization } from './px86-orders.js';
 
 const AXIOMS = {
   px86sim: px86Axiomatization('sim'),

@@ -1,86 +1,99 @@
-/** Persistency Semantics of the Intel-x86 Architecture, Appendix A.2. */
+/**
+ * Persistency Semantics of the Intel-x86 Architecture, Appendix A.2, with the numbers of Lemma 2. It follows Intel's
+ * manual of January 2019 (325462-069US); later editions drop (18).
+ */
 import {
-  acyclic,
   type Axiom,
   closure,
   cross,
   domain,
   empty,
   intersect,
+  inverse,
   irreflexive,
   minus,
   named,
+  optional,
   type Relation,
   seq,
-  star,
   union,
 } from '../../relations/index.js';
-import { totalOrders } from '../../combinations.js';
-import type { Axiomatization } from './axiomatization.js';
-import { communication, type CrashCut, type X86Execution } from './execution.js';
+import type { X86Execution } from './execution.js';
 
 export type Px86Variant = 'sim' | 'man';
 
-/** There must be a total order `tso` that meets `px86Axioms`. If there is any, the one built here is one. */
-export const px86Axiomatization = (variant: Px86Variant): Axiomatization => ({
-  consistency: (G) => [acyclic('tso', forced(G, variant)), irreflexive('coherence', seq(G.fr, G.po))],
-  *persistency(G, crash) {
-    const order = forcedByCrash(G, crash, forced(G, variant));
-    const exists = acyclic('nvo', order);
-    if (!exists.holds) return yield [exists];
-    const early = domain(seq(star(order), crash.μ));
-    const [tso] = totalOrders([...early.members(), ...minus(G.E, early).members()], order);
-    yield px86Axioms(G, crash, tso, variant);
-  },
-  order: (G, crash) => (crash ? forcedByCrash(G, crash, forced(G, variant)) : forced(G, variant)),
-});
+/** What an execution has besides its graph. Both orders are strict and total; P is the events that have persisted. */
+export interface Px86Orders {
+  tso: Relation;
+  nvo: Relation;
+  P: Relation;
+}
 
-/** The axioms, for one total order. */
-export function px86Axioms(G: X86Execution, { μ, lost }: CrashCut, tso: Relation, variant: Px86Variant): Axiom[] {
-  const { hw, po, rf, mo, fr, restart, sameCell, sameLine, FL, FO } = G;
-  const stores = intersect(
-    G.stores,
-    G.where((event) => 'cell' in event && hw.persistent(event.cell)),
-  );
-  const flushes = union(FL, FO);
-  const durable = union(stores, flushes);
-  const inOrder = union(
-    intersect(cross(stores, stores), hw.orderedLines ? sameLine : sameCell),
-    intersect(cross(stores, flushes), sameLine),
-    cross(hw.eadr ? durable : flushes, durable),
-  );
-  const nvo = named('nvo', intersect(tso, inOrder));
+/** The pairs of `po` that `tso` contains. */
+// prettier-ignore
+function inTso({ po, sameLine, E, R, W, U, MF, SF, FL, FO }: X86Execution, variant: Px86Variant): Record<string, Relation> {
+  const then = (A: Relation, B: Relation): Relation => intersect(po, cross(A, B));
+  const eitherWay = (A: Relation, B: Relation): Relation => union(then(A, B), then(B, A));
+  const manual = {
+    '(11) accesses':            minus(then(union(W, U, R), union(W, U, R)), cross(W, R)),
+    '(12) mfence':              eitherWay(E, MF),
+    '(15) sfence':              eitherWay(minus(E, R), SF),
+    '(16) store, weak flush':   intersect(then(W, FO), sameLine),
+    '(17) update, weak flush':  eitherWay(U, FO),
+    '(18) flush, weak flush':   intersect(eitherWay(FL, FO), sameLine),
+    '(19) flush':               eitherWay(union(W, U, FL), FL),
+  };
+  return variant === 'man' ? manual : { ...manual, '(ours) load, then flush or sfence': then(R, union(SF, FO, FL)) };
+}
+
+/** The pairs of `tso` that `nvo` contains. */
+// prettier-ignore
+function inNvo(G: X86Execution, tso: Relation): Record<string, Relation> {
+  const { hw, sameCell, sameLine, stores, ghosts, FL, FO } = G;
+  const D = durableEvents(G);
+  const [written, flushes] = [intersect(stores, D), union(FO, FL)];
+  const then = (A: Relation, B: Relation): Relation => intersect(tso, cross(A, B));
+  return {
+    '(22) one cell':                intersect(then(D, D), sameCell),
+    '(23) after a flush':           then(flushes, D),
+    '(24) before a flush':          intersect(then(written, flushes), sameLine),
+    '(ours) durable once visible':  then(hw.eadr ? D : ghosts, D),
+    ...(hw.orderedLines && { '(ours) ordered lines': intersect(then(written, written), sameLine) }),
+  };
+}
+
+/** (11) to (24), and that the orders are those of the graph's `mo` and of a restart. */
+// prettier-ignore
+export function px86Axioms(G: X86Execution, { tso, nvo, P }: Px86Orders, variant: Px86Variant): Axiom[] {
+  const { po, rf, mo, restart, sameCell, stores } = G;
+  const D = durableEvents(G);
+  const contains = (order: Relation, parts: Record<string, Relation>): Axiom[] =>
+    Object.entries(parts).map(([name, part]) => empty(name, minus(part, order)));
   return [
-    empty('tso-order', minus(union(ppo(G, variant), mo, restart), tso)),
-    empty('tso-rf', minus(rf, union(tso, po))),
-    irreflexive('tso-fr', seq(fr, union(tso, po))),
-    empty('nvo', seq(lost, closure(nvo), μ)),
+    ...contains(tso, inTso(G, variant)),
+    ...contains(tso, { '(ours) mo': mo, '(ours) restart': restart }),
+    empty(      '(13) rf follows tso or po',  minus(rf, union(tso, po))),
+    irreflexive('(14) rf is the latest',      seq(intersect(tso, sameCell), stores, intersect(union(tso, po), sameCell), inverse(rf))),
+    empty(      '(20) nvo is total on D',     minus(cross(D, D), optional(union(nvo, inverse(nvo))))),
+    irreflexive('(20) nvo is a strict order', closure(nvo)),
+    empty(      '(21) P is a start of nvo',   minus(domain(seq(nvo, P)), P)),
+    ...contains(nvo, inNvo(G, tso)),
   ];
 }
 
-/** The pairs of `po` that `tso` contains: one term for each blank of the table. */
-export function ppo({ po, sameLine, R, W, FL, FO, SF }: X86Execution, variant: Px86Variant): Relation {
-  const unordered = union(
-    cross(union(W, SF, FO, FL), R),
-    cross(FO, union(W, FO)),
-    minus(union(cross(union(W, FL), FO), cross(FO, FL)), sameLine),
+/** D: the flushes, and the stores that a crash may keep. */
+export function durableEvents({ hw, where, stores, FL, FO }: X86Execution): Relation {
+  const persistent = where((event) => 'cell' in event && hw.persistent(event.cell));
+  return union(FL, FO, intersect(stores, persistent));
+}
+
+const all = (name: string, parts: Record<string, Relation>): Relation =>
+  named(
+    name,
+    Object.values(parts).reduce((sum, part) => union(sum, part)),
   );
-  return named('ppo', minus(po, variant === 'sim' ? unordered : union(unordered, cross(R, union(SF, FO, FL)))));
-}
 
-/** What every `tso` contains. */
-const forced = (G: X86Execution, variant: Px86Variant): Relation => union(ppo(G, variant), communication(G));
+export const ppo = (G: X86Execution, variant: Px86Variant): Relation => all('ppo', inTso(G, variant));
 
-/**
- * A flush that comes before a persisted store has persisted, so it comes before each lost store to its line; that can
- * put further flushes before a persisted store. Ours: `ordered_lines` and `eadr` put persisted stores first too.
- */
-function forcedByCrash({ hw, sameLine, FL, FO }: X86Execution, { μ, lost }: CrashCut, base: Relation): Relation {
-  const overtakes = named('nvo', cross(μ, lost));
-  let order = hw.eadr ? union(base, overtakes) : hw.orderedLines ? union(base, intersect(overtakes, sameLine)) : base;
-  for (;;) {
-    const more = minus(intersect(seq(union(FL, FO), closure(order), overtakes), sameLine), order);
-    if (more.isEmpty()) return order;
-    order = union(order, more);
-  }
-}
+/** What every `nvo` contains. */
+export const persistsBefore = (G: X86Execution, tso: Relation): Relation => all('nvo', inNvo(G, tso));

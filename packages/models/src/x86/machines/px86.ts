@@ -43,7 +43,8 @@ export const px86: X86Machine<Px86State> = {
     for (const [t, buffer] of state.B.entries())
       for (const [i, entry] of buffer.entries())
         if (!heldInStoreBuffer(hw, buffer.slice(0, i), entry))
-          yield after([drained(entry)], propagate(hw, { ...state, B: remove(state.B, t, i) }, entry));
+          for (const move of propagate(hw, { ...state, B: remove(state.B, t, i) }, entry))
+            yield after([drained(entry)], move);
     for (const [i, entry] of state.p.entries())
       if (!heldInPersistenceBuffer(hw, state.p.slice(0, i), entry))
         yield persist(hw, { ...state, p: state.p.toSpliced(i, 1) }, entry);
@@ -65,10 +66,13 @@ function* locked(hw: Hardware, state: Px86State, t: number, event: LockedEvent):
   if (event.kind === 'MF') return yield after([executed(event)], unchanged(state));
   const old = visible(state, event.cell);
   const store = storeOf(event, old);
-  yield after([executed(event)], store ? propW(hw, state, store) : unchanged(state), old);
+  for (const move of store ? propW(hw, state, store) : [unchanged(state)]) yield after([executed(event)], move, old);
 }
 
-/** The premises of PROP-W, PROP-FL, PROP-FO and PROP-SF. Promoted entries hold nothing back, and never leave. */
+/**
+ * The premises of PROP-W, PROP-FL, PROP-FO and PROP-SF. Promoted entries hold nothing back, and never leave. An FL and
+ * an FO of one line keep their order, as in Intel's manual of January 2019; its later editions drop that.
+ */
 export function heldInStoreBuffer(hw: Hardware, earlier: EntryBuffer, entry: BufferEntry): boolean {
   switch (entry.kind) {
     case 'W':
@@ -84,14 +88,18 @@ export function heldInStoreBuffer(hw: Hardware, earlier: EntryBuffer, entry: Buf
   }
 }
 
-function propagate(hw: Hardware, state: Px86State, entry: BufferEntry): MachineMove<Px86State> {
+function propagate(hw: Hardware, state: Px86State, entry: BufferEntry): MachineMoves<Px86State> {
   if (entry.kind === 'W') return propW(hw, state, entry);
-  return unchanged(entry.kind === 'FL' || entry.kind === 'FO' ? propFlush(state, entry) : state);
+  return [unchanged(entry.kind === 'FL' || entry.kind === 'FO' ? propFlush(state, entry) : state)];
 }
 
-/** PROP-W: the store joins the persistence buffer. Ours: one that is volatile, or under eADR, goes straight to m. */
-function propW(hw: Hardware, state: Px86State, store: StoreEvent): MachineMove<Px86State> {
-  return hw.cached(store.cell) ? unchanged({ ...state, p: [...state.p, store] }) : writeMemory(hw, state, store);
+/**
+ * PROP-W: the store joins the persistence buffer. Ours: one that is volatile, or under eADR, goes straight to m. So
+ * does one to a ghost, which must wait as it would there: nothing passes a PER.
+ */
+function propW(hw: Hardware, state: Px86State, store: StoreEvent): MachineMoves<Px86State> {
+  if (hw.cached(store.cell)) return [unchanged({ ...state, p: [...state.p, store] })];
+  return hw.ghost(store.cell) && has(hw, state.p, ['PER']) ? [] : [writeMemory(hw, state, store)];
 }
 
 /** PROP-FL and PROP-FO: either flush leaves a PER behind. */

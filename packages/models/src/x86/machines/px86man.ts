@@ -6,8 +6,9 @@ import { heldInStoreBuffer, propFlush, px86, type Px86State } from './px86.js';
 export const PROMOTED = { FL: 'PFL', FO: 'PFO', SF: 'PSF' } as const;
 
 /**
- * Persistency Semantics of the Intel-x86 Architecture, Appendix A.1: px86, and a thread may guess that a flush or
- * sfence will come. The rule that drops a wrong guess is left out: the run without the guess reaches the same states.
+ * Persistency Semantics of the Intel-x86 Architecture, Appendix A.1, which follows Intel's manual of January 2019
+ * (325462-069US): px86, and a thread may guess that a flush or sfence will come. The rule that drops a wrong guess is
+ * left out: the run without the guess reaches the same states.
  */
 export const px86man: X86Machine<Px86State> = {
   ...px86,

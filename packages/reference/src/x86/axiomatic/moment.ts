@@ -30,7 +30,7 @@ export function reportMoment(
   for (const { action } of stuck(candidate))
     if (isNew('deadlock', action.origin)) observer.deadlock?.(action.origin, () => explain());
   const actions = positions.map((position) => position?.action);
-  for (const race of observer.race ? racesOf(program, actions, lastStoresOf(candidate)) : [])
+  for (const race of observer.race ? racesOf(program, actions, lastStoresOf(program, candidate)) : [])
     if (isNew(JSON.stringify(race))) observer.race?.(race, () => explain());
 }
 
@@ -43,8 +43,9 @@ function stuck(candidate: Candidate): ThreadPosition[] {
   return running.every(waits) ? running : [];
 }
 
-function lastStoresOf({ events }: Candidate): LastStore[] {
+function lastStoresOf(program: Program, { events }: Candidate): LastStore[] {
   const stores: LastStore[] = [];
-  for (const { shown } of events) if (shown) stores[shown.thread] = lastStoreAfter(stores[shown.thread], shown);
+  for (const { shown } of events)
+    if (shown) stores[shown.thread] = lastStoreAfter(program, stores[shown.thread], shown);
   return stores;
 }

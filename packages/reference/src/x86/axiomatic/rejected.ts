@@ -96,7 +96,7 @@ function remarkOn({ model }: Program, { events }: Candidate, axiom: Axiom): Labe
   const opening = `Under ${model.name}, the axiom '${axiom.name}' rejects this candidate: `;
   const cycle = axiom.cycle();
   const first = labelOf(events[cycle[0].from]);
-  if (axiom.name === 'eadr') return [opening, ...first, ' is visible, so it cannot be lost.'];
+  if (axiom.name === 'eadr' || axiom.name === 'ghost') return [opening, ...first, ' is visible, so it cannot be lost.'];
   const edges = cycle.flatMap(({ to, relation }) => [` –${relation}→ `, ...labelOf(events[to])]);
   return [opening, 'it has the cycle ', ...first, ...edges, '.'];
 }

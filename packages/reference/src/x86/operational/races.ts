@@ -20,7 +20,10 @@ export function racesQuestion(program: Program, observer: Observer, budget: Budg
         if (isNew(JSON.stringify(race))) observer.race?.(race, () => traceOf(path));
       for (const transition of system.steps(config)) {
         const { event } = transition;
-        yield [transition, event ? stores.with(event.thread, lastStoreAfter(stores[event.thread], event)) : stores];
+        yield [
+          transition,
+          event ? stores.with(event.thread, lastStoreAfter(program, stores[event.thread], event)) : stores,
+        ];
       }
       yield* noted(none, system.crash(config));
     },

@@ -101,7 +101,7 @@ export class ReplayedRun {
       call.result = event.value;
       this.memory.execute(thread, markerStore(call.marker, tag));
     }
-    this.lastStores[thread] = lastStoreAfter(this.lastStores[thread], event);
+    this.lastStores[thread] = lastStoreAfter(this.replay.program, this.lastStores[thread], event);
     if (event.kind !== 'fault') this.goOn(thread, this.replay.interpreters[thread].resume(stretch.next, value));
   }
 
