@@ -1,12 +1,15 @@
+import { readFileSync } from 'node:fs';
 import { Budget, LimitReached, type ModelName, type Picture } from '@afterimage/core';
-import { buildEveryStructure } from '../../reference/src/c11/structures/search.js';
+import { buildEveryStructure, everyOrder } from '../../reference/src/c11/structures/search.js';
 import { inRounds } from '../../reference/src/c11/context.js';
+import type { OrderSearch, Relation } from '@afterimage/models/rules';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { C11_MODELS, c11Outcomes, type C11Outcomes } from '../../../test-support/c11.js';
 import { programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { type C11Features, c11Text, randomThreads } from '../../../test-support/random-c11.js';
+import { derivedOrders } from '../../search/src/c11/derived-coherence.js';
 import { growCandidates } from '../../search/src/c11/grow.js';
 import { buildTowardsExecution } from '../../search/src/c11/justify.js';
 
@@ -102,6 +105,33 @@ test('the two searches for a structure agree on every cyclic execution', () => {
     ),
     fuzzing(100),
   );
+  expect(answers).toEqual(new Set([true, false]));
+});
+
+test("the derived coherence of a structure is the paper's, with the same orders", () => {
+  const answers = new Set<boolean>();
+  const keys = (orders: Iterable<Relation>) => [...orders].map(({ bits }) => bits.join()).sort();
+  const compareRules = inRounds((context) => {
+    const [literal, derived] = [everyOrder(context.budget), derivedOrders(new Budget())];
+    const both: OrderSearch = {
+      ...literal,
+      isCoherent(...args) {
+        const orders = keys(literal.coherentOrders(...args));
+        expect(derived.isCoherent(...args)).toBe(orders.length > 0);
+        if (orders.length > 0) expect(keys(derived.coherentOrders(...args))).toEqual(orders);
+        answers.add(orders.length > 0);
+        return orders.length > 0;
+      },
+    };
+    for (const X of growCandidates(context, 'cyclic')) buildEveryStructure(context, X, both);
+  });
+  const compare = (text: string, budget: Budget) =>
+    compareRules(programOf(text, { model: 'weakestmo' }), { cut: expect.unreachable }, budget);
+  fc.assert(
+    fc.property(programs(ALL), (text) => ifSmall((budget) => compare(text, budget))),
+    fuzzing(60),
+  );
+  compare(readFileSync(new URL('../../../examples/c11/opposite-orders.pmem', import.meta.url), 'utf8'), new Budget());
   expect(answers).toEqual(new Set([true, false]));
 });
 

@@ -20,9 +20,9 @@ export {
   type ValueRead,
 } from './c11/event.js';
 export { type C11Relations, c11RelationsOf } from './c11/graph.js';
+export { hasPassedPromise, worstFutures } from './c11/promising/certification.js';
 export { type FreeTimestamps, promiseSteps, type PromisingStep, threadSteps } from './c11/promising/rules.js';
 export {
-  greatestView,
   hasPromises,
   initialMachine,
   pln,
@@ -33,7 +33,16 @@ export {
   type View,
 } from './c11/promising/state.js';
 export { dataRacesOf, onlyRacesAreUndefined, type RacingPair } from './c11/races.js';
-export { obeysRules, structureGraphOf, yieldsExecution } from './c11/structures/rules.js';
+export {
+  coh,
+  modificationOrders,
+  moOfExecution,
+  obeysRules,
+  type OrderSearch,
+  type StructureGraph,
+  structureGraphOf,
+  yieldsExecution,
+} from './c11/structures/rules.js';
 export {
   areEqual,
   branchOf,

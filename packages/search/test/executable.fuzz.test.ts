@@ -1,5 +1,5 @@
 import { Budget, interpretersFor, localKey, WHOLE_CELL } from '@afterimage/core';
-import { operationalSearch } from '@afterimage/models/x86/index';
+import { operationalSearch } from '@afterimage/reference';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { programOf } from '../../../test-support/compile.js';

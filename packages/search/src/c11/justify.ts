@@ -5,12 +5,14 @@ import {
   type EventStructure,
   INITIAL,
   obeysRules,
+  type OrderSearch,
   OUTSIDE,
   releases,
   ROOT,
   yieldsExecution,
 } from '@afterimage/models/rules';
 import { type C11Context, type Justify, runAlone, StructureBuilder, type TreePosition } from '@afterimage/reference';
+import { derivedOrders } from './derived-coherence.js';
 
 /**
  * Builds the same structures as the plain search, but only those in which every side branch ends in a write that is
@@ -24,11 +26,21 @@ interface ConstructionTask {
   structure: EventStructure;
   /** What to add: the next event of X in some thread, or a side branch. */
   adds: 'execution' | 'branch';
-  rank: number;
+  rank: TaskRank;
 }
+
+interface TaskRank {
+  /** The events of X that a structure has. */
+  inX: number;
+  /** Its other events, and one more if it is about to branch. */
+  detours: number;
+}
+
+const isBetter = (a: TaskRank, b: TaskRank): boolean => (a.inX === b.inX ? a.detours < b.detours : a.inX > b.inX);
 
 class StructureSearch {
   private readonly builder: StructureBuilder;
+  private readonly orders: OrderSearch;
   private readonly seen = new Set<string>();
   /** Most promising last. */
   private readonly tasks: ConstructionTask[] = [];
@@ -39,6 +51,7 @@ class StructureSearch {
     private readonly X: C11Execution,
   ) {
     this.builder = new StructureBuilder(context, X);
+    this.orders = derivedOrders(context.budget);
     // Without a fork before it, or if it releases, a write is equal to no other.
     const mayFork = (event: number): boolean =>
       event !== ROOT && (['read', 'choose'].includes(X.events[event].label.kind) || mayFork(X.events[event].parent));
@@ -54,7 +67,7 @@ class StructureSearch {
         for (const place of this.builder.places(structure)) this.branchOut(structure, place);
       } else if (eventsOfX(structure) < X.events.length) this.continueExecution(structure);
       // More events would mend nothing.
-      else if (yieldsExecution(context.program.model, structure, X, context.budget)) return structure;
+      else if (yieldsExecution(context.program.model, structure, X, this.orders)) return structure;
     }
     return undefined;
   }
@@ -76,7 +89,7 @@ class StructureSearch {
     const forced = ends
       .filter(hasOneSource)
       .flatMap(stepsOfX)
-      .find((grown) => obeysRules(this.context.program.model, grown, this.X));
+      .find((grown) => obeysRules(this.context.program.model, grown, this.X, this.orders));
     if (forced === undefined) this.push(structure, 'branch');
     for (const grown of forced ? [forced] : ends.flatMap(stepsOfX))
       if (this.isNewAndLegal(grown)) this.push(grown, 'execution');
@@ -100,13 +113,13 @@ class StructureSearch {
     const key = this.builder.keyOf(structure);
     if (this.seen.has(key)) return false;
     this.seen.add(key);
-    return obeysRules(this.context.program.model, structure, this.X);
+    return obeysRules(this.context.program.model, structure, this.X, this.orders);
   }
 
   private push(structure: EventStructure, adds: ConstructionTask['adds']): void {
     const inX = eventsOfX(structure);
-    const rank = inX - (structure.length - inX + Number(adds === 'branch')) / 1024;
-    this.tasks.splice(this.tasks.findLastIndex((task) => task.rank <= rank) + 1, 0, { structure, adds, rank });
+    const rank = { inX, detours: structure.length - inX + Number(adds === 'branch') };
+    this.tasks.splice(this.tasks.findLastIndex((task) => !isBetter(task.rank, rank)) + 1, 0, { structure, adds, rank });
   }
 }
 

@@ -1,3 +1,4 @@
+/** Kang et al., "A Promising Semantics for Relaxed-Memory Concurrency" (POPL 2017), Figure 3. Capitals name its rules. */
 import type { MemoryOrder } from '@afterimage/core';
 import { acquires, type EventLabel, releases, type ThreadStep } from '../event.js';
 import {
@@ -36,7 +37,7 @@ export interface MessageSlot {
 /** In the worst future memories, other threads have taken every place but the end. */
 export type FreeTimestamps = 'anywhere' | 'at the end';
 
-/** Kang et al., "A Promising Semantics for Relaxed-Memory Concurrency": the steps of a thread other than promises. */
+/** The steps of a thread other than PROMISE: SILENT, FENCE, WRITE, READ and UPDATE, in this order. */
 export function* threadSteps(machine: PromisingState, thread: number, room: FreeTimestamps): Generator<PromisingStep> {
   const { point, cur } = machine.threads[thread];
   const { move } = point;
@@ -69,6 +70,7 @@ export function* threadSteps(machine: PromisingState, thread: number, room: Free
   }
 }
 
+/** READ-HELPER: what a read of the message at `time` does to the views. */
 function read(machine: PromisingState, thread: number, { cell, order }: EventLabel, time: number): PromisingState {
   const { cur, acq } = machine.threads[thread];
   if (order === 'na')
@@ -80,7 +82,10 @@ function read(machine: PromisingState, thread: number, { cell, order }: EventLab
   });
 }
 
-/** `updated` is the timestamp of the message that an update has read, and that its write must be glued to. */
+/**
+ * WRITE-HELPER, with MEMORY: NEW or MEMORY: FULFILL. `updated` is the timestamp of the message that an UPDATE has read,
+ * and that its write must be glued to.
+ */
 function* write(
   before: PromisingState,
   thread: number,
@@ -106,6 +111,7 @@ function* write(
   }
 }
 
+/** FENCE: acquire, then SC-FENCE-HELPER, then release. */
 function fence(before: PromisingState, thread: number, order: MemoryOrder): PromisingState {
   const machine = releases(order) ? lowerPromises(before, thread) : before;
   let { cur, acq } = machine.threads[thread];
@@ -122,7 +128,7 @@ function fence(before: PromisingState, thread: number, order: MemoryOrder): Prom
   );
 }
 
-/** Promises a write that the thread may make later, with the view that it would have now. */
+/** PROMISE: a write that the thread may make later, with the view that it would have now. */
 export function* promiseSteps(
   before: PromisingState,
   thread: number,
@@ -141,7 +147,7 @@ export function* promiseSteps(
   }
 }
 
-/** A message is added at the end or before one that is not glued; or it splits or fulfils a promise of its thread. */
+/** The MEMORY rules: a message is added at the end or before one that is not glued; or it splits or fulfils an own promise. */
 function slots({ memory, threads }: PromisingState, thread: number, cell: number, room: FreeTimestamps): MessageSlot[] {
   const messages = memory[cell];
   const result: MessageSlot[] = [];
@@ -152,7 +158,7 @@ function slots({ memory, threads }: PromisingState, thread: number, cell: number
   return [...result, { cell, time: messages.length, how: 'add' }];
 }
 
-/** `rel(x) ⊔ x@t`, and for an update also the view of the message that it reads. */
+/** The message's view in WRITE-HELPER: `rel(x) ⊔ x@t`, and for an update also the view of the message that it reads. */
 function viewOfWrite(
   machine: PromisingState,
   thread: number,

@@ -39,9 +39,13 @@ export function initialMachine(program: Program, starts: readonly ProgramPoint[]
   };
 }
 
-export const pln = (view: View, cell: number): number => view[2 * cell];
+const plnIndex = (cell: number): number => 2 * cell;
+const rlxIndex = (cell: number): number => 2 * cell + 1;
+const cellAt = (index: number): number => index >> 1;
 
-export const rlx = (view: View, cell: number): number => view[2 * cell + 1];
+export const pln = (view: View, cell: number): number => view[plnIndex(cell)];
+
+export const rlx = (view: View, cell: number): number => view[rlxIndex(cell)];
 
 export const rel = ({ released, fenced }: PromisingThread, cell: number): View => released[cell] ?? fenced;
 
@@ -54,13 +58,13 @@ export const atMost = (a?: View, b?: View): boolean =>
 /** `view ⊔ x@t`, or the same in `rlx` alone. */
 export function gain(view: View, cell: number, time: number, maps: 'both' | 'rlx' = 'both'): View {
   const result = view.slice();
-  if (maps === 'both') result[2 * cell] = Math.max(pln(view, cell), time);
-  result[2 * cell + 1] = Math.max(rlx(view, cell), time);
+  if (maps === 'both') result[plnIndex(cell)] = Math.max(pln(view, cell), time);
+  result[rlxIndex(cell)] = Math.max(rlx(view, cell), time);
   return result;
 }
 
 /** The view both of whose maps are this one's `rlx`. */
-export const relaxedPart = (view: View): View => view.map((_, index) => view[index | 1]);
+export const relaxedPart = (view: View): View => view.map((_, index) => rlx(view, cellAt(index)));
 
 /** The view of the last messages. */
 export const greatestView = (memory: PromisingState['memory']): View =>
@@ -73,7 +77,9 @@ export const hasPromises = ({ memory }: PromisingState, thread: number): boolean
 export function makeRoom(machine: PromisingState, cell: number, time: number): PromisingState {
   if (time === machine.memory[cell].length) return machine;
   const shift = (view: View): View =>
-    rlx(view, cell) < time ? view : view.map((each, index) => (index >> 1 === cell && each >= time ? each + 1 : each));
+    rlx(view, cell) < time
+      ? view
+      : view.map((each, index) => (cellAt(index) === cell && each >= time ? each + 1 : each));
   return {
     memory: machine.memory.map((messages) =>
       messages.map((message) => (message.view ? { ...message, view: shift(message.view) } : message)),

@@ -1,9 +1,8 @@
-import type { Budget, Model } from '@afterimage/core';
+import type { Model } from '@afterimage/core';
 import {
   acyclic,
   allHold,
   type Axiom,
-  closure,
   codomain,
   domain,
   empty,
@@ -28,10 +27,18 @@ import { type C11Relations, c11RelationsOf } from '../graph.js';
 import { onlyRacesAreUndefined } from '../races.js';
 import { areEqual, branchOf, OUTSIDE, type EventStructure } from './structure.js';
 
+/** How the rules find a `mo` for a structure. */
+export interface OrderSearch {
+  /** Whether some `mo` that extends X's meets COH'. */
+  isCoherent(G: StructureGraph, structure: EventStructure, X: C11Execution): boolean;
+  /** Each such `mo`. */
+  coherentOrders(G: StructureGraph, structure: EventStructure, X: C11Execution): Iterable<Relation>;
+}
+
 /** What must hold after every step of a construction. The names are those of the Weakestmo appendix. */
-export function obeysRules(model: Model, structure: EventStructure, X: C11Execution): boolean {
+export function obeysRules(model: Model, structure: EventStructure, X: C11Execution, orders: OrderSearch): boolean {
   const G = structureGraphOf(structure);
-  const { ecf, jf, jfe, hb, inX } = G;
+  const { W, loc, ecf, jf, jfe, hb, inX } = G;
   const shared = [
     irreflexive('CF', ecf),
     empty('CFJ', intersect(jf, ecf)),
@@ -40,65 +47,70 @@ export function obeysRules(model: Model, structure: EventStructure, X: C11Execut
     // Part of extraction, but no later step could mend it.
     empty('X holds its hb-predecessors', minus(domain(seq(hb, inX)), inX)),
   ];
-  return allHold(shared) && allHold(model.modificationOrder ? weakestmo(G, structure, X) : weakest(G));
+  if (!allHold(shared)) return false;
+  if (model.modificationOrder) return ncfu(G).holds && orders.isCoherent(G, structure, X);
+  const moStrong = intersect(seq(W, hb, W), loc);
+  return coh(G, moStrong).holds;
 }
 
-/** There is no `mo`; happens-before among writes stands in for it. */
-function weakest(G: StructureGraph): Axiom[] {
-  const { W, hb, loc, rf } = G;
-  return [coherence(G, communicationOf(G, rf, intersect(seq(W, hb, W), loc)))];
-}
+/** `hb; eco?` is irreflexive. Over a structure's own `mo` this is COH'; over `mo_strong`, Weakest's COH. */
+export const coh = (G: StructureGraph, mo: Relation): Axiom => coherence(G, communicationOf(G, G.rf, mo));
 
-/** COH holds for some `mo` if what `hb` and X ask of it is possible. NCFSC has to wait for the whole of `mo`. */
-function weakestmo(G: StructureGraph, structure: EventStructure, X: C11Execution): Axiom[] {
-  const { W, R0, Acq, hb, loc, rmw, jf, ew, ecf } = G;
-  const hbLoc = intersect(hb, loc);
+/** Two acquiring updates with equal justifiers are in extended conflict. */
+function ncfu({ R0, Acq, loc, rmw, jf, ew, ecf }: StructureGraph): Axiom {
   const acquiringUpdates = intersect(Acq, domain(rmw));
   const sameClass = union(seq(inverse(jf), ew, jf), seq(R0, loc, R0));
-  return [
-    acyclic('COH', forcedMo(G, structure, X)),
-    empty('COH: a write comes after what it has seen', intersect(ew, seq(jf, hbLoc, W))),
-    empty('COH: the initial write comes first', seq(union(W, jf), hbLoc, R0)),
-    empty('NCFU', minus(seq(acquiringUpdates, sameClass, acquiringUpdates), optional(ecf))),
-  ];
+  return empty('NCFU', minus(seq(acquiringUpdates, sameClass, acquiringUpdates), optional(ecf)));
 }
 
-/** `a hb b` on one cell puts the class of a (for a read, of its write) no later than that of b. */
-function forcedMo({ size, W, hb, loc, jf, ew }: StructureGraph, structure: EventStructure, X: C11Execution): Relation {
-  const classOf = seq(ew, union(W, jf));
-  const moOfX = fromOrders(X.events.length, X.mo);
-  const lifted = relationWhere(size, (a, b) => {
+/** Each `mo` that contains `base`: for each cell, a total order on its classes of equal writes. */
+export function* modificationOrders(
+  { size, W, ew }: StructureGraph,
+  structure: EventStructure,
+  base: Relation,
+): Iterable<Relation> {
+  const classes = W.members().filter((write) => ew.successors(write)[0] === write);
+  const byCell = groupsBy(classes, (write) => structure[write].label.cell);
+  for (const orders of product(byCell.map((writes) => () => sortings(writes, base))))
+    yield seq(ew, fromOrders(size, orders), ew);
+}
+
+/** X's `mo`, on the writes that are equal to its own. */
+export function moOfExecution(structure: EventStructure, X: C11Execution): Relation {
+  const mo = fromOrders(X.events.length, X.mo);
+  return relationWhere(structure.length, (a, b) => {
     const [first, second] = [structure[a].equal, structure[b].equal];
-    return first !== OUTSIDE && second !== OUTSIDE && moOfX.has(first, second);
+    return first !== OUTSIDE && second !== OUTSIDE && mo.has(first, second);
   });
-  return union(minus(seq(classOf, intersect(hb, loc), inverse(classOf)), ew), lifted);
 }
 
 /** Whether X, all of whose events the structure has, can be extracted from it. */
-export function yieldsExecution(model: Model, structure: EventStructure, X: C11Execution, budget: Budget): boolean {
+export function yieldsExecution(
+  model: Model,
+  structure: EventStructure,
+  X: C11Execution,
+  orders: OrderSearch,
+): boolean {
   const G = structureGraphOf(structure);
   if (!intersect(invisible(G), G.inX).isEmpty()) return false;
-  return !model.modificationOrder || ncfsc(budget, G, structure, X);
+  if (!model.modificationOrder || G.SC.isEmpty()) return true;
+  const conflictFree = maximalConflictFreeSets(G, structure);
+  for (const mo of orders.coherentOrders(G, structure, X)) if (allHold(ncfsc(G, mo, conflictFree))) return true;
+  return false;
 }
 
-/** NCFSC: for some `mo` that satisfies COH, `psc` is acyclic on every set of events without a conflict. */
-function ncfsc(budget: Budget, G: StructureGraph, structure: EventStructure, X: C11Execution): boolean {
-  const { size, W, SC, po, ew, rf } = G;
-  if (SC.isEmpty()) return true;
+/** `psc` is acyclic on every set of events without a conflict. */
+function ncfsc(G: StructureGraph, mo: Relation, conflictFree: Relation[]): Axiom[] {
+  const order = psc(G, communicationOf(G, G.rf, mo));
+  return conflictFree.map((events) => acyclic('NCFSC', seq(events, order, events)));
+}
+
+function maximalConflictFreeSets({ size, po }: StructureGraph, structure: EventStructure): Relation[] {
   const leaves = groupsBy(minus(identity(size), domain(po)).members(), (leaf) => structure[leaf].thread);
-  const conflictFree = [...product(leaves.map((ofThread) => () => ofThread))].map((chosen) => {
+  return [...product(leaves.map((ofThread) => () => ofThread))].map((chosen) => {
     const events = new Set(chosen.flatMap((leaf) => branchOf(structure, leaf)));
     return setWhere(size, (event) => events.has(event));
   });
-  const forced = closure(forcedMo(G, structure, X));
-  const classes = W.members().filter((write) => ew.successors(write)[0] === write);
-  const byCell = groupsBy(classes, (write) => structure[write].label.cell);
-  for (const orders of product(byCell.map((writes) => () => sortings(writes, forced)))) {
-    budget.visit();
-    const order = psc(G, communicationOf(G, rf, seq(ew, fromOrders(size, orders), ew)));
-    if (conflictFree.every((events) => acyclic('NCFSC', seq(events, order, events)).holds)) return true;
-  }
-  return false;
 }
 
 /** The events that rest on what another branch of their thread told other threads, unless their own tells the same. */

@@ -1,12 +1,11 @@
 import { keyOf } from './key.js';
 import {
   type FreeTimestamps,
-  greatestView,
+  hasPassedPromise,
   hasPromises,
-  product,
   type PromisingState,
-  rlx,
   threadSteps,
+  worstFutures,
 } from '@afterimage/models/rules';
 import type { C11Context } from '../context.js';
 
@@ -16,11 +15,13 @@ export class Certifier {
 
   constructor(private readonly context: C11Context) {}
 
-  /** In every future memory, the thread can fulfil its promises by running alone. */
+  /** The premise of MACHINE STEP: in every future memory, the thread can fulfil its promises by running alone. */
   isCertified(machine: PromisingState, thread: number): boolean {
     if (!hasPromises(machine, thread)) return true;
-    for (const future of this.worstFutures(machine, thread))
+    for (const future of this.worstFutures(machine, thread)) {
+      this.context.budget.tick();
       if (!this.canFulfil(future, thread, 'at the end')) return false;
+    }
     return true;
   }
 
@@ -40,32 +41,10 @@ export class Certifier {
     return answer;
   }
 
-  /**
-   * S is at the last messages. Each cell that the thread may update gets no further message, or a last one with the
-   * greatest view and any value; one value outside D stands for all of those.
-   */
-  private *worstFutures(machine: PromisingState, thread: number): Generator<PromisingState> {
+  /** One value outside D stands for all of those. */
+  private worstFutures(machine: PromisingState, thread: number): Iterable<PromisingState> {
     const { context } = this;
-    const cells = [...context.footprint(machine.threads[thread].point).updates];
-    for (const added of product(
-      cells.map((cell) => () => [undefined, context.values.outside(cell), ...context.values.of(cell)]),
-    )) {
-      context.budget.tick();
-      const valueFor = (cell: number): number | undefined => added[cells.indexOf(cell)];
-      const grown = machine.memory.map((messages, cell) =>
-        valueFor(cell) === undefined ? messages : [...messages, { value: valueFor(cell)!, glued: false }],
-      );
-      const S = greatestView(grown);
-      const memory = grown.map((messages, cell) =>
-        valueFor(cell) === undefined ? messages : messages.with(-1, { ...messages.at(-1)!, view: S }),
-      );
-      yield { memory, threads: machine.threads, S };
-    }
+    const { updates } = context.footprint(machine.threads[thread].point);
+    return worstFutures(machine, [...updates], (cell) => [context.values.outside(cell), ...context.values.of(cell)]);
   }
 }
-
-/** A thread writes only above its view, so it can never fulfil a promise that its view has reached. */
-const hasPassedPromise = ({ memory, threads }: PromisingState, thread: number): boolean =>
-  memory.some((messages, cell) =>
-    messages.some(({ promiser }, time) => promiser === thread && time <= rlx(threads[thread].cur, cell)),
-  );

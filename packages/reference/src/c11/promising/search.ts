@@ -45,7 +45,7 @@ interface PromisingVisit {
   options: Generator<PromisingStep, undefined>;
 }
 
-/** Depth first. A thread that is not certified is the only one that may go on. */
+/** MACHINE STEP, depth first. A thread that is not certified is the only one that may go on. */
 function explore(context: C11Context, certifier: Certifier, schedule: PromisingSchedule): void {
   /** For each state that has been seen, whether a run goes on from it to an end. */
   const leadsToEnd = new Map<string, boolean>();
