@@ -33,6 +33,9 @@ void __ai_lock(int *lock);
 void __ai_unlock(int *lock);
 bool __ai_threaded(void);
 
+/* What a program is told that the machine has. */
+enum { PROCESSORS = 4 };
+
 /* A condition variable has a byte for each. */
 enum { MOST_THREADS = 48 };
 

@@ -89,7 +89,7 @@ ALIAS(geteuid, getuid);
 
 int getpagesize(void) { return PAGE; }
 
-int get_nprocs(void) { return 4; }
+int get_nprocs(void) { return PROCESSORS; }
 
 long sysconf(int name) {
   if (name == _SC_PAGESIZE) return PAGE;
