@@ -1,4 +1,4 @@
-import { hasFeature, type MemoryType, type Program } from '@afterimage/core';
+import { hasFeature, type MemoryType, type Program, valueAfterCrash } from '@afterimage/core';
 
 /** What the rules and axioms ask about cells and lines. Marker cells come after the program's own. */
 export interface Hardware {
@@ -52,7 +52,7 @@ export const initialMemory = ({ cells }: Program): number[] => cells.map((cell) 
 
 /** What a crash leaves of `m`: volatile cells are reset, and markers are gone. */
 export const afterCrash = ({ cells }: Program, m: readonly number[]): number[] =>
-  cells.map((cell, x) => (cell.persistent ? m[x] : cell.initial));
+  cells.map((cell, x) => (cell.persistent ? m[x] : valueAfterCrash(cell)));
 
 /** The memory that a run starts from, with all markers at 0. */
 export const withMarkers = ({ cellCount }: Hardware, memory: readonly number[]): number[] =>

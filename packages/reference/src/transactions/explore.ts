@@ -8,6 +8,7 @@ import {
   type Observer,
   type Program,
   UNROLL_CUT,
+  valueAfterCrash,
 } from '@afterimage/core';
 import { terminalComponents } from '../components.js';
 import { drawRun } from './picture.js';
@@ -195,7 +196,9 @@ class TransactionExplorer<Shared> {
   }
 
   private afterCrash(survivors: Survivors, before: StepPath | undefined): [number[], StepPath] {
-    const memory = this.program.cells.map((cell, index) => (cell.persistent ? survivors.memory[index] : cell.initial));
+    const memory = this.program.cells.map((cell, index) =>
+      cell.persistent ? survivors.memory[index] : valueAfterCrash(cell),
+    );
     return [memory, { step: { kind: 'crash', memory, lost: survivors.lost }, before }];
   }
 

@@ -1,5 +1,5 @@
 import { allThreads, type Program, type TraceEvent } from '@afterimage/core';
-import { type GraphEvent, INITIAL_THREAD, initialMemory, type X86Graph } from '@afterimage/models/rules';
+import { afterCrash, type GraphEvent, INITIAL_THREAD, initialMemory, type X86Graph } from '@afterimage/models/rules';
 import type { ThreadPosition } from '../positions.js';
 
 /** `shown` is absent for an initial store. `name` is the same in whatever order a graph is built. */
@@ -63,7 +63,7 @@ export const hasRecovered = (program: Program, candidate: Candidate): boolean =>
 
 /** What a crash leaves, given the last store to persist of each persistent cell. */
 export function crashState(program: Program, { events }: Candidate, lastToPersist: readonly number[]): number[] {
-  const memory = initialMemory(program);
+  const memory = afterCrash(program, initialMemory(program));
   for (const store of lastToPersist.map((id) => events[id]))
     if ('cell' in store && store.cell < memory.length) memory[store.cell] = store.written!;
   return memory;

@@ -18,7 +18,7 @@ export function pictureOf(program: Program, runs: readonly DrawnRun[], remark: L
   function sourceOf(cell: number): number {
     if (!sources.has(cell)) {
       const value = [{ cell }, ` = ${program.cells[cell].initial}`];
-      const isInitial = (node: DiagramNode): boolean => node.column === undefined;
+      const isInitial = (node: DiagramNode): boolean => node.column === undefined && node.run === 0;
       const label = diagram.nodes.find(isInitial)?.lines[0];
       if (label) label.push(', ', ...value);
       else diagram.nodes.push({ lines: [value], run: 0 });
@@ -41,6 +41,9 @@ export function pictureOf(program: Program, runs: readonly DrawnRun[], remark: L
     for (const edge of edgesOf(graph)) diagram.edges.push({ ...edge, from: nodeOf(edge.from), to: nodeOf(edge.to) });
     if (!graph.lastToPersist) continue;
     diagram.crashes.push(crashLabel(graph.candidate, graph.lastToPersist));
+    for (const [cell, { initial, afterCrash = initial }] of program.cells.entries())
+      if (afterCrash !== initial && run + 1 < runs.length)
+        sources.set(cell, diagram.nodes.push({ lines: [[{ cell }, ` = ${afterCrash}`]], run: run + 1 }) - 1);
     for (const store of graph.lastToPersist) {
       const event = events[store];
       if ('cell' in event && event.shown) sources.set(event.cell, own.get(store)!);

@@ -136,10 +136,13 @@ function appendRun(
   const heldBack = new Set(
     flushesOrder && ending.crash ? timeline.threads.flatMap((each) => [...unfinishedFlushes(each)]) : [],
   );
+  // A store to a ghost waits for each flush before it, and so for the stores that were flushed.
+  const hasGhosts = program.cells.some(({ ghost }) => ghost);
   const persists = ({ node, written, effective }: TimedEvent): boolean => {
     if (node.kind === NodeKind.Marker) return rules.crashes && (ending.crash !== undefined || program.options.eadr);
     if (written === undefined || !rules.crashes || !program.cells[node.cell].persistent) return false;
-    return flushesOrder && !ending.crash ? node.durable : effective! <= (persistedUntil.get(node.group) ?? -1);
+    if (flushesOrder && !ending.crash) return node.durable || hasGhosts;
+    return effective! <= (persistedUntil.get(node.group) ?? -1);
   };
   const ordered: [number, TraceStep, TimedEvent][] = [];
   for (const timed of timeline.threads.flat().sort((a, b) => a.executed - b.executed)) {

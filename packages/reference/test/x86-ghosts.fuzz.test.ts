@@ -65,7 +65,7 @@ test.each(MODELS)('all engines agree on random programs with a ghost under %s', 
       outcomesOf(search, program, {
         aspects,
         budget: new Budget(),
-        onWitness: search === fastSearch ? undefined : replaysOn(program),
+        onWitness: replaysOn(program),
       }),
     );
     for (const other of literal) expect(other).toEqual(fast);
