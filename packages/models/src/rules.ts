@@ -10,6 +10,7 @@ export {
   type C11Execution,
   type EventLabel,
   INITIAL,
+  NO_CELL,
   type ProgramPoint,
   releases,
   releasingHalf,
@@ -30,7 +31,7 @@ export {
   type PromisingState,
   type PromisingThread,
   rlx,
-  type View,
+  type TimestampView,
 } from './c11/promising/state.js';
 export { dataRacesOf, onlyRacesAreUndefined, type RacingPair } from './c11/races.js';
 export {

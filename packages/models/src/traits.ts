@@ -1,4 +1,4 @@
-/** What follows from a model's traits. The papers' own rules do not use the x86 part, so that they can test it. */
+/** What follows from a model's traits. The papers' x86 rules do not use it, so that they can test it. */
 import { hasFeature, type MemoryType, type Model, VISIBILITIES } from '@afterimage/core';
 
 export const memoryTypeUnder = (model: Model, declared: MemoryType): MemoryType =>
@@ -17,7 +17,9 @@ export function storeStrengthOf(type: MemoryType, nonTemporal: boolean): StoreSt
   return type === 'wt' ? StoreStrength.Strong : StoreStrength.WriteBack;
 }
 
-/** Whether `movnti` has a meaning: its own, or that of a plain store where neither crashes nor types tell them apart. */
+/**
+ * Whether `movnti` has a meaning: its own, or that of a plain store where neither crashes nor types tell them apart.
+ */
 export const acceptsNonTemporalStores = (model: Model): boolean =>
   hasFeature(model, 'memory-types') || !(hasFeature(model, 'crashes') || model.writeCombining);
 

@@ -1,6 +1,8 @@
 import type { Budget } from '@afterimage/core';
 
-/** The strongly connected components that no edge leaves, each sorted, by their first nodes. Tarjan, without recursion. */
+/**
+ * The strongly connected components that no edge leaves, each sorted, by their first nodes. Tarjan, without recursion.
+ */
 export function terminalComponents(graph: readonly { successors: readonly number[] }[], budget: Budget): number[][] {
   const order = new Int32Array(graph.length);
   const low = new Int32Array(graph.length);

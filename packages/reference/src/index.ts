@@ -1,7 +1,7 @@
 /** The literal searches over the models, the replay of witnesses, and the parts that the fast searches share. */
-export type { Candidates } from './c11/candidates.js';
+export type { CandidateSearch } from './c11/candidates.js';
 export { C11Context } from './c11/context.js';
-export type { Justify } from './c11/executions.js';
+export type { StructureFinder } from './c11/executions.js';
 export { endingOf } from './c11/outcomes.js';
 export { everyStep, type PromisingSchedule } from './c11/promising/search.js';
 export { c11SearchWith, plainC11Search } from './c11/search.js';

@@ -1,13 +1,13 @@
 import { hasFeature, type Lowered, type Span } from '@afterimage/core';
 import { printable } from '@afterimage/render';
 import { button, fill, h, onKeys } from './dom.js';
-import type { Host } from './hosts/host.js';
+import type { PageHost } from './hosts/host.js';
 import { CursorPanel } from './panels/cursor.js';
 import { FindingsPanel, verdictList } from './panels/findings.js';
 import { ModelsPanel } from './panels/models.js';
 import { StatesPanel } from './panels/states.js';
 import type { Freshness, HostMessage, Tab, Target, ViewerDocument } from './protocol.js';
-import { isChecked, isSame, type Navigation, type Panel, Session } from './session.js';
+import { isChecked, isSame, type Navigation, type TabPanel, ViewerSession } from './session.js';
 import { SourceView } from './source.js';
 import type { Selection } from './state.js';
 import { WitnessPanel } from './witness/panel.js';
@@ -25,8 +25,8 @@ const FRESHNESS: Record<Freshness, string> = { current: '', checking: 'checkingâ
 /** The page: a header, the tabs and their panels; in a report, the verdicts and the source beside them. */
 export class App implements Navigation {
   readonly element: HTMLElement;
-  private readonly session: Session;
-  private readonly panels: Record<Tab, Panel> & { witness: WitnessPanel; cursor: CursorPanel };
+  private readonly session: ViewerSession;
+  private readonly panels: Record<Tab, TabPanel> & { witness: WitnessPanel; cursor: CursorPanel };
   private readonly tabs = new Map<Tab, HTMLElement>();
   private readonly title = h('h1', {}, 'Afterimage');
   private readonly summary = h('span', { class: 'muted' });
@@ -37,8 +37,8 @@ export class App implements Navigation {
   private readonly pin = button('Pin', () => this.togglePin(), { title: 'Stay on this file and this statement' });
   private isChecking = false;
 
-  constructor(private readonly host: Host) {
-    const session = (this.session = new Session(host, this));
+  constructor(private readonly host: PageHost) {
+    const session = (this.session = new ViewerSession(host, this));
     this.panels = {
       witness: new WitnessPanel(session),
       states: new StatesPanel(session),

@@ -2,11 +2,11 @@
 
 export type Child = Node | string | false | undefined;
 
-type Attributes = Record<string, string | number | boolean | undefined>;
+type HtmlAttributes = Record<string, string | number | boolean | undefined>;
 
 export function h<Tag extends keyof HTMLElementTagNameMap>(
   tag: Tag,
-  attributes: Attributes = {},
+  attributes: HtmlAttributes = {},
   ...children: Child[]
 ): HTMLElementTagNameMap[Tag] {
   const element = document.createElement(tag);
@@ -22,7 +22,7 @@ export function fill<E extends Element>(element: E, children: Child[]): E {
   return element;
 }
 
-export function button(text: string, onClick: () => void, attributes: Attributes = {}): HTMLButtonElement {
+export function button(text: string, onClick: () => void, attributes: HtmlAttributes = {}): HTMLButtonElement {
   const element = h('button', { type: 'button', ...attributes }, text);
   element.addEventListener('click', onClick);
   return element;

@@ -1,11 +1,11 @@
 import type { Lowered, Report, Span } from '@afterimage/core';
-import type { Host } from './hosts/host.js';
+import type { PageHost } from './hosts/host.js';
 import type { HostMessage, Method, Request, Requests, Tab, ViewerDocument } from './protocol.js';
 import { INITIAL_STATE, type Selection, type ViewState } from './state.js';
 
-export type Checked = ViewerDocument & { lowered: Lowered; report: Report };
+export type CheckedDocument = ViewerDocument & { lowered: Lowered; report: Report };
 
-export const isChecked = (document: ViewerDocument | undefined): document is Checked =>
+export const isChecked = (document: ViewerDocument | undefined): document is CheckedDocument =>
   document?.lowered !== undefined && document.report !== undefined;
 
 /** For plain data whose keys come in one order. */
@@ -14,7 +14,7 @@ export const isSame = (a: unknown, b: unknown): boolean => JSON.stringify(a) ===
 /** What a tab says while it has nothing of this file to show yet. */
 export const SEARCHING = 'Searching…';
 
-export type Answer<M extends Method> = { result: Requests[M]['result']; error?: undefined } | { error: string };
+export type HostAnswer<M extends Method> = { result: Requests[M]['result']; error?: undefined } | { error: string };
 
 /** What panels may ask of the page around them. */
 export interface Navigation {
@@ -24,7 +24,7 @@ export interface Navigation {
 }
 
 /** A tab's content. It is refreshed when it comes into view, and when the document changes while it is in view. */
-export interface Panel {
+export interface TabPanel {
   element: HTMLElement;
   refresh(): void;
   /** Old content stays until new arrives, but not under the name of another file. */
@@ -32,15 +32,18 @@ export interface Panel {
 }
 
 /** What all panels share: the document, the user's choices, and the line to the host. */
-export class Session {
+export class ViewerSession {
   document?: ViewerDocument;
   cursor?: number;
   state: Readonly<ViewState>;
   private lastId = 0;
-  private readonly waiting = new Map<string, { id: number; request: Request; resolve(answer: Answer<Method>): void }>();
+  private readonly waiting = new Map<
+    string,
+    { id: number; request: Request; resolve(answer: HostAnswer<Method>): void }
+  >();
 
   constructor(
-    readonly host: Host,
+    readonly host: PageHost,
     readonly navigation: Navigation,
   ) {
     this.state = { ...INITIAL_STATE, ...host.store?.getState() };
@@ -55,7 +58,7 @@ export class Session {
    * Each topic has one open question, and a new one takes its place: the last promise then never settles. The same
    * question goes on waiting, so that its search does not start again.
    */
-  ask<M extends Method>(topic: string, method: M, params: Requests[M]['params']): Promise<Answer<M>> {
+  ask<M extends Method>(topic: string, method: M, params: Requests[M]['params']): Promise<HostAnswer<M>> {
     const request = { method, params } as Request;
     return new Promise((resolve) => {
       const open = this.waiting.get(topic);

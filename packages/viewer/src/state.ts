@@ -8,14 +8,14 @@ export type Selection =
   | { kind: 'finding'; finding: number }
   | { kind: 'row'; query: StateQuery; row: Row; title: string };
 
-export type View = 'graph' | 'history' | 'text';
+export type WitnessView = 'graph' | 'history' | 'text';
 
 /** All that the user has chosen. It is plain data, so that it outlives a hidden webview. */
 export interface ViewState extends SavedState {
   tab: Tab;
   selection?: Selection;
   /** The one that suits the witness, if absent. */
-  view?: View;
+  view?: WitnessView;
   /** The end, if absent. */
   step?: number;
   skipDull: boolean;

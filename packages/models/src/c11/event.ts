@@ -3,7 +3,7 @@ import type { Action, Fault, Local, MemoryOrder } from '@afterimage/core';
 /** What an event does. An update is a read and then a write whose `rmw` is set. */
 export interface EventLabel {
   kind: 'read' | 'write' | 'fence' | 'choose';
-  /** -1 for a fence or a `choose`. */
+  /** `NO_CELL` for a fence or a `choose`. */
   cell: number;
   value: number;
   order: MemoryOrder;
@@ -71,6 +71,8 @@ export interface C11Execution {
   /** Where each thread has stopped. */
   ends: readonly ProgramPoint[];
 }
+
+export const NO_CELL = -1;
 
 /** The parent of a thread's first event. */
 export const ROOT = -1;

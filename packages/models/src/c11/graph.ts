@@ -1,5 +1,5 @@
 import { closure, inverse, minus, optional, Relation, seq, setWhere, star, union } from '../relations/index.js';
-import { acquires, type EventLabel, type C11Event, INITIAL, releases, ROOT } from './event.js';
+import { acquires, type EventLabel, type C11Event, INITIAL, NO_CELL, releases, ROOT } from './event.js';
 
 /** The sets and relations that executions and event structures have in common. */
 export interface C11Relations {
@@ -50,7 +50,7 @@ function edgesOf(events: readonly C11Event[]): Record<'po' | 'loc' | 'poLoc' | '
     }
     if (label.rmw) rmw.add(parent, event);
     if (source !== INITIAL) from.add(source, event);
-    if (label.cell < 0) return;
+    if (label.cell === NO_CELL) return;
     for (let other = 0; other < events.length; other++) {
       if (events[other].label.cell !== label.cell) continue;
       loc.add(event, other);

@@ -19,10 +19,10 @@ import { stepsFrom } from './unfolding.js';
 import type { C11Context } from './context.js';
 
 /** Lists the consistent executions that have a cycle in `po ∪ rf`, or those that have none. */
-export type Candidates = (context: C11Context, shape: 'acyclic' | 'cyclic') => Iterable<C11Execution>;
+export type CandidateSearch = (context: C11Context, shape: 'acyclic' | 'cyclic') => Iterable<C11Execution>;
 
 /** The definition: every run of each thread over D, every `rf` and every `mo`. */
-export const enumerateCandidates: Candidates = function* (context, shape) {
+export const enumerateCandidates: CandidateSearch = function* (context, shape) {
   for (const runs of product(context.starts.map((start) => () => runsFrom(context, start, [])))) {
     context.budget.visit();
     const unread = eventsOf(runs);

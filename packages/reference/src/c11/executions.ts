@@ -1,5 +1,5 @@
 import type { Search } from '@afterimage/core';
-import type { Candidates } from './candidates.js';
+import type { CandidateSearch } from './candidates.js';
 import {
   type C11Execution,
   c11RelationsOf,
@@ -13,10 +13,10 @@ import { drawStructure } from './structures/picture.js';
 import { inRounds, type C11Context } from './context.js';
 
 /** Looks for an event structure from which the execution can be extracted. */
-export type Justify = (context: C11Context, X: C11Execution) => EventStructure | undefined;
+export type StructureFinder = (context: C11Context, X: C11Execution) => EventStructure | undefined;
 
 /** `rc11` allows the consistent executions in which `po ∪ rf` has no cycle. */
-export const rc11 = (candidates: Candidates, rewritesAreIdle: boolean): Search =>
+export const rc11 = (candidates: CandidateSearch, rewritesAreIdle: boolean): Search =>
   inRounds((context) => {
     for (const X of candidates(context, 'acyclic'))
       context.outcomes.report(ending(context, X), (race) => drawExecution(context.program, X, race));
@@ -24,9 +24,10 @@ export const rc11 = (candidates: Candidates, rewritesAreIdle: boolean): Search =
 
 /**
  * `weakest`, `weakestmo` and `weakestmo_llvm` allow the consistent executions that can be extracted from an event
- * structure. One without a cycle is a structure itself (Weakestmo appendix D.1), so those come first and need no search.
+ * structure. One without a cycle is a structure itself (Weakestmo appendix D.1), so those come first and need no
+ * search.
  */
-export const eventStructures = (candidates: Candidates, justify: Justify): Search =>
+export const eventStructures = (candidates: CandidateSearch, justify: StructureFinder): Search =>
   inRounds((context) => {
     const { program, outcomes } = context;
     for (const X of candidates(context, 'acyclic'))

@@ -1,15 +1,15 @@
 /** The C11 models (docs/models-c11.md). Each has one definition, and a plain search that follows it. */
 import type { Search } from '@afterimage/core';
-import { type Candidates, enumerateCandidates } from './candidates.js';
-import { eventStructures, type Justify, rc11 } from './executions.js';
+import { type CandidateSearch, enumerateCandidates } from './candidates.js';
+import { eventStructures, type StructureFinder, rc11 } from './executions.js';
 import { everyStep, promising, type PromisingSchedule } from './promising/search.js';
 import { buildEveryStructure } from './structures/search.js';
 import type { C11Context } from './context.js';
 
 /** The parts of a search that can be made faster without touching a rule. */
 export interface C11Strategy {
-  candidates: Candidates;
-  justify: Justify;
+  candidates: CandidateSearch;
+  justify: StructureFinder;
   passes: (context: C11Context) => Iterable<PromisingSchedule>;
   /**
    * For `rc11`: an iteration is also idle if its only writes are updates that put back what they read, as in

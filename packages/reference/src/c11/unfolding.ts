@@ -1,6 +1,7 @@
 import { type Action, type Budget, type Interpreter, type Local, localKey, UNROLL_CUT } from '@afterimage/core';
 import {
   acquiringHalf,
+  NO_CELL,
   type EventLabel,
   releasingHalf,
   type C11Action,
@@ -179,9 +180,9 @@ function partsOf(move: C11Action, value: number): Pick<EventLabel, 'kind' | 'cel
     case 'store':
       return [{ kind: 'write', cell: move.cell, value: move.value, order: move.order }];
     case 'fence':
-      return [{ kind: 'fence', cell: -1, value: 0, order: move.order }];
+      return [{ kind: 'fence', cell: NO_CELL, value: 0, order: move.order }];
     case 'choose':
-      return [{ kind: 'choose', cell: -1, value, order: 'rlx' }];
+      return [{ kind: 'choose', cell: NO_CELL, value, order: 'rlx' }];
     case 'update': {
       const { cell, order } = move;
       const read = { kind: 'read', cell, value, order: acquiringHalf(order) } as const;

@@ -17,7 +17,7 @@ import {
 import { type TransactionBody, runTransaction } from './body.js';
 import { exploreTransactions } from './explore.js';
 import { append, type CommitLog, commitLogDatabase, nextEntry, withEntry } from './commit-log.js';
-import type { DatabaseMove, Survivors } from './database.js';
+import type { CutReason, DatabaseMove, SurvivingState } from './database.js';
 
 /** Lists candidates, with every `ar` and every source for each read, and keeps those that satisfy the axioms. */
 export const axiomaticTransactionSearch: Search = (program, observer, budget) => {
@@ -25,18 +25,20 @@ export const axiomaticTransactionSearch: Search = (program, observer, budget) =>
     log: CommitLog,
     _client: number,
     body: TransactionBody,
-  ): Iterable<DatabaseMove<CommitLog> | string> => consistentExtensions(program, log, body, budget);
-  const survivors = (log: CommitLog, marked?: number): Iterable<Survivors> => persistedSets(log, marked, budget);
+  ): Iterable<DatabaseMove<CommitLog> | CutReason> => consistentExtensions(program, log, body, budget);
+  const survivors = (log: CommitLog, marked?: number): Iterable<SurvivingState> => persistedSets(log, marked, budget);
   exploreTransactions(program, { ...commitLogDatabase, transact, survivors }, observer, budget);
 };
 
-/** The axioms hold of every start of an execution that they hold of, so candidates grow by one transaction at a time. */
+/**
+ * The axioms hold of every start of an execution that they hold of, so candidates grow by one transaction at a time.
+ */
 function* consistentExtensions(
   program: Program,
   log: CommitLog,
   body: TransactionBody,
   budget: Budget,
-): Iterable<DatabaseMove<CommitLog> | string> {
+): Iterable<DatabaseMove<CommitLog> | CutReason> {
   const model = specificationOf(program.model);
   const { values } = program.options;
   const candidates = function* (readings: Reading[], cell: number): Iterable<[number, Reading[]]> {
@@ -56,8 +58,10 @@ function* consistentExtensions(
   }
 }
 
-/** PSER (Px86 appendix, Definition 11): a crash keeps any set that holds every writer `hb`-before one of its members. */
-function* persistedSets(log: CommitLog, marked: number | undefined, budget: Budget): Iterable<Survivors> {
+/**
+ * PSER (Px86 appendix, Definition 11): a crash keeps any set that holds every writer `hb`-before one of its members.
+ */
+function* persistedSets(log: CommitLog, marked: number | undefined, budget: Budget): Iterable<SurvivingState> {
   const { d, rw } = dependenciesOf(log);
   const hb = closure(union(d, rw));
   const writers = [...log.transactions.keys()].filter((index) => log.transactions[index].writes.length > 0);

@@ -11,7 +11,7 @@ import {
 } from '@afterimage/core';
 import type { TransactionBody } from './body.js';
 
-/** A thread, recovery, or a branch of `parallel` in one of them. */
+/** Who runs transactions one after the other: a thread, recovery, or a branch of `parallel` in one of them. */
 export interface TransactionClient {
   id: number;
   thread: number;

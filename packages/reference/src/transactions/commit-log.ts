@@ -8,7 +8,7 @@ import {
   versionsOf,
 } from '@afterimage/models/rules';
 import { SessionOrder } from './session-order.js';
-import type { DatabaseMove, Database } from './database.js';
+import type { CutReason, DatabaseMove, Database } from './database.js';
 
 /** The state of both literal engines: the whole execution so far. */
 export interface CommitLog extends TransactionHistory {
@@ -51,7 +51,7 @@ export const withEntry = (log: CommitLog, entry: CommittedTransaction): CommitLo
 const MOST_ROUNDS = 4;
 
 /** Appends a transaction to `ar`, or says why not. */
-export function append(log: CommitLog, entry: CommittedTransaction): DatabaseMove<CommitLog> | string {
+export function append(log: CommitLog, entry: CommittedTransaction): DatabaseMove<CommitLog> | CutReason {
   const { outcome, reads, after, visible } = entry;
   const { transactions, sessions } = log;
   const ages = reads.map(({ cell, from }) => {

@@ -2,7 +2,7 @@ import type { TransactionBody, TransactionOutcome } from './body.js';
 
 /**
  * The shared half of a transaction model: what the committed transactions let the next one read. Each engine is one
- * such database under `explore`. States are never changed in place, and clients are known by their ids.
+ * such database under `exploreTransactions`. States are never changed in place, and clients are known by their ids.
  */
 export interface Database<State> {
   /** The start of a run, before any client exists. */
@@ -12,11 +12,13 @@ export interface Database<State> {
   memory(state: State): readonly number[];
   /** The clients `to` begin, `po`-after all that the clients `from` have done. Those end. */
   handOver(state: State, from: readonly number[], to: readonly number[]): State;
-  /** A string says why a bound has left out some moves. */
-  transact(state: State, client: number, body: TransactionBody): Iterable<DatabaseMove<State> | string>;
+  transact(state: State, client: number, body: TransactionBody): Iterable<DatabaseMove<State> | CutReason>;
   /** What a crash may leave, once all that the client `marked` did has persisted. By default just `memory`. */
-  survivors?(state: State, marked?: number): Iterable<Survivors>;
+  survivors?(state: State, marked?: number): Iterable<SurvivingState>;
 }
+
+/** Why a bound has left out some moves. */
+export type CutReason = string;
 
 export interface DatabaseMove<State> {
   state: State;
@@ -27,7 +29,7 @@ export interface DatabaseMove<State> {
   ages?: readonly number[];
 }
 
-export interface Survivors {
+export interface SurvivingState {
   memory: readonly number[];
   /** The transactions of the run that the crash undoes, by their place in `ar`. */
   lost: readonly number[];

@@ -13,7 +13,7 @@ import {
 import { terminalComponents } from '../components.js';
 import { drawRun } from './picture.js';
 import { ThreadPool, type PoolState, type PoolStep } from './steps.js';
-import type { Database, Survivors } from './database.js';
+import type { Database, SurvivingState } from './database.js';
 import { hasStopped, type ClientPosition, TransactionClients } from './clients.js';
 
 /** Up to this many states the search is purely breadth first, so that each witness is a shortest one. */
@@ -195,7 +195,7 @@ class TransactionExplorer<Shared> {
     return Array.from(survivors, (each) => this.afterCrash(each, path));
   }
 
-  private afterCrash(survivors: Survivors, before: StepPath | undefined): [number[], StepPath] {
+  private afterCrash(survivors: SurvivingState, before: StepPath | undefined): [number[], StepPath] {
     const memory = this.program.cells.map((cell, index) =>
       cell.persistent ? survivors.memory[index] : valueAfterCrash(cell),
     );

@@ -21,7 +21,7 @@ import {
   sourcesOf,
   withEntry,
 } from './commit-log.js';
-import type { DatabaseMove } from './database.js';
+import type { CutReason, DatabaseMove } from './database.js';
 
 /** The operational semantics of the abstract-executions draft (Fig. 2). A crash keeps the serial order so far. */
 export const operationalTransactionSearch: Search = (program, observer, budget) => {
@@ -29,7 +29,7 @@ export const operationalTransactionSearch: Search = (program, observer, budget) 
     log: CommitLog,
     client: number,
     body: TransactionBody,
-  ): Iterable<DatabaseMove<CommitLog> | string> => pCommit(program, log, client, body, budget);
+  ): Iterable<DatabaseMove<CommitLog> | CutReason> => pCommit(program, log, client, body, budget);
   exploreTransactions(program, { ...commitLogDatabase, transact }, observer, budget);
 };
 
@@ -40,7 +40,7 @@ function* pCommit(
   client: number,
   body: TransactionBody,
   budget: Budget,
-): Iterable<DatabaseMove<CommitLog> | string> {
+): Iterable<DatabaseMove<CommitLog> | CutReason> {
   const model = specificationOf(program.model);
   // Seeing more, to the same effect, only leaves later transactions fewer choices. The least set comes first.
   const committed = new Set<string>();

@@ -1,6 +1,6 @@
 import type { Budget, Program } from '@afterimage/core';
 import { bodyAt } from './body.js';
-import type { DatabaseMove, Database } from './database.js';
+import type { CutReason, DatabaseMove, Database } from './database.js';
 import type { ClientPosition, TransactionClient, TransactionClients } from './clients.js';
 
 export interface PoolState<Shared> {
@@ -18,8 +18,7 @@ export type PoolStep =
   | { kind: 'crash'; memory: readonly number[]; lost: readonly number[] }
   | { kind: 'pass' };
 
-/** A string says why a bound has left out some steps. */
-export type PoolTransition<Shared> = [PoolStep, PoolState<Shared>] | string;
+export type PoolTransition<Shared> = [PoolStep, PoolState<Shared>] | CutReason;
 
 /** The thread pool semantics of the abstract-executions draft (Fig. 3), over any database. */
 export class ThreadPool<Shared> {

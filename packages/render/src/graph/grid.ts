@@ -3,7 +3,7 @@ import type { Diagram, DiagramEdge, Lowered } from '@afterimage/core';
 import { spanOf, textOf } from '../names.js';
 import { measure, type Rect, wrapWithin } from '../scene/scene.js';
 import { shorten } from '../strings.js';
-import { type Plan, planEdges, type Side } from './plan.js';
+import { type EdgePlan, planEdges, type ColumnSide } from './plan.js';
 import { rowsOf } from './rows.js';
 
 export interface Grid {
@@ -18,7 +18,7 @@ export interface Grid {
   headings: { box: Rect; text: string }[];
   /** The cut is at `y`, and `box` holds the state that the crash left. */
   crashes: { y: number; box: Rect; lines: string[] }[];
-  plans: Plan[];
+  plans: EdgePlan[];
 }
 
 export const MARGIN = 14;
@@ -113,7 +113,7 @@ export function layOut(lowered: Lowered, diagram: Diagram, rowSource: Diagram = 
 function placeColumns(
   lowered: Lowered,
   { nodes }: Diagram,
-  plans: Plan[],
+  plans: EdgePlan[],
   lines: string[][],
   titles: string[],
 ): Pick<Grid, 'columns' | 'width'> {
@@ -127,11 +127,11 @@ function placeColumns(
       (line ? measure(`:${line}`, SMALL_SIZE) + 6 : 0);
     widths[column] = Math.max(widths[column], ...lines[node].map((text) => measure(text) + extras));
   });
-  const reach = (plan: Plan & { kind: 'beside' | 'stub' }): number =>
+  const reach = (plan: EdgePlan & { kind: 'beside' | 'stub' }): number =>
     plan.kind === 'stub'
       ? STUB + measure(stubText(lowered, plan.edge), LABEL_SIZE) + 6
       : laneOffset(plan.lane) + measure(edgeText(lowered, plan.edge), LABEL_SIZE) / 2 + 6;
-  const room = (column: number, side: Side): number =>
+  const room = (column: number, side: ColumnSide): number =>
     plans.reduce(
       (most, plan) =>
         'side' in plan && plan.column === column && plan.side === side ? Math.max(most, reach(plan)) : most,

@@ -1,5 +1,5 @@
 /** Slides each edge's label along its curve to a spot where it covers no node, no label, and few other edges. */
-import { type Curve, distance, overlap, type Point, pointOn, type Rect } from '../scene/scene.js';
+import { type Curve, distance, overlap, type ScenePoint, pointOn, type Rect } from '../scene/scene.js';
 
 export interface LabelRequest {
   route: Curve[];
@@ -50,7 +50,7 @@ export function placeLabels(requests: LabelRequest[], obstacles: Rect[]): (Rect 
 }
 
 /** The best is on the middle of the edge. Where the edge is level, just above or below it will do too. */
-function spotsAlong(points: Point[], { w, h }: { w: number; h: number }): { box: Rect; penalty: number }[] {
+function spotsAlong(points: ScenePoint[], { w, h }: { w: number; h: number }): { box: Rect; penalty: number }[] {
   const spots = points.flatMap(([x, y], at) => {
     const isLevel = at > 0 && Math.abs(points[at - 1][1] - y) < 0.5;
     return (isLevel ? [0, -h / 2 - 2, h / 2 + 2] : [0]).map((shift) => ({
@@ -75,7 +75,7 @@ export function slideClear(box: Rect, routes: Curve[][], limit: number): Rect {
   return { ...box, x: best };
 }
 
-function pointsAlong(curve: Curve, most: number): Point[] {
+function pointsAlong(curve: Curve, most: number): ScenePoint[] {
   const length = distance(curve[0], curve[1]) + distance(curve[1], curve[2]) + distance(curve[2], curve[3]);
   const count = Math.min(most, Math.max(1, Math.round(length / STEP)));
   return Array.from({ length: count }, (_, at) => pointOn(curve, (at + 1) / count));

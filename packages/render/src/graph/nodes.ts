@@ -1,13 +1,13 @@
 /** The shapes of events, headings and crashes. */
 import type { Diagram, Lowered } from '@afterimage/core';
 import { lineOf, spanOf, textOf } from '../names.js';
-import { CODE_SIZE, type Group, type Point, polyline, type Rect, type Shape } from '../scene/scene.js';
+import { CODE_SIZE, type Group, type ScenePoint, polyline, type Rect, type Shape } from '../scene/scene.js';
 import { type Mark, MARK_STYLES } from '../scene/style.js';
 import { type Grid, LINE, MARGIN, NOTE_SIZE, SIGN_WIDTH, SMALL_SIZE } from './grid.js';
 
 /** A tick and a cross, as strokes around their centre, since fonts may lack them. */
 // prettier-ignore
-const SIGNS: Partial<Record<Mark, Point[][]>> = {
+const SIGNS: Partial<Record<Mark, ScenePoint[][]>> = {
   persisted: [[[-4, 0], [-1, 3.5], [4, -3.5]]],
   lost: [[[-3.5, -3.5], [3.5, 3.5]], [[-3.5, 3.5], [3.5, -3.5]]],
 };
@@ -82,7 +82,7 @@ export function captionShapes({ initial, headings }: Grid): Shape[] {
 export function crashShapes({ y, box, lines }: Grid['crashes'][number], title: string, width: number): Shape[] {
   const left = MARGIN + title.length * 8 + 6;
   const teeth = Math.round((width - MARGIN - left) / 7);
-  const cut = Array.from({ length: teeth + 1 }, (_, at): Point => [
+  const cut = Array.from({ length: teeth + 1 }, (_, at): ScenePoint => [
     left + ((width - MARGIN - left) * at) / teeth,
     y + (at % 2 ? -2.5 : 2.5),
   ]);

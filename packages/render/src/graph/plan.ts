@@ -2,18 +2,18 @@
 import type { Diagram, DiagramEdge } from '@afterimage/core';
 import { isProgramOrder, stacksOf } from './rows.js';
 
-export type Side = -1 | 1;
+export type ColumnSide = -1 | 1;
 
-export type Plan = { edge: DiagramEdge } &
+export type EdgePlan = { edge: DiagramEdge } &
   /** Straight down to the next node of the column. */
   (
     | { kind: 'down' }
     /** To another column. */
     | { kind: 'across' }
     /** Along one side of a column: within it, or from the initial node. Lane 0 is nearest to the column. */
-    | { kind: 'beside'; column: number; side: Side; lane: number }
+    | { kind: 'beside'; column: number; side: ColumnSide; lane: number }
     /** From the initial node, which is so far away that only the last bit is drawn. */
-    | { kind: 'stub'; column: number; side: Side }
+    | { kind: 'stub'; column: number; side: ColumnSide }
   );
 
 /** How many rows an edge from the initial node may pass. */
@@ -21,13 +21,13 @@ const REACH = 5;
 const MAX_LANES = 8;
 
 /** `levels` gives each node's row, counted through all runs, where initial nodes are just above their run. */
-export function planEdges(diagram: Diagram, levels: number[]): Plan[] {
+export function planEdges(diagram: Diagram, levels: number[]): EdgePlan[] {
   const { nodes, columns } = diagram;
   const below = new Map(stacksOf(diagram).flatMap((stack) => stack.map((node, at) => [node, stack[at + 1]])));
-  const outerSide = (column: number): Side => (column > 0 && column === columns.length - 1 ? 1 : -1);
+  const outerSide = (column: number): ColumnSide => (column > 0 && column === columns.length - 1 ? 1 : -1);
   // A node has room for one arrow down and for one stub.
   const [taken, stubbed] = [new Set<number>(), new Set<number>()];
-  const plans = diagram.edges.flatMap((edge): Plan[] => {
+  const plans = diagram.edges.flatMap((edge): EdgePlan[] => {
     const [from, to] = [nodes[edge.from], nodes[edge.to]];
     const column = to.column ?? from.column;
     if (column === undefined) return [];
@@ -56,7 +56,7 @@ export function planEdges(diagram: Diagram, levels: number[]): Plan[] {
 }
 
 /** Shorter edges go nearer to the column, so that nested ones do not cross. */
-function assignLanes(plans: Plan[], levels: number[]): void {
+function assignLanes(plans: EdgePlan[], levels: number[]): void {
   const spans = plans
     .filter((plan) => plan.kind === 'beside')
     .map((plan) => {

@@ -1,8 +1,8 @@
 /** The curve of each edge. None passes through a node. */
 import type { Diagram } from '@afterimage/core';
-import { type Curve, type Point, type Rect, straight } from '../scene/scene.js';
+import { type Curve, type ScenePoint, type Rect, straight } from '../scene/scene.js';
 import { type Grid, laneOffset, STUB } from './grid.js';
-import type { Plan, Side } from './plan.js';
+import type { EdgePlan, ColumnSide } from './plan.js';
 
 const CORNER = 12;
 const CLEARANCE = 6;
@@ -37,9 +37,9 @@ export function routeEdges(diagram: Diagram, grid: Grid): Curve[][] {
 }
 
 /** Where each edge leaves and arrives. Those on one side of a node are spread out so that they do not cross there. */
-function assignPorts({ nodes }: Diagram, grid: Grid): [Point?, Point?][] {
-  const ports = grid.plans.map((): [Point?, Point?] => []);
-  const sides = new Map<string, { box: Rect; side: Side; users: { at: number; end: number; slope: number }[] }>();
+function assignPorts({ nodes }: Diagram, grid: Grid): [ScenePoint?, ScenePoint?][] {
+  const ports = grid.plans.map((): [ScenePoint?, ScenePoint?] => []);
+  const sides = new Map<string, { box: Rect; side: ColumnSide; users: { at: number; end: number; slope: number }[] }>();
   grid.plans.forEach((plan, at) => {
     if (plan.kind === 'down') return;
     [plan.edge.from, plan.edge.to].forEach((node, end, both) => {
@@ -68,17 +68,17 @@ function assignPorts({ nodes }: Diagram, grid: Grid): [Point?, Point?][] {
 }
 
 /** How steeply an edge heads downwards from a node. A near lane is steeper than a far one, and both than any other edge. */
-function slopeOf(plan: Plan, here: Rect, there: Rect): number {
+function slopeOf(plan: EdgePlan, here: Rect, there: Rect): number {
   if (plan.kind === 'stub') return 0;
   if (plan.kind === 'beside') return Math.sign(there.y - here.y) * (1000 - plan.lane);
   return (there.y - here.y) / Math.abs(there.x - here.x);
 }
 
 /** Out to the lane, along it, and back in. An end that is on the lane already needs no corner. */
-function bracket(start: Point, end: Point, lane: number): Curve[] {
+function bracket(start: ScenePoint, end: ScenePoint, lane: number): Curve[] {
   const radius = Math.sign(end[1] - start[1]) * Math.min(CORNER, Math.abs(end[1] - start[1]) / 2);
-  const top: Point = start[0] === lane ? start : [lane, start[1] + radius];
-  const bottom: Point = end[0] === lane ? end : [lane, end[1] - radius];
+  const top: ScenePoint = start[0] === lane ? start : [lane, start[1] + radius];
+  const bottom: ScenePoint = end[0] === lane ? end : [lane, end[1] - radius];
   const out: Curve = [start, [lane, start[1]], [lane, start[1]], top];
   const back: Curve = [bottom, [lane, end[1]], [lane, end[1]], end];
   return [...(top === start ? [] : [out]), straight(top, bottom), ...(bottom === end ? [] : [back])];
@@ -104,7 +104,7 @@ class Crossings {
     });
   }
 
-  route(from: number, to: number, start: Point, end: Point): Curve[] {
+  route(from: number, to: number, start: ScenePoint, end: ScenePoint): Curve[] {
     const direction = Math.sign(to - from);
     const curves: Curve[] = [];
     let here = start;
@@ -130,7 +130,7 @@ class Crossings {
 }
 
 /** Leaves and arrives level. */
-function swing(from: Point, to: Point): Curve {
+function swing(from: ScenePoint, to: ScenePoint): Curve {
   const handle = (to[0] - from[0]) * Math.min(0.8, 0.35 + Math.abs(to[1] - from[1]) / 900);
   return [from, [from[0] + handle, from[1]], [to[0] - handle, to[1]], to];
 }

@@ -6,7 +6,7 @@ import { edgeText, type Grid, LABEL_SIZE, layOut, LINE, MARGIN, NOTE_SIZE, stubT
 import { placeLabels, slideClear } from './labels.js';
 import { legendOf } from './legend.js';
 import { captionShapes, crashShapes, describeNode, nodeGroups } from './nodes.js';
-import type { Plan } from './plan.js';
+import type { EdgePlan } from './plan.js';
 import { routeEdges } from './routes.js';
 import { simplify } from './simplify.js';
 
@@ -80,7 +80,7 @@ function labelBoxes(lowered: Lowered, grid: Grid, routes: Curve[][]): (Rect | un
 function edgeGroups(
   lowered: Lowered,
   diagram: Diagram,
-  { kind, edge }: Plan,
+  { kind, edge }: EdgePlan,
   curves: Curve[],
   box: Rect | undefined,
 ): { line: Group; label?: Group } {

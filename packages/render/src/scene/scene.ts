@@ -19,10 +19,10 @@ export interface Group {
   edge?: { from: number; to: number; relation: string };
 }
 
-export type Point = [x: number, y: number];
+export type ScenePoint = [x: number, y: number];
 
 /** A cubic Bézier curve. */
-export type Curve = [Point, Point, Point, Point];
+export type Curve = [ScenePoint, ScenePoint, ScenePoint, ScenePoint];
 
 export interface Rect {
   x: number;
@@ -63,29 +63,32 @@ export const measure = (text: string, size = CODE_SIZE): number => Math.ceil(tex
 export const wrapWithin = (text: string, pixels: number, size: number): string[] =>
   wrap(text, Math.floor(pixels / size / CHARACTER_WIDTH));
 
-export const straight = (from: Point, to: Point): Curve => [
+export const straight = (from: ScenePoint, to: ScenePoint): Curve => [
   from,
   between(from, to, 1 / 3),
   between(from, to, 2 / 3),
   to,
 ];
 
-export const polyline = (points: Point[]): Curve[] => points.slice(1).map((to, at) => straight(points[at], to));
+export const polyline = (points: ScenePoint[]): Curve[] => points.slice(1).map((to, at) => straight(points[at], to));
 
-const between = ([x0, y0]: Point, [x1, y1]: Point, t: number): Point => [x0 + (x1 - x0) * t, y0 + (y1 - y0) * t];
+const between = ([x0, y0]: ScenePoint, [x1, y1]: ScenePoint, t: number): ScenePoint => [
+  x0 + (x1 - x0) * t,
+  y0 + (y1 - y0) * t,
+];
 
-export function pointOn([a, b, c, d]: Curve, t: number): Point {
+export function pointOn([a, b, c, d]: Curve, t: number): ScenePoint {
   const [ab, bc, cd] = [between(a, b, t), between(b, c, t), between(c, d, t)];
   return between(between(ab, bc, t), between(bc, cd, t), t);
 }
 
-export const distance = (a: Point, b: Point): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
+export const distance = (a: ScenePoint, b: ScenePoint): number => Math.hypot(a[0] - b[0], a[1] - b[1]);
 
 export const overlap = (a: Rect, b: Rect): boolean =>
   a.x < b.x + b.w && b.x < a.x + a.w && a.y < b.y + b.h && b.y < a.y + a.h;
 
 /** Ends the path at the base of its arrowhead, and gives the corners of that. */
-export function withArrowhead(curves: Curve[], width = 1): { shaft: Curve[]; head: Point[] } {
+export function withArrowhead(curves: Curve[], width = 1): { shaft: Curve[]; head: ScenePoint[] } {
   const last = curves.at(-1)!;
   const [length, half] = [5.5 + width * 1.5, 2.2 + width * 0.8];
   const tip = last[3];

@@ -1,5 +1,14 @@
 import { escapeXml } from '../strings.js';
-import { type Curve, type Group, type Pen, type Point, round, type Scene, type Shape, withArrowhead } from './scene.js';
+import {
+  type Curve,
+  type Group,
+  type Pen,
+  type ScenePoint,
+  round,
+  type Scene,
+  type Shape,
+  withArrowhead,
+} from './scene.js';
 import { type Color, PALETTE } from './style.js';
 
 export interface SvgOptions {
@@ -10,7 +19,7 @@ export interface SvgOptions {
 
 const FONT = 'Menlo, Consolas, DejaVu Sans Mono, monospace';
 
-type Attributes = Record<string, string | number | undefined>;
+type SvgAttributes = Record<string, string | number | undefined>;
 
 /** Uses attributes alone, since a strict content security policy drops every `style`. */
 export function sceneSvg({ width, height, groups }: Scene, { title, themed }: SvgOptions = {}): string {
@@ -37,7 +46,7 @@ export function sceneSvg({ width, height, groups }: Scene, { title, themed }: Sv
 }
 
 function shapeSvg(shape: Shape, paint: (color: Color | undefined) => string): string {
-  const pen = ({ stroke, width, dash }: Pen): Attributes =>
+  const pen = ({ stroke, width, dash }: Pen): SvgAttributes =>
     stroke ? { stroke: paint(stroke), 'stroke-width': width, 'stroke-dasharray': dash?.join(' ') } : {};
   switch (shape.kind) {
     case 'box': {
@@ -58,14 +67,14 @@ function shapeSvg(shape: Shape, paint: (color: Color | undefined) => string): st
   }
 }
 
-const pointData = ([x, y]: Point): string => `${round(x)},${round(y)}`;
+const pointData = ([x, y]: ScenePoint): string => `${round(x)},${round(y)}`;
 
 const pathData = (curves: Curve[]): string =>
   `M${pointData(curves[0][0])}${curves.map((curve) => `C${curve.slice(1).map(pointData).join(' ')}`).join('')}`;
 
 const titleSvg = (title: string | undefined): string => (title ? element('title', {}, escapeXml(title)) : '');
 
-function element(name: string, attributes: Attributes, content?: string): string {
+function element(name: string, attributes: SvgAttributes, content?: string): string {
   const written = Object.entries(attributes)
     .filter((entry): entry is [string, string | number] => entry[1] !== undefined)
     .map(([key, value]) => ` ${key}="${typeof value === 'number' ? round(value) : escapeXml(value)}"`)

@@ -1,5 +1,5 @@
 import { printable } from '../strings.js';
-import { type Curve, type Pen, type Point, round, type Scene, type Shape, withArrowhead } from './scene.js';
+import { type Curve, type Pen, type ScenePoint, round, type Scene, type Shape, withArrowhead } from './scene.js';
 import { type Color, PALETTE } from './style.js';
 
 const POINTS_PER_PIXEL = 0.75;
@@ -45,7 +45,7 @@ export function sceneTikz({ width, height, groups }: Scene): string {
 
 function shapeTikz(shape: Shape, unit: number): string {
   const length = (pixels: number): string => `${(pixels * unit).toFixed(2)}pt`;
-  const point = ([x, y]: Point): string => `(${round(x * unit)},${round(y * unit)})`;
+  const point = ([x, y]: ScenePoint): string => `(${round(x * unit)},${round(y * unit)})`;
   const color = (name: Color): string => `ai${name}`;
   const pen = ({ stroke, width = 1, dash }: Pen): string[] => {
     const pattern = dash?.map((each, at) => `${at % 2 ? 'off' : 'on'} ${length(each)}`).join(' ');

@@ -10,9 +10,9 @@ interface AccessSite {
 }
 
 /**
- * The cells through which a cycle of `po ∪ rf` may pass, going by the code alone. A cycle breaks coherence unless it has
- * `rf` edges on two different cells that do not synchronise. With `scFences`, the order in which those run counts too,
- * as if each updated one further cell.
+ * The cells through which a cycle of `po ∪ rf` may pass, going by the code alone. A cycle breaks coherence unless it
+ * has `rf` edges on two different cells that do not synchronise. With `scFences`, the order in which those run counts
+ * too, as if each updated one further cell.
  */
 export function cellsOnCycles(program: Program, scFences = false): Set<number> {
   const sites = sitesOf(program, scFences);

@@ -1,4 +1,4 @@
-import { type C11Context, type Candidates, cellsOf, instructionsOf } from '@afterimage/reference';
+import { type C11Context, type CandidateSearch, cellsOf, instructionsOf } from '@afterimage/reference';
 import {
   allHold,
   type C11Action,
@@ -13,7 +13,7 @@ import {
 import { isAccess } from '@afterimage/core';
 import { cellsOnCycles, waitsOnCycles } from './cycles.js';
 import { GroundedValues } from './grounded-values.js';
-import { GrowingExecution, type OrderedWrite } from './growing-execution.js';
+import { GrowingExecution, NO_THREAD, type OrderedWrite } from './growing-execution.js';
 
 /**
  * Grows executions in the order of `po ∪ rf`. The first thread that can move does; a read takes a write that is there,
@@ -23,12 +23,14 @@ import { GrowingExecution, type OrderedWrite } from './growing-execution.js';
  * It leaves out executions that add nothing: those where a spin loop stops at a stale value, and those in which only
  * release writes could close a cycle, since these are equal to no other write and cannot be promised.
  */
-export const growCandidates: Candidates = (context, shape) => {
+export const growCandidates: CandidateSearch = (context, shape) => {
   const guessable = shape === 'cyclic' ? cellsOnCycles(context.program) : undefined;
   return guessable?.size === 0 ? [] : new ExecutionEnumerator(context, guessable).executions();
 };
 
-/** Makes one change after another to the execution, and takes each back before the next. Yields whether to check `psc`. */
+/**
+ * Makes one change after another to the execution, and takes each back before the next. Yields whether to check `psc`.
+ */
 type Changes = Generator<boolean, void>;
 
 class ExecutionEnumerator {
@@ -266,6 +268,6 @@ function mayRace(
   read: EventLabel,
   { made, thread: writer }: OrderedWrite,
 ): boolean {
-  if (made === undefined) return writer >= 0;
+  if (made === undefined) return writer !== NO_THREAD;
   return (read.order === 'na' || made.nonAtomic) && made.count > X.threads[thread].clock[writer];
 }

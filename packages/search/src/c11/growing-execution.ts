@@ -12,11 +12,13 @@ import type { C11Context } from '@afterimage/reference';
 /** For each thread, how many of its events happen before something. */
 type VectorClock = readonly number[];
 
+export const NO_THREAD = -1;
+
 /** A place in a cell's modification order. */
 export interface OrderedWrite {
   cell: number;
   value: number;
-  /** -1 for the initial write. */
+  /** `NO_THREAD` for the initial write. */
   thread: number;
   /** Grows with the time of creation. */
   stamp: number;
@@ -77,7 +79,9 @@ export class GrowingExecution {
       notBefore: 0,
       passedOver: false,
     }));
-    this.mo = program.cells.map(({ initial }, cell) => [{ cell, value: initial, thread: -1, stamp: 0, readers: [] }]);
+    this.mo = program.cells.map(({ initial }, cell) => [
+      { cell, value: initial, thread: NO_THREAD, stamp: 0, readers: [] },
+    ]);
   }
 
   get mark(): number {

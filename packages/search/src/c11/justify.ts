@@ -11,7 +11,13 @@ import {
   ROOT,
   yieldsExecution,
 } from '@afterimage/models/rules';
-import { type C11Context, type Justify, runAlone, StructureBuilder, type TreePosition } from '@afterimage/reference';
+import {
+  type C11Context,
+  type StructureFinder,
+  runAlone,
+  StructureBuilder,
+  type TreePosition,
+} from '@afterimage/reference';
 import { derivedOrders } from './derived-coherence.js';
 
 /**
@@ -19,7 +25,7 @@ import { derivedOrders } from './derived-coherence.js';
  * equal to one of X: the rest of a branch can neither be read by another thread nor make anything visible. It tries
  * first the structures that have most of X.
  */
-export const buildTowardsExecution: Justify = (context, X) =>
+export const buildTowardsExecution: StructureFinder = (context, X) =>
   hasThinAirWrite(context, X) ? undefined : new StructureSearch(context, X).run();
 
 interface ConstructionTask {

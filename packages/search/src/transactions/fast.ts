@@ -26,8 +26,9 @@ export const fastSearch: Search = (program, observer, budget) => {
 };
 
 /**
- * The snapshot database forgets a snapshot that nobody took in time. A transaction that only an old one lets finish then
- * seems to wait for ever, so where there may be such a one, the database of versions has the last word on deadlocks.
+ * The snapshot database forgets a snapshot that nobody took in time. A transaction that only an old one lets finish
+ * then seems to wait for ever, so where there may be such a one, the database of versions has the last word on
+ * deadlocks.
  */
 function searchSnapshots(program: Program, observer: Observer, budget: Budget): void {
   const { noConflict = false } = program.model;

@@ -9,8 +9,8 @@ interface Snapshots {
 }
 
 /**
- * `prefix` and `si`: a transaction sees a start of `ar`, which is the memory at some earlier moment. So it reads at that
- * moment, and commits in a later step. Under `si`, two that write one cell never run at the same time.
+ * `prefix` and `si`: a transaction sees a start of `ar`, which is the memory at some earlier moment. So it reads at
+ * that moment, and commits in a later step. Under `si`, two that write one cell never run at the same time.
  */
 export const snapshotDatabase = ({ noConflict }: { noConflict: boolean }, budget: Budget): Database<Snapshots> => ({
   start: (memory) => ({ memory, running: [] }),

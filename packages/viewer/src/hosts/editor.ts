@@ -1,9 +1,9 @@
 import type { HostMessage, ViewerMessage } from '../protocol.js';
-import type { Host } from './host.js';
+import type { PageHost } from './host.js';
 
-declare function acquireVsCodeApi(): NonNullable<Host['store']> & { postMessage(message: ViewerMessage): void };
+declare function acquireVsCodeApi(): NonNullable<PageHost['store']> & { postMessage(message: ViewerMessage): void };
 
-export function editorHost(): Host {
+export function editorHost(): PageHost {
   const api = acquireVsCodeApi();
   return {
     kind: 'editor',

@@ -2,7 +2,7 @@ import type { HostMessage, ViewerMessage } from '../protocol.js';
 import type { ViewState } from '../state.js';
 
 /** What the viewer runs in. */
-export interface Host {
+export interface PageHost {
   /** An editor shows the source and can check it again. A report can do neither, so the viewer shows the source. */
   kind: 'editor' | 'report';
   post(message: ViewerMessage): void;

@@ -1,12 +1,12 @@
 import { h } from '../dom.js';
 import type { ReportContent } from '../page.js';
 import type { HostMessage, Request, ViewerMessage } from '../protocol.js';
-import type { Host } from './host.js';
+import type { PageHost } from './host.js';
 
 const NOT_INCLUDED = 'This report does not include that. The editor and the command line can work it out.';
 
 /** Answers from what the page carries. */
-export function reportHost({ document, answers }: ReportContent): Host {
+export function reportHost({ document, answers }: ReportContent): PageHost {
   const keyOf = ({ method, params }: Request): string => `${method} ${JSON.stringify(params)}`;
   const results = new Map(answers.map(({ request, result }) => [keyOf(request), result]));
   let send: (message: HostMessage) => void;

@@ -2,7 +2,7 @@ import { LineIndex, type Lowered, type StateQuery, type StateTable, withCommas }
 import { countText, pointOf } from '@afterimage/render';
 import { fill, h } from '../dom.js';
 import { ROW_LIMIT } from '../requests.js';
-import { type Panel, SEARCHING, type Session } from '../session.js';
+import { type TabPanel, SEARCHING, type ViewerSession } from '../session.js';
 import { sourceExcerpt, spanAt } from '../source.js';
 import { missingReport } from './findings.js';
 import { foldedColumns, incompleteNote, stateRows, type TableRow, tellingColumns } from './table.js';
@@ -10,13 +10,13 @@ import { foldedColumns, incompleteNote, stateRows, type TableRow, tellingColumns
 /** The cursor must rest this long before a search starts. */
 const PAUSE_MS = 120;
 
-interface Side {
+interface CursorStates {
   query: StateQuery;
   table: StateTable;
 }
 
 /** The NVM states just after the statement at the cursor, and which of them it adds or rules out. */
-export class CursorPanel implements Panel {
+export class CursorPanel implements TabPanel {
   readonly element: HTMLElement;
   private offset?: number;
   private shown?: { lowered: Lowered; statement: number };
@@ -25,7 +25,7 @@ export class CursorPanel implements Panel {
   private readonly summary = h('p', { class: 'message', role: 'status' });
   private readonly content = h('div', { class: 'fill' });
 
-  constructor(private readonly session: Session) {
+  constructor(private readonly session: ViewerSession) {
     this.element = h('section', {}, this.excerpt, this.summary, this.content);
   }
 
@@ -83,14 +83,14 @@ export class CursorPanel implements Panel {
     fill(this.content, []);
   }
 
-  private render(lowered: Lowered, where: string, after: Side, before: Side | undefined): void {
+  private render(lowered: Lowered, where: string, after: CursorStates, before: CursorStates | undefined): void {
     const { table } = after;
     if (table.count === '0' && table.status === 'complete') {
       this.summary.textContent = 'No run gets past this statement.';
       fill(this.content, []);
       return;
     }
-    const isWhole = ({ table }: Side): boolean =>
+    const isWhole = ({ table }: CursorStates): boolean =>
       table.status === 'complete' && table.count === String(table.states.length);
     const comparable = before && isWhole(before) && isWhole(after) ? before : undefined;
     const rows = comparable
@@ -116,7 +116,7 @@ export class CursorPanel implements Panel {
 }
 
 /** The rows of one side. Those that the other side lacks are marked with `change`. */
-function rowsOf({ query, table }: Side, other: Side, change: TableRow['change']): TableRow[] {
+function rowsOf({ query, table }: CursorStates, other: CursorStates, change: TableRow['change']): TableRow[] {
   const known = new Set(other.table.states.map(String));
   return table.states.map((values, row) => ({
     values,

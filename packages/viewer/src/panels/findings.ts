@@ -3,16 +3,16 @@ import { printable, propertyTitle, questionAbout, WHY } from '@afterimage/render
 import { button, fill, h } from '../dom.js';
 import type { ViewerDocument } from '../protocol.js';
 import { isRuledOut } from '../requests.js';
-import { type Checked, isChecked, type Panel, type Session } from '../session.js';
+import { type CheckedDocument, isChecked, type TabPanel, type ViewerSession } from '../session.js';
 import { selectionOf, verdictWord } from '../witness/selection.js';
 
 const SEVERITIES = ['error', 'warning', 'hint'];
 
 /** The verdicts and every finding, with the hints that an editor's list of problems leaves out. */
-export class FindingsPanel implements Panel {
+export class FindingsPanel implements TabPanel {
   readonly element = h('section', { class: 'scrolls' });
 
-  constructor(private readonly session: Session) {}
+  constructor(private readonly session: ViewerSession) {}
 
   refresh(): void {
     const { document, host } = this.session;
@@ -55,7 +55,7 @@ export class FindingsPanel implements Panel {
   }
 }
 
-export function verdictList(session: Session, { lowered, report }: Checked): HTMLElement {
+export function verdictList(session: ViewerSession, { lowered, report }: CheckedDocument): HTMLElement {
   const items = report.properties.map(({ holds, witness, span }, property) => {
     const show = (): void => session.navigation.showWitness({ kind: 'property', property, n: 0 });
     const offer = witness
@@ -81,7 +81,7 @@ export const verdictBadge = (holds: boolean | null): HTMLElement =>
     `${holds === null ? '?' : holds ? '✓' : '✗'} ${verdictWord(holds)}`,
   );
 
-const lineLink = (session: Session, span: Span): HTMLElement =>
+const lineLink = (session: ViewerSession, span: Span): HTMLElement =>
   button(`line ${span.line}`, () => session.navigation.reveal(span, true), { class: 'link' });
 
 /** Why a document has nothing to show. */

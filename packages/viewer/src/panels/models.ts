@@ -3,15 +3,15 @@ import { modelNamed } from '@afterimage/models';
 import { plural, propertyTitle } from '@afterimage/render';
 import { button, fill, h } from '../dom.js';
 import type { ModelVerdicts } from '../protocol.js';
-import type { Panel, Session } from '../session.js';
+import type { TabPanel, ViewerSession } from '../session.js';
 import { missingReport, verdictBadge } from './findings.js';
 
 /** The verdicts under every model that fits the program. */
-export class ModelsPanel implements Panel {
+export class ModelsPanel implements TabPanel {
   readonly element = h('section');
   private shown?: Lowered;
 
-  constructor(private readonly session: Session) {}
+  constructor(private readonly session: ViewerSession) {}
 
   refresh(): void {
     const { document } = this.session;

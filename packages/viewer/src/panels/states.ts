@@ -2,7 +2,7 @@ import { type Lowered, type StateTable, withCommas } from '@afterimage/core';
 import { countText } from '@afterimage/render';
 import { fill, h } from '../dom.js';
 import { ROW_LIMIT, type TableKind, tableKinds } from '../requests.js';
-import { type Panel, SEARCHING, type Session } from '../session.js';
+import { type TabPanel, SEARCHING, type ViewerSession } from '../session.js';
 import { filterTable } from './filter.js';
 import { missingReport } from './findings.js';
 import { foldedColumns, incompleteNote, stateRows, tellingColumns } from './table.js';
@@ -15,7 +15,7 @@ const TITLES: Record<TableKind, string> = {
 };
 
 /** Every state of one kind, bad ones first, with a filter. */
-export class StatesPanel implements Panel {
+export class StatesPanel implements TabPanel {
   readonly element: HTMLElement;
   private shown?: { lowered: Lowered; kind: TableKind; table: StateTable };
   private readonly kinds = h('select', { 'aria-label': 'Which states' });
@@ -27,7 +27,7 @@ export class StatesPanel implements Panel {
   private readonly summary = h('p', { class: 'message', role: 'status' });
   private readonly content = h('div', { class: 'fill' });
 
-  constructor(private readonly session: Session) {
+  constructor(private readonly session: ViewerSession) {
     this.filter.value = session.state.filter;
     this.filter.addEventListener('input', () => {
       session.remember({ filter: this.filter.value });

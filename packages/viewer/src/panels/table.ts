@@ -1,7 +1,7 @@
 import type { Lowered, Row, StateQuery, StateTable } from '@afterimage/core';
 import { plural, propertyTitle, valueText, varyingColumns } from '@afterimage/render';
 import { button, type Child, h } from '../dom.js';
-import type { Session } from '../session.js';
+import type { ViewerSession } from '../session.js';
 
 export interface TableRow {
   values: Row;
@@ -16,7 +16,7 @@ const MAX_NAMED = 12;
 
 /** Rows of states, a page at a time, each with a button for its witness. */
 export function stateRows(
-  session: Session,
+  session: ViewerSession,
   lowered: Lowered,
   names: string[],
   columns: number[],

@@ -1,5 +1,5 @@
 import { fill, h, onKeys, scrollWithin } from '../dom.js';
-import type { Session } from '../session.js';
+import type { ViewerSession } from '../session.js';
 
 const ZOOM_STEP = 1.25;
 const [MIN_ZOOM, MAX_ZOOM] = [0.1, 4];
@@ -18,7 +18,7 @@ export class Canvas {
   readonly element = h('div', { class: 'canvas' });
   private svg?: SVGSVGElement;
 
-  constructor(private readonly session: Session) {
+  constructor(private readonly session: ViewerSession) {
     onKeys(this.element, {
       ArrowUp: () => this.move(0, -1),
       ArrowDown: () => this.move(0, 1),

@@ -12,13 +12,13 @@ import {
   witnessScene,
 } from '@afterimage/render';
 import { button, checkbox, fill, h, onKeys, scrollWithin, signButton } from '../dom.js';
-import type { Session } from '../session.js';
+import type { ViewerSession } from '../session.js';
 import { Canvas } from './canvas.js';
 
 /** A witness with more events than this starts folded. */
 const FEW_EVENTS = 30;
 
-interface Subject {
+interface DrawnWitness {
   lowered: Lowered;
   witness: Witness;
   diagram: Diagram;
@@ -30,13 +30,13 @@ export class GraphView {
   readonly element: HTMLElement;
   private readonly canvas: Canvas;
   private readonly switches = h('span', { class: 'switches', role: 'group', 'aria-label': 'Relations' });
-  private subject?: Subject;
+  private subject?: DrawnWitness;
   private drawn?: Folded;
   private readonly unfolded = new Set<number>();
   private step: { node?: number; future: ReadonlySet<number> } = { future: new Set() };
   private statement?: number;
 
-  constructor(private readonly session: Session) {
+  constructor(private readonly session: ViewerSession) {
     const canvas = (this.canvas = new Canvas(session));
     const zoom = h(
       'span',

@@ -3,26 +3,26 @@ import { exportWitness, hasHistory, witnessFrames, witnessText } from '@afterima
 import { button, fill, h } from '../dom.js';
 import { missingReport } from '../panels/findings.js';
 import type { ExportFormat } from '../protocol.js';
-import { type Checked, isChecked, isSame, type Panel, SEARCHING, type Session } from '../session.js';
+import { type CheckedDocument, isChecked, isSame, type TabPanel, SEARCHING, type ViewerSession } from '../session.js';
 import { spanAt } from '../source.js';
-import type { Selection, View } from '../state.js';
+import type { Selection, WitnessView } from '../state.js';
 import { GraphView } from './graph.js';
-import { type Choice, choicesOf, commandFor, load, type Loaded, resolve } from './selection.js';
+import { type WitnessChoice, choicesOf, commandFor, load, type Loaded, resolve } from './selection.js';
 import { Stepper } from './stepper.js';
 
-const VIEW_TITLES: Record<View, string> = { history: 'History', graph: 'Graph', text: 'Text' };
+const VIEW_TITLES: Record<WitnessView, string> = { history: 'History', graph: 'Graph', text: 'Text' };
 const EXTENSIONS = { svg: 'svg', dot: 'dot', tikz: 'tex' };
 
 interface Shown extends Loaded {
-  document: Checked;
+  document: CheckedDocument;
   selection: Selection;
 }
 
 /** One witness: its graph or history, its text, and the stepper. The last one stays until the next has arrived. */
-export class WitnessPanel implements Panel {
+export class WitnessPanel implements TabPanel {
   readonly element: HTMLElement;
   private shown?: Shown;
-  private choices: Choice[] = [];
+  private choices: WitnessChoice[] = [];
   /** An export that waits for its witness. */
   private wanted?: ExportFormat;
   private readonly graph: GraphView;
@@ -36,7 +36,7 @@ export class WitnessPanel implements Panel {
   private readonly text = h('pre', { class: 'witness-text', tabindex: 0, 'aria-label': 'The witness as text' });
   private readonly body: HTMLElement;
 
-  constructor(private readonly session: Session) {
+  constructor(private readonly session: ViewerSession) {
     this.graph = new GraphView(session);
     this.stepper = new Stepper(session, (node, future) => this.graph.markStep(node, future));
     this.picker.addEventListener('change', () =>
@@ -136,8 +136,8 @@ export class WitnessPanel implements Panel {
     if (selection?.kind === 'property') this.session.navigation.showWitness({ ...selection, n: selection.n + by });
   }
 
-  private showChoices({ report }: Checked, selection: Selection): void {
-    const isIt = (choice: Choice): boolean =>
+  private showChoices({ report }: CheckedDocument, selection: Selection): void {
+    const isIt = (choice: WitnessChoice): boolean =>
       isSame(choice.selection, selection.kind === 'property' ? { ...selection, n: 0 } : selection);
     if (!this.choices.some(isIt)) {
       const title = selection.kind === 'finding' ? report.findings[selection.finding].code : 'a state of the table';
@@ -192,9 +192,9 @@ export class WitnessPanel implements Panel {
     this.message.textContent = message;
   }
 
-  private showViews({ lowered }: Checked, witness: Witness): void {
-    const views: View[] = hasHistory(witness) ? ['history', 'graph', 'text'] : ['graph', 'text'];
-    const switchTo = (view: View): void => {
+  private showViews({ lowered }: CheckedDocument, witness: Witness): void {
+    const views: WitnessView[] = hasHistory(witness) ? ['history', 'graph', 'text'] : ['graph', 'text'];
+    const switchTo = (view: WitnessView): void => {
       buttons.forEach((each, at) => each.setAttribute('aria-pressed', String(views[at] === view)));
       this.text.hidden = view !== 'text';
       this.graph.element.hidden = view === 'text';

@@ -2,7 +2,7 @@
 import type { Finding, Witness } from '@afterimage/core';
 import { printable, propertyTitle, questionAbout } from '@afterimage/render';
 import { isRuledOut } from '../requests.js';
-import type { Checked, Session } from '../session.js';
+import type { CheckedDocument, ViewerSession } from '../session.js';
 import type { Selection } from '../state.js';
 
 /** A witness with what it shows; or only a sentence that says why there is none. */
@@ -11,7 +11,7 @@ export interface Loaded {
   message: string;
 }
 
-export interface Choice {
+export interface WitnessChoice {
   selection: Selection;
   title: string;
 }
@@ -20,7 +20,7 @@ export const verdictWord = (holds: boolean | null): string =>
   holds === null ? 'incomplete' : holds ? 'holds' : 'fails';
 
 /** Failures first, then warnings, then what holds. */
-export function choicesOf({ lowered, report }: Checked): Choice[] {
+export function choicesOf({ lowered, report }: CheckedDocument): WitnessChoice[] {
   const properties = report.properties.map(({ holds, witness }, property) => ({
     selection: { kind: 'property', property, n: 0 } as const,
     title: `${propertyTitle(lowered, property)}: ${verdictWord(holds)}`,
@@ -39,14 +39,14 @@ export const selectionOf = ({ severity, property }: Finding, finding: number): S
   severity === 'error' && property !== undefined ? { kind: 'property', property, n: 0 } : { kind: 'finding', finding };
 
 /** The selection as this document would make it, if it still stands for something there. */
-export function resolve({ report }: Checked, selection: Selection | undefined): Selection | undefined {
+export function resolve({ report }: CheckedDocument, selection: Selection | undefined): Selection | undefined {
   if (selection?.kind === 'property') return selection.property in report.properties ? selection : undefined;
   if (selection?.kind !== 'finding') return selection;
   const finding = report.findings[selection.finding] as Finding | undefined;
   return finding && selectionOf(finding, selection.finding);
 }
 
-export async function load(session: Session, document: Checked, selection: Selection): Promise<Loaded> {
+export async function load(session: ViewerSession, document: CheckedDocument, selection: Selection): Promise<Loaded> {
   if (selection.kind === 'property') return loadProperty(session, document, selection);
   if (selection.kind === 'finding') return document.report.findings[selection.finding];
   const answer = await session.ask('witness', 'stateWitness', { query: selection.query, row: selection.row });
@@ -56,8 +56,8 @@ export async function load(session: Session, document: Checked, selection: Selec
 }
 
 async function loadProperty(
-  session: Session,
-  { lowered, report }: Checked,
+  session: ViewerSession,
+  { lowered, report }: CheckedDocument,
   { property, n }: Selection & { kind: 'property' },
 ): Promise<Loaded> {
   const isNamed = typeof lowered.info.properties[property].name === 'string';
@@ -84,13 +84,13 @@ async function loadProperty(
 }
 
 /** The command that prints the same witness; for a row of a table, the command that prints the table. */
-export function commandFor(document: Checked, selection: Selection): string {
+export function commandFor(document: CheckedDocument, selection: Selection): string {
   const path = document.path.startsWith('-') && document.path !== '-' ? `./${document.path}` : document.path;
   const [command, ...flags] = commandWords(document, selection);
   return ['afterimage', command, path, ...flags, ...(document.flags ?? [])].map(quoted).join(' ');
 }
 
-function commandWords({ lowered, report }: Checked, selection: Selection): string[] {
+function commandWords({ lowered, report }: CheckedDocument, selection: Selection): string[] {
   const graph = (...flags: string[]): string[] => ['graph', '--format', 'text', ...flags];
   if (selection.kind === 'finding') {
     const { code, span } = report.findings[selection.finding];

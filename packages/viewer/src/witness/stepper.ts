@@ -1,7 +1,7 @@
 import { type Frame, LineIndex, type Lowered } from '@afterimage/core';
 import { callStack, textOf } from '@afterimage/render';
 import { checkbox, fill, h, onKeys, scrollWithin, signButton } from '../dom.js';
-import type { Checked, Session } from '../session.js';
+import type { CheckedDocument, ViewerSession } from '../session.js';
 import { sourceExcerpt } from '../source.js';
 
 /** Goes through the steps of a witness, both ways, and shows the source and the machine after each. */
@@ -17,7 +17,7 @@ export class Stepper {
 
   /** `onStep` is told the node of each step, and the nodes of the events that have not happened yet. */
   constructor(
-    private readonly session: Session,
+    private readonly session: ViewerSession,
     private readonly onStep: (node: number | undefined, future: ReadonlySet<number>) => void,
   ) {
     const [first, last] = [(): void => this.go(0), (): void => this.go(Infinity)];
@@ -49,7 +49,7 @@ export class Stepper {
     onKeys(this.element, { ArrowLeft: back, ArrowRight: forward, Home: first, End: last });
   }
 
-  show({ lowered, source }: Checked, frames: Frame[]): void {
+  show({ lowered, source }: CheckedDocument, frames: Frame[]): void {
     this.subject = { lowered, index: new LineIndex(source), frames };
     this.element.hidden = frames.length === 0;
     if (frames.length === 0) return this.onStep(undefined, new Set());

@@ -1,4 +1,6 @@
-/** Kang et al., "A Promising Semantics for Relaxed-Memory Concurrency" (POPL 2017), Figure 3. Capitals name its rules. */
+/**
+ * Kang et al., "A Promising Semantics for Relaxed-Memory Concurrency" (POPL 2017), Figure 3. Capitals name its rules.
+ */
 import type { MemoryOrder } from '@afterimage/core';
 import { acquires, type EventLabel, releases, type ThreadStep } from '../event.js';
 import {
@@ -13,7 +15,7 @@ import {
   relaxedPart,
   rlx,
   type PromisingThread,
-  type View,
+  type TimestampView,
 } from './state.js';
 
 /** One step of one thread, and the machine after it. */
@@ -147,7 +149,10 @@ export function* promiseSteps(
   }
 }
 
-/** The MEMORY rules: a message is added at the end or before one that is not glued; or it splits or fulfils an own promise. */
+/**
+ * The MEMORY rules: a message is added at the end or before one that is not glued; or it splits or fulfils an own
+ * promise.
+ */
 function slots({ memory, threads }: PromisingState, thread: number, cell: number, room: FreeTimestamps): MessageSlot[] {
   const messages = memory[cell];
   const result: MessageSlot[] = [];
@@ -165,13 +170,15 @@ function viewOfWrite(
   { cell, time }: MessageSlot,
   order: MemoryOrder,
   updates: boolean,
-): View | undefined {
+): TimestampView | undefined {
   if (order === 'na') return undefined;
   const own = gain(rel(machine.threads[thread], cell), cell, time);
   return updates ? join(own, machine.memory[cell][time - 1].view) : own;
 }
 
-/** A message that splits or fulfils a promise takes over its glue; a promise that was split is glued to the new message. */
+/**
+ * A message that splits or fulfils a promise takes over its glue; a promise that was split is glued to the new message.
+ */
 function put(machine: PromisingState, { cell, time, how }: MessageSlot, message: PromisingMessage): PromisingState {
   const messages = machine.memory[cell];
   const promise = messages[time];

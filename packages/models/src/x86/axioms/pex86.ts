@@ -47,7 +47,9 @@ function orderedBefore({ hw, events, po, rf, mo, fr, restart, sameThread }: X86E
   return union(named('ppo', ppo), minus(union(rf, mo, fr), sameThread), restart);
 }
 
-/** Each choice of `pf`, with its `ob`. Ours: under `ordered_lines`, what persisted of a line came before what is lost. */
+/**
+ * Each choice of `pf`, with its `ob`. Ours: under `ordered_lines`, what persisted of a line came before what is lost.
+ */
 function* ordersOf(G: X86Execution, { μ, lost }: CrashCut): Iterable<[pf: Relation, ob: Relation]> {
   const persistedFirst = named('nvo', intersect(cross(μ, lost), G.sameLine));
   for (const [pf, ob] of persistsFrom(G, orderedBefore(G), flushedCells(G)))
@@ -78,7 +80,9 @@ function* persistsFrom(
   for (const edge of choices[chosen.length]) yield* persistsFrom(G, base, choices, [...chosen, edge]);
 }
 
-/** Lemma 4, over the least set V of events that have taken effect (ours): nothing in V may force a lost store to NVM. */
+/**
+ * Lemma 4, over the least set V of events that have taken effect (ours): nothing in V may force a lost store to NVM.
+ */
 function crashAxioms(G: X86Execution, { μ, lost }: CrashCut, pf: Relation, ob: Relation): Axiom[] {
   const { hw, po, R, FL, FO, SF, locked } = G;
   const direct = G.where((e) => 'cell' in e && (!hw.cached(e.cell) || (e.kind === 'W' && e.nonTemporal)));

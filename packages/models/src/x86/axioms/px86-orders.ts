@@ -46,7 +46,8 @@ const forced = (G: X86Execution, variant: Px86Variant): Relation => union(ppo(G,
 
 /**
  * A flush that comes before a persisted store has persisted, so it comes before each lost store to its line; that can
- * put further flushes before a persisted store. Ours: `ordered_lines`, `eadr` and ghosts put persisted stores first too.
+ * put further flushes before a persisted store. Ours: `ordered_lines`, `eadr` and ghosts put persisted stores first
+ * too.
  */
 function forcedByCrash(
   { hw, sameLine, ghosts, FL, FO }: X86Execution,

@@ -1,4 +1,4 @@
-import type { PromisingState, PromisingThread, View } from '@afterimage/models/rules';
+import type { PromisingState, PromisingThread, TimestampView } from '@afterimage/models/rules';
 
 /** Identifies the memory, and the given threads. The views of a thread that has halted no longer matter. */
 export function keyOf({ memory, S }: PromisingState, threads: readonly PromisingThread[]): string {
@@ -18,7 +18,7 @@ export function keyOf({ memory, S }: PromisingState, threads: readonly Promising
 }
 
 /** One character for each timestamp, none of which is a digit or a separator. */
-function text(view: View): string {
+function text(view: TimestampView): string {
   let result = '';
   for (const time of view) result += String.fromCharCode(128 + time);
   return result;

@@ -10,7 +10,7 @@ import {
   type PromisingStep,
   rlx,
   ROOT,
-  type View,
+  type TimestampView,
 } from '@afterimage/models/rules';
 import { actText, drawExecution } from '../picture.js';
 
@@ -86,7 +86,7 @@ function captionOf({ machine, thread, step, read, slot }: PromisingStep): Label 
 }
 
 function panelsOf({ memory, threads, S }: PromisingState, cells: readonly number[]): Frame['panels'] {
-  const viewText = (view: View): Label => {
+  const viewText = (view: TimestampView): Label => {
     const seen = cells.filter((cell) => rlx(view, cell) > 0);
     const plain = (cell: number): string => (pln(view, cell) < rlx(view, cell) ? ` (pln ${pln(view, cell)})` : '');
     if (seen.length === 0) return ['initial'];

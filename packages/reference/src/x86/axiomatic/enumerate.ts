@@ -21,7 +21,9 @@ export interface Enumeration {
   depthFirst?: boolean;
 }
 
-/** A graph with one more step of a thread, which has not moved on yet: it must never run on a value that is rejected. */
+/**
+ * A graph with one more step of a thread, which has not moved on yet: it must never run on a value that is rejected.
+ */
 type Extension = [graph: Candidate, thread?: number];
 
 /** Every admitted graph of a run, once. Graphs grow by one step of a thread at a time, along `po` and `rf`. */

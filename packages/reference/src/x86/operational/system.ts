@@ -132,7 +132,7 @@ export class TransitionSystem {
       this.hw,
       config.memory,
       thread,
-      markerStore(cell, tag(config, -cell - 1)),
+      markerStore(cell, tag(config, siteOfMarker(cell))),
     )) {
       const threads = config.threads.with(thread, returns ? this.positions.after(position) : undefined);
       yield advance({ ...config, threads }, move, event);
@@ -209,6 +209,9 @@ export class TransitionSystem {
     if (this.refusals++ === 0) this.options.cut('a loop can fill a buffer without bound');
   }
 }
+
+/** Negative, since the other sites are the ids of positions. */
+const siteOfMarker = (cell: number): number => -cell - 1;
 
 const tag = ({ clock }: Configuration, site: number): EventTag => ({ id: clock, site });
 
