@@ -1,3 +1,4 @@
+import type { CallResult } from './call-result.js';
 import type { Expr } from './expression.js';
 import type { MemoryOrder, Operation, StopReason, UpdateForm } from './instruction.js';
 
@@ -30,7 +31,7 @@ export type Action = { origin: number } & (
   | { kind: 'gap'; gap: number }
   | { kind: 'loop'; exit: number }
   | { kind: 'call'; spec: number; operation: number; args: number[] }
-  | { kind: 'return'; spec: number; value: number }
+  | { kind: 'return'; spec: number; value: CallResult }
   | { kind: 'begin' }
   | { kind: 'commit' }
   | { kind: 'fork'; fork: Extract<Operation, { op: 'fork' }> }

@@ -30,7 +30,7 @@ export function evaluate(expr: Expr, env: Environment): number {
     case 'conditional':
       return evaluate(evaluate(expr.test, env) ? expr.then : expr.otherwise, env);
     case 'select':
-      return evaluate(expr.options[checkIndex(evaluate(expr.index, env), expr.options.length)], env);
+      return evaluate(expr.options[checkIndex(evaluate(expr.index, env), expr.options.length, expr.fault)], env);
     case 'cell':
       return env.cell!(resolveAddress(expr.address, env));
     case 'variable':
@@ -63,8 +63,8 @@ export function resolveAddress({ base, terms }: Address, env: Environment): numb
   return cell;
 }
 
-export function checkIndex(index: number, length: number): number {
-  if (index < 0 || index >= length) throw new RuntimeFault(`index ${index} is outside 0..${length}`);
+export function checkIndex(index: number, length: number, fault?: string): number {
+  if (index < 0 || index >= length) throw new RuntimeFault(fault ?? `index ${index} is outside 0..${length}`);
   return index;
 }
 

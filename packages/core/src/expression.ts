@@ -31,8 +31,8 @@ export type Expr =
   | { kind: 'unary'; operator: UnaryOperator; operand: Expr }
   | { kind: 'binary'; operator: BinaryOperator; left: Expr; right: Expr }
   | { kind: 'conditional'; test: Expr; then: Expr; otherwise: Expr }
-  /** `options[index]`, or a runtime error: an element of a local array, or `w[i].r`. */
-  | { kind: 'select'; index: Expr; options: Expr[] }
+  /** `options[index]`, or a runtime error: an element of a local array, or `w[i].r`. `fault` words the error. */
+  | { kind: 'select'; index: Expr; options: Expr[]; fault?: string }
   /** A cell of the state being judged. In `final`, `Program.observed[k]` is cell `cells.length + k`. */
   | { kind: 'cell'; address: Address }
   /** Variables are numbered from 0 within a formula; nested binders use different numbers. */

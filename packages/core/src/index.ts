@@ -2,6 +2,7 @@
 export * from './accesses.js';
 export * from './action.js';
 export * from './budget.js';
+export * from './call-result.js';
 export * from './diagram.js';
 export * from './evaluate.js';
 export * from './expression.js';
@@ -17,6 +18,7 @@ export * from './report.js';
 export * from './search.js';
 export * from './source.js';
 export * from './source-info.js';
+export * from './specs.js';
 export * from './states.js';
 export * from './suggestions.js';
 export * from './thread-code.js';

@@ -46,7 +46,7 @@ export type Operation =
   | { op: 'loop'; exit: number; counter?: number }
   /** An outermost call of an operation of `Program.specs[spec]` begins, or returns. Only for specs that a property names. */
   | { op: 'call'; spec: number; operation: number; args: Expr[] }
-  | { op: 'return'; spec: number; value: Expr }
+  | { op: 'return'; spec: number; values: Expr[] }
   /** Outermost transactions only. Every way out of one passes a `commit`. */
   | { op: 'begin' }
   | { op: 'commit' }
@@ -63,8 +63,9 @@ export type UpdateForm = 'cas' | 'faa' | 'xchg' | 'lock' | 'rmw';
 export function expressionsOf(instruction: Instruction): Expr[] {
   switch (instruction.op) {
     case 'set':
-    case 'return':
       return [instruction.value];
+    case 'return':
+      return instruction.values;
     case 'setElement':
       return [instruction.index, instruction.value];
     case 'unless':

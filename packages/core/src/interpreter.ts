@@ -1,5 +1,6 @@
 import type { Action, Local } from './action.js';
 import type { Budget } from './budget.js';
+import { callResult } from './call-result.js';
 import { checkIndex, type Environment, evaluate, resolveAddress, RuntimeFault } from './evaluate.js';
 import type { Code, Instruction } from './instruction.js';
 import { liveRegisters } from './liveness.js';
@@ -202,7 +203,12 @@ function annotation(
       return { kind: 'call', spec, operation, args: instruction.args.map((arg) => evaluate(arg, env)), origin };
     }
     case 'return':
-      return { kind: 'return', spec: instruction.spec, value: evaluate(instruction.value, env), origin };
+      return {
+        kind: 'return',
+        spec: instruction.spec,
+        value: callResult(instruction.values.map((each) => evaluate(each, env))),
+        origin,
+      };
   }
 }
 

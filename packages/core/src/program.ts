@@ -68,11 +68,11 @@ export type Property =
 
 /**
  * A sequential specification. In an operation's code, the first registers are the state and the next ones its
- * parameters; register `result` holds the result at the end.
+ * parameters; the registers `results` hold the results at the end.
  */
 export interface Spec {
   initial: number[];
-  operations: { code: Code; result: number }[];
+  operations: { code: Code; results: number[] }[];
 }
 
 /** Threads are numbered as in `Program.threads`; recovery comes last. */

@@ -89,6 +89,8 @@ export interface CompileOptions {
   modelFile?: number;
   /** Overrides options, by name. The values are as they would be written. */
   overrides?: Record<string, string>;
+  /** Like `overrides`, but the file's own options win, and those that it cannot have are left out. */
+  defaults?: Record<string, string>;
   /** Overrides constants. */
   defines?: Record<string, number>;
   /** Further properties in the syntax of `.pmem`; the final `;` is optional. Their span is the start of the file. */

@@ -1,3 +1,4 @@
+import type { CallResult } from './call-result.js';
 import type { Diagram, Frame, Label } from './diagram.js';
 
 /** How something came about. It names origins, cells and threads by number, never by span or name. */
@@ -29,7 +30,7 @@ export type TraceEvent = { thread: number; run: number; origin: number } & (
   | { kind: 'marker' }
   | { kind: 'call'; spec: number; operation: number; args: number[] }
   /** Also a store to a fresh marker, so it leaves the buffer and may persist. */
-  | { kind: 'return'; spec: number; value: number }
+  | { kind: 'return'; spec: number; value: CallResult }
   /** A failed assertion or a runtime error. */
   | { kind: 'fault' }
 );

@@ -4,16 +4,15 @@ import { BUILTINS, type BuiltinName, orderPosition } from './builtins.js';
 import type * as ast from './generated/ast.js';
 import { loadFiles } from './imports/load.js';
 import { findOverrides } from './imports/overrides.js';
+import { type DeclaredField, FieldFinder } from './names/fields.js';
 import type { Named } from './names/globals.js';
 import { type Names, resolveNames, type UseListener } from './names/resolve.js';
-import { StructFinder } from './names/structs.js';
 import type { Parsed } from './syntax/parse.js';
 import { type Extent, extentOf, isInLibrary, type SyntaxNode, walkTree } from './syntax/tree.js';
 
 export type * as ast from './generated/ast.js';
 export * from './builtins.js';
-export { describe, type Named } from './names/globals.js';
-export { isCallable, outermostLocals } from './names/resolve.js';
+export { describe, isCallable, outermostLocals, type Named } from './names/globals.js';
 export * from './syntax/tokens.js';
 export * from './syntax/tree.js';
 
@@ -35,27 +34,27 @@ export interface Analysis extends Omit<Parsed, 'file'> {
   /** In source order. */
   occurrences: Occurrence[];
   /** The fields that `owner.` may go on with. */
-  fieldsOf(owner: ast.Expression): ast.Variable[];
+  fieldsOf(owner: ast.Expression): DeclaredField[];
 }
 
 export function analyze(text: string, onUse?: UseListener): Analysis {
   const { files, declarations } = loadFiles(singleSource(text), []);
   const [{ tokens, problems }] = files;
   const names = resolveNames(declarations, findOverrides(files, []), [], onUse);
-  const structs = new StructFinder(declarations, names);
+  const fields = new FieldFinder(declarations, names);
   const occurrences: Occurrence[] = [];
   for (const declaration of declarations)
     walkTree(declaration, (name) => {
       if (name.$type !== 'Name' || name.text === undefined || isInLibrary(name)) return;
-      const meaning = meaningOf(name, names, structs);
+      const meaning = meaningOf(name, names, fields);
       const isDeclaration = meaning.kind === 'declared' && meaning.declaration.name === name;
       occurrences.push({ ...extentOf(name), name, meaning, isDeclaration });
     });
   occurrences.sort((a, b) => a.start - b.start);
-  return { tokens, problems, declarations, names, occurrences, fieldsOf: (owner) => structs.fieldsOf(owner) };
+  return { tokens, problems, declarations, names, occurrences, fieldsOf: (owner) => fields.fieldsOf(owner) };
 }
 
-function meaningOf(name: ast.Name, { links, builtins, values }: Names, structs: StructFinder): NameMeaning {
+function meaningOf(name: ast.Name, { links, builtins, values }: Names, fields: FieldFinder): NameMeaning {
   const declared = (declaration: Named | undefined): NameMeaning =>
     declaration ? { kind: 'declared', declaration } : { kind: 'unknown' };
   const builtin = builtins.get(name);
@@ -70,7 +69,7 @@ function meaningOf(name: ast.Name, { links, builtins, values }: Names, structs: 
       return { kind: parent.name === name ? 'option' : 'unknown' };
     case 'Member':
       return declared(
-        parent.field === name ? structs.fieldsOf(parent.owner).find((each) => each.name.text === name.text) : undefined,
+        parent.field === name ? fields.fieldsOf(parent.owner).find((each) => each.name.text === name.text) : undefined,
       );
     case 'Call': {
       const callee = builtins.get(parent.callee);

@@ -61,6 +61,7 @@ const TABLE = {
     summary: 'Non-temporal store: bypasses the cache, so it needs a fence but no flush to be durable.',
   },
   cas: update(['old', 'new'], 'Atomically stores `new` if `cell` holds `old`. Gives 1 if it did, else 0.'),
+  cmpxchg: update(['old', 'new'], 'Atomically stores `new` if `cell` holds `old`. Gives the value that it read.'),
   faa: update(['amount'], 'Atomically adds `amount` to `cell`. Gives the old value.'),
   xchg: update(['value'], 'Atomically stores `value` in `cell`. Gives the old value.'),
   lock: { parameters: ['cell'], summary: 'Waits until a `cas(cell, 0, 1)` succeeds.' },
@@ -80,6 +81,32 @@ const TABLE = {
   fill: {
     parameters: ['destination', 'value'],
     summary: 'Evaluates `value` once, then stores it to each cell of `destination` in any order. No flush.',
+  },
+  ntcopy: {
+    parameters: ['destination', 'source'],
+    needs: 'memory-types',
+    summary: '`copy` with non-temporal stores: they need a fence but no flush to be durable.',
+  },
+  ntfill: {
+    parameters: ['destination', 'value'],
+    needs: 'memory-types',
+    summary: '`fill` with non-temporal stores: they need a fence but no flush to be durable.',
+  },
+  alloc: {
+    parameters: ['pool'],
+    hasResult: true,
+    summary:
+      'Takes the lowest free index of the array `pool`, from 1; gives 0 if there is none. A locked update that is durable at once.',
+  },
+  free: {
+    parameters: ['pool', 'index'],
+    summary:
+      'Gives an index back to `pool`; a runtime error unless it is allocated. A locked update that is durable at once.',
+  },
+  allocated: {
+    parameters: ['pool', 'index'],
+    hasResult: true,
+    summary: 'Whether `alloc(pool)` has handed out `index`. Properties can use it too.',
   },
   load: {
     parameters: ['cell', 'order'],

@@ -1,18 +1,19 @@
-import { type Compiled, type CompileOptions, FILE_START, type Lowered, type Sources } from '@afterimage/core';
+import { closest, type Compiled, type CompileOptions, FILE_START, type Lowered, type Sources } from '@afterimage/core';
+import { isModelName } from '@afterimage/models';
+import { defaultOptions, overrideOptions, parseProperty } from './added.js';
 import { checkCycles } from './checks/cycles.js';
 import { checkDeclarations, checkOperations } from './checks/declarations.js';
-import { chooseModel } from './checks/model.js';
+import { checkInit } from './checks/init.js';
+import { chooseModel, fitsModel } from './checks/model.js';
 import { checkStatements } from './checks/statements.js';
 import { findSuspicious } from './checks/suspicious.js';
 import type * as ast from './generated/ast.js';
 import { loadFiles } from './imports/load.js';
 import { findOverrides } from './imports/overrides.js';
 import { lowerProgram } from './lower/program.js';
-import { ofType } from './names/globals.js';
 import { type Names, resolveNames } from './names/resolve.js';
-import { closest, Problem } from './problem.js';
+import { Problem } from './problem.js';
 import { SourceMap } from './source-map.js';
-import { parse } from './syntax/parse.js';
 import { isInLibrary, quoteText } from './syntax/tree.js';
 
 /** From `.pmem` sources to a program and its warnings, or to the errors that prevent one. */
@@ -48,16 +49,22 @@ function translate(
 ): { lowered?: Lowered; warnings: Problem[] } | undefined {
   const loaded = loadFiles(sources, problems);
   const added = (options.properties ?? []).flatMap((property) => parseProperty(property, problems));
+  const { model, ...overrides } = options.overrides ?? {};
+  const own = overrideOptions(loaded.declarations, overrides, problems);
+  const defaults = defaultOptions(own, options, problems);
+  if (model !== undefined && !isModelName(model))
+    problems.push(new Problem(FILE_START, `There is no model ${quoteText(model)}.`));
   if (problems.length > 0) return undefined;
 
   const isHarness = (node: ast.Declaration): boolean => node.$type === 'Proc' && isInLibrary(node);
-  const declarations = [...loaded.declarations.filter((node) => procs === 'declared' || !isHarness(node)), ...added];
-  const names = resolveNames(declarations, findOverrides(loaded.files, problems), problems);
-  checkDeclarations(declarations, problems);
+  const declarations = [...own.filter((node) => procs === 'declared' || !isHarness(node)), ...added];
+  const names = resolveNames([...declarations, ...defaults], findOverrides(loaded.files, problems), problems);
+  checkDeclarations([...declarations, ...defaults], problems);
   if (procs === 'declared') checkOperations(names, problems);
-  checkStatements(declarations, names, problems);
+  checkStatements([...declarations, ...defaults], names, problems);
   checkCycles(declarations, names, problems);
-  const choice = chooseModel(declarations, names, options.model, problems);
+  checkInit(declarations, names, problems);
+  const choice = chooseModel(declarations, names, options.model ?? model, options.defaults?.model, problems);
   const defines = new Map(Object.entries(options.defines ?? {}));
   checkDefines(defines, names, problems);
   if (problems.length > 0) return undefined;
@@ -65,7 +72,7 @@ function translate(
   const warnings = findSuspicious(declarations, names);
   const lowered = lowerProgram({
     paths: sources.map(({ path }) => path),
-    declarations,
+    declarations: [...declarations, ...defaults.filter((option) => fitsModel(option, choice.model))],
     names,
     choice,
     defines,
@@ -74,18 +81,6 @@ function translate(
     spanOf: (node) => source.span(node),
   });
   return { lowered, warnings };
-}
-
-function parseProperty(text: string, problems: Problem[]): ast.Property[] {
-  const asWritten = parse(text, { kind: 'added' });
-  const { file, problems: syntax } = asWritten.problems.length > 0 ? parse(`${text}\n;`, { kind: 'added' }) : asWritten;
-  const declarations = file?.declarations ?? [];
-  const properties = ofType(declarations, 'Formula', 'Deadlock', 'Linearizable');
-  if (syntax.length === 0 && properties.length > 0 && properties.length === declarations.length) return properties;
-  const isProperty = syntax.length > 0 && properties.length > 0;
-  const reason = isProperty ? syntax[0].message : "Expected a property, such as 'invariant x == 0'.";
-  problems.push(new Problem(FILE_START, `In the property ${quoteText(text)}: ${reason}`, 'syntax'));
-  return [];
 }
 
 function checkDefines(defines: ReadonlyMap<string, number>, names: Names, problems: Problem[]): void {

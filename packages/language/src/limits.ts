@@ -24,6 +24,8 @@ export const LIMITS = {
   expansion: 1_000_000,
   /** Rounds of quantifiers in constant expressions. */
   constantRounds: 2_000_000,
+  /** Accesses and rounds of loops in all `init` blocks, and in the ops that their calls run. */
+  initSteps: 1_000_000,
 } as const;
 
 /** What the call of a proc counts towards `expansion`, beside its body. */

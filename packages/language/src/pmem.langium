@@ -7,7 +7,8 @@ entry SourceFile:
     declarations+=Declaration*;
 
 Declaration:
-    Import | Model | Option | Constant | Cells | Struct | Line | Proc | Def | Thread | Recovery | Spec | Property;
+    Import | Model | Option | Constant | Cells | Struct | Packed | Enum | Line | Proc | Def | Thread | Init | Recovery
+    | Spec | Property;
 
 Import:
     'import' path=FilePath ';';
@@ -25,12 +26,12 @@ Constant:
     'const' name=Name ('=' | ':=') value=Expression ';';
 
 Cells:
-    storage=('persistent' | 'volatile')
+    storage=('persistent' | 'volatile' | 'ghost')
     (memoryType=('wb' | 'wt' | 'wc' | 'uc') variables+=Variable | variables+=Variable) (',' variables+=Variable)* ';';
 
 // A shared variable, a field of a struct, or a part of the state of a spec.
 Variable:
-    name=Name ('[' (binder=Binder | length=Expression) ']')? (':' struct=Name)? (('=' | ':=') initial=Initializer)?;
+    name=Name ('[' (binder=Binder | length=Expression) ']')? (':' type=Name)? (('=' | ':=') initial=Initializer)?;
 
 Initializer:
     List | Expression;
@@ -40,6 +41,18 @@ List:
 
 Struct:
     (oneLine?='line')? 'struct' name=Name '{' (fields+=Variable ((',' | ';') fields+=Variable)* (',' | ';')?)? '}' ';'?;
+
+Packed:
+    'packed' 'struct' name=Name '{' (fields+=BitField ((',' | ';') fields+=BitField)* (',' | ';')?)? '}' ';'?;
+
+BitField:
+    name=Name ':' width=Expression;
+
+Enum:
+    'enum' name=Name '{' (fields+=Enumerator (',' fields+=Enumerator)* ','?)? '}' ';'?;
+
+Enumerator:
+    name=Name (('=' | ':=') value=Expression)?;
 
 Line:
     'line' places+=Postfix (',' places+=Postfix)* ('by' width=Expression ('offset' offset=Expression)?)? ';';
@@ -58,6 +71,9 @@ Parameter:
 
 Thread:
     'thread' name=Name ('[' binder=Binder ']')? body=Block;
+
+Init:
+    'init' body=Block;
 
 Recovery:
     'recovery' body=Block;
@@ -88,7 +104,10 @@ Statement:
     Let | If | While | For | Jump | Return | Transaction | Parallel | Simple;
 
 Let:
-    'let' name=Name ('[' length=Expression ']')? (('=' | ':=') initial=Initializer)? ';';
+    'let' locals+=LocalVariable (',' locals+=LocalVariable)* (('=' | ':=') initial=Initializer)? ';';
+
+LocalVariable:
+    byReference?='ref' name=Name | name=Name ('[' length=Expression ']')?;
 
 If:
     'if' branches+=Branch ('else' 'if' branches+=Branch)* ('else' otherwise=Block)?;
@@ -106,7 +125,7 @@ Jump:
     keyword=('break' | 'continue') ';';
 
 Return:
-    {infer Return} 'return' (value=Expression)? ';';
+    {infer Return} 'return' (values+=Expression (',' values+=Expression)*)? ';';
 
 Transaction:
     'transaction' body=Block;
@@ -116,7 +135,7 @@ Parallel:
 
 // An assignment, or without a value a call or one of `sfence`, `mfence` and `skip`.
 Simple:
-    target=Postfix (('=' | ':=') value=Expression)? ';';
+    target=Postfix (',' otherTargets+=Postfix)* (('=' | ':=') value=Expression)? ';';
 
 Binder:
     name=Name 'in' from=Expression '..' to=Expression;

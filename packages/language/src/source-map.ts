@@ -13,7 +13,7 @@ import type { Problem, ProblemFix } from './problem.js';
 import { extentOf, type TextOrigin, textOriginOf } from './syntax/tree.js';
 
 /**
- * Places nodes and problems in the user's files. What comes from an added property is put at the start of the main
+ * Places nodes and problems in the user's files. What is added from outside is put at the start of the main
  * file, and what comes from the library at its import.
  */
 export class SourceMap {
@@ -37,7 +37,7 @@ export class SourceMap {
 
   private finding({ at, code, message, fix }: Problem, severity: Severity): Finding {
     const [span, origin] = [this.span(at), originAt(at)];
-    if (origin.kind === 'added') return { code, severity, span, message: `In an added property: ${message}` };
+    if (origin.kind === 'added') return { code, severity, span, message: `In ${origin.noun}: ${message}` };
     if (origin.kind === 'library') return { code, severity, span, message: `In '${origin.path}': ${message}` };
     const placed = fix && placeFix(fix, fix.within ? textOriginOf(fix.within) : origin);
     return { code, severity, span, message, ...(placed && { fixes: [placed] }) };

@@ -97,7 +97,7 @@ describe('static errors', () => {
     ['persistent a[2]; proc unused(v) { «a» := v; }', "'a' is an array"],
     ['persistent x; def unused(v) = «x»[v];', 'not an array'],
     ['persistent x; thread none[i in 0..0] { «x».f := 1; }', 'not a struct'],
-    ['proc p(ref c) {} thread t { let r := x; p(«r»); } persistent x;', 'needs something shared'],
+    ['proc p(ref c) { flush(«c»); } thread t { let r := x; p(r); } persistent x;', "stands for the local 'r'"],
     ['proc p(ref c) {} thread t { p(«1 + 2»); }', "'1 + 2' is a value"],
     ['persistent x; proc p() { «x»[0] := 1; } thread w[i in 0..3] { p(); p(); }', 'not an array'],
   ])('%s', (marked, message) => checkError(marked, message));

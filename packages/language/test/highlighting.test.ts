@@ -36,6 +36,7 @@ async function highlight(language: string, text: string): Promise<[string, strin
 const EVERY_KEYWORD = `
   import "std/set"; model pex86; option eadr; const N = 1;
   persistent wb a[2]; persistent wt b; volatile wc c; volatile uc d;
+  ghost g; enum E { m } packed struct P { f: 1 } init {}
   line struct S { f } line a by 2 offset 1;
   def e(ref r) = forall i in 0..1: exists j in 0..1: sum k in 0..1: true || false;
   proc p() { let v := 0; while (v) { break; } for i in 0..1 { continue; } if (v) {} else { return; } }

@@ -113,7 +113,7 @@ function byPlaceInTree({ analysis, name, locals }: CompletionProbe, { before }: 
   if (!name) return [];
   const { names } = analysis;
   const parent = name.$container;
-  if (name.$containerProperty === 'struct') return declared(names.structs.values());
+  if (name.$containerProperty === 'type') return declared(names.types.values());
   if (name.$containerProperty === 'spec') return declared(names.specs.values());
   if (parent.$type === 'Member' && parent.field === name) {
     const root = rootOf(parent);

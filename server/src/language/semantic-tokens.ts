@@ -51,7 +51,7 @@ function declaredStyle(node: Named): TokenStyle {
     case 'Constant':
     case 'Binder':
       return ['variable', 'readonly'];
-    case 'Let':
+    case 'LocalVariable':
       return ['variable'];
     case 'Parameter':
       return ['parameter'];

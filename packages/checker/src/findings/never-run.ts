@@ -2,7 +2,9 @@ import { compareSpans, type SourceInfo, type Span } from '@afterimage/core';
 
 /** The outermost statements before which no run has passed. */
 export function neverRun({ gaps, statements }: SourceInfo, coverage: Uint8Array): Span[] {
-  const reached = new Set(gaps.filter((_, gap) => coverage[gap] === 1).map(({ before }) => before));
+  const reached = new Set(
+    gaps.filter(({ passedByInit }, gap) => passedByInit ?? coverage[gap] === 1).map(({ before }) => before),
+  );
   const spans = gaps.flatMap(({ before }) =>
     before === undefined || reached.has(before) ? [] : [statements[before].span],
   );

@@ -72,7 +72,7 @@ export class Terms {
       case 'conditional':
         return this.make('conditional', 0, [expr.test, expr.then, expr.otherwise].map(part));
       case 'select':
-        return this.make('select', 0, [expr.index, ...expr.options].map(part));
+        return this.make('select', expr.fault ?? 0, [expr.index, ...expr.options].map(part));
       case 'cell':
         return this.cell(
           expr.address.base,
@@ -151,7 +151,8 @@ export class Terms {
       return form === 'binary' && detail === '+' ? this.sum(first, second) : this.intern(form, detail, parts);
     try {
       if (form === 'unary') return this.value(applyUnary(detail as UnaryOperator, numberOf(first)));
-      if (form === 'select') checkIndex(numberOf(first), parts.length - 1);
+      if (form === 'select')
+        checkIndex(numberOf(first), parts.length - 1, typeof detail === 'string' ? detail : undefined);
       const decided = form === 'binary' ? shortCircuit(detail as BinaryOperator, numberOf(first)) : undefined;
       if (decided !== undefined) return this.value(decided);
       if (second.form === 'error') return second;

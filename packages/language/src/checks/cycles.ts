@@ -1,17 +1,21 @@
 import { withCommas } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { CALL_COST, LIMITS, tooLarge } from '../limits.js';
-import { isCallable, type Names } from '../names/resolve.js';
+import { countingOf } from '../names/enums.js';
+import { isCallable } from '../names/globals.js';
+import { type Names } from '../names/resolve.js';
 import { note, Problem } from '../problem.js';
 import { childrenOf, type SyntaxNode } from '../syntax/tree.js';
 
-type Definition = ast.Proc | ast.Def | ast.Constant | ast.Struct;
+type Definition = ast.Proc | ast.Def | ast.Constant | ast.Struct | ast.Packed | ast.Enumerator;
 
 const RULES: Record<Definition['$type'], string> = {
   Proc: 'A proc cannot be recursive',
   Def: 'A def cannot be recursive',
   Constant: 'A constant cannot depend on itself',
   Struct: 'A struct cannot contain itself',
+  Packed: 'The widths of a packed struct cannot depend on it',
+  Enumerator: 'A member of an enum cannot depend on itself',
 };
 
 const isDefinition = (node: SyntaxNode | undefined): node is Definition => node !== undefined && node.$type in RULES;
@@ -29,9 +33,9 @@ export function checkCycles(declarations: readonly ast.Declaration[], names: Nam
   const heights = new Map<SyntaxNode, Height>();
   const path: Definition[] = [];
 
-  function measure(root: ast.Declaration): Height {
+  function measure(root: ast.Declaration | Definition): Height {
     if (isDefinition(root)) path.push(root);
-    const { uses, levels } = usesIn(root, names);
+    const { uses, levels } = usesIn(root.$type === 'Enumerator' ? (countingOf(root).from ?? root) : root, names);
     const height: Height = { definitions: 1, levels, cost: 0 };
     for (const { name, used, level } of uses) {
       if (path.includes(used)) {

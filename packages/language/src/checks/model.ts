@@ -26,6 +26,8 @@ export function chooseModel(
   declarations: readonly ast.Declaration[],
   names: Names,
   override: ModelName | undefined,
+  /** For a file that names none, if it fits. */
+  preferred: ModelName | undefined,
   problems: Problem[],
 ): ModelChoice {
   const uses: FeatureUse[] = [];
@@ -35,7 +37,7 @@ export function chooseModel(
 
   const { name: declared, path } = ofType(declarations, 'Model')[0] ?? {};
   if (path) note(problems, new Problem(path, `The model ${quoteText(pathOf(path))} cannot be read.`));
-  const written = declared?.text ?? defaultModel(needed).name;
+  const written = declared?.text ?? fitting.find((name) => name === preferred) ?? defaultModel(needed).name;
   if (!isModelName(written)) {
     const all = `The models are ${MODEL_NAMES.join(', ')}.`;
     note(problems, unknownName(declared!, `There is no model '${written}'.`, MODEL_NAMES, all));
@@ -51,6 +53,11 @@ export function chooseModel(
     note(problems, new Problem(at, `Model '${model.name}' has no ${construct}; '${other}' does.`, 'static', fix));
   }
   return { model, declared, fitting };
+}
+
+export function fitsModel({ name }: ast.Option, model: Model): boolean {
+  const { needs } = OPTIONS.get(name.text)!;
+  return !needs || hasFeature(model, needs);
 }
 
 function switchTo(model: ModelName, declared: ast.Name | undefined, first: ast.Declaration): ProblemFix {

@@ -1,9 +1,20 @@
+import { oneOf } from '@afterimage/core';
 import { BUILTINS, type BuiltinName, orderPosition } from '../builtins.js';
 import type * as ast from '../generated/ast.js';
-import { describe, type Named } from '../names/globals.js';
-import { isCallable, type Names } from '../names/resolve.js';
-import { note, oneOf, plural, Problem, unknownName } from '../problem.js';
-import { enclosing, extentOf, type SyntaxNode, quote, rootOf, textOf, walkTree } from '../syntax/tree.js';
+import { describe, isCallable, type Named } from '../names/globals.js';
+import { type Names } from '../names/resolve.js';
+import { note, plural, Problem, unknownName } from '../problem.js';
+import {
+  enclosing,
+  extentOf,
+  isFieldAccess,
+  type SyntaxNode,
+  quote,
+  rootOf,
+  textOf,
+  walkTree,
+} from '../syntax/tree.js';
+import { letProblem, resultsProblem, returnProblem, unpackingProblem } from './results.js';
 
 /** The rules for statements and calls that hold however a body is called, and also if it never is. */
 export function checkStatements(declarations: readonly ast.Declaration[], names: Names, problems: Problem[]): void {
@@ -22,15 +33,21 @@ function problemOf(node: SyntaxNode, names: Names): Problem | undefined {
       return outer.$type === 'Parallel' ? leavesBranch(node, node.keyword) : undefined;
     }
     case 'Return':
-      if (node.value && !enclosing(node, 'Proc', 'Operation'))
-        return new Problem(node.value, 'Only a proc or an op can return a value.');
-      return enclosing(node, 'Parallel') && leavesBranch(node, 'return');
+      return enclosing(node, 'Parallel') ? leavesBranch(node, 'return') : returnProblem(node, names);
+    case 'Let':
+      return letProblem(node, names);
     case 'Parallel':
       return sharedLocal(node, names);
     case 'Simple':
-      return node.value ? assignmentProblem(node.target, names) : effectProblem(node.target, names);
+      if (!node.value && node.otherTargets.length === 0) return effectProblem(node.target, names);
+      return (
+        [node.target, ...node.otherTargets].map((target) => assignmentProblem(target, names)).find(Boolean) ??
+        unpackingProblem(node, names)
+      );
+    case 'Cells':
+      return node.storage === 'ghost' && node.memoryType ? new Problem(node, 'A ghost has no memory type.') : undefined;
     case 'Call':
-      return callProblem(node, names);
+      return callProblem(node, names) ?? resultsProblem(node, names);
     default:
       return undefined;
   }
@@ -41,8 +58,17 @@ const leavesBranch = (node: SyntaxNode, keyword: string): Problem =>
 
 function assignmentProblem(target: ast.Expression, names: Names): Problem | undefined {
   const root = rootOf(target);
+  const declared =
+    root.$type === 'Name' || root.$type === 'Call'
+      ? names.links.get(root.$type === 'Name' ? root : root.callee)
+      : undefined;
+  if (declared?.$type === 'Packed')
+    return new Problem(
+      target,
+      `A field of a packed struct cannot be assigned: build a new '${declared.name.text}(...)'.`,
+    );
   if (root.$type !== 'Name') return new Problem(target, 'The result of a call cannot be assigned.');
-  const declared = names.links.get(root);
+  if (declared?.$type === 'Enum') return new Problem(target, `${quote(target)} is a constant, and cannot be assigned.`);
   if (declared?.$type !== 'Constant' && declared?.$type !== 'Binder' && !isCallable(declared)) return undefined;
   return new Problem(root, `'${root.text}' is ${describe(declared)}, and cannot be assigned.`);
 }
@@ -63,6 +89,14 @@ function callProblem(call: ast.Call, names: Names): Problem | undefined {
   const { callee, args, $container } = call;
   const declared = names.links.get(callee);
   if (isCallable(declared)) return arityProblem(callee, declared.parameters.map(textOf), args.length);
+  if (declared?.$type === 'Packed')
+    return isFieldAccess(call)
+      ? undefined
+      : arityProblem(
+          callee,
+          declared.fields.map(({ name }) => name.text),
+          args.length,
+        );
   const name = names.builtins.get(callee);
   if (!name) return undefined;
   const isStatement = $container.$type === 'Simple' && !$container.value;
@@ -96,7 +130,7 @@ function sharedLocal(parallel: ast.Parallel, names: Names): Problem | undefined 
     walkTree(branch, (name) => {
       if (name.$type !== 'Name') return;
       const local = names.links.get(name);
-      const isLocal = local?.$type === 'Let' || (local?.$type === 'Parameter' && !local.byReference);
+      const isLocal = (local?.$type === 'LocalVariable' || local?.$type === 'Parameter') && !local.byReference;
       if (!isLocal || extentOf(local).start > start) return;
       mentions.push({ name, local, branch });
       if (isAssignedAt(name, names) && !assigners.has(local)) assigners.set(local, branch);
@@ -112,7 +146,7 @@ function isAssignedAt(name: ast.Name, names: Names): boolean {
   let place: SyntaxNode = name;
   while (place.$container?.$type === 'Index' && place.$containerProperty === 'array') place = place.$container;
   const user = place.$container;
-  if (user?.$type === 'Simple') return user.target === place;
+  if (user?.$type === 'Simple') return user.value !== place;
   if (user?.$type !== 'Call' || user.args[0] !== place) return false;
   const builtin = names.builtins.get(user.callee);
   return builtin === 'copy' || builtin === 'fill';

@@ -8,17 +8,21 @@ import { enclosing, extentOf, type SyntaxNode, quote, rootOf, textOf, walkTree }
 export function findSuspicious(declarations: readonly ast.Declaration[], names: Names): Problem[] {
   const warnings: Problem[] = [];
   const read = new Set<Named>();
+  const assigned = new Set(names.assigned);
   const givenCells = new Set<ast.Parameter>();
   for (const declaration of declarations)
     walkTree(declaration, (node) => {
       const warning = suspicionAt(node, names);
       if (warning) note(warnings, warning);
       if (node.$type === 'Call') for (const parameter of parametersGivenCells(node, names)) givenCells.add(parameter);
-      const declared = node.$type === 'Name' ? names.links.get(node) : undefined;
-      if (declared?.$type === 'Parameter' && !isInAssignmentTo(declared, node, names)) read.add(declared);
+      if (node.$type !== 'Name') return;
+      const declared = names.links.get(node);
+      if (declared?.$type !== 'Parameter') return;
+      if (isGivenToBeAssigned(node, names)) assigned.add(declared);
+      else if (!isInAssignmentTo(declared, node, names)) read.add(declared);
     });
   for (const parameter of givenCells)
-    if (names.assigned.has(parameter) && !read.has(parameter)) note(warnings, lostAssignment(parameter));
+    if (assigned.has(parameter) && !read.has(parameter)) note(warnings, lostAssignment(parameter));
   return warnings;
 }
 
@@ -89,6 +93,12 @@ function parametersGivenCells({ callee, args }: ast.Call, { links }: Names): ast
     const given = root.$type === 'Name' ? links.get(root) : undefined;
     return !byReference && (given?.$type === 'Variable' || (given?.$type === 'Parameter' && given.byReference));
   });
+}
+
+function isGivenToBeAssigned({ $container: call, $containerIndex }: ast.Name, { links, assigned }: Names): boolean {
+  const callee = call?.$type === 'Call' ? links.get(call.callee) : undefined;
+  const parameter = callee?.$type === 'Proc' ? callee.parameters[$containerIndex!] : undefined;
+  return parameter !== undefined && parameter.byReference && assigned.has(parameter);
 }
 
 function isInAssignmentTo(parameter: ast.Parameter, use: SyntaxNode, { links }: Names): boolean {

@@ -1,7 +1,7 @@
-import { MAIN_FILE, type Sources } from '@afterimage/core';
+import { closest, MAIN_FILE, oneOf, type Sources } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { LIMITS } from '../limits.js';
-import { closest, note, oneOf, Problem, replacement } from '../problem.js';
+import { note, Problem, replacement } from '../problem.js';
 import { parse, type Parsed } from '../syntax/parse.js';
 import { extentOf, pathOf, quoteText, type TextOrigin } from '../syntax/tree.js';
 import { LIBRARY } from './library.js';

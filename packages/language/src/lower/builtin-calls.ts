@@ -2,12 +2,13 @@ import { type Expr, hasFeature, type MemoryOrder, register, type UpdateForm } fr
 import { BUILTINS, type BuiltinName, orderPosition } from '../builtins.js';
 import type * as ast from '../generated/ast.js';
 import { Problem } from '../problem.js';
-import { quote, textOf } from '../syntax/tree.js';
+import { textOf } from '../syntax/tree.js';
+import { lowerAlloc, lowerAllocated, lowerFree } from './allocation.js';
 import { locatorIn, lowerValue, read, write } from './expressions.js';
 import { combine, ONE, valueOf, ZERO } from './fold.js';
 import { lowerFormula } from './formulas.js';
 import { emit, type LoweringFrame } from './frame.js';
-import { cellOf, firstAddress, type Lvalue } from './places.js';
+import { type AccessKind, cellOf, firstAddress, type Lvalue, requireShared } from './places.js';
 import { checkedRegion, lowerCopy, lowerFill } from './regions.js';
 
 const ALLOWED_IN_SPECS: readonly BuiltinName[] = ['choose', 'assume', 'copy', 'fill', 'skip'];
@@ -27,14 +28,22 @@ export function lowerBuiltin(
 
   switch (name) {
     case 'cas':
+    case 'cmpxchg':
     case 'faa':
     case 'xchg':
     case 'lock':
       return update(name, node, args, order, frame);
     case 'load':
-      return read(sharedCell(name, args[0], frame), node, frame, order);
+      return read(sharedCell(name, args[0], frame, 'plain'), node, frame, order);
     case 'choose':
       return choose(args[0], frame);
+    case 'alloc':
+      return lowerAlloc(node, args[0], frame);
+    case 'allocated':
+      return lowerAllocated(node, args, frame);
+    case 'free':
+      lowerFree(node, args, frame);
+      return ZERO;
     default:
       perform(name, args, order, frame);
       return ZERO;
@@ -67,7 +76,7 @@ function perform(name: BuiltinName, [first, second]: ast.Expression[], order: Me
     case 'store':
     case 'ntstore':
     case 'unlock': {
-      const place = sharedCell(name, first, frame);
+      const place = sharedCell(name, first, frame, name === 'ntstore' ? 'ordering' : 'plain');
       const value = second ? locatorIn(frame).after(place, () => lowerValue(second, frame)) : ZERO;
       write(place, value, frame, order, name === 'ntstore');
       break;
@@ -82,15 +91,17 @@ function perform(name: BuiltinName, [first, second]: ast.Expression[], order: Me
       break;
     }
     case 'copy':
-      return lowerCopy(first, second, frame);
+    case 'ntcopy':
+      return lowerCopy(name, first, second, frame);
     case 'fill':
-      return lowerFill(first, second, frame);
+    case 'ntfill':
+      return lowerFill(name, first, second, frame);
   }
 }
 
 function flush(name: BuiltinName, node: ast.Expression, frame: LoweringFrame): void {
   const region = checkedRegion(node, frame);
-  requireShared(name, region.whole, node);
+  requireShared(name, region.whole, node, 'ordering');
   const { count } = region;
   const strong = name === 'flush' || name === 'clflush';
   if ((valueOf(count) ?? 1) > 0 && valueOf(region.slice?.valid ?? ONE) !== 0)
@@ -98,13 +109,14 @@ function flush(name: BuiltinName, node: ast.Expression, frame: LoweringFrame): v
 }
 
 function update(
-  form: UpdateForm & BuiltinName,
+  name: (UpdateForm | 'cmpxchg') & BuiltinName,
   node: ast.Expression,
   args: ast.Expression[],
   order: MemoryOrder,
   frame: LoweringFrame,
 ): Expr {
-  const place = sharedCell(form, args[0], frame);
+  const form = name === 'cmpxchg' ? 'cas' : name;
+  const place = sharedCell(name, args[0], frame, 'ordering');
   const operands = args.slice(1, form === 'cas' ? 3 : 2);
   const [first, second] = locatorIn(frame).after(place, () => operands.map((each) => lowerValue(each, frame)));
   const target = frame.code.allocate();
@@ -112,7 +124,7 @@ function update(
   const test = form === 'cas' ? combine('==', old, first) : form === 'lock' ? combine('==', old, ZERO) : ONE;
   const value = form === 'cas' ? second : form === 'lock' ? ONE : form === 'faa' ? combine('+', old, first) : first;
   emit(frame, { op: 'update', form, target, address: place.address, test, value, order }, node);
-  return form === 'cas' ? test : old;
+  return name === 'cas' ? test : old;
 }
 
 function choose(range: ast.Expression, frame: LoweringFrame): Expr {
@@ -123,12 +135,8 @@ function choose(range: ast.Expression, frame: LoweringFrame): Expr {
   return register(target);
 }
 
-function sharedCell(name: BuiltinName, node: ast.Expression, frame: LoweringFrame): Lvalue {
+function sharedCell(name: BuiltinName, node: ast.Expression, frame: LoweringFrame, kind: AccessKind): Lvalue {
   const place = cellOf(node, locatorIn(frame));
-  requireShared(name, place, node);
+  requireShared(name, place, node, kind);
   return place;
-}
-
-function requireShared(name: BuiltinName, { storage }: Lvalue, node: ast.Expression): void {
-  if (storage === 'local') throw new Problem(node, `${quote(node)} is local, but '${name}' works on shared cells.`);
 }

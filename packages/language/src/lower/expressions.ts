@@ -18,8 +18,9 @@ import {
   simplified,
   unreachable,
 } from './frame.js';
-import { cellOf, type Locator, misplacedRange, type Lvalue, readLocal } from './places.js';
+import { type Locator, misplacedRange, type Lvalue, readLocal } from './places.js';
 import { checkWidth } from './suspicious-values.js';
+import { accessValue } from './types.js';
 import { spend } from './unit.js';
 
 /**
@@ -54,7 +55,10 @@ export function lowerValue(node: ast.Expression, frame: LoweringFrame): Expr {
       throw misplacedRange(node);
     default: {
       const locator = locatorIn(frame);
-      return (node.$type === 'Name' && namedValue(node, locator)) || read(cellOf(node, locator), node, frame);
+      return (
+        (node.$type === 'Name' && namedValue(node, locator)) ||
+        accessValue(node, locator, (cell) => read(cell, node, frame))
+      );
     }
   }
 }
@@ -81,14 +85,15 @@ export function locatorIn(frame: LoweringFrame): Locator {
 }
 
 export function read(
-  { storage, address }: Lvalue,
+  { storage, address, variable }: Lvalue,
   node: ast.Expression,
   frame: LoweringFrame,
   order: MemoryOrder = 'rlx',
 ): Expr {
   if (storage === 'local') {
     const value = readLocal(address, frame.unit, node);
-    return address.terms.length > 0 ? save(frame, value) : value;
+    const mayChange = variable !== undefined && frame.unit.names.referenced.has(variable);
+    return address.terms.length > 0 || mayChange ? save(frame, value) : value;
   }
   const target = frame.code.allocate();
   emit(frame, { op: 'load', target, address, order }, node);

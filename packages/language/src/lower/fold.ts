@@ -59,4 +59,4 @@ export const within = (index: Expr, length: number): Expr =>
   combine('&&', combine('<=', ZERO, index), combine('<', index, constant(length)));
 
 /** An expression that is a runtime error. */
-export const FAULT: Expr = { kind: 'select', index: ZERO, options: [] };
+export const FAULT: Expr & { kind: 'select' } = { kind: 'select', index: ZERO, options: [] };

@@ -4,18 +4,20 @@ import { LIMITS } from '../limits.js';
 import { LexicalScope } from '../names/scope.js';
 import { Problem } from '../problem.js';
 import { quote, rootOf } from '../syntax/tree.js';
+import { allocatorOf, bitOf, isIndexOf, poolLength, wordOf } from './allocator-state.js';
 import { combine, conditional, FAULT, literal, unary, valueOf, within } from './fold.js';
 import {
   type Binding,
-  cellOf,
   isPlace,
   type Locator,
   misplacedRange,
   type Lvalue,
   placeOf,
   readLocal,
+  withIndices,
 } from './places.js';
 import { checkWidth, withoutWarnings } from './suspicious-values.js';
+import { accessValue, pack } from './types.js';
 import { spend, type CompilationUnit } from './unit.js';
 
 /** What a formula may read. */
@@ -153,47 +155,89 @@ class FormulaLowering implements Locator {
   }
 
   private read(node: ast.Expression): Expr {
-    const { noun, cells, threadLocal } = this.reach;
+    const { threadLocal } = this.reach;
     const root = rootOf(node);
     if (threadLocal && root.$type === 'Name' && this.unit.names.links.get(root)?.$type === 'Thread')
       return threadLocal(node, this);
-    const { storage, address } = cellOf(node, this);
-    if (storage === 'local') return readLocal(address, this.unit, node);
+    return accessValue(node, this, (cell) => {
+      if (cell.storage === 'local') return readLocal(cell.address, this.unit, node);
+      this.requireReadable(cell, node);
+      return { kind: 'cell', address: cell.address };
+    });
+  }
+
+  private requireReadable({ storage }: Lvalue, node: ast.Expression): void {
+    const { noun, cells } = this.reach;
     if (cells === 'none') throw new Problem(node, `${quote(node)} is shared, so ${noun} cannot read it.`);
     if (cells === 'persistent' && storage === 'volatile')
       throw new Problem(
         node,
         `${quote(node)} is volatile, but ${noun} reads only what a crash leaves in persistent cells.`,
       );
-    return { kind: 'cell', address };
   }
 
-  /** Expands a def. Its arguments, and the indices of its `ref` arguments, are evaluated once and first. */
+  /** The arguments, and the indices of the `ref` arguments, are evaluated once and first. */
   private call(node: ast.Call): Expr {
-    const def = this.unit.names.links.get(node.callee);
-    if (def?.$type !== 'Def')
-      throw new Problem(node, `Only a def can be called in ${this.reach.noun}, and '${node.callee.text}' is not one.`);
-    this.unit.expanded.add(def);
-    const wrappers: ((body: Expr) => Expr)[] = [];
-    const once = (value: Expr): Expr => {
-      if (value.kind === 'const' || value.kind === 'variable' || value.kind === 'register') return value;
-      const variable = this.variables.count++;
-      wrappers.push((body) => ({ kind: 'let', variable, value, body }));
-      return { kind: 'variable', variable };
-    };
-    const located = ({ address, ...rest }: Lvalue): Lvalue => {
-      const terms = address.terms.map((term) => {
-        const index = once(term.index);
-        wrappers.push((body) => conditional(within(index, term.length), body, FAULT));
-        return { ...term, index };
-      });
-      return { ...rest, address: { ...address, terms } };
-    };
-    const scope = new LexicalScope<Binding>();
-    for (const [position, { name, byReference }] of def.parameters.entries()) {
-      const argument = node.args[position];
-      scope.set(name.text, byReference ? located(placeOf(argument, this)) : once(this.value(argument)));
+    const { unit } = this;
+    const { callee, args } = node;
+    const declared = unit.names.links.get(callee);
+    const first = new EvaluatedFirst(this.variables);
+    if (declared?.$type === 'Packed') {
+      const { word, parts } = pack(
+        declared,
+        args.map((each) => first.value(this.value(each))),
+        unit,
+      );
+      for (const { fits, fault } of parts) first.require(fits, fault);
+      return first.before(word);
     }
-    return wrappers.reduceRight((body, wrap) => wrap(body), this.in(scope).value(def.value));
+    if (unit.names.builtins.get(callee) === 'allocated') {
+      const pool = first.place(placeOf(args[0], this));
+      const length = poolLength('allocated', pool, args[0]);
+      this.requireReadable(pool, args[0]);
+      const allocator = allocatorOf(pool, length, unit);
+      const index = first.value(this.value(args[1]));
+      first.require(isIndexOf(allocator, index), `an index is outside 0..${length}`);
+      return first.before(bitOf({ kind: 'cell', address: wordOf(allocator, index).address }, index));
+    }
+    if (declared?.$type !== 'Def')
+      throw new Problem(node, `Only a def can be called in ${this.reach.noun}, and '${callee.text}' is not one.`);
+    unit.expanded.add(declared);
+    const scope = new LexicalScope<Binding>();
+    for (const [position, { name, byReference }] of declared.parameters.entries()) {
+      const argument = args[position];
+      scope.set(name.text, byReference ? first.place(placeOf(argument, this)) : first.value(this.value(argument)));
+    }
+    return first.before(this.in(scope).value(declared.value));
+  }
+}
+
+/** What a formula evaluates and checks, in order, before the body of a call. */
+class EvaluatedFirst {
+  private readonly wrappers: ((body: Expr) => Expr)[] = [];
+
+  constructor(private readonly variables: { count: number }) {}
+
+  value(value: Expr): Expr {
+    if (value.kind === 'const' || value.kind === 'variable' || value.kind === 'register') return value;
+    const variable = this.variables.count++;
+    this.wrappers.push((body) => ({ kind: 'let', variable, value, body }));
+    return { kind: 'variable', variable };
+  }
+
+  place(place: Lvalue): Lvalue {
+    return withIndices(place, (written, length) => {
+      const index = this.value(written);
+      this.require(within(index, length), `an index is outside 0..${length}`);
+      return index;
+    });
+  }
+
+  require(test: Expr, message: string): void {
+    this.wrappers.push((body) => conditional(test, body, { ...FAULT, fault: message }));
+  }
+
+  before(body: Expr): Expr {
+    return this.wrappers.reduceRight((inner, wrap) => wrap(inner), body);
   }
 }

@@ -4,7 +4,7 @@ import type * as ast from '../generated/ast.js';
 import type { LexicalScope } from '../names/scope.js';
 import { combine, ONE, valueOf, within } from './fold.js';
 import type { GapTargets } from './gap-targets.js';
-import type { Binding, Lvalue } from './places.js';
+import { type Binding, type Lvalue, withIndices } from './places.js';
 import type { SourceTable } from './source-table.js';
 import { withoutWarnings } from './suspicious-values.js';
 import { spend, type CompilationUnit } from './unit.js';
@@ -29,6 +29,10 @@ export class CodeBuffer {
     return this.top - count;
   }
 
+  allocateEach(count: number): number[] {
+    return Array.from({ length: count }, () => this.allocate());
+  }
+
   /** Takes back the instructions from `start` on. */
   discardFrom(start: number): void {
     const discarded = this.instructions.splice(start);
@@ -51,7 +55,7 @@ export interface Routine {
   /** The register that flushes count in. */
   cursor: number;
   /** The registers of the locals that `final` may read, which nothing else ever uses. */
-  reserved: Map<ast.Let, Lvalue>;
+  reserved: Map<ast.LocalVariable, Lvalue>;
 }
 
 /** Somewhere that `break`, `continue` or `return` goes. */
@@ -76,7 +80,7 @@ export interface LoweringFrame extends Routine {
   /** The specs with a call under way. */
   openSpecs: readonly ast.Spec[];
   loop?: { onBreak: JumpTarget; onContinue: JumpTarget };
-  onReturn: JumpTarget & { result?: number };
+  onReturn: JumpTarget & { results: readonly number[] };
 }
 
 /** A frame before its first statement. */
@@ -131,6 +135,13 @@ export function failUnless(frame: LoweringFrame, test: Expr, message: string): v
 export function checkIndices(frame: LoweringFrame, { address }: Lvalue): void {
   for (const { index, length } of address.terms)
     failUnless(frame, within(index, length), `an index is outside 0..${length}`);
+}
+
+/** Evaluates and checks the indices of a place now, so that it stays the same whatever is assigned later. */
+export function pinned(frame: LoweringFrame, place: Lvalue): Lvalue {
+  const fixed = withIndices(place, (index) => (index.kind === 'const' ? index : save(frame, index)));
+  checkIndices(frame, fixed);
+  return fixed;
 }
 
 /** Writes `for (counter = from; counter < to; counter++) body`. The body gives its own jumps out of the loop. */

@@ -70,7 +70,7 @@ function resolve(
   spend(unit, node);
   if (!names.every((name) => scope.get(name) ?? unit.names.values.has(name))) return undefined;
   const region = attempt([], () => regionOf(node, formulaLocator(unit, WITHOUT_LOADS, scope)));
-  if (!region || region.whole.storage === 'local') return undefined;
+  if (!region || region.whole.storage === 'local' || region.whole.storage === 'ghost') return undefined;
   return { text, address: firstAddress(region), count: conditional(region.slice?.valid ?? ONE, region.count, FAULT) };
 }
 
@@ -84,18 +84,27 @@ function indexMentions(all: PlaceMention[]): PlaceMentions {
   return { all, byName };
 }
 
-function mentionsIn(body: ast.Block, { names: { links } }: CompilationUnit): PlaceMention[] {
+function mentionsIn(body: ast.Block, { names: { links, types } }: CompilationUnit): PlaceMention[] {
+  const bitFields = new Set(
+    [...types.values()].flatMap((type) => (type.$type === 'Packed' ? type.fields.map(({ name }) => name.text) : [])),
+  );
   const mentions = new Map<string, PlaceMention>();
   walkTree(body, (node) => {
     if (node.$type !== 'Name' && node.$type !== 'Index' && node.$type !== 'Member') return;
-    if (node.$containerProperty === 'array' || node.$containerProperty === 'owner') return;
+    if (node.$containerProperty === 'array') return;
+    // A bit field is no place, but the cell that holds it is.
+    if (node.$containerProperty === 'owner' && !bitFields.has((node.$container as ast.Member).field.text)) return;
     const root = rootOf(node);
     const declared = root.$type === 'Name' ? links.get(root) : undefined;
     const isPersistent =
       declared?.$type === 'Variable' &&
       declared.$container.$type === 'Cells' &&
       declared.$container.storage === 'persistent';
-    if (!isPersistent && !(declared?.$type === 'Parameter' && declared.byReference)) return;
+    if (
+      !isPersistent &&
+      !((declared?.$type === 'Parameter' || declared?.$type === 'LocalVariable') && declared.byReference)
+    )
+      return;
 
     const key = textOf(node).replace(/\/\*[^]*?\*\/|\/\/.*/g, ' ');
     const names = new Set<string>();

@@ -15,6 +15,13 @@ export interface DeclaredMemory extends Pick<Program, 'cells' | 'lines' | 'aggre
   names: Pick<SourceInfo, 'cells' | 'aggregates'>;
 }
 
+export const emptyMemory = (): DeclaredMemory => ({
+  cells: [],
+  lines: [],
+  aggregates: [],
+  names: { cells: [], aggregates: [] },
+});
+
 /** Cells that a declaration puts on one cache line. */
 interface LineGroup {
   cells: number[];
@@ -22,8 +29,8 @@ interface LineGroup {
 }
 
 /** Numbers the shared cells and their cache lines, and enters each variable in `unit.shared`. */
-export function layOutMemory(unit: CompilationUnit): DeclaredMemory {
-  const memory: DeclaredMemory = { cells: [], lines: [], aggregates: [], names: { cells: [], aggregates: [] } };
+export function layOutMemory(unit: CompilationUnit): void {
+  const { memory } = unit;
   const groupOf = new Map<number, LineGroup>();
   const share = (group: LineGroup): void => {
     for (const cell of group.cells) {
@@ -34,7 +41,7 @@ export function layOutMemory(unit: CompilationUnit): DeclaredMemory {
   for (const declaration of ofType(unit.declarations, 'Cells'))
     for (const variable of declaration.variables)
       attempt(unit.problems, () => allocate(variable, declaration, memory, unit).forEach(share));
-  if (unit.problems.length > 0) return memory;
+  if (unit.problems.length > 0) return;
   for (const line of ofType(unit.declarations, 'Line'))
     attempt(unit.problems, () => groupsOf(line, unit).forEach(share));
 
@@ -44,10 +51,10 @@ export function layOutMemory(unit: CompilationUnit): DeclaredMemory {
     for (const member of members) memory.cells[member].line = memory.lines.length;
     memory.lines.push(members);
   }
-  return memory;
 }
 
-function checkSharing(name: string, { persistent, type }: Cell, isOnLine: boolean, at: AstNode): void {
+function checkSharing(name: string, { persistent, ghost, type }: Cell, isOnLine: boolean, at: AstNode): void {
+  if (ghost) throw new Problem(at, `'${name}' is a ghost, which must not order anything, so it cannot share a line.`);
   if (!persistent) throw new Problem(at, `'${name}' is volatile, and only persistent cells can share a line.`);
   if (type !== 'wb') throw new Problem(at, `'${name}' is '${type}', and only 'wb' cells can share a line.`);
   if (isOnLine) throw new Problem(at, `'${name}' is already on a line.`);
@@ -66,7 +73,7 @@ function allocate(
   const base = cells.length;
   limitCells(base + whole.size, variable.name);
   const initial = initialValues(variable, whole, unit);
-  const [span, persistent] = [unit.spanOf(variable.name), storage === 'persistent'];
+  const [span, persistent] = [unit.spanOf(variable.name), storage !== 'volatile'];
   const groups: LineGroup[] = [];
 
   function add(name: string, shape: DataShape, mayShare: boolean): void {
@@ -77,8 +84,10 @@ function allocate(
       names.aggregates.push(name);
     }
     if (shape.kind === 'cell') {
-      cells.push({ persistent, type, initial: initial[first - base], line: -1 });
-      names.cells.push({ name, span });
+      const cell: Cell = { persistent, type, initial: initial[first - base], line: -1 };
+      if (storage === 'ghost') cell.ghost = true;
+      cells.push(cell);
+      names.cells.push(shape.format ? { name, span, format: shape.format } : { name, span });
     } else if (shape.kind === 'array')
       for (let index = 0; index < shape.length; index++) add(`${name}[${index}]`, shape.element, mayShare);
     else {
@@ -88,8 +97,8 @@ function allocate(
     }
   }
 
-  add(variable.name.text, whole, persistent);
-  unit.shared.set(variable, { storage, address: fixedAddress(base), shape: whole });
+  add(variable.name.text, whole, storage === 'persistent');
+  unit.shared.set(variable, { storage, address: fixedAddress(base), shape: whole, variable });
   return groups;
 }
 

@@ -1,16 +1,15 @@
-import { type Address, constant, type Expr, register } from '@afterimage/core';
+import { type Address, constant, type Expr, oneOf, register, type ValueFormat } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
-import { describe } from '../names/globals.js';
-import { isCallable } from '../names/resolve.js';
+import { describe, isCallable } from '../names/globals.js';
 import type { LexicalScope } from '../names/scope.js';
-import { oneOf, Problem, replacement, unknownName } from '../problem.js';
-import { extentOf, quote, withoutParentheses } from '../syntax/tree.js';
+import { Problem, replacement, unknownName } from '../problem.js';
+import { extentOf, quote, rootOf, withoutParentheses } from '../syntax/tree.js';
 import { combine, select, times, valueOf, ZERO } from './fold.js';
 import { spend, type CompilationUnit } from './unit.js';
 
 /** How a variable is made up of cells. `size` counts them. */
 export type DataShape = { size: number } & (
-  | { kind: 'cell' }
+  | { kind: 'cell'; format?: ValueFormat }
   | { kind: 'array'; length: number; element: DataShape }
   | { kind: 'struct'; node: ast.Struct; fields: Map<string, { offset: number; shape: DataShape; initial: number[] }> }
 );
@@ -26,9 +25,11 @@ export const arrayOf = (element: DataShape, length: number): DataShape => ({
 
 /** A variable or a part of one. In `local` storage, the address counts registers. */
 export interface Lvalue {
-  storage: 'persistent' | 'volatile' | 'local';
+  storage: ast.Cells['storage'] | 'local';
   address: Address;
   shape: DataShape;
+  /** What it is a part of. */
+  variable?: ast.Variable | ast.LocalVariable | ast.Parameter;
 }
 
 /** What a local name stands for: a value that never changes, or a place. */
@@ -36,10 +37,11 @@ export type Binding = Expr | Lvalue;
 
 export const isPlace = (binding: Binding): binding is Lvalue => 'storage' in binding;
 
-export const localPlace = (base: number, shape: DataShape = CELL): Lvalue => ({
+export const localPlace = (base: number, shape: DataShape = CELL, variable?: Lvalue['variable']): Lvalue => ({
   storage: 'local',
   address: { base, terms: [] },
   shape,
+  variable,
 });
 
 /** How to work out the indices of a place: with instructions in code, without any in a formula. */
@@ -65,11 +67,18 @@ export function placeOf(expression: ast.Expression, locator: Locator): Lvalue {
       return { ...array, address: indexed(array.address, index, length, element.size), shape: element };
     }
     case 'Member':
+      if (isValue(node, locator.unit)) throw notAPlace(node);
       return fieldOf(placeOf(node.owner, locator), node);
     default:
-      throw new Problem(node, `Expected a cell, an array or a struct, but ${quote(node)} is a value.`);
+      throw notAPlace(node);
   }
 }
+
+const isValue = ({ owner, field }: ast.Member, { names }: CompilationUnit): boolean =>
+  owner.$type === 'Call' || names.links.get(field)?.$type === 'Enumerator';
+
+const notAPlace = (node: ast.Expression): Problem =>
+  new Problem(node, `Expected a cell, an array or a struct, but ${quote(node)} is a value.`);
 
 function namedPlace(name: ast.Name, { unit, scope, admit }: Locator): Lvalue {
   const binding = scope.get(name.text);
@@ -85,7 +94,7 @@ function namedPlace(name: ast.Name, { unit, scope, admit }: Locator): Lvalue {
 }
 
 /** A parameter that is used as if it stood for its argument. */
-function lacksRef(at: ast.Expression, parameter: ast.Parameter, message: string): Problem {
+export function lacksRef(at: ast.Expression, parameter: ast.Parameter, message: string): Problem {
   const meant = `ref ${parameter.name.text}`;
   return new Problem(at, `${message} Declare the parameter as '${meant}'.`, 'static', {
     ...replacement(extentOf(parameter), meant),
@@ -98,8 +107,13 @@ function arrayShape({ shape }: Lvalue, node: ast.Expression): DataShape & { kind
   throw new Problem(node, `${quote(node)} is ${shape.kind === 'cell' ? 'a single cell' : 'a struct'}, not an array.`);
 }
 
-function fieldOf(owner: Lvalue, { owner: node, field: name }: ast.Member): Lvalue {
+export function fieldOf(owner: Lvalue, member: ast.Member): Lvalue {
   const { shape, address } = owner;
+  const { owner: node, field: name } = member;
+  if (shape.kind === 'cell' && shape.format?.kind === 'packed') {
+    const advice = `Use all of ${quote(node)}, and build its value with '${shape.format.name}(...)'.`;
+    throw new Problem(member, `${quote(member)} is only some bits of a cell, so it can only be read. ${advice}`);
+  }
   if (shape.kind !== 'struct')
     throw new Problem(node, `${quote(node)} is ${shape.kind === 'cell' ? 'a single cell' : 'an array'}, not a struct.`);
   const field = shape.fields.get(name.text);
@@ -109,6 +123,11 @@ function fieldOf(owner: Lvalue, { owner: node, field: name }: ast.Member): Lvalu
   throw unknownName(name, message, fields, fields.length > 8 ? '' : `Use ${oneOf(fields)}.`);
 }
 
+export function withIndices(place: Lvalue, change: (index: Expr, length: number) => Expr): Lvalue {
+  const terms = place.address.terms.map((term) => ({ ...term, index: change(term.index, term.length) }));
+  return { ...place, address: { ...place.address, terms } };
+}
+
 /** A constant index goes into the base, unless it is out of bounds, which only a run may report. */
 export function indexed({ base, terms }: Address, index: Expr, length: number, stride: number): Address {
   const known = valueOf(index);
@@ -116,11 +135,13 @@ export function indexed({ base, terms }: Address, index: Expr, length: number, s
   return { base, terms: [...terms, { index, length, stride }] };
 }
 
-export function cellOf(node: ast.Expression, locator: Locator): Lvalue {
-  const place = placeOf(node, locator);
+export const cellOf = (node: ast.Expression, locator: Locator): Lvalue =>
+  singleCell(placeOf(node, locator), node, locator.unit);
+
+export function singleCell(place: Lvalue, node: ast.Expression, unit: CompilationUnit): Lvalue {
   const { shape } = place;
   if (shape.kind === 'cell') return place;
-  const parameter = parameterFor(node, locator.unit);
+  const parameter = parameterFor(node, unit);
   if (parameter)
     throw lacksRef(node, parameter, `${quote(node)} has several cells, so it cannot be passed as a value.`);
   const [noun, part] = shape.kind === 'array' ? ['an array', '[0]'] : ['a struct', `.${[...shape.fields.keys()][0]}`];
@@ -188,3 +209,23 @@ export const misplacedRange = (node: ast.Range): Problem =>
       ? "A slice can only be given to a flush, 'persist', 'copy', 'fill' or 'line'."
       : `Expected one value, but ${quote(node)} is a range.`,
   );
+
+/** What a built-in does to a place. Only a plain access leaves the order of others as it is. */
+export type AccessKind = 'plain' | 'ordering';
+
+/** Throws unless the built-in can work on the place. */
+export function requireShared(
+  name: string,
+  { storage, variable }: Lvalue,
+  node: ast.Expression,
+  kind: AccessKind,
+): void {
+  if (storage === 'ghost' && kind === 'ordering')
+    throw new Problem(node, `${quote(node)} is a ghost, which must not order anything, so '${name}' cannot use it.`);
+  if (storage !== 'local') return;
+  const local = variable?.name.text;
+  const root = rootOf(node);
+  const isAlias = local !== undefined && (root.$type !== 'Name' || root.text !== local);
+  const message = `${quote(node)} ${isAlias ? `stands for the local '${local}'` : 'is local'}, but '${name}' works on shared cells.`;
+  throw variable?.$type === 'Parameter' ? lacksRef(node, variable, message) : new Problem(node, message);
+}

@@ -4,13 +4,15 @@ import { ofType } from '../names/globals.js';
 import { attempt, Problem } from '../problem.js';
 import { valueOf } from './fold.js';
 import { constantOf, constantValue } from './formulas.js';
-import { layOutMemory } from './memory.js';
+import { applyInits } from './init.js';
+import { emptyMemory, layOutMemory } from './memory.js';
 import { lowerProperties } from './properties.js';
-import { lowerRecovery, lowerSpec, lowerThreads } from './routines.js';
+import { lowerAlone, lowerThreads } from './routines.js';
 import { SourceTable } from './source-table.js';
+import { lowerSpec } from './specs.js';
 import type { CheckedSyntax, CompilationUnit } from './unit.js';
 import { checkUnused } from './unused.js';
-import { structShape } from './variables.js';
+import { typeShape } from './variables.js';
 
 /** Lowers a file, and finds the errors that need values or shapes. The result counts only if there are none. */
 export function lowerProgram(checked: CheckedSyntax): Lowered | undefined {
@@ -19,8 +21,11 @@ export function lowerProgram(checked: CheckedSyntax): Lowered | undefined {
   const unit: CompilationUnit = {
     ...checked,
     constants: new Map(),
+    formats: new Map(),
     structs: new Map(),
     shared: new Map(),
+    allocators: new Map(),
+    memory: emptyMemory(),
     judgedSpecs: [...names.specs.values()].filter(({ name }) => judged.has(name.text)),
     expanded: new Set(),
     spent: { expansion: 0, constantRounds: 0 },
@@ -36,20 +41,22 @@ export function lowerProgram(checked: CheckedSyntax): Lowered | undefined {
           ...(node.value.$type !== 'Literal' && { derived: true }),
         })) ?? [],
     );
-  for (const struct of names.structs.values()) attempt(problems, () => structShape(struct, unit));
+  for (const type of names.types.values()) attempt(problems, () => typeShape(type, unit));
   const settings = attempt(problems, () => lowerOptions(unit));
-  const { names: memoryNames, ...memory } = layOutMemory(unit);
+  layOutMemory(unit);
   if (!settings || problems.length > 0) return undefined;
 
   const { unroll, ...options } = settings;
   const table = new SourceTable(unit);
   const setting = { unit, table, unroll };
   const members = lowerThreads(names.threads.values(), setting);
-  const [recovery] = ofType(declarations, 'Recovery').map((node) => lowerRecovery(node, setting));
+  const [recovery] = ofType(declarations, 'Recovery').map((node) => lowerAlone(node, setting));
+  const inits = ofType(declarations, 'Init').map((node) => lowerAlone(node, { unit, table }));
   const specs = [...names.specs.values()].flatMap((node) => attempt(problems, () => lowerSpec(node, setting)) ?? []);
-  const { names: propertyNames, ...properties } = lowerProperties(unit, members, memory.cells.length);
+  const { names: propertyNames, ...properties } = lowerProperties(unit, members);
   table.completeGaps();
   checkUnused(unit, members);
+  const { names: memoryNames, ...memory } = unit.memory;
   const program: Program = {
     model: choice.model,
     options,
@@ -76,6 +83,7 @@ export function lowerProgram(checked: CheckedSyntax): Lowered | undefined {
     gaps: table.gaps,
     origins: table.origins,
   };
+  if (inits.length > 0 && problems.length === 0) applyInits(inits, { program, info }, setting);
   return { program, info };
 }
 

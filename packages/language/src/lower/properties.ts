@@ -21,12 +21,11 @@ import { spend, type CompilationUnit } from './unit.js';
 export function lowerProperties(
   unit: CompilationUnit,
   members: readonly ThreadInstance[],
-  cellCount: number,
 ): Pick<Program, 'properties' | 'observed'> & { names: Pick<SourceInfo, 'properties' | 'observed'> } {
   const observer = new ObservedLocals(members);
   const nodes = ofType(unit.declarations, 'Formula', 'Deadlock', 'Linearizable');
   const properties = nodes.flatMap((node) => attempt(unit.problems, () => lowerProperty(node, unit, observer)) ?? []);
-  const locals = observer.assignColumns(cellCount);
+  const locals = observer.assignColumns(unit.memory.cells.length);
   return {
     properties,
     observed: locals.map(({ thread, register }) => ({ thread, register })),
@@ -68,14 +67,14 @@ class ObservedLocals {
     const { links } = locator.unit.names;
     const access = node.$type === 'Index' ? node.array : node;
     const local = access.$type === 'Member' ? links.get(access.field) : undefined;
-    if (access.$type !== 'Member' || local?.$type !== 'Let')
+    if (access.$type !== 'Member' || local?.$type !== 'LocalVariable')
       throw new Problem(node, `${quote(node)} is not a local of a thread.`);
     if (Boolean(local.length) !== (node.$type === 'Index'))
       throw new Problem(
         access,
         `${quote(access)} is ${local.length ? 'an array: name one of its cells' : 'not an array'}.`,
       );
-    const declaration = local.$container.$container as ast.Thread;
+    const declaration = local.$container.$container.$container as ast.Thread;
     const { owner } = access;
     if (Boolean(declaration.binder) !== (owner.$type === 'Index')) {
       const { text } = declaration.name;

@@ -1,11 +1,22 @@
 import { constant, type Expr, possibleCells, register } from '@afterimage/core';
+import type { BuiltinName } from '../builtins.js';
 import type * as ast from '../generated/ast.js';
 import { plural, Problem } from '../problem.js';
 import { quote } from '../syntax/tree.js';
 import { locatorIn, lowerValue, read, write } from './expressions.js';
 import { combine, plus, select, valueOf, ZERO } from './fold.js';
 import { assign, checkIndices, countedLoop, emit, failUnless, type LoweringFrame, save } from './frame.js';
-import { arrayOf, CELL, indexed, localPlace, type Lvalue, type CellRange, regionOf } from './places.js';
+import {
+  arrayOf,
+  CELL,
+  indexed,
+  localPlace,
+  type Lvalue,
+  type CellRange,
+  regionOf,
+  requireShared,
+  withIndices,
+} from './places.js';
 import { spend } from './unit.js';
 
 /** The argument of a flush, `copy` or `fill`. The bounds of a slice are checked before any access. */
@@ -18,15 +29,25 @@ export function checkedRegion(node: ast.Expression, frame: LoweringFrame): CellR
   return region;
 }
 
-export function lowerFill(destination: ast.Expression, source: ast.Expression, frame: LoweringFrame): void {
-  const region = pinnedRegion(destination, frame);
+export function lowerFill(
+  name: 'fill' | 'ntfill',
+  destination: ast.Expression,
+  source: ast.Expression,
+  frame: LoweringFrame,
+): void {
+  const region = destinationOf(name, destination, frame);
   const value = lowerValue(source, frame);
   const saved = value.kind === 'const' ? value : save(frame, value);
   storeAll(region, () => saved, frame);
 }
 
-export function lowerCopy(destination: ast.Expression, source: ast.Expression, frame: LoweringFrame): void {
-  const [to, from] = [pinnedRegion(destination, frame), pinnedRegion(source, frame)];
+export function lowerCopy(
+  name: 'copy' | 'ntcopy',
+  destination: ast.Expression,
+  source: ast.Expression,
+  frame: LoweringFrame,
+): void {
+  const [to, from] = [destinationOf(name, destination, frame), pinnedRegion(source, frame)];
   const [toSize, fromSize] = [to.whole.shape.size, from.whole.shape.size];
   if (!to.slice && !from.slice && toSize !== fromSize)
     throw new Problem(
@@ -55,13 +76,21 @@ export function lowerCopy(destination: ast.Expression, source: ast.Expression, f
   storeAll({ ...to, count }, (index) => select(index, values), frame, capacity);
 }
 
+type CopyDestination = CellRange & { nonTemporal: boolean };
+
+function destinationOf(name: BuiltinName, node: ast.Expression, frame: LoweringFrame): CopyDestination {
+  const region = pinnedRegion(node, frame);
+  const nonTemporal = name === 'ntcopy' || name === 'ntfill';
+  if (nonTemporal) requireShared(name, region.whole, node, 'ordering');
+  return { ...region, nonTemporal };
+}
+
 /** A region whose place is checked, and stays the same even if the stores change a local that it was worked out from. */
 function pinnedRegion(node: ast.Expression, frame: LoweringFrame): CellRange {
   const { whole, offset, count, slice } = checkedRegion(node, frame);
   if (!slice) checkIndices(frame, whole);
   const pin = (value: Expr): Expr => (value.kind === 'const' ? value : save(frame, value));
-  const terms = whole.address.terms.map((term) => ({ ...term, index: pin(term.index) }));
-  return { whole: { ...whole, address: { ...whole.address, terms } }, offset: pin(offset), count: pin(count), slice };
+  return { whole: withIndices(whole, pin), offset: pin(offset), count: pin(count), slice };
 }
 
 /** The most cells that a region can have in a run that gets past its checks. */
@@ -72,13 +101,13 @@ function capacityOf({ whole, offset, count }: CellRange): number {
 
 /** One store to each cell of a region, in any order. */
 function storeAll(
-  region: CellRange,
+  region: CopyDestination,
   valueAt: (index: Expr) => Expr,
   frame: LoweringFrame,
   capacity = capacityOf(region),
 ): void {
-  const { whole, count } = region;
-  const store = (index: Expr): void => write(cellAt(region, index), valueAt(index), frame);
+  const { whole, count, nonTemporal } = region;
+  const store = (index: Expr): void => write(cellAt(region, index), valueAt(index), frame, 'rlx', nonTemporal);
   if (capacity === 0) return;
   if (valueOf(count) === 1) return store(ZERO);
   if (whole.storage === 'local') return countedLoop(frame, ZERO, count, store);
@@ -89,7 +118,7 @@ function storeAll(
   spend(frame.unit, frame.statement, cells.length / 8);
   countedLoop(frame, ZERO, count, () => {
     emit(frame, { op: 'pick', target, count, taken, capacity, cells });
-    write(cellAt(region, register(target), capacity), valueAt(register(target)), frame);
+    write(cellAt(region, register(target), capacity), valueAt(register(target)), frame, 'rlx', nonTemporal);
   });
 }
 

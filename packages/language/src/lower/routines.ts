@@ -1,15 +1,15 @@
-import { constant, type Spec, type Thread, type ThreadInfo } from '@afterimage/core';
+import { constant, type Thread, type ThreadInfo } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { LIMITS } from '../limits.js';
-import { outermostLocals } from '../names/resolve.js';
+import { outermostLocals } from '../names/globals.js';
 import { LexicalScope } from '../names/scope.js';
 import { attempt, Problem } from '../problem.js';
+import { allocateLocal } from './assignments.js';
 import { constantValue } from './formulas.js';
 import { type BlockFrame, CodeBuffer, land, type Routine } from './frame.js';
 import { GapTargets } from './gap-targets.js';
-import { type Binding, localPlace, type Lvalue } from './places.js';
-import { localShape, lowerBlock } from './statements.js';
-import { initialValues, limitCells, shapeOf } from './variables.js';
+import { type Binding, type Lvalue } from './places.js';
+import { lowerBlock } from './statements.js';
 
 export type RoutineSetting = Pick<Routine, 'unit' | 'table' | 'unroll'>;
 
@@ -22,7 +22,7 @@ export interface LoweredThread {
 export interface ThreadInstance extends LoweredThread {
   declaration: ast.Thread;
   index: number;
-  locals: ReadonlyMap<ast.Let, Lvalue>;
+  locals: ReadonlyMap<ast.LocalVariable, Lvalue>;
 }
 
 export function lowerThreads(declarations: Iterable<ast.Thread>, setting: RoutineSetting): ThreadInstance[] {
@@ -59,19 +59,19 @@ function reserveLocals(
   code: CodeBuffer,
   outer: LexicalScope<Binding>,
   { unit }: RoutineSetting,
-): Map<ast.Let, Lvalue> {
-  const locals = new Map<ast.Let, Lvalue>();
+): Map<ast.LocalVariable, Lvalue> {
+  const locals = new Map<ast.LocalVariable, Lvalue>();
   const scope = new LexicalScope(outer);
   for (const local of outermostLocals(thread)) {
-    const shape = localShape(local, unit, scope);
-    const place = localPlace(code.allocate(shape.size), shape);
+    const place = allocateLocal(local, code, unit, scope);
     locals.set(local, place);
     scope.set(local.name.text, place);
   }
   return locals;
 }
 
-export function lowerRecovery(node: ast.Recovery, setting: RoutineSetting): LoweredThread {
+/** A block that runs alone, and is named by its keyword. */
+export function lowerAlone(node: ast.Recovery | ast.Init, setting: RoutineSetting): LoweredThread {
   const code = new CodeBuffer();
   lowerBody(node.body, new LexicalScope(), {
     ...setting,
@@ -81,40 +81,25 @@ export function lowerRecovery(node: ast.Recovery, setting: RoutineSetting): Lowe
     reserved: new Map(),
   });
   const whole = setting.unit.spanOf(node);
-  const { length } = 'recovery';
+  const name = node.$type.toLowerCase();
+  const { length } = name;
   const span = { ...whole, end: whole.start + length, endLine: whole.line, endColumn: whole.column + length };
-  return { thread: { code: code.finish() }, info: { name: 'recovery', span, scopes: code.scopes } };
+  return { thread: { code: code.finish() }, info: { name, span, scopes: code.scopes } };
 }
 
-export function lowerSpec({ state, operations }: ast.Spec, { unit, table }: RoutineSetting): Spec {
-  const stateScope = new LexicalScope<Binding>();
-  const initial: number[] = [];
-  for (const variable of state) {
-    const shape = shapeOf(variable, unit);
-    limitCells(initial.length + shape.size, variable.name, LIMITS.localCells);
-    stateScope.set(variable.name.text, localPlace(initial.length, shape));
-    initial.push(...initialValues(variable, shape, unit));
-  }
-  const lowerOperation = (operation: ast.Operation): Spec['operations'][number] => {
-    const code = new CodeBuffer();
-    code.allocate(initial.length);
-    const scope = new LexicalScope(stateScope);
-    for (const parameter of operation.parameters) scope.set(parameter.name.text, localPlace(code.allocate()));
-    const result = code.allocate();
-    lowerBody(operation.body, scope, { unit, table, code, isSpec: true, cursor: -1, reserved: new Map() }, result);
-    return { code: code.finish(), result };
-  };
-  return { initial, operations: operations.map(lowerOperation) };
-}
-
-export function lowerBody(body: ast.Block, scope: LexicalScope<Binding>, routine: Routine, result?: number): void {
+export function lowerBody(
+  body: ast.Block,
+  scope: LexicalScope<Binding>,
+  routine: Routine,
+  results: readonly number[] = [],
+): void {
   const frame: BlockFrame = {
     ...routine,
     scope,
     targets: routine.isSpec ? undefined : GapTargets.atStartOf(body, scope, routine.unit),
     inTransaction: false,
     openSpecs: [],
-    onReturn: { jumps: [], inTransaction: false, result },
+    onReturn: { jumps: [], inTransaction: false, results },
   };
   lowerBlock(body, frame);
   land(routine, frame.onReturn.jumps);

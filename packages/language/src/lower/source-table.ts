@@ -19,7 +19,7 @@ export class SourceTable {
 
   constructor(private readonly unit: CompilationUnit) {
     const statements: ast.Statement[] = [];
-    for (const { body } of ofType(unit.declarations, 'Thread', 'Proc', 'Recovery'))
+    for (const { body } of ofType(unit.declarations, 'Thread', 'Proc', 'Init', 'Recovery'))
       walkTree(body, (node) => {
         if (isInLibrary(node)) return false;
         if (node.$type === 'Block') for (const statement of node.statements) statements.push(statement);

@@ -1,10 +1,10 @@
-import { constant, type Instruction } from '@afterimage/core';
+import { constant } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
-import { LIMITS } from '../limits.js';
 import { LexicalScope } from '../names/scope.js';
 import { attempt, Problem } from '../problem.js';
+import { lowerAssignment, lowerLet } from './assignments.js';
 import { lowerBuiltin } from './builtin-calls.js';
-import { locatorIn, lowerValue, write } from './expressions.js';
+import { lowerValue } from './expressions.js';
 import { combine, valueOf, ZERO } from './fold.js';
 import {
   assign,
@@ -21,9 +21,7 @@ import {
   save,
   unreachable,
 } from './frame.js';
-import { arrayOf, type Binding, CELL, cellOf, localPlace, type DataShape } from './places.js';
-import { spend, type CompilationUnit } from './unit.js';
-import { arrayLength, itemsOf, limitCells } from './variables.js';
+import { lowerParallel } from './parallel.js';
 
 export function lowerBlock(block: ast.Block, outer: BlockFrame): void {
   const { statements } = block;
@@ -45,10 +43,12 @@ export function lowerBlock(block: ast.Block, outer: BlockFrame): void {
     if (index === 0) gap(frame, 0);
     if (statement.$type === 'Let') {
       // What follows a broken `let` would only repeat its error.
-      const binding = attempt(unit.problems, () => lowerLet(statement, frame));
-      if (!binding) break;
-      scope.set(statement.name.text, binding);
-      targets = targets?.after(statement.name, scope, unit);
+      const bindings = attempt(unit.problems, () => lowerLet(statement, frame));
+      if (!bindings) break;
+      for (const [position, { name }] of statement.locals.entries()) {
+        scope.set(name.text, bindings[position]);
+        targets = targets?.after(name, scope, unit);
+      }
     } else {
       const free = code.top;
       attempt(unit.problems, () => lowerStatement(statement, frame));
@@ -57,26 +57,6 @@ export function lowerBlock(block: ast.Block, outer: BlockFrame): void {
     gap(frame, index + 1);
   }
   code.top = top;
-}
-
-export function localShape({ name, length }: ast.Let, unit: CompilationUnit, scope: LexicalScope<Binding>): DataShape {
-  const shape = length ? arrayOf(CELL, arrayLength(length, unit, scope)) : CELL;
-  limitCells(shape.size, name, LIMITS.localCells);
-  return shape;
-}
-
-function lowerLet(node: ast.Let, frame: LoweringFrame): Binding {
-  const { code, unit, scope } = frame;
-  const shape = localShape(node, unit, scope);
-  const place = frame.reserved.get(node) ?? localPlace(code.allocate(shape.size), shape);
-  const { base } = place.address;
-  const { initial } = node;
-  const top = code.top;
-  const values = initial?.$type === 'List' ? itemsOf(initial, shape).map((item) => lowerValue(item, frame)) : [];
-  const single = initial && initial.$type !== 'List' ? lowerValue(initial, frame) : ZERO;
-  for (let index = 0; index < shape.size; index++) assign(frame, base + index, values[index] ?? single);
-  code.top = top;
-  return shape === CELL && single.kind === 'const' && !unit.names.assigned.has(node) ? single : place;
 }
 
 function lowerStatement(node: Exclude<ast.Statement, ast.Let>, frame: LoweringFrame): void {
@@ -92,8 +72,9 @@ function lowerStatement(node: Exclude<ast.Statement, ast.Let>, frame: LoweringFr
     case 'Jump':
       return leave(node.keyword === 'break' ? frame.loop!.onBreak : frame.loop!.onContinue, frame);
     case 'Return': {
-      const value = node.value ? lowerValue(node.value, frame) : ZERO;
-      if (frame.onReturn.result !== undefined) assign(frame, frame.onReturn.result, value);
+      const values = node.values.map((value) => lowerValue(value, frame));
+      for (const [position, result] of frame.onReturn.results.entries())
+        assign(frame, result, values[position] ?? ZERO);
       return leave(frame.onReturn, frame);
     }
     case 'Transaction':
@@ -103,16 +84,10 @@ function lowerStatement(node: Exclude<ast.Statement, ast.Let>, frame: LoweringFr
   }
 }
 
-function lowerSimple({ target, value }: ast.Simple, frame: LoweringFrame): void {
-  if (value) {
-    const locator = locatorIn(frame);
-    const place = cellOf(target, locator);
-    write(
-      place,
-      locator.after(place, () => lowerValue(value, frame)),
-      frame,
-    );
-  } else if (target.$type === 'Name') lowerBuiltin(frame.unit.names.builtins.get(target)!, target, [], frame);
+function lowerSimple(node: ast.Simple, frame: LoweringFrame): void {
+  const { target, value } = node;
+  if (value) lowerAssignment(node, value, frame);
+  else if (target.$type === 'Name') lowerBuiltin(frame.unit.names.builtins.get(target)!, target, [], frame);
   else lowerValue(target, frame);
 }
 
@@ -191,34 +166,4 @@ function lowerTransaction(node: ast.Transaction, frame: LoweringFrame): void {
   emit(frame, { op: 'begin' });
   lowerBlock(node.body, { ...frame, inTransaction: true });
   emit(frame, { op: 'commit' });
-}
-
-function lowerParallel(node: ast.Parallel, frame: LoweringFrame): void {
-  const { code } = frame;
-  if (frame.isSpec) throw new Problem(node, "An op is one step, and cannot use 'parallel'.");
-  if (frame.inTransaction) throw new Problem(node, "'parallel' cannot be used inside a transaction.");
-  const branches: { start: number; assigns: number[] }[] = [];
-  const fork = emit(frame, { op: 'fork', branches, to: -1 });
-  for (const branch of node.branches) {
-    const start = code.here;
-    // No branch may reuse the registers of another.
-    code.top = code.peak;
-    lowerBlock(branch, frame);
-    const assigns = new Set<number>();
-    for (const instruction of code.instructions.slice(start)) {
-      const registers = registersAssignedBy(instruction);
-      spend(frame.unit, branch, registers.length / 8);
-      for (const register of registers) assigns.add(register);
-    }
-    branches.push({ start, assigns: [...assigns].sort((a, b) => a - b) });
-    emit(frame, { op: 'join' });
-  }
-  land(frame, fork);
-}
-
-function registersAssignedBy(instruction: Instruction): number[] {
-  const range = (first: number, length: number): number[] => Array.from({ length }, (_, index) => first + index);
-  if (instruction.op === 'setElement') return range(instruction.base, instruction.length);
-  if (instruction.op === 'pick') return [instruction.target, ...range(instruction.taken, instruction.capacity)];
-  return 'target' in instruction ? [instruction.target] : [];
 }

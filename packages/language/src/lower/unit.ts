@@ -1,10 +1,12 @@
-import type { Expr, Span } from '@afterimage/core';
+import type { Expr, Span, ValueFormat } from '@afterimage/core';
 import type { AstNode } from 'langium';
 import type { ModelChoice } from '../checks/model.js';
 import type * as ast from '../generated/ast.js';
 import { LIMITS, tooLarge } from '../limits.js';
 import type { Names } from '../names/resolve.js';
 import type { Problem } from '../problem.js';
+import type { AllocatorState } from './allocator-state.js';
+import type { DeclaredMemory } from './memory.js';
 import type { Lvalue, DataShape } from './places.js';
 
 /** Files whose syntax and names are sound. */
@@ -22,9 +24,13 @@ export interface CheckedSyntax {
 /** What all parts of the lowering of one program share. */
 export interface CompilationUnit extends CheckedSyntax {
   /** Worked out on first use, since declarations come in any order. */
-  constants: Map<ast.Constant, Expr>;
+  constants: Map<ast.Constant | ast.Enumerator, Expr>;
+  formats: Map<ast.Enum | ast.Packed, ValueFormat>;
   structs: Map<ast.Struct, DataShape>;
   shared: Map<ast.Variable, Lvalue>;
+  /** The state of each array that is used as a pool. It is laid out on first use, after all declared cells. */
+  allocators: Map<string, AllocatorState>;
+  memory: DeclaredMemory;
   /** The specs that a property names. */
   judgedSpecs: ast.Spec[];
   /** The procs and defs that some call has been expanded into. */

@@ -1,16 +1,18 @@
 import { constant, withCommas } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { LIMITS } from '../limits.js';
+import type { DeclaredType } from '../names/globals.js';
 import { LexicalScope } from '../names/scope.js';
 import { plural, Problem } from '../problem.js';
 import { constantValue } from './formulas.js';
 import { arrayOf, type Binding, CELL, type DataShape } from './places.js';
+import { formatOf } from './types.js';
 import { spend, type CompilationUnit } from './unit.js';
 
 /** The shape of a shared variable, of a field, or of a part of a spec's state. */
 export function shapeOf(variable: ast.Variable, unit: CompilationUnit): DataShape {
-  const { struct, binder } = variable;
-  const element = struct ? structShape(unit.names.structs.get(struct.text)!, unit) : CELL;
+  const { type, binder } = variable;
+  const element = type ? typeShape(unit.names.types.get(type.text)!, unit) : CELL;
   if (binder && constantValue(binder.from, unit) !== 0)
     throw new Problem(binder.from, 'The indices of an array start at 0.');
   const length = binder?.to ?? variable.length;
@@ -31,7 +33,10 @@ export function limitCells(count: number, name: ast.Name, limit: number = LIMITS
   throw new Problem(name, message, 'limit');
 }
 
-export function structShape(node: ast.Struct, unit: CompilationUnit): DataShape {
+export const typeShape = (node: DeclaredType, unit: CompilationUnit): DataShape =>
+  node.$type === 'Struct' ? structShape(node, unit) : { kind: 'cell', size: 1, format: formatOf(node, unit) };
+
+function structShape(node: ast.Struct, unit: CompilationUnit): DataShape {
   const known = unit.structs.get(node);
   if (known) return known;
   if (node.fields.length === 0) throw new Problem(node.name, 'A struct needs at least one field.');

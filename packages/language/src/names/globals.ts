@@ -4,14 +4,26 @@ import { isInLibrary, textOriginOf } from '../syntax/tree.js';
 
 /** A node that gives something a name. */
 export type Named =
-  Global | ast.Struct | ast.Thread | ast.Spec | ast.Operation | ast.Parameter | ast.Let | ast.Binder | ast.Property;
+  | Global
+  | DeclaredType
+  | ast.BitField
+  | ast.Enumerator
+  | ast.Thread
+  | ast.Spec
+  | ast.Operation
+  | ast.Parameter
+  | ast.LocalVariable
+  | ast.Binder
+  | ast.Property;
+
+export type DeclaredType = ast.Struct | ast.Packed | ast.Enum;
 
 export type Global = ast.Constant | ast.Variable | ast.Proc | ast.Def;
 
 /** The top-level names. Each map is a namespace of its own, so a thread may be named like a cell. */
 export interface Globals {
   values: Map<string, Global>;
-  structs: Map<string, ast.Struct>;
+  types: Map<string, DeclaredType>;
   threads: Map<string, ast.Thread>;
   specs: Map<string, ast.Spec>;
 }
@@ -32,7 +44,7 @@ export function collectGlobals(
   byName(ofType(declarations, 'Formula', 'Deadlock', 'Linearizable'), problems);
   return {
     values: byName(values, problems),
-    structs: byName(ofType(declarations, 'Struct'), problems),
+    types: byName(ofType(declarations, 'Struct', 'Packed', 'Enum'), problems),
     threads: byName(ofType(declarations, 'Thread'), problems),
     specs: byName(ofType(declarations, 'Spec'), problems),
   };
@@ -71,9 +83,17 @@ export function describe(node: Named): string {
     case 'Variable':
       if (node.$container.$type === 'Struct') return 'a field';
       if (node.$container.$type === 'Spec') return 'a part of the state';
-      return node.length || node.binder ? 'a shared array' : node.struct ? 'a shared struct' : 'a shared cell';
-    case 'Let':
-      return 'a local';
+      return `a ${node.$container.storage === 'ghost' ? 'ghost' : 'shared'} ${nounOf(node)}`;
+    case 'LocalVariable':
+      return node.byReference ? 'another name for a place' : 'a local';
+    case 'Packed':
+      return 'a packed struct';
+    case 'BitField':
+      return 'a field of a packed struct';
+    case 'Enum':
+      return 'an enum';
+    case 'Enumerator':
+      return 'a member of an enum';
     case 'Binder':
       return node.$container.$type === 'For' ? 'the counter of a loop' : 'an index';
     case 'Operation':
@@ -86,3 +106,15 @@ export function describe(node: Named): string {
       return `a ${node.$type.toLowerCase()}`;
   }
 }
+
+const nounOf = ({ length, binder, type }: ast.Variable): string =>
+  length || binder ? 'array' : type ? type.text : 'cell';
+
+/** The `let` of a thread's outermost block that `final` reads as `thread.name`. */
+export const outermostLocals = (thread: ast.Thread): ast.LocalVariable[] =>
+  (thread.body?.statements ?? [])
+    .flatMap((each) => (each.$type === 'Let' ? each.locals : []))
+    .filter(({ name, byReference }) => name !== undefined && !byReference);
+
+export const isCallable = (node: Named | undefined): node is ast.Proc | ast.Def =>
+  node?.$type === 'Proc' || node?.$type === 'Def';

@@ -1,9 +1,20 @@
 import { BUILTINS, type BuiltinName, isBuiltinName, orderPosition } from '../builtins.js';
 import type * as ast from '../generated/ast.js';
 import { isSaturated, note, Problem, unknownName } from '../problem.js';
-import { childrenOf, enclosing, isInLibrary, type SyntaxNode } from '../syntax/tree.js';
+import { childrenOf, isInLibrary, rootOf, type SyntaxNode } from '../syntax/tree.js';
+import { membersOf } from './enums.js';
 import { foreignName } from './foreign-names.js';
-import { byName, collectGlobals, describe, type Globals, type Named, type Overrides } from './globals.js';
+import {
+  byName,
+  collectGlobals,
+  describe,
+  type Globals,
+  isCallable,
+  type Named,
+  outermostLocals,
+  type Overrides,
+} from './globals.js';
+import { bareEnumMember, isInFinal, typeIsNotCallable, undeclaredHint } from './hints.js';
 import { LexicalScope } from './scope.js';
 
 export interface Names extends Globals {
@@ -13,7 +24,13 @@ export interface Names extends Globals {
   overrides: Overrides;
   /** The locals and parameters that some statement assigns. */
   assigned: Set<Named>;
+  /** The locals and parameters that a `ref` stands for, so that a call may change them in the middle of a statement. */
+  referenced: Set<Named>;
 }
+
+/** Whether a local may change, or is needed as a place. Any other can stand for its value. */
+export const needsRegister = (local: Named, { assigned, referenced }: Names): boolean =>
+  assigned.has(local) || referenced.has(local);
 
 /** Is told of each name that is looked up among the locals. The scope changes later. */
 export type UseListener = (name: ast.Name, scope: LexicalScope<Named>) => void;
@@ -31,15 +48,12 @@ export function resolveNames(
     links: new Map(),
     builtins: new Map(),
     assigned: new Set(),
+    referenced: new Set(),
   };
   const resolver = new Resolver(names, problems, onUse);
   for (const declaration of declarations) resolver.visit(declaration, new LexicalScope());
   return names;
 }
-
-/** The `let` of a thread's outermost block that `final` reads as `thread.name`. */
-export const outermostLocals = (thread: ast.Thread): ast.Let[] =>
-  thread.body?.statements.filter((each): each is ast.Let => each.$type === 'Let' && each.name !== undefined) ?? [];
 
 class Resolver {
   constructor(
@@ -60,11 +74,15 @@ class Resolver {
         if (node.value?.$type !== 'Name' || node.value.text !== 'unbounded') this.visit(node.value, scope);
         return;
       case 'Struct':
-        byName(node.fields, this.problems);
+      case 'Packed':
+      case 'Enum':
+        byName<Named>(node.fields, this.problems);
         return this.all(node.fields, scope);
+      case 'BitField':
+        return this.visit(node.width, scope);
       case 'Variable':
         this.visit(node.length, scope);
-        if (node.struct) this.link(node.struct, this.names.structs, 'struct');
+        if (node.type) this.link(node.type, this.names.types, 'struct or enum');
         return this.visit(node.initial, this.bind(node.binder, scope));
       case 'Proc':
       case 'Operation':
@@ -93,6 +111,7 @@ class Resolver {
       case 'Member':
         return this.member(node, scope);
       case 'Constant':
+      case 'Enumerator':
       case 'Formula':
         return this.visit(node.value, scope);
       case 'Deadlock':
@@ -118,20 +137,24 @@ class Resolver {
     return this.declare([binder], scope);
   }
 
-  private local(node: ast.Let, scope: LexicalScope<Named>): void {
-    this.all([node.length, node.initial], scope);
-    if (!node.name) return;
-    const { text } = node.name;
-    if (scope.declares(text))
-      this.report(node.name, `This block already has a '${text}'. To change it, leave out 'let'.`);
-    scope.set(text, node);
+  private local({ locals, initial }: ast.Let, scope: LexicalScope<Named>): void {
+    this.all([...locals.map(({ length }) => length), initial], scope);
+    for (const local of locals.filter(({ name }) => name)) {
+      const { text } = local.name;
+      if (scope.declares(text))
+        this.report(local.name, `This block already has a '${text}'. To change it, leave out 'let'.`);
+      scope.set(text, local);
+      if (local.byReference && initial && initial.$type !== 'List') this.noteReferenced(initial);
+    }
   }
 
-  private simple({ target, value }: ast.Simple, scope: LexicalScope<Named>): void {
-    if (target?.$type === 'Name' && !value) return this.bareWord(target, scope);
-    this.all([target, value], scope);
-    const assigned = target?.$type === 'Name' ? this.names.links.get(target) : undefined;
-    if (assigned) this.names.assigned.add(assigned);
+  private simple({ target, otherTargets, value }: ast.Simple, scope: LexicalScope<Named>): void {
+    if (target?.$type === 'Name' && !value && otherTargets.length === 0) return this.bareWord(target, scope);
+    this.all([target, ...otherTargets, value], scope);
+    for (const each of [target, ...otherTargets]) {
+      const assigned = each?.$type === 'Name' ? this.names.links.get(each) : undefined;
+      if (assigned) this.names.assigned.add(assigned);
+    }
   }
 
   private lookUp(name: ast.Name, scope: LexicalScope<Named>): Named | undefined {
@@ -165,31 +188,18 @@ class Resolver {
         name,
         `'${text}' is not declared.`,
         () => [...scope.names(), ...this.names.values.keys(), 'true', 'false'],
-        () => this.hint(name),
+        () => undeclaredHint(name, this.names),
       );
   }
 
-  private hint(name: ast.Name): string {
-    const { text, $container } = name;
-    if ($container.$type === 'Option' && $container.name?.text === 'crashes')
-      return "For no bound on crashes, write 'unbounded'.";
-    if (isBuiltinName(text)) return `To call the built-in, write '${text}(${BUILTINS[text].parameters.join(', ')})'.`;
-    if (this.names.threads.has(text)) return `Only a 'final' property can read the locals of thread '${text}'.`;
-    if ($container.$type === 'Simple' && $container.target === name)
-      return "Declare it with 'let', 'persistent' or 'volatile'.";
-    if (!isInFinal(name)) return '';
-    const owner = [...this.names.threads.values()].find((each) =>
-      outermostLocals(each).some((local) => local.name.text === text),
-    );
-    return owner ? `For the local, write '${owner.name.text}${owner.binder ? '[...]' : ''}.${text}'.` : '';
-  }
-
-  /** Only a proc or a def hides a built-in from a call, so `lock(lock)` means what it seems to. */
+  /** Only a proc, a def or a packed struct hides a built-in from a call, so `lock(lock)` means what it seems to. */
   private call({ callee, args }: ast.Call, scope: LexicalScope<Named>): void {
     const { text } = callee;
     const declared = this.lookUp(callee, scope);
     const global = this.names.values.get(text);
+    const type = this.names.types.get(text);
     if (isCallable(global)) this.names.links.set(callee, global);
+    else if (type?.$type === 'Packed') this.names.links.set(callee, type);
     else if (isBuiltinName(text)) {
       this.names.builtins.set(callee, text);
       const order = orderPosition(BUILTINS[text]);
@@ -202,9 +212,11 @@ class Resolver {
       const callables = (): string[] =>
         [...this.names.values].filter(([, each]) => isCallable(each)).map(([name]) => name);
       if (declared) this.report(callee, `'${text}' is ${describe(declared)}, and cannot be called.`);
+      else if (type) this.report(callee, typeIsNotCallable(type));
       else
         this.unknown(callee, `There is no proc, def or built-in '${text}'.`, () => [
           ...callables(),
+          ...this.names.types.keys(),
           ...Object.keys(BUILTINS),
         ]);
     }
@@ -216,15 +228,35 @@ class Resolver {
     const { links, builtins, assigned } = this.names;
     const [declared, builtin] = [links.get(callee), builtins.get(callee)];
     for (const [position, argument] of args.entries()) {
-      const isPlace = isCallable(declared)
-        ? declared.parameters[position]?.byReference
-        : builtin === 'copy' || (builtin === 'fill' && position === 0);
-      const local = isPlace && argument?.$type === 'Name' ? links.get(argument) : undefined;
-      if (local?.$type === 'Let') assigned.add(local);
+      if (isCallable(declared) && declared.parameters[position]?.byReference) this.noteReferenced(argument);
+      const isCopied = builtin === 'copy' || builtin === 'ntcopy' || (builtin === 'fill' && position === 0);
+      const local = isCopied && argument?.$type === 'Name' ? links.get(argument) : undefined;
+      if (local?.$type === 'LocalVariable') assigned.add(local);
     }
   }
 
+  private noteReferenced(place: ast.Expression): void {
+    const root = rootOf(place);
+    const local = root?.$type === 'Name' ? this.names.links.get(root) : undefined;
+    if ((local?.$type === 'LocalVariable' || local?.$type === 'Parameter') && !local.byReference)
+      this.names.referenced.add(local);
+  }
+
+  /** In `Phase.idle`, a value that is called `Phase` wins only if the enum has no such member. */
+  private enumMember(owner: ast.Name, field: ast.Name | undefined, scope: LexicalScope<Named>): boolean {
+    const type = this.names.types.get(owner.text);
+    if (type?.$type !== 'Enum') return false;
+    const members = membersOf(type);
+    const member = field && members.get(field.text)?.node;
+    if (!member && (scope.get(owner.text) ?? this.names.values.get(owner.text))) return false;
+    this.names.links.set(owner, type);
+    if (member) this.names.links.set(field, member);
+    else if (field) this.unknown(field, `Enum '${owner.text}' has no member '${field.text}'.`, () => members.keys());
+    return true;
+  }
+
   private member({ owner, field }: ast.Member, scope: LexicalScope<Named>): void {
+    if (owner.$type === 'Name' && this.enumMember(owner, field, scope)) return;
     const root = owner.$type === 'Index' ? owner.array : owner;
     const thread = root.$type === 'Name' && isInFinal(root) ? this.threadNamed(root, scope) : undefined;
     if (!thread || root.$type !== 'Name') return this.visit(owner, scope);
@@ -243,7 +275,7 @@ class Resolver {
   /** In `t.r`, a struct called `t` wins over a thread. */
   private threadNamed({ text }: ast.Name, scope: LexicalScope<Named>): ast.Thread | undefined {
     const value = scope.get(text) ?? this.names.values.get(text);
-    return value?.$type === 'Variable' && value.struct ? undefined : this.names.threads.get(text);
+    return value?.$type === 'Variable' && value.type ? undefined : this.names.threads.get(text);
   }
 
   private link(name: ast.Name, namespace: ReadonlyMap<string, Named>, noun: string): void {
@@ -258,7 +290,9 @@ class Resolver {
     const threads = name.$container.$type === 'Member' && isInFinal(name) ? this.names.threads.keys() : [];
     note(
       this.problems,
-      foreignName(name, message) ?? unknownName(name, message, [...candidates(), ...threads], hint?.()),
+      bareEnumMember(name, message, this.names) ??
+        foreignName(name, message) ??
+        unknownName(name, message, [...candidates(), ...threads], hint?.()),
     );
   }
 
@@ -266,8 +300,3 @@ class Resolver {
     note(this.problems, new Problem(name, message));
   }
 }
-
-export const isCallable = (node: Named | undefined): node is ast.Proc | ast.Def =>
-  node?.$type === 'Proc' || node?.$type === 'Def';
-
-const isInFinal = (node: SyntaxNode): boolean => enclosing(node, 'Formula')?.about === 'final';

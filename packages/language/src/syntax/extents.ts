@@ -24,7 +24,7 @@ class NodeExtent {
  */
 export class ExtentBuilder {
   /** Of the text that is about to be parsed. */
-  origin: TextOrigin = { kind: 'added' };
+  origin: TextOrigin = { kind: 'file', file: 0, path: '' };
   private root: TreeRoot = { fullText: '', origin: this.origin };
   private open: NodeExtent[] = [];
   private end = 0;

@@ -1,5 +1,6 @@
+import { closest } from '@afterimage/core';
 import type { IParserErrorMessageProvider, IRecognitionException, IToken } from 'chevrotain';
-import { closest, Problem, replacement } from '../problem.js';
+import { Problem, replacement } from '../problem.js';
 import { foreignSyntaxHint, type ErrorContext } from './foreign-syntax-hints.js';
 import { lexicalProblem } from './token-errors.js';
 import { DECLARATION_WORDS, isCode, RESERVED_WORDS, STATEMENT_WORDS, type PmemToken } from './tokens.js';

@@ -13,7 +13,7 @@ export const RESERVED_WORDS: ReadonlySet<string> = new Set(
 );
 
 export const DECLARATION_WORDS = (
-  'import model option const persistent volatile struct line proc def thread recovery spec ' +
+  'import model option const persistent volatile ghost struct packed enum line proc def thread init recovery spec ' +
   'invariant crash durable final recovered deadlock linearizable strict'
 ).split(' ');
 

@@ -15,8 +15,8 @@ export type TextOrigin =
   | { kind: 'file'; file: number; path: string }
   /** `importedAt` is in one of the user's files. */
   | { kind: 'library'; path: string; importedAt: ast.FilePath }
-  /** A property that is added to the program from outside. */
-  | { kind: 'added' };
+  /** A property or an option that is added to the program from outside. */
+  | { kind: 'added'; noun: string };
 
 /** What all nodes of one tree share. */
 export interface TreeRoot {
@@ -84,7 +84,18 @@ export function withoutParentheses(expression: ast.Expression): ast.Expression {
 
 /** What `a[i].f` starts with. */
 export function rootOf(expression: ast.Expression): ast.Expression {
-  let root = expression;
-  while (root?.$type === 'Index' || root?.$type === 'Member') root = root.$type === 'Index' ? root.array : root.owner;
-  return root;
+  switch (expression?.$type) {
+    case 'Index':
+      return rootOf(expression.array);
+    case 'Member':
+      return rootOf(expression.owner);
+    case 'Group':
+      return rootOf(expression.inner);
+    default:
+      return expression;
+  }
 }
+
+/** Whether a call is the `Link(w)` of `Link(w).node`. */
+export const isFieldAccess = ({ args, $containerProperty }: ast.Call): boolean =>
+  args.length === 1 && $containerProperty === 'owner';

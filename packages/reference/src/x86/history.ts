@@ -1,4 +1,13 @@
-import { type Budget, Interpreter, type Local, localKey, type Program, type Spec } from '@afterimage/core';
+import {
+  type Budget,
+  type CallResult,
+  callResult,
+  Interpreter,
+  type Local,
+  localKey,
+  type Program,
+  type Spec,
+} from '@afterimage/core';
 
 export interface SpecCall {
   /** Grows with each crash that comes after a call. */
@@ -11,7 +20,7 @@ export interface SpecCall {
   /** The markers that were visible to all when it began. */
   seen: readonly number[];
   /** Absent if it has not returned, or was cut: then it may take effect with any result, or never. */
-  result?: number;
+  result?: CallResult;
 }
 
 /** Whether the calls can be put in an order that respects `precedes`, and that the spec can run with their results. */
@@ -43,7 +52,7 @@ function precedes(a: SpecCall, b: SpecCall, strict: boolean): boolean {
 
 interface SpecEffect {
   state: readonly number[];
-  result: number;
+  result: CallResult;
 }
 
 /** Runs the operations of a spec, each in one step. */
@@ -80,9 +89,12 @@ export class SpecRunner {
         const next = interpreter.resume(local, value);
         reached.set(localKey(next), next);
       }
-    const { result } = this.spec.operations[operation];
+    const { results } = this.spec.operations[operation];
     return [...reached.values()]
       .filter((local) => local.action.kind === 'end')
-      .map((end) => ({ state: end.registers.slice(0, this.initial.length), result: end.registers[result] }));
+      .map((end) => ({
+        state: end.registers.slice(0, this.initial.length),
+        result: callResult(results.map((each) => end.registers[each])),
+      }));
   }
 }

@@ -70,8 +70,8 @@ export function historyOf(lowered: Lowered, trace: HistoryTrace): History {
 }
 
 function hasResult(lowered: Lowered, { spec, operation }: { spec: number; operation: number }): boolean {
-  const { code, result } = lowered.program.specs[spec].operations[operation];
-  return code.instructions.some((instruction) => 'target' in instruction && instruction.target === result);
+  const { code, results } = lowered.program.specs[spec].operations[operation];
+  return code.instructions.some((instruction) => 'target' in instruction && results.includes(instruction.target));
 }
 
 /** Only the order of times matters, and a late return only if another thread begins a call meanwhile. */

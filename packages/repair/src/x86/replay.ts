@@ -54,7 +54,8 @@ export function replay(program: Program, { trace, symptom }: Counterexample, bud
       passAnnotations((action) => matches(action, event, local.registers));
       if (!matches(local.action, event, local.registers)) throw new BadWitness();
       items.push(index);
-      if (event.kind !== 'marker') local = interpreter.resume(local, 'value' in event ? event.value : 0);
+      if (event.kind !== 'marker')
+        local = interpreter.resume(local, 'value' in event && event.kind !== 'return' ? event.value : 0);
     }
     if (toNextAction) passAnnotations(() => false);
     return { run, thread, items, last: local };

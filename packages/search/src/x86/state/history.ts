@@ -1,4 +1,11 @@
-import { type Budget, Interpreter, type Local, type Program, type Property } from '@afterimage/core';
+import {
+  type Budget,
+  type CallResult,
+  type Program,
+  type Property,
+  type SpecOutcome,
+  specOutcomes,
+} from '@afterimage/core';
 
 export type Linearizable = Property & { kind: 'linearizable' };
 
@@ -6,7 +13,7 @@ export type Linearizable = Property & { kind: 'linearizable' };
 interface Linearization {
   state: readonly number[];
   /** For each thread, the results of its first open calls; null for one that a later call has passed over. */
-  results: readonly (readonly (number | null)[])[];
+  results: readonly (readonly (CallResult | null)[])[];
   /** The calls that crashes have cut and that may still take effect, a thread's in order. Sorted. */
   cut: readonly (readonly number[])[];
 }
@@ -31,20 +38,18 @@ export class HistoryTable {
   private readonly byKey = new Map<string, MonitorState>();
   private readonly calls: { operation: number; args: number[] }[] = [];
   private readonly callIds = new Map<string, number>();
-  private readonly outcomes = new Map<string, { state: number[]; result: number }[]>();
-  private readonly interpreters: Interpreter[];
+  private readonly outcomes = new Map<string, SpecOutcome[]>();
+  private readonly run: ReturnType<typeof specOutcomes>;
 
   constructor(
-    private readonly program: Program,
+    program: Program,
     readonly property: Linearizable,
     /** Limits the calls of a history, in the search for a shortest one. */
     readonly maxCalls: number,
     private readonly budget: Budget,
   ) {
-    const { initial, operations } = program.specs[property.spec];
-    this.interpreters = operations.map(
-      ({ code, result }) => new Interpreter(program, code, [...initial.keys(), result], { budget }),
-    );
+    const { initial } = program.specs[property.spec];
+    this.run = specOutcomes(program, program.specs[property.spec], budget);
     const none = [...program.threads.map(() => []), []];
     this.intern(none, [{ state: initial, results: none, cut: [] }], 0);
   }
@@ -59,7 +64,7 @@ export class HistoryTable {
   }
 
   /** The marker of the thread's first open call becomes visible. */
-  end(history: MonitorState, thread: number, result: number): MonitorState {
+  end(history: MonitorState, thread: number, result: CallResult): MonitorState {
     return this.step(history, `${thread}=${result}`, () => {
       const linearizations = this.extend(history, ({ results }) => results[thread].length > 0)
         .filter(({ results }) => results[thread][0] === result)
@@ -104,29 +109,12 @@ export class HistoryTable {
     return [...found.values()];
   }
 
-  private outcomesOf(state: readonly number[], call: number): { state: number[]; result: number }[] {
+  private outcomesOf(state: readonly number[], call: number): SpecOutcome[] {
     const key = `${call}:${state.join()}`;
     let outcomes = this.outcomes.get(key);
     if (outcomes) return outcomes;
     const { operation, args } = this.calls[call];
-    const { code, result } = this.program.specs[this.property.spec].operations[operation];
-    const interpreter = this.interpreters[operation];
-    const registers = Array.from(
-      { length: code.registerCount },
-      (_, index) => state[index] ?? args[index - state.length] ?? 0,
-    );
-    const reached = new Map<string, Local>([['', interpreter.runFrom(0, registers)]]);
-    outcomes = [];
-    for (const local of reached.values()) {
-      if (local.action.kind === 'end')
-        outcomes.push({ state: local.registers.slice(0, state.length), result: local.registers[result] });
-      if (local.action.kind !== 'choose') continue;
-      for (const value of local.action.values) {
-        this.budget.tick();
-        const next = interpreter.resume(local, value);
-        reached.set(`${next.action.kind}${next.pc}:${next.registers.join()}`, next);
-      }
-    }
+    outcomes = this.run(state, operation, args);
     this.outcomes.set(key, outcomes);
     return outcomes;
   }
