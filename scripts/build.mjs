@@ -19,7 +19,7 @@ const outdir = resolve(options.outdir);
 const LIBRARY = 'packages/driver/src/library.ts';
 
 const targets = {
-  /** tools.cjs holds the command line and the worker, and loads language.cjs on demand. The others start it. */
+  /** tools.cjs holds the command line and the worker, and loads language.cjs and cat.cjs on demand. The others start it. */
   async cli() {
     for (const name of readdirSync(outdir)) if (name.endsWith('.cache')) rmSync(join(outdir, name));
     const start = (name) => `packages/cli/src/start/${name}.ts`;
@@ -27,6 +27,7 @@ const targets = {
       bundleForNode({ cli: start('cli'), worker: start('worker'), load: start('load') }),
       bundleForNode({ tools: start('tools') }, [separateLanguage, lazyImports]),
       bundleForNode({ language: 'packages/language/src/index.ts' }, [lazyImports]),
+      bundleForNode({ cat: 'packages/cat/src/syntax/parse.ts' }, [lazyImports]),
     ]);
     if (options['no-cache']) return;
     const script = join(root, 'scripts', 'code-cache.mjs');
@@ -73,7 +74,7 @@ function bundle(settings) {
 const names = options.only?.split(',') ?? Object.keys(targets);
 const unknown = names.find((name) => !Object.hasOwn(targets, name));
 if (unknown !== undefined) throw new Error(`No target '${unknown}'. There are: ${Object.keys(targets).join(', ')}.`);
-if (!existsSync(join(root, 'packages/language/src/generated'))) throw new Error("Run 'npm run generate' first.");
+if (!existsSync(join(root, 'packages/cat/src/generated'))) throw new Error("Run 'npm run generate' first.");
 
 mkdirSync(outdir, { recursive: true });
 // What a check of C reads from beside the bundles.

@@ -1,10 +1,13 @@
 // esbuild plugins that keep code which the command line never runs out of its start.
 
-/** Leaves the `.pmem` front end in a bundle of its own, which a run on litmus tests does not even read. */
+/** Leaves the `.pmem` front end and the `.cat` parser in bundles of their own, which a run on litmus tests does not even read. */
 export const separateLanguage = {
   name: 'separate-language',
   setup(build) {
     build.onResolve({ filter: /^@afterimage\/language$/ }, () => ({ path: './language.cjs', external: true }));
+    build.onResolve({ filter: /^\.\/syntax\/parse\.js$/ }, ({ importer }) =>
+      /packages.cat.src/.test(importer) ? { path: './cat.cjs', external: true } : undefined,
+    );
   },
 };
 

@@ -1,6 +1,6 @@
 import type { EngineName, Family, Model, Search } from '@afterimage/core';
 import { axiomaticSearch, operationalSearch, rejectedCandidate } from '@afterimage/reference';
-import { c11Engines, fastSearch, transactionEngines } from '@afterimage/search';
+import { c11Engines, catEngines, rejectedByCat, fastSearch, transactionEngines } from '@afterimage/search';
 
 /** What there is for the models of one family. */
 export interface FamilySearches {
@@ -19,6 +19,7 @@ const FAMILIES: Record<Family, FamilySearches> = {
   },
   transactions: { engines: transactionEngines },
   c11: { engines: c11Engines, races: 'errors' },
+  cat: { engines: catEngines, races: 'errors', whyNot: rejectedByCat },
 };
 
 export const searchesOf = ({ family }: Model): FamilySearches => FAMILIES[family];

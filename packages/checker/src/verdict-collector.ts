@@ -12,6 +12,7 @@ import {
   walk,
   type Witness,
 } from '@afterimage/core';
+import { searchesOf } from './engines.js';
 import { Formula } from './formula/formula.js';
 import { Truth } from './formula/truth.js';
 import { evidenceOf, PropertyJudge } from './property-judge.js';
@@ -62,7 +63,7 @@ export class VerdictCollector {
       deadlock: (origin, explain) => this.deadlock(origin, explain),
     });
     if (hasFeature(model, 'crashes')) observer.durable = (at, states, explain) => this.seeDurable(at, states, explain);
-    if (model.family === 'c11') observer.race = (race, explain) => this.race(race, explain);
+    if (searchesOf(model).races === 'errors') observer.race = (race, explain) => this.race(race, explain);
     if (properties.some(({ kind }) => kind === 'linearizable')) {
       observer.notLinearizable = (property, explain) => this.notLinearizable(property, explain);
       observer.callAfterCrash = (spec) => this.specsCalledAfterCrash.add(spec);

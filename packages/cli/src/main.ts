@@ -3,7 +3,15 @@ import { join } from 'node:path';
 import { stoppedByFault } from '@afterimage/driver';
 import { Command, CommanderError, Option } from 'commander';
 import { isProgramPath } from './files/read.js';
-import { addSearchFlags, commaList, formatFlag, parseModel, repeated, wholeNumberFrom } from './options.js';
+import {
+  addSearchFlags,
+  commaList,
+  formatFlag,
+  parseModel,
+  repeated,
+  repeatedList,
+  wholeNumberFrom,
+} from './options.js';
 import { stderr, stdout } from './output/terminal.js';
 import { Status, UsageError } from './status.js';
 import { VERSION } from './version.js';
@@ -22,15 +30,12 @@ Exit status: 0 no error found; 1 an error found; 2 bad input or usage;
 
 The manual is in ${join(__dirname, '..', 'docs')}, beside the examples.`;
 
-const HERD_MODEL_FLAGS = ['-model', '-cat'];
-
 export async function main(args: string[]): Promise<Status> {
   let status: Status = Status.ok;
   try {
     if (isProgramPath(args[0] ?? ''))
       throw new UsageError(`Give a command first, as in 'afterimage check ${args[0]}'.`);
-    const expanded =
-      args[0] === 'litmus' ? args.map((arg) => (HERD_MODEL_FLAGS.includes(arg) ? '--model' : arg)) : args;
+    const expanded = args[0] === 'litmus' ? (await import('./herd-arguments.js')).withoutHerdFlags(args) : args;
     await defineCommands((result) => (status = result)).parseAsync(expanded, { from: 'user' });
     return status;
   } catch (error) {
@@ -104,6 +109,7 @@ function defineCommands(finish: (status: Status) => void): Command {
       .addOption(new Option('--why-not', 'show why a state cannot occur').conflicts(['finding', 'witness']))
       .option('--witness <n>', "draw the property's nth witness", wholeNumberFrom(1))
       .addOption(new Option('--view <view>', 'for a spec: the calls, or the events').choices(['history', 'graph']))
+      .option('--show <a,b>', 'also draw these relations of a .cat model', repeatedList)
       .option('--fold', 'draw each dull stretch of a long witness as one node')
       .addOption(output()),
 
@@ -124,7 +130,7 @@ function defineCommands(finish: (status: Status) => void): Command {
 
     command(
       'litmus <path...>',
-      "print herd7's log; takes its -model NAME.cat and @list",
+      "print herd7's log; takes its flags, such as -model, and @list",
       () => import('./commands/litmus.js'),
     ),
 

@@ -1,10 +1,8 @@
-import { type EngineName, ENGINES, type ModelName } from '@afterimage/core';
+import { type EngineName, ENGINES, isModelPath, type ModelName } from '@afterimage/core';
 import { DEFAULT_LIMITS } from '@afterimage/driver';
-import { modelOfCat } from '@afterimage/litmus/herd-options';
 import { isModelName, MODEL_NAMES } from '@afterimage/models';
 import { InvalidArgumentError, Option, type Command } from 'commander';
 import type { Shard } from './files/find.js';
-import { UsageError } from './status.js';
 
 /** The flags of every command that searches. */
 export interface SearchFlags {
@@ -13,6 +11,8 @@ export interface SearchFlags {
   define?: Record<string, number>;
   option?: Record<string, string>;
   include?: string[];
+  variant?: string[];
+  show?: string[];
   property?: string[];
   timeout?: number;
   maxMemory?: number;
@@ -24,10 +24,15 @@ export function addSearchFlags(command: Command): Command {
   const { seconds, megabytes } = DEFAULT_LIMITS;
   return command
     .optionsGroup('Search options:')
-    .option('-m, --model <name>', `use this model instead of the file's: ${MODEL_NAMES.join(', ')}`, parseModel)
+    .option(
+      '-m, --model <name>',
+      `use this model instead of the file's: ${MODEL_NAMES.join(', ')}, or a .cat file`,
+      parseModel,
+    )
     .option('-D, --define <name=value>', 'override a const; may be repeated', parseDefine)
     .option('--option <name=value>', 'override an option; may be repeated', parseOption)
     .option('-I, --include <folder>', "look here for a .cat model's includes; may be repeated", repeated)
+    .option('--variant <a,b>', "set variants for a .cat model's 'if'; may be repeated", repeatedList)
     .addOption(new Option('--engine <name>', "fast (the default), or one of the papers' definitions").choices(ENGINES))
     .option('--timeout <seconds>', `time limit for each file (default: ${seconds})`, parsePositive)
     .option('--max-memory <MB>', `memory limit for each file (default: ${megabytes})`, parsePositive)
@@ -42,15 +47,13 @@ export const repeated = (value: string, earlier: string[] = []): string[] => [..
 
 export const commaList = (value: string): string[] => value.split(',').map((item) => item.trim());
 
+export const repeatedList = (value: string, earlier: string[] = []): string[] => [...earlier, ...commaList(value)];
+
 export function parseModel(name: string): ModelName {
   const lowerCase = name.toLowerCase();
   if (isModelName(lowerCase)) return lowerCase;
-  if (lowerCase.endsWith('.cat')) {
-    const stock = modelOfCat(name);
-    if ('error' in stock) throw new UsageError(stock.error);
-    return stock.model;
-  }
-  throw new InvalidArgumentError(`The models are ${MODEL_NAMES.join(', ')}.`);
+  if (isModelPath(name)) return name;
+  throw new InvalidArgumentError(`The models are ${MODEL_NAMES.join(', ')}, and .cat files.`);
 }
 
 export const wholeNumberFrom =

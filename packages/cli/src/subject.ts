@@ -19,7 +19,14 @@ export async function openSubject(entry: Entry, flags: SearchFlags, signal?: Abo
   const { path } = entry;
   const { engine, timeout: seconds, maxMemory: megabytes, include: includePath } = flags;
   const limits = { seconds, megabytes };
-  const options = { model: flags.model, defines: flags.define, properties: flags.property, overrides: flags.option };
+  const options = {
+    model: flags.model,
+    defines: flags.define,
+    properties: flags.property,
+    variants: flags.variant,
+    shown: flags.show,
+    overrides: flags.option,
+  };
   const file = readEntry(entry);
   if ('status' in file) {
     const input = { sources: [], language: languageOf(path), options };

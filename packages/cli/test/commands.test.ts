@@ -58,7 +58,7 @@ describe('litmus', () => {
       'l/m/@more': '../sb.litmus\n',
     });
     expect(observations(cli.run('litmus l/@all').stdout)).toEqual(['SB Sometimes', 'SB Sometimes']);
-    expect(observations(cli.run('litmus -model lib/sc.cat l/sb.litmus').stdout)).toEqual(['SB Never']);
+    expect(observations(cli.run('litmus -model sc.cat l/sb.litmus').stdout)).toEqual(['SB Never']);
     expect(cli.run('litmus -model arm.cat l')).toMatchObject({ status: 2, stderr: expect.stringContaining('arm.cat') });
   });
 

@@ -19,6 +19,7 @@ export type Action = { origin: number } & (
       cell: number;
       mask?: number;
       order: MemoryOrder;
+      failureOrder?: MemoryOrder;
       written: (old: number) => number | undefined;
     }
   | { kind: 'flush'; strong: boolean; line: number; cell: number }

@@ -28,16 +28,28 @@ export type Operation =
    */
   | { op: 'pick'; target: number; count: Expr; taken: number; capacity: number; cells: number[] }
   | { op: 'load'; target: number; address: Address; order: MemoryOrder }
-  | { op: 'store'; address: Address; value: Expr; order: MemoryOrder; nonTemporal: boolean }
+  /** With `completesUpdate`, it and the load before it are one x86 instruction without `lock`. */
+  | { op: 'store'; address: Address; value: Expr; order: MemoryOrder; nonTemporal: boolean; completesUpdate?: true }
   /**
    * An atomic update. `target` takes the old value; then, if `test` holds, `value` is stored. Both may read `target`,
-   * and neither may fail. A `lock` that stores nothing is tried again.
+   * and neither may fail. A `lock` that stores nothing is tried again. One that fails has `failureOrder`, if given.
    */
-  | { op: 'update'; form: UpdateForm; target: number; address: Address; test: Expr; value: Expr; order: MemoryOrder }
+  | {
+      op: 'update';
+      form: UpdateForm;
+      target: number;
+      address: Address;
+      test: Expr;
+      value: Expr;
+      order: MemoryOrder;
+      failureOrder?: MemoryOrder;
+    }
   /** Flushes each line of `count` cells from `address` once, in order. Register `cursor` is 0 before and after. */
   | { op: 'flush'; strong: boolean; address: Address; count: Expr; cursor: number }
   | { op: 'sfence' }
   | { op: 'mfence' }
+  /** An event for `.cat` models. It does nothing in any other. */
+  | { op: 'lfence' }
   | { op: 'fence'; order: MemoryOrder }
   | { op: 'durable'; formula: Expr }
   /** Does nothing: control is at `SourceInfo.gaps[gap]`. */

@@ -151,14 +151,14 @@ export class Interpreter {
         return { kind: 'store', cell, value: evaluate(instruction.value, env), order, nonTemporal, origin };
       }
       case 'update': {
-        const { form, order, target, test, value } = instruction;
+        const { form, order, failureOrder, target, test, value } = instruction;
         const cell = resolveAddress(instruction.address, env);
         const scratch = { registers: registers.slice() };
         const written = (old: number): number | undefined => {
           scratch.registers[target] = old;
           return evaluate(test, scratch) ? evaluate(value, scratch) : undefined;
         };
-        return { kind: 'update', form, cell, order, written, origin };
+        return { kind: 'update', form, cell, order, failureOrder, written, origin };
       }
       case 'flush': {
         const count = evaluate(instruction.count, env);
@@ -171,6 +171,8 @@ export class Interpreter {
       }
       case 'fence':
         return { kind: 'fence', order: instruction.order, origin };
+      case 'lfence':
+        return pc + 1;
       case 'fork':
         return { kind: 'fork', fork: instruction, origin };
       case 'sfence':

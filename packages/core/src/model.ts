@@ -1,4 +1,4 @@
-export type Family = 'x86' | 'transactions' | 'c11';
+export type Family = 'x86' | 'transactions' | 'c11' | 'cat';
 
 export type Feature =
   | 'crashes' // crash and durable properties, recovery, and their options
@@ -13,7 +13,7 @@ export type Feature =
 export type ModelName = string;
 
 /** A model's traits, as plain data. The built-in ones are listed in `@afterimage/models`, beside their rules. */
-export interface Model extends X86Traits, TransactionTraits, C11Traits {
+export interface Model extends X86Traits, TransactionTraits, C11Traits, CatTraits {
   name: ModelName;
   family: Family;
   features: readonly Feature[];
@@ -56,6 +56,22 @@ export interface C11Traits {
   /** A read that races with a write gives an undefined value, and is no data race. */
   undefinedReads?: boolean;
 }
+
+/** Whose events a `.cat` model judges. */
+export type EventStyle = 'x86' | 'c';
+
+/** Of a model that a user wrote as a `.cat` file. */
+export interface CatTraits {
+  /** The model with all that it includes, as `@afterimage/cat` has read it. */
+  definition?: string;
+  /** What it does not mention, it cannot give a meaning. */
+  mentions?: { variants: readonly string[]; memoryTypes: boolean; nonTemporalStores: boolean };
+}
+
+/** The default of `option unroll` under such a model, whose candidates are finite graphs. */
+export const USER_MODEL_UNROLL = 2;
+
+export const isModelPath = (name: ModelName): boolean => /\.cat$/i.test(name);
 
 export const hasFeature = ({ features }: Model, feature: Feature): boolean => features.includes(feature);
 

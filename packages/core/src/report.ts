@@ -1,5 +1,5 @@
-import type { ModelName } from './model.js';
-import type { Span, TextEdit } from './source.js';
+import type { EventStyle, Model, ModelName } from './model.js';
+import type { Sources, Span, TextEdit } from './source.js';
 import type { Lowered } from './source-info.js';
 import type { Witness } from './witness.js';
 
@@ -87,6 +87,12 @@ export interface CompileOptions {
   model?: ModelName;
   /** If that model is a `.cat` file, its index in `Sources`. */
   modelFile?: number;
+  /** The variants that a `.cat` model's `if` sees. */
+  variants?: string[];
+  /** Relations of a `.cat` model that pictures are to draw. */
+  shown?: string[];
+  /** Whoever runs the front end adds this, if the sources hold a `.cat` file. */
+  readModel?: ModelReader;
   /** Overrides options, by name. The values are as they would be written. */
   overrides?: Record<string, string>;
   /** Like `overrides`, but the file's own options win, and those that it cannot have are left out. */
@@ -95,6 +101,20 @@ export interface CompileOptions {
   defines?: Record<string, number>;
   /** Further properties in the syntax of `.pmem`; the final `;` is optional. Their span is the start of the file. */
   properties?: string[];
+}
+
+/** Reads `sources[file]` as a `.cat` model. */
+export type ModelReader = (
+  sources: Sources,
+  file: number,
+  request: ModelRequest,
+) => { model: Model } | { errors: Finding[] };
+
+export interface ModelRequest {
+  /** By default C's if the model mentions `ACQ`. */
+  events?: EventStyle;
+  variants: readonly string[];
+  shown: readonly string[];
 }
 
 /** What a front end returns: a program, or the errors that prevent one. */

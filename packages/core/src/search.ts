@@ -39,6 +39,8 @@ export interface Observer {
   deadlock?(origin: number, explain: Explain): void;
   /** x86: races, which the caller asks of `psc`. C11: data races and undefined reads. */
   race?(race: Race, explain: Explain): void;
+  /** A `.cat` model raises a flag in an execution that it allows. */
+  flag?(name: string): void;
   /** Asks for the `linearizable` properties to be judged. `property` indexes `Program.properties`. */
   notLinearizable?(property: number, explain: Explain): void;
   /** A call of the spec returned in a run after a crash. */
@@ -76,7 +78,12 @@ export interface Race {
   /** The load or weak flush; for a `data-race`, either access. */
   access: { origin: number; thread: number; flush: boolean };
   writer: { origin: number; thread: number };
+  /** The `undefined_unless` of a `.cat` model that fails, if what it finds is no pair of conflicting accesses. */
+  undefinedBy?: string;
 }
+
+/** herd7's flag for an execution whose behaviour is undefined. */
+export const UNDEFINED_FLAG = '*undef*';
 
 /** What a search passes to `cut` when a thread stops at `option unroll`. */
 export const UNROLL_CUT = "a loop reached the bound of 'option unroll'";

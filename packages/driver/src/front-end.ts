@@ -1,4 +1,5 @@
-import type { CompileOptions, Sources } from '@afterimage/core';
+import { loadCatParser, modelReader } from '@afterimage/cat';
+import { type CompileOptions, isModelPath, type Sources } from '@afterimage/core';
 import type { CompiledLitmus } from '@afterimage/litmus';
 import type { Gathered, GatherSettings } from './sources/gather.js';
 import type { LinkSyntax } from './sources/links.js';
@@ -30,6 +31,17 @@ export const FRONT_ENDS: Record<Language, FrontEnd> = {
     },
   },
 };
+
+/** The front end of an input. The parser of `.cat` files is loaded only if there is one. */
+export async function loadCompiler(input: Input): Promise<Compiler> {
+  const compile = await FRONT_ENDS[input.language].load(input);
+  const hasModel =
+    input.options?.modelFile !== undefined ||
+    input.sources.some(({ links }) => links?.some(({ name }) => isModelPath(name)));
+  if (!hasModel) return compile;
+  const readModel = modelReader(await loadCatParser());
+  return (sources, options) => compile(sources, { ...options, readModel });
+}
 
 export const LANGUAGES = Object.keys(FRONT_ENDS) as Language[];
 

@@ -8,6 +8,8 @@ import {
   type Program,
   type Row,
   RuntimeFault,
+  type Observer,
+  UNDEFINED_FLAG,
 } from '@afterimage/core';
 import { herdLog, type LitmusTest } from '@afterimage/litmus';
 import { inputError, type Invalid } from './outcome.js';
@@ -32,18 +34,21 @@ export function logOf(
   }
 }
 
-type Finals = Omit<Results['herd-log'], 'log'> & { states: Row[]; fault?: Fault };
+type Finals = Omit<Results['herd-log'], 'log'> & { states: Row[]; fault?: Fault; flags: Set<string> };
 
 /** Unsorted and with repeats, since the log sorts them by its own columns anyway. */
 function finalStates(program: Program, { engine, budget }: Job): Finals {
-  const finals: Finals = { status: 'complete', states: [] };
+  const finals: Finals = { status: 'complete', states: [], flags: new Set() };
   const cut = (reason: string): void => void Object.assign(finals, { status: 'incomplete', reason });
   try {
-    const observer = {
+    const observer: Observer = {
       final: (state: Row) => finals.states.push(state),
       fault: (fault: Fault) => (finals.fault ??= fault),
+      flag: (name) => finals.flags.add(name),
       cut,
     };
+    if (program.model.family === 'c11')
+      observer.race = ({ kind }) => kind === 'data-race' && finals.flags.add(UNDEFINED_FLAG);
     searchFor(program.model, engine)(program, observer, budget);
   } catch (error) {
     if (!(error instanceof LimitReached)) throw error;

@@ -1,5 +1,5 @@
 import { FILE_START, type Finding, type Limit, type ModelName, type Lowered, type Report } from '@afterimage/core';
-import { DEFAULT_LITMUS_MODEL, defaultModel } from '@afterimage/models';
+import { defaultLitmusModel, defaultModel } from '@afterimage/models';
 import { limitsOf, type Input, type Results, type Task } from './task.js';
 
 /** How a task ended. A search that a limit cut short in an orderly way is `done`, with an `incomplete` value. */
@@ -77,4 +77,4 @@ export function toReport({ input }: { input: Omit<Input, 'sources'> }, outcome: 
 }
 
 const assumedModel = ({ language, options }: Omit<Input, 'sources'>): ModelName =>
-  options?.model ?? (language === 'litmus' ? DEFAULT_LITMUS_MODEL : defaultModel()).name;
+  options?.model ?? (language === 'litmus' ? defaultLitmusModel() : defaultModel()).name;

@@ -22,7 +22,7 @@ import {
 } from '@afterimage/core';
 import { advisors, fix } from '@afterimage/repair';
 import type { LitmusTest } from '@afterimage/litmus';
-import { type Compiler, FRONT_ENDS } from './front-end.js';
+import { type Compiler, loadCompiler } from './front-end.js';
 import { logOf } from './herd-log.js';
 import { memoryMeter } from './memory.js';
 import { inputError, stoppedByFault, stoppedByLimit, type Invalid, type Outcome } from './outcome.js';
@@ -40,8 +40,8 @@ export interface Host {
 
 /** Loads what a task needs. The result performs it on this thread, and throws nothing. */
 export async function prepare(task: Task): Promise<(host: Host) => Outcome<unknown>> {
-  const frontEnd = await FRONT_ENDS[task.input.language].load(task.input);
-  const otherFrontEnd = task.kind === 'compare' ? await FRONT_ENDS[task.other.language].load(task.other) : frontEnd;
+  const frontEnd = await loadCompiler(task.input);
+  const otherFrontEnd = task.kind === 'compare' ? await loadCompiler(task.other) : frontEnd;
   return (host) => {
     try {
       const source = compileSource(task.input, frontEnd);
@@ -74,8 +74,8 @@ function compileSource({ sources, options }: Input, frontEnd: Compiler): Subject
     test,
     warnings: findings,
     notation,
-    recompile: (edited) => frontEnd(edited, options),
-    compileUnder: (model) => frontEnd(sources, { ...options, model }),
+    recompile: test && !notation ? undefined : (edited) => frontEnd(edited, options),
+    compileUnder: (model) => frontEnd(sources, { ...options, model, modelFile: undefined }),
   };
 }
 
@@ -116,6 +116,9 @@ function perform(task: Task, source: Subject, otherFrontEnd: Compiler, host: Hos
     case 'why-not':
       return done(whyNot(program, task.property, job));
     case 'fix':
+      if (program.model.definition)
+        return inputError("'fix' needs a built-in model: it knows what a flush or a fence does in those alone.");
+      if (!source.recompile) return inputError("'fix' cannot edit a C litmus test.");
       return done(fix(source, task.goal, job));
     case 'compare': {
       const other = compileSource(task.other, otherFrontEnd);

@@ -1,7 +1,7 @@
 /** The options of the library. Callers in JavaScript have no types to stop them, and a slip must not change a verdict. */
 import { inspect } from 'node:util';
-import { ENGINES } from '@afterimage/core';
-import { MODEL_NAMES } from '@afterimage/models';
+import { ENGINES, isModelPath } from '@afterimage/core';
+import { isModelName, MODEL_NAMES } from '@afterimage/models';
 import { LANGUAGES } from './front-end.js';
 
 /** What an option must be, in words and as a test. */
@@ -30,7 +30,10 @@ const wholeFrom = (least: number): Rule => [
 const isObject = (value: unknown): value is object =>
   typeof value === 'object' && value !== null && !Array.isArray(value);
 
-const MODEL = oneOf(MODEL_NAMES);
+const MODEL: Rule = [
+  `${oneOf(MODEL_NAMES)[0]}, or the path of a .cat file`,
+  (value) => typeof value === 'string' && (isModelName(value) || isModelPath(value)),
+];
 const STRING: Rule = ['a string', (value) => typeof value === 'string'];
 const STRINGS = listOf(STRING);
 const POSITIVE: Rule = ['a number above 0', (value) => typeof value === 'number' && value > 0];

@@ -64,7 +64,8 @@ function translate(
   checkStatements([...declarations, ...defaults], names, problems);
   checkCycles(declarations, names, problems);
   checkInit(declarations, names, problems);
-  const choice = chooseModel(declarations, names, options.model ?? model, options.defaults?.model, problems);
+  const given = { sources, options: { ...options, model: options.model ?? model }, defaults };
+  const choice = chooseModel(declarations, names, given, problems);
   const defines = new Map(Object.entries(options.defines ?? {}));
   checkDefines(defines, names, problems);
   if (problems.length > 0) return undefined;

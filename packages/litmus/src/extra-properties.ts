@@ -11,8 +11,6 @@ import {
   walk,
 } from '@afterimage/core';
 import type { Memory } from './memory.js';
-import { REGISTERS } from './registers.js';
-import type { TestSyntax } from './syntax.js';
 
 export type PmemCompiler = (sources: Sources, options?: CompileOptions) => Compiled;
 
@@ -31,7 +29,8 @@ export interface ExtraProperties {
 
 /** Compiles `.pmem` properties in a program that has the test's locations, threads and registers, and does nothing. */
 export function compileExtraProperties(
-  test: TestSyntax,
+  /** The registers of each thread. */
+  locals: readonly (readonly string[])[],
   memory: Memory,
   options: CompileOptions,
   compile: PmemCompiler,
@@ -41,8 +40,8 @@ export function compileExtraProperties(
       !/^P\d+$/.test(name.text) && compile(singleSource(`persistent ${name.text}; thread P0 { skip; }`)).program;
     return `persistent ${isUsable ? name.text : `unnamed_location_${index}`}${length ? `[${length}]` : ''};`;
   });
-  const locals = REGISTERS[test.dialect].map((name) => `let ${name} := 0;`).join(' ');
-  const threads = test.threads.map(({ name }) => `thread ${name.text} { ${locals} }`);
+  const declared = (names: readonly string[]): string => names.map((name) => `let ${name} := 0;`).join(' ');
+  const threads = locals.map((names, thread) => `thread P${thread} { ${declared(names)} skip; }`);
   const { program, info, findings } = compile(singleSource([...cells, ...threads].join('\n')), options);
   if (program === undefined) {
     const errors = findings.filter(({ severity }) => severity === 'error');

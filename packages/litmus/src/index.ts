@@ -1,4 +1,4 @@
-/** herd7's x86 litmus tests as a `Program`, and herd7's log. Bad input gives findings, never an exception. */
+/** herd7's x86 and C litmus tests as a `Program`, and herd7's log. Bad input gives findings, never an exception. */
 export { compileLitmus, type CompiledLitmus } from './compile.js';
-export { listEntries, modelOfCat } from './herd-options.js';
+export { HerdUsageError, listEntries, translateHerdArguments } from './herd-options.js';
 export { herdLog, type LitmusTest } from './log.js';

@@ -1,4 +1,4 @@
-import { evaluate, type Expr, type Row, type StateTable } from '@afterimage/core';
+import { evaluate, type Expr, type Row, type StateTable, UNDEFINED_FLAG } from '@afterimage/core';
 import type { Condition, Dialect } from './syntax.js';
 
 /** What the log needs to know of a test. Formulas and columns refer to the program's final states. */
@@ -25,7 +25,7 @@ const KINDS = { exists: 'Allowed', '~exists': 'Forbidden', forall: 'Required' };
 /** herd7's log of one test. Where herd7 counts executions, this counts states. */
 export function herdLog(
   test: LitmusTest,
-  finals: Pick<StateTable, 'status'> & { states: readonly Row[] },
+  finals: Pick<StateTable, 'status'> & { states: readonly Row[]; flags?: Iterable<string> },
   seconds: number,
 ): string {
   const { name, quantifier } = test;
@@ -34,6 +34,7 @@ export function herdLog(
   const others = states.length - satisfying;
   const [positive, negative] = quantifier === '~exists' ? [others, satisfying] : [satisfying, others];
   const holds = quantifier === 'exists' ? positive > 0 : negative === 0;
+  const flags = [...(finals.flags ?? [])].sort();
   const complete = finals.status === 'complete';
   const decided = complete || holds === (quantifier === 'exists');
   const observation =
@@ -42,9 +43,10 @@ export function herdLog(
     `Test ${name} ${KINDS[quantifier]}`,
     `States ${states.length}`,
     ...stateLines(test, states),
-    decided ? (holds ? 'Ok' : 'No') : 'Undecided',
+    flags.includes(UNDEFINED_FLAG) ? 'Undef' : decided ? (holds ? 'Ok' : 'No') : 'Undecided',
     'Witnesses',
     `Positive: ${positive} Negative: ${negative}`,
+    ...flags.map((flag) => `Flag ${flag}`),
     `Condition ${quantifier} (${test.conditionText})`,
     `Observation ${name} ${observation} ${satisfying} ${others}`,
     `Time ${name} ${seconds.toFixed(2)}`,

@@ -1,7 +1,7 @@
+import type { MemoryType } from '@afterimage/core';
 import {
   atomsIn,
   isPlaceValue,
-  isStatement,
   LIMITS,
   type Literal,
   type Name,
@@ -9,7 +9,7 @@ import {
   placesIn,
   type Range,
   Refusal,
-  type TestSyntax,
+  type TestFrame,
 } from './syntax.js';
 
 export interface Location {
@@ -20,7 +20,13 @@ export interface Location {
   /** The size of each cell: from its type, or else from the first access. */
   bytes?: number;
   address: number;
+  type?: MemoryType;
   /** Its address is used as a value, so a register may hold it. */
+  escapes: boolean;
+}
+
+export interface Mention {
+  name: Name;
   escapes: boolean;
 }
 
@@ -33,7 +39,8 @@ export class Memory {
   readonly locations = new Map<string, Location>();
   cellCount = 0;
 
-  constructor({ initial, threads, locations, filter, condition }: TestSyntax) {
+  /** `mentions` are the locations that the code names, and whether it takes their address as a value. */
+  constructor({ header, initial, locations, filter, condition }: TestFrame, mentions: readonly Mention[]) {
     for (const { place, type } of initial) {
       if (place.kind !== 'location') continue;
       const location = this.declare(place.name, place.index);
@@ -42,15 +49,17 @@ export class Memory {
       location.bytes ??= type?.bytes;
     }
     for (const { values } of initial) for (const value of values) this.valueOf(value);
-    for (const { operands } of threads.flatMap(({ items }) => items.filter(isStatement)))
-      for (const operand of operands) {
-        if (operand.kind === 'memory' && operand.location) this.declare(operand.location);
-        if (operand.kind === 'immediate') this.valueOf(operand.value);
-      }
+    for (const { name, escapes } of mentions) this.declare(name).escapes ||= escapes;
     for (const place of [...locations, ...placesIn(filter), ...placesIn(condition?.proposition)])
       if (place.kind === 'location') this.declare(place.name);
     for (const { value } of [...atomsIn(filter), ...atomsIn(condition?.proposition)])
       if (!isPlaceValue(value)) this.valueOf(value);
+    for (const { location: name, type } of header.types) {
+      const location = this.locations.get(name.text);
+      if (location === undefined) throw new Refusal('static', name, `The test has no location '${name.text}'.`);
+      if ((location.type ??= type) !== type)
+        throw new Refusal('static', name, `'${name.text}' is given two memory types.`);
+    }
   }
 
   /** A location that nothing declares exists all the same, and starts at 0. */

@@ -1,4 +1,4 @@
-import { registerNamed } from './registers.js';
+import { registerNamed } from './x86/registers.js';
 import type { Scanner } from './scanner.js';
 import { type Condition, LIMITS, type Place, type Proposition, Refusal } from './syntax.js';
 
@@ -56,7 +56,8 @@ export function parsePlace(scanner: Scanner): Place {
   if (thread !== undefined) {
     scanner.expect(':');
     scanner.accept('%');
-    const { register } = registerNamed(scanner.dialect, scanner.name('a register'));
+    const name = scanner.name('a register');
+    const register = scanner.dialect === 'C' ? name.text : registerNamed(scanner.dialect, name).register;
     return { kind: 'register', thread: Number(thread.replace('P', '')), register, ...scanner.since(start) };
   }
   const bracket = scanner.accept('[');

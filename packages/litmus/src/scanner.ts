@@ -1,14 +1,17 @@
-import { type Dialect, type Literal, type Name, type Range, Refusal } from './syntax.js';
+import { type Dialect, LIMITS, type Literal, type Name, type Range, Refusal } from './syntax.js';
 
 /** `\s` covers the byte order mark and non-breaking spaces, which come with tests copied from a PDF. */
 const SPACE = /[\s\u200b]*/y;
 export const NAME = /[\p{L}_.][\p{L}\p{M}\p{N}_.]*/uy;
 const NUMBER = /[-−]?(?:0x[\da-f]+|\d+)(?![\p{L}\p{N}_])/iuy;
+const LINE = /[^\r\n]*/y;
 const ANY_TOKEN = /[\p{L}\p{N}_.]{1,40}|[^]/uy;
 
 /** Reads tokens on demand, since each part of a test has its own. It always stands at the start of one. */
 export class Scanner {
   dialect: Dialect = 'X86';
+  /** In a C function, `(*` starts no comment. Set it before the token that is to be followed by such code. */
+  inFunction = false;
   position = 0;
   /** Where the last token ended. */
   previousEnd = 0;
@@ -63,6 +66,15 @@ export class Scanner {
     return this.acceptName() ?? this.unexpected(expected);
   }
 
+  /** The next thread must be `P0`, `P1` and so on, in turn. */
+  threadName(index: number): Name {
+    const [start, text] = [this.position, `P${index}`];
+    if (!this.acceptWord(text)) this.unexpected(`'${text}'`);
+    if (index >= LIMITS.threads)
+      throw new Refusal('limit', this.since(start), `A litmus test may have at most ${LIMITS.threads} threads.`);
+    return { text, ...this.since(start) };
+  }
+
   acceptNumber(): number | undefined {
     const start = this.position;
     const text = this.accept(NUMBER);
@@ -96,7 +108,10 @@ export class Scanner {
     this.previousEnd = this.position = end;
     for (;;) {
       this.position += this.peek(SPACE)!.length;
-      if (this.peek('(*')) this.skipBlock(/\(\*|\*\)/g, '(*', "This comment has no '*)'.");
+      if (this.dialect === 'C' && this.peek('//')) this.position += this.peek(LINE)!.length;
+      else if (this.dialect === 'C' && this.peek('/*')) this.skipBlock(/\*\//g, '/*', "This comment has no '*/'.");
+      else if (this.inFunction) return;
+      else if (this.peek('(*')) this.skipBlock(/\(\*|\*\)/g, '(*', "This comment has no '*)'.");
       else if (this.peek('<<')) this.skipBlock(/>>/g, '<<', "This block has no '>>'.");
       else return;
     }

@@ -1,12 +1,16 @@
-import type { FindingCode } from '@afterimage/core';
+import type { FindingCode, MemoryType } from '@afterimage/core';
 
-export type Dialect = 'X86' | 'X86_64';
+export type X86Dialect = 'X86' | 'X86_64';
+
+export type Dialect = X86Dialect | 'C';
 
 /** Offsets into the text. */
 export interface Range {
   start: number;
   end: number;
 }
+
+export const TEST_START: Range = { start: 0, end: 0 };
 
 /** The first error ends the reading of a test. */
 export class Refusal {
@@ -19,18 +23,23 @@ export class Refusal {
 
 export const LIMITS = { characters: 2 ** 20, threads: 64, instructions: 4096, cells: 1024, nesting: 200 };
 
-export interface TestSyntax {
-  dialect: Dialect;
+/** What tests of all dialects have. */
+export interface TestFrame {
   name: string;
+  header: TestHeader;
   initial: Initializer[];
-  /** The row `P0 | P1 ;`. */
-  headings: Range;
-  threads: ThreadSyntax[];
   locations: Place[];
   filter?: Proposition;
   condition?: Condition;
   /** The first number that does not fit in 32 bits. */
   tooWide?: Range;
+}
+
+/** The `Key=value` lines that bear on the answer. */
+export interface TestHeader {
+  types: { location: Name; type: MemoryType }[];
+  variants: Name[];
+  unroll?: number;
 }
 
 export interface Name extends Range {
@@ -56,65 +65,6 @@ export interface Initializer {
   values: Literal[];
 }
 
-export interface ThreadSyntax {
-  name: Name;
-  items: (Statement | { label: Name })[];
-}
-
-export interface Statement extends Range {
-  mnemonic: Mnemonic;
-  locked: boolean;
-  /** The size of the operands; 0 if nothing says. */
-  bytes: number;
-  /** Destination first, in both dialects. */
-  operands: Operand[];
-  target?: Name;
-  /** Up to and with its `;`. */
-  row: Range;
-  /** A label stands before it in its cell. */
-  isLabelled: boolean;
-}
-
-export const JUMPS = ['jmp', 'je', 'jne', 'jl', 'jle', 'jg', 'jge', 'js', 'jns'] as const;
-
-export type Jump = (typeof JUMPS)[number];
-
-export type Arithmetic = 'add' | 'sub' | 'and' | 'or' | 'xor' | 'shl' | 'inc' | 'dec';
-
-export type Mnemonic =
-  | Jump
-  | Arithmetic
-  | 'mov'
-  | 'movnti'
-  | 'cmp'
-  | 'xchg'
-  | 'xadd'
-  | 'cmpxchg'
-  | 'mfence'
-  | 'sfence'
-  | 'lfence'
-  | 'clflush'
-  | 'clflushopt'
-  | 'clwb'
-  | 'nop'
-  | 'ret';
-
-export type Operand = Range & ({ kind: 'immediate'; value: Literal } | RegisterOperand | MemoryOperand);
-
-export interface RegisterOperand {
-  kind: 'register';
-  register: string;
-  bytes: number;
-}
-
-/** The address `location + offset + Σ register * scale`. */
-export interface MemoryOperand {
-  kind: 'memory';
-  location?: Name;
-  offset: number;
-  terms: { register: string; scale: number }[];
-}
-
 export interface Condition extends Range {
   quantifier: 'exists' | '~exists' | 'forall';
   proposition: Proposition;
@@ -129,8 +79,6 @@ export interface Atom {
 /** An empty `and` is true, and an empty `or` false. */
 export type Proposition =
   Atom | { kind: 'not'; operand: Proposition } | { kind: 'and' | 'or' | 'implies'; operands: Proposition[] };
-
-export const isStatement = (item: ThreadSyntax['items'][number]): item is Statement => 'mnemonic' in item;
 
 export const isPlaceValue = (value: Atom['value']): value is { place: Place } =>
   typeof value === 'object' && 'place' in value;

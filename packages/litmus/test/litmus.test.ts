@@ -4,7 +4,7 @@ import { compile } from '@afterimage/language';
 import { operationalSearch } from '@afterimage/reference';
 import { describe, expect, test } from 'vitest';
 import { outcomesOf } from '../../../test-support/outcomes.js';
-import { herdLog, listEntries, modelOfCat } from '../src/index.js';
+import { herdLog, listEntries } from '../src/index.js';
 import { compileTest } from './support.js';
 
 function logOf(text: string, options?: CompileOptions, status: 'complete' | 'incomplete' = 'complete'): string {
@@ -194,7 +194,7 @@ describe('refusals', () => {
     ['X86 t {} P0 | P1; MFENCE;', ';', "'|' after the column of P0"],
     ['X86 t {} P0; (* open', '(*', "no '*)'"],
     [`X86 t {} P0; exists ${'('.repeat(5000)}`, '', 'nest'],
-    ['', '', "'X86' or 'X86_64'"],
+    ['', '', "'X86', 'X86_64' or 'C'"],
   ])('%# is refused at its cause', (text, marked, cause) => {
     const { program, findings } = compileTest(text);
     expect(program).toBeUndefined();
@@ -233,9 +233,7 @@ describe('further properties', () => {
   });
 });
 
-test("herd7's model files and lists", () => {
-  expect(['herd/libdir/x86tso.cat', 'sc.cat'].map(modelOfCat)).toEqual([{ model: 'tso' }, { model: 'sc' }]);
-  expect(modelOfCat('aarch64.cat')).toEqual({ error: expect.stringContaining('aarch64.cat') });
+test("herd7's lists", () => {
   expect(listEntries('# all\r\nsb.litmus\r\n\r\n more/@all \r\n')).toEqual(['sb.litmus', 'more/@all']);
 });
 

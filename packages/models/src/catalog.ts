@@ -1,5 +1,5 @@
 /** What each built-in model is called, and its traits. */
-import type { C11Traits, Feature, Model, ModelName, TransactionTraits, X86Traits } from '@afterimage/core';
+import type { C11Traits, EventStyle, Feature, Model, ModelName, TransactionTraits, X86Traits } from '@afterimage/core';
 import type { AxiomsName } from './x86/axioms/index.js';
 import type { MachineName } from './x86/machines/index.js';
 
@@ -124,14 +124,16 @@ export function modelNamed(name: ModelName): Model {
 export const defaultModel = (needed: ReadonlySet<Feature> = new Set()): Model =>
   needed.has('transactions') ? MODELS.pser : needed.has('memory-types') ? MODELS.pex86 : MODELS.px86;
 
-export const DEFAULT_LITMUS_MODEL = MODELS.tso;
+export const defaultLitmusModel = (events: EventStyle = 'x86', hasMemoryTypes = false): Model =>
+  events === 'c' ? MODELS.rc11 : hasMemoryTypes ? MODELS.ex86 : MODELS.tso;
 
-/** The built-in models that stand in for herd's own files. */
+/** The built-in models that stand in for herd's own files, if there is no file of that name. */
 export const STOCK_CAT_MODELS: ReadonlyMap<string, Model> = new Map([
   ['x86tso.cat', MODELS.tso],
   ['x86tso-mixed.cat', MODELS.tso],
   ['tso.cat', MODELS.tso],
   ['sc.cat', MODELS.sc],
+  ['rc11.cat', MODELS.rc11],
 ]);
 
 /** The model whose races are those of an x86 model. */

@@ -5,3 +5,5 @@ export { layoutOf } from './x86/state/choices.js';
 export { crashCellsOf, fastSearch } from './x86/index.js';
 export type { KnownCrashes } from './x86/runs.js';
 export { isDivisible, type Share, SHARE_BYTES } from './x86/sharing.js';
+export { rejectedByCat } from './cat/rejected.js';
+export { catEngines } from './cat/search.js';

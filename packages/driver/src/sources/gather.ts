@@ -1,4 +1,5 @@
-import { type CompileOptions, type Finding, MAIN_FILE, type SourceFile } from '@afterimage/core';
+import { type CompileOptions, type Finding, isModelPath, MAIN_FILE, type SourceFile } from '@afterimage/core';
+import { STOCK_CAT_MODELS } from '@afterimage/models';
 import { FRONT_ENDS } from '../front-end.js';
 import { inputError } from '../outcome.js';
 import type { Input, Language } from '../task.js';
@@ -42,12 +43,14 @@ export function gatherTexts(main: SourceFile, settings: GatherSettings): Gathere
 
   let { options } = settings;
   const errors: Finding[] = [];
-  if (options?.model !== undefined && /\.cat$/i.test(options.model)) {
+  if (options?.model !== undefined && isModelPath(options.model)) {
     const found = locate(collector, options.model, 'cat', ['.'], includePath);
     if ('file' in found) {
       followLinks(collector, found.file, 'cat', includePath);
       options = { ...options, modelFile: found.file };
-    } else errors.push(...inputError(`The model '${options.model}' cannot be read: ${found.problem}.`).findings);
+    } else if (STOCK_CAT_MODELS.has(options.model) && found.problem.includes('no such file'))
+      options = { ...options, model: STOCK_CAT_MODELS.get(options.model)!.name };
+    else errors.push(...inputError(`The model '${options.model}' cannot be read: ${found.problem}.`).findings);
   }
   return { input: { sources: collector.files, language, options }, errors, dependencies: [...collector.dependencies] };
 }

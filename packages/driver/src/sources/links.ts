@@ -1,5 +1,6 @@
 import { lstatSync } from 'node:fs';
 import { dirname, isAbsolute, join, normalize } from 'node:path';
+import { includesOf } from '@afterimage/cat';
 import type { SourceFile, SourceLink } from '@afterimage/core';
 import { filesNamedIn } from '@afterimage/language/imports';
 import type { SourceCollector } from './collector.js';
@@ -26,7 +27,7 @@ const RULES: Record<LinkSyntax, LinkRules> = {
     },
   },
   cat: {
-    namesIn: (text) => [...text.matchAll(/\binclude\s*"([^"\r\n]*)"/g)].map(([, name]) => ({ name, syntax: 'cat' })),
+    namesIn: (text) => includesOf(text).map((name) => ({ name, syntax: 'cat' })),
     usesIncludePath: true,
   },
 };

@@ -6,7 +6,8 @@ import { ofType } from '../names/globals.js';
 import type { Names } from '../names/resolve.js';
 import { type ProblemFix, note, Problem, unknownName } from '../problem.js';
 import { newlineOf } from '../syntax/tokens.js';
-import { extentOf, type SyntaxNode, pathOf, quoteText, textOf, walkTree } from '../syntax/tree.js';
+import { extentOf, type SyntaxNode, textOf, walkTree } from '../syntax/tree.js';
+import { isUnmentioned, type ModelInputs, userModel } from './user-model.js';
 
 export interface ModelChoice {
   model: Model;
@@ -25,9 +26,7 @@ interface FeatureUse {
 export function chooseModel(
   declarations: readonly ast.Declaration[],
   names: Names,
-  override: ModelName | undefined,
-  /** For a file that names none, if it fits. */
-  preferred: ModelName | undefined,
+  given: ModelInputs,
   problems: Problem[],
 ): ModelChoice {
   const uses: FeatureUse[] = [];
@@ -36,7 +35,7 @@ export function chooseModel(
   const fitting = MODEL_NAMES.filter((model) => [...needed].every((feature) => hasFeature(MODELS[model], feature)));
 
   const { name: declared, path } = ofType(declarations, 'Model')[0] ?? {};
-  if (path) note(problems, new Problem(path, `The model ${quoteText(pathOf(path))} cannot be read.`));
+  const { model: override, defaults: { model: preferred } = {} } = given.options;
   const written = declared?.text ?? fitting.find((name) => name === preferred) ?? defaultModel(needed).name;
   if (!isModelName(written)) {
     const all = `The models are ${MODEL_NAMES.join(', ')}.`;
@@ -44,12 +43,18 @@ export function chooseModel(
     return { model: defaultModel(), fitting };
   }
 
-  const model = modelNamed(override ?? written);
+  const own = userModel([...declarations, ...given.defaults], path, given, problems);
+  if (own === 'unreadable') return { model: defaultModel(), fitting };
+  const model = own ?? modelNamed(override ?? written);
   for (const { feature, at, construct } of uses) {
-    if (hasFeature(model, feature)) continue;
+    if (hasFeature(model, feature) && !isUnmentioned(model, feature, at)) continue;
+    if (hasFeature(model, feature) && at.$type === 'Option') {
+      note(problems, new Problem(at, `Model '${model.name}' never asks for the variant "${at.name.text}".`));
+      continue;
+    }
     const candidates = fitting.length > 0 ? fitting : MODEL_NAMES.filter((each) => hasFeature(MODELS[each], feature));
     const other = candidates.find((each) => MODELS[each].family === model.family) ?? candidates[0];
-    const fix = fitting.length > 0 && !override ? switchTo(other, declared, declarations[0]) : undefined;
+    const fix = fitting.length > 0 && !override && !own ? switchTo(other, declared, declarations[0]) : undefined;
     note(problems, new Problem(at, `Model '${model.name}' has no ${construct}; '${other}' does.`, 'static', fix));
   }
   return { model, declared, fitting };

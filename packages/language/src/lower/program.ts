@@ -1,4 +1,4 @@
-import type { Lowered, Program, ProgramOptions, SourceInfo } from '@afterimage/core';
+import { type Lowered, type Program, type ProgramOptions, type SourceInfo, USER_MODEL_UNROLL } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
 import { attempt, Problem } from '../problem.js';
@@ -46,7 +46,7 @@ export function lowerProgram(checked: CheckedSyntax): Lowered | undefined {
   layOutMemory(unit);
   if (!settings || problems.length > 0) return undefined;
 
-  const { unroll, ...options } = settings;
+  const { unroll = choice.model.definition ? USER_MODEL_UNROLL : undefined, ...options } = settings;
   const table = new SourceTable(unit);
   const setting = { unit, table, unroll };
   const members = lowerThreads(names.threads.values(), setting);

@@ -184,9 +184,14 @@ function partsOf(move: C11Action, value: number): Pick<EventLabel, 'kind' | 'cel
     case 'choose':
       return [{ kind: 'choose', cell: NO_CELL, value, order: 'rlx' }];
     case 'update': {
-      const { cell, order } = move;
-      const read = { kind: 'read', cell, value, order: acquiringHalf(order) } as const;
+      const { cell, order, failureOrder = order } = move;
       const written = move.written(value);
+      const read = {
+        kind: 'read',
+        cell,
+        value,
+        order: acquiringHalf(written === undefined ? failureOrder : order),
+      } as const;
       return written === undefined
         ? [read]
         : [read, { kind: 'write', cell, value: written, order: releasingHalf(order) }];

@@ -68,7 +68,11 @@ const reads = ({ instruction }: AccessSite): boolean => instruction.op !== 'stor
 const writes = ({ instruction }: AccessSite): boolean => instruction.op !== 'load';
 
 const synchronises = (write: Instruction, read: Instruction): boolean =>
-  isAccess(write) && isAccess(read) && releases(write.order) && acquires(read.order);
+  isAccess(write) &&
+  isAccess(read) &&
+  releases(write.order) &&
+  acquires(read.order) &&
+  (read.op !== 'update' || acquires(read.failureOrder ?? read.order));
 
 /** A `lock` that reads from another goes no further, so no cycle goes on from it. */
 const keepsLockTaken = (...sites: AccessSite[]): boolean =>

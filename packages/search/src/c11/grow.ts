@@ -51,7 +51,9 @@ class ExecutionEnumerator {
     const accesses = instructionsOf(context.program).filter(isAccess);
     this.released = cellsOf(accesses.filter(({ op, order }) => op !== 'load' && releases(order)));
     this.hasPlain = context.program.model.cycles === 'promises' && context.nonAtomic.size > 0;
-    this.hasSc = instructionsOf(context.program).some((each) => 'order' in each && each.order === 'sc');
+    this.hasSc = instructionsOf(context.program).some(
+      (each) => ('order' in each && each.order === 'sc') || (each.op === 'update' && each.failureOrder === 'sc'),
+    );
   }
 
   *executions(): Generator<C11Execution> {

@@ -1,15 +1,24 @@
-import { binary, constant, type LineIndex, register, type SourceInfo, type Thread } from '@afterimage/core';
+import { binary, constant, hasFeature, type LineIndex, register, type SourceInfo, type Thread } from '@afterimage/core';
 import { fallsThrough, lowerStatement, setFlags, TOO_WIDE } from './lower-statement.js';
-import type { Memory } from './memory.js';
-import { isStatement, type Jump, type Name, Refusal, type Statement, type TestSyntax } from './syntax.js';
-import { assignedRegisters, registerCount, registerIndex, ThreadBuilder } from './thread-builder.js';
+import type { LoweredThreads } from '../assemble.js';
+import type { Memory, Mention } from '../memory.js';
+import type { TestSetting } from '../setting.js';
+import { lowerLoadFences } from './load-fences.js';
 
-type LoweredThreads = { threads: Thread[]; info: Pick<SourceInfo, 'threads' | 'statements' | 'gaps' | 'origins'> };
+import { type Name, Refusal } from '../syntax.js';
+import { isStatement, type Jump, type Statement, type X86Test } from './syntax.js';
+import { assignedRegisters, registerIndex, ThreadBuilder } from './thread-builder.js';
 
 const BUILTINS = ['clflush', 'clflushopt', 'clwb', 'sfence', 'mfence'];
 
 /** Origin k is statement k; one more for each thread stands for its heading. */
-export function lowerThreads(test: TestSyntax, memory: Memory, lines: LineIndex, nonTemporal: boolean): LoweredThreads {
+export function lowerThreads(
+  test: X86Test,
+  memory: Memory,
+  lines: LineIndex,
+  { model, unroll }: TestSetting,
+): LoweredThreads {
+  const nonTemporal = hasFeature(model, 'memory-types') || model.definition !== undefined;
   const all = test.threads.flatMap(({ items }) => items.filter(isStatement)).sort((a, b) => a.start - b.start);
   const numberOf = new Map(all.map((statement, index) => [statement, index]));
   const statements = all.map(({ start, end, mnemonic }) => ({
@@ -29,7 +38,7 @@ export function lowerThreads(test: TestSyntax, memory: Memory, lines: LineIndex,
     for (const [name, value] of initial) code.set(registerIndex(test.dialect, name), constant(value));
     setFlags(code, constant(1), constant(0));
 
-    const labels = new Labels(code, own);
+    const labels = new Labels(code, own, unroll);
     const widened = widenedRegisters(own);
     const gapAt = (position: number): void => {
       const [after, before] = [items[position - 1], items[position]].map((item) => numberOf.get(item as Statement));
@@ -47,14 +56,29 @@ export function lowerThreads(test: TestSyntax, memory: Memory, lines: LineIndex,
     });
     gapAt(items.length);
     labels.resolve(name);
+    lowerLoadFences(code, model, (origin) => all[origin]);
     const scopes = code.instructions.filter(({ op }) => op === 'gap').map(() => ({ targets: [], hidden: [] }));
     named.push({ name: name.text, span, scopes });
-    return { code: { instructions: code.instructions, registerCount: registerCount(test.dialect) } };
+    return { code: { instructions: code.instructions, registerCount: code.registerCount } };
   });
-  return { threads, info: { threads: named, statements, gaps, origins } };
+  return {
+    threads,
+    info: { threads: named, statements, gaps, origins },
+    registerOf: ({ register: name }) => registerIndex(test.dialect, name),
+  };
 }
 
-function initialRegisters({ initial }: TestSyntax, memory: Memory, thread: number): Map<string, number> {
+export const x86Mentions = ({ threads }: X86Test): Mention[] =>
+  threads
+    .flatMap(({ items }) => items.filter(isStatement).flatMap(({ operands }) => operands))
+    .flatMap((operand): Mention[] => {
+      if (operand.kind === 'memory') return operand.location ? [{ name: operand.location, escapes: false }] : [];
+      return operand.kind === 'immediate' && typeof operand.value !== 'number'
+        ? [{ name: operand.value, escapes: true }]
+        : [];
+    });
+
+function initialRegisters({ initial }: X86Test, memory: Memory, thread: number): Map<string, number> {
   const registers = new Map<string, number>();
   for (const { place, values } of initial)
     if (place.kind === 'register' && place.thread === thread && values.length > 0)
@@ -80,6 +104,7 @@ class Labels {
   constructor(
     private readonly code: ThreadBuilder,
     statements: Statement[],
+    private readonly unroll?: number,
   ) {
     this.lastJumps = new Map(statements.flatMap(({ target }) => (target ? [[target.text, target.start]] : [])));
   }
@@ -87,7 +112,14 @@ class Labels {
   place(label: Name): void {
     if (this.places.has(label.text)) throw new Refusal('static', label, `The label '${label.text}' is defined twice.`);
     this.places.set(label.text, this.code.instructions.length);
-    if ((this.lastJumps.get(label.text) ?? -1) > label.start) this.code.emit({ op: 'loop', exit: 0 });
+    if ((this.lastJumps.get(label.text) ?? -1) < label.start) return;
+    const { code, unroll } = this;
+    if (unroll === undefined) return code.emit({ op: 'loop', exit: 0 });
+    // As in herd7, the bound is on the jumps back to a label.
+    const counter = code.registerCount++;
+    code.emit({ op: 'loop', exit: 0, counter });
+    code.emit({ op: 'require', test: binary('<=', register(counter), constant(unroll)), otherwise: 'unroll' });
+    code.set(counter, binary('+', register(counter), constant(1)));
   }
 
   jump(jump: Jump, target: Name): void {

@@ -9,29 +9,30 @@ import {
   type Operation,
   register,
 } from '@afterimage/core';
-import type { Memory } from './memory.js';
+import type { Memory } from '../memory.js';
 import { REGISTERS } from './registers.js';
-import type { Dialect, MemoryOperand, Operand, Range, Statement } from './syntax.js';
+import type { X86Dialect, Range } from '../syntax.js';
+import type { MemoryOperand, Operand, Statement } from './syntax.js';
 
 /** Registers of ours, before the machine's. The flags are kept as the two values that were last compared. */
 export const [OLD, FLAG_LEFT, FLAG_RIGHT, FLUSH_CURSOR] = [0, 1, 2, 3];
 
-export const registerIndex = (dialect: Dialect, name: string): number => 4 + REGISTERS[dialect].indexOf(name);
-
-export const registerCount = (dialect: Dialect): number => 4 + REGISTERS[dialect].length;
+export const registerIndex = (dialect: X86Dialect, name: string): number => 4 + REGISTERS[dialect].indexOf(name);
 
 /** Collects the instructions of one thread, and turns operands into expressions and addresses. */
 export class ThreadBuilder {
   readonly instructions: Instruction[] = [];
   origin = 0;
+  registerCount: number;
   private readonly assigned: Set<string>;
 
   constructor(
-    readonly dialect: Dialect,
+    readonly dialect: X86Dialect,
     private readonly memory: Memory,
     private readonly initial: ReadonlyMap<string, number>,
     statements: Statement[],
   ) {
+    this.registerCount = 4 + REGISTERS[dialect].length;
     this.assigned = new Set(statements.flatMap((statement) => assignedRegisters(dialect, statement)));
   }
 
@@ -55,10 +56,22 @@ export class ThreadBuilder {
     return register(OLD);
   }
 
-  write(operand: Operand, bytes: number, value: Expr, nonTemporal = false): void {
+  write(
+    operand: Operand,
+    bytes: number,
+    value: Expr,
+    traits: { nonTemporal?: boolean; completesUpdate?: true } = {},
+  ): void {
     if (operand.kind === 'register') this.set(registerIndex(this.dialect, operand.register), value);
     else if (operand.kind === 'memory')
-      this.emit({ op: 'store', address: this.address(operand, bytes), value, order: 'rlx', nonTemporal });
+      this.emit({
+        op: 'store',
+        address: this.address(operand, bytes),
+        value,
+        order: 'rlx',
+        nonTemporal: false,
+        ...traits,
+      });
   }
 
   address(operand: MemoryOperand & Range, bytes: number): Address {
@@ -94,7 +107,7 @@ function lookUp(address: Expr, cells: { address: number; cell: number }[]): Expr
   return { kind: 'conditional', test, then, otherwise };
 }
 
-export function assignedRegisters(dialect: Dialect, { mnemonic, operands }: Statement): string[] {
+export function assignedRegisters(dialect: X86Dialect, { mnemonic, operands }: Statement): string[] {
   const count = mnemonic === 'cmp' ? 0 : mnemonic === 'xchg' || mnemonic === 'xadd' ? 2 : 1;
   const named = operands.slice(0, count).flatMap((operand) => (operand.kind === 'register' ? [operand.register] : []));
   return mnemonic === 'cmpxchg' ? [...named, REGISTERS[dialect][0]] : named;

@@ -1,6 +1,6 @@
 import { type BarrierKind, MAIN_FILE, type Notation, type SourceInfo, type TextEdit } from '@afterimage/core';
-import type { Memory } from './memory.js';
-import { isStatement, type Statement, type TestSyntax } from './syntax.js';
+import type { Memory } from '../memory.js';
+import { isStatement, type Statement, type X86Test } from './syntax.js';
 
 const MNEMONICS: Record<BarrierKind, string> = {
   flushopt: 'clflushopt',
@@ -10,7 +10,7 @@ const MNEMONICS: Record<BarrierKind, string> = {
 };
 
 /** Edits a test as the table that it is: each new instruction gets a row, and the columns stay aligned. */
-export function notationOf(text: string, syntax: TestSyntax, memory: Memory, { gaps }: SourceInfo): Notation {
+export function notationOf(text: string, syntax: X86Test, memory: Memory, { gaps }: SourceInfo): Notation {
   const { dialect, threads, headings } = syntax;
   const statements = threads
     .flatMap(({ items }, thread) => items.filter(isStatement).map((statement) => ({ ...statement, thread })))

@@ -1,12 +1,11 @@
 import { findRegister, narrowAccess, registerNamed } from './registers.js';
-import type { Scanner } from './scanner.js';
+import type { Scanner } from '../scanner.js';
+import { type Name, Refusal } from '../syntax.js';
 import {
   JUMPS,
   type MemoryOperand,
   type Mnemonic,
-  type Name,
   type Operand,
-  Refusal,
   type RegisterOperand,
   type Statement,
 } from './syntax.js';

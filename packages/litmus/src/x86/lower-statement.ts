@@ -25,7 +25,9 @@ export function lowerStatement(code: ThreadBuilder, statement: Statement, hasNon
   switch (mnemonic) {
     case 'mov':
     case 'movnti':
-      return code.write(destination, bytes, code.read(source, bytes), mnemonic === 'movnti' && hasNonTemporalStores);
+      return code.write(destination, bytes, code.read(source, bytes), {
+        nonTemporal: mnemonic === 'movnti' && hasNonTemporalStores,
+      });
     case 'cmp':
       return setFlags(code, code.read(destination, bytes), code.read(source, bytes));
     case 'xchg':
@@ -58,10 +60,10 @@ export function lowerStatement(code: ThreadBuilder, statement: Statement, hasNon
       });
     case 'mfence':
     case 'sfence':
+    case 'lfence':
       return code.emit({ op: mnemonic });
     case 'ret':
       return code.emit({ op: 'end' });
-    case 'lfence':
     case 'nop':
       return;
     default:
@@ -112,10 +114,10 @@ function modify(code: ThreadBuilder, statement: Statement, form: UpdateForm, tes
   }
   const current = code.read(destination, bytes);
   if (destination.kind === 'register') code.set(OLD, current);
-  if (test === ONE) return code.write(destination, bytes, value);
+  if (test === ONE) return code.write(destination, bytes, value, { completesUpdate: true });
   // As in herd7, a failed `cmpxchg` stores nothing.
   const skip = code.instructions.length;
   code.emit({ op: 'unless', test, to: 0 });
-  code.write(destination, bytes, value);
+  code.write(destination, bytes, value, { completesUpdate: true });
   Object.assign(code.instructions[skip], { to: code.instructions.length });
 }
