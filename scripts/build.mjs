@@ -4,6 +4,7 @@ import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import * as esbuild from 'esbuild';
+import { writeNotices } from './notices.mjs';
 import { lazyImports, separateLanguage } from './start-up-plugins.mjs';
 
 const root = join(import.meta.dirname, '..');
@@ -24,7 +25,7 @@ const targets = {
     for (const name of readdirSync(outdir)) if (name.endsWith('.cache')) rmSync(join(outdir, name));
     const start = (name) => `packages/cli/src/start/${name}.ts`;
     await Promise.all([
-      bundleForNode({ cli: start('cli'), worker: start('worker'), load: start('load') }),
+      bundleForNode({ cli: start('cli'), worker: start('worker'), load: start('warm-up') }),
       bundleForNode({ tools: start('tools') }, [separateLanguage, lazyImports]),
       bundleForNode({ language: 'packages/language/src/index.ts' }, [lazyImports]),
       bundleForNode({ cat: 'packages/cat/src/syntax/parse.ts' }, [lazyImports]),
@@ -52,7 +53,7 @@ const targets = {
 };
 
 function bundleForNode(entryPoints, plugins = []) {
-  const { version } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
+  const { version, homepage } = JSON.parse(readFileSync(join(root, 'package.json'), 'utf8'));
   return bundle({
     entryPoints,
     plugins,
@@ -61,14 +62,17 @@ function bundleForNode(entryPoints, plugins = []) {
     target: 'node20',
     outExtension: { '.js': '.cjs' },
     external: ['vscode'],
-    define: { AFTERIMAGE_VERSION: JSON.stringify(version) },
+    define: { AFTERIMAGE_VERSION: JSON.stringify(version), AFTERIMAGE_HOMEPAGE: JSON.stringify(homepage ?? '') },
     // A script that is compiled through `vm` has no `import()`.
     supported: { 'dynamic-import': false },
   });
 }
 
-function bundle(settings) {
-  return esbuild.build({ absWorkingDir: root, outdir, bundle: true, minify: true, logLevel: 'warning', ...settings });
+const metafiles = [];
+
+async function bundle(settings) {
+  const common = { absWorkingDir: root, outdir, bundle: true, minify: true, metafile: true, logLevel: 'warning' };
+  metafiles.push((await esbuild.build({ ...common, ...settings })).metafile);
 }
 
 const names = options.only?.split(',') ?? Object.keys(targets);
@@ -90,3 +94,4 @@ for (const name of names) {
     process.exitCode = 1;
   }
 }
+writeNotices(metafiles, root, join(outdir, 'THIRD-PARTY-NOTICES.txt'));

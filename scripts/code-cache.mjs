@@ -34,7 +34,8 @@ const [pmem, litmus] = Object.entries(samples).map(([extension, text]) => {
   return path;
 });
 
-const { loadTools, saveCaches } = createRequire(import.meta.url)(join(process.argv[2], 'load.cjs'));
+const { hastenOptimiser, loadTools, saveCaches } = createRequire(import.meta.url)(join(process.argv[2], 'load.cjs'));
+hastenOptimiser();
 await loadTools().runCli(['check', '--verdicts-only', pmem]);
 await loadTools().runCli(['litmus', litmus]);
 saveCaches();

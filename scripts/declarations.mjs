@@ -19,7 +19,9 @@ export function writeDeclarations(entry, target) {
     lib: ['lib.es2023.d.ts'],
     types: [],
     // TypeScript declares nothing that it reached through node_modules.
-    paths: { '@afterimage/core': [join(root, 'packages', 'core', 'src', 'index.ts')] },
+    paths: Object.fromEntries(
+      ['core', 'models'].map((name) => [`@afterimage/${name}`, [join(root, 'packages', name, 'src', 'index.ts')]]),
+    ),
   };
   const program = ts.createProgram([entry], settings);
 

@@ -1,5 +1,6 @@
+import { VERSION } from '@afterimage/driver';
 import type { Connection, InitializeParams, InitializeResult } from 'vscode-languageserver/node.js';
-import { codeActionOptions, codeActions } from './features/code-actions.js';
+import { asCommand, codeActionOptions, codeActions, takesLiterals } from './features/code-actions.js';
 import { commandNames, executeCommand } from './features/commands.js';
 import { hover } from './features/hover.js';
 import { registerPanelRequests } from './features/panel.js';
@@ -15,7 +16,12 @@ export function serve(connection: Connection, params: InitializeParams): Initial
     const [view] = workspace.viewsOf(textDocument.uri);
     return view ? hover(session, view, position, token) : null;
   });
-  connection.onCodeAction((params, token) => codeActions(workspace, params, token));
+  connection.onCodeAction(async (params, token) => {
+    const actions = await codeActions(workspace, params, token);
+    return takesLiterals(session.client)
+      ? actions
+      : actions?.map((action) => asCommand(workspace, params.textDocument.uri, action));
+  });
   connection.onCodeLens(({ textDocument }) => publisher.lenses.give(textDocument.uri));
   connection.languages.inlayHint.on(({ textDocument, range: { start, end } }) =>
     publisher.inlayHints
@@ -34,12 +40,13 @@ export function serve(connection: Connection, params: InitializeParams): Initial
   );
 
   return {
-    serverInfo: { name: 'Afterimage' },
+    serverInfo: { name: 'Afterimage', version: VERSION },
     capabilities: {
       ...languageCapabilities,
       textDocumentSync: documentSync,
       hoverProvider: true,
-      codeActionProvider: codeActionOptions,
+      codeActionProvider: takesLiterals(session.client) ? codeActionOptions : true,
+      renameProvider: session.client.textDocument?.rename?.prepareSupport ? languageCapabilities.renameProvider : true,
       codeLensProvider: { resolveProvider: false },
       inlayHintProvider: true,
       executeCommandProvider: { commands: commandNames },

@@ -12,9 +12,12 @@ import {
 import { Documents } from './documents.js';
 import type { Settings } from './settings.js';
 
+/** Electron gives all threads of a process one heap of 4 GB, and ends the process when that is full. */
+const MOST_MEGABYTES = process.versions.electron ? 2560 : Infinity;
+
 /** What all open files share. */
 export class Session {
-  readonly pool = new Pool({ overflow: 4 });
+  readonly pool = new Pool({ overflow: 4, sharesMemory: true });
   readonly documents = new Documents();
 
   /** Finished reports by `Draft.key`, so that undo is instant. */
@@ -31,7 +34,7 @@ export class Session {
   ) {}
 
   get limits(): Limits {
-    return { seconds: this.settings.timeout, megabytes: this.settings.maxMemory };
+    return { seconds: this.settings.timeout, megabytes: Math.min(this.settings.maxMemory, MOST_MEGABYTES) };
   }
 
   get hasPanel(): boolean {

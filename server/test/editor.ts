@@ -28,7 +28,11 @@ export const FULL_CLIENT: ClientCapabilities = {
     codeLens: { refreshSupport: true },
     inlayHint: { refreshSupport: true },
   },
-  textDocument: { hover: { contentFormat: ['markdown', 'plaintext'] } },
+  textDocument: {
+    hover: { contentFormat: ['markdown', 'plaintext'] },
+    codeAction: { codeActionLiteralSupport: { codeActionKind: { valueSet: ['quickfix', 'source.fixAll'] } } },
+    rename: { prepareSupport: true },
+  },
   window: { workDoneProgress: true },
   experimental: { afterimagePanel: true },
 };
@@ -66,10 +70,7 @@ export class Editor {
     connection.listen();
   }
 
-  static async start(dist: string, options: EditorOptions = {}): Promise<Editor> {
-    const { capabilities = FULL_CLIENT, nodeFlags = [] } = options;
-    // The default of a few seconds would make hovers depend on how busy the machine is.
-    const settings = { hoverTimeout: 120, ...options.settings };
+  static spawn(dist: string, nodeFlags: string[] = []): Editor {
     const child = spawn(process.execPath, [...nodeFlags, join(dist, 'server.cjs'), '--stdio']);
     // A reply may still be on its way when the server ends.
     const toServer = new PassThrough();
@@ -80,6 +81,14 @@ export class Editor {
       child.kill('SIGKILL');
       expect(editor.stderr).toBe('');
     });
+    return editor;
+  }
+
+  static async start(dist: string, options: EditorOptions = {}): Promise<Editor> {
+    const { capabilities = FULL_CLIENT, nodeFlags = [] } = options;
+    // The default of a few seconds would make hovers depend on how busy the machine is.
+    const settings = { hoverTimeout: 120, ...options.settings };
+    const editor = Editor.spawn(dist, nodeFlags);
     const asked = capabilities.workspace?.configuration;
     if (asked) editor.configuration = settings;
     const params = { processId: null, rootUri: null, capabilities, initializationOptions: asked ? null : settings };

@@ -4,6 +4,7 @@ import type { ModelVerdicts } from '@afterimage/core/viewing';
 import { describe, expect, test } from 'vitest';
 import {
   CancellationTokenSource,
+  type CodeAction,
   DiagnosticTag,
   type InlayHint,
   LSPErrorCodes,
@@ -343,14 +344,33 @@ test('a client that declares next to nothing is sent nothing that it lacks', asy
     expect(actions).not.toEqual([]);
     return actions;
   });
-  expect(action.edit).toHaveProperty('changes');
-  file.apply(action);
+  expect(editor.initialized.capabilities).toMatchObject({ codeActionProvider: true, renameProvider: true });
+  expect(action).toEqual({ title: expect.any(String), command: expect.any(String), arguments: expect.any(Array) });
+  await editor.request('workspace/executeCommand', action);
+  const [applied] = editor.sent<CodeAction>('workspace/applyEdit');
+  expect(applied.edit).toHaveProperty('changes');
+  file.apply(applied);
+  await expect(editor.request('workspace/executeCommand', action)).rejects.toThrow('has changed');
   file.save();
   await eventually(() => file.clickLens('Why?'));
   const [witness, whyNot] = editor.sent<{ message: string }>('window/showMessage');
   expect(witness.message).toMatch(/crash/i);
   expect(whyNot.message).toMatch(/cycle|axiom/i);
   expect(new Set(editor.messages.map(({ method }) => method))).toEqual(
-    new Set(['textDocument/publishDiagnostics', 'window/showMessage']),
+    new Set(['textDocument/publishDiagnostics', 'window/showMessage', 'workspace/applyEdit']),
   );
+});
+
+test('requests before initialize and after shutdown are refused as the protocol says', async () => {
+  const editor = Editor.spawn(dist);
+  const ask = () => editor.request('textDocument/codeLens', { textDocument: { uri: 'file:///a.pmem' } });
+  const initialize = () => editor.request('initialize', { processId: null, rootUri: null, capabilities: {} });
+  await expect(ask()).rejects.toMatchObject({ code: -32002 });
+  expect(await initialize()).toMatchObject({ serverInfo: { version: expect.stringMatching(/^\d+\.\d+\.\d+/) } });
+  await expect(initialize()).rejects.toMatchObject({ code: -32600 });
+  expect(await ask()).toEqual([]);
+  await editor.connection.sendRequest('shutdown');
+  editor.open('a.pmem', BUGGY);
+  await expect(ask()).rejects.toMatchObject({ code: -32600 });
+  expect(editor.messages).toEqual([]);
 });

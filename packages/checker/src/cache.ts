@@ -1,19 +1,14 @@
 import { type Program, programKey } from '@afterimage/core';
 import { LRUCache } from 'lru-cache';
-import { MAX_RECORDED_WEIGHT, type Recording } from './recording.js';
+import type { Recording } from './recording.js';
 import type { Verdicts } from './verdicts.js';
 
 const MAX_CHARACTERS = 8e6;
 
 /** What earlier checks of one file have found, by the content of the program. */
 export class CheckCache {
-  /** A recording keeps a search's tables alive, so all files share one bound on them. */
-  static readonly recordings = new LRUCache<string, Recording>({
-    max: 16,
-    maxSize: MAX_RECORDED_WEIGHT,
-    sizeCalculation: ({ weight }) => weight,
-  });
-
+  /** Of the last complete search. It keeps that search's tables alive, so the host weighs it, and may drop the cache. */
+  recorded: { key: string; recording: Recording } | undefined;
   /** The latest verdicts, whose witnesses are tried first after an edit. */
   latest: Verdicts | undefined;
   private readonly results = new LRUCache<string, { value: unknown }>({ maxSize: MAX_CHARACTERS });

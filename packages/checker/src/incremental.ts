@@ -1,5 +1,5 @@
 import type { Box, Interest, Observer, Program, Property, Witness } from '@afterimage/core';
-import { CheckCache } from './cache.js';
+import type { CheckCache } from './cache.js';
 import { searchFor, usesFastX86 } from './engines.js';
 import { collectVerdicts, type JudgeOptions, verdictsTopic } from './judge.js';
 import type { VerdictCollector } from './verdict-collector.js';
@@ -40,10 +40,11 @@ class IncrementalCheck {
   }
 
   run(): Verdicts {
-    const { program, options } = this;
-    const known = CheckCache.recordings.get(this.key);
+    const { program, options, cache } = this;
     const verdicts = collectVerdicts(program, options, (collector) => {
-      if (known && (this.rejudge(known, collector) || this.recoverAgain(known, collector))) return;
+      if (this.reuse(collector)) return;
+      // The new search must have all the memory that it would have without a cache.
+      cache.recorded = undefined;
       this.replayWitnesses(collector);
       this.search(collector);
     });
@@ -54,9 +55,18 @@ class IncrementalCheck {
       );
       const weight = Math.ceil(1 + this.heldStates + verdicts.states + made.first.weight + made.later.weight);
       if (weight <= MAX_RECORDED_WEIGHT)
-        CheckCache.recordings.set(this.key, { ...made, recovery: this.recovery, verdicts, properties, weight });
+        cache.recorded = {
+          key: this.key,
+          recording: { ...made, recovery: this.recovery, verdicts, properties, weight },
+        };
     }
     return verdicts;
+  }
+
+  private reuse(collector: VerdictCollector): boolean {
+    const { recorded } = this.cache;
+    if (recorded?.key !== this.key) return false;
+    return this.rejudge(recorded.recording, collector) || this.recoverAgain(recorded.recording, collector);
   }
 
   /** Only properties have changed. The others keep their verdicts. */

@@ -11,7 +11,7 @@ import {
 import { type Channel, CHANNELS } from './property-kinds.js';
 import type { PropertyVerdict, Verdicts } from './verdicts.js';
 
-/** What all recordings together may hold, in units of a state of the search, which takes about 100 bytes. */
+/** What a recording may hold, in units of a state of the search, which takes about 100 bytes. */
 export const MAX_RECORDED_WEIGHT = 4e6;
 
 /** The states that a search has reported, for judging other properties on them. */

@@ -1,12 +1,10 @@
 import { Budget, type Report } from '@afterimage/core';
 import fc from 'fast-check';
 import { advisors } from '@afterimage/repair';
-import { beforeEach, expect, test } from 'vitest';
+import { expect, test } from 'vitest';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { sourceOf } from '../../../test-support/repair.js';
 import { check, CheckCache } from '../src/index.js';
-
-beforeEach(() => CheckCache.recordings.clear());
 
 const checked = (text: string, cache?: CheckCache, verdictsOnly = true): Report =>
   check(sourceOf(text), { advisors, budget: new Budget(), cache, verdictsOnly });
@@ -123,7 +121,6 @@ test('the last witness is tried first', () => {
     return seen[0];
   };
   expect(statesUntilError(new CheckCache())).toBeGreaterThan(50);
-  CheckCache.recordings.clear();
   const cache = new CheckCache();
   checked(rare, cache);
   expect(statesUntilError(cache)).toBeLessThan(10);

@@ -79,9 +79,16 @@ export async function* runBatch<Q extends Question>(
   }
 }
 
-/** Performs one task. */
-export const runSingle = async <Q extends Question>(subject: Subject, question: Q): Promise<OutcomeOf<Q>> =>
-  subject.problem ?? (runOne({ ...subject.base, ...question }, showProgress(subject)) as Promise<OutcomeOf<Q>>);
+/** Performs one task. All those of a subject share its time limit. */
+export async function runSingle<Q extends Question>(subject: Subject, question: Q): Promise<OutcomeOf<Q>> {
+  if (subject.problem) return subject.problem;
+  const { base } = subject;
+  let started: number | undefined;
+  const onLowered = (): void => void (started ??= Date.now());
+  const outcome = await runOne({ ...base, ...question }, { ...showProgress(subject), onLowered });
+  base.spentSeconds = (base.spentSeconds ?? 0) + (Date.now() - (started ?? Date.now())) / 1000;
+  return outcome as OutcomeOf<Q>;
+}
 
 /** Performs the last task that is left. A long check may have all cores. */
 const runLast = <T extends Task>(task: T, listeners: Listeners, jobs: number): Promise<OutcomeOf<T>> =>

@@ -1,6 +1,6 @@
 /** The command line: arguments, output formats and exit statuses. */
 import { join } from 'node:path';
-import { stoppedByFault } from '@afterimage/driver';
+import { stoppedByFault, VERSION } from '@afterimage/driver';
 import { Command, CommanderError, Option } from 'commander';
 import { isProgramPath } from './files/read.js';
 import {
@@ -14,7 +14,6 @@ import {
 } from './options.js';
 import { stderr, stdout } from './output/terminal.js';
 import { Status, UsageError } from './status.js';
-import { VERSION } from './version.js';
 
 const FOOTER = `
 Examples:

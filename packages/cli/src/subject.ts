@@ -33,7 +33,9 @@ export async function openSubject(entry: Entry, flags: SearchFlags, signal?: Abo
     return { path, sources: [], dependencies: [], base: { input }, problem: file };
   }
   const settings = { language: file.language, options, includePath, seconds, signal };
+  const started = Date.now();
   const { input, errors, dependencies } = await gather(file, settings);
+  const spentSeconds = (Date.now() - started) / 1000;
   const problem: Invalid | undefined = errors.length > 0 ? { status: 'invalid', findings: errors } : undefined;
-  return { path, sources: input.sources, dependencies, base: { input, engine, limits }, problem };
+  return { path, sources: input.sources, dependencies, base: { input, engine, limits, spentSeconds }, problem };
 }

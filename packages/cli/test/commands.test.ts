@@ -1,9 +1,11 @@
-import { readFileSync } from 'node:fs';
+import { spawnSync } from 'node:child_process';
+import { readdirSync, readFileSync, symlinkSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { Ajv } from 'ajv';
 import type * as Sarif from 'sarif';
 import { describe, expect, test } from 'vitest';
 import { BROKEN, Cli, CORRECT, ENDLESS, STORE_BUFFERING } from '../../../test-support/cli.js';
+import { lineHasher } from '../src/output/sarif/fingerprints.js';
 
 const cli = new Cli('viewer');
 
@@ -201,6 +203,50 @@ test('SARIF is valid, with fixes, code flows and fingerprints that outlive a mov
   expect(first.partialFingerprints).toEqual(moved.partialFingerprints);
   expect(first.codeFlows?.[0].threadFlows.map(({ id }) => id)).toContain('writer');
   expect(first.fixes?.[0].artifactChanges[0].replacements[0].insertedContent?.text).toContain('sfence');
+});
+
+test('SARIF keeps within what GitHub takes, gives call stacks, and owns up to a search that was cut short', () => {
+  cli.write({
+    'real/long.pmem': `persistent a;
+      proc step(i) { xchg(a, i); let v := a; }
+      thread t { for i in 0..600 { step(i); } assert(a == 0); }`,
+    'brace.pmem': 'thread t {',
+    'endless.pmem': ENDLESS,
+  });
+  symlinkSync('real', cli.path('linked'), 'junction');
+  const runOf = (args: string): Sarif.Run => JSON.parse(cli.run(`check ${args} --format sarif`).stdout).runs[0];
+
+  const { results = [], invocations, tool } = runOf('linked/long.pmem --verdicts-only');
+  const steps = results[0].codeFlows![0].threadFlows.flatMap(({ locations }) => locations);
+  expect([steps.length, invocations![0].executionSuccessful]).toEqual([1000, true]);
+  expect(steps.filter(({ location }) => /steps are left out/.test(location!.message!.text!))).toHaveLength(1);
+  expect(steps[0].stack!.frames.map(({ location }) => location!.physicalLocation!.region!.startLine)).toEqual([2, 3]);
+  expect(results[0].locations![0].physicalLocation!.artifactLocation).toEqual({ uri: 'real/long.pmem' });
+  expect(results[0].partialFingerprints!.primaryLocationLineHash).toMatch(/^[\da-f]+:1$/);
+  expect(tool.driver.informationUri).toMatch(/^(https|file):/);
+
+  expect(runOf('brace.pmem').results![0].message.text).toContain("'{{'");
+  expect(runOf('endless.pmem --timeout 0.1').invocations).toMatchObject([{ executionSuccessful: false }]);
+});
+
+test("the hash of a line is GitHub's", () => {
+  // The values that github/codeql-action publishes for these texts.
+  expect(lineHasher('')(1)).toBe('c129715d7a2bc9a3:1');
+  expect([1, 4].map(lineHasher(' a\r\nb\r  \t\tc\n d'))).toEqual(['271789c17abda88f:1', 'a23a3dc5e078b07b:1']);
+  expect(lineHasher('Lorem ipsum dolor sit amet.\n'.repeat(10))(3)).toBe('a7f2ff13bc495cf2:3');
+});
+
+test.skipIf(process.platform === 'win32')('an output that does not fit on the disk leaves the old file whole', () => {
+  cli.write({ 'a.pmem': BROKEN, 'out.html': 'old' });
+  const limited = ['-c', 'trap "" XFSZ; ulimit -f 8; exec "$@"', 'sh', process.execPath, cli.script];
+  const { status, stderr } = spawnSync('sh', [...limited, 'report', 'a.pmem', '-o', 'out.html'], { cwd: cli.folder });
+  expect([status, String(stderr)]).toEqual([2, expect.stringContaining('was not written')]);
+  expect([cli.read('out.html'), readdirSync(cli.folder).sort()]).toEqual(['old', ['a.pmem', 'out.html']]);
+});
+
+test('a long list of states is one line of JSON', () => {
+  cli.write({ 'a.pmem': 'persistent a[10]; thread t { for i in 0..10 { a[i] := 1; } }' });
+  expect(new Set(cli.json('states a.pmem')[0].states.map(String)).size).toBe(1024);
 });
 
 test('a report is one page, in which the source stays text', () => {

@@ -32,6 +32,8 @@ export interface ServerCommands {
   /** Without a model, returns to the file's own. */
   'afterimage.server.setModel': [uri: string, model?: ModelName];
   'afterimage.server.explain': [uri: string, target: Target];
+  /** As given by a code action, to a client that takes only commands. */
+  'afterimage.server.applyFix': [uri: string, fix: { texts: string; edit: object }];
 }
 
 export interface CheckedTextKey {

@@ -1,8 +1,12 @@
 /** Answers in the form of `--format json` and of the library: they make sense without a `Program`. */
-import type { FindingCode, ModelName, RepairResult, Report, Severity, Value } from '@afterimage/core';
+import type { FindingCode, RepairResult, Report, Severity, Value } from '@afterimage/core';
+import type { BuiltInModelName } from '@afterimage/models';
+
+/** A built-in model, or the path of one's own. */
+export type ModelChoice = BuiltInModelName | `${string}.cat`;
 
 export interface CheckResult {
-  model: ModelName;
+  model: ModelChoice;
   status: Report['status'];
   /** The top-level ones in source order, then the added ones. `holds` is null if undecided. */
   properties: { name: string | null; file?: string; line: number; holds: boolean | null }[];

@@ -20,6 +20,7 @@ import type {
   FindingData,
   FixResult,
   InvalidResult,
+  ModelChoice,
   Place,
   StatesResult,
 } from './data.js';
@@ -27,7 +28,7 @@ import type { Invalid, Outcome, Stopped } from './outcome.js';
 import type { Results } from './task.js';
 
 export const exportReport = (report: Report, sources: Sources, lowered?: Lowered): CheckResult => ({
-  model: report.model,
+  model: report.model as ModelChoice,
   status: report.status,
   properties: report.properties.map(({ name, span, holds }) => ({
     name,

@@ -5,7 +5,7 @@ import { stoppedByLimit, type OutcomeOf, type Stopped } from './outcome.js';
 import { prepare } from './perform.js';
 import { Pool } from './pool.js';
 import { killAfterMilliseconds, type RunOptions } from './runner.js';
-import { DEFAULT_LIMITS, limitsOf, type Input, type Task } from './task.js';
+import { DEFAULT_LIMITS, limitsOf, secondsLeft, type Input, type Task } from './task.js';
 
 /** Performs a task on this thread if that is safe, and else on a worker of its own. */
 export async function runOne<T extends Task>(task: T, options: RunOptions = {}): Promise<OutcomeOf<T>> {
@@ -66,7 +66,7 @@ let watched: { script: Script; context: Context } | undefined;
 function withWatchdog<T>(task: Task, work: () => T): T | undefined {
   // The watchdog is a thread, which costs as much as a litmus test. Those come in thousands, and expand nothing.
   if (task.input.language === 'litmus') return work();
-  const timeout = killAfterMilliseconds(limitsOf(task).seconds);
+  const timeout = killAfterMilliseconds(secondsLeft(task));
   watched ??= { script: new Script('work()'), context: createContext() };
   watched.context.work = work;
   try {

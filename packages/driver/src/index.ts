@@ -8,6 +8,7 @@ export * from './here.js';
 export * from './manual.js';
 export * from './outcome.js';
 export * from './pool.js';
+export * from './product.js';
 export * from './runner.js';
 export * from './sources/collector.js';
 export * from './sources/encoding.js';

@@ -1,6 +1,6 @@
 /** Afterimage for scripts. Searches run on worker threads, so several calls may be awaited together. */
-import type { EngineName, ModelName, RepairGoal } from '@afterimage/core';
-import type { CheckResult, CompareResult, FixResult, InvalidResult, StatesResult } from './data.js';
+import type { EngineName, RepairGoal } from '@afterimage/core';
+import type { CheckResult, CompareResult, FixResult, InvalidResult, ModelChoice, StatesResult } from './data.js';
 import { exportComparison, exportRepair, exportReport, exportStates } from './export.js';
 import { languageOf } from './front-end.js';
 import { type OutcomeOf, toReport } from './outcome.js';
@@ -10,7 +10,8 @@ import type { Query, Question, Task } from './task.js';
 import { requireValidCall } from './valid-call.js';
 
 export type * from './data.js';
-export type { EngineName, FindingCode, ModelName, RepairGoal } from '@afterimage/core';
+export type { EngineName, FindingCode, RepairGoal } from '@afterimage/core';
+export type { ModelChoice as ModelName };
 
 export interface Options {
   /** Where the text lies: what it imports is found from there. By default, in the current folder. */
@@ -18,7 +19,7 @@ export interface Options {
   /** By default, told from the path or the text. */
   language?: 'pmem' | 'litmus';
   /** Overrides the model of the text. */
-  model?: ModelName;
+  model?: ModelChoice;
   engine?: EngineName;
   /** Further folders for the includes of a `.cat` model. */
   includePath?: string[];
@@ -56,7 +57,7 @@ export interface CompareOptions extends Options {
   /** The `path` of A and of B. */
   paths?: [string, string];
   /** The models of A and of B. */
-  models?: [ModelName, ModelName];
+  models?: [ModelChoice, ModelChoice];
   /** By default final states, and crash states if both models have crashes. */
   kinds?: ('crash' | 'final' | 'recovered')[];
   /** By default, those that both sides have. */

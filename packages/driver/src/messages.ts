@@ -9,6 +9,8 @@ export type Reply =
   | { kind: 'lowered'; lowered: Lowered }
   | { kind: 'report'; report: Report }
   | { kind: 'progress'; states: number }
+  /** What the worker holds, during a task and after it. */
+  | { kind: 'memory'; megabytes: number }
   /** A `done` outcome comes without its program, which was sent before. */
   | { kind: 'outcome'; outcome: Outcome<unknown> | { status: 'done'; value: unknown } };
 

@@ -27,11 +27,13 @@ import { logOf } from './herd-log.js';
 import { memoryMeter } from './memory.js';
 import { inputError, stoppedByFault, stoppedByLimit, type Invalid, type Outcome } from './outcome.js';
 import { resolveQuery } from './query.js';
-import { limitsOf, type Input, type Task } from './task.js';
+import { limitsOf, secondsLeft, type Input, type Task } from './task.js';
 
 /** What the thread that performs a task supplies. */
 export interface Host {
   cache?: CheckCache;
+  /** Memory is getting short. Says whether that freed any. */
+  dropCaches?: () => boolean;
   cancelled?: () => boolean;
   onLowered?: (lowered: Lowered) => void;
   onReport?: (partial: Report) => void;
@@ -82,8 +84,9 @@ function compileSource({ sources, options }: Input, frontEnd: Compiler): Subject
 function perform(task: Task, source: Subject, otherFrontEnd: Compiler, host: Host): Outcome<unknown> {
   const { program } = source;
   const { cache, cancelled, onProgress, onReport } = host;
-  const limits = limitsOf(task);
-  const budget = new Budget({ ...limits, usedBytes: memoryMeter(limits.megabytes), cancelled, onProgress });
+  const { megabytes } = limitsOf(task);
+  const usedBytes = memoryMeter(megabytes, host.dropCaches);
+  const budget = new Budget({ seconds: secondsLeft(task), megabytes, usedBytes, cancelled, onProgress });
   const job = { budget, engine: task.engine, cache };
   const done = (value: unknown): Outcome<unknown> => {
     // "There is none" may only mean that a limit came first. Then this throws it again.

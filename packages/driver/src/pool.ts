@@ -13,12 +13,17 @@ export interface PoolOptions {
    * `size`. If these are taken too, the youngest long task makes way, and starts again later.
    */
   overflow?: number;
+  /**
+   * For a process that lives long: the memory limit holds for all workers together. When they pass it, idle ones end,
+   * and then younger long tasks make way until the oldest is done.
+   */
+  sharesMemory?: boolean;
   /** By default `worker.cjs`, beside the running bundle. */
   workerPath?: string;
 }
 
-/** After this time, a task counts as long. */
-const LONG_MILLISECONDS = 1000;
+/** After this time, or once it has taken this much of a shared memory, a task counts as long. */
+const [LONG_MILLISECONDS, LONG_MEGABYTES] = [1000, 32];
 
 /** How long a task waits for the worker that holds its cache, before it takes another. */
 const PATIENCE_MILLISECONDS = 300;
@@ -29,8 +34,12 @@ interface Ticket {
   resolve: (outcome: Outcome<unknown>) => void;
   queuedAt: number;
   long?: boolean;
+  /** What its worker held when it started. */
+  megabytesBefore?: number;
   /** It is being cancelled to make way. */
   displaced?: boolean;
+  /** It found too little memory beside other long tasks, and waits until none runs. */
+  needsRoom?: boolean;
 }
 
 /** Performs tasks on worker threads. They start on demand, keep no process alive while idle, and end with it. */
@@ -38,6 +47,9 @@ export class Pool {
   private readonly size: number;
   private readonly overflow: number;
   private readonly workerPath: string;
+  private readonly sharesMemory: boolean;
+  /** The limit of the latest task. */
+  private megabytes = DEFAULT_LIMITS.megabytes;
   private threads: Thread[] = [];
   private queue: Ticket[] = [];
   /** In the order in which they started. */
@@ -49,6 +61,7 @@ export class Pool {
   constructor(options: PoolOptions = {}) {
     this.size = options.size ?? Math.min(availableParallelism(), 4);
     this.overflow = options.overflow ?? 0;
+    this.sharesMemory = options.sharesMemory ?? false;
     this.workerPath = options.workerPath ?? join(__dirname, 'worker.cjs');
   }
 
@@ -94,6 +107,7 @@ export class Pool {
     for (const ticket of this.queue.toSorted((a, b) => Number(a.long ?? 0) - Number(b.long ?? 0))) {
       const current = [...this.running.values()];
       if (current.filter(({ long }) => !long).length >= this.size) break;
+      if (ticket.needsRoom && current.some(({ long }) => long)) continue;
       if (current.length >= this.size + this.overflow) {
         if (!ticket.long && !current.some(({ displaced }) => displaced)) this.displaceYoungestLongTask();
         break;
@@ -111,10 +125,28 @@ export class Pool {
     youngest[0].cancel();
   }
 
+  private keepWithinMemory(): void {
+    if (!this.sharesMemory) return;
+    for (const [{ usedMegabytes }, ticket] of this.running) {
+      ticket.long ||= usedMegabytes - (ticket.megabytesBefore ?? 0) > LONG_MEGABYTES;
+    }
+    const limits = [...this.running.values()].map(({ task }) => limitsOf(task).megabytes);
+    const limit = Math.max(this.megabytes, ...limits);
+    const idle = this.threads.filter((thread) => !this.running.has(thread));
+    const [, ...younger] = [...this.running].filter(([, { long }]) => long).map(([thread]) => thread);
+    for (const thread of [...idle.sort((a, b) => b.usedMegabytes - a.usedMegabytes), ...younger.reverse()]) {
+      const alive = this.threads.filter((each) => each.alive);
+      if (alive.reduce((sum, { usedMegabytes }) => sum + usedMegabytes, 0) <= limit || alive.length === 1) return;
+      const ticket = this.running.get(thread);
+      if (ticket) ticket.displaced = ticket.needsRoom = true;
+      void thread.close();
+    }
+  }
+
   /** Gives undefined while it is worth waiting for the worker that has the ticket's cache. */
   private threadFor({ task, options: { key }, queuedAt }: Ticket): Thread | undefined {
     const { megabytes } = limitsOf(task);
-    const idle = this.threads.filter((thread) => !this.running.has(thread));
+    const idle = this.threads.filter((thread) => thread.alive && !this.running.has(thread));
     const suitable = idle.filter((thread) => thread.megabytes >= megabytes);
     const home = key === undefined ? undefined : this.homes.get(key);
     if (home?.alive) {
@@ -126,7 +158,9 @@ export class Pool {
       this.threads = this.threads.filter((thread) => thread !== idle[0]);
       void idle[0].close();
     }
-    const thread = new Thread(this.workerPath, Math.max(megabytes, DEFAULT_LIMITS.megabytes));
+    const thread = new Thread(this.workerPath, Math.max(megabytes, DEFAULT_LIMITS.megabytes), () =>
+      this.keepWithinMemory(),
+    );
     this.threads.push(thread);
     return thread;
   }
@@ -135,6 +169,8 @@ export class Pool {
     const { task, options } = ticket;
     this.queue = this.queue.filter((queued) => queued !== ticket);
     this.running.set(thread, ticket);
+    ticket.megabytesBefore = thread.usedMegabytes;
+    this.megabytes = limitsOf(task).megabytes;
     // A question on the side does not move a file away from the worker that knows its last check.
     if (options.key !== undefined && (task.kind === 'check' || !this.homes.get(options.key)?.alive)) {
       this.homes.set(options.key, thread);

@@ -4,7 +4,7 @@ import { runOne } from './here.js';
 import { toReport, type Outcome } from './outcome.js';
 import { Pool } from './pool.js';
 import type { Listeners } from './runner.js';
-import { limitsOf, type Limits, type TaskOf } from './task.js';
+import { limitsOf, secondsLeft, type TaskOf } from './task.js';
 
 /** A search that is shared starts anew, so this much work is lost. Most searches end sooner. */
 const ALONE_MILLISECONDS = 500;
@@ -14,8 +14,7 @@ const MAX_SHARES = 8;
 
 /** Checks one text, and spreads its search over up to `jobs` cores if it turns out to be long. */
 export async function spreadCheck(task: TaskOf<'check'>, jobs: number, listeners: Listeners): Promise<Outcome<Report>> {
-  const { seconds, megabytes } = limitsOf(task);
-  if (jobs < 2 || seconds * 1000 < 4 * ALONE_MILLISECONDS) return runOne(task, listeners);
+  if (jobs < 2 || secondsLeft(task) * 1000 < 4 * ALONE_MILLISECONDS) return runOne(task, listeners);
 
   const tooLong = new AbortController();
   let search: { lowered: Lowered; started: number } | undefined;
@@ -36,12 +35,12 @@ export async function spreadCheck(task: TaskOf<'check'>, jobs: number, listeners
   if (search === undefined || !tooLong.signal.aborted) return alone;
 
   const { lowered, started } = search;
-  const left = (): Required<Limits> => ({ seconds: Math.max(0, seconds - (Date.now() - started) / 1000), megabytes });
-  const parts = await judgeInShares({ ...task, limits: left() }, Math.min(jobs, MAX_SHARES), listeners);
+  const spent = (): number => (task.spentSeconds ?? 0) + (Date.now() - started) / 1000;
+  const parts = await judgeInShares({ ...task, spentSeconds: spent() }, Math.min(jobs, MAX_SHARES), listeners);
   // If a share died, or its part of the memory was too small, one search with all of it may still get through.
   const usable = parts?.every(({ limit }) => limit !== 'memory') ? parts : undefined;
   const outcome = await runOne(
-    { ...task, limits: left(), verdicts: usable && mergeVerdicts(lowered.program, usable) },
+    { ...task, spentSeconds: spent(), verdicts: usable && mergeVerdicts(lowered.program, usable) },
     listeners,
   );
   const report = keepErrors(toReport(task, outcome), toReport(task, alone));
@@ -78,6 +77,7 @@ async function judgeInShares(
     input: task.input,
     engine: task.engine,
     limits: { seconds, megabytes: megabytes / count },
+    spentSeconds: task.spentSeconds,
     share: { index, count, memory },
   });
   const pool = new Pool({ size: count - 1 });

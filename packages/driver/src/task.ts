@@ -20,6 +20,8 @@ export interface TaskBase {
   input: Input;
   engine?: EngineName;
   limits?: Limits;
+  /** How much of the time limit a compiler, or earlier tasks of the same command, have used. */
+  spentSeconds?: number;
 }
 
 /** One question about one program. Plain data, so that it can cross to a worker. */
@@ -81,3 +83,5 @@ export const limitsOf = ({ limits }: Pick<Task, 'limits'>): Required<Limits> => 
   seconds: limits?.seconds ?? DEFAULT_LIMITS.seconds,
   megabytes: limits?.megabytes ?? DEFAULT_LIMITS.megabytes,
 });
+
+export const secondsLeft = (task: TaskBase): number => Math.max(0, limitsOf(task).seconds - (task.spentSeconds ?? 0));

@@ -3,7 +3,7 @@ import type { Lowered, Report } from '@afterimage/core';
 import type { Reply, Request, WorkerData } from './messages.js';
 import { stoppedByFault, stoppedByLimit, type Outcome, type Stopped } from './outcome.js';
 import { killAfterMilliseconds, type RunOptions } from './runner.js';
-import { limitsOf, type Task } from './task.js';
+import { secondsLeft, type Task } from './task.js';
 
 /** How long a cancelled task has to stop by itself, and so to keep its worker and caches. */
 const GRACE_MILLISECONDS = 500;
@@ -20,6 +20,8 @@ interface Running {
 /** One worker thread, seen from the pool. Whatever happens to it, the task that it runs gets an outcome. */
 export class Thread {
   alive = true;
+  /** As the worker last reported. */
+  usedMegabytes = 0;
   private readonly cancelFlag = new Int32Array(new SharedArrayBuffer(4));
   private readonly worker: Worker;
   private running?: Running;
@@ -28,6 +30,7 @@ export class Thread {
   constructor(
     path: string,
     readonly megabytes: number,
+    private readonly onMemory: () => void,
   ) {
     this.worker = new Worker(path, {
       workerData: { cancel: this.cancelFlag } satisfies WorkerData,
@@ -46,7 +49,7 @@ export class Thread {
   run(task: Task, options: RunOptions): Promise<Outcome<unknown>> {
     return new Promise((resolve) => {
       const overdue = (): void => void this.kill(() => stoppedByLimit(task, 'time'));
-      const timers = [setTimeout(overdue, killAfterMilliseconds(limitsOf(task).seconds))];
+      const timers = [setTimeout(overdue, killAfterMilliseconds(secondsLeft(task)))];
       this.running = { task, options, resolve, timers };
       Atomics.store(this.cancelFlag, 0, 0);
       this.worker.ref();
@@ -72,6 +75,10 @@ export class Thread {
   }
 
   private receive(reply: Reply): void {
+    if (reply.kind === 'memory') {
+      this.usedMegabytes = reply.megabytes;
+      return this.onMemory();
+    }
     const { running } = this;
     if (running === undefined) return;
     const { onLowered, onProgress, onReport } = running.options;

@@ -1,5 +1,5 @@
 import { spawnSync } from 'node:child_process';
-import { writeFileSync } from 'node:fs';
+import { readFileSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { join } from 'node:path';
 import { type Report, singleSource } from '@afterimage/core';
@@ -87,6 +87,38 @@ test('endless searches delay no other file, even when they fill the pool, and cl
   expect(await Promise.all(endless)).toMatchObject(Array(3).fill({ status: 'incomplete' }));
 });
 
+describe('memory', () => {
+  /** Its search builds tables that grow with the square of `n`. */
+  const counting = (n: number, megabytes: number): TaskOf<'check'> => ({
+    ...checking(
+      `volatile x; persistent y; thread t { for i in 0..${n} { x := i; mfence; } y := 1; } invariant y <= 1;`,
+    ),
+    limits: { megabytes },
+    verdictsOnly: true,
+  });
+
+  test('a hundred saves of several files all get their answer, and leave the process level', async () => {
+    const pool = startPool({ size: 2, overflow: 2, sharesMemory: true });
+    const resident: number[] = [];
+    for (let save = 0; save < 100; save++) {
+      const outcome = await pool.run(counting(1500 + save, 100), { key: `file ${save % 20}` });
+      expect(outcome).toMatchObject({ value: { status: 'complete' } });
+      resident.push(process.memoryUsage.rss() / 2 ** 20);
+    }
+    expect(Math.min(...resident.slice(80)) - Math.max(...resident.slice(0, 20))).toBeLessThan(40);
+  });
+
+  test('workers share one limit: a younger search waits for the older, and then gets its own answer', async () => {
+    const pool = startPool({ size: 2, overflow: 2, sharesMemory: true });
+    const starts: string[] = [];
+    const endless = (name: string) =>
+      pool.run({ ...checking(ENDLESS), limits: { megabytes: 100 } }, { onLowered: () => starts.push(name) });
+    const outcomes = await Promise.all([endless('older'), endless('younger')]);
+    expect(starts.toSorted()).toEqual(['older', 'younger', 'younger']);
+    for (const outcome of outcomes) expect(toReport(checking(''), outcome).findings[0].message).toContain('memory');
+  });
+});
+
 describe('the library', () => {
   const library = (): typeof Library => createRequire(import.meta.url)(join(dist, 'library.cjs'));
 
@@ -116,6 +148,23 @@ describe('the library', () => {
   ])('the options %j are refused, not ignored', (options, message) =>
     expect(library().states(CORRECT, options as never)).rejects.toThrow(message),
   );
+
+  test("leaves its host's V8 flags as they were, also after it has collected garbage", () => {
+    const script = `
+      const [v8, vm] = [require('node:v8'), require('node:vm')];
+      const before = v8.cachedDataVersionTag();
+      require('./library.cjs').check(${JSON.stringify(ENDLESS)}, { maxMemory: 20 }).then(({ status }) =>
+        console.log(status, v8.cachedDataVersionTag() === before, vm.runInNewContext('typeof gc')))`;
+    const child = spawnSync(process.execPath, ['-e', script], { cwd: dist, encoding: 'utf8', timeout: 60_000 });
+    expect(child.stdout).toBe('incomplete true undefined\n');
+  });
+
+  test('the licences of bundled packages come with the bundles', () => {
+    const notices = readFileSync(join(dist, 'THIRD-PARTY-NOTICES.txt'), 'utf8');
+    expect(notices).toMatch(/^chevrotain \S+ \(Apache-2.0\)\s+Apache License/m);
+    expect(notices).toMatch(/^diff \S+ \(BSD-3-Clause\)/m);
+    expect(notices).not.toMatch(/^(vitest|@afterimage)/m);
+  });
 
   test('a script waits for its answer, and ends without closing anything', () => {
     const script = `require('./library.cjs').check(${JSON.stringify(CORRECT)}).then(({ status }) => console.log(status))`;

@@ -8,7 +8,7 @@ import { diagramText } from './graph/text.js';
 import { hasHistory, historyOf, historyRemark } from './history/history.js';
 import { historyScene } from './history/scene.js';
 import { historyText } from './history/text.js';
-import { spanOf, textOf, threadName } from './names.js';
+import { callStack, spanOf, textOf, threadName } from './names.js';
 import type { Scene } from './scene/scene.js';
 import { sceneSvg } from './scene/svg.js';
 import { sceneTikz } from './scene/tikz.js';
@@ -90,6 +90,8 @@ export interface WitnessStep {
   text: string;
   thread?: string;
   span?: Span;
+  /** The calls that led there, innermost first. */
+  calls?: Span[];
 }
 
 /** Every step in order; for a picture without steps, every event. */
@@ -98,6 +100,7 @@ export function witnessSteps(lowered: Lowered, witness: Witness): WitnessStep[] 
     text: textOf(lowered, caption),
     thread: thread === undefined ? undefined : threadName(lowered, thread),
     span: spanOf(lowered, origin),
+    calls: callStack(lowered, origin).slice(1),
   });
   if (witness.kind === 'trace') {
     const facts = factsOf(lowered, witness);

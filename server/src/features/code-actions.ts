@@ -1,9 +1,12 @@
 import { once } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
 import { type Finding, type Fix, LineIndex } from '@afterimage/core';
+import type { ServerCommands } from '@afterimage/core/editor';
 import {
   type CancellationToken,
+  type ClientCapabilities,
   type CodeAction,
+  Command,
   CodeActionKind,
   type CodeActionOptions,
   type CodeActionParams,
@@ -24,6 +27,17 @@ import { distinctTitles } from './fix-titles.js';
 const FIX_ALL = `${CodeActionKind.SourceFixAll}.afterimage`;
 
 export const codeActionOptions: CodeActionOptions = { codeActionKinds: [CodeActionKind.QuickFix, FIX_ALL] };
+
+export const takesLiterals = (client: ClientCapabilities): boolean =>
+  client.textDocument?.codeAction?.codeActionLiteralSupport !== undefined;
+
+/** For a client that takes no literals. The server then applies the edit, if the texts are still those that it is for. */
+export function asCommand(workspace: Workspace, uri: string, { title, edit = {} }: CodeAction): Command {
+  const args: ServerCommands['afterimage.server.applyFix'] = [uri, { texts: textsKey(workspace.viewsOf(uri)), edit }];
+  return Command.create(title, 'afterimage.server.applyFix', ...args);
+}
+
+export const textsKey = (views: View[]): string => views.map(({ file }) => file.draft.key).join(' ');
 
 /** Fixes for the present text only: a client does not check the version of a code action's edit. */
 export async function codeActions(

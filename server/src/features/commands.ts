@@ -15,12 +15,14 @@ import {
 import type { CheckedFile } from '../checked-file.js';
 import { cancellable, type Session } from '../session.js';
 import type { Workspace } from '../workspace.js';
+import { textsKey } from './code-actions.js';
 
 export const commandNames: (keyof ServerCommands)[] = [
   'afterimage.server.check',
   'afterimage.server.stop',
   'afterimage.server.setModel',
   'afterimage.server.explain',
+  'afterimage.server.applyFix',
 ];
 
 export async function executeCommand(
@@ -44,6 +46,10 @@ export async function executeCommand(
     case 'afterimage.server.explain':
       if (!detail?.kind) throw invalid('The second argument must say what to explain.');
       return explain(workspace.session, file, detail, token);
+    case 'afterimage.server.applyFix':
+      if (detail?.texts !== textsKey(workspace.viewsOf(uri)))
+        throw invalid('The text has changed since this fix was offered.');
+      return void (await workspace.session.connection.workspace.applyEdit(detail.edit));
     default:
       throw invalid(`There is no command '${command}'.`);
   }

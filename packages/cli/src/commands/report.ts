@@ -1,7 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { MAIN_FILE } from '@afterimage/core';
-import { answer, limitsOf, type Pool, runOne, toReport } from '@afterimage/driver';
+import { answer, type Pool, runOne, secondsLeft, toReport } from '@afterimage/driver';
 import { followUpRequests, reportPage, reportRequests, type ReportContent } from '@afterimage/viewer';
 import { runSingle } from '../batch.js';
 import { STANDARD_INPUT } from '../files/read.js';
@@ -29,7 +29,7 @@ export async function run(path: string, flags: ReportFlags): Promise<Status> {
 
   const { lowered } = outcome;
   const report = toReport(base, outcome);
-  const seconds = Math.min(limitsOf(base).seconds, Math.max(EXTRAS_SECONDS, report.stats.milliseconds / 1000));
+  const seconds = Math.min(secondsLeft(base), Math.max(EXTRAS_SECONDS, report.stats.milliseconds / 1000));
   const answers = lowered ? await answerAll(reportRequests(lowered, report), subject, seconds) : [];
   const document = {
     uri: path,
@@ -61,8 +61,8 @@ async function answerAll(requests: Answers[number]['request'][], subject: Subjec
   for (const request of requests) {
     const left = (deadline - Date.now()) / 1000;
     if (left <= 0) break;
-    const limits = { ...base.limits, seconds: Math.ceil(left / 3) };
-    const reply = await answer(runner, { ...base, limits }, request, {});
+    const limits = { ...base.limits, seconds: Math.min(left, Math.ceil(left / 3)) };
+    const reply = await answer(runner, { ...base, limits, spentSeconds: 0 }, request, {});
     if (!('result' in reply)) continue;
     answers.push({ request, result: reply.result });
     requests.push(...followUpRequests(request, reply.result));

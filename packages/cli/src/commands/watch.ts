@@ -25,7 +25,7 @@ export function watch(
   question: Extract<Question, { kind: 'check' }>,
 ): Promise<Status> {
   if (paths.includes(STANDARD_INPUT)) throw new UsageError('Standard input cannot be watched.');
-  const pool = new Pool({ size: flags.jobs, overflow: 2 });
+  const pool = new Pool({ size: flags.jobs, overflow: 2, sharesMemory: true });
   const known = new Map<string, WatchedFile>();
   const folders = new FolderWatch(scan);
   let searched: string[] = [];
@@ -64,7 +64,7 @@ export function watch(
     file.stamps = new Map([path, ...subject.dependencies].map((each) => [each, now.get(each) ?? 'unread']));
     if (subject.dependencies.some((each) => !now.has(each))) follow();
     const content = createHash('sha256')
-      .update(JSON.stringify([subject.base, subject.problem]))
+      .update(JSON.stringify([subject.base.input, subject.base.limits, subject.problem]))
       .digest('base64');
     if (file.content === content || known.get(path) !== file) return;
     file.content = content;

@@ -33,7 +33,7 @@ export function statusOf({ status, findings }: Report): Status {
 
 export async function printerFor(format: CheckFormat): Promise<Printer> {
   if (format === 'text') return textPrinter();
-  const printer = format === 'json' ? jsonPrinter() : (await import('./sarif.js')).sarifPrinter();
+  const printer = format === 'json' ? jsonPrinter() : (await import('./sarif/log.js')).sarifPrinter();
   return {
     add(checked) {
       if (checked.sources.length === 0) stderr.lines(findingLines(checked, checked.report.findings));

@@ -17,6 +17,9 @@ export const neutralise = (text: string): string =>
     (character) => `\\u{${character.charCodeAt(0).toString(16)}}`,
   );
 
+/** Long output is written in slices, so that it needs no memory beside what it is made from. */
+const ITEMS_AT_ONCE = 256;
+
 const ERASE_LINE = '\r\x1b[K';
 
 /** Standard output or error. Writes are synchronous, since a search on this thread would hold up any others. */
@@ -45,7 +48,15 @@ export class Channel {
       if (typeof part === 'string') return neutralise(part);
       return colour ? `\x1b[${STYLES[part.style]}m${neutralise(part.text)}\x1b[0m` : neutralise(part.text);
     };
-    this.write(lines.map((line) => `${(typeof line === 'string' ? [line] : line).map(render).join('')}\n`).join(''));
+    const renderLine = (line: Line): string => `${(typeof line === 'string' ? [line] : line).map(render).join('')}\n`;
+    for (let at = 0; at < lines.length && !this.closed; at += ITEMS_AT_ONCE) {
+      this.write(
+        lines
+          .slice(at, at + ITEMS_AT_ONCE)
+          .map(renderLine)
+          .join(''),
+      );
+    }
   }
 
   /** Several lines for people to read. */
@@ -60,9 +71,12 @@ export class Channel {
   }
 
   /** One line of JSON. It escapes what `neutralise` would show, and `JSON.stringify` lets through. */
-  json(value: unknown): void {
+  json(value: object): void {
     const escape = (character: string): string => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
-    this.write(`${JSON.stringify(value).replace(/[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, escape)}\n`);
+    for (const piece of jsonPieces(value)) {
+      if (this.closed) return;
+      this.write(piece.replace(/[\x7f-\x9f\u2028-\u202e\u2066-\u2069]/g, escape));
+    }
   }
 
   /** On a terminal only: a line that the next output replaces. */
@@ -93,6 +107,24 @@ export class Channel {
       throw new UsageError(`The output cannot be written (${message}).`);
     }
   }
+}
+
+/** The line of JSON for an object, with its long arrays in slices. */
+function* jsonPieces(value: object): Iterable<string> {
+  let pending = '{';
+  const members = Object.entries(value).filter(([, member]) => member !== undefined);
+  for (const [index, [name, member]] of members.entries()) {
+    pending += `${index > 0 ? ',' : ''}${JSON.stringify(name)}:`;
+    if (!Array.isArray(member) || member.length <= ITEMS_AT_ONCE) {
+      pending += JSON.stringify(member);
+      continue;
+    }
+    for (let at = 0; at < member.length; at += ITEMS_AT_ONCE) {
+      yield (at === 0 ? `${pending}[` : ',') + JSON.stringify(member.slice(at, at + ITEMS_AT_ONCE)).slice(1, -1);
+    }
+    pending = ']';
+  }
+  yield `${pending}}\n`;
 }
 
 /** Waits a moment for a pipe that does not block. Gives the number of bytes that were moved. */

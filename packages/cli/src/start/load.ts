@@ -1,29 +1,21 @@
 import { readFileSync, writeFileSync } from 'node:fs';
+import Module from 'node:module';
 import { join } from 'node:path';
-import { setFlagsFromString } from 'node:v8';
 import { Script } from 'node:vm';
 import type * as Tools from './tools.js';
 
 const bundles = new Map<string, { script: Script; module: { exports: unknown } }>();
 
 export function loadTools(): typeof Tools {
-  if (bundles.size === 0) hastenOptimiser();
-  return load('./tools.cjs') as typeof Tools;
+  // From Node 22 on, each Node keeps a cache of its own.
+  const { enableCompileCache } = Module as { enableCompileCache?: () => unknown };
+  enableCompileCache?.();
+  return (enableCompileCache ? module.require.bind(module) : load)('./tools.cjs') as typeof Tools;
 }
 
 /** Saves the code that V8 has compiled so far. The build calls this after checking some samples. */
 export function saveCaches(): void {
   for (const [name, { script }] of bundles) writeFileSync(cachePath(name), script.createCachedData());
-}
-
-/**
- * Node 20 has nothing between slow code and its full optimiser, which takes longer than most checks. Less inlining makes
- * those a quarter faster, and long ones a twentieth slower. A cache fits only the flags that it was made under.
- */
-function hastenOptimiser(): void {
-  if (!process.versions.node.startsWith('20.')) return;
-  setFlagsFromString('--max-inlined-bytecode-size=100');
-  setFlagsFromString('--no-turbo-inline-array-builtins');
 }
 
 /** `require`, but the bundles beside this one start from their caches. V8 ignores a cache of another version. */
