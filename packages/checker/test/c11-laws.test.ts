@@ -3,11 +3,13 @@ import { Budget, LimitReached, type ModelName, type Picture } from '@afterimage/
 import { buildEveryStructure, everyOrder } from '../../reference/src/c11/structures/search.js';
 import { inRounds } from '../../reference/src/c11/context.js';
 import type { OrderSearch, Relation } from '@afterimage/models/rules';
+import { c11Engines } from '@afterimage/search';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { C11_MODELS, c11Outcomes, type C11Outcomes } from '../../../test-support/c11.js';
 import { programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
+import { outcomesOf } from '../../../test-support/outcomes.js';
 import { type C11Features, c11Text, randomThreads } from '../../../test-support/random-c11.js';
 import { derivedOrders } from '../../search/src/c11/derived-coherence.js';
 import { growCandidates } from '../../search/src/c11/grow.js';
@@ -188,4 +190,17 @@ test('all models agree if no candidate has a cycle or a race', () => {
     }),
     fuzzing(30),
   );
+});
+
+test.each(['rc11', 'weakestmo_llvm'])('under %s, a ghost has no race and no undefined value', (model) => {
+  const text = 'volatile x; thread a { store(x, 1, na); } thread b { let r := load(x, na); } final allow b.r == 1;';
+  const program = programOf(text, { model });
+  const outcomes = (ghost?: true) =>
+    outcomesOf(
+      c11Engines.fast,
+      { ...program, cells: [{ ...program.cells[0], ghost }] },
+      { aspects: ['final', 'races'] },
+    );
+  expect(outcomes().races).toHaveLength(1);
+  expect(outcomes(true)).toEqual({ final: ['1,0', '1,1'], races: [], cuts: [] });
 });

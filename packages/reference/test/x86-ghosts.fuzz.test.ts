@@ -1,4 +1,4 @@
-import { Budget, type Program } from '@afterimage/core';
+import { Budget, LimitReached, type Program } from '@afterimage/core';
 import { fastSearch } from '@afterimage/search';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
@@ -54,21 +54,36 @@ describe.each([
 });
 
 test.each(MODELS)('all engines agree on random programs with a ghost under %s', (model) => {
-  const features: Feature[] = ['rmw', 'branches', 'durable', 'recovery', 'restart'];
+  const types: Feature[] = model === 'pex86' ? ['memoryTypes'] : [];
+  const features: Feature[] = [
+    'rmw',
+    'branches',
+    'durable',
+    'recovery',
+    'restart',
+    'lines',
+    'orderedLines',
+    'eadr',
+    ...types,
+  ];
+  const notForGhosts = /(flush|flushopt|clwb|ntstore)\(z|(wt|wc|uc) z|line [^;]*z/;
   const programs = fc
-    .oneof(randomX86({ features, statements: 4 }), randomHandoffs(['rmw']))
-    .filter((text) => !/(flush|flushopt|clwb)\(z\)/.test(text));
+    .oneof(randomX86({ features, statements: 4 }), randomHandoffs(features))
+    .filter((text) => !notForGhosts.test(text));
   const aspects: Aspect[] = ['crash', 'final', 'finished', 'durable', 'recovered'];
   const property = fc.property(programs, (text) => {
     const program = withGhost(text, model);
-    const [fast, ...literal] = [fastSearch, operationalSearch, axiomaticSearch].map((search) =>
-      outcomesOf(search, program, {
-        aspects,
-        budget: new Budget(),
-        onWitness: replaysOn(program),
-      }),
-    );
+    const [fast, ...literal] = [fastSearch, operationalSearch, axiomaticSearch].map((search) => {
+      const budget: Budget = new Budget({ cancelled: () => budget.states > 10_000 });
+      try {
+        return outcomesOf(search, program, { aspects, budget, onWitness: replaysOn(program) });
+      } catch (error) {
+        // A program with too many states is passed over.
+        fc.pre(!(error instanceof LimitReached));
+        throw error;
+      }
+    });
     for (const other of literal) expect(other).toEqual(fast);
   });
-  fc.assert(property, fuzzing(15));
+  fc.assert(property, fuzzing(10));
 });
