@@ -1,5 +1,5 @@
 import type { Diagram } from '@afterimage/core';
-import { measure, type Shape, straight } from '../scene/scene.js';
+import { measure, type SceneShape, straight } from '../scene/scene.js';
 import { type Mark, MARK_STYLES, relationStyle } from '../scene/style.js';
 import { printable } from '../strings.js';
 import { MARGIN, SMALL_SIZE } from './grid.js';
@@ -9,18 +9,22 @@ const SAMPLE = 26;
 const ROW = 18;
 
 /** The marks and relations that the diagram has, in rows that start at height `top`. */
-export function legendOf({ nodes, edges }: Diagram, top: number, width: number): { shapes: Shape[]; bottom: number } {
+export function legendOf(
+  { nodes, edges }: Diagram,
+  top: number,
+  width: number,
+): { shapes: SceneShape[]; bottom: number } {
   const marks = (Object.keys(MARK_STYLES) as Mark[]).filter((mark) => nodes.some((node) => node.mark === mark));
   const entries = [
     ...marks.map((mark) => ({
       text: MARK_STYLES[mark].meaning,
-      sample: (x: number, y: number): Shape[] => markShapes(mark, { x, y: y - 7, w: SAMPLE, h: 14 }, y),
+      sample: (x: number, y: number): SceneShape[] => markShapes(mark, { x, y: y - 7, w: SAMPLE, h: 14 }, y),
     })),
     ...[...new Set(edges.map((edge) => edge.relation))].map((relation) => {
       const { color, dash, symmetric, meaning } = relationStyle(relation);
       return {
         text: printable(meaning ? `${relation}: ${meaning}` : relation),
-        sample: (x: number, y: number): Shape[] => [
+        sample: (x: number, y: number): SceneShape[] => [
           {
             kind: 'path',
             curves: [straight([x, y], [x + SAMPLE, y])],
@@ -33,7 +37,7 @@ export function legendOf({ nodes, edges }: Diagram, top: number, width: number):
       };
     }),
   ];
-  const shapes: Shape[] = [];
+  const shapes: SceneShape[] = [];
   let [x, y] = [MARGIN, top + ROW / 2];
   for (const { text, sample } of entries) {
     const w = SAMPLE + 6 + measure(text, SMALL_SIZE);

@@ -1,7 +1,7 @@
 /** The shapes of events, headings and crashes. */
 import type { Diagram, Lowered } from '@afterimage/core';
 import { lineOf, spanOf, textOf } from '../names.js';
-import { CODE_SIZE, type Group, type ScenePoint, polyline, type Rect, type Shape } from '../scene/scene.js';
+import { CODE_SIZE, type Group, type ScenePoint, polyline, type Rect, type SceneShape } from '../scene/scene.js';
 import { type Mark, MARK_STYLES } from '../scene/style.js';
 import { type Grid, LINE, MARGIN, NOTE_SIZE, SIGN_WIDTH, SMALL_SIZE } from './grid.js';
 
@@ -47,17 +47,17 @@ export function describeNode(lowered: Lowered, diagram: Diagram, node: number): 
 }
 
 /** A box in the style of a mark, with its sign at height `y`. */
-export function markShapes(mark: Mark, box: Rect, y: number): Shape[] {
+export function markShapes(mark: Mark, box: Rect, y: number): SceneShape[] {
   const { fill, stroke, width, dash } = MARK_STYLES[mark];
-  const sign = (SIGNS[mark] ?? []).map((points): Shape => {
+  const sign = (SIGNS[mark] ?? []).map((points): SceneShape => {
     const curves = polyline(points.map(([dx, dy]) => [box.x + 13 + dx, y + dy]));
     return { kind: 'path', curves, stroke, width: 1.7 };
   });
   return [{ kind: 'box', ...box, fill, stroke, width, dash }, ...sign];
 }
 
-export function captionShapes({ initial, headings }: Grid): Shape[] {
-  const shapes = headings.flatMap(({ box, text }): Shape[] => [
+export function captionShapes({ initial, headings }: Grid): SceneShape[] {
+  const shapes = headings.flatMap(({ box, text }): SceneShape[] => [
     {
       kind: 'text',
       x: box.x + box.w / 2,
@@ -71,7 +71,7 @@ export function captionShapes({ initial, headings }: Grid): Shape[] {
   ]);
   if (!initial) return shapes;
   const { box, lines } = initial;
-  const texts = lines.map((text, at): Shape => {
+  const texts = lines.map((text, at): SceneShape => {
     const y = box.y + 4 + (at + 0.5) * LINE;
     return { kind: 'text', x: box.x + box.w / 2, y, text, size: NOTE_SIZE, color: 'text', anchor: 'middle' };
   });
@@ -79,7 +79,7 @@ export function captionShapes({ initial, headings }: Grid): Shape[] {
 }
 
 /** A jagged cut across the picture, with the state that the crash left below it. */
-export function crashShapes({ y, box, lines }: Grid['crashes'][number], title: string, width: number): Shape[] {
+export function crashShapes({ y, box, lines }: Grid['crashes'][number], title: string, width: number): SceneShape[] {
   const left = MARGIN + title.length * 8 + 6;
   const teeth = Math.round((width - MARGIN - left) / 7);
   const cut = Array.from({ length: teeth + 1 }, (_, at): ScenePoint => [
@@ -90,7 +90,7 @@ export function crashShapes({ y, box, lines }: Grid['crashes'][number], title: s
     { kind: 'path', curves: polyline(cut), stroke: 'lost', width: 1.5 },
     { kind: 'text', x: MARGIN, y, text: title, size: CODE_SIZE, color: 'lost', bold: true },
     ...(lines.length > 0 ? [{ kind: 'box', ...box, fill: 'paper' } as const] : []),
-    ...lines.map((text, at): Shape => ({
+    ...lines.map((text, at): SceneShape => ({
       kind: 'text',
       x: box.x + 3,
       y: box.y + (at + 0.5) * LINE,

@@ -1,5 +1,5 @@
 import type { Diagram, Lowered } from '@afterimage/core';
-import { type Curve, type Group, measure, type Rect, type Scene, type Shape, wrapWithin } from '../scene/scene.js';
+import { type Curve, type Group, measure, type Rect, type Scene, type SceneShape, wrapWithin } from '../scene/scene.js';
 import { relationStyle } from '../scene/style.js';
 
 import { edgeText, type Grid, LABEL_SIZE, layOut, LINE, MARGIN, NOTE_SIZE, stubText } from './grid.js';
@@ -31,7 +31,7 @@ export function graphScene(lowered: Lowered, whole: Diagram, { hidden, remark }:
     crashShapes(crash, length > 1 ? `crash ${at + 1}` : 'crash', grid.width),
   );
   const remarkLines = remark ? wrapWithin(remark, grid.width - 2 * MARGIN, NOTE_SIZE) : [];
-  const remarkShapes = remarkLines.map((text, at): Shape => ({
+  const remarkShapes = remarkLines.map((text, at): SceneShape => ({
     kind: 'text',
     x: MARGIN,
     y: grid.height + (at + 0.5) * LINE,
@@ -95,7 +95,7 @@ function edgeGroups(
   if (!box) return { line };
   const text = kind === 'stub' ? stubText(lowered, edge) : edgeText(lowered, edge);
   const [x, y] = [box.x + box.w / 2, box.y + box.h / 2];
-  const shapes: Shape[] = [
+  const shapes: SceneShape[] = [
     { kind: 'box', ...box, fill: 'paper' },
     { kind: 'text', x, y, text, size: LABEL_SIZE, color, bold: edge.emphasis, anchor: 'middle' },
   ];

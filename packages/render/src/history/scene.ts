@@ -1,6 +1,6 @@
 import type { Lowered } from '@afterimage/core';
 import { lineOf, threadName } from '../names.js';
-import { CODE_SIZE, type Group, measure, type Scene, type Shape, straight, wrapWithin } from '../scene/scene.js';
+import { CODE_SIZE, type Group, measure, type Scene, type SceneShape, straight, wrapWithin } from '../scene/scene.js';
 import { MARK_STYLES } from '../scene/style.js';
 import { shorten } from '../strings.js';
 import { type Call, callText, type History, historyRemark, positionsOf } from './history.js';
@@ -23,15 +23,15 @@ export function historyScene(lowered: Lowered, history: History): Scene {
   const right = Math.max(x(history.end), 380);
   const remark = wrapWithin(historyRemark(lowered, history), right - MARGIN, 12);
 
-  const lanes = history.threads.flatMap((thread, at): Shape[] => [
+  const lanes = history.threads.flatMap((thread, at): SceneShape[] => [
     { kind: 'text', x: MARGIN, y: y(thread), text: names[at], size: CODE_SIZE, color: 'text', bold: true },
     { kind: 'path', curves: [straight([left - 12, y(thread)], [right, y(thread)])], stroke: 'rule', arrow: true },
   ]);
-  const crashes = history.crashes.flatMap((time): Shape[] => [
+  const crashes = history.crashes.flatMap((time): SceneShape[] => [
     { kind: 'path', curves: [straight([x(time), top], [x(time), bottom])], stroke: 'lost', width: 2, dash: [7, 4] },
     { kind: 'text', x: x(time), y: top - 11, text: 'crash', size: 12, color: 'lost', bold: true, anchor: 'middle' },
   ]);
-  const remarkShapes = remark.map((text, at): Shape => ({
+  const remarkShapes = remark.map((text, at): SceneShape => ({
     kind: 'text',
     x: MARGIN,
     y: bottom + 16 + at * 17,
@@ -54,7 +54,7 @@ const barText = (call: Call): string => shorten(callText(call), 50);
 function callGroup(lowered: Lowered, call: Call, x: (time: number) => number, y: number): Group {
   const { fill, stroke, dash, width } = MARK_STYLES[MARKS[call.state]];
   const [begin, end] = [x(call.begin), x(call.end)];
-  const shapes: Shape[] = [
+  const shapes: SceneShape[] = [
     { kind: 'box', x: begin, y: y - BAR / 2, w: end - begin, h: BAR, fill, stroke, dash, width },
     { kind: 'text', x: (begin + end) / 2, y, text: barText(call), size: CODE_SIZE, color: 'text', anchor: 'middle' },
   ];

@@ -10,7 +10,7 @@ export interface Scene {
 }
 
 export interface Group {
-  shapes: Shape[];
+  shapes: SceneShape[];
   /** For tooltips and screen readers. */
   title?: string;
   /** The node of the diagram that this shows. */
@@ -37,7 +37,7 @@ export interface Pen {
   dash?: number[];
 }
 
-export type Shape =
+export type SceneShape =
   | ({ kind: 'box'; fill?: Color } & Rect & Pen)
   /** Each curve starts where the last one ended. */
   | ({ kind: 'path'; curves: Curve[]; stroke: Color; arrow?: boolean } & Pen)

@@ -6,7 +6,7 @@ import {
   type ScenePoint,
   round,
   type Scene,
-  type Shape,
+  type SceneShape,
   withArrowhead,
 } from './scene.js';
 import { type Color, PALETTE } from './style.js';
@@ -45,7 +45,7 @@ export function sceneSvg({ width, height, groups }: Scene, { title, themed }: Sv
   return `${element('svg', root, `\n${content.join('\n')}\n`)}\n`;
 }
 
-function shapeSvg(shape: Shape, paint: (color: Color | undefined) => string): string {
+function shapeSvg(shape: SceneShape, paint: (color: Color | undefined) => string): string {
   const pen = ({ stroke, width, dash }: Pen): SvgAttributes =>
     stroke ? { stroke: paint(stroke), 'stroke-width': width, 'stroke-dasharray': dash?.join(' ') } : {};
   switch (shape.kind) {

@@ -1,5 +1,5 @@
 import { printable } from '../strings.js';
-import { type Curve, type Pen, type ScenePoint, round, type Scene, type Shape, withArrowhead } from './scene.js';
+import { type Curve, type Pen, type ScenePoint, round, type Scene, type SceneShape, withArrowhead } from './scene.js';
 import { type Color, PALETTE } from './style.js';
 
 const POINTS_PER_PIXEL = 0.75;
@@ -43,7 +43,7 @@ export function sceneTikz({ width, height, groups }: Scene): string {
   ].join('\n');
 }
 
-function shapeTikz(shape: Shape, unit: number): string {
+function shapeTikz(shape: SceneShape, unit: number): string {
   const length = (pixels: number): string => `${(pixels * unit).toFixed(2)}pt`;
   const point = ([x, y]: ScenePoint): string => `(${round(x * unit)},${round(y * unit)})`;
   const color = (name: Color): string => `ai${name}`;
