@@ -5,6 +5,15 @@ import type { MemoryOrder, Operation, StopReason, UpdateForm } from './instructi
 /** Bit i of a mask stands for byte i of a cell. An access without a mask has this one. */
 export const WHOLE_CELL = 0xff;
 
+/** Some bytes of a cell, and what they hold. */
+export interface CellWrite {
+  cell: number;
+  value: number;
+  mask?: number;
+  /** For `copy` and `fill`: the value of the `pick` that leads to this store. */
+  picked?: number;
+}
+
 /**
  * What a thread does next that a model may care about. `origin` is -1 at the end. The bytes that a load gives outside its
  * mask may be anything; an update reads and writes whole cells, and has a mask only for showing.
@@ -12,6 +21,8 @@ export const WHOLE_CELL = 0xff;
 export type Action = { origin: number } & (
   | { kind: 'load'; cell: number; mask?: number; order: MemoryOrder }
   | { kind: 'store'; cell: number; mask?: number; value: number; order: MemoryOrder; nonTemporal: boolean }
+  /** Stores that enter the buffer in any order, and have no byte in common. Only the fast x86 search has it. */
+  | { kind: 'stores'; stores: readonly CellWrite[]; nonTemporal: boolean }
   /** `written` gives the value stored over `old`, or undefined if the update fails. */
   | {
       kind: 'update';
@@ -29,6 +40,8 @@ export type Action = { origin: number } & (
   /** With `pick`, it chooses the next element that `copy` or `fill` stores. */
   | { kind: 'choose'; values: Iterable<number>; pick?: Extract<Operation, { op: 'pick' }> }
   | { kind: 'durable'; formula: Expr }
+  /** Like `durable`, for the formula that these bytes are in NVM. Only the fast x86 search has it. */
+  | { kind: 'persisted'; expected: readonly CellWrite[] }
   | { kind: 'gap'; gap: number }
   | { kind: 'loop'; exit: number }
   | { kind: 'call'; spec: number; operation: number; args: number[] }

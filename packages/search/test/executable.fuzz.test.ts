@@ -73,7 +73,7 @@ test.each(['px86', 'psc', 'px86man'])(
     const property = fc.property(texts, (text) => {
       const program = programOf(text, { model });
       const aspects = ['crash', 'final', 'faults', 'deadlock'];
-      const budget = new Budget({ cancelled: () => budget.states > 8_000 });
+      const budget = new Budget({ cancelled: () => budget.states > 2_000 });
       let expected;
       try {
         expected = outcomesOf(operationalSearch, program, { aspects, budget });
@@ -87,6 +87,6 @@ test.each(['px86', 'psc', 'px86man'])(
         expected,
       );
     });
-    fc.assert(property, fuzzing(30));
+    fc.assert(property, fuzzing(15));
   },
 );

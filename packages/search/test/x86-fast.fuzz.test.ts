@@ -172,6 +172,9 @@ test.each(['px86', 'px86man', 'psc', 'pex86'] as const)(
       'clwb(a);',
       'flag := 1;',
       'mfence;',
+      'sfence;',
+      model === 'pex86' ? 'ntstore(a[1], 7);' : 'a[1] := 7;',
+      'durable(a[0] <= a[2]);',
     );
     const layout = fc.constantFrom(
       '',
@@ -179,6 +182,8 @@ test.each(['px86', 'px86man', 'psc', 'pex86'] as const)(
       'option ordered_lines; line a;',
       'option ordered_lines; line a[0], a[2], flag;',
       'option eadr;',
+      'option ordered_lines; line a; option restart;',
+      'option ordered_lines; line a; recovery { fill(a, 4); assert(b[0] != 3); } option crashes = 2;',
     );
     const texts = fc
       .tuple(layout, bulk, fc.array(fc.oneof(bulk, other), { maxLength: 2 }), fc.array(other, { maxLength: 2 }))
@@ -186,12 +191,18 @@ test.each(['px86', 'px86man', 'psc', 'pex86'] as const)(
         ([lines, first, rest, second]) =>
           `persistent a[3], b[2], flag; ${lines} thread s { ${first} ${rest.join(' ')} } thread t { ${second.join(' ')} }`,
       );
-    const property = fc.property(texts, (text) => {
+    const property = fc.property(texts, fc.boolean(), (text, nonTemporal) => {
       const program = programOf(text, { model });
+      program.threads[0].code.instructions.forEach((each, pc, all) => {
+        if (each.op === 'pick' && model === 'pex86')
+          all.find(({ op }, at) => at > pc && op === 'store').nonTemporal = nonTemporal;
+      });
       const options = {
-        aspects: aspectsOf(model).filter((aspect) => ['crash', 'final', 'faults', 'races'].includes(aspect)),
+        aspects: aspectsOf(model).filter((aspect) =>
+          ['crash', 'final', 'finished', 'durable', 'faults', 'races'].includes(aspect),
+        ),
       };
-      const expected = within(5_000, (budget) => outcomesOf(operationalSearch, program, { ...options, budget }));
+      const expected = within(2_500, (budget) => outcomesOf(operationalSearch, program, { ...options, budget }));
       expect(outcomesOf(fastSearch, program, { ...options, onWitness: replaysOn(program) })).toEqual(expected);
     });
     fc.assert(property, fuzzing(8));

@@ -1,5 +1,6 @@
 import type { CutPlace } from '@afterimage/core';
-import { type LogEntry, type BoxMachine, type MachineListener, Move } from './state/machine.js';
+import type { BoxMachine, MachineListener } from './state/machine.js';
+import { givesUp, type LogEntry, Move, MOVE_WIDTH } from './state/moves.js';
 import { TupleList, TupleTable } from './state/packed.js';
 import type { SearchScope } from './state/scope.js';
 import { type StepListener, StepFuser } from './stepper.js';
@@ -97,7 +98,7 @@ export class Explorer {
       const next = frames[top + StackField.Next];
       if (next === moves.length) this.leave(top);
       else {
-        frames[top + StackField.Next] += 2;
+        frames[top + StackField.Next] += MOVE_WIDTH;
         this.tryMove(top, moves[next], moves[next + 1]);
       }
     }
@@ -143,17 +144,17 @@ export class Explorer {
         links[state * LinkField.Width + LinkField.Argument],
         Infinity,
       );
-      fuser.normalize();
-      fuser.sortSymmetric();
+      fuser.normalForm.forget();
+      fuser.normalForm.sortSymmetric();
     }
     fuser.advance(cursor.move, cursor.argument, cursor.steps);
     const { further = [] } = cursor;
-    for (let index = 0; index < further.length; index += 2) machine.apply(further[index], further[index + 1]);
+    for (let index = 0; index < further.length; index += MOVE_WIDTH) machine.apply(further[index], further[index + 1]);
     return { source: ~links[first * LinkField.Width], root, end: machine, log };
   }
 
   private storeRoot(source: () => number): boolean {
-    this.fuser.normalize();
+    this.fuser.normalForm.forget();
     const known = this.states.size;
     this.restAt(this.machine.row.storeIn(this.states));
     if (this.from < known) return false;
@@ -163,8 +164,7 @@ export class Explorer {
 
   private tryMove(top: number, move: number, argument: number): void {
     const { frames, fuser, states } = this;
-    const type = move & Move.Mask;
-    const leaves = type === Move.Halt || type === Move.Freeze ? 0 : StackFlag.Leaves;
+    const leaves = givesUp(move) ? 0 : StackFlag.Leaves;
     this.machine.row.loadFrom(states, (this.from = frames[top + StackField.State]));
     this.move = move;
     this.argument = argument;
@@ -172,8 +172,8 @@ export class Explorer {
       frames[top + StackField.Flags] |= leaves;
       return;
     }
-    fuser.normalize();
-    const reordered = fuser.sortSymmetric();
+    fuser.normalForm.forget();
+    const reordered = fuser.normalForm.sortSymmetric();
     const known = states.size;
     const state = this.machine.row.storeIn(states);
     if (state === known) {
@@ -236,11 +236,11 @@ export class Explorer {
         links[(member = unfinished.pop()!) * LinkField.Width + LinkField.Move] |= DONE;
     if (top === 0) return;
     const parent = top - StackField.Width;
-    const type = links[state * LinkField.Width + LinkField.Move] & Move.Mask;
     if (low < state) {
       frames[parent + StackField.Low] = Math.min(frames[parent + StackField.Low], low);
       frames[parent + StackField.Flags] |= flags & StackFlag.Leaves;
-    } else if (type !== Move.Halt && type !== Move.Freeze) frames[parent + StackField.Flags] |= StackFlag.Leaves;
+    } else if (!givesUp(links[state * LinkField.Width + LinkField.Move]))
+      frames[parent + StackField.Flags] |= StackFlag.Leaves;
   }
 
   private restAt(state: number): void {

@@ -1,5 +1,6 @@
 /** The fast search of all x86 models. docs/architecture.md explains it. */
 import { type Budget, hasFeature, LimitReached, type Observer, type Program, type Trace } from '@afterimage/core';
+import { FootprintTable, type FutureEstimate, LearnedFutures, STATED_FUTURES } from './code/learned-futures.js';
 import { HistoryTable, type Linearizable } from './state/history.js';
 import type { Annotation } from './state/locals.js';
 import { Slicer } from './reductions/slicer.js';
@@ -22,7 +23,7 @@ export function fastSearch(program: Program, observer: Observer, budget: Budget,
   const { cut, interest, notLinearizable, callAfterCrash, ...ofStates } = observer;
   if (Object.values(ofStates).some((member) => member !== undefined)) {
     const tables = new Tables(program, stateOptions(program, observer, options), budget);
-    search(new Runs(tables, { cut, interest, ...ofStates }, options.laterObserver ?? observer), options);
+    search(tables, { cut, interest, ...ofStates }, options.laterObserver ?? observer, options);
   }
   // Markers exist for these properties alone, so each has a search of its own.
   for (const [index, property] of program.properties.entries()) {
@@ -45,10 +46,28 @@ export function crashCellsOf(program: Program, observer: Observer, budget: Budge
   return new Slicer(new Tables(program, stateOptions(program, silent, {}), budget), silent).crashCells ?? [];
 }
 
-function search(runs: Runs, { after, along }: FastOptions): void {
-  if (after) runs.searchAfter(after);
-  else if (along) runs.searchAlong(along);
-  else runs.searchAll();
+function search(tables: Tables, observer: Observer, laterObserver: Observer, { after, along }: FastOptions): void {
+  const searchWith = (futures: FutureEstimate): Runs => {
+    const runs = new Runs(tables, observer, laterObserver, futures);
+    if (after) runs.searchAfter(after);
+    else if (along) runs.searchAlong(along);
+    else runs.searchAll();
+    return runs;
+  };
+  const { program, code, options } = tables;
+  const learns =
+    program.threads.length > 1 && options.reductions.partialOrder && code.some((each) => !each.code.mayLater);
+  if (!learns || after || along) return void searchWith(STATED_FUTURES);
+
+  let futures: LearnedFutures | undefined = new LearnedFutures(tables.locals, new FootprintTable(program));
+  // The first search is small, and shows shallow errors.
+  const hasCrashes = searchWith(futures).slicer.crashCells !== undefined;
+  futures = futures.refined();
+  // The first run's transitions do not depend on persistence, so they are cheaper to learn without it.
+  const { cut, fault, notLinearizable } = observer;
+  for (let next = hasCrashes ? futures : undefined; next; next = next.refined())
+    new Runs(tables, { cut, fault, notLinearizable }, laterObserver, (futures = next), true).searchAll();
+  for (; futures; futures = futures.refined()) searchWith(futures);
 }
 
 /** Ends the search of a history. */
@@ -64,7 +83,7 @@ function findViolation(tables: Tables, observer: Observer, options: FastOptions)
     },
   };
   try {
-    search(new Runs(tables, watcher, watcher), options);
+    search(tables, watcher, watcher, options);
   } catch (thrown) {
     if (thrown instanceof Violation) return thrown.trace;
     throw thrown;
@@ -88,7 +107,9 @@ function shortest(known: Trace, find: (maxCalls: number) => Trace | undefined): 
 
 function stateOptions(program: Program, observer: Observer, options: FastOptions): SearchSettings {
   const isAsked = ({ kind, gap }: Annotation): boolean =>
-    kind === 'durable' ? observer.durable !== undefined : kind === 'gap' && observer.points?.gaps.has(gap!) === true;
+    kind === 'durable' || kind === 'persisted'
+      ? observer.durable !== undefined
+      : kind === 'gap' && observer.points?.gaps.has(gap!) === true;
   const crashes = hasFeature(program.model, 'crashes');
   return {
     ...commonOptions(program, options),

@@ -1,4 +1,5 @@
-import { type Box, type CutPlace, type ExplainState, type Observer, walk } from '@afterimage/core';
+import type { CutPlace, Observer } from '@afterimage/core';
+import { type PointQuestion, questionAt } from './points.js';
 import { BoxTable } from './state/box-table.js';
 import { Explorer, type ExplorerListener } from './explorer.js';
 import type { LocalNode } from './state/locals.js';
@@ -26,28 +27,22 @@ export class Probes {
   }
 
   /** Visits that ask the same question share a search. */
-  private probeFor(search: RunSearch, { local: { action, registers = [] } }: LocalNode): Probe | undefined {
-    const { observer } = search;
-    const { threads } = search.explorer.scope;
-    const values: number[] = [];
-    if (action.kind === 'durable')
-      walk(action.formula, (part) => part.kind === 'register' && values.push(registers[part.register]));
-    const key = JSON.stringify([threads, search.afterCrash, action, values]);
+  private probeFor({ observer, explorer, afterCrash }: RunSearch, node: LocalNode): Probe | undefined {
+    const { slicer, tables } = this.runs;
+    const { threads } = explorer.scope;
+    const question = questionAt(node, observer, slicer, tables);
+    if (question === undefined) return undefined;
+    const key = `${threads.join()} ${afterCrash} ${question.key}`;
     if (!this.byQuestion.has(key)) {
-      const cells = this.runs.slicer.askedBy(action.kind === 'durable' ? action.formula : undefined, registers);
-      const report = (box: Box, explain: ExplainState): void => {
-        if (action.kind === 'gap') observer.points!.see(action.gap, box, explain);
-        if (action.kind === 'durable')
-          observer.durable!({ origin: action.origin, formula: action.formula, registers }, box, explain);
-      };
       // Only the first run is searched by all who share the work.
-      const hash = (): number => [...key].reduce((mixed, each) => mix(mixed, each.charCodeAt(0)), 1);
-      const isMine = search.afterCrash || this.runs.tables.options.sharing?.followsUp(hash) !== false;
-      this.byQuestion.set(key, isMine ? new Probe(this.runs, [...threads], cells, observer, report) : undefined);
+      const isMine = afterCrash || tables.options.sharing?.followsUp(() => hashOfText(key)) !== false;
+      this.byQuestion.set(key, isMine ? new Probe(this.runs, [...threads], question, observer) : undefined);
     }
     return this.byQuestion.get(key);
   }
 }
+
+const hashOfText = (text: string): number => [...text].reduce((mixed, each) => mix(mixed, each.charCodeAt(0)), 1);
 
 class Probe implements ExplorerListener {
   private readonly explorer: Explorer;
@@ -56,18 +51,21 @@ class Probe implements ExplorerListener {
   constructor(
     private readonly runs: Runs,
     threads: number[],
-    cells: readonly number[],
+    private readonly question: PointQuestion,
     private readonly observer: Observer,
-    private readonly report: (box: Box, explain: ExplainState) => void,
   ) {
-    const scope = new SearchScope(runs.tables, {
-      threads,
-      crash: cells,
-      points: [],
-      finished: [],
-      final: [],
-      ignoresPoints: true,
-    });
+    const scope = new SearchScope(
+      runs.tables,
+      {
+        threads,
+        crash: question.cells(),
+        points: [],
+        finished: [],
+        final: [],
+        ignoresPoints: true,
+      },
+      runs.futures,
+    );
     this.explorer = new Explorer(runs.tables, scope, this);
     this.boxes = new BoxTable(runs.tables, scope.crashGroups);
   }
@@ -89,7 +87,7 @@ class Probe implements ExplorerListener {
     const { machine, scope } = this.explorer;
     for (const thread of scope.threads) if (machine.buffer(thread).footprint.notable) return;
     const box = this.boxes.readNew(machine);
-    if (box) this.report(box, this.runs.witnesses.ofCrashState(this.explorer.cursor()));
+    if (box) this.question.report(box, this.runs.witnesses.ofCrashState(this.explorer.cursor()));
   }
 
   bottom(): void {

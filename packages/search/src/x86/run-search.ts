@@ -17,6 +17,7 @@ import { racesIn } from './state/races.js';
 import type { Runs } from './runs.js';
 import type { SearchScope } from './state/scope.js';
 import { OWNED } from './sharing.js';
+import { PROTECTED } from './state/protection.js';
 import { Slot, type Tables } from './state/tables.js';
 import type { Ending } from './witness/trace.js';
 import type { RootSource } from './witness/witnesses.js';
@@ -117,7 +118,7 @@ export class RunSearch implements ExplorerListener {
   bottom(moving: boolean, refused: boolean): void {
     const { machine, scope } = this;
     this.box();
-    if (machine.status === RunStatus.Halted || refused) return;
+    if (machine.status >= RunStatus.Stopped || refused) return;
     const unfinished = scope.threads.map((thread) => machine.local(thread)).filter(({ kind }) => kind !== NodeKind.End);
     const hasMainEnded = this.tables.programCode.endsWithMain && machine.local(0).kind === NodeKind.End;
     if (!hasMainEnded && (unfinished.length > 0 || moving)) return this.stuck(unfinished);
@@ -130,18 +131,13 @@ export class RunSearch implements ExplorerListener {
     machine.row.set(Slot.Status, RunStatus.Whole);
     for (const thread of this.scope.threads) {
       machine.setBuffer(thread, this.tables.buffers.empty);
-      machine.setProtection(thread, 0);
+      machine.setProtection(thread, PROTECTED);
       machine.start(thread, this.crashes);
     }
   }
 
   private stuck(unfinished: LocalNode[]): void {
-    if (
-      this.wasCut ||
-      this.machine.status !== RunStatus.Whole ||
-      unfinished.some(({ kind }) => kind === NodeKind.Stopped)
-    )
-      return;
+    if (this.wasCut || this.machine.status !== RunStatus.Whole) return;
     for (const { local } of unfinished)
       if (local.action.origin >= 0) this.observer.deadlock?.(local.action.origin, this.explain({ keep: 'all' }));
   }
@@ -186,7 +182,7 @@ export class RunSearch implements ExplorerListener {
     const { groupOf, slotOf } = this.tables.layout;
     const row = groupOf.map((group, cell) => this.machine.group(group).content?.[slotOf[cell]] ?? null);
     for (const thread of this.scope.threads)
-      for (const { cell, write } of this.machine.buffer(thread).entries)
+      for (const { cell, write } of this.machine.buffer(thread).entries.flatMap((entry) => entry.parts ?? [entry]))
         if (write) row[cell] = this.tables.groups.over(row[cell] ?? 0, write);
     return row;
   }

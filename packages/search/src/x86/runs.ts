@@ -1,5 +1,6 @@
 import { type Box, type Choices, crashBound, type ExplainState, type Observer, type Trace } from '@afterimage/core';
 import { BoxTable } from './state/box-table.js';
+import type { FutureEstimate } from './code/learned-futures.js';
 import type { Cursor } from './explorer.js';
 import { type MonitorState, isAtLeastAsStrict } from './state/history.js';
 import { Probes } from './probes.js';
@@ -43,11 +44,19 @@ export class Runs {
     readonly tables: Tables,
     observer: Observer,
     private readonly laterObserver: Observer,
+    readonly futures: FutureEstimate,
+    skipsCrashes = false,
   ) {
-    this.slicer = new Slicer(tables, observer);
+    this.slicer = new Slicer(tables, observer, skipsCrashes);
     this.witnesses = new Witnesses(tables);
     this.probes = new Probes(this);
-    this.first = new RunSearch(this, new SearchScope(tables, this.slicer.of('threads', true)), 'threads', observer, 0);
+    this.first = new RunSearch(
+      this,
+      new SearchScope(tables, this.slicer.of('threads', true), futures),
+      'threads',
+      observer,
+      0,
+    );
     this.boxes = new BoxTable(tables, this.first.explorer.scope.crashGroups);
   }
 
@@ -144,7 +153,7 @@ export class Runs {
     if (search === undefined) {
       search = new RunSearch(
         this,
-        new SearchScope(this.tables, this.slicer.of(role, mayCrash)),
+        new SearchScope(this.tables, this.slicer.of(role, mayCrash), this.futures),
         role,
         this.laterObserver,
         run,

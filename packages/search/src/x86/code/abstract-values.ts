@@ -1,48 +1,56 @@
-/** Values for running code without its memory: an integer, NaN for any value, or a *symbol* for one loaded from a family. */
+/** Values for running code without its memory. */
 import { applyBinary, applyUnary, type Expr, shortCircuit } from '@afterimage/core';
 
+/** A 32-bit integer, `UNKNOWN`, or what `loadedFrom` gives. They are numbers so that a list of them is its own key. */
+export type AbstractValue = number;
+
 /** Absent where no value at all is known. */
-export type Registers = number[] | undefined;
+export type AbstractRegisters = AbstractValue[] | undefined;
 
-export const symbolOf = (family: number): number => (family < 0 ? NaN : family + 0.5);
+export const UNKNOWN: AbstractValue = NaN;
 
-/** -1 unless the value is a symbol. */
-export const familyOfSymbol = (value: number): number => (value % 1 === 0.5 ? value - 0.5 : -1);
+const FIRST_FAMILY = 2 ** 32;
+
+/** Some value that was loaded from a cell of the family (see `Pointers`); -1 is no family. */
+export const loadedFrom = (family: number): AbstractValue => (family < 0 ? UNKNOWN : FIRST_FAMILY + family);
+
+/** -1 unless the value was loaded from a family. */
+export const familyOfValue = (value: AbstractValue): number => (value >= FIRST_FAMILY ? value - FIRST_FAMILY : -1);
+
+export const knownInteger = (value: AbstractValue): number | undefined => (value < FIRST_FAMILY ? value : undefined);
 
 /** Undefined if unknown, or if it fails. */
-export function integerOf(expr: Expr, registers: Registers): number | undefined {
-  const value = valueOf(expr, registers);
-  return Number.isInteger(value) ? value : undefined;
-}
+export const integerOf = (expr: Expr, registers: AbstractRegisters): number | undefined =>
+  knownInteger(valueOf(expr, registers));
 
-export function valueOf(expr: Expr, registers: Registers): number {
+export function valueOf(expr: Expr, registers: AbstractRegisters): number {
   switch (expr.kind) {
     case 'const':
       return expr.value;
     case 'register':
-      return registers ? registers[expr.register] : NaN;
+      return registers ? registers[expr.register] : UNKNOWN;
     case 'unary': {
       const operand = integerOf(expr.operand, registers);
-      return operand === undefined ? NaN : applyUnary(expr.operator, operand);
+      return operand === undefined ? UNKNOWN : applyUnary(expr.operator, operand);
     }
     case 'binary': {
       const left = integerOf(expr.left, registers);
-      if (left === undefined) return NaN;
+      if (left === undefined) return UNKNOWN;
       const decided = shortCircuit(expr.operator, left);
       if (decided !== undefined) return decided;
       const right = integerOf(expr.right, registers);
       const fails = right === 0 && (expr.operator === '/' || expr.operator === '%');
-      return right === undefined || fails ? NaN : applyBinary(expr.operator, left, right);
+      return right === undefined || fails ? UNKNOWN : applyBinary(expr.operator, left, right);
     }
     case 'conditional': {
       const test = integerOf(expr.test, registers);
-      return test === undefined ? NaN : valueOf(test ? expr.then : expr.otherwise, registers);
+      return test === undefined ? UNKNOWN : valueOf(test ? expr.then : expr.otherwise, registers);
     }
     case 'select': {
       const option = expr.options[integerOf(expr.index, registers) ?? -1];
-      return option ? valueOf(option, registers) : NaN;
+      return option ? valueOf(option, registers) : UNKNOWN;
     }
     default:
-      return NaN;
+      return UNKNOWN;
   }
 }

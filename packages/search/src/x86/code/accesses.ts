@@ -1,5 +1,13 @@
 import { addCell, type Address, type Footprint, possibleCells, type Program } from '@afterimage/core';
-import { familyOfSymbol, integerOf, type Registers, symbolOf, valueOf } from './abstract-values.js';
+import {
+  familyOfValue,
+  integerOf,
+  knownInteger,
+  type AbstractRegisters,
+  loadedFrom,
+  UNKNOWN,
+  valueOf,
+} from './abstract-values.js';
 import { type Access, addressesByPointer, type Pointer, type Pointers, pointerTermsOf } from './pointers.js';
 
 /** Works out what an access may touch when only some registers are known. */
@@ -10,13 +18,13 @@ export class Accesses {
   ) {}
 
   /** Adds the access to a footprint. Gives the value that it loads, or undefined if it is sure to fail. */
-  record(access: Access, registers: Registers, footprint: Footprint): number | undefined {
+  record(access: Access, registers: AbstractRegisters, footprint: Footprint): number | undefined {
     const touched = this.touch(access, registers, footprint);
-    if (access.op === 'flush') return NaN;
+    if (access.op === 'flush') return UNKNOWN;
     if (touched.length === 0) return undefined;
     const familiesOf = (cells: number[]): number[] => [...new Set(cells.map((cell) => this.pointers.familyOf[cell]))];
     const families = familiesOf(touched);
-    const loaded = families.length === 1 ? symbolOf(families[0]) : NaN;
+    const loaded = families.length === 1 ? loadedFrom(families[0]) : UNKNOWN;
     if ('value' in access) {
       const stored = valueOf(access.value, access.op === 'update' ? registers?.with(access.target, loaded) : registers);
       for (const family of familiesOf(touched.filter((cell) => !this.pointers.counters.has(cell))))
@@ -27,15 +35,14 @@ export class Accesses {
 
   /** A pointer that is copied within its family leads to nothing new. */
   private publish(family: number, value: number, { exposes }: Footprint): void {
-    if (family < 0 || familyOfSymbol(value) === family) return;
-    for (const cell of this.pointers.targetsOf(family, Number.isInteger(value) ? value : undefined))
-      addCell(exposes, cell);
+    if (family < 0 || familyOfValue(value) === family) return;
+    for (const cell of this.pointers.targetsOf(family, knownInteger(value))) addCell(exposes, cell);
   }
 
   /** Gives the cells that the address may stand for. */
-  private touch(access: Access, registers: Registers, footprint: Footprint): number[] {
+  private touch(access: Access, registers: AbstractRegisters, footprint: Footprint): number[] {
     const cellsOf = (address: Address): number[] => possibleCells(address, (index) => integerOf(index, registers));
-    const familyIn = (register: number): number => familyOfSymbol(registers?.[register] ?? NaN);
+    const familyIn = (register: number): number => familyOfValue(registers?.[register] ?? UNKNOWN);
     const term = pointerTermsOf(access.address).find(({ register }) => familyIn(register) >= 0);
     if (term === undefined) return this.add(access, cellsOf(access.address), registers, footprint);
     const family = familyIn(term.register);
@@ -44,7 +51,13 @@ export class Accesses {
     );
   }
 
-  private add(access: Access, cells: number[], registers: Registers, footprint: Footprint, via?: Pointer): number[] {
+  private add(
+    access: Access,
+    cells: number[],
+    registers: AbstractRegisters,
+    footprint: Footprint,
+    via?: Pointer,
+  ): number[] {
     const { lines, options } = this.program;
     const mark = (mask: Int32Array, cell: number): void => {
       const pointer = this.pointers.pointerTo[cell];

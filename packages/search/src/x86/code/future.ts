@@ -1,12 +1,12 @@
 import { type Budget, Footprint, type Instruction, type Interpreter, type Local, type Program } from '@afterimage/core';
-import { integerOf, type Registers, valueOf } from './abstract-values.js';
+import { integerOf, type AbstractRegisters, UNKNOWN, valueOf } from './abstract-values.js';
 import type { Accesses } from './accesses.js';
 
 /** Code from one instruction up to a loop's next round or a branch on something unknown. */
 interface Stretch {
   pc: number;
   /** There are only as many stretches without registers as instructions. */
-  registers: Registers;
+  registers: AbstractRegisters;
   footprint: Footprint;
   next: Stretch[];
 }
@@ -47,7 +47,7 @@ export class Futures {
     return root.footprint;
   }
 
-  private stretchAt(pc: number, known: Registers): Stretch {
+  private stretchAt(pc: number, known: AbstractRegisters): Stretch {
     if (known) for (const index of this.interpreter.deadAt(pc)) known[index] = 0;
     const key = known ? `${pc}:${known.join()}` : `${pc}`;
     let stretch = this.stretches.get(key);
@@ -80,7 +80,8 @@ export class Futures {
         if (test === 0) next = instruction.to;
       }
       stretch.footprint.notable ||= this.isNotable(instruction);
-      const loaded = 'address' in instruction ? this.accesses.record(instruction, registers, stretch.footprint) : NaN;
+      const loaded =
+        'address' in instruction ? this.accesses.record(instruction, registers, stretch.footprint) : UNKNOWN;
       if (loaded === undefined) return;
       if (registers) assign(instruction, registers, loaded);
       if (next <= pc) return continueAt(next);
@@ -92,10 +93,10 @@ export class Futures {
 function assign(instruction: Instruction, registers: number[], loaded: number): void {
   if (instruction.op === 'set') registers[instruction.target] = valueOf(instruction.value, registers);
   else if ('target' in instruction) registers[instruction.target] = loaded;
-  if (instruction.op === 'pick') registers.fill(NaN, instruction.taken, instruction.taken + instruction.capacity);
+  if (instruction.op === 'pick') registers.fill(UNKNOWN, instruction.taken, instruction.taken + instruction.capacity);
   if (instruction.op !== 'setElement') return;
   const { base, length } = instruction;
   const index = integerOf(instruction.index, registers) ?? -1;
   if (index >= 0 && index < length) registers[base + index] = valueOf(instruction.value, registers);
-  else registers.fill(NaN, base, base + length);
+  else registers.fill(UNKNOWN, base, base + length);
 }

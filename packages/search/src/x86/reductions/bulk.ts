@@ -1,70 +1,87 @@
-/** `copy` and `fill` store in any order. Trying all n! orders is hardly ever needed. */
-import { StoreStrength, storeStrengthOf } from '@afterimage/models';
-import type { Action, Operation, Paused } from '@afterimage/core';
-import { bufferBit, codeBit, type Conflicts } from './conflicts.js';
-import type { LocalContext, LocalNode } from '../state/locals.js';
+/** `copy`, `fill` and their like store in any order. Trying all n! orders is hardly ever needed. */
+import { StoreStrength } from '@afterimage/models';
+import { isLocked, isOver, type LocalNode, NodeKind } from '../state/locals.js';
 import type { BoxMachine } from '../state/machine.js';
+import { Move, moveOf } from '../state/moves.js';
+import { partsBy } from '../state/store-buffer.js';
+import { bufferBit, codeBit, type Conflicts } from './conflicts.js';
 
-type Pick = Extract<Operation, { op: 'pick' }>;
-
-const batchPicks = new WeakMap<LocalContext, Map<Pick, boolean>>();
+/** Sets of processes tell only so many threads apart. */
+const DISTINCT_THREADS = 16;
 
 /**
- * Whether the pick's stores form a *batch*. A batch enters the buffer in one order and may leave it in any, which takes
- * 2^n states. A witness puts the stores in the order in which they left.
+ * The moves to try for the bulk at a position of a buffer, which commute with all others. The stores to groups that
+ * nobody else can see leave in one step, after which a crash may leave any subset of each group's. For the others, one
+ * store goes first, and is then like any. Without `mayFreeze`, durable stores count as seen.
  */
-export function formsBatch(pick: Pick, context: LocalContext): boolean {
-  const { program, rules, layout, options } = context;
-  if (!options.reductions.partialOrder || !rules.buffered || !rules.fifo || program.options.eadr) return false;
-  const isPlain = (cell: number): boolean =>
-    rules.typeOf(cell) === 'wb' && !program.cells[cell].ghost && layout.groups[layout.groupOf[cell]].length === 1;
-  const known = batchPicks.get(context) ?? new Map<Pick, boolean>();
-  if (!known.has(pick)) batchPicks.set(context, known.set(pick, pick.cells.every(isPlain)));
-  return known.get(pick)!;
-}
-
-/** The elements that have been picked. */
-export const takenBy = ({ taken, capacity }: Pick, { registers }: Paused): number[] =>
-  Array.from({ length: capacity }, (_, index) => index).filter((index) => registers![taken + index] !== 0);
-
-/** The values of a choice that the search must try. */
-export function choicesToTry(
+export function bulkMoves(
   machine: BoxMachine,
   conflicts: Conflicts,
   thread: number,
-  node: LocalNode,
-): Iterable<number> {
-  const { options, layout, program, rules, threadCount } = machine.tables;
-  const { values, pick } = node.local.action as Action & { kind: 'choose' };
-  if (pick === undefined || !options.reductions.partialOrder) return values;
-  const left = [...values];
-  if (node.batched) return [left[0]];
+  position: number,
+  mayFreeze: boolean,
+): number[] {
+  const { buffers, groups, rules, pointMarker } = machine.tables;
+  const buffer = machine.buffer(thread);
+  const parts = buffer.entries[position].parts!;
+  const splitOff = (first: readonly LocalNode[]): number[] => [
+    moveOf(Move.Split, thread),
+    buffers.split(buffer, position, first).id,
+  ];
+  const unseen = [...partsBy(parts, 'group').values()].filter(isUnseenFor(machine, conflicts, thread, position));
+  const isForcing = (stores: LocalNode[]): boolean =>
+    machine.scope.tracked[stores[0].group] === 1 && stores.some(({ durable }) => durable);
+  const harmless = unseen.filter((stores) => !isForcing(stores));
+  const together = harmless.length > 0 || !mayFreeze ? harmless : unseen;
+  const freezes = together !== harmless;
+  const count = together.reduce((sum, { length }) => sum + length, 0);
 
-  const { tracked } = machine.scope;
-  const firstCell = node.next(left[0]).cell - left[0];
-  const groupOf = (element: number): number => layout.groupOf[firstCell + element];
-  // Past 16 threads, the thread's own bits are also another's.
-  const own = threadCount <= 16 ? codeBit(thread) | bufferBit(thread) : 0;
-  const isUnseen = (element: number): boolean => {
-    const [cell, group] = [firstCell + element, groupOf(element)];
-    const isDurable =
-      program.options.eadr ||
-      program.cells[cell].ghost ||
-      storeStrengthOf(rules.typeOf(cell), false) !== StoreStrength.WriteBack;
-    const mayRace = options.watchesRaces && conflicts.writersOfLine(program.cells[cell].line, thread) !== 0;
-    return (
-      !(isDurable && tracked[group] === 1) && !mayRace && (conflicts.ofWrite({ cell, group }, thread) & ~own) === 0
-    );
-  };
-  if (firstCell < 0 || !left.every(isUnseen)) return left;
+  if (count > 0 && count < parts.length && !freezes) return splitOff(together.flat());
+  if (
+    count === parts.length &&
+    (!freezes || parts.every((part) => part.durable && part.strength === parts[0].strength))
+  ) {
+    for (const stores of together) {
+      const state = machine.group(stores[0].group);
+      if (state.content !== undefined) continue;
+      const writes = stores.map(({ write }) => write!);
+      if (freezes || groups.overwritten(state, writes).contents.length > 1)
+        return groups.decide(state, -1).flatMap(({ id }) => [moveOf(Move.Decide, stores[0].group), id]);
+    }
+    const drain = [moveOf(Move.Drain, thread), position];
+    // Nothing counts at a point until its marker has left the buffer.
+    const awaitsMarker = rules.fifo && buffer.entries.at(-1) === pointMarker;
+    return freezes && !awaitsMarker ? [moveOf(Move.Freeze, thread), position, ...drain] : drain;
+  }
+  const passEachOther =
+    parts.every(({ strength }) => strength === StoreStrength.Weak) &&
+    rules.buffered &&
+    partsBy(parts, 'cell').size === parts.length;
+  return (passEachOther ? parts.slice(0, 1) : parts).flatMap((part) => splitOff([part]));
+}
 
-  // Only a crash can see the order, and only within a line.
-  const group = groupOf(left[0]);
-  if (tracked[group] === 0) return [left[0]];
-  const onLine = left.filter((element) => groupOf(element) === group);
-  if (layout.groups[group].some((cell) => machine.scope.usersOf(cell).length > 1)) return onLine;
-  // If that has been so from the first pick, ascending picks already pass through every subset of the line.
-  const last = takenBy(pick, node.local).findLast((element) => groupOf(element) === group) ?? -1;
-  const ascending = onLine.filter((element) => element > last);
-  return ascending.length > 0 ? ascending : [left[0]];
+/** Whether the stores to one group may leave now, and nothing but a crash can tell in which order. */
+function isUnseenFor(
+  machine: BoxMachine,
+  conflicts: Conflicts,
+  thread: number,
+  position: number,
+): (stores: readonly LocalNode[]) => boolean {
+  const { buffers, options, threadCount } = machine.tables;
+  const { entries } = machine.buffer(thread);
+  const own = threadCount <= DISTINCT_THREADS ? codeBit(thread) | bufferBit(thread) : 0;
+  // Under `pex86` the thread's own stores to a line may pass each other, up to the next fence.
+  const fence = entries.findIndex(({ kind }, index) => index > position && kind === NodeKind.StoreFence);
+  const next = machine.local(thread).kind;
+  const isSealed = fence >= 0 || isLocked(next) || isOver(next);
+  const others = (fence < 0 ? entries : entries.slice(0, fence)).toSpliced(position, 1);
+  const stores = others.flatMap((entry) => entry.parts ?? (entry.kind === NodeKind.Store ? [entry] : []));
+  const contested = partsBy(stores, 'group');
+  return (parts) =>
+    parts.every((part) => {
+      if (!buffers.mayPass(entries, position, part)) return false;
+      if (options.watchesRaces && conflicts.writersOfLine(part.line, thread) !== 0) return false;
+      const processes = position === 0 ? conflicts.ofNextWrite(part, thread) : conflicts.ofWrite(part, thread);
+      return processes === 0 || ((processes & ~own) === 0 && isSealed && !contested.has(part.group));
+    });
 }

@@ -1,6 +1,7 @@
-import { hasCell, overlap } from '@afterimage/core';
+import { type Footprint, hasCell, overlap } from '@afterimage/core';
+import { StoreStrength } from '@afterimage/models';
 import { hasView } from '../state/groups.js';
-import { NodeKind, type LocalNode } from '../state/locals.js';
+import { isOver, type LocalNode, NodeKind } from '../state/locals.js';
 import type { BoxMachine } from '../state/machine.js';
 import type { SearchScope } from '../state/scope.js';
 import type { Tables } from '../state/tables.js';
@@ -41,7 +42,10 @@ export class Conflicts {
 
   /** For a load of the cell. */
   writersOf(cell: number, self: number): number {
-    if (this.isAlone(self)) return 0;
+    return this.isAlone(self) ? 0 : this.otherWriters(cell, self);
+  }
+
+  private otherWriters(cell: number, self: number): number {
     const { fifo } = this.tables.rules;
     const users = this.scope.usersOf(cell);
     let processes = 0;
@@ -50,7 +54,7 @@ export class Conflicts {
       if (thread === self) continue;
       const buffer = this.machine.buffer(thread);
       if (hasCell(buffer.footprint.writes, cell)) processes |= bufferBit(thread);
-      if (hasCell(this.machine.local(thread).future.writes, cell))
+      if (hasCell(this.futureOf(thread).writes, cell))
         processes |= fifo && buffer.id !== 0 ? bufferBit(thread) : codeBit(thread);
     }
     return processes;
@@ -62,15 +66,17 @@ export class Conflicts {
   }
 
   /** For a write. An earlier flush only leaves more crash states, so a write minds flushes but no flush minds a write. */
-  ofWrite({ cell, group }: Pick<LocalNode, 'cell' | 'group'>, self: number): number {
+  ofWrite({ cell, group, strength }: LocalNode, self: number): number {
     const { rules, options } = this.tables;
     const mindsFlushes = this.scope.tracked[group] === 1 || options.watchesRaces;
+    // The store that starts another thread may pass a weak one.
+    const isAlone = strength !== StoreStrength.Weak && this.isAlone(self);
     const users = this.scope.usersOf(cell);
-    let processes = this.writersOf(cell, self);
-    for (let index = this.isAlone(self) ? users.length : 0; index < users.length; index++) {
+    let processes = isAlone ? 0 : this.otherWriters(cell, self);
+    for (let index = isAlone ? users.length : 0; index < users.length; index++) {
       const thread = users[index];
       if (thread === self) continue;
-      const { future } = this.machine.local(thread);
+      const future = this.futureOf(thread);
       if (hasCell(future.reads, cell)) processes |= codeBit(thread);
       if (!mindsFlushes) continue;
       if (hasCell(this.machine.buffer(thread).footprint.orders, cell)) processes |= bufferBit(thread);
@@ -91,7 +97,7 @@ export class Conflicts {
     let processes = 0;
     for (const thread of this.scope.threads) {
       if (this.machine.buffer(thread).footprint.notable) processes |= bufferBit(thread);
-      if (thread !== self && this.machine.local(thread).future.notable) processes |= codeBit(thread);
+      if (thread !== self && this.futureOf(thread).notable) processes |= codeBit(thread);
     }
     return processes;
   }
@@ -102,7 +108,7 @@ export class Conflicts {
     for (let index = 0; index < threads.length; index++) {
       const thread = threads[index];
       if (thread === except) continue;
-      const { future } = this.machine.local(thread);
+      const future = this.futureOf(thread);
       const { footprint } = this.machine.buffer(thread);
       if ((future.notable && !ignoresPoints) || footprint.notable) return true;
       if (readsBoxes && (overlap(future.writes, guardedCells) || overlap(footprint.writes, guardedCells))) return true;
@@ -119,8 +125,10 @@ export class Conflicts {
       if (threads[index] === except) continue;
       if (machine.buffer(threads[index]).id !== 0) return false;
       const node = machine.local(threads[index]);
-      if (node.kind >= NodeKind.Spin) continue;
-      if (node.cell < 0 || node.waitsWhile !== machine.group(node.group).valueAt(node.slot)) return false;
+      if (isOver(node.kind)) continue;
+      if (node.kind !== NodeKind.Load && node.kind !== NodeKind.Update) return false;
+      const value = machine.group(node.group).valueAt(node.slot);
+      if (value === undefined || !node.waitsOn(value)) return false;
     }
     return true;
   }
@@ -149,6 +157,11 @@ export class Conflicts {
     });
   }
 
+  private futureOf(thread: number): Footprint {
+    const node = this.machine.local(thread);
+    return node.footprint ?? this.scope.futures.of(node);
+  }
+
   /** The others get at the cell only through a pointer that is not in memory, and that none of them can store. */
   private isPrivate(cell: number, self: number): boolean {
     const { pointers, layout } = this.tables;
@@ -159,7 +172,7 @@ export class Conflicts {
     for (let index = 0; index < threads.length; index++) {
       const thread = threads[index];
       if (thread === self) continue;
-      if (hasCell(machine.local(thread).future.exposes, cell)) return false;
+      if (hasCell(this.futureOf(thread).exposes, cell)) return false;
       if (hasCell(machine.buffer(thread).footprint.exposes, cell)) return false;
     }
     const holders = pointers.members[pointer.family];

@@ -1,9 +1,10 @@
 import { StoreStrength } from '@afterimage/models';
-import { WHOLE_CELL } from '@afterimage/core';
-import { choicesToTry } from './bulk.js';
+import { type Action, WHOLE_CELL } from '@afterimage/core';
+import { bulkMoves } from './bulk.js';
 import { bufferBit, Conflicts, Forcing } from './conflicts.js';
-import { NodeKind, type LocalNode } from '../state/locals.js';
-import { type BoxMachine, Move, moveOf } from '../state/machine.js';
+import { entersBuffer, isLocked, isOver, type LocalNode, NodeKind } from '../state/locals.js';
+import type { BoxMachine } from '../state/machine.js';
+import { Move, MOVE_WIDTH, moveOf } from '../state/moves.js';
 import { BUFFER_CUT, type StoreBuffer } from '../state/store-buffer.js';
 import { smallestStubbornSet } from './stubborn.js';
 import type { Tables } from '../state/tables.js';
@@ -34,6 +35,10 @@ export class Planner {
     this.tables = machine.tables;
     this.conflicts = new Conflicts(machine);
     this.ends = new Int32Array(2 * machine.scope.threads.length);
+  }
+
+  get hasOneMove(): boolean {
+    return this.length === MOVE_WIDTH;
   }
 
   /**
@@ -71,7 +76,7 @@ export class Planner {
       if (this.length === start) continue;
       enabled |= 1 << bit;
       if (this.need !== 0) continue;
-      if (this.length === start + 2) return this.keep(start, this.length);
+      if (this.length === start + MOVE_WIDTH) return this.keep(start, this.length);
       if (independent < 0) independent = index;
     }
     if (independent >= 0) return this.keep(independent === 0 ? 0 : ends[independent - 1], ends[independent]);
@@ -94,11 +99,11 @@ export class Planner {
     const buffer = this.machine.buffer(thread);
     if (buffer.id !== 0) {
       this.examineBuffer(thread, buffer);
-      if (this.length === 2 && (this.need === 0 || this.conflicts.othersWait(thread))) return true;
+      if (this.hasOneMove && (this.need === 0 || this.conflicts.othersWait(thread))) return true;
       this.length = this.need = 0;
     }
     this.examineCode(thread, buffer);
-    return this.length === 2 && (this.need === 0 || (buffer.id === 0 && this.conflicts.othersWait(thread)));
+    return this.hasOneMove && (this.need === 0 || (buffer.id === 0 && this.conflicts.othersWait(thread)));
   }
 
   /** Adds the moves of one process, and sets `need`. */
@@ -126,6 +131,11 @@ export class Planner {
 
   /** Returns the processes that the entry brings in. */
   private examineEntry(thread: number, position: number, entry: LocalNode): number {
+    if (entry.parts) {
+      const moves = bulkMoves(this.machine, this.conflicts, thread, position, true);
+      for (const number of moves) this.moves[this.length++] = number;
+      return 0;
+    }
     const drain = moveOf(Move.Drain, thread);
     if (entry.kind !== NodeKind.Store) {
       if (this.conflicts.forces(entry, thread)) this.addForcing(drain, position, thread);
@@ -148,15 +158,14 @@ export class Planner {
   private examineCode(thread: number, buffer: StoreBuffer): void {
     const node = this.machine.local(thread);
     const { kind } = node;
-    if (kind >= NodeKind.Spin) return;
-    const needsEmptyBuffer =
-      kind === NodeKind.Update || kind === NodeKind.MemoryFence || (kind === NodeKind.Load && node.uncached);
+    if (isOver(kind)) return;
+    const needsEmptyBuffer = isLocked(kind) || (kind === NodeKind.Load && node.uncached);
     if (buffer.id !== 0 && (needsEmptyBuffer || !this.tables.rules.buffered)) this.need = bufferBit(thread);
     else if (kind === NodeKind.Load) this.examineLoad(thread, node);
     else if (needsEmptyBuffer) this.examineLocked(thread, node);
     else if (kind === NodeKind.Choose) this.examineChoice(thread, node);
     else if (kind === NodeKind.Call) this.examineCall(thread);
-    else if (kind > NodeKind.Marker || this.tables.buffers.append(buffer, node) !== null)
+    else if (!entersBuffer(kind) || this.tables.buffers.append(buffer, node) !== null)
       this.add(moveOf(Move.Step, thread), 0);
     else {
       this.onCut?.(BUFFER_CUT, node.local.action.origin);
@@ -167,14 +176,13 @@ export class Planner {
   /** A load that returns to the same local state is a wait, and is not enabled. */
   private examineLoad(thread: number, node: LocalNode): void {
     const buffer = this.machine.buffer(thread);
-    const value = this.machine.valueFor(thread, node);
+    const value = this.machine.valueFor(buffer, node);
     if (value === undefined) return this.addDecisions(node.group, node.slot, node.mask & ~buffer.bytesOf(node.cell));
     const own = buffer.latest(node.cell);
     const writers = this.conflicts.writersOf(node.cell, thread);
     const isServed = own !== undefined && (node.mask & ~own.mask) === 0;
     this.need = own === undefined || writers === 0 ? writers : bufferBit(thread) | (isServed ? 0 : writers);
-    if (node.next(value) === node) node.waitsWhile = value;
-    else this.add(moveOf(Move.Step, thread), 0);
+    if (!node.waitsOn(value)) this.add(moveOf(Move.Step, thread), 0);
   }
 
   private examineLocked(thread: number, node: LocalNode): void {
@@ -192,12 +200,11 @@ export class Planner {
     if (changes && this.machine.prefixAfter(thread, node, written) === undefined) return;
     if (changes && node.durable && this.machine.scope.guarded[node.group] === 1) this.addForcing(step, 0, thread);
     else if (changes || node.next(old) !== node) this.add(step, 0);
-    else node.waitsWhile = old;
   }
 
   private examineChoice(thread: number, node: LocalNode): void {
-    const limit = this.length + 2 * MAX_CHOICES;
-    for (const value of choicesToTry(this.machine, this.conflicts, thread, node)) {
+    const limit = this.length + MOVE_WIDTH * MAX_CHOICES;
+    for (const value of (node.local.action as Action & { kind: 'choose' }).values) {
       if (this.length === limit)
         return this.onCut?.(`a 'choose' has more than ${MAX_CHOICES} values`, node.local.action.origin);
       this.add(moveOf(Move.Step, thread), value);

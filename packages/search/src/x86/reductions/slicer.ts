@@ -4,6 +4,10 @@ import type { Tables } from '../state/tables.js';
 
 export type Role = 'threads' | 'recovery';
 
+/** What an observer can hear of in recovery and in reruns of the threads, and what only in those. */
+const IN_EVERY_RUN = ['fault', 'deadlock', 'coverage', 'recovered', 'durable', 'points'] as const;
+const IN_RERUNS = ['final', 'finished', 'race'] as const;
+
 /** Works out what each part of a search must keep, from what the observer asks for. */
 export class Slicer {
   /** Whether the observer can learn anything from a run after a crash. */
@@ -16,24 +20,27 @@ export class Slicer {
   constructor(
     private readonly tables: Tables,
     private readonly observer: Observer,
+    skipsCrashes = false,
   ) {
     const { program, rules, options } = tables;
     const { restart, crashes } = program.options;
     this.program = program;
     this.everyCell = [...program.cells.keys()];
-    const canCrash = rules.crashes && crashes !== 0;
-    const { fault, deadlock, coverage, recovered, durable, points, crash, final, finished, race } = observer;
+    const canCrash = rules.crashes && crashes !== 0 && !skipsCrashes;
+    const asksAny = (members: readonly (keyof Observer)[]): boolean => members.some((member) => observer[member]);
     const watchesCalls = options.histories !== undefined && options.histories.property.strength !== 'plain';
-    const watchesAnyRun =
-      fault || deadlock || coverage || recovered || durable || points || watchesCalls || (crash && crashes !== 1);
-    this.followsCrashes =
-      canCrash && Boolean(restart ? watchesAnyRun || final || finished || race : program.recovery && watchesAnyRun);
+    const watchesLaterCrashes = observer.crash !== undefined && crashes !== 1;
+    const watchesEveryRun = asksAny(IN_EVERY_RUN) || watchesCalls || watchesLaterCrashes;
+    const watchesReruns = restart && (watchesEveryRun || asksAny(IN_RERUNS));
+    this.followsCrashes = canCrash && (watchesReruns || (program.recovery !== undefined && watchesEveryRun));
     const later = this.followsCrashes
       ? [...this.wantedAfterRecovery(), ...this.readBy('recovery'), ...this.pointCells('recovery')]
       : [];
     if (this.followsCrashes && restart) later.push(...this.pointCells('threads'), ...this.asked('finished'));
     this.crashCells =
-      this.followsCrashes || (rules.crashes && crash) ? [...new Set([...this.asked('crash'), ...later])] : undefined;
+      this.followsCrashes || (rules.crashes && observer.crash)
+        ? [...new Set([...this.asked('crash'), ...later])]
+        : undefined;
   }
 
   /** `mayCrash` is false in the run after the last crash. */

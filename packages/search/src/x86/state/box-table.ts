@@ -3,7 +3,7 @@ import type { BoxMachine } from './machine.js';
 import { Chunking, PackedRow, TupleTable } from './packed.js';
 import type { Tables } from './tables.js';
 
-/** Numbers the distinct boxes of crash states over some groups. The other groups have their initial content. */
+/** Numbers the distinct boxes of crash states over some groups. The other groups have their initial content, or what a crash resets them to. */
 export class BoxTable {
   private readonly row: PackedRow;
   private readonly table: TupleTable;
@@ -46,7 +46,7 @@ export class BoxTable {
 
   box(id: number): Box {
     const { groups, row, tables } = this;
-    const choices = tables.initial.slice();
+    const choices = tables.afterCrash.slice();
     row.loadFrom(this.table, id);
     for (let index = 0; index < groups.length; index++)
       choices[groups[index]] = tables.groups.choices.all[row.values[index]];

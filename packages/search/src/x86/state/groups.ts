@@ -1,4 +1,4 @@
-import { type Choices, type ProgramCode, WHOLE_CELL } from '@afterimage/core';
+import { type Budget, type Choices, type ProgramCode, WHOLE_CELL } from '@afterimage/core';
 import { ChoiceTable, type Content } from './choices.js';
 
 /**
@@ -59,11 +59,13 @@ export class GroupTable {
   readonly choices = new ChoiceTable();
   private readonly byKey = new Map<string, GroupState>();
   private readonly freshStates: (GroupState | undefined)[] = [];
+  private readonly afterBulks = new Map<string, GroupState>();
   private readonly writes = new Map<string, GroupWrite>();
 
   constructor(
     private readonly viewCount: number,
     private readonly words: Pick<ProgramCode, 'merge'>,
+    private readonly budget: Budget,
   ) {}
 
   /** The state at the start of a run: whichever content is visible is also durable. */
@@ -97,15 +99,52 @@ export class GroupTable {
   store(state: GroupState, write: GroupWrite): GroupState {
     let next = state.afterStore.get(write.id);
     if (next === undefined) {
-      const { slot, durable } = write;
-      const [old] = state.visible.contents;
-      const content = this.choices.content(old.with(slot, this.over(old[slot], write)));
+      const content = this.after(state.visible.contents[0], write);
       const visible = this.choices.of([content]);
       const grown = (set?: Choices): Choices | undefined =>
-        set && (durable ? visible : this.choices.with(set, content));
+        set && (write.durable ? visible : this.choices.with(set, content));
       state.afterStore.set(write.id, (next = this.intern(visible, grown(state.survivors), state.views.map(grown))));
     }
     return next;
+  }
+
+  /**
+   * The writes become visible in any order, so a crash may leave any subset of them. If they are `withheld`, it may do so
+   * though none is visible. The group must be decided, unless the writes leave a single content.
+   */
+  storeAll(state: GroupState, writes: readonly GroupWrite[], withheld: boolean): GroupState {
+    const key = `${state.id} ${withheld} ${writes.map(({ id }) => id).join()}`;
+    let next = this.afterBulks.get(key);
+    if (next === undefined) {
+      const visible = withheld ? state.visible : this.overwritten(state, writes);
+      const forces = !withheld && writes.some(({ durable }) => durable);
+      const subsets = state.survivors && !forces ? this.subsetsOver(state.visible, writes) : [];
+      const grown = (set?: Choices): Choices | undefined =>
+        set && (forces ? visible : this.choices.of([...set.contents, ...subsets]));
+      this.afterBulks.set(key, (next = this.intern(visible, grown(state.survivors), state.views.map(grown))));
+    }
+    return next;
+  }
+
+  /** What is visible after all the writes. */
+  overwritten({ visible }: GroupState, writes: readonly GroupWrite[]): Choices {
+    return this.choices.of(
+      visible.contents.map((old) => writes.reduce((content, write) => this.after(content, write), old)),
+    );
+  }
+
+  after(content: Content, write: GroupWrite): Content {
+    return this.choices.content(content.with(write.slot, this.over(content[write.slot], write)));
+  }
+
+  private subsetsOver({ contents }: Choices, writes: readonly GroupWrite[]): Content[] {
+    const found = new Set(contents);
+    for (const write of writes)
+      for (const content of [...found]) {
+        this.budget.tick();
+        found.add(this.after(content, write));
+      }
+    return [...found];
   }
 
   /** The ways to settle some bytes in one slot of an undecided group, or with slot -1 all of it. */

@@ -11,15 +11,15 @@ import {
   WHOLE_CELL,
 } from '@afterimage/core';
 import { StoreStrength, storeStrengthOf } from '@afterimage/models';
-import { formsBatch, takenBy } from '../reductions/bulk.js';
 import type { GroupTable, GroupWrite } from './groups.js';
 import type { Pointers } from '../code/pointers.js';
 import type { Rules } from '../rules.js';
-import type { StoreBuffer } from './store-buffer.js';
 
-/** What a thread does next. Those up to `Marker` go through the store buffer. */
+/** What a thread does next. The predicates below rely on the order. */
 export const enum NodeKind {
   Store,
+  /** Stores that may leave the buffer in any order. */
+  Bulk,
   WeakFlush,
   StrongFlush,
   StoreFence,
@@ -34,9 +34,17 @@ export const enum NodeKind {
   /** It is about to stop for good. */
   Stop,
   Spin,
-  Stopped,
   End,
 }
+
+export const entersBuffer = (kind: NodeKind): boolean => kind <= NodeKind.Marker;
+
+export const isFlushOrFence = (kind: NodeKind): boolean => kind >= NodeKind.WeakFlush && kind <= NodeKind.StoreFence;
+
+export const isLocked = (kind: NodeKind): boolean => kind === NodeKind.Update || kind === NodeKind.MemoryFence;
+
+/** The thread will never act again. */
+export const isOver = (kind: NodeKind): boolean => kind >= NodeKind.Spin;
 
 /** An instruction or an action that does nothing, and that a search pauses at only if its observer asks. */
 export interface Annotation {
@@ -51,7 +59,7 @@ export const annotationOf = (instruction: Instruction): Annotation => ({
   spec: 'spec' in instruction ? instruction.spec : undefined,
 });
 
-const ANNOTATIONS: ReadonlySet<Action['kind']> = new Set(['gap', 'loop', 'durable', 'call', 'return']);
+const ANNOTATIONS: ReadonlySet<Action['kind']> = new Set(['gap', 'loop', 'durable', 'persisted', 'call', 'return']);
 
 /** A thread's local state, with its action decoded and its transitions cached. It also serves as a buffer entry. */
 export class LocalNode {
@@ -67,17 +75,16 @@ export class LocalNode {
   durable = false;
   /** A load that waits for an empty buffer. */
   uncached = false;
-  /** A pick or a store of a batch (see `formsBatch`), and a store that is not the first of its batch. */
-  batched = false;
-  joinsBatch = false;
+  /** The stores of a bulk. */
+  parts: readonly LocalNode[] | undefined = undefined;
+  /** The state that it was first reached from. */
+  parent: LocalNode | undefined = undefined;
   /** An entry that never leaves its buffer. */
   frozen = false;
   frozenCopy: LocalNode | undefined = undefined;
-  /** The buffer that holds just this entry. */
-  alone: StoreBuffer | undefined = undefined;
+  /** The number of the buffer that holds just this entry, once there is one. */
+  soleBuffer = -1;
   footprint: Footprint | undefined = undefined;
-  /** A value on which its load or update has been seen to change nothing. */
-  waitsWhile: number | null = null;
   private lastValue = 0;
   private lastNext: LocalNode | undefined = undefined;
   private nexts: Map<number, LocalNode> | undefined = undefined;
@@ -98,11 +105,22 @@ export class LocalNode {
     }
     let next = this.nexts?.get(value);
     if (next === undefined) {
-      next = this.table!.after(this, value);
+      next = this.table!.intern(this.table!.code.resume(this.local, value), this);
       this.nexts?.set(value, next);
     }
     this.lastValue = value;
     return (this.lastNext = next);
+  }
+
+  /** The states that `next` has given so far. */
+  get successors(): Iterable<LocalNode> {
+    return this.nexts?.values() ?? (this.lastNext ? [this.lastNext] : []);
+  }
+
+  /** Whether its load or update would change nothing, neither memory nor the thread, on reading `value`. */
+  waitsOn(value: number): boolean {
+    if (this.kind === NodeKind.Update && (this.writeOver(value)?.value ?? value) !== value) return false;
+    return this.next(value) === this;
   }
 
   /** What an update writes over `old`; null if it fails. */
@@ -133,8 +151,14 @@ export interface LocalContext {
   options: {
     pausesAt: (annotation: Annotation) => boolean;
     coverage: { threads?: Uint8Array };
-    reductions: { partialOrder: boolean };
   };
+}
+
+/** Without a table, the node is only a buffer entry or a placeholder. */
+export function addNode({ locals }: LocalContext, kind: NodeKind, local: Paused, table?: LocalTable): LocalNode {
+  const node = new LocalNode(locals.length, kind, local, table);
+  locals.push(node);
+  return node;
 }
 
 /** Interns the local states of one piece of code. */
@@ -159,39 +183,30 @@ export class LocalTable {
       : (this.everything ??= Footprint.everything(this.context.program.cells.length));
   }
 
-  after(node: LocalNode, value: number): LocalNode {
-    const next = this.intern(this.code.resume(node.local, value));
-    const { action } = node.local;
-    if (node.batched && action.kind === 'choose' && next.kind === NodeKind.Store) {
-      next.batched = true;
-      next.joinsBatch = takenBy(action.pick!, next.local).length > 1;
-    }
-    return next;
-  }
-
   writeOf(node: LocalNode, value: number): GroupWrite {
     return this.context.groups.write(node.slot, value, node.mask, node.durable);
   }
 
-  intern(paused: Paused): LocalNode {
+  intern(paused: Paused, parent?: LocalNode): LocalNode {
     const local = this.passAnnotations(paused);
     const key = this.code.keyOf(local);
     let node = this.nodes.get(key);
     if (node === undefined) {
       const { action } = local;
-      node = new LocalNode(this.context.locals.length, kindOf(action), local, this);
-      this.context.locals.push(node);
+      node = addNode(this.context, kindOf(action), local, this);
       this.nodes.set(key, node);
       this.decode(node, action);
-      node.batched = action.kind === 'choose' && action.pick !== undefined && formsBatch(action.pick, this.context);
+      node.parent = parent;
     }
     return node;
   }
 
   private passAnnotations(first: Paused): Paused {
     const { pausesAt, coverage } = this.context.options;
+    const isIdle = (action: Action): boolean =>
+      action.kind === 'stores' ? action.stores.length === 0 : ANNOTATIONS.has(action.kind) && !pausesAt(action);
     let local = first;
-    for (; ANNOTATIONS.has(local.action.kind) && !pausesAt(local.action); local = this.code.resume(local, 0)) {
+    for (; isIdle(local.action); local = this.code.resume(local, 0)) {
       this.context.budget.tick();
       if (local.action.kind === 'gap' && coverage.threads) coverage.threads[local.action.gap] = 1;
     }
@@ -199,6 +214,19 @@ export class LocalTable {
   }
 
   private decode(node: LocalNode, action: Action): void {
+    if (action.kind === 'stores')
+      node.parts = action.stores.map((write) => {
+        const store: Action = {
+          ...write,
+          kind: 'store',
+          order: 'rlx',
+          nonTemporal: action.nonTemporal,
+          origin: action.origin,
+        };
+        const part = addNode(this.context, NodeKind.Store, { action: store });
+        this.decode(part, store);
+        return part;
+      });
     if (!('cell' in action)) return;
     const { program, layout, rules } = this.context;
     const { cell } = action;
@@ -221,6 +249,7 @@ export class LocalTable {
 
 const KINDS: Partial<Record<Action['kind'], NodeKind>> = {
   store: NodeKind.Store,
+  stores: NodeKind.Bulk,
   sfence: NodeKind.StoreFence,
   return: NodeKind.Marker,
   load: NodeKind.Load,
@@ -228,6 +257,7 @@ const KINDS: Partial<Record<Action['kind'], NodeKind>> = {
   mfence: NodeKind.MemoryFence,
   choose: NodeKind.Choose,
   durable: NodeKind.Point,
+  persisted: NodeKind.Point,
   gap: NodeKind.Point,
   call: NodeKind.Call,
   stop: NodeKind.Stop,

@@ -1,50 +1,27 @@
-import { type Action, type Choices, WHOLE_CELL } from '@afterimage/core';
+import { type Action, WHOLE_CELL } from '@afterimage/core';
 import { type GroupState, hasView, type GroupWrite } from './groups.js';
-import { NodeKind, type LocalNode } from './locals.js';
+import { entersBuffer, isLocked, type LocalNode, NodeKind } from './locals.js';
+import { type LogEntry, Move, subjectOf, typeOfMove } from './moves.js';
+import { afterStoreFence, afterStoreTo, PROTECTED, type Protection } from './protection.js';
 import { PackedRow } from './packed.js';
 import type { SearchScope } from './scope.js';
 import { OWNED } from '../sharing.js';
-import type { StoreBuffer } from './store-buffer.js';
+import { partsBy, type StoreBuffer } from './store-buffer.js';
 import { Slot, type Tables } from './tables.js';
 
-/** A move is two numbers: its type and subject (see `moveOf`), and an argument. The subject is a thread unless noted. */
-export const enum Move {
-  /** The thread's next action. The argument is the value that it chooses. */
-  Step,
-  /** The buffer entry at the argument's position takes effect. */
-  Drain,
-  /** The fence that is the first half of a locked event. */
-  Fence,
-  /** The thread goes no further. If the argument is 1, nor does its buffer. */
-  Halt,
-  /** The buffer entry at the argument's position never takes effect. */
-  Freeze,
-  /** The subject is an undecided group, and the argument its new state. */
-  Decide,
-  Mask = 7,
-  /** A flag: the move forces, and halting instead would only show the crash states as they are now. */
-  AfterReadingBox = 8,
-  Shift = 4,
-}
-
-export const moveOf = (type: Move, subject: number): number => type | (subject << Move.Shift);
-
-/** How much of the program's behaviour a state still stands for. */
+/** How much of the program's behaviour a state still stands for. Each gives up more than the one before. */
 export const enum RunStatus {
   Whole,
+  /** A store never leaves its buffer. */
   Frozen,
+  /** A thread has failed or met a false assumption, so the run never finishes. */
+  Stopped,
+  /** The search has halted a thread: only crash states and points are still of interest. */
   Halted,
 }
 
-/** What a replay writes down. Threads are positions in the row, which `swap` exchanges. */
-export type LogEntry =
-  | { kind: 'execute'; thread: number; node: LocalNode; value: number }
-  | { kind: 'drain'; thread: number; position: number }
-  | { kind: 'decide'; group: number; choices: Choices }
-  | { kind: 'swap'; thread: number; other: number };
-
 export interface MachineListener {
-  /** A thread has passed a point, begun or ended a call, or stopped. */
+  /** A thread has passed a point, ended a call, or stopped. */
   passed?(thread: number, node: LocalNode): void;
   /** A return's marker has shown that the history is not linearizable. */
   unexplained?(): void;
@@ -97,8 +74,7 @@ export class BoxMachine {
     return this.groupStates[this.values[this.groupSlots + group]];
   }
 
-  /** 0 if a locked event came after the thread's last store; else twice that store's cell + 2, and 1 more after an `sfence`. */
-  protection(thread: number): number {
+  protection(thread: number): Protection {
     return this.values[this.tables.protectionSlots + thread];
   }
 
@@ -114,7 +90,7 @@ export class BoxMachine {
     this.row.set(this.groupSlots + group, state.id);
   }
 
-  setProtection(thread: number, protection: number): void {
+  setProtection(thread: number, protection: Protection): void {
     if (this.tables.options.watchesRaces) this.row.set(this.tables.protectionSlots + thread, protection);
   }
 
@@ -123,10 +99,9 @@ export class BoxMachine {
     return this.group(node.group).visible.contents[0][node.slot];
   }
 
-  /** What a load of the thread reads: its own buffered stores over memory. Undefined while that is undecided. */
-  valueFor(thread: number, load: LocalNode): number | undefined {
+  /** What a load reads: its thread's buffered stores over memory. Undefined while that is undecided. */
+  valueFor(buffer: StoreBuffer, load: LocalNode): number | undefined {
     const { groups } = this.tables;
-    const buffer = this.buffer(thread);
     const latest = buffer.latest(load.cell);
     if (latest === undefined) return groups.bytesAt(this.group(load.group), load.slot, load.mask);
     if (latest.mask === WHOLE_CELL) return latest.write!.value;
@@ -150,8 +125,8 @@ export class BoxMachine {
   }
 
   apply(move: number, argument: number): void {
-    const subject = move >> Move.Shift;
-    switch (move & Move.Mask) {
+    const subject = subjectOf(move);
+    switch (typeOfMove(move)) {
       case Move.Step:
         return this.step(subject, argument);
       case Move.Drain:
@@ -163,8 +138,9 @@ export class BoxMachine {
         if (argument === 1) this.setBuffer(subject, this.tables.buffers.empty);
         return this.row.set(Slot.Status, RunStatus.Halted);
       case Move.Freeze:
-        this.setBuffer(subject, this.tables.buffers.freeze(this.buffer(subject), argument));
-        return this.row.set(Slot.Status, Math.max(this.status, RunStatus.Frozen));
+        return this.freeze(subject, argument);
+      case Move.Split:
+        return this.split(subject, this.buffers[argument]);
       default:
         this.log?.push({ kind: 'decide', group: subject, choices: this.groupStates[argument].visible });
         return this.setGroup(subject, this.groupStates[argument]);
@@ -206,29 +182,66 @@ export class BoxMachine {
 
   start(thread: number, crashes: number): void {
     this.setLocal(thread, this.tables.code[thread].start(crashes));
-    this.restrainPromotion(thread, -1, true);
+    this.restrainPromotion(thread, 'all');
   }
 
   /** Forgets the flushes of a thread that will never fence again. */
   retire(thread: number): void {
     const { groups, threadCount } = this.tables;
-    this.setProtection(thread, 0);
+    this.setProtection(thread, PROTECTED);
     for (const group of this.scope.flushable[thread])
       for (let view = thread; view < this.group(group).views.length; view += threadCount)
         this.setGroup(group, groups.forget(this.group(group), view));
+  }
+
+  private lower(status: RunStatus): void {
+    this.row.set(Slot.Status, Math.max(this.status, status));
+  }
+
+  private freeze(thread: number, position: number): void {
+    const { buffers, idle, rules } = this.tables;
+    const { parts } = this.buffer(thread).entries[position];
+    this.setBuffer(thread, buffers.freeze(this.buffer(thread), position));
+    this.lower(RunStatus.Frozen);
+    if (parts === undefined) return;
+    this.log?.push({ kind: 'withhold', thread, position });
+    this.writeAll(parts, true);
+    if (!rules.fifo) return;
+    // No later store can pass.
+    this.setLocal(thread, idle);
+    this.setBuffer(thread, buffers.empty);
+    this.lower(RunStatus.Halted);
+  }
+
+  private split(thread: number, after: StoreBuffer): void {
+    if (this.log) {
+      const position = this.buffer(thread).entries.findIndex((entry, index) => entry !== after.entries[index]);
+      const first = after.entries[position];
+      this.log.push({ kind: 'split', thread, position, first: first.parts ?? [first] });
+    }
+    this.setBuffer(thread, after);
+  }
+
+  private writeAll(parts: readonly LocalNode[], withheld: boolean): void {
+    for (const [group, stores] of partsBy(parts, 'group')) {
+      const writes = stores.map(({ write }) => write!);
+      this.setGroup(group, this.tables.groups.storeAll(this.group(group), writes, withheld));
+    }
   }
 
   private step(thread: number, choice: number): void {
     const node = this.local(thread);
     const { kind } = node;
     let value = choice;
-    if (kind <= NodeKind.Marker) this.setBuffer(thread, this.tables.buffers.append(this.buffer(thread), node)!);
-    else if (kind === NodeKind.Load) value = this.valueFor(thread, node)!;
-    else if (kind === NodeKind.Update || kind === NodeKind.MemoryFence) value = this.lock(thread, node);
+    if (entersBuffer(kind)) this.setBuffer(thread, this.tables.buffers.append(this.buffer(thread), node)!);
+    else if (kind === NodeKind.Load) value = this.valueFor(this.buffer(thread), node)!;
+    else if (isLocked(kind)) value = this.lock(thread, node);
     else if (kind === NodeKind.Call) this.begin(thread, node.local.action as Action & { kind: 'call' });
     this.log?.push({ kind: 'execute', thread, node, value });
-    this.setLocal(thread, kind === NodeKind.Stop ? this.tables.stopped : node.next(value));
-    if (kind >= NodeKind.Point || kind === NodeKind.Marker) this.listener?.passed?.(thread, node);
+    this.setLocal(thread, kind === NodeKind.Stop ? this.tables.idle : node.next(value));
+    if (kind === NodeKind.Stop) this.lower(RunStatus.Stopped);
+    if (kind === NodeKind.Point || kind === NodeKind.Stop || kind === NodeKind.Marker)
+      this.listener?.passed?.(thread, node);
   }
 
   /** The access of a locked event; returns what it read. */
@@ -239,8 +252,8 @@ export class BoxMachine {
       this.row.set(Slot.Prefix, this.prefixAfter(thread, node, write.value)!);
       this.write(node, write);
     }
-    this.setProtection(thread, 0);
-    this.restrainPromotion(thread, -1, true);
+    this.setProtection(thread, PROTECTED);
+    this.restrainPromotion(thread, 'all');
     return old;
   }
 
@@ -251,11 +264,22 @@ export class BoxMachine {
     this.setBuffer(thread, this.tables.buffers.remove(buffer, position));
     if (entry.kind === NodeKind.Store) {
       this.write(entry, entry.write!);
-      this.setProtection(thread, 2 * entry.cell + 2);
-      this.restrainPromotion(thread, entry.line, false);
+      this.stored(thread, entry);
+    } else if (entry.parts) {
+      this.writeAll(entry.parts, false);
+      this.stored(thread, entry);
     } else if (entry.kind === NodeKind.StoreFence) this.storeFence(thread);
     else if (entry.kind === NodeKind.Marker) this.mark(thread, entry);
     else this.flush(thread, entry);
+  }
+
+  private stored(thread: number, entry: LocalNode): void {
+    const { options, rules, program } = this.tables;
+    if (!options.watchesRaces && !rules.promotes) return;
+    const stores = entry.parts ?? [entry];
+    const last = stores.findLast(({ cell }) => !program.cells[cell].ghost);
+    if (last) this.setProtection(thread, afterStoreTo(last.cell));
+    this.restrainPromotion(thread, new Set(stores.map(({ line }) => line)));
   }
 
   private write(node: LocalNode, write: GroupWrite): void {
@@ -287,19 +311,19 @@ export class BoxMachine {
   private storeFence(thread: number): void {
     const { groups, rules, threadCount, options } = this.tables;
     this.fence(thread);
-    if (options.watchesRaces && this.protection(thread) > 0) this.setProtection(thread, this.protection(thread) | 1);
+    if (options.watchesRaces) this.setProtection(thread, afterStoreFence(this.protection(thread)));
     if (!rules.promotes) return;
     for (const group of this.scope.flushable[thread])
       this.setGroup(group, groups.narrow(this.group(group), threadCount + thread, this.strongView(thread)));
   }
 
-  /** `px86man`: no later strong flush takes effect before this moment, nor a weak one of `line`, or of `everyLine`. */
-  private restrainPromotion(thread: number, line: number, everyLine: boolean): void {
-    const { groups, rules, threadCount, groupsOfLine } = this.tables;
+  /** `px86man`: no later strong flush takes effect before this moment, nor a weak one of these lines. */
+  private restrainPromotion(thread: number, lines?: ReadonlySet<number> | 'all'): void {
+    const { groups, rules, threadCount, program, layout } = this.tables;
     if (!rules.promotes) return;
     for (const group of this.scope.flushable[thread]) {
       const state = groups.snapshot(this.group(group), this.strongView(thread));
-      const holdsWeak = everyLine || (line >= 0 && groupsOfLine[line].includes(group));
+      const holdsWeak = lines === 'all' || lines?.has(program.cells[layout.groups[group][0]].line);
       this.setGroup(group, holdsWeak ? groups.snapshot(state, threadCount + thread) : state);
     }
   }
@@ -310,7 +334,7 @@ export class BoxMachine {
   }
 
   private mark(thread: number, { local: { action } }: LocalNode): void {
-    this.restrainPromotion(thread, -1, false);
+    this.restrainPromotion(thread);
     if (action.kind !== 'return') return;
     const histories = this.tables.options.histories!;
     const history = histories.end(histories.all[this.history], thread, action.value);

@@ -1,6 +1,8 @@
 import type { Race } from '@afterimage/core';
 import { NodeKind, type LocalNode } from './locals.js';
-import { type BoxMachine, Move, moveOf } from './machine.js';
+import type { BoxMachine } from './machine.js';
+import { Move, moveOf } from './moves.js';
+import { hasStoreFence, lastStoredCell, PROTECTED } from './protection.js';
 
 /** The races of the machine's present state under `psc` (Definitions 7.1 to 7.7), each with the two racing moves. */
 export function racesIn(machine: BoxMachine): { race: Race; moves: number[] }[] {
@@ -15,7 +17,7 @@ export function racesIn(machine: BoxMachine): { race: Race; moves: number[] }[] 
   for (const thread of threads) {
     const access = nextOf(thread);
     const flush = access.kind === NodeKind.WeakFlush;
-    if (!flush && access.kind !== NodeKind.Load) continue;
+    if ((!flush && access.kind !== NodeKind.Load) || machine.tables.program.cells[access.cell].ghost) continue;
     for (const other of threads) {
       const writer = nextOf(other);
       if (writer.kind !== NodeKind.Store && writer.kind !== NodeKind.Update) continue;
@@ -34,8 +36,8 @@ export function racesIn(machine: BoxMachine): { race: Race; moves: number[] }[] 
 
 function isUnprotected(machine: BoxMachine, thread: number, access: LocalNode): boolean {
   const protection = machine.protection(thread);
-  if (protection === 0) return false;
-  const lastStored = (protection >> 1) - 1;
+  if (protection === PROTECTED) return false;
+  const lastStored = lastStoredCell(protection);
   if (access.kind === NodeKind.Load) return lastStored !== access.cell;
-  return (protection & 1) === 0 && machine.tables.program.cells[lastStored].line !== access.line;
+  return !hasStoreFence(protection) && machine.tables.program.cells[lastStored].line !== access.line;
 }

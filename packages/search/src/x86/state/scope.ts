@@ -1,4 +1,5 @@
 import { type CellMask, hasCell, maskOf } from '@afterimage/core';
+import type { FutureEstimate } from '../code/learned-futures.js';
 import type { Tables } from './tables.js';
 
 /** What one part of a search is for. All else is sliced away. */
@@ -47,6 +48,7 @@ export class SearchScope {
   constructor(
     private readonly tables: Tables,
     slice: Slice,
+    readonly futures: FutureEstimate,
   ) {
     const { program, layout, code, options } = tables;
     const groupsOf = (...lists: Iterable<number>[]): number[] =>
@@ -71,9 +73,12 @@ export class SearchScope {
     this.finalCells = maskOf(program.cells.length, final);
     const mayHalt = this.readsBoxes || guarded.length > 0;
     const lasts = (group: number): boolean => !mayHalt && hasCell(this.finalCells, layout.groups[group][0]);
-    this.forgettable = options.reductions.slicing
-      ? [...layout.groups.keys()].filter((group) => !this.tracked[group] && !lasts(group))
-      : [];
+    // Forgetting a value on a mere estimate would lead to runs that are not real.
+    const knowsFutures = code.every((table) => table.code.mayLater);
+    this.forgettable =
+      options.reductions.slicing && knowsFutures
+        ? [...layout.groups.keys()].filter((group) => !this.tracked[group] && !lasts(group))
+        : [];
     const tracksAny = this.tracked.includes(1);
     for (let thread = 0; thread < tables.threadCount; thread++) {
       const flushed = tracksAny && threads.includes(thread) ? tables.groupsIn(code[thread].ever.orders) : [];
@@ -102,7 +107,7 @@ export class SearchScope {
   /** The threads that may ever have to do with a cell; none if only one thread runs. */
   usersOf(cell: number): readonly number[] {
     return (this.users[cell] ??= this.threads.filter((thread) => {
-      const { reads, writes, orders } = this.tables.code[thread].ever;
+      const { reads, writes, orders } = this.futures.ever(this.tables.code[thread]);
       return hasCell(reads, cell) || hasCell(writes, cell) || hasCell(orders, cell);
     }));
   }

@@ -1,6 +1,6 @@
 import { StoreStrength } from '@afterimage/models';
 import { addCell, Footprint, include } from '@afterimage/core';
-import { NodeKind, type LocalContext, LocalNode } from './locals.js';
+import { addNode, type LocalContext, type LocalNode, NodeKind } from './locals.js';
 
 /** A loop that stores for ever without a locked event fills its buffer. These bounds make that search end. */
 const MAX_REPEATS = 6;
@@ -29,7 +29,9 @@ export class StoreBuffer {
   }
 
   storesTo(cell: number): LocalNode[] {
-    return this.entries.filter((entry) => entry.cell === cell && entry.kind === NodeKind.Store);
+    return this.entries.flatMap((entry) =>
+      entry.parts ? partsAt(entry, cell) : isStoreTo(entry, cell) ? [entry] : [],
+    );
   }
 
   /** The mask of all bytes of a cell that it has stores to. */
@@ -41,10 +43,27 @@ export class StoreBuffer {
   latest(cell: number): LocalNode | undefined {
     for (let index = this.entries.length - 1; index >= 0; index--) {
       const entry = this.entries[index];
-      if (entry.cell === cell && entry.kind === NodeKind.Store) return entry;
+      if (isStoreTo(entry, cell)) return entry;
+      const part = entry.parts && partsAt(entry, cell).at(-1);
+      if (part) return part;
     }
     return undefined;
   }
+}
+
+const isStoreTo = (entry: LocalNode, cell: number): boolean => entry.cell === cell && entry.kind === NodeKind.Store;
+
+const partsByCell = new WeakMap<readonly LocalNode[], Map<number, LocalNode[]>>();
+
+function partsAt({ parts = [] }: LocalNode, cell: number): readonly LocalNode[] {
+  if (!partsByCell.has(parts)) partsByCell.set(parts, partsBy(parts, 'cell'));
+  return partsByCell.get(parts)!.get(cell) ?? [];
+}
+
+export function partsBy(parts: readonly LocalNode[], field: 'cell' | 'group'): Map<number, LocalNode[]> {
+  const sorted = new Map<number, LocalNode[]>();
+  for (const part of parts) if (sorted.get(part[field])?.push(part) === undefined) sorted.set(part[field], [part]);
+  return sorted;
 }
 
 /** Interns store buffers, and caches each step between them. */
@@ -52,6 +71,7 @@ export class BufferTable {
   readonly all: StoreBuffer[] = [];
   readonly empty: StoreBuffer;
   private readonly byKey = new Map<string, StoreBuffer>();
+  private readonly bulks = new Map<string, LocalNode>();
 
   constructor(private readonly context: LocalContext) {
     this.empty = this.intern([]);
@@ -59,7 +79,10 @@ export class BufferTable {
 
   /** null if a bound refuses the entry. */
   append(buffer: StoreBuffer, entry: LocalNode): StoreBuffer | null {
-    if (buffer === this.empty) return (entry.alone ??= this.intern([entry]));
+    if (buffer === this.empty) {
+      if (entry.soleBuffer < 0) entry.soleBuffer = this.intern([entry]).id;
+      return this.all[entry.soleBuffer];
+    }
     let next = buffer.appended.get(entry);
     if (next === undefined) {
       const repeats = buffer.entries.filter((each) => each === entry || each === entry.frozenCopy).length;
@@ -73,13 +96,28 @@ export class BufferTable {
     return (buffer.removed[position] ??= this.intern(buffer.entries.toSpliced(position, 1)));
   }
 
+  /** Lets some stores of a bulk go ahead of the others. */
+  split(buffer: StoreBuffer, position: number, first: readonly LocalNode[]): StoreBuffer {
+    const { parts, local } = buffer.entries[position];
+    const entryOf = (stores: readonly LocalNode[]): LocalNode => {
+      if (stores.length === 1) return stores[0];
+      const key = stores.map(({ id }) => id).join();
+      if (!this.bulks.has(key))
+        this.bulks.set(key, Object.assign(addNode(this.context, NodeKind.Bulk, local), { parts: stores }));
+      return this.bulks.get(key)!;
+    };
+    const chosen = new Set(first);
+    const rest = parts!.filter((part) => !chosen.has(part));
+    return this.intern(
+      buffer.entries.toSpliced(position, 1, ...[first, rest].filter(({ length }) => length > 0).map(entryOf)),
+    );
+  }
+
   freeze(buffer: StoreBuffer, position: number): StoreBuffer {
     const entry = buffer.entries[position];
     if (entry.frozenCopy === undefined) {
-      const id = this.context.locals.length;
-      const copy = new LocalNode(id, entry.kind, entry.local, undefined);
-      entry.frozenCopy = Object.assign(copy, entry, { id, frozen: true, alone: undefined });
-      this.context.locals.push(copy);
+      const copy = addNode(this.context, entry.kind, entry.local);
+      entry.frozenCopy = Object.assign(copy, entry, { id: copy.id, frozen: true, soleBuffer: -1 });
     }
     return this.intern(buffer.entries.with(position, entry.frozenCopy));
   }
@@ -88,10 +126,8 @@ export class BufferTable {
     const key = entries.map((entry) => entry.id).join();
     let buffer = this.byKey.get(key);
     if (buffer === undefined) {
-      let firstBatch = 1;
-      while (entries[firstBatch]?.joinsBatch) firstBatch++;
       const ready = entries.flatMap((entry, position) =>
-        !entry.frozen && (position < firstBatch || this.mayPass(entries, position, entry)) ? [position] : [],
+        !entry.frozen && this.mayPass(entries, position, entry) ? [position] : [],
       );
       this.byKey.set(key, (buffer = new StoreBuffer(this.all.length, entries, ready, this.context)));
       this.all.push(buffer);
@@ -99,8 +135,9 @@ export class BufferTable {
     return buffer;
   }
 
-  /** Whether `entry` may leave before the first `count` entries. */
+  /** Whether `entry`, or some store of a bulk, may leave before the first `count` entries. */
   mayPass(entries: readonly LocalNode[], count: number, entry: LocalNode): boolean {
+    if (entry.parts) return entry.parts.some((part) => this.mayPass(entries, count, part));
     for (let index = 0; index < count; index++)
       if (holdsBack(entries[index], entry, this.context.rules.fifo)) return false;
     return true;
@@ -110,9 +147,10 @@ export class BufferTable {
 function footprintOf(entries: readonly LocalNode[], { program, pointers }: LocalContext): Footprint {
   const { cells, lines, options } = program;
   const footprint = new Footprint(cells.length);
-  for (const { kind, cell, line, frozen, write } of entries) {
+  const live = entries.flatMap((entry) => (entry.frozen ? [] : (entry.parts ?? [entry])));
+  for (const { kind, cell, line, write } of live) {
     footprint.notable ||= kind === NodeKind.Marker;
-    if (cell < 0 || frozen) continue;
+    if (cell < 0) continue;
     if (kind === NodeKind.Store) addCell(footprint.writes, cell);
     if (kind !== NodeKind.Store || options.orderedLines)
       for (const each of lines[line]) addCell(footprint.orders, each);
@@ -125,7 +163,8 @@ function footprintOf(entries: readonly LocalNode[], { program, pointers }: Local
 }
 
 /** Preserved program order. It keeps a few more pairs with a weak flush, which can leave first in any case. */
-export function holdsBack(earlier: LocalNode, later: LocalNode, fifo: boolean): boolean {
+function holdsBack(earlier: LocalNode, later: LocalNode, fifo: boolean): boolean {
+  if (earlier.parts) return earlier.parts.some((part) => holdsBack(part, later, fifo));
   if (later.kind === NodeKind.StoreFence || later.kind === NodeKind.StrongFlush || earlier.kind === NodeKind.StoreFence)
     return true;
   if (later.kind === NodeKind.WeakFlush) return earlier.line === later.line;

@@ -7,12 +7,21 @@ import {
   type Layout,
   type Program,
   type ProgramCode,
+  valueAfterCrash,
 } from '@afterimage/core';
 import { layoutOf } from './choices.js';
 import { type GroupState, GroupTable } from './groups.js';
 import type { HistoryTable } from './history.js';
 import { instructionCodeOf } from '../code/instruction-code.js';
-import { type Annotation, annotationOf, NodeKind, type LocalContext, LocalNode, LocalTable } from './locals.js';
+import {
+  addNode,
+  type Annotation,
+  annotationOf,
+  NodeKind,
+  type LocalContext,
+  type LocalNode,
+  LocalTable,
+} from './locals.js';
 import { Chunking } from './packed.js';
 import { Pointers } from '../code/pointers.js';
 import { type Rules, rulesOf } from '../rules.js';
@@ -72,11 +81,12 @@ export class Tables implements LocalContext {
   readonly programCode: ProgramCode;
   /** A thread that is not running. It has number 0, as the empty buffer has. */
   readonly idle: LocalNode;
-  readonly stopped: LocalNode;
   readonly pointMarker: LocalNode;
   readonly groupsOfLine: number[][];
   /** Each group's initial content. */
   readonly initial: Choices[];
+  /** The same, but for the volatile cells that a crash resets to something else. */
+  readonly afterCrash: Choices[];
   /** For each group, the state that stands for a value that does not matter. */
   readonly blank: GroupState[];
   /** Where each thread's protection against strong races starts in a row, and where the groups do. */
@@ -103,17 +113,22 @@ export class Tables implements LocalContext {
           coverage,
           pausesAt: (instruction) => pausesAt(annotationOf(instruction)),
           keepsDead: !reductions.deadLocals,
+          joinsPicks: reductions.partialOrder,
         }));
-    this.groups = new GroupTable(this.threadCount * (this.rules.promotes ? 3 : 1), code);
+    this.groups = new GroupTable(this.threadCount * (this.rules.promotes ? 3 : 1), code, budget);
     this.buffers = new BufferTable(this);
-    [this.idle, this.stopped, this.pointMarker] = [NodeKind.End, NodeKind.Stopped, NodeKind.Marker].map((kind) =>
-      this.codeless(kind),
-    );
+    this.idle = this.placeholder(NodeKind.End);
+    this.pointMarker = this.placeholder(NodeKind.Marker);
     const tables = new Map([...new Set(code.threads)].map((each) => [each, new LocalTable(this, each)]));
     this.code = code.threads.map((each) => tables.get(each)!);
     this.groupsOfLine = program.lines.map((line) => [...new Set(line.map((cell) => this.layout.groupOf[cell]))]);
     this.initial = this.layout.groups.map((cells) =>
       this.groups.choices.of([cells.map((cell) => program.cells[cell].initial)]),
+    );
+    this.afterCrash = this.layout.groups.map((cells, group) =>
+      cells.some((cell) => program.cells[cell].afterCrash !== undefined)
+        ? this.groups.choices.of([cells.map((cell) => valueAfterCrash(program.cells[cell]))])
+        : this.initial[group],
     );
     this.blank = this.layout.groups.map((cells) =>
       this.groups.fresh(this.groups.choices.of([cells.map(() => 0)]), false),
@@ -133,10 +148,9 @@ export class Tables implements LocalContext {
     return this.layout.groups.flatMap((cells, group) => (cells.some((cell) => hasCell(mask, cell)) ? [group] : []));
   }
 
-  private codeless(kind: NodeKind): LocalNode {
-    const node = new LocalNode(this.locals.length, kind, { action: { kind: 'end', origin: -1 } }, undefined);
+  private placeholder(kind: NodeKind): LocalNode {
+    const node = addNode(this, kind, { action: { kind: 'end', origin: -1 } });
     node.footprint = this.buffers.empty.footprint;
-    this.locals.push(node);
     return node;
   }
 }

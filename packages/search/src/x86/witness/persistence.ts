@@ -1,5 +1,5 @@
 /** Puts back into a run what the search left implicit: which stores persist, and when flushes take effect. */
-import { NodeKind } from '../state/locals.js';
+import { isFlushOrFence, NodeKind } from '../state/locals.js';
 import type { Tables } from '../state/tables.js';
 import type { TimedEvent, RunTimeline } from './timeline.js';
 
@@ -45,7 +45,7 @@ export function promoteFlushes({ threads, restarted }: RunTimeline): void {
       const time = timed.effective ?? Infinity;
       if (kind === NodeKind.Update || kind === NodeKind.MemoryFence) anyStore = anyLine = time;
       else if (kind === NodeKind.Store || kind === NodeKind.Marker) ofLine.set(line, (anyStore = time));
-      else if (kind < NodeKind.Marker) {
+      else if (isFlushOrFence(kind)) {
         const earliest = kind === NodeKind.WeakFlush ? Math.max(anyLine, ofLine.get(line) ?? -1) : anyStore;
         // The fraction keeps program order among those that become possible at one moment.
         if (timed.effective !== undefined) timed.effective = earliest + (position + 1) / (events.length + 1);

@@ -1,6 +1,6 @@
-import { type Choices, type TraceEvent, WHOLE_CELL } from '@afterimage/core';
-import { NodeKind, type LocalNode } from '../state/locals.js';
-import type { LogEntry } from '../state/machine.js';
+import { type Action, type Choices, type TraceEvent, WHOLE_CELL } from '@afterimage/core';
+import { entersBuffer, type LocalNode, NodeKind } from '../state/locals.js';
+import type { LogEntry } from '../state/moves.js';
 
 /** The log of a whole run, which may be put together from several searches. */
 export type RunEntry =
@@ -16,6 +16,11 @@ export interface TimedEvent {
   written?: number;
   /** The writes that it reads bytes of, or leaves bytes of in place; none if that is the start of the run. */
   sources: readonly TimedEvent[];
+  /** The stores of a bulk that left the buffer in one step with this one, in an order that is still open. */
+  together?: readonly TimedEvent[];
+  /** It is such a store, and is to leave the buffer at the end, or not at all. */
+  withheld?: boolean;
+  isPick?: boolean;
 }
 
 export interface RunTimeline {
@@ -25,74 +30,98 @@ export interface RunTimeline {
   decided: Map<number, Choices>;
   /** When the threads started, if that was after recovery. */
   restarted: number;
+  /** The stores of each bulk, with the action that made them. */
+  bulks: { action: Action & { kind: 'stores' }; stores: TimedEvent[] }[];
 }
 
 /** Undoes the exchanges of equal threads, and pairs each buffer entry with the step that takes it out. */
-export function timelineOf(log: readonly RunEntry[], threadCount: number, buffered: boolean): RunTimeline {
+export function timelineOf(log: readonly RunEntry[], threadCount: number): RunTimeline {
   const threadAt = Array.from({ length: threadCount }, (_, thread) => thread);
-  const timeline: RunTimeline = { threads: threadAt.map(() => []), decided: new Map(), restarted: -1 };
-  const buffers = threadAt.map((): TimedEvent[] => []);
+  const timeline: RunTimeline = { threads: threadAt.map(() => []), decided: new Map(), restarted: -1, bulks: [] };
+  const buffers = threadAt.map((): TimedEvent[][] => []);
   const lastWrite = new Map<number, TimedEvent>();
-  const takeEffect = (timed: TimedEvent, time: number): void => {
+  const withheld: TimedEvent[][] = [];
+  let clock = 0;
+
+  function takeEffect(timed: TimedEvent, time: number): void {
     timed.effective = time;
-    if (!buffered) timed.executed = time;
     if (timed.written === undefined) return;
     const before = lastWrite.get(timed.node.cell);
     if (before && isPartial(timed)) timed.sources = [before];
     lastWrite.set(timed.node.cell, timed);
-  };
-  log.forEach((entry, time) => {
-    if (entry.kind === 'restart') timeline.restarted = time;
+  }
+
+  function drain(entry: TimedEvent[]): void {
+    for (const timed of entry) {
+      takeEffect(timed, clock++);
+      if (entry.length > 1) timed.together = entry;
+    }
+  }
+
+  function record(thread: number, node: LocalNode, event: TraceEvent): TimedEvent {
+    const written = event.kind === 'store' ? event.value : event.kind === 'update' ? event.written : undefined;
+    const timed: TimedEvent = { event, node, executed: clock++, written, sources: [] };
+    if (reads(timed)) {
+      const isOwn = (each: TimedEvent): boolean => each.written !== undefined && each.node.cell === node.cell;
+      const own = buffers[thread].findLast((entry) => entry.some(isOwn))?.find(isOwn);
+      const source = own && !isPartial(own) ? own : lastWrite.get(node.cell);
+      if (source) timed.sources = [source];
+    }
+    timeline.threads[thread].push(timed);
+    return timed;
+  }
+
+  function execute(thread: number, node: LocalNode, value: number): void {
+    const { action } = node.local;
+    if (action.kind === 'stores') {
+      const stores = node.parts!.map((part) => record(thread, part, eventOf(part, thread, 0)!));
+      timeline.bulks.push({ action, stores });
+      return void buffers[thread].push(stores);
+    }
+    const event = eventOf(node, thread, value);
+    const timed = event && record(thread, node, event);
+    if (timed && entersBuffer(node.kind)) buffers[thread].push([timed]);
+    else if (timed) takeEffect(timed, timed.executed);
+  }
+
+  for (const entry of log) {
+    if (entry.kind === 'restart') timeline.restarted = clock++;
     else if (entry.kind === 'decide') timeline.decided.set(entry.group, entry.choices);
     else if (entry.kind === 'swap')
       [threadAt[entry.thread], threadAt[entry.other]] = [threadAt[entry.other], threadAt[entry.thread]];
-    else if (entry.kind === 'drain') takeEffect(buffers[threadAt[entry.thread]].splice(entry.position, 1)[0], time);
     else {
       const thread = threadAt[entry.thread];
-      const { node } = entry;
-      const event: TraceEvent | undefined =
-        entry.kind === 'marker'
-          ? { kind: 'marker', thread, run: 0, origin: entry.origin }
-          : eventOf(node, thread, entry.value);
-      if (event === undefined) return;
-      const written = event.kind === 'store' ? event.value : event.kind === 'update' ? event.written : undefined;
-      const timed: TimedEvent = { event, node, executed: time, written, sources: [] };
-      if (reads(timed)) {
-        const own = buffers[thread].findLast((each) => each.written !== undefined && each.node.cell === node.cell);
-        const source = own && !isPartial(own) ? own : lastWrite.get(node.cell);
-        if (source) timed.sources = [source];
-      }
-      timeline.threads[thread].push(timed);
-      if (node.kind <= NodeKind.Marker) buffers[thread].push(timed);
-      else takeEffect(timed, time);
+      const buffer = buffers[thread];
+      if (entry.kind === 'execute') execute(thread, entry.node, entry.value);
+      else if (entry.kind === 'marker')
+        buffer.push([record(thread, entry.node, { kind: 'marker', thread, run: 0, origin: entry.origin })]);
+      else if (entry.kind === 'split') {
+        const [stores, first] = [buffer[entry.position], new Set(entry.first)];
+        const halves = [true, false].map((isFirst) => stores.filter(({ node }) => first.has(node) === isFirst));
+        buffer.splice(entry.position, 1, ...halves.filter(({ length }) => length > 0));
+      } else if (entry.kind === 'drain') drain(buffer.splice(entry.position, 1)[0]);
+      else withheld.push(buffer[entry.position]);
     }
-  });
-  timeline.threads.forEach(orderBatches);
-  if (!buffered)
-    timeline.threads = timeline.threads.map((each) => each.filter(({ effective }) => effective !== undefined));
+  }
+  for (const entry of withheld) {
+    drain(entry);
+    for (const timed of entry) timed.withheld = true;
+  }
   return timeline;
 }
 
-/** Lets each batch pick its elements in the order in which they left the buffer. */
-function orderBatches(events: TimedEvent[]): void {
-  for (let start = 0; start < events.length; start++) {
-    if (!events[start].node.batched || events[start + 1] === undefined) continue;
-    let end = start + 2;
-    while (events[end + 1]?.node.joinsBatch) end += 2;
-    const times = events.slice(start, end).map(({ executed }) => executed);
-    const pairs = Array.from({ length: (end - start) / 2 }, (_, index) =>
-      events.slice(start + 2 * index, start + 2 * index + 2),
-    );
-    const leaves = ([, store]: TimedEvent[]): number => store.effective ?? Number.MAX_SAFE_INTEGER;
-    pairs
-      .sort((a, b) => leaves(a) - leaves(b))
-      .flat()
-      .forEach((timed, index) => {
-        events[start + index] = timed;
-        timed.executed = times[index];
-        if (timed.event.kind === 'choose') timed.effective = times[index];
-      });
-    start = end - 1;
+/** Without store buffers, an event happens when it takes effect. */
+export function removeBuffers(timeline: RunTimeline): void {
+  timeline.threads = timeline.threads.map((events) =>
+    events.filter((timed, index) => (timed.isPick ? events[index + 1] : timed).effective !== undefined),
+  );
+  for (const events of timeline.threads) {
+    let previous = -1;
+    // A pick directly follows the store before it.
+    for (const timed of events) {
+      if (timed.isPick) timed.effective = Math.max(timed.executed, previous);
+      previous = timed.executed = timed.effective!;
+    }
   }
 }
 

@@ -1,9 +1,10 @@
-import type { Choices, Row, Trace, TraceStep } from '@afterimage/core';
+import { type Choices, type Row, type Trace, type TraceStep, valueAfterCrash } from '@afterimage/core';
 import type { Content } from '../state/choices.js';
-import { NodeKind } from '../state/locals.js';
+import { entersBuffer, NodeKind } from '../state/locals.js';
+import { fixBulks, orderForCrash } from './bulk-order.js';
 import { forcedTimes, promoteFlushes, unfinishedFlushes } from './persistence.js';
 import type { Tables } from '../state/tables.js';
-import { type TimedEvent, isPartial, reads, type RunTimeline, trim } from './timeline.js';
+import { type TimedEvent, isPartial, reads, removeBuffers, type RunTimeline, trim } from './timeline.js';
 
 /** What a run must show. Rows hold null where anything will do. */
 export interface Ending {
@@ -36,6 +37,15 @@ export function traceOfRun(
 ): Trace {
   const { program, layout, rules } = tables;
   const startOf = (group: number): Choices => whole.decided.get(group) ?? start(group);
+  if (whole.bulks.length > 0) {
+    const byGroup = writesByGroup(whole);
+    for (const [group, target] of wantedContents(tables, ending.crash)) {
+      const writes = byGroup.get(group) ?? [];
+      if (writes.some(({ together }) => together)) orderForCrash(tables, whole, group, writes, target, startOf(group));
+    }
+    fixBulks(whole, tables);
+  }
+  if (!rules.buffered) removeBuffers(whole);
   let prefixes = persistedPrefixes(tables, whole, ending.crash, startOf);
   if (prefixes === undefined && rules.promotes) {
     promoteFlushes(whole);
@@ -130,7 +140,7 @@ function appendRun(
 ): void {
   const { program, rules } = tables;
   const crashes = trace.steps.flatMap((step) => (step.kind === 'crash' ? [step.memory] : []));
-  const memory = crashes.at(-1)?.slice() ?? program.cells.map(({ initial }) => initial);
+  const memory = crashes.at(-1)?.slice() ?? program.cells.map(valueAfterCrash);
   // Px86's flushes wait for nothing, but one that has left its buffer holds back every later store.
   const flushesOrder = program.model.persistenceBuffer;
   const heldBack = new Set(
@@ -150,7 +160,7 @@ function appendRun(
     const event = trace.events.push({ ...timed.event, run: crashes.length }) - 1;
     ordered.push([executed, { kind: 'execute', event }, timed]);
     if (effective === undefined || heldBack.has(timed)) continue;
-    if (node.kind <= NodeKind.Marker)
+    if (entersBuffer(node.kind))
       ordered.push([effective, { kind: effective < executed ? 'promote' : 'drain', event }, timed]);
     if (persists(timed)) ordered.push([effective, { kind: 'persist', event }, timed]);
   }

@@ -28,7 +28,7 @@ export class Witnesses {
   }
 
   trace(cursor: Cursor, ending: Ending, finish?: 'finish'): Trace {
-    const { threadCount, rules, pointMarker: node } = this.tables;
+    const { threadCount, pointMarker: node } = this.tables;
     let log: RunEntry[] = [];
     for (let at = cursor; ;) {
       const replayed = at.explorer.replay(at);
@@ -56,7 +56,7 @@ export class Witnesses {
             ? this.ofCrashState(source.cursor)
             : undefined;
       const earlier = explain && ((memory: Row) => explain(memory) as Trace);
-      const timeline = timelineOf(log, threadCount, rules.buffered);
+      const timeline = timelineOf(log, threadCount);
       return traceOfRun(this.tables, timeline, ending, (group) => replayed.root.group(group).visible, earlier);
     }
   }

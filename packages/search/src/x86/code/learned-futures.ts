@@ -1,0 +1,124 @@
+import { addCell, Footprint, type Program } from '@afterimage/core';
+import { type LocalNode, type LocalTable, NodeKind } from '../state/locals.js';
+
+/** What threads may do later, as far as one search assumes. It never changes, since witnesses replay the search. */
+export interface FutureEstimate {
+  of(node: LocalNode): Footprint;
+  /** All that a thread's code may ever do. */
+  ever(table: LocalTable): Footprint;
+}
+
+/** What the code itself says; for code that cannot tell, everything. */
+export const STATED_FUTURES: FutureEstimate = { of: (node) => node.future, ever: (table) => table.ever };
+
+/**
+ * An estimate from the transitions that earlier searches have made. All that a search finds with it is real, and it has
+ * missed nothing if the transitions known at its end stay within the estimate: the first unknown transition of any run
+ * follows known ones only, for which the reductions were right.
+ */
+export class LearnedFutures implements FutureEstimate {
+  private readonly known: Footprint[] = [];
+  private readonly knownEver = new Map<LocalTable | undefined, Footprint>();
+  /** By node, what the search has been told. */
+  private readonly assumed: (Footprint | undefined)[] = [];
+
+  constructor(
+    private readonly nodes: readonly LocalNode[],
+    private readonly footprints: FootprintTable,
+  ) {
+    const { known, knownEver } = this;
+    for (const node of nodes) {
+      known.push(footprints.ofAction(node));
+      knownEver.set(node.table, footprints.union(this.ever(node.table), known[node.id]));
+    }
+    for (let grew = true; grew;) {
+      grew = false;
+      for (let id = nodes.length - 1; id >= 0; id--) {
+        const before = known[id];
+        for (const next of nodes[id].successors) known[id] = footprints.union(known[id], known[next.id]);
+        grew ||= known[id] !== before;
+      }
+    }
+  }
+
+  /** A state that is new inherits from the one that it was first reached from, which spares most repetitions. */
+  of(node: LocalNode): Footprint {
+    const { assumed, known, footprints } = this;
+    let future = assumed[node.id];
+    if (future) return future;
+    const unknown: LocalNode[] = [];
+    for (let at: LocalNode | undefined = node; at && !(future = assumed[at.id] ?? known[at.id]); at = at.parent)
+      unknown.push(at);
+    future ??= footprints.nothing;
+    while (assumed.length <= node.id) assumed.push(undefined);
+    for (const each of unknown.reverse())
+      future = assumed[each.id] = footprints.union(future, footprints.ofAction(each));
+    return (assumed[node.id] = future);
+  }
+
+  ever(table: LocalTable | undefined): Footprint {
+    return this.knownEver.get(table) ?? this.footprints.nothing;
+  }
+
+  /** The estimate for the next search; undefined if this one was right. */
+  refined(): LearnedFutures | undefined {
+    const { nodes, footprints, assumed } = this;
+    const next = new LearnedFutures(nodes, footprints);
+    const covers = (estimate: Footprint, truth: Footprint): boolean => footprints.union(estimate, truth) === estimate;
+    const wasRight =
+      [...next.knownEver].every(([table, ever]) => covers(this.ever(table), ever)) &&
+      assumed.every((future, id) => !future || nodes[id].local.alone || covers(future, next.known[id]));
+    return wasRight ? undefined : next;
+  }
+}
+
+/** Interns footprints, and caches their unions. */
+export class FootprintTable {
+  readonly nothing: Footprint;
+  private readonly byContent = new Map<string, Footprint>();
+  private readonly byAction = new Map<string | LocalNode, Footprint>();
+  private readonly unions = new Map<Footprint, Map<Footprint, Footprint>>();
+
+  constructor(private readonly program: Program) {
+    this.nothing = this.intern(new Footprint(program.cells.length));
+  }
+
+  /** What a thread does while it is alone conflicts with nobody. */
+  ofAction(node: LocalNode): Footprint {
+    if (node.local.alone || node.table === undefined) return this.nothing;
+    const key = node.parts ? node : `${node.kind} ${node.cell}`;
+    if (!this.byAction.has(key)) this.byAction.set(key, this.intern(footprintOfAction(node, this.program)));
+    return this.byAction.get(key)!;
+  }
+
+  union(a: Footprint, b: Footprint): Footprint {
+    if (a === b || b === this.nothing) return a;
+    if (!this.unions.has(a)) this.unions.set(a, new Map());
+    let union = this.unions.get(a)!.get(b);
+    if (union === undefined) {
+      const both = new Footprint(this.program.cells.length);
+      both.include(a);
+      this.unions.get(a)!.set(b, (union = both.include(b) ? this.intern(both) : a));
+    }
+    return union;
+  }
+
+  private intern(footprint: Footprint): Footprint {
+    const key = `${footprint.reads.join()} ${footprint.writes.join()} ${footprint.orders.join()} ${footprint.notable}`;
+    if (!this.byContent.has(key)) this.byContent.set(key, footprint);
+    return this.byContent.get(key)!;
+  }
+}
+
+function footprintOfAction(node: LocalNode, { cells, lines, options }: Program): Footprint {
+  const footprint = new Footprint(cells.length);
+  for (const { kind, cell, line } of node.parts ?? [node]) {
+    const writes = kind === NodeKind.Store || kind === NodeKind.Update;
+    if (kind === NodeKind.Load || kind === NodeKind.Update) addCell(footprint.reads, cell);
+    if (writes) addCell(footprint.writes, cell);
+    if (kind === NodeKind.WeakFlush || kind === NodeKind.StrongFlush || (writes && options.orderedLines))
+      for (const each of lines[line]) addCell(footprint.orders, each);
+    footprint.notable ||= kind === NodeKind.Point || kind === NodeKind.Call || kind === NodeKind.Marker;
+  }
+  return footprint;
+}

@@ -1,0 +1,64 @@
+import { hasCell, include, maskOf } from '@afterimage/core';
+import { isOver } from '../state/locals.js';
+import { type BoxMachine, RunStatus } from '../state/machine.js';
+
+/** Makes states equal that differ in nothing that can still be seen. */
+export class NormalForm {
+  private readonly readable: Int32Array;
+
+  constructor(private readonly machine: BoxMachine) {
+    this.readable = maskOf(machine.tables.program.cells.length);
+  }
+
+  /** Forgets what cannot matter any more. */
+  forget(): void {
+    const { machine, readable } = this;
+    const { scope, tables } = machine;
+    const neverFinishes = machine.status >= RunStatus.Stopped;
+    for (const thread of scope.retiring)
+      if (isOver(machine.local(thread).kind) && machine.buffer(thread).id === 0) machine.retire(thread);
+    if (neverFinishes && tables.options.reductions.deadLocals)
+      for (const thread of scope.threads) if (isOver(machine.local(thread).kind)) machine.setLocal(thread, tables.idle);
+    if (scope.forgettable.length === 0) return;
+    for (let word = 0; word < readable.length; word++) readable[word] = neverFinishes ? 0 : scope.finalCells[word];
+    for (const thread of scope.threads) include(readable, machine.local(thread).future.reads);
+    for (const group of scope.forgettable) {
+      const cells = tables.layout.groups[group];
+      let index = 0;
+      while (index < cells.length && !hasCell(readable, cells[index])) index++;
+      if (index === cells.length) machine.setGroup(group, tables.blank[group]);
+    }
+  }
+
+  /** Sorts threads with equal code by their state. Tells whether any changed places, which spoils a plan. */
+  sortSymmetric(): boolean {
+    let changed = false;
+    for (const threads of this.machine.scope.symmetric)
+      for (let sorted = 1; sorted < threads.length; sorted++)
+        for (let index = sorted; index > 0 && this.compare(threads[index - 1], threads[index]) > 0; index--) {
+          this.swap(threads[index - 1], threads[index]);
+          changed = true;
+        }
+    return changed;
+  }
+
+  private compare(a: number, b: number): number {
+    const { machine } = this;
+    return machine.local(a).id - machine.local(b).id || machine.buffer(a).id - machine.buffer(b).id;
+  }
+
+  private swap(a: number, b: number): void {
+    const { machine } = this;
+    const { groups, threadCount } = machine.tables;
+    const [local, buffer, protection] = [machine.local(a), machine.buffer(a), machine.protection(a)];
+    machine.log?.push({ kind: 'swap', thread: a, other: b });
+    machine.setLocal(a, machine.local(b));
+    machine.setBuffer(a, machine.buffer(b));
+    machine.setProtection(a, machine.protection(b));
+    machine.setLocal(b, local);
+    machine.setBuffer(b, buffer);
+    machine.setProtection(b, protection);
+    for (const group of machine.scope.flushable[a])
+      machine.setGroup(group, groups.swapped(machine.group(group), a, b, threadCount));
+  }
+}
