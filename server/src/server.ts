@@ -30,14 +30,7 @@ export function serve(connection: Connection, params: InitializeParams): Initial
   );
   connection.onExecuteCommand((command, token) => executeCommand(workspace, command, token));
   registerPanelRequests(workspace);
-  registerLanguageFeatures(
-    connection,
-    (uri) => {
-      const file = workspace.file(uri);
-      return file?.language === 'pmem' ? file.document : undefined;
-    },
-    params.capabilities,
-  );
+  registerLanguageFeatures(connection, workspace, params);
 
   return {
     serverInfo: { name: 'Afterimage', version: VERSION },

@@ -1,17 +1,19 @@
-/** What an editor needs to know about a text, which may be broken. The command line never loads this. */
-import { singleSource } from '@afterimage/core';
+/** What an editor needs to know about a program, which may be broken. The command line never loads this. */
+import type { Sources } from '@afterimage/core';
 import { BUILTINS, type BuiltinName, orderPosition } from './builtins.js';
 import type * as ast from './generated/ast.js';
-import { loadFiles } from './imports/load.js';
+import { type LoadedFiles, loadFiles } from './imports/load.js';
 import { findOverrides } from './imports/overrides.js';
 import { type DeclaredField, FieldFinder } from './names/fields.js';
 import type { Named } from './names/globals.js';
 import { type Names, resolveNames, type UseListener } from './names/resolve.js';
-import type { Parsed } from './syntax/parse.js';
-import { type Extent, extentOf, isInLibrary, type SyntaxNode, walkTree } from './syntax/tree.js';
+import { type Extent, extentOf, type SyntaxNode, walkTree } from './syntax/tree.js';
 
 export type * as ast from './generated/ast.js';
 export * from './builtins.js';
+export { LIBRARY } from './imports/library.js';
+export type { ParsedFile } from './imports/load.js';
+export { evidentValue } from './names/constants.js';
 export { describe, isCallable, outermostLocals, type Named } from './names/globals.js';
 export * from './syntax/tokens.js';
 export * from './syntax/tree.js';
@@ -21,40 +23,52 @@ export type NameMeaning =
   | { kind: 'builtin'; name: BuiltinName }
   | { kind: 'model' | 'option' | 'order' | 'unknown' };
 
-/** A name in the text. */
+/** A name in one of the user's files. */
 export interface Occurrence extends Extent {
+  file: number;
   name: ast.Name;
   meaning: NameMeaning;
   isDeclaration: boolean;
 }
 
-export interface Analysis extends Omit<Parsed, 'file'> {
-  declarations: readonly ast.Declaration[];
+/** Of a program with all that it imports. */
+export interface Analysis extends Pick<LoadedFiles, 'files' | 'targets'> {
   names: Names;
-  /** In source order. */
+  /** By file, and then in source order. */
   occurrences: Occurrence[];
+  /** What the library declares or mentions by name, with the module that does. */
+  namedByLibrary: Map<Named, string>;
   /** The fields that `owner.` may go on with. */
   fieldsOf(owner: ast.Expression): DeclaredField[];
 }
 
-export function analyze(text: string, onUse?: UseListener): Analysis {
-  const { files, declarations } = loadFiles(singleSource(text), []);
-  const [{ tokens, problems }] = files;
+export function analyze(sources: Sources, onUse?: UseListener): Analysis {
+  const { files, targets, declarations } = loadFiles(sources, []);
   const names = resolveNames(declarations, findOverrides(files, []), [], onUse);
   const fields = new FieldFinder(declarations, names);
   const occurrences: Occurrence[] = [];
-  for (const declaration of declarations)
-    walkTree(declaration, (name) => {
-      if (name.$type !== 'Name' || name.text === undefined || isInLibrary(name)) return;
-      const meaning = meaningOf(name, names, fields);
-      const isDeclaration = meaning.kind === 'declared' && meaning.declaration.name === name;
-      occurrences.push({ ...extentOf(name), name, meaning, isDeclaration });
-    });
-  occurrences.sort((a, b) => a.start - b.start);
-  return { tokens, problems, declarations, names, occurrences, fieldsOf: (owner) => fields.fieldsOf(owner) };
+  const namedByLibrary = new Map<Named, string>();
+  for (const { origin, file: tree } of files)
+    for (const declaration of tree?.declarations ?? [])
+      walkTree(declaration, (name) => {
+        if (name.$type !== 'Name' || name.text === undefined) return;
+        const meaning = meaningOf(name, names, fields);
+        const declared = meaning.kind === 'declared' ? meaning.declaration : undefined;
+        if (origin.kind === 'file')
+          occurrences.push({
+            ...extentOf(name),
+            file: origin.file,
+            name,
+            meaning,
+            isDeclaration: declared?.name === name,
+          });
+        else if (declared) namedByLibrary.set(declared, origin.path);
+      });
+  occurrences.sort((a, b) => a.file - b.file || a.start - b.start);
+  return { files, targets, names, occurrences, namedByLibrary, fieldsOf: (owner) => fields.fieldsOf(owner) };
 }
 
-function meaningOf(name: ast.Name, { links, builtins, values }: Names, fields: FieldFinder): NameMeaning {
+function meaningOf(name: ast.Name, { links, builtins, values, overrides }: Names, fields: FieldFinder): NameMeaning {
   const declared = (declaration: Named | undefined): NameMeaning =>
     declaration ? { kind: 'declared', declaration } : { kind: 'unknown' };
   const builtin = builtins.get(name);
@@ -80,6 +94,8 @@ function meaningOf(name: ast.Name, { links, builtins, values }: Names, fields: F
       const proc = values.get(name.text);
       return declared(proc?.$type === 'Proc' ? proc : parent);
     }
+    case 'Constant':
+      return declared(parent.name === name ? (overrides.get(parent) ?? parent) : undefined);
     default:
       return declared(name.$containerProperty === 'name' ? (parent as Named) : undefined);
   }

@@ -1,4 +1,4 @@
-import { applyEdits } from '@afterimage/core';
+import { applyEdits, singleSource } from '@afterimage/core';
 import { format } from '@afterimage/language';
 import { analyze, scan } from '@afterimage/language/analysis';
 import fc from 'fast-check';
@@ -22,7 +22,7 @@ test('any text gives a program, or findings of one line each that lie in the tex
   fc.assert(
     fc.property(fc.oneof({ arbitrary: damagedTexts, weight: 9 }, fc.string({ unit: 'binary' })), (text) => {
       const { program, findings } = compileText(text);
-      expect(analyze(text).problems.length > 0 && program !== undefined).toBe(false);
+      expect(analyze(singleSource(text)).files[0].problems.length > 0 && program !== undefined).toBe(false);
       expect(findings.some(({ severity }) => severity === 'error')).toBe(program === undefined);
       for (const { span, message, fixes = [] } of findings) {
         expect(message).toMatch(/^[^\r\n]+[.?]$/);

@@ -4,7 +4,7 @@ import { plural, pointOf, propertyTitle, valueText, witnessText } from '@afterim
 import type { CancellationToken, Hover, Position, Range } from 'vscode-languageserver/node.js';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { Draft } from '../draft.js';
-import { documentation, explainAt, type Place, sharedPlaceAt } from '../language/index.js';
+import { documentation, explainAt, type CellPattern, sharedPlaceAt, textOfView } from '../language/index.js';
 import { type Markup, markupFor } from '../markup.js';
 import type { CheckedFile } from '../checked-file.js';
 import { contains, rangeOf, type SourcePoint } from '../range.js';
@@ -33,24 +33,25 @@ interface Context {
 /** Editors cut a long hover off, so what is true of this program comes before what the manual says of the word. */
 export async function hover(
   session: Session,
-  { file, index, uri }: View,
+  view: View,
   position: Position,
   token: CancellationToken,
 ): Promise<Hover | null> {
+  const { file, index, uri } = view;
   const document = session.documents.get(uri);
   if (!document) return null;
   const { draft } = file;
-  const isPmem = file.language === 'pmem' && !/\.cat$/i.test(uri);
+  const pmem = textOfView(view, session.documents);
   const { lowered } = draft;
   const markup = markupFor(session.client);
-  const explained = isPmem ? explainAt(document, position) : undefined;
+  const explained = pmem && explainAt(pmem, position);
   const sections: (Section | undefined)[] = [
     explained && { text: documentation(explained.markdown, markup.kind)!.value, range: explained.range },
   ];
 
   if (lowered) {
     const point = { file: index, offset: document.offsetAt(position) };
-    const place = isPmem ? sharedPlaceAt(document, position) : wordAt(document, point.offset);
+    const place = pmem ? sharedPlaceAt(pmem, position, lowered.info.constants) : wordAt(document, point.offset);
     const witness = witnessSection(file, lowered, point, markup);
     const searched = await cancellable(token, (signal) => {
       const states: Context['states'] = (query) => listStates(session, file.uri, draft, query, signal);
@@ -83,7 +84,7 @@ async function listStates(
 /** The values that a crash can leave in each cell of a place; without crashes, those that it can end with. */
 async function cellSection(
   { lowered, markup, rows, states }: Context,
-  { path, range }: Place,
+  { path, range }: CellPattern,
 ): Promise<Section | undefined> {
   const isPart = (cell: string): boolean => {
     const steps = cell.replaceAll(']', '').split(/[[.]/);
@@ -194,7 +195,7 @@ function witnessSection(
 }
 
 /** A litmus test has no scopes, so a word that is spelled like a location is that location. */
-function wordAt(document: TextDocument, offset: number): Place | undefined {
+function wordAt(document: TextDocument, offset: number): CellPattern | undefined {
   const { line, character } = document.positionAt(offset);
   const text = document.getText({ start: { line, character: 0 }, end: { line: line + 1, character: 0 } });
   for (const { 0: name, index } of text.matchAll(/\w+/g)) {

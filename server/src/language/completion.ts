@@ -5,6 +5,7 @@ import {
   BUILTINS,
   enclosing,
   isCallable,
+  LIBRARY,
   MEMORY_ORDERS,
   type Named,
   OPTIONS,
@@ -20,9 +21,8 @@ import {
   type MarkupKind,
   type Position,
 } from 'vscode-languageserver';
-import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { rangeIn } from '../range.js';
-import { analysisOf } from './analyzed.js';
+import { analysisOf, parsedFileOf, type TextInProgram } from './analyzed.js';
 import { type TypingCursor, cursorAt, type CompletionProbe, probe } from './cursor.js';
 import { documentation, headOf } from './explain.js';
 import {
@@ -43,16 +43,19 @@ interface Offer {
 }
 
 export function complete(
-  document: TextDocument,
+  source: TextInProgram,
   position: Position,
   style: { snippets: boolean; markup: MarkupKind },
 ): CompletionItem[] {
+  const { document } = source;
   const [text, offset] = [document.getText(), document.offsetAt(position)];
-  const analysis = analysisOf(document);
-  const cursor = cursorAt(analysis.tokens, offset);
+  const analysis = analysisOf(source);
+  const cursor = cursorAt(parsedFileOf(source).tokens, offset);
   if (!cursor) return [];
-  const offers = byWordsBefore(cursor, analysis) ?? byPlaceInTree(probe(text, cursor), cursor);
-  const range = rangeIn(document, { start: cursor.start, end: offset });
+  const isPath = text[cursor.start] === '"' && cursor.end > cursor.start;
+  if (isPath && cursor.before.at(-1)?.text !== 'import') return [];
+  const offers = byWordsBefore(cursor, analysis) ?? byPlaceInTree(probe(source, cursor), cursor);
+  const range = rangeIn(document, { start: cursor.start, end: isPath ? cursor.end : offset });
   // A snippet would double the parentheses that are already there.
   const expands = style.snippets && text[cursor.end] !== '(';
   return offers.map(({ label, kind, detail, summary = '', snippet }, index) => {
@@ -85,6 +88,10 @@ function byWordsBefore({ before, within }: TypingCursor, { names }: Analysis): O
   switch (words) {
     case '':
       return keywords(DECLARATION_SNIPPETS);
+    case 'import':
+      return [...LIBRARY.keys()].map((path) => ({ label: `"${path}"`, kind: Kind.Module }));
+    case 'packed':
+      return plainKeywords('struct');
     case 'model':
       return MODEL_NAMES.map((label) => ({ label, kind: Kind.EnumMember, summary: MODELS[label].summary }));
     case 'option':
@@ -113,7 +120,7 @@ function byPlaceInTree({ analysis, name, locals }: CompletionProbe, { before }: 
   if (!name) return [];
   const { names } = analysis;
   const parent = name.$container;
-  if (name.$containerProperty === 'type') return declared(names.types.values());
+  if (name.$containerProperty === 'type') return declared(names.types.values(), false);
   if (name.$containerProperty === 'spec') return declared(names.specs.values());
   if (parent.$type === 'Member' && parent.field === name) {
     const root = rootOf(parent);
@@ -128,10 +135,11 @@ function byPlaceInTree({ analysis, name, locals }: CompletionProbe, { before }: 
   const globals = [...names.values.values()].filter(
     (each) => !locals.some((local) => local.name?.text === each.name.text),
   );
-  const visible = [...locals, ...globals];
+  const valueTypes = [...names.types.values()].filter(({ $type }) => $type !== 'Struct');
+  const visible = [...locals, ...globals, ...valueTypes];
   const builtins = Object.entries(BUILTINS).filter(([label]) => !isCallable(names.values.get(label)));
   if (before.length === 0 && enclosing(name, 'Block')) {
-    const starters = visible.filter(({ $type }) => $type !== 'Constant' && $type !== 'Binder' && $type !== 'Def');
+    const starters = visible.filter(({ $type }) => !['Constant', 'Binder', 'Def', 'Enum', 'Packed'].includes($type));
     return [
       ...declared(starters, true, ';'),
       ...builtins.map((each) => builtin(each, ';')),
@@ -153,10 +161,13 @@ function topLevelValues(name: ast.Name, visible: Named[], { names }: Analysis, o
   const readable = visible.filter((node) => {
     if (node.$container.$type !== 'Cells') return node.$type !== 'Proc';
     if (about === 'final' || about === 'recovered') return true;
-    return node.$container.storage === 'persistent' && (about !== undefined || enclosing(name, 'Line') !== undefined);
+    return about
+      ? node.$container.storage !== 'volatile'
+      : node.$container.storage === 'persistent' && enclosing(name, 'Line') !== undefined;
   });
   return [
     ...declared([...readable, ...(about === 'final' ? names.threads.values() : [])]),
+    ...(about && !isCallable(names.values.get('allocated')) ? [builtin(['allocated', BUILTINS.allocated])] : []),
     ...(onlyWord === 'line' ? plainKeywords('struct') : keywords(EXPRESSION_SNIPPETS)),
     ...(onlyWord === 'durable' ? plainKeywords('linearizable') : []),
     ...(enclosing(name, 'Option')?.name.text === 'crashes' ? plainKeywords('unbounded') : []),
@@ -169,6 +180,10 @@ const KINDS: Partial<Record<Named['$type'], Kind>> = {
   Proc: Kind.Function,
   Def: Kind.Function,
   Struct: Kind.Struct,
+  Packed: Kind.Struct,
+  BitField: Kind.Field,
+  Enum: Kind.Enum,
+  Enumerator: Kind.EnumMember,
   Thread: Kind.Class,
   Spec: Kind.Interface,
 };
@@ -176,7 +191,8 @@ const KINDS: Partial<Record<Named['$type'], Kind>> = {
 function declared(nodes: Iterable<Named>, asCalls = true, ending = ''): Offer[] {
   const byLabel = new Map([...nodes].map((node) => [node.name!.text, node]));
   return [...byLabel].map(([label, node]) => {
-    const parameters = asCalls && isCallable(node) ? node.parameters.map(({ name }) => name?.text ?? '') : undefined;
+    const declaredParts = isCallable(node) ? node.parameters : node.$type === 'Packed' ? node.fields : undefined;
+    const parameters = asCalls ? declaredParts?.map(({ name }) => name?.text ?? '') : undefined;
     return {
       label,
       kind: KINDS[node.$type] ?? Kind.Variable,

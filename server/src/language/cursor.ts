@@ -1,4 +1,5 @@
 import { type Analysis, analyze, type ast, isCode, type Named, type PmemToken } from '@afterimage/language/analysis';
+import { parsedFile, type TextInProgram } from './analyzed.js';
 
 /** Where a word is being typed. */
 export interface TypingCursor {
@@ -6,7 +7,7 @@ export interface TypingCursor {
   before: PmemToken[];
   /** The first word of the declaration whose braces are open, if any are. */
   within?: string;
-  /** The extent of the word, which may be empty. */
+  /** The extent of the word or the path, which may be empty. */
   start: number;
   end: number;
 }
@@ -16,8 +17,11 @@ export function cursorAt(tokens: readonly PmemToken[], offset: number): TypingCu
   const touched = tokens.find(({ start, end }) => start < offset && offset <= end);
   if (touched?.kind === 'number') return undefined;
   if (touched?.kind === 'comment' && (offset < touched.end || !/^\/\*[^]*\*\/$/.test(touched.text))) return undefined;
+  if (touched?.kind === 'string' && offset === touched.end) return undefined;
   const word =
-    touched?.kind === 'word' ? touched : tokens.find(({ kind, start }) => kind === 'word' && start === offset);
+    touched?.kind === 'word' || touched?.kind === 'string' || touched?.text === '"'
+      ? touched
+      : tokens.find(({ kind, start }) => kind === 'word' && start === offset);
   const { start, end } = word ?? { start: offset, end: offset };
 
   let before: PmemToken[] = [];
@@ -44,18 +48,19 @@ export interface CompletionProbe {
 const PLACEHOLDER = '_cursor_';
 
 /** Text that is being typed seldom parses. This tries the usual ways to finish it, and keeps the one that gets furthest. */
-export function probe(text: string, cursor: TypingCursor): CompletionProbe {
+export function probe({ sources, file }: TextInProgram, cursor: TypingCursor): CompletionProbe {
+  const { text } = sources[file];
   const closers = missingClosers(cursor.before);
   let best: { probe: CompletionProbe; reached: number } | undefined;
   for (const ending of new Set(['', ';', `${closers};`, `${closers} {}`, `${closers};}`])) {
     let locals: Named[] | undefined;
     const patched = text.slice(0, cursor.start) + PLACEHOLDER + ending + text.slice(cursor.end);
-    const analysis = analyze(patched, (name, scope) => {
+    const analysis = analyze(sources.with(file, { ...sources[file], text: patched }), (name, scope) => {
       if (name.text === PLACEHOLDER) locals = [...new Set(scope.names())].map((each) => scope.get(each)!);
     });
-    const name = analysis.occurrences.find(({ start }) => start === cursor.start)?.name;
+    const name = analysis.occurrences.find((each) => each.file === file && each.start === cursor.start)?.name;
     const reached = analysis.occurrences.length + (name ? 0 : -Infinity);
-    if (analysis.problems.length === 0) return { analysis, name, locals };
+    if (parsedFile(analysis, file)?.problems.length === 0) return { analysis, name, locals };
     if (!best || reached > best.reached) best = { probe: { analysis, name, locals }, reached };
   }
   return best!.probe;

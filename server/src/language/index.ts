@@ -1,26 +1,31 @@
 /** What the editor can tell from the text alone. Nothing here runs a search. */
+import { resolve } from 'node:path';
 import {
-  type ClientCapabilities,
   type Connection,
+  type InitializeParams,
   MarkupKind,
   type ServerCapabilities,
   type TextDocumentIdentifier,
 } from 'vscode-languageserver';
-import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { pathOfUri } from '../documents.js';
 import { editOf } from '../edit.js';
+import type { Workspace } from '../workspace.js';
+import type { ProgramTexts, TextInProgram } from './analyzed.js';
 import { complete } from './completion.js';
 import { formattingEdits } from './formatting.js';
 import { definitionAt, highlightsAt, referencesAt } from './navigation.js';
 import { flatOutline, foldingRanges, outline } from './outline.js';
+import { programsAround, textOfView } from './programs.js';
 import { prepareRename, rename } from './rename.js';
 import { SEMANTIC_LEGEND, semanticTokens } from './semantic-tokens.js';
 import { signatureAt } from './signature.js';
 
 export { documentation, explainAt } from './explain.js';
-export { type Place, sharedPlaceAt } from './place.js';
+export { type CellPattern, sharedPlaceAt } from './place.js';
+export { textOfView } from './programs.js';
 
 export const languageCapabilities: ServerCapabilities = {
-  completionProvider: { triggerCharacters: ['.'] },
+  completionProvider: { triggerCharacters: ['.', '"'] },
   signatureHelpProvider: { triggerCharacters: ['(', ','] },
   definitionProvider: true,
   referencesProvider: true,
@@ -32,12 +37,16 @@ export const languageCapabilities: ServerCapabilities = {
   documentFormattingProvider: true,
 };
 
-/** `documentFor` gives an open `.pmem` document. Requests about any other are answered with null. */
-export function registerLanguageFeatures(
-  connection: Connection,
-  documentFor: (uri: string) => TextDocument | undefined,
-  client: ClientCapabilities,
-): void {
+/** Requests about any but an open `.pmem` document are answered with null. */
+export function registerLanguageFeatures(connection: Connection, workspace: Workspace, params: InitializeParams): void {
+  const { capabilities: client, workspaceFolders, rootUri } = params;
+  const { documents } = workspace.session;
+  const folders = (workspaceFolders?.map(({ uri }) => uri) ?? [rootUri ?? '']).flatMap((uri) => {
+    const path = pathOfUri(uri);
+    return path === undefined ? [] : [resolve(path)];
+  });
+  const around = (text: TextInProgram): ProgramTexts[] =>
+    programsAround(text, workspace.viewsOf(text.document.uri), folders, documents);
   const { completion, documentSymbol, signatureHelp } = client.textDocument ?? {};
   const snippets = completion?.completionItem?.snippetSupport ?? false;
   const markup = (formats?: MarkupKind[]): MarkupKind =>
@@ -47,28 +56,28 @@ export function registerLanguageFeatures(
 
   const on =
     <Params extends { textDocument: TextDocumentIdentifier }, Result>(
-      answer: (document: TextDocument, params: Params) => Result | undefined,
+      answer: (text: TextInProgram, params: Params) => Result | undefined,
     ) =>
     (params: Params): Result | null => {
-      const document = documentFor(params.textDocument.uri);
-      return (document && answer(document, params)) ?? null;
+      const texts = workspace.viewsOf(params.textDocument.uri).flatMap((view) => textOfView(view, documents) ?? []);
+      return (texts[0] && answer(texts[0], params)) ?? null;
     };
 
-  connection.onCompletion(on((document, { position }) => complete(document, position, completionStyle)));
-  connection.onSignatureHelp(on((document, { position }) => signatureAt(document, position, signatureMarkup)));
-  connection.onDefinition(on((document, { position }) => definitionAt(document, position)));
-  connection.onReferences(on((document, { position, context }) => referencesAt(document, position, context)));
-  connection.onDocumentHighlight(on((document, { position }) => highlightsAt(document, position)));
-  connection.onPrepareRename(on((document, { position }) => prepareRename(document, position)));
+  connection.onCompletion(on((text, { position }) => complete(text, position, completionStyle)));
+  connection.onSignatureHelp(on((text, { position }) => signatureAt(text, position, signatureMarkup)));
+  connection.onDefinition(on((text, { position }) => definitionAt(text, position)));
+  connection.onReferences(on((text, { position, context }) => referencesAt(text, position, context, around(text))));
+  connection.onDocumentHighlight(on((text, { position }) => highlightsAt(text, position)));
+  connection.onPrepareRename(on((text, { position }) => prepareRename(text, position)));
   connection.onRenameRequest(
-    on((document, { position, newName }) => {
-      const edits = rename(document, position, newName);
-      return Array.isArray(edits) ? editOf(client, [{ uri: document.uri, version: document.version, edits }]) : edits;
+    on((text, { position, newName }) => {
+      const edits = rename(text, position, newName, around(text));
+      return Array.isArray(edits) ? editOf(client, edits) : edits;
     }),
   );
   if (documentSymbol?.hierarchicalDocumentSymbolSupport) connection.onDocumentSymbol(on(outline));
   else connection.onDocumentSymbol(on(flatOutline));
   connection.onFoldingRanges(on(foldingRanges));
-  connection.onDocumentFormatting(on(formattingEdits));
+  connection.onDocumentFormatting(on(({ document }) => formattingEdits(document)));
   connection.languages.semanticTokens.on((params) => on(semanticTokens)(params) ?? { data: [] });
 }

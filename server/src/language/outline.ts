@@ -6,11 +6,11 @@ import {
   type SymbolInformation,
   SymbolKind,
 } from 'vscode-languageserver';
-import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { rangeIn } from '../range.js';
-import { analysisOf } from './analyzed.js';
+import { parsedFileOf, type TextInProgram } from './analyzed.js';
 
-export function outline(document: TextDocument): DocumentSymbol[] {
+export function outline(text: TextInProgram): DocumentSymbol[] {
+  const { document } = text;
   const symbol = (
     node: SyntaxNode,
     label: ast.Name | string | undefined,
@@ -29,7 +29,7 @@ export function outline(document: TextDocument): DocumentSymbol[] {
   const routine = (node: ast.Proc | ast.Def | ast.Operation, kind: SymbolKind): DocumentSymbol[] =>
     symbol(node, node.name, kind, `(${node.parameters.map(textOf).join(', ')})`);
 
-  return analysisOf(document).declarations.flatMap((node) => {
+  return (parsedFileOf(text).file?.declarations ?? []).flatMap((node) => {
     switch (node.$type) {
       case 'Constant':
         return symbol(node, node.name, SymbolKind.Constant);
@@ -37,13 +37,26 @@ export function outline(document: TextDocument): DocumentSymbol[] {
         return variables(node.variables, SymbolKind.Variable, node.storage);
       case 'Struct':
         return symbol(node, node.name, SymbolKind.Struct, undefined, variables(node.fields, SymbolKind.Field));
+      case 'Packed':
+      case 'Enum': {
+        const [kind, partKind] =
+          node.$type === 'Enum' ? [SymbolKind.Enum, SymbolKind.EnumMember] : [SymbolKind.Struct, SymbolKind.Field];
+        return symbol(
+          node,
+          node.name,
+          kind,
+          undefined,
+          node.fields.flatMap((field) => symbol(field, field.name, partKind)),
+        );
+      }
       case 'Proc':
       case 'Def':
         return routine(node, SymbolKind.Function);
       case 'Thread':
         return symbol(node, node.name, SymbolKind.Class, 'thread');
+      case 'Init':
       case 'Recovery':
-        return symbol(node, 'recovery', SymbolKind.Constructor);
+        return symbol(node, node.$type.toLowerCase(), SymbolKind.Constructor);
       case 'Spec': {
         const operations = node.operations.flatMap((each) => routine(each, SymbolKind.Method));
         return symbol(node, node.name, SymbolKind.Interface, 'spec', [
@@ -62,25 +75,25 @@ export function outline(document: TextDocument): DocumentSymbol[] {
 }
 
 /** For editors that show no tree. */
-export function flatOutline(document: TextDocument): SymbolInformation[] {
+export function flatOutline(text: TextInProgram): SymbolInformation[] {
   const flatten = (
     { name, kind, range, children = [] }: DocumentSymbol,
     containerName?: string,
   ): SymbolInformation[] => [
-    { name, kind, location: { uri: document.uri, range }, containerName },
+    { name, kind, location: { uri: text.document.uri, range }, containerName },
     ...children.flatMap((child) => flatten(child, name)),
   ];
-  return outline(document).flatMap((each) => flatten(each));
+  return outline(text).flatMap((each) => flatten(each));
 }
 
 /** Brackets fold up to the line before their closer; comments fold whole, and so do runs of `//` lines. */
-export function foldingRanges(document: TextDocument): FoldingRange[] {
-  const lineAt = (offset: number): number => document.positionAt(offset).line;
+export function foldingRanges(source: TextInProgram): FoldingRange[] {
+  const lineAt = (offset: number): number => source.document.positionAt(offset).line;
   const ranges: FoldingRange[] = [];
   const open: number[] = [];
   let comments: FoldingRange | undefined;
   let lastCodeLine = -1;
-  for (const { kind, text, start, end } of analysisOf(document).tokens) {
+  for (const { kind, text, start, end } of parsedFileOf(source).tokens) {
     const line = lineAt(start);
     if (kind !== 'comment') {
       [comments, lastCodeLine] = [undefined, line];

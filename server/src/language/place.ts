@@ -1,35 +1,57 @@
-import { type ast, type SyntaxNode, rootOf } from '@afterimage/language/analysis';
+import { type ast, evidentValue, type Named, type SyntaxNode } from '@afterimage/language/analysis';
 import type { Position, Range } from 'vscode-languageserver';
-import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { rangeIn } from '../range.js';
-import { analysisOf, occurrenceAt } from './analyzed.js';
+import { analysisOf, declarationOf, occurrenceAt, type TextInProgram } from './analyzed.js';
 
 /** Some cells of a shared variable. */
-export interface Place {
+export interface CellPattern {
   /** The variable, then its indices and fields: `pool[i].next` is `['pool', undefined, 'next']`. */
   path: [string, ...(string | undefined)[]];
   range: Range;
 }
 
 /** The cells that the name at a position stands for, as narrowly as the indices and fields around it say. */
-export function sharedPlaceAt(document: TextDocument, position: Position): Place | undefined {
-  const occurrence = occurrenceAt(document, position);
-  if (occurrence?.meaning.kind !== 'declared' || document.offsetAt(position) === occurrence.end) return undefined;
-  let access: ast.Expression = occurrence.name;
-  while (access.$container.$type === 'Member' || access.$containerProperty === 'array')
-    access = access.$container as ast.Expression;
-  const root = rootOf(access);
-  if (root.$type !== 'Name') return undefined;
-  const variable = occurrence.isDeclaration
-    ? occurrence.meaning.declaration
-    : analysisOf(document).names.links.get(root);
-  if ((variable?.$container as SyntaxNode | undefined)?.$type !== 'Cells') return undefined;
-  return { path: [root.text, ...stepsOf(access)], range: rangeIn(document, occurrence) };
-}
+export function sharedPlaceAt(
+  text: TextInProgram,
+  position: Position,
+  constants: readonly { name: string; value: number }[] = [],
+): CellPattern | undefined {
+  const occurrence = occurrenceAt(text, position);
+  if (!occurrence || !declarationOf(occurrence) || text.document.offsetAt(position) === occurrence.end)
+    return undefined;
+  const analysis = analysisOf(text);
+  const known = new Map(constants.map(({ name, value }) => [name, value]));
 
-function stepsOf(access: ast.Expression): (string | undefined)[] {
-  if (access.$type === 'Member') return [...stepsOf(access.owner), access.field?.text];
-  if (access.$type !== 'Index') return [];
-  const index = access.index?.$type === 'Literal' ? Number(access.index.text) : NaN;
-  return [...stepsOf(access.array), Number.isNaN(index) ? undefined : String(index)];
+  function pathOf(access: ast.Initializer | undefined): CellPattern['path'] | undefined {
+    switch (access?.$type) {
+      case 'Name':
+        return pathOfVariable(
+          access === occurrence!.name ? declarationOf(occurrence) : analysis.names.links.get(access),
+        );
+      case 'Group':
+        return pathOf(access.inner);
+      case 'Index': {
+        const [array, index] = [pathOf(access.array), evidentValue(access.index, analysis.names, known)];
+        return array && [...array, index?.toString()];
+      }
+      case 'Member': {
+        const owner = pathOf(access.owner);
+        const field = analysis.fieldsOf(access.owner).find(({ name }) => name.text === access.field?.text);
+        return field?.$type === 'BitField' ? owner : owner && [...owner, access.field?.text];
+      }
+      default:
+        return undefined;
+    }
+  }
+
+  function pathOfVariable(node: Named | undefined): CellPattern['path'] | undefined {
+    if (node?.$type === 'LocalVariable' && node.byReference) return pathOf(node.$container.initial);
+    return node?.$type === 'Variable' && node.$container.$type === 'Cells' ? [node.name.text] : undefined;
+  }
+
+  let access: SyntaxNode = occurrence.name;
+  while (access.$container?.$type === 'Member' || access.$containerProperty === 'array')
+    access = access.$container as SyntaxNode;
+  const path = pathOf(access as ast.Expression);
+  return path && { path, range: rangeIn(text.document, occurrence) };
 }

@@ -1,47 +1,75 @@
-import { applyEdits, singleSource } from '@afterimage/core';
+import { editSources, type Sources } from '@afterimage/core';
 import { compile } from '@afterimage/language';
-import { type Analysis, analyze, isName, quoteText } from '@afterimage/language/analysis';
-import { LSPErrorCodes, type Position, type Range, ResponseError, type TextEdit } from 'vscode-languageserver';
-import type { TextDocument } from 'vscode-languageserver-textdocument';
+import { type Analysis, analyze, isName, type Named, quoteText } from '@afterimage/language/analysis';
+import { LSPErrorCodes, type Position, type Range, ResponseError } from 'vscode-languageserver';
+import type { DocumentEdits } from '../edit.js';
 import { rangeIn } from '../range.js';
-import { analysisOf, declarationOf, namesakesAt, occurrenceAt } from './analyzed.js';
+import { analysisOf, declarationOf, occurrenceAt, type ProgramTexts, type TextInProgram } from './analyzed.js';
+import { namesakesAt } from './namesakes.js';
 
-export function prepareRename(document: TextDocument, position: Position): Range | undefined {
-  const occurrence = occurrenceAt(document, position);
-  return occurrence && declarationOf(occurrence) && rangeIn(document, occurrence);
+export function prepareRename(text: TextInProgram, position: Position): Range | ResponseError | undefined {
+  const occurrence = occurrenceAt(text, position);
+  const declaration = declarationOf(occurrence);
+  if (!occurrence || !declaration) return undefined;
+  const reason = fixedByLibrary(declaration, analysisOf(text));
+  return reason ? refusal(reason) : rangeIn(text.document, occurrence);
 }
 
-/** Tries the renaming out, and refuses it if any name would then mean something else. */
+/** Tries the renaming out in every program that has the name, and refuses it if any name would then mean something else. */
 export function rename(
-  document: TextDocument,
+  text: TextInProgram,
   position: Position,
   newName: string,
-): TextEdit[] | ResponseError | undefined {
-  const occurrences = namesakesAt(document, position);
-  if (occurrences.length === 0) return undefined;
-  const before = analysisOf(document);
+  others?: readonly ProgramTexts[],
+): DocumentEdits[] | ResponseError | undefined {
+  const { uses, meanings } = namesakesAt(text, position, others);
+  if (uses.length === 0) return undefined;
   if (!isName(newName)) return refusal(`${quoteText(newName)} is not a valid name.`);
-  if (before.problems.length > 0) return refusal('Fix the syntax errors first, so that every use can be found.');
+  for (const [program, meant] of meanings) {
+    const reason = obstacleIn(program, meant, newName);
+    const where = program.documentAt(0).uri === text.document.uri ? '' : `In ${program.sources[0].path}: `;
+    if (reason) return refusal(where + reason);
+  }
+  const changes = new Map<string, DocumentEdits>();
+  for (const { document, occurrence } of uses) {
+    const { uri, version } = document;
+    if (!changes.has(uri)) changes.set(uri, { uri, version: version < 0 ? null : version, edits: [] });
+    changes.get(uri)!.edits.push({ range: rangeIn(document, occurrence), newText: newName });
+  }
+  return [...changes.values()];
+}
 
-  const text = document.getText();
-  const renamed = applyEdits(
-    text,
-    occurrences.map(({ start, end }) => ({ start, end, text: newName })),
-  );
-  if (meanings(analyze(renamed)) !== meanings(before))
-    return refusal(`'${newName}' would clash with another use of that name.`);
-  const { findings } = compile(singleSource(renamed));
-  if (findings.length > compile(singleSource(text)).findings.length)
-    return refusal(`That would break the program: ${findings[0].message}`);
-  return occurrences.map((each) => ({ range: rangeIn(document, each), newText: newName }));
+function obstacleIn(program: ProgramTexts, meant: ReadonlySet<Named>, newName: string): string | undefined {
+  const before = analysisOf(program);
+  const fixed = [...meant].map((declaration) => fixedByLibrary(declaration, before)).find(Boolean);
+  if (fixed) return fixed;
+  if (before.files.some(({ problems }) => problems.length > 0))
+    return 'Fix the syntax errors first, so that every use can be found.';
+
+  const edits = before.occurrences
+    .filter((each) => meant.has(declarationOf(each)!))
+    .map(({ file, start, end }) => ({ file, start, end, text: newName }));
+  const renamed = editSources(program.sources, edits);
+  if (meaningsIn(analyze(renamed)) !== meaningsIn(before))
+    return `'${newName}' would clash with another use of that name.`;
+  const findingsOf = (sources: Sources): string[] => compile(sources).findings.map(({ message }) => message);
+  const [old, fresh] = [findingsOf(program.sources), findingsOf(renamed)];
+  if (fresh.length <= old.length) return undefined;
+  return `That would break the program: ${fresh.find((message) => !old.includes(message)) ?? fresh[0]}`;
+}
+
+function fixedByLibrary(declaration: Named, { namedByLibrary }: Analysis): string | undefined {
+  const module = namedByLibrary.get(declaration);
+  return module && `'${declaration.name!.text}' is a name of '${module}', which cannot be edited.`;
 }
 
 const refusal = (message: string): ResponseError => new ResponseError(LSPErrorCodes.RequestFailed, message);
 
 /** What each name refers to, in terms that do not depend on spelling. */
-function meanings({ occurrences }: Analysis): string {
+function meaningsIn({ occurrences, namedByLibrary }: Analysis): string {
   const numbers = new Map(occurrences.map(({ name }, index) => [name, index]));
-  return occurrences
-    .map(({ meaning }) => (meaning.kind === 'declared' ? numbers.get(meaning.declaration.name!) : meaning.kind))
-    .join();
+  const own = occurrences.map(({ meaning }) =>
+    meaning.kind === 'declared' ? numbers.get(meaning.declaration.name!) : meaning.kind,
+  );
+  return [own, ...[...namedByLibrary.keys()].map(({ name }) => numbers.get(name!))].join();
 }

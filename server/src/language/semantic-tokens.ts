@@ -1,7 +1,6 @@
 import type { NameMeaning, Named } from '@afterimage/language/analysis';
 import { type SemanticTokens, SemanticTokensBuilder } from 'vscode-languageserver';
-import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { analysisOf } from './analyzed.js';
+import { occurrencesIn, type TextInProgram } from './analyzed.js';
 
 const TYPES = [
   'variable',
@@ -13,6 +12,7 @@ const TYPES = [
   'interface',
   'enumMember',
   'event',
+  'enum',
 ] as const;
 const MODIFIERS = ['declaration', 'readonly', 'static', 'defaultLibrary'] as const;
 
@@ -21,14 +21,14 @@ export const SEMANTIC_LEGEND = { tokenTypes: [...TYPES], tokenModifiers: [...MOD
 type TokenStyle = [(typeof TYPES)[number], ...(typeof MODIFIERS)[number][]];
 
 /** Colours names by what they mean. The TextMate grammar does the rest. */
-export function semanticTokens(document: TextDocument): SemanticTokens {
+export function semanticTokens(text: TextInProgram): SemanticTokens {
   const builder = new SemanticTokensBuilder();
-  for (const { start, end, meaning, isDeclaration } of analysisOf(document).occurrences) {
+  for (const { start, end, meaning, isDeclaration } of occurrencesIn(text)) {
     const style = styleOf(meaning);
     if (!style) continue;
     const [type, ...modifiers] = style;
     if (isDeclaration) modifiers.push('declaration');
-    const { line, character } = document.positionAt(start);
+    const { line, character } = text.document.positionAt(start);
     const bits = modifiers.reduce((sum, each) => sum | (1 << MODIFIERS.indexOf(each)), 0);
     builder.push(line, character, end - start, TYPES.indexOf(type), bits);
   }
@@ -45,7 +45,7 @@ function styleOf(meaning: NameMeaning): TokenStyle | undefined {
 function declaredStyle(node: Named): TokenStyle {
   switch (node.$type) {
     case 'Variable':
-      return node.$container.$type === 'Cells' && node.$container.storage === 'persistent'
+      return node.$container.$type === 'Cells' && node.$container.storage !== 'volatile'
         ? ['property', 'static']
         : ['property'];
     case 'Constant':
@@ -60,7 +60,14 @@ function declaredStyle(node: Named): TokenStyle {
     case 'Operation':
       return ['function'];
     case 'Struct':
+    case 'Packed':
       return ['struct'];
+    case 'BitField':
+      return ['property', 'readonly'];
+    case 'Enum':
+      return ['enum'];
+    case 'Enumerator':
+      return ['enumMember'];
     case 'Thread':
       return ['class'];
     case 'Spec':

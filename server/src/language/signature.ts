@@ -1,18 +1,24 @@
-import { BUILTINS, isBuiltinName, isCallable, isCode, textOf, type PmemToken } from '@afterimage/language/analysis';
+import {
+  type Analysis,
+  BUILTINS,
+  isBuiltinName,
+  isCallable,
+  isCode,
+  textOf,
+  type PmemToken,
+} from '@afterimage/language/analysis';
 import type { MarkupKind, Position, SignatureHelp } from 'vscode-languageserver';
-import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { analysisOf } from './analyzed.js';
+import { analysisOf, parsedFileOf, type TextInProgram } from './analyzed.js';
 import { commentAbove, documentation } from './explain.js';
 
 /** Works on tokens, since a call that is being typed does not parse yet. */
-export function signatureAt(document: TextDocument, position: Position, markup: MarkupKind): SignatureHelp | undefined {
-  const analysis = analysisOf(document);
-  const offset = document.offsetAt(position);
-  for (const { callee, commas } of openCalls(analysis.tokens.filter((token) => isCode(token) && token.end <= offset))) {
-    const declared = analysis.names.values.get(callee);
-    const known = isCallable(declared)
-      ? { parameters: declared.parameters.map(textOf), summary: commentAbove(declared, document) }
-      : isBuiltinName(callee) && BUILTINS[callee];
+export function signatureAt(text: TextInProgram, position: Position, markup: MarkupKind): SignatureHelp | undefined {
+  const analysis = analysisOf(text);
+  const offset = text.document.offsetAt(position);
+  for (const { callee, commas } of openCalls(
+    parsedFileOf(text).tokens.filter((token) => isCode(token) && token.end <= offset),
+  )) {
+    const known = calleeNamed(callee, analysis);
     if (!known) continue;
     let start = callee.length + 1;
     const parameters = known.parameters.map(({ length }) => {
@@ -27,6 +33,13 @@ export function signatureAt(document: TextDocument, position: Position, markup: 
     };
   }
   return undefined;
+}
+
+function calleeNamed(name: string, analysis: Analysis): { parameters: readonly string[]; summary: string } | undefined {
+  const [value, type] = [analysis.names.values.get(name), analysis.names.types.get(name)];
+  if (isCallable(value)) return { parameters: value.parameters.map(textOf), summary: commentAbove(value, analysis) };
+  if (type?.$type === 'Packed') return { parameters: type.fields.map(textOf), summary: commentAbove(type, analysis) };
+  return isBuiltinName(name) ? BUILTINS[name] : undefined;
 }
 
 /** The parentheses that are open after the last token, innermost first, each with the word before it. */

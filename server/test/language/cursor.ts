@@ -1,22 +1,31 @@
 import { applyEdits } from '@afterimage/core';
 import type { Position, Range, TextEdit } from 'vscode-languageserver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
+import type { TextInProgram } from '../../src/language/analyzed.js';
 
-export const documentOf = (text: string): TextDocument => TextDocument.create('file:///a.pmem', 'pmem', 1, text);
+/** The first of some files, which are named by their keys, or one of the others. */
+export function programOf(files: Record<string, string>, file = 0): TextInProgram {
+  const sources = Object.entries(files).map(([path, text]) => ({ path, text }));
+  const documents = sources.map(({ path, text }) => TextDocument.create(`file:///${path}`, 'pmem', 1, text));
+  return { sources, documentAt: (index) => documents[index], document: documents[file], file };
+}
 
-/** A document, with the cursor where the text has `¦`. */
-export function at(marked: string): [TextDocument, Position] {
-  const document = documentOf(marked.replace('¦', ''));
-  return [document, document.positionAt(marked.indexOf('¦'))];
+export const textOf = (text: string): TextInProgram => programOf({ 'a.pmem': text });
+
+/** A text, with the cursor where it has `¦`. */
+export function at(marked: string): [TextInProgram, Position] {
+  const text = textOf(marked.replace('¦', ''));
+  return [text, text.document.positionAt(marked.indexOf('¦'))];
 }
 
 /** The text with each range put between « and ». */
-export function marked(document: TextDocument, ranges: Range[]): string {
+export function marked(text: TextInProgram, ranges: Range[]): string {
+  const { document } = text;
   const edits = ranges.map((range) => ({ range, newText: `«${document.getText(range)}»` }));
-  return edited(document, edits);
+  return edited(text, edits);
 }
 
-export function edited(document: TextDocument, edits: TextEdit[]): string {
+export function edited({ document }: TextInProgram, edits: TextEdit[]): string {
   const offsets = edits.map(({ range, newText }) => ({
     start: document.offsetAt(range.start),
     end: document.offsetAt(range.end),

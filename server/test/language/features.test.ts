@@ -10,7 +10,7 @@ import { sharedPlaceAt } from '../../src/language/place.js';
 import { prepareRename, rename } from '../../src/language/rename.js';
 import { SEMANTIC_LEGEND, semanticTokens } from '../../src/language/semantic-tokens.js';
 import { signatureAt } from '../../src/language/signature.js';
-import { at, documentOf, edited, marked } from './cursor.js';
+import { at, textOf, edited, marked } from './cursor.js';
 import { compileText } from '../../../test-support/compile.js';
 
 const PRELUDE = `const N = 2; struct Node { val, next } persistent pool[N]: Node, data; volatile mutex;
@@ -105,7 +105,7 @@ describe('rename', () => {
   function renamed(text: string, name: string): string | undefined {
     const [document, position] = at(text);
     const result = rename(document, position, name);
-    return result instanceof ResponseError ? result.message : result && edited(document, result);
+    return result instanceof ResponseError ? result.message : result && edited(document, result[0].edits);
   }
 
   test('changes every use and no comment', () => {
@@ -162,7 +162,7 @@ describe('hover', () => {
 });
 
 test('the outline lists declarations with their parts', () => {
-  const symbols = flatOutline(documentOf(`${PRELUDE}recovery {} invariant ok: 1; crash allow data;`));
+  const symbols = flatOutline(textOf(`${PRELUDE}recovery {} invariant ok: 1; crash allow data;`));
   expect(symbols.map(({ name, containerName }) => (containerName ? `${containerName}.${name}` : name)).join()).toBe(
     'N,Node,Node.val,Node.next,pool,data,mutex,big,put,Stack,recovery,ok,crash allow data',
   );
@@ -170,7 +170,7 @@ test('the outline lists declarations with their parts', () => {
 
 test('blocks and comments fold', () => {
   const text = '// a\n// b\nthread t { // c\n  // d\n  if (1) {\n    skip;\n  } else { skip; }\n}\n/*\n*/';
-  const ranges = foldingRanges(documentOf(text)).map(
+  const ranges = foldingRanges(textOf(text)).map(
     ({ startLine, endLine, kind = '' }) => `${startLine}-${endLine}${kind}`,
   );
   expect(ranges).toEqual(['0-1comment', '2-6', '4-5', '8-9comment']);
@@ -178,7 +178,7 @@ test('blocks and comments fold', () => {
 
 test('semantic tokens say what each name is', () => {
   const text = 'persistent x; volatile m; const N = 1; proc p(v) { flush(x); m := v + N; }';
-  const { data } = semanticTokens(documentOf(text));
+  const { data } = semanticTokens(textOf(text));
   const tokens: string[] = [];
   for (let [index, start] = [0, 0]; index < data.length; index += 5) {
     const [, step, length, type, bits] = data.slice(index);
@@ -197,8 +197,8 @@ test('semantic tokens say what each name is', () => {
 });
 
 test('formatting edits only the white space that changes', () => {
-  const document = documentOf('thread t { // c  \r\nx:= 1;\r\n}');
-  const edits = formattingEdits(document)!;
-  expect(edited(document, edits)).toBe(format(document.getText()).text);
+  const document = textOf('thread t { // c  \r\nx:= 1;\r\n}');
+  const edits = formattingEdits(document.document)!;
+  expect(edited(document, edits)).toBe(format(document.document.getText()).text);
   expect(edits.map(({ newText }) => newText)).toEqual(['\r\n  ', ' ', '\r\n']);
 });

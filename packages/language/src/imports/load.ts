@@ -10,6 +10,7 @@ import { isLibraryPath, joinPaths } from './paths.js';
 /** One of the user's files, or a module of the library. */
 export interface ParsedFile extends Parsed {
   origin: TextOrigin & { path: string };
+  text: string;
   imports: ParsedFile[];
 }
 
@@ -29,7 +30,7 @@ export function loadFiles(sources: Sources, problems: Problem[]): LoadedFiles {
   const open: ParsedFile[] = [];
 
   function load(text: string, origin: ParsedFile['origin']): ParsedFile {
-    const parsed: ParsedFile = { ...parse(text, origin), origin, imports: [] };
+    const parsed: ParsedFile = { ...parse(text, origin), origin, text, imports: [] };
     const file = origin.kind === 'file' ? origin.file : undefined;
     files.set(file ?? origin.path, parsed);
     for (const { at, message, code, fix } of parsed.problems)

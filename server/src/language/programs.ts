@@ -1,0 +1,78 @@
+/** Finds the programs that a document is part of: among the open ones, and for a search of uses also on the disk. */
+import { type Dirent, readdirSync } from 'node:fs';
+import { dirname, join, resolve } from 'node:path';
+import { MAIN_FILE, type Sources } from '@afterimage/core';
+import { gatherTexts, readTextFile, realPath } from '@afterimage/driver';
+import { TextDocument } from 'vscode-languageserver-textdocument';
+import { type Documents, pathOfUri } from '../documents.js';
+import type { View } from '../view.js';
+import { analysisOf, parsedFile, type ProgramTexts, type TextInProgram } from './analyzed.js';
+
+/** Undefined unless the view is of an open `.pmem` text. */
+export function textOfView({ file, index, uri }: View, documents: Documents): TextInProgram | undefined {
+  const document = documents.get(uri);
+  if (!document || file.language !== 'pmem') return undefined;
+  const text = { ...textsOf(file.draft.sources, file.uri, documents), document, file: index };
+  return parsedFile(analysisOf(text), index) && text;
+}
+
+function textsOf(sources: Sources, mainUri: string, documents: Documents): ProgramTexts {
+  const known: TextDocument[] = [];
+  const documentFor = (file: number): TextDocument => {
+    const uri = file === MAIN_FILE ? mainUri : documents.uriOf(realPath(sources[file].path));
+    return documents.get(uri) ?? TextDocument.create(uri, 'pmem', -1, sources[file].text);
+  };
+  return { sources, documentAt: (file) => (known[file] ??= documentFor(file)) };
+}
+
+/** Keeps a request short in a huge folder. */
+const MOST_FOLDERS = 5000;
+
+/** The programs with imports that share a file with this one, directly or through each other. */
+export function programsAround(
+  text: TextInProgram,
+  views: readonly View[],
+  folders: readonly string[],
+  documents: Documents,
+): ProgramTexts[] {
+  const own = pathOfUri(text.document.uri);
+  const { unsaved } = documents;
+  const roots = folders.length > 0 || own === undefined ? folders : [dirname(resolve(own))];
+  const paths = new Set([...unsaved.keys(), ...pmemFilesIn(roots).map(realPath)]);
+  const candidates = [...paths].flatMap((path) => {
+    const read = path.endsWith('.pmem') && (unsaved.has(path) ? { text: unsaved.get(path)! } : readTextFile(path));
+    if (!read || 'problem' in read || !read.text.includes('import')) return [];
+    const { sources } = gatherTexts({ path, text: read.text }, { language: 'pmem', unsaved }).input;
+    return [textsOf(sources, documents.uriOf(path), documents)];
+  });
+  const open = views.flatMap((view) => textOfView(view, documents) ?? []);
+
+  const urisOf = (program: ProgramTexts): string[] => program.sources.map((_, file) => program.documentAt(file).uri);
+  const related = new Set<ProgramTexts>([text, ...open]);
+  for (const program of related) {
+    const uris = urisOf(program);
+    for (const other of candidates) if (urisOf(other).some((uri) => uris.includes(uri))) related.add(other);
+  }
+  return [...related].slice(1);
+}
+
+function pmemFilesIn(roots: readonly string[]): string[] {
+  const folders = [...roots];
+  const files: string[] = [];
+  for (let index = 0; index < Math.min(folders.length, MOST_FOLDERS); index++)
+    for (const entry of entriesOf(folders[index])) {
+      const path = join(folders[index], entry.name);
+      if (entry.name.startsWith('.') || entry.name === 'node_modules') continue;
+      if (entry.isDirectory()) folders.push(path);
+      else if (entry.name.endsWith('.pmem')) files.push(path);
+    }
+  return files;
+}
+
+function entriesOf(folder: string): Dirent[] {
+  try {
+    return readdirSync(folder, { withFileTypes: true });
+  } catch {
+    return [];
+  }
+}
