@@ -11,7 +11,7 @@
 #ifdef __AFTERIMAGE__
 #define AWAIT(condition) while (!(condition)) {}
 #else
-void __VERIFIER_assume(int condition);
+#include <genmc.h>
 #define AWAIT(condition) __VERIFIER_assume(condition)
 #endif
 
