@@ -31,7 +31,13 @@ export function listStates(lowered: Lowered, query: StateQuery, options: ListOpt
   const list = (): Listing => new Lister(lowered, query, options, limit, badFirst).list();
   const topic = `states, ${engine} ${query.kind} ${gapsOf(info, query)} ${limit} ${badFirst}`;
   const listing = cache?.remember(program, topic, list, ({ status }) => status === 'complete') ?? list();
-  return { ...listing, columns: columnsOf(program, query).map((column) => columnName(info, column)) };
+  const columns = columnsOf(program, query);
+  const formats = columns.map((column) => info.cells[column]?.format);
+  return {
+    ...listing,
+    columns: columns.map((column) => columnName(info, column)),
+    ...(formats.some(Boolean) && { formats }),
+  };
 }
 
 class Lister {

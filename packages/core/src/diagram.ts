@@ -10,6 +10,12 @@ export type Label = (
   | { spec: number; operation: number }
 )[];
 
+/** A value as its cell shows it. */
+export const valueIn = (cell: number, value: Value): Label[number] => ({ valueIn: cell, value });
+
+/** `x = 1`. */
+export const cellValue = (cell: number, value: Value): Label => [{ cell }, ' = ', valueIn(cell, value)];
+
 export function labelText(info: SourceInfo, label: Label): string {
   const partText = (part: Label[number]): string => {
     if (typeof part === 'string') return part;

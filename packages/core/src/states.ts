@@ -1,3 +1,5 @@
+import type { ValueFormat } from './value-format.js';
+
 /** `null` is the undefined value of `weakestmo_llvm`. */
 export type Value = number | null;
 
@@ -44,6 +46,8 @@ export interface StateTable {
   /** Why it is incomplete. */
   reason?: string;
   columns: string[];
+  /** For each column, if any has one. */
+  formats?: (ValueFormat | undefined)[];
   /** Exact, in decimal, however many rows are listed. */
   count: string;
   /** Sorted; with `badFirst`, those that break a property come before the rest. */

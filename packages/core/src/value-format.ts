@@ -1,5 +1,3 @@
-import type { Value } from './states.js';
-
 /** How the values of a cell are shown. */
 export type ValueFormat =
   | { kind: 'enum'; name: string; members: { name: string; value: number }[] }
@@ -9,7 +7,7 @@ export type ValueFormat =
   | { kind: 'set'; first: number };
 
 /** A value that its format does not cover is shown as a number. */
-export function formatValue(value: Value, format?: ValueFormat): string {
+export function formatValue(value: number | null, format?: ValueFormat): string {
   if (value === null) return 'undef';
   switch (format?.kind) {
     case undefined:

@@ -1,5 +1,5 @@
 /** Tables of states, short enough for a hover. */
-import { type StateTable, type Value, withCommas } from '@afterimage/core';
+import { formatValue, type StateTable, type Value, withCommas } from '@afterimage/core';
 import { alignColumns, markdownCode, markdownText, padStart, plural, printable } from './strings.js';
 
 export interface TableOptions {
@@ -14,7 +14,8 @@ export interface TableOptions {
 const MAX_COLUMNS = 12;
 const MAX_CONSTANTS = 6;
 
-export const valueText = (value: Value): string => (value === null ? 'undef' : String(value));
+export const columnValueText = ({ formats }: StateTable, column: number, value: Value): string =>
+  formatValue(value, formats?.[column]);
 
 export function stateTableText(table: StateTable, options: TableOptions = {}): string[] {
   const { columns, rows, broken, notes } = compact(table, options, printable, printable);
@@ -89,15 +90,19 @@ function compact(
   if (constants.length > 0) {
     const parts = constants
       .slice(0, MAX_CONSTANTS)
-      .map((column) => code(`${table.columns[column]} = ${valueText(table.values[column][0])}`));
+      .map((column) => code(`${table.columns[column]} = ${columnValueText(table, column, table.values[column][0])}`));
     if (constants.length > MAX_CONSTANTS) parts.push(`and ${constants.length - MAX_CONSTANTS} more`);
     notes.push(`In ${table.status === 'complete' ? 'every state' : 'all of these'}: ${parts.join(', ')}.`);
   }
   if (table.status !== 'complete')
     notes.push(`The search is incomplete${table.reason ? `: ${prose(table.reason)}` : ''}.`);
+  const valueAt = (row: Value[], column: number): string => {
+    const text = columnValueText(table, column, row[column]);
+    return table.formats?.[column] ? prose(text) : text;
+  };
   return {
     columns: shown.map((column) => table.columns[column]),
-    rows: listed.map((row) => shown.map((column) => valueText(row[column]))),
+    rows: listed.map((row) => shown.map((column) => valueAt(row, column))),
     broken,
     notes,
   };

@@ -1,6 +1,6 @@
 import { hasFeature, type Lowered, type Span, type StateQuery, type StateTable } from '@afterimage/core';
 import { answer } from '@afterimage/driver';
-import { plural, pointOf, propertyTitle, valueText, witnessText } from '@afterimage/render';
+import { columnValueText, plural, pointOf, propertyTitle, witnessText } from '@afterimage/render';
 import type { CancellationToken, Hover, Position, Range } from 'vscode-languageserver/node.js';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import type { Draft } from '../draft.js';
@@ -102,7 +102,7 @@ async function cellSection(
   const stretches = stretchesOf(table, isPart);
   const lines = stretches.map(({ cells, values }) => {
     const [first, last] = [cells[0], cells.at(-1)!].map(markup.code);
-    return `${cells.length === 1 ? first : `${first}${cells.length === 2 ? ',' : ' to'} ${last}`}: ${values}`;
+    return `${cells.length === 1 ? first : `${first}${cells.length === 2 ? ',' : ' to'} ${last}`}: ${table.formats ? markup.text(values) : values}`;
   });
   const unlisted = stretches.slice(rows).flatMap(({ cells }) => cells).length;
   const heading = markup.strong(crashes ? 'Values that a crash can leave' : 'Values that a run can leave');
@@ -121,7 +121,11 @@ function stretchesOf(table: StateTable, isWanted: (cell: string) => boolean): { 
     if (!isWanted(cell)) continue;
     const all = table.values[column];
     const more = all.length > MAX_VALUES ? ` and ${all.length - MAX_VALUES} more` : '';
-    const values = (all.slice(0, MAX_VALUES).map(valueText).join(', ') || 'none') + more;
+    const values =
+      (all
+        .slice(0, MAX_VALUES)
+        .map((value) => columnValueText(table, column, value))
+        .join(', ') || 'none') + more;
     const last = stretches.at(-1);
     if (last?.values === values) last.cells.push(cell);
     else stretches.push({ cells: [cell], values });

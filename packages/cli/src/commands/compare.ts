@@ -62,7 +62,7 @@ async function compareSides([pathA, pathB = pathA]: string[], flags: CompareFlag
     b: { file: b.path, model: outcome.value.other.program.model.name },
   };
   if (flags.format === 'json') stdout.json({ version: 1, ...sides, ...result });
-  else stdout.lines(comparisonLines(sides, result));
+  else stdout.lines(comparisonLines(sides, result, [outcome.lowered.info, outcome.value.other.info]));
   return STATUSES[result.verdict];
 }
 

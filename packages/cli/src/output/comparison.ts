@@ -1,5 +1,5 @@
+import { formatValue, type Lowered, type ModelName, type SourceInfo } from '@afterimage/core';
 import type { ModelVerdicts } from '@afterimage/checker';
-import type { ModelName, Lowered } from '@afterimage/core';
 import type { CompareResult, DifferenceData } from '@afterimage/driver';
 import { plural, propertyTitle, textWidth } from '@afterimage/render';
 import { INDENT } from './findings.js';
@@ -17,15 +17,19 @@ const VERDICTS: Record<CompareResult['verdict'], [Style, string]> = {
   unknown: ['yellow', 'Undecided: the search is incomplete.'],
 };
 
-export function comparisonLines({ a, b }: Sides, { verdict, reason, sections, races, notes }: CompareResult): Line[] {
+export function comparisonLines(
+  { a, b }: Sides,
+  { verdict, reason, sections, races, notes }: CompareResult,
+  infos: [SourceInfo, SourceInfo],
+): Line[] {
   return [
     `A: ${a.file} under ${a.model}`,
     `B: ${b.file} under ${b.model}`,
     ...sections.flatMap(({ kind, columns, countA, countB, onlyA, onlyB }): Line[] => [
       '',
       [styled('bold', TITLES[kind]), `: ${countA} in A, ${countB} in B`],
-      ...differenceLines('A', columns, onlyA),
-      ...differenceLines('B', columns, onlyB),
+      ...differenceLines('A', columns, onlyA, infos[0]),
+      ...differenceLines('B', columns, onlyB, infos[1]),
     ]),
     ...races.flatMap(({ side, kind, cell, file, line, witness }): Line[] => [
       '',
@@ -41,13 +45,19 @@ export function comparisonLines({ a, b }: Sides, { verdict, reason, sections, ra
   ];
 }
 
-function differenceLines(side: string, columns: string[], { count, states }: DifferenceData): Line[] {
+function differenceLines(
+  side: string,
+  columns: string[],
+  { count, states }: DifferenceData,
+  { cells }: SourceInfo,
+): Line[] {
+  const formats = new Map(cells.flatMap(({ name, format }) => (format ? [[name, format] as const] : [])));
   const unlisted = BigInt(count) - BigInt(states.length);
   return [
     ...states.flatMap(({ state, witness = [] }): Line[] => [
       [
         styled(side === 'B' ? 'red' : 'cyan', `  only in ${side}: `),
-        columns.map((column, index) => `${column} = ${state[index] ?? 'undef'}`).join(', '),
+        columns.map((column, index) => `${column} = ${formatValue(state[index], formats.get(column))}`).join(', '),
       ],
       ...witness.map((step) => `  ${INDENT}${step}`),
     ]),

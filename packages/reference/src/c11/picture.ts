@@ -1,4 +1,13 @@
-import type { Diagram, DiagramEdge, DiagramNode, Frame, Label, Picture, Program } from '@afterimage/core';
+import {
+  cellValue,
+  type Diagram,
+  type DiagramEdge,
+  type DiagramNode,
+  type Frame,
+  type Label,
+  type Picture,
+  type Program,
+} from '@afterimage/core';
 import {
   type C11Event,
   type C11Execution,
@@ -53,7 +62,7 @@ export class Drawing {
     for (const { label, source } of events) {
       if (label.kind !== 'read' || source !== INITIAL || this.initialNodes.has(label.cell)) continue;
       this.initialNodes.set(label.cell, nodes.length);
-      nodes.push({ lines: [[{ cell: label.cell }, ` = ${program.cells[label.cell].initial}`]], run: 0 });
+      nodes.push({ lines: [cellValue(label.cell, program.cells[label.cell].initial)], run: 0 });
     }
     this.diagram = { columns, nodes, edges, crashes: [] };
   }
@@ -100,19 +109,22 @@ export class Drawing {
   }
 }
 
-export const valueText = (value: number): string => (value === UNDEF ? 'undef' : String(value));
+const accessLabel = (cell: number, value: number, order: EventLabel['order']): Label => [
+  ...cellValue(cell, value === UNDEF ? null : value),
+  order === 'rlx' ? '' : ` (${order})`,
+];
 
 function labelOf({ kind, cell, value, order }: EventLabel): Label {
   if (kind === 'choose') return [`choose ${value}`];
   if (kind === 'fence') return [`F ${order}`];
-  return [kind === 'read' ? 'R ' : 'W ', { cell }, ` = ${valueText(value)}${order === 'rlx' ? '' : ` (${order})`}`];
+  return [kind === 'read' ? 'R ' : 'W ', ...accessLabel(cell, value, order)];
 }
 
 /** "reads x = 1 (acq)". */
 export function actText({ kind, cell, value, order }: EventLabel): Label {
   if (kind === 'choose') return [`chooses ${value}`];
   if (kind === 'fence') return [`runs a fence (${order})`];
-  return [`${kind}s `, { cell }, ` = ${valueText(value)}${order === 'rlx' ? '' : ` (${order})`}`];
+  return [`${kind}s `, ...accessLabel(cell, value, order)];
 }
 
 /** `link` leads from a read to its source. */

@@ -1,4 +1,12 @@
-import type { Diagram, DiagramEdge, Frame, Label, Picture, Program } from '@afterimage/core';
+import {
+  cellValue,
+  type Diagram,
+  type DiagramEdge,
+  type Frame,
+  type Label,
+  type Picture,
+  type Program,
+} from '@afterimage/core';
 import { type Anomaly, findAnomaly } from './anomaly.js';
 import {
   type CellAccess,
@@ -66,7 +74,7 @@ const clientLabel = (client: TransactionClient): Label => [
   ...(client.parent ? [branchPath(client)] : []),
 ];
 
-const assignment = ({ cell, value }: CellAccess): Label => [{ cell }, ` = ${value}`];
+const assignment = ({ cell, value }: CellAccess): Label => cellValue(cell, value);
 
 const joined = (labels: Label[]): Label => labels.flatMap((label, index) => (index > 0 ? [', ', ...label] : label));
 

@@ -1,12 +1,14 @@
 /** Events and crash states in words, as close to the source as they can be. */
 import {
   allThreads,
+  cellValue,
   type Instruction,
   type Label,
   type Lowered,
   persistentCells,
   type Trace,
   type TraceEvent,
+  valueIn,
 } from '@afterimage/core';
 import { joinLabels } from '../names.js';
 import { isRead, type TraceFacts } from './facts.js';
@@ -14,18 +16,23 @@ import { overtakings } from './relations.js';
 
 const MAX_CELLS = 8;
 const FLUSH_NAMES = ['flush', 'clflush', 'flushopt', 'clflushopt', 'clwb'];
+const COPY_NAMES = ['copy', 'fill', 'ntcopy', 'ntfill'];
 
 export function eventLabel(lowered: Lowered, event: TraceEvent): Label {
   switch (event.kind) {
     case 'load':
-      return ['read ', { cell: event.cell }, ` = ${event.value}`];
+      return ['read ', ...cellValue(event.cell, event.value)];
     case 'store':
       return event.nonTemporal
-        ? ['ntstore(', { cell: event.cell }, `, ${event.value})`]
-        : [{ cell: event.cell }, ` := ${event.value}`];
+        ? ['ntstore(', { cell: event.cell }, ', ', valueIn(event.cell, event.value), ')']
+        : [{ cell: event.cell }, ' := ', valueIn(event.cell, event.value)];
     case 'update': {
-      const outcome = event.written === undefined ? ` fails on ${event.value}` : ` ${event.value} → ${event.written}`;
-      return [`${updateName(lowered, event)}(`, { cell: event.cell }, `)${outcome}`];
+      const { cell, value, written } = event;
+      const outcome =
+        written === undefined
+          ? [') fails on ', valueIn(cell, value)]
+          : [') ', valueIn(cell, value), ' → ', valueIn(cell, written)];
+      return [`${updateName(lowered, event)}(`, { cell }, ...outcome];
     }
     case 'flush':
       return [`${flushName(lowered, event)}(`, { cell: event.cell }, ')'];
@@ -34,9 +41,7 @@ export function eventLabel(lowered: Lowered, event: TraceEvent): Label {
       return [event.kind];
     case 'choose': {
       const builtin = builtinOf(lowered, event);
-      return [
-        builtin === 'copy' || builtin === 'fill' ? `${builtin} picks element ${event.value}` : `choose ${event.value}`,
-      ];
+      return [COPY_NAMES.includes(builtin ?? '') ? `${builtin} picks element ${event.value}` : `choose ${event.value}`];
     }
     case 'marker':
       return [
@@ -65,13 +70,13 @@ function flushName(lowered: Lowered, event: TraceEvent & { kind: 'flush' }): str
   return FLUSH_NAMES.includes(builtin) ? builtin : event.strong ? 'flush' : 'flushopt';
 }
 
-function updateName(lowered: Lowered, { thread, origin }: TraceEvent): string {
+function updateName(lowered: Lowered, event: TraceEvent & { kind: 'update' }): string {
+  const { thread, origin, cell } = event;
+  if (lowered.info.cells[cell].format?.kind === 'set') return builtinOf(lowered, event) === 'free' ? 'free' : 'alloc';
   const isIt = (each: Instruction): boolean => each.op === 'update' && each.origin === origin;
   const instruction = allThreads(lowered.program)[thread].code.instructions.find(isIt);
   return instruction?.op === 'update' ? instruction.form : 'rmw';
 }
-
-export const cellValue = (cell: number, value: number): Label => [{ cell }, ` = ${value}`];
 
 /** The first few of `cells` with their values, in declaration order, and how many more of `total` there are. */
 export function cellValues(cells: number[], valueOf: (cell: number) => number, total = cells.length): Label {

@@ -1,5 +1,5 @@
-import { type Frame, hasFeature, type Label, type Lowered, type Trace } from '@afterimage/core';
-import { cellValue, eventLabel } from './labels.js';
+import { cellValue, type Frame, hasFeature, type Label, type Lowered, type Trace } from '@afterimage/core';
+import { eventLabel } from './labels.js';
 import { type Machine, writeOf } from './machine.js';
 
 type Panels = Frame['panels'];

@@ -1,4 +1,12 @@
 import {
+  cellValue,
+  type Diagram,
+  type DiagramEdge,
+  type DiagramNode,
+  type Label,
+  type Picture,
+} from '@afterimage/core';
+import {
   type CatEdge,
   type CompiledModel,
   NO_THREAD,
@@ -7,7 +15,6 @@ import {
   type Rejection,
   rejectionOf,
 } from '@afterimage/cat';
-import type { Diagram, DiagramEdge, DiagramNode, Label, Picture } from '@afterimage/core';
 import { type CatCandidate, evaluatorFor } from './candidates.js';
 import { NO_SOURCE } from './pre-execution.js';
 import type { CatRun } from './run.js';
@@ -29,8 +36,8 @@ export function catPicture(model: CompiledModel, run: CatRun, last: CatCandidate
     if (!providers.has(cell)) {
       const isInitial = ({ column }: DiagramNode): boolean => column === undefined;
       const label = diagram.nodes.find(isInitial)?.lines[0];
-      if (label) label.push(', ', { cell }, ` = ${value}`);
-      else diagram.nodes.push({ lines: [[{ cell }, ` = ${value}`]], run: 0 });
+      if (label) label.push(', ', ...cellValue(cell, value));
+      else diagram.nodes.push({ lines: [cellValue(cell, value)], run: 0 });
       providers.set(cell, diagram.nodes.findIndex(isInitial));
     }
     return providers.get(cell)!;
@@ -143,8 +150,7 @@ function crashLabel({ pre, valuation }: CatCandidate, survivors: number[]): Labe
   const shown = survivors.slice(0, MOST_CELLS).sort((a, b) => cellOf(a) - cellOf(b));
   const label = shown.flatMap((write, index): Label => [
     index > 0 ? ', ' : '',
-    { cell: cellOf(write) },
-    ` = ${valuation.contentOf(write)}`,
+    ...cellValue(cellOf(write), valuation.contentOf(write)!),
   ]);
   return survivors.length > shown.length ? [...label, `, and ${survivors.length - shown.length} more`] : label;
 }

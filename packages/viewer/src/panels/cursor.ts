@@ -108,10 +108,7 @@ export class CursorPanel implements TabPanel {
     this.summary.textContent = `${countText(table)} of NVM ${where}.${effect}${incompleteNote(table)}`;
     const columns = tellingColumns(table, ...(comparable ? [comparable.table] : []));
     const changedFirst = rows.toSorted((a, b) => Number(!a.change) - Number(!b.change));
-    fill(this.content, [
-      foldedColumns(table, columns),
-      stateRows(this.session, lowered, table.columns, columns, changedFirst),
-    ]);
+    fill(this.content, [foldedColumns(table, columns), stateRows(this.session, lowered, table, columns, changedFirst)]);
   }
 }
 

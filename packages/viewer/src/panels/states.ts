@@ -94,9 +94,6 @@ export class StatesPanel implements TabPanel {
     ];
     this.summary.textContent = sentences.filter(Boolean).join(' ') + incompleteNote(table);
     const tableRows = rows.map((row) => ({ values: table.states[row], query: { kind }, broken: table.broken?.[row] }));
-    fill(this.content, [
-      foldedColumns(table, columns),
-      stateRows(this.session, lowered, table.columns, columns, tableRows),
-    ]);
+    fill(this.content, [foldedColumns(table, columns), stateRows(this.session, lowered, table, columns, tableRows)]);
   }
 }

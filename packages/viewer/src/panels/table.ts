@@ -1,5 +1,5 @@
 import type { Lowered, Row, StateQuery, StateTable } from '@afterimage/core';
-import { plural, propertyTitle, valueText, varyingColumns } from '@afterimage/render';
+import { columnValueText, plural, propertyTitle, varyingColumns } from '@afterimage/render';
 import { button, type Child, h } from '../dom.js';
 import type { ViewerSession } from '../session.js';
 
@@ -18,12 +18,15 @@ const MAX_NAMED = 12;
 export function stateRows(
   session: ViewerSession,
   lowered: Lowered,
-  names: string[],
+  table: StateTable,
   columns: number[],
   rows: TableRow[],
 ): HTMLElement {
+  const names = table.columns;
   const rowView = ({ values, query, broken = [], change }: TableRow): HTMLElement => {
-    const stated = columns.slice(0, MAX_NAMED).map((column) => `${names[column]} = ${valueText(values[column])}`);
+    const stated = columns
+      .slice(0, MAX_NAMED)
+      .map((column) => `${names[column]} = ${columnValueText(table, column, values[column])}`);
     const title = stated.join(', ') + (columns.length > MAX_NAMED ? ', …' : '') || 'this state';
     const breaks =
       broken.length > 0 && `✗ breaks ${broken.map((property) => propertyTitle(lowered, property)).join(', ')}`;
@@ -36,7 +39,7 @@ export function stateRows(
           .join(' '),
       },
       h('td', { class: 'text' }, button('Witness', ask, { class: 'link', 'aria-label': `Witness of ${title}` })),
-      ...columns.map((column) => h('td', { class: 'value' }, valueText(values[column]))),
+      ...columns.map((column) => h('td', { class: 'value' }, columnValueText(table, column, values[column]))),
       h('td', { class: 'text note' }, [change, breaks].filter(Boolean).join(', ')),
     );
   };
@@ -68,7 +71,9 @@ export function foldedColumns(table: StateTable, shown: number[]): Child {
   const folded = [...table.columns.keys()].filter(
     (column) => !shown.includes(column) && table.values[column].length === 1,
   );
-  const values = folded.map((column) => `${table.columns[column]} = ${valueText(table.values[column][0])}`);
+  const values = folded.map(
+    (column) => `${table.columns[column]} = ${columnValueText(table, column, table.values[column][0])}`,
+  );
   const summary = h('summary', {}, `${plural(folded.length, 'more column')} with one value in every state`);
   return folded.length > 0 && h('details', {}, summary, h('code', {}, values.join(', ')));
 }

@@ -1,4 +1,4 @@
-import type { Frame, Label, Picture, Program } from '@afterimage/core';
+import { cellValue, type Frame, type Label, type Picture, type Program, valueIn } from '@afterimage/core';
 import {
   type C11Event,
   type C11Execution,
@@ -73,7 +73,7 @@ function replay({ cells }: Program, run: readonly PromisingStep[], ends: readonl
 function captionOf({ machine, thread, step, read, slot }: PromisingStep): Label {
   if (step === undefined) {
     const { cell, time } = slot!;
-    return [{ thread }, ' promises ', { cell }, ` = ${machine.memory[cell][time].value} at timestamp ${time}`];
+    return [{ thread }, ' promises ', ...cellValue(cell, machine.memory[cell][time].value), ` at timestamp ${time}`];
   }
   const parts = step.labels.flatMap((label, index): Label => {
     const time = label.kind === 'read' ? read : slot?.time;
@@ -99,7 +99,7 @@ function panelsOf({ memory, threads, S }: PromisingState, cells: readonly number
     cells.flatMap((cell) =>
       memory[cell].flatMap((message, time) =>
         test(message)
-          ? [[{ cell }, `@${time} = ${message.value}${message.glued ? ', glued' : ''}`, ...more(message)]]
+          ? [[{ cell }, `@${time} = `, valueIn(cell, message.value), message.glued ? ', glued' : '', ...more(message)]]
           : [],
       ),
     );

@@ -1,4 +1,13 @@
-import type { Diagram, DiagramEdge, DiagramNode, Label, Picture, Program } from '@afterimage/core';
+import {
+  cellValue,
+  type Diagram,
+  type DiagramEdge,
+  type DiagramNode,
+  type Label,
+  type Picture,
+  type Program,
+  valueIn,
+} from '@afterimage/core';
 import { INITIAL_THREAD, type NamedEdge } from '@afterimage/models/rules';
 import type { Candidate, CandidateEvent, RunGraph } from './candidate.js';
 
@@ -17,7 +26,7 @@ export function pictureOf(program: Program, runs: readonly DrawnRun[], remark: L
 
   function sourceOf(cell: number): number {
     if (!sources.has(cell)) {
-      const value = [{ cell }, ` = ${program.cells[cell].initial}`];
+      const value = cellValue(cell, program.cells[cell].initial);
       const isInitial = (node: DiagramNode): boolean => node.column === undefined && node.run === 0;
       const label = diagram.nodes.find(isInitial)?.lines[0];
       if (label) label.push(', ', ...value);
@@ -43,7 +52,7 @@ export function pictureOf(program: Program, runs: readonly DrawnRun[], remark: L
     diagram.crashes.push(crashLabel(graph.candidate, graph.lastToPersist));
     for (const [cell, { initial, afterCrash = initial }] of program.cells.entries())
       if (afterCrash !== initial && run + 1 < runs.length)
-        sources.set(cell, diagram.nodes.push({ lines: [[{ cell }, ` = ${afterCrash}`]], run: run + 1 }) - 1);
+        sources.set(cell, diagram.nodes.push({ lines: [cellValue(cell, afterCrash)], run: run + 1 }) - 1);
     for (const store of graph.lastToPersist) {
       const event = events[store];
       if ('cell' in event && event.shown) sources.set(event.cell, own.get(store)!);
@@ -85,13 +94,21 @@ export function labelOf({ shown }: CandidateEvent): Label {
     case undefined:
       return ['init'];
     case 'load':
-      return ['R(', { cell: shown.cell }, `, ${shown.value})`];
+      return ['R(', { cell: shown.cell }, ', ', valueIn(shown.cell, shown.value), ')'];
     case 'store':
-      return [shown.nonTemporal ? 'NTW(' : 'W(', { cell: shown.cell }, `, ${shown.value})`];
+      return [shown.nonTemporal ? 'NTW(' : 'W(', { cell: shown.cell }, ', ', valueIn(shown.cell, shown.value), ')'];
     case 'update':
       return shown.written === undefined
-        ? ['REX(', { cell: shown.cell }, `, ${shown.value})`]
-        : ['RMW(', { cell: shown.cell }, `, ${shown.value} → ${shown.written})`];
+        ? ['REX(', { cell: shown.cell }, ', ', valueIn(shown.cell, shown.value), ')']
+        : [
+            'RMW(',
+            { cell: shown.cell },
+            ', ',
+            valueIn(shown.cell, shown.value),
+            ' → ',
+            valueIn(shown.cell, shown.written),
+            ')',
+          ];
     case 'flush':
       return [shown.strong ? 'FL(' : 'FO(', { cell: shown.cell }, ')'];
     case 'marker':
@@ -110,6 +127,9 @@ function crashLabel({ events, mo }: Candidate, lastToPersist: readonly number[])
     .toSorted((a, b) => Number(mo[b.cell].length > 1) - Number(mo[a.cell].length > 1))
     .slice(0, MOST_CELLS)
     .sort((a, b) => a.cell - b.cell);
-  const label = shown.flatMap(({ cell, written }, index): Label => [index > 0 ? ', ' : '', { cell }, ` = ${written}`]);
+  const label = shown.flatMap(({ cell, written }, index): Label => [
+    index > 0 ? ', ' : '',
+    ...cellValue(cell, written!),
+  ]);
   return values.length > shown.length ? [...label, `, and ${values.length - shown.length} more`] : label;
 }
