@@ -15,8 +15,8 @@ const BEFORE_THE_USERS = [
   ...['-w', '-ferror-limit=20', '-fno-color-diagnostics', '-fno-caret-diagnostics'],
   // With this directory, the debug information names each file by its absolute path.
   ...['-S', '-emit-llvm', '-g', '-fstandalone-debug', '-fdebug-compilation-dir=.', '-fno-stack-protector'],
-  // glibc's headers then call the functions of the runtime library, and not glibc's internals.
-  ...['-D__AFTERIMAGE__', '-D__NO_INLINE__', '-D__NO_CTYPE'],
+  // The headers of glibc and PMDK then call the runtime library, and do not reach into their own internals.
+  ...['-D__AFTERIMAGE__', '-D__NO_INLINE__', '-D__NO_CTYPE', '-DPMEMOBJ_DIRECT_NON_INLINE'],
 ];
 
 /** The assertions are what is checked, whatever a release build would do with them. */

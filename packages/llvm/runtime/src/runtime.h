@@ -74,11 +74,14 @@ void __ai_flush_streams(void);
 
 /* A file is known by the number of its first content. Functions that can fail return -1 and set `errno`. */
 int __ai_find_file(const char *path);
-int __ai_create_file(const char *path, size_t size);
+int __ai_create_file(const char *path, size_t size, const void *label);
 int __ai_remove_file(const char *path);
 int __ai_resize_file(int file, size_t size);
 size_t __ai_length_of(int file);
 int __ai_content_of(int file);
+/* What a library has noted about the content, or NULL. */
+const void *__ai_label_of(int file);
+void __ai_set_label(int file, const void *label);
 int __ai_file_of(int descriptor);
 bool __ai_may_write(int descriptor);
 

@@ -58,7 +58,7 @@ static bool names_no_file(const char *path, int flags) {
 int __ai_open(const char *path, int flags) {
   int file = NOT_A_FILE, error = errno;
   if (!names_no_file(path, flags)) {
-    if (flags & O_CREAT) file = __ai_create_file(path, 0);
+    if (flags & O_CREAT) file = __ai_create_file(path, 0, NULL);
     if (file < 0 && !(flags & O_CREAT && flags & O_EXCL)) file = __ai_find_file(path);
     if (file < 0) return -1;
     if (flags & O_TRUNC) __ai_resize_file(file, 0);

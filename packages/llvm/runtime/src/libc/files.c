@@ -23,6 +23,7 @@ struct file_table {
   uint64_t states[MOST_CONTENTS];
   /* The size before the content was cut short. */
   uint64_t former_sizes[MOST_CONTENTS];
+  const void *labels[MOST_CONTENTS];
   struct name_record records[MOST_RECORDS];
 };
 
@@ -81,9 +82,18 @@ static void add_record(const char *path, int file, uint64_t new_contents) {
   STORE(table->counts, counts + 1 + (new_contents << 32));
 }
 
-static int next_content(void) {
+static void label_content(int content, const void *label) {
+  if (LOAD(file_table()->labels[content]) != label) STORE(file_table()->labels[content], label);
+}
+
+const void *__ai_label_of(int file) { return LOAD(file_table()->labels[__ai_content_of(file)]); }
+
+void __ai_set_label(int file, const void *label) { label_content(__ai_content_of(file), label); }
+
+static int next_content(const void *label) {
   int content = initial_files() + (LOAD(file_table()->counts) >> 32);
   if (content >= MOST_CONTENTS) __ai_fail(FAILURE_UNSUPPORTED, "more than 64 files");
+  label_content(content, label);
   return content;
 }
 
@@ -92,12 +102,12 @@ static void set_file_state(int file, int content, size_t size) {
   STORE(file_table()->states[file], (uint64_t)(content + 1) << CONTENT_SHIFT | size);
 }
 
-int __ai_create_file(const char *path, size_t size) {
+int __ai_create_file(const char *path, size_t size, const void *label) {
   if (*path == '\0') return __ai_error(ENOENT);
   int error = errno, file;
   __ai_lock(&files_lock);
   if (__ai_find_file(path) == NO_FILE) {
-    file = next_content();
+    file = next_content(label);
     set_file_state(file, file, size);
     add_record(path, file, 1);
     errno = error;
@@ -150,7 +160,7 @@ int __ai_resize_file(int file, size_t size) {
   int content = __ai_content_of(file);
   size_t former_size = LOAD(table->former_sizes[content]);
   if (size == 0 && old_size > 0 && !__ai_is_attached(content)) {
-    content = next_content();
+    content = next_content(NULL);
     STORE(table->counts, LOAD(table->counts) + (1ul << 32));
   } else if (size < old_size && old_size > former_size) {
     STORE(table->former_sizes[content], old_size);

@@ -62,7 +62,7 @@ void *pmem_memset_nodrain(void *to, int byte, size_t size) { return pmem_memset(
 static int temporary_file(size_t size) {
   char name[32];
   snprintf(name, sizeof name, "\n%d %d", afterimage_crashes(), __ai_self());
-  int file = __ai_create_file(name, size);
+  int file = __ai_create_file(name, size, NULL);
   __ai_remove_file(name);
   return file;
 }
@@ -72,7 +72,7 @@ static int file_to_map(const char *path, size_t size, int flags) {
   if (flags & ~15 || creates != (size > 0) || (flags & PMEM_FILE_TMPFILE && !creates)) return __ai_error(EINVAL);
   if (!creates) return __ai_find_file(path);
   if (flags & PMEM_FILE_TMPFILE) return temporary_file(size);
-  int error = errno, file = __ai_create_file(path, size);
+  int error = errno, file = __ai_create_file(path, size, NULL);
   if (file >= 0 || flags & PMEM_FILE_EXCL || (file = __ai_find_file(path)) < 0) return file;
   errno = error;
   __ai_resize_file(file, size);

@@ -1,0 +1,129 @@
+/*
+ * libpmemobj, as its manual promises and no better.
+ *
+ * The library's own logs and allocator are trusted, so they are not laid out in the pool. They are immutable values, and
+ * one word of ghost memory for each thread, its lane, names the current one. Each step of the library is then a single
+ * store, and a crash finds the state before it or after it.
+ */
+#pragma once
+
+#define PMEMOBJ_DIRECT_NON_INLINE
+#include <errno.h>
+#include <libpmemobj.h>
+#include <string.h>
+
+#include "../runtime.h"
+
+/* A copy that never changes and outlives the run. Equal bytes get the same address. */
+const void *__ai_constant(const void *bytes, size_t size);
+#define CONSTANT(type, ...) ((const type *)__ai_constant(&(type){__VA_ARGS__}, sizeof(type)))
+
+/* A pool's address range. At first it holds zeros, and poison where an offset has the bit POISONED. */
+char *__ai_map_pool(int content);
+#define POISONED (1ul << 31)
+#define POOL_RANGE (256ul << 30)
+
+/* Between the first two, a store to the pool is `unlogged-store` unless it is exempt, or the thread then flushes it. */
+void __ai_watch_stores(void *pool);
+void __ai_end_watch(void);
+void __ai_exempt(const void *address, size_t size);
+
+/* The user's innermost call, as a place for a finding that does not end the run. */
+long __ai_site(void);
+enum advice { ADVICE_ADDED_AGAIN, ADVICE_ADDED_NEW, ADVICE_LEAK };
+void __ai_advise(long site, enum advice kind);
+
+/* A step of a witness, which stands for what the library does until it returns or calls back. */
+enum note { NOTE_BEGIN, NOTE_ADD, NOTE_COMMIT, NOTE_ABORT, NOTE_ROLL_BACK, NOTE_REDO, NOTE_PUBLISH, NOTE_END };
+void __ai_note(enum note kind, const void *address, size_t size);
+
+/* Whether the program calls pmemobj_first anywhere. */
+int __ai_iterates_objects(void);
+
+enum { LANES = 16, HEADER_SIZE = 16, MOST_CLASSES = 255 };
+
+enum object_state { OBJECT_LIVE, OBJECT_FREED };
+
+struct object {
+  uint64_t offset, size, type, state;
+  /* Where it was allocated. */
+  long site;
+};
+
+struct object_list {
+  const struct object *object;
+  const struct object_list *next;
+};
+
+/* A treap by offset. No offset is used twice, so an object is freed if any lane's heap says so. */
+struct heap {
+  const struct object *object;
+  const struct heap *child[2];
+};
+
+/* The newest first. */
+struct write_list {
+  uint64_t offset, size;
+  const char *bytes;
+  const struct write_list *next;
+};
+
+/* What one thread has committed, and what recovery must write if it stops now. */
+struct lane {
+  const struct heap *heap;
+  const struct write_list *undo, *redo;
+};
+
+/* In ghost memory. */
+struct pool_record {
+  const struct object *root;
+  const struct lane *lanes[LANES];
+};
+
+/* A pool while it is open. */
+struct pool {
+  char *base;
+  uint64_t uuid, size, openings;
+  struct pool_record *record;
+  void *user_data;
+  int root_lock;
+  struct pobj_alloc_class_desc *classes;
+};
+
+/* Changes that take effect together. */
+struct change {
+  const struct object_list *objects;
+  const struct write_list *writes;
+};
+
+static int refuse(int error, const char *message);
+static struct pool *pool_of_handle(const void *pop);
+static struct pool *pool_of_oid(PMEMoid oid);
+static struct pool *pool_of_object(PMEMoid oid);
+static bool holds_range(const struct pool *pool, const void *address, size_t size);
+static PMEMoid handle_of(const struct pool *pool, const struct object *object);
+
+static const struct object *reserve_object(struct pool *pool, size_t size, uint64_t type, uint64_t flags);
+static const struct object *known_object(const struct pool *pool, uint64_t offset);
+/* The live ones by offset, in a block for `__ai_free`. */
+static const struct object **list_objects(const struct pool *pool, size_t *count);
+static const struct object *freed_copy(const struct pool *pool, const struct object_list *pending, uint64_t offset);
+static const struct heap *heap_with(const struct heap *heap, const struct object_list *objects);
+static void copy_contents(struct pool *pool, const struct object *to, const struct object *from);
+
+static int lane_number(void);
+static struct lane own_lane(const struct pool *pool);
+static void change_object(struct change *change, const struct object *object);
+static const struct write_list *with_write(const struct write_list *writes, uint64_t offset, const void *bytes, size_t size);
+static void log_undo(struct pool *pool, const struct write_list *undo);
+static void publish_change(struct pool *pool, const struct change *change, const struct write_list *undo);
+static void roll_back(struct pool *pool);
+static void recover_pool(struct pool *pool);
+
+static void find_leaks(const struct pool *pool);
+static void *volatile_twin(const struct pool *pool, const void *address);
+
+static void publish_atomically(struct pool *pool, const struct change *change);
+static void take_actions(struct pool *pool, struct change *change, struct pobj_action *actions, size_t count);
+static const struct object *construct_object(struct pool *pool, size_t size, uint64_t type, uint64_t flags,
+                                             pmemobj_constr constructor, void *argument);
