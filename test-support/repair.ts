@@ -15,7 +15,10 @@ import { loweredOf, programOf } from './compile.js';
 export const unlimited = (): { budget: Budget } => ({ budget: new Budget() });
 
 export function sourceOf(text: string, options?: CompileOptions): Source {
-  return { sources: singleSource(text), ...loweredOf(text, options), recompile: (edited) => compile(edited, options) };
+  const sources = singleSource(text);
+  const { program, info, notation } = compile(sources, options);
+  const lowered = program ? { program, info } : loweredOf(text, options);
+  return { ...lowered, sources, notation, recompile: (edited) => compile(edited, options) };
 }
 
 export const fixed = (text: string, goal: RepairGoal = 'properties', options?: CompileOptions): RepairResult =>

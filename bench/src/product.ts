@@ -68,9 +68,9 @@ export class Product {
 
 export function sourceOfText(text: string, options?: CompileOptions): Source {
   const sources = singleSource(text);
-  const { program, info, findings } = compile(sources, options);
+  const { program, info, notation, findings } = compile(sources, options);
   if (!program) throw new Error(findings[0].message);
-  return { program, info, sources, recompile: (edited) => compile(edited, options) };
+  return { program, info, sources, notation, recompile: (edited) => compile(edited, options) };
 }
 
 export const sourceOf = (file: string, constants: Constants = {}): Source =>

@@ -12,7 +12,7 @@ import { judge } from './judge.js';
 import type { Verdicts } from './verdicts.js';
 
 export interface CheckOptions extends Job {
-  /** Skips races, warnings, hints and repairs. */
+  /** Skips races, hints, repairs and every warning but `vacuous` and `incomplete`. */
   verdictsOnly?: boolean;
   /** What to run once the verdicts are known, in order. */
   advisors?: readonly Advisor[];
@@ -38,7 +38,7 @@ export function check(source: Source, options: CheckOptions): Report {
     options.verdicts ??
     (cache ? judgeIncrementally(program, cache, { ...job, onError }) : judge(program, { ...job, onError }));
   const findings = [...errorFindings(source, verdicts), ...incompleteFindings(source, verdicts)];
-  if (verdictsOnly) return timed(reportOf(source, verdicts, findings));
+  if (verdictsOnly) return timed(reportOf(source, verdicts, [...findings, ...vacuousFindings(source.info, verdicts)]));
 
   const report = reportOf(source, verdicts, [
     ...allFindings(source, verdicts),

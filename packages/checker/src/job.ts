@@ -16,7 +16,7 @@ export interface Source extends Lowered {
   sources: Sources;
   /** Compiles edited sources with the options that gave `program`. Without it, no edit is offered. */
   recompile?: (sources: Sources) => Compiled;
-  /** For a text that is not `.pmem`. */
+  /** Without it, no edit is offered either. */
   notation?: Notation;
 }
 

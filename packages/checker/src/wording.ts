@@ -1,4 +1,4 @@
-import { columnName, type Origin, type Row, type SourceInfo, type Span } from '@afterimage/core';
+import { callSpans, columnName, type RelatedPlace, type Row, type SourceInfo, type Span } from '@afterimage/core';
 
 const MAX_CELLS_SHOWN = 8;
 
@@ -19,11 +19,16 @@ export function statementSpan({ origins, statements }: SourceInfo, origin: numbe
 }
 
 /** The calls that lead to an origin, innermost first. */
-export function callersOf({ origins }: SourceInfo, origin: number): { span: Span; message: string }[] {
-  const callers: Origin[] = [];
-  for (let at = origins[origin].caller; at !== undefined; at = origins[at].caller) callers.push(origins[at]);
-  return callers.map(({ span }) => ({ span, message: 'Called from here.' }));
-}
+export const callersOf = (info: SourceInfo, origin: number): RelatedPlace[] =>
+  callSpans(info, origin).map((span) => ({ span, message: 'Called from here.', call: true }));
+
+/** A place of a finding's story, by default the origin's whole statement, and then the calls that lead to it. */
+export const relatedPlace = (
+  info: SourceInfo,
+  origin: number,
+  message: string,
+  span = statementSpan(info, origin),
+): RelatedPlace[] => [{ span, message }, ...callersOf(info, origin)];
 
 /** The first of the items that share a key. */
 export function distinctBy<T>(items: readonly T[], keyOf: (item: T) => string | number): T[] {

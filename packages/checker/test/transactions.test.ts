@@ -8,25 +8,19 @@ import {
   type Picture,
   type Report,
   singleSource,
-  type Sources,
 } from '@afterimage/core';
 import { readFileSync } from 'node:fs';
 import { advisors } from '@afterimage/repair';
 import { describe, expect, test } from 'vitest';
 import { compileText, loweredOf } from '../../../test-support/compile.js';
+import { sourceOf } from '../../../test-support/repair.js';
 import { check, compare, listStates, verdictsByModel } from '../src/index.js';
-import { compile } from '@afterimage/language';
 
 const example = (name: string): string =>
   readFileSync(new URL(`../../../examples/transactions/${name}.pmem`, import.meta.url), 'utf8');
 
 function reportOf(text: string, options: CompileOptions = {}, engine?: EngineName): Report {
-  const source = {
-    ...loweredOf(text, options),
-    sources: singleSource(text),
-    recompile: (edited: Sources) => compile(edited, options),
-  };
-  return check(source, { advisors, budget: new Budget(), engine });
+  return check(sourceOf(text, options), { advisors, budget: new Budget(), engine });
 }
 
 const codesOf = ({ findings }: Report): string[] => findings.map(({ code }) => code);

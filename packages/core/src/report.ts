@@ -1,4 +1,5 @@
 import type { EventStyle, Model, ModelName } from './model.js';
+import type { Notation } from './notation.js';
 import type { Sources, Span, TextEdit } from './source.js';
 import type { Lowered } from './source-info.js';
 import type { Witness } from './witness.js';
@@ -43,12 +44,19 @@ export interface Finding {
   severity: Severity;
   span: Span;
   message: string;
-  related?: { span: Span; message: string }[];
+  related?: RelatedPlace[];
   /** The index of the property that it is about. */
   property?: number;
   witness?: Witness;
   /** Best first. */
   fixes?: Fix[];
+}
+
+export interface RelatedPlace {
+  span: Span;
+  message: string;
+  /** It is a call that leads to the nearest earlier place without this mark, or else to the finding. Innermost first. */
+  call?: true;
 }
 
 export interface Fix {
@@ -118,7 +126,10 @@ export interface ModelRequest {
 }
 
 /** What a front end returns: a program, or the errors that prevent one. */
-export type Compiled = (Lowered | { program?: undefined; info?: undefined }) & { findings: Finding[] };
+export type Compiled = (Lowered | { program?: undefined; info?: undefined }) & {
+  findings: Finding[];
+  notation?: Notation;
+};
 
 export type RepairGoal = 'properties' | 'races' | 'optimize';
 
@@ -130,6 +141,8 @@ export interface RepairResult {
   costBefore?: number;
   /** True only if no cheaper repair exists. */
   minimal?: boolean;
+  /** Its flushes name places only in the words of the accesses that they serve, so it carries over to other constants. */
+  general?: boolean;
   edits: TextEdit[];
   /** The text with the edits applied. */
   source: string;

@@ -1,7 +1,7 @@
 import type { Address, Expr } from './expression.js';
 import type { ModelName } from './model.js';
 import type { Program } from './program.js';
-import type { Span } from './source.js';
+import { placeText, type Span } from './source.js';
 import type { Value } from './states.js';
 import { formatValue, type ValueFormat } from './value-format.js';
 
@@ -63,6 +63,8 @@ export interface FlushTarget {
   text: string;
   address: Address;
   count: Expr;
+  /** The body accesses it, or passes it on: it is not only flushed or asked about. */
+  general?: boolean;
 }
 
 /** A statement of a thread, a proc or recovery, once however often it is expanded. In source order. */
@@ -89,6 +91,23 @@ export interface Origin {
   statement: number;
   /** The origin of the call that this was expanded from. */
   caller?: number;
+}
+
+/** The calls that lead to an origin, innermost first. */
+export function callSpans({ origins }: SourceInfo, origin: number): Span[] {
+  const spans: Span[] = [];
+  for (let at = origins[origin].caller; at !== undefined; at = origins[at].caller) spans.push(origins[at].span);
+  return spans;
+}
+
+const MOST_CALLS_NAMED = 3;
+
+/** `line 4`, or `line 4 (called from line 7, from line 9)`. */
+export function originText(info: SourceInfo, origin: number): string {
+  const place = placeText(info.paths, info.origins[origin].span);
+  const calls = callSpans(info, origin).map((span) => `from ${placeText(info.paths, span)}`);
+  if (calls.length > MOST_CALLS_NAMED) calls.splice(MOST_CALLS_NAMED - 1, calls.length - MOST_CALLS_NAMED, '...');
+  return calls.length === 0 ? place : `${place} (called ${calls.join(', ')})`;
 }
 
 /** The name of a cell, or of an observed local. */

@@ -41,18 +41,6 @@ export interface TextEdit {
   text: string;
 }
 
-export type BarrierKind = 'flushopt' | 'flush' | 'sfence' | 'mfence';
-
-/** How flushes and fences are written into a text that is not `.pmem`. */
-export interface Notation {
-  /** A fence, or a flush of the cell with that name. */
-  spell(kind: BarrierKind, cell?: string): string;
-  /** Adds spelled instructions at gaps. */
-  insert(byGap: ReadonlyMap<number, string[]>): TextEdit[];
-  /** Turns a flush or a fence into another kind, or removes it. */
-  replace(statement: number, kind?: BarrierKind): TextEdit;
-}
-
 export const FILE_START: Span = { file: MAIN_FILE, start: 0, end: 0, line: 1, column: 1, endLine: 1, endColumn: 1 };
 
 /** The same for two spans that start at one place. */

@@ -12,6 +12,7 @@ import { loadFiles } from './imports/load.js';
 import { findOverrides } from './imports/overrides.js';
 import { lowerProgram } from './lower/program.js';
 import { type Names, resolveNames } from './names/resolve.js';
+import { notationOf } from './notation/notation.js';
 import { Problem } from './problem.js';
 import { SourceMap } from './source-map.js';
 import { isInLibrary, quoteText } from './syntax/tree.js';
@@ -31,7 +32,12 @@ function compileWith(sources: Sources, options: CompileOptions, procs: ProcOrigi
   const source = new SourceMap(sources);
   try {
     const { lowered, warnings = [] } = translate(sources, options, procs, source, problems) ?? {};
-    if (lowered && problems.length === 0) return { ...lowered, findings: source.findings(warnings, 'warning') };
+    if (lowered && problems.length === 0)
+      return {
+        ...lowered,
+        notation: notationOf(sources, lowered.info),
+        findings: source.findings(warnings, 'warning'),
+      };
   } catch (thrown) {
     if (!(thrown instanceof Problem)) throw thrown;
     problems.push(thrown);

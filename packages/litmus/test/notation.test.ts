@@ -33,7 +33,7 @@ test('a flush names an element of an array by its offset', () => {
 test('an instruction goes between a label and the instruction in its cell', () => {
   const text = lines('X86 t {}', 'P0     | P1      | P2     ;', 'INC EAX| l: DEC [x] | INC EBX;');
   const { info, notation } = compileTest(text);
-  const [edit] = notation!.insert(new Map([[info!.gaps.findIndex(({ before }) => before === 1), ['MFENCE']]]));
+  const [edit] = notation!.insert([{ kind: 'mfence', gap: info!.gaps.findIndex(({ before }) => before === 1) }]);
   const edited = text.slice(0, edit.start) + edit.text + text.slice(edit.end);
   expect(edited.split('\r\n').slice(2)).toEqual(['INC EAX| l: MFENCE  |        ;', '       | DEC [x] | INC EBX;']);
   expect(compileTest(edited).findings).toEqual([]);

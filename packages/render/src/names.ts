@@ -1,5 +1,5 @@
 /** What things are called in the user's program. */
-import { type Label, labelText, type Lowered, placeText, type Property, type Span } from '@afterimage/core';
+import { type Label, labelText, type Lowered, originText, placeText, type Property, type Span } from '@afterimage/core';
 import { printable } from './strings.js';
 
 export const textOf = (lowered: Lowered, label: Label): string => printable(labelText(lowered.info, label));
@@ -17,8 +17,7 @@ export function callStack(lowered: Lowered, origin: number | undefined): Span[] 
 }
 
 export function lineOf(lowered: Lowered, origin: number | undefined): string {
-  const span = spanOf(lowered, origin);
-  return span ? placeText(lowered.info.paths, span) : '';
+  return origin !== undefined && spanOf(lowered, origin) ? originText(lowered.info, origin) : '';
 }
 
 export function propertyTitle(lowered: Lowered, index: number): string {

@@ -1,13 +1,14 @@
 import { type Advisor, notRobustAdvisor, raceAdvisor, unflushedAdvisor } from '@afterimage/checker';
 import { strengtheningAdvisor } from './c11/advisor.js';
 import { weakestModelAdvisor } from './transactions/weakest-model.js';
-import { redundancyAdvisor } from './waste/redundancy-advice.js';
-import { durablePointsAdvisor } from './x86/durable-points.js';
-import { errorRepairAdvisor } from './x86/error-advice.js';
-import { orderedLinesAdvisor } from './x86/ordered-lines.js';
-import { raceRepairAdvisor } from './x86/race-advice.js';
+import { durablePointsAdvisor } from './x86/advice/durable-points.js';
+import { errorRepairAdvisor } from './x86/advice/errors.js';
+import { orderedLinesAdvisor } from './x86/advice/ordered-lines.js';
+import { raceRepairAdvisor } from './x86/advice/races.js';
+import { redundancyAdvisor } from './x86/advice/redundancy.js';
+import { unflushedRepairAdvisor } from './x86/advice/unflushed.js';
 
-/** In the order in which they run: help with errors first, and the repair of races after their findings. */
+/** In the order in which they run: help with errors first, and quick fixes after their findings. */
 export const advisors: readonly Advisor[] = [
   durablePointsAdvisor,
   orderedLinesAdvisor,
@@ -17,6 +18,7 @@ export const advisors: readonly Advisor[] = [
   raceAdvisor,
   notRobustAdvisor,
   unflushedAdvisor,
+  unflushedRepairAdvisor,
   raceRepairAdvisor,
   redundancyAdvisor,
 ];

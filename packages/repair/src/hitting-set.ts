@@ -1,25 +1,30 @@
 import type { Budget } from '@afterimage/core';
-import { totalCost } from './x86/insertion.js';
 
-export interface Item {
+export interface Priced {
   cost: number;
   /** Lower is preferred among equals. */
   rank: number;
 }
 
 /** A set that has all of `when` must have one of `any`. */
-export interface Clause<T> {
+export interface HittingClause<T> {
   any: readonly T[];
   when: readonly T[];
 }
 
-export const satisfies = <T>(chosen: readonly T[], { any, when }: Clause<T>): boolean =>
+export const satisfies = <T>(chosen: readonly T[], { any, when }: HittingClause<T>): boolean =>
   chosen.some((item) => any.includes(item)) || !when.every((item) => chosen.includes(item));
 
-export const byPreference = (a: Item, b: Item): number => a.cost - b.cost || a.rank - b.rank;
+export const totalCost = (items: readonly Priced[]): number => items.reduce((sum, { cost }) => sum + cost, 0);
+
+export const byPreference = (a: Priced, b: Priced): number => a.cost - b.cost || a.rank - b.rank;
 
 /** A set of least cost that satisfies every clause, if one costs less than `ceiling`. */
-export function cheapestSet<T extends Item>(clauses: Clause<T>[], ceiling: number, budget: Budget): T[] | undefined {
+export function cheapestSet<T extends Priced>(
+  clauses: HittingClause<T>[],
+  ceiling: number,
+  budget: Budget,
+): T[] | undefined {
   const banned = bannedBy(clauses);
   const sets = clauses.flatMap(({ any, when }) => (when.length === 0 ? [any.filter((item) => !banned.has(item))] : []));
   const relaxed = hit(sets, ceiling, budget);
@@ -38,14 +43,14 @@ export function cheapestSet<T extends Item>(clauses: Clause<T>[], ceiling: numbe
   return cheapestSet([...clauses, { any: [], when: [item] }], best ? totalCost(best) : ceiling, budget) ?? best;
 }
 
-const bannedBy = <T>(clauses: Clause<T>[]): Set<T> =>
+const bannedBy = <T>(clauses: HittingClause<T>[]): Set<T> =>
   new Set(clauses.flatMap(({ any, when }) => (any.length === 0 && when.length === 1 ? when : [])));
 
 /** Minimum-weight hitting set, by branch and bound. */
-function hit<T extends Item>(all: T[][], ceiling: number, budget: Budget): T[] | undefined {
+function hit<T extends Priced>(all: T[][], ceiling: number, budget: Budget): T[] | undefined {
   budget.tick();
   if (all.some((set) => set.length === 0) || lowerBound(all) >= ceiling) return undefined;
-  const parts = components(simplify(all));
+  const parts = components(simplify(all, budget));
   const bounds = parts.map(lowerBound);
   let slack = ceiling - bounds.reduce((sum, bound) => sum + bound, 0);
   const chosen: T[] = [];
@@ -59,7 +64,7 @@ function hit<T extends Item>(all: T[][], ceiling: number, budget: Budget): T[] |
 }
 
 /** Tries each member of the smallest set, and then does without it. */
-function branch<T extends Item>(sets: T[][], floor: number, ceiling: number, budget: Budget): T[] | undefined {
+function branch<T extends Priced>(sets: T[][], floor: number, ceiling: number, budget: Budget): T[] | undefined {
   let best: T[] | undefined;
   for (const item of sets[0].toSorted(byPreference)) {
     const unhit = sets.filter((set) => !set.includes(item));
@@ -72,7 +77,7 @@ function branch<T extends Item>(sets: T[][], floor: number, ceiling: number, bud
 }
 
 /** Each set in turn is paid for out of what its members still cost: a solution of the dual linear program. */
-function lowerBound<T extends Item>(sets: T[][]): number {
+function lowerBound<T extends Priced>(sets: T[][]): number {
   const paid = new Map<T, number>();
   let total = 0;
   for (const set of sets.toSorted((a, b) => a.length - b.length)) {
@@ -85,7 +90,7 @@ function lowerBound<T extends Item>(sets: T[][]): number {
 }
 
 /** Drops sets that contain others, and items that a better one can replace. The result is sorted by size. */
-function simplify<T extends Item>(all: T[][]): T[][] {
+function simplify<T extends Priced>(all: T[][], budget: Budget): T[][] {
   for (let sets = all; ;) {
     sets = sets.toSorted((a, b) => a.length - b.length);
     const occurrences = new Map<T, bigint>();
@@ -107,6 +112,7 @@ function simplify<T extends Item>(all: T[][]): T[][] {
     for (const set of needed)
       for (const item of set) {
         if (seen.has(item)) continue;
+        budget.tick();
         seen.add(item);
         const bits = occurrences.get(item)!;
         const replaces = (other: T): boolean => {
@@ -138,11 +144,16 @@ function components<T>(sets: T[][]): T[][][] {
 }
 
 /** A quick guess that mends a set for new clauses, by exchanging or adding items. Clauses with a `when` may defeat it. */
-export function mend<T extends Item>(start: readonly T[], clauses: Clause<T>[]): T[] | undefined {
+export function mend<T extends Priced>(
+  start: readonly T[],
+  clauses: HittingClause<T>[],
+  budget: Budget,
+): T[] | undefined {
   const sets = clauses.flatMap(({ any, when }) => (when.length === 0 ? [any] : []));
   const chosen = new Set(start);
   const banned = bannedBy(clauses);
   for (;;) {
+    budget.tick();
     // For each chosen item, the sets that it alone hits.
     const duties = new Map([...chosen].map((item): [T, (readonly T[])[]] => [item, []]));
     const unhit = sets.filter((set) => {

@@ -1,27 +1,24 @@
-import type { Limit, RepairGoal, RepairResult } from '@afterimage/core';
-import { hasError, type Job, judge } from '@afterimage/checker';
-import type { Source } from './joined.js';
+import { hasError, type Job, judge, type Source } from '@afterimage/checker';
+import { editSources, MAIN_FILE, type RepairGoal, type RepairResult, type TextEdit } from '@afterimage/core';
 
-export function unchanged({ text }: Source, status: RepairResult['status'], reason?: string): RepairResult {
+export const NOT_EDITABLE = 'This text cannot be edited.';
+
+export function unchanged(source: Source, status: RepairResult['status'], reason?: string): RepairResult {
   const detail = status === 'already-correct' ? { cost: 0, minimal: true } : { reason };
-  return { status, ...detail, edits: [], source: text };
+  return { status, ...detail, ...withEdits(source, []) };
 }
 
-export const whyStopped = (limit: Limit): string =>
-  limit === 'cancelled' ? 'The search was cancelled.' : `The search reached its ${limit} limit.`;
+export const withEdits = ({ sources }: Source, edits: TextEdit[]): Pick<RepairResult, 'edits' | 'source'> => ({
+  edits,
+  source: editSources(sources, edits)[MAIN_FILE].text,
+});
 
-/** For a model that has no flushes or fences to insert or to delete. */
-export function withoutFences(source: Source, goal: RepairGoal, job: Job): RepairResult {
+/** Where nothing can be inserted or deleted, for the given reason. */
+export function withoutEdits(source: Source, goal: RepairGoal, reason: string, job: Job): RepairResult {
   if (goal === 'optimize') return { ...unchanged(source, 'already-correct'), costBefore: 0 };
   if (goal === 'races') return unchanged(source, 'already-correct');
-  const { model } = source.program;
   const verdicts = judge(source.program, { ...job, stopAtFirstError: true });
-  if (hasError(verdicts))
-    return unchanged(
-      source,
-      'unfixable',
-      `The model ${model.name} has no flushes or fences to insert. 'afterimage compare' shows whether another model has the error.`,
-    );
+  if (hasError(verdicts)) return unchanged(source, 'unfixable', reason);
   if (verdicts.cuts.length === 0) return unchanged(source, 'already-correct');
   return unchanged(source, 'incomplete', `The search is incomplete: ${verdicts.cuts.join(', and ')}.`);
 }

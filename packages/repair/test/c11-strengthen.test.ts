@@ -7,9 +7,8 @@ import { c11Outcomes, litmus } from '../../../test-support/c11.js';
 import { loweredOf, programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { c11Text, randomThreads } from '../../../test-support/random-c11.js';
-import { type Change, possibleChanges, withChanges } from '../src/c11/changes.js';
+import { type OrderChange, possibleChanges, withChanges } from '../src/c11/changes.js';
 import { sourceOf as sourceUnder } from '../../../test-support/repair.js';
-import { joinProgram } from '../src/joined.js';
 
 const sourceOf = (text: string, model?: ModelName): Source => sourceUnder(text, { model });
 
@@ -136,8 +135,8 @@ test('on random programs, the fix works and nothing cheaper does', () => {
       isClean(judge(program, { budget: new Budget() }));
     expect([status, works()]).toEqual(['fixed', true]);
 
-    const original = joinProgram(loweredOf(text, { model: 'weakestmo' }));
-    const cheaper = (menu: Change[], allowance: number): Change[][] => [
+    const original = sourceOf(text, 'weakestmo');
+    const cheaper = (menu: OrderChange[], allowance: number): OrderChange[][] => [
       [],
       ...menu.flatMap((change, index) =>
         change.cost < allowance
@@ -146,7 +145,9 @@ test('on random programs, the fix works and nothing cheaper does', () => {
       ),
     ];
     expect(
-      cheaper(possibleChanges(original), cost!).filter((changes) => works(withChanges(original, changes))),
+      cheaper(possibleChanges(original, original.notation!.orders!), cost!).filter((changes) =>
+        works(withChanges(original.program, changes)),
+      ),
     ).toEqual([]);
     tried++;
   });

@@ -1,11 +1,11 @@
 import { isClean } from '@afterimage/checker';
 import { stripFlushesAndFences } from '@afterimage/repair';
-import { partEdits, partsOf } from '../src/waste/parts.js';
+import { codeOf } from '../src/x86/code/code-of.js';
+import { barrierEdits } from '../src/x86/waste/barrier-edits.js';
 import { applyEdits } from '@afterimage/core';
 import { readdirSync, readFileSync } from 'node:fs';
 import { describe, expect, test } from 'vitest';
-import { fixed, reportOf, sourceOf, verdictsOf } from '../../../test-support/repair.js';
-import { joinSource } from '../src/joined.js';
+import { fixed, reportOf, sourceOf, unlimited, verdictsOf } from '../../../test-support/repair.js';
 
 const folder = new URL('../../../examples/', import.meta.url);
 const read = (name: string): string => readFileSync(new URL(name, folder), 'utf8');
@@ -30,11 +30,12 @@ test('publish.pmem lacks a fence, and nothing else', () => {
 });
 
 describe.each(names.filter((name) => name !== 'publish.pmem'))('%s', (name) => {
-  const source = joinSource(sourceOf(read(name)));
+  const original = read(name);
+  const source = sourceOf(original);
   const sizes = [{}, ...(OTHER_SIZES[name] ?? [])];
 
   test('holds, and not vacuously', () => {
-    const [verdicts, ...others] = sizes.map((defines) => verdictsOf(source.text, { defines }));
+    const [verdicts, ...others] = sizes.map((defines) => verdictsOf(original, { defines }));
     expect([verdicts, ...others].map(isClean)).not.toContain(false);
     expect(verdicts.properties.map(({ holds, vacuous }) => holds && !vacuous)).toEqual(
       source.program.properties.map(() => true),
@@ -42,21 +43,21 @@ describe.each(names.filter((name) => name !== 'publish.pmem'))('%s', (name) => {
   });
 
   test('fails without any one of its flushes', () => {
-    const parts = partsOf(source.program);
-    const harmless = parts.filter((part) => {
-      if (part.kind !== 'flushopt' || part.pinned) return false;
-      const edits = partEdits(
+    const barriers = codeOf(source, unlimited()).writtenBarriers();
+    const harmless = barriers.filter((barrier) => {
+      if (barrier.kind !== 'flushopt' || (barrier.runByRecovery && source.program.options.crashes === 1)) return false;
+      const edits = barrierEdits(
         source,
-        parts,
-        parts.filter((each) => each !== part),
+        barriers,
+        barriers.filter((each) => each !== barrier),
       );
-      return sizes.every((defines) => isClean(verdictsOf(applyEdits(source.text, edits), { defines })));
+      return sizes.every((defines) => isClean(verdictsOf(applyEdits(original, edits), { defines })));
     });
-    expect(harmless.map(({ statement }) => source.program.statements[statement].span.line)).toEqual([]);
+    expect(harmless.map(({ statement }) => source.info.statements[statement].span.line)).toEqual([]);
   });
 
   test('is repaired from nothing at no more than its own cost', () => {
-    const { text, cost } = stripFlushesAndFences(sourceOf(source.text));
+    const { text, cost } = stripFlushesAndFences(sourceOf(original));
     const result = fixed(text);
     expect(result).toMatchObject({ status: 'fixed', minimal: true });
     expect(result.cost).toBeLessThanOrEqual(cost);

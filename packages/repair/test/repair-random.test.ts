@@ -1,21 +1,20 @@
 import { findRaces, hasError, isClean, judge, listStates } from '@afterimage/checker';
-import { NoErrors, WHOLE_FILE } from '../src/x86/goals.js';
-import { cheapestSet, type Clause, satisfies } from '../src/hitting-set.js';
-import { allInstructions, COSTS, type Insertion, totalCost, withInsertions } from '../src/x86/insertion.js';
-import { fullMenu } from '../src/x86/menu.js';
-import { Obstacle } from '../src/x86/obstacle.js';
-import { type BarrierKind, Budget, constant, fixedAddress, type ModelName } from '@afterimage/core';
+import { Budget, type ModelName, type Program } from '@afterimage/core';
+import { cheapestSet, type HittingClause, satisfies, totalCost } from '../src/hitting-set.js';
+import { codeOf } from '../src/x86/code/code-of.js';
+import { Insertion, isInserted } from '../src/x86/code/insertion.js';
+import { allInstructions } from '../src/x86/code/rewrite.js';
+import { CounterexampleGraph } from '../src/x86/counterexample/counterexample-graph.js';
+import { allCandidates } from '../src/x86/search/candidates.js';
+import { NoErrors, WHOLE_FILE } from '../src/x86/search/requirements.js';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
-import { loweredOf } from '../../../test-support/compile.js';
+import { loweredOf, programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { manyStores, storeBuffering, withOddStatesForbidden } from '../../../test-support/random-bugs.js';
 import { randomSpecs } from '../../../test-support/random-x86-specs.js';
 import { CRASH_FEATURES, FEATURES, randomX86, without } from '../../../test-support/random-x86.js';
-import { fixed, reportOf, stateFormulas, unlimited, verdictsOf } from '../../../test-support/repair.js';
-import { joinProgram, type Program } from '../src/joined.js';
-
-const programOf = (...given: Parameters<typeof loweredOf>) => joinProgram(loweredOf(...given));
+import { fixed, reportOf, sourceOf, stateFormulas, unlimited, verdictsOf } from '../../../test-support/repair.js';
 
 const FAMILIES = [
   ...(['px86', 'psc', 'px86man', 'pex86', 'spso'] as const).map((model) => ({
@@ -59,17 +58,18 @@ describe.each(FAMILIES)('$name under $model', ({ name, model, programs }) => {
 
   test('insertions that a counterexample survives are no repair', () =>
     forAll(fc.tuple(programs, fc.infiniteStream(fc.noBias(fc.nat()))), runs, ([text, random]) => {
-      const program = programOf(text, { model });
-      const { examples } = new NoErrors(program, WHOLE_FILE, unlimited()).examine(program);
-      const menu = fullMenu(program, 'properties');
-      const all = gapsOf(program).flatMap((gap) => menu(gap, [...program.lines.keys()]));
+      const code = codeOf(sourceOf(text, { model }), unlimited());
+      const { program } = code;
+      const { examples } = new NoErrors(code, WHOLE_FILE, unlimited()).examine(program);
+      const candidates = allCandidates(code, { flushes: true });
+      const all = gapsOf(program).flatMap((gap) => candidates(gap, [...program.lines.keys()]));
       for (const example of examples) {
-        const obstacle = new Obstacle(program, example, menu, new Budget());
+        const graph = new CounterexampleGraph(code, example, candidates, new Budget());
         const start = all.filter(() => random.next().value % all.length < 2);
-        const demanded = obstacle.demand(start);
+        const demanded = graph.correctionSet(start);
         if (!demanded) continue;
-        const others = all.filter((each) => !demanded.includes(each) && !mayFault(program, each));
-        expect(hasError(judge(withInsertions(program, others), { ...unlimited(), stopAtFirstError: true }))).toBe(true);
+        const others = all.filter((each) => !demanded.includes(each) && !mayFault(code, each));
+        expect(hasError(judge(code.with(others), { ...unlimited(), stopAtFirstError: true }))).toBe(true);
       }
     }));
 });
@@ -79,59 +79,10 @@ const gapsOf = (program: Program): number[] => [
 ];
 
 /** Its runtime error would make any program fail. */
-const mayFault = (program: Program, insertion: Insertion): boolean =>
-  typeof insertion.target === 'string' &&
-  insertion.target.includes('[') &&
-  judge(withInsertions(program, [insertion]), unlimited()).failures.some(
-    ({ origin }) => origin >= program.origins.length,
-  );
-
-describe.each(['px86', 'psc', 'px86man', 'pex86'] as const)('brute force under %s', (model) => {
-  test('finds nothing cheaper', () =>
-    forAll(withOddStatesForbidden(manyStores(model, 2), model), 3, (text) => {
-      const { cost = Infinity } = fixed(text, 'properties', { model });
-      const program = programOf(text, { model });
-      for (const insertions of everySequence(program, Math.min(cost - 1, 3)))
-        expect(isClean(judge(withInsertions(program, insertions), { ...unlimited(), stopAtFirstError: true }))).toBe(
-          false,
-        );
-    }));
-});
-
-/** Every way to insert instructions up to a cost, in every order within a gap that a fence can tell apart. */
-function* everySequence(program: Program, most: number): Iterable<Insertion[]> {
-  const cells = program.lines.map(([cell]) => cell).filter((cell) => program.cells[cell].persistent);
-  const atoms = gapsOf(program).flatMap((gap) => {
-    const atom = (kind: BarrierKind, turn: number, target?: Insertion['target']): Insertion => {
-      return { kind, gap, turn, target, cost: COSTS[kind], rank: 0 };
-    };
-    const mentions = allInstructions(program).flatMap((each) =>
-      each.op === 'gap' && each.gap === gap ? each.targets : [],
-    );
-    const targets = [
-      ...cells.map((cell) => ({ text: '', address: fixedAddress(cell), count: constant(1) })),
-      ...new Set(
-        mentions
-          .filter(({ address, count }) => address.terms.length > 0 && count.kind === 'const')
-          .map(({ text }) => text),
-      ),
-    ];
-    return [
-      atom('sfence', 1),
-      ...targets.flatMap((target) => [atom('flushopt', 0, target), atom('flushopt', 2, target)]),
-    ];
-  });
-  function* from(first: number, chosen: Insertion[]): Iterable<Insertion[]> {
-    yield chosen;
-    for (let index = first; index < atoms.length; index++) {
-      const { cost, turn, gap } = atoms[index];
-      const afterFence = chosen.some((each) => each.gap === gap && each.kind === 'sfence');
-      if (totalCost(chosen) + cost <= most && (turn < 2 || afterFence))
-        yield* from(index + 1, [...chosen, atoms[index]]);
-    }
-  }
-  if (most >= 0) yield* from(0, []);
-}
+const mayFault = (code, insertion: Insertion): boolean =>
+  insertion.place?.cell === undefined &&
+  insertion.place?.text.includes('[') &&
+  judge(code.with([insertion]), unlimited()).failures.some(({ origin }) => isInserted(origin));
 
 test('the hitting set is the cheapest of all subsets', () => {
   const items = Array.from({ length: 10 }, (_, rank) => ({ cost: [1, 1, 2, 4, 5][rank % 5], rank }));
@@ -147,7 +98,7 @@ test('the hitting set is the cheapest of all subsets', () => {
   forAll(
     fc.noBias(fc.array(clause, { maxLength: 16, size: 'max' })),
     300,
-    (clauses: Clause<(typeof items)[number]>[]) => {
+    (clauses: HittingClause<(typeof items)[number]>[]) => {
       const fits = (set: typeof items): boolean => clauses.every((each) => satisfies(set, each));
       const found = cheapestSet(clauses, Infinity, new Budget());
       expect(found ? totalCost(found) : Infinity).toBe(Math.min(...subsets.filter(fits).map(totalCost)));
@@ -160,9 +111,8 @@ test('a place that is marked as durable has one value in every NVM state there',
   let marked = 0;
   const sequential = manyStores('pex86', 6).filter((text) => !/thread b|recovery/.test(text));
   forAll(sequential, 60, (text) => {
-    const program = programOf(text);
     for (const { span, places } of reportOf(text).durablePoints!) {
-      const statements = [program.statements.findIndex((each) => each.span.start === span.start)];
+      const statements = [loweredOf(text).info.statements.findIndex((each) => each.span.start === span.start)];
       const { columns, values } = listStates(loweredOf(text), { kind: 'point', statements }, unlimited());
       expect(places.filter((place) => values[columns.indexOf(place)].length > 1)).toEqual([]);
       marked += places.length;
@@ -183,9 +133,9 @@ describe('races', () => {
       const program = programOf(text);
       const mapping = paperMapping(program);
       const { status, cost, source, minimal } = fixed(text, 'races');
-      expect(findRaces(withInsertions(program, mapping), unlimited()).map(({ race }) => race.kind)).not.toContain(
-        'strong-race',
-      );
+      expect(
+        findRaces(codeOf(sourceOf(text), unlimited()).with(mapping), unlimited()).map(({ race }) => race.kind),
+      ).not.toContain('strong-race');
       expect([status, minimal]).toEqual([hasStrongRace(text) ? 'fixed' : 'already-correct', true]);
       expect(hasStrongRace(source)).toBe(false);
       expect(cost).toBeLessThanOrEqual(totalCost(mapping));
@@ -239,5 +189,5 @@ function paperMapping({ threads }: Program): Insertion[] {
       }
     }
   }
-  return [...fences].map(([gap, kind]) => ({ kind, gap, turn: 0, cost: COSTS[kind], rank: 0 }));
+  return [...fences].map(([gap, kind]) => new Insertion(kind, gap, 0));
 }

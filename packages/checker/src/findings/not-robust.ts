@@ -14,13 +14,13 @@ import { StateDiagram } from '../state-diagram.js';
 import { witnessForState } from '../witnesses.js';
 import { callersOf, distinctBy, stateText } from '../wording.js';
 import { fastSearch } from '@afterimage/search';
-import { statesNothing } from './unflushed.js';
+import { wantsRobustness } from './unflushed.js';
 
 /** A load of recovery, with which its reads first show that stores have persisted out of order. */
 export const notRobustAdvisor: Advisor = {
   topic: 'the search for loads that see stores out of order',
   *advise({ program, info }, _, job) {
-    if (!program.recovery || program.options.eadr || !statesNothing({ program, info })) return;
+    if (!program.recovery || program.options.eadr || !wantsRobustness({ program, info })) return;
     const loads =
       job.cache?.remember(program, 'not-robust', () => surprisedLoads({ program, info }, job)) ??
       surprisedLoads({ program, info }, job);

@@ -1,6 +1,6 @@
 import { compareSpans, type Finding, type Race, type SourceInfo, startKey } from '@afterimage/core';
 import type { Verdicts } from '../verdicts.js';
-import { distinctBy, quotedCell } from '../wording.js';
+import { callersOf, distinctBy, quotedCell, relatedPlace } from '../wording.js';
 
 const SEVERITIES = {
   'data-race': 'error',
@@ -24,12 +24,20 @@ export function raceFindings(info: SourceInfo, races: Verdicts['races']): Findin
       severity: SEVERITIES[race.kind],
       span: info.origins[race.access.origin].span,
       message: messageOf(race, quotedCell(info, race.cell)),
-      related: distinctBy(writers, ({ writer }) => startOf(writer.origin))
-        .map(({ writer, cell }) => ({
-          span: info.origins[writer.origin].span,
-          message: `Another thread writes ${quotedCell(info, cell)} here.`,
-        }))
-        .sort((a, b) => compareSpans(a.span, b.span)),
+      related: [
+        ...callersOf(info, race.access.origin),
+        ...distinctBy(writers, ({ writer }) => startOf(writer.origin))
+          .map(({ writer: { origin }, cell }) =>
+            relatedPlace(
+              info,
+              origin,
+              `Another thread writes ${quotedCell(info, cell)} here.`,
+              info.origins[origin].span,
+            ),
+          )
+          .sort(([a], [b]) => compareSpans(a.span, b.span))
+          .flat(),
+      ],
       witness,
     };
   });

@@ -16,26 +16,24 @@ import { fastSearch } from '@afterimage/search';
 /** Each takes a witness to find its store, which is quadratic in a long loop. */
 const MAX_CELLS = 256;
 
-/** Whether an x86 program with crashes says nothing about what it should do. */
-export function statesNothing({ program, info }: Lowered): boolean {
+/** Whether a program has no property, `assert` or `durable`. */
+export function claimsNothing({ program, info }: Lowered): boolean {
   const claims = allThreads(program).some(({ code }) =>
     code.instructions.some((each) => each.op === 'durable' || (each.op === 'require' && each.otherwise === 'assert')),
   );
   const mentions = info.statements.some(({ builtin }) => builtin === 'assert' || builtin === 'durable');
-  return (
-    program.model.family === 'x86' &&
-    hasFeature(program.model, 'crashes') &&
-    program.properties.length === 0 &&
-    !claims &&
-    !mentions
-  );
+  return program.properties.length === 0 && !claims && !mentions;
 }
+
+/** Whether to report `unflushed` and `not-robust`: a program with crashes says nothing else about what it should do. */
+export const wantsRobustness = (lowered: Lowered): boolean =>
+  lowered.program.model.family === 'x86' && hasFeature(lowered.program.model, 'crashes') && claimsNothing(lowered);
 
 /** A store that may still be lost when all threads have finished. */
 export const unflushedAdvisor: Advisor = {
   topic: 'the search for unflushed stores',
   *advise({ program, info }, _, job) {
-    if (!statesNothing({ program, info })) return;
+    if (!wantsRobustness({ program, info })) return;
     const stores =
       job.cache?.remember(program, 'unflushed', () => lostStores(program, job)) ?? lostStores(program, job);
     for (const { origin, cell, witness } of distinctBy(stores, (store) =>
@@ -56,10 +54,19 @@ export const unflushedAdvisor: Advisor = {
   },
 };
 
-function lostStores(program: Program, { budget }: Job): { origin: number; cell: number; witness: Trace }[] {
+export interface LostStore {
+  origin: number;
+  cell: number;
+  /** What the cell should hold. */
+  value: number;
+  witness: Trace;
+}
+
+/** Last stores that NVM may lack once all threads have finished, one for each origin. */
+export function lostStores(program: Program, { budget }: Job): LostStore[] {
   const cells = persistentCells(program);
   const seen = new Set<string>();
-  const stores: { origin: number; cell: number; witness: Trace }[] = [];
+  const stores: LostStore[] = [];
   fastSearch(
     program,
     {
@@ -83,7 +90,7 @@ function lostStores(program: Program, { budget }: Job): { origin: number; cell: 
           const witness = explain(state) as Trace;
           const store = lastStore(witness, cell);
           if (store && stores.every(({ origin }) => origin !== store.origin))
-            stores.push({ origin: store.origin, cell, witness });
+            stores.push({ origin: store.origin, cell, value: stored[cell], witness });
         }
       },
     },

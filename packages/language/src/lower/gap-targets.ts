@@ -3,7 +3,7 @@ import type { AstNode } from 'langium';
 import type * as ast from '../generated/ast.js';
 import type { LexicalScope } from '../names/scope.js';
 import { attempt } from '../problem.js';
-import { rootOf, textOf, walkTree } from '../syntax/tree.js';
+import { enclosing, rootOf, textOf, walkTree } from '../syntax/tree.js';
 import { conditional, FAULT, ONE } from './fold.js';
 import { formulaLocator, type FormulaAccess } from './formulas.js';
 import { type Binding, firstAddress, regionOf } from './places.js';
@@ -15,9 +15,13 @@ interface PlaceMention {
   text: string;
   /** The names whose meaning decides which place it is. */
   names: string[];
+  /** See `FlushTarget`. */
+  general: boolean;
 }
 
 const WITHOUT_LOADS: FormulaAccess = { noun: 'a flush target', cells: 'none' };
+
+const WITHOUT_ACCESS = ['flush', 'clflush', 'flushopt', 'clflushopt', 'clwb', 'persist', 'durable'];
 
 interface PlaceMentions {
   all: PlaceMention[];
@@ -63,7 +67,7 @@ export class GapTargets {
 }
 
 function resolve(
-  { node, text, names }: PlaceMention,
+  { node, text, names, general }: PlaceMention,
   scope: LexicalScope<Binding>,
   unit: CompilationUnit,
 ): FlushTarget | undefined {
@@ -71,7 +75,12 @@ function resolve(
   if (!names.every((name) => scope.get(name) ?? unit.names.values.has(name))) return undefined;
   const region = attempt([], () => regionOf(node, formulaLocator(unit, WITHOUT_LOADS, scope)));
   if (!region || region.whole.storage === 'local' || region.whole.storage === 'ghost') return undefined;
-  return { text, address: firstAddress(region), count: conditional(region.slice?.valid ?? ONE, region.count, FAULT) };
+  return {
+    text,
+    general,
+    address: firstAddress(region),
+    count: conditional(region.slice?.valid ?? ONE, region.count, FAULT),
+  };
 }
 
 function indexMentions(all: PlaceMention[]): PlaceMentions {
@@ -84,7 +93,7 @@ function indexMentions(all: PlaceMention[]): PlaceMentions {
   return { all, byName };
 }
 
-function mentionsIn(body: ast.Block, { names: { links, types } }: CompilationUnit): PlaceMention[] {
+function mentionsIn(body: ast.Block, { names: { links, types, builtins } }: CompilationUnit): PlaceMention[] {
   const bitFields = new Set(
     [...types.values()].flatMap((type) => (type.$type === 'Packed' ? type.fields.map(({ name }) => name.text) : [])),
   );
@@ -115,7 +124,10 @@ function mentionsIn(body: ast.Block, { names: { links, types } }: CompilationUni
         names.add(part.text);
     });
     const compact = key.replace(/\s+/g, '');
-    if (!mentions.has(compact)) mentions.set(compact, { node, text: key.replace(/\s+/g, ' '), names: [...names] });
+    if (!mentions.has(compact))
+      mentions.set(compact, { node, text: key.replace(/\s+/g, ' '), names: [...names], general: false });
+    const call = enclosing(node, 'Call');
+    if (!call || !WITHOUT_ACCESS.includes(builtins.get(call.callee) ?? '')) mentions.get(compact)!.general = true;
   });
   return [...mentions.values()];
 }

@@ -1,4 +1,11 @@
-import { type BarrierKind, MAIN_FILE, type Notation, type SourceInfo, type TextEdit } from '@afterimage/core';
+import {
+  type BarrierKind,
+  type InsertedBarrier,
+  MAIN_FILE,
+  type Notation,
+  type SourceInfo,
+  type TextEdit,
+} from '@afterimage/core';
 import type { Memory } from '../memory.js';
 import { isStatement, type Statement, type X86Test } from './syntax.js';
 
@@ -9,8 +16,13 @@ const MNEMONICS: Record<BarrierKind, string> = {
   mfence: 'mfence',
 };
 
+const BARRIERS = new Map<string, BarrierKind[]>([
+  ['clwb', ['flushopt']],
+  ...Object.entries(MNEMONICS).map(([kind, mnemonic]): [string, BarrierKind[]] => [mnemonic, [kind as BarrierKind]]),
+]);
+
 /** Edits a test as the table that it is: each new instruction gets a row, and the columns stay aligned. */
-export function notationOf(text: string, syntax: X86Test, memory: Memory, { gaps }: SourceInfo): Notation {
+export function notationOf(text: string, syntax: X86Test, memory: Memory, { gaps, cells }: SourceInfo): Notation {
   const { dialect, threads, headings } = syntax;
   const statements = threads
     .flatMap(({ items }, thread) => items.filter(isStatement).map((statement) => ({ ...statement, thread })))
@@ -30,6 +42,8 @@ export function notationOf(text: string, syntax: X86Test, memory: Memory, { gaps
     const address = offset > 0 ? `${name}+${offset}` : name;
     return dialect === 'X86' ? `[${address}]` : `(${address})`;
   };
+  const spell = ({ kind, place }: InsertedBarrier): string =>
+    place ? `${mnemonicOf(kind)} ${operandOf(place)}` : mnemonicOf(kind);
   const cellsOf = (thread: number, instruction: string): string[] =>
     threads.map((_, column) =>
       `${column > 0 ? ' ' : ''}${column === thread ? instruction : ''} `.padEnd(columns[column].length),
@@ -59,14 +73,20 @@ export function notationOf(text: string, syntax: X86Test, memory: Memory, { gaps
   }
 
   return {
-    spell: (kind, cell) => (cell ? `${mnemonicOf(kind)} ${operandOf(cell)}` : mnemonicOf(kind)),
-    insert: (byGap) => [...byGap].map(([gap, instructions]) => insertAt(gap, instructions)),
-    replace(statement, kind) {
-      const { start, end } = statements[statement];
-      const replacement = kind ? mnemonicOf(kind) + operandText(text, statements[statement]) : '';
-      const room = end + /^ *(?= [|;])|/.exec(text.slice(end, end + 80))![0].length;
-      return { file: MAIN_FILE, start, end: room, text: replacement.padEnd(room - start) };
-    },
+    spell: (barriers) => barriers.map(spell).join('; '),
+    insert: (barriers) =>
+      [...new Set(barriers.map(({ gap }) => gap))].map((gap) =>
+        insertAt(gap, barriers.filter((each) => each.gap === gap).map(spell)),
+      ),
+    barriersOf: (statement) => BARRIERS.get(statements[statement].mnemonic) ?? [],
+    nameOf: (cell) => ({ text: cells[cell].name, general: true }),
+    replace: (changes) =>
+      changes.map(({ statement, kind }) => {
+        const { start, end } = statements[statement];
+        const replacement = kind ? mnemonicOf(kind) + operandText(text, statements[statement]) : '';
+        const room = end + /^ *(?= [|;])|/.exec(text.slice(end, end + 80))![0].length;
+        return { file: MAIN_FILE, start, end: room, text: replacement.padEnd(room - start) };
+      }),
   };
 }
 

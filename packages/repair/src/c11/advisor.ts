@@ -1,22 +1,23 @@
 import { type Finding, type Fix, UNROLL_CUT } from '@afterimage/core';
 import { type Advisor, hasError } from '@afterimage/checker';
-import { type Change, possibleChanges } from './changes.js';
-import { type Goal, meets, Strengthener, type Strengthening, wholeFile } from './weakest-fix.js';
-import { joinSource } from '../joined.js';
+import { type OrderChange, possibleChanges } from './changes.js';
+import { type ErrorsToRemove, meets, Strengthener, type Strengthening, wholeFile } from './weakest-fix.js';
+import { isEditable } from '../editing.js';
 
 /** Offers the weakest strengthening for each error, and one in the other style: fences for orders, or orders for fences. */
 export const strengtheningAdvisor: Advisor = {
   topic: 'the search for stronger memory orders',
-  *advise(checked, { verdicts, report }, job) {
-    const source = joinSource(checked);
-    const { program, recompile } = source;
+  *advise(source, { verdicts, report }, job) {
+    const { program } = source;
+    const notation = source.notation?.orders;
+    if (program.model.family !== 'c11' || !isEditable(source) || !notation) return;
     // Beyond a cap that the user did not choose, a fix could not be said to work.
-    if (program.model.family !== 'c11' || !recompile || verdicts.cuts.some((cut) => cut !== UNROLL_CUT)) return;
+    if (verdicts.cuts.some((cut) => cut !== UNROLL_CUT)) return;
     if (meets(verdicts, wholeFile(program))) return;
-    const strengthener = new Strengthener({ ...source, recompile }, verdicts, job);
-    const menu = possibleChanges(program);
+    const strengthener = new Strengthener(source, notation, verdicts, job);
+    const candidates = possibleChanges(source, notation);
     const found = new Map<string, Strengthening | undefined>();
-    const weakest = (goal: Goal, among: Change[]): Strengthening | undefined => {
+    const weakest = (goal: ErrorsToRemove, among: OrderChange[]): Strengthening | undefined => {
       const key = JSON.stringify([goal, among.map(({ rank }) => rank)]);
       if (!found.has(key)) {
         const result = strengthener.weakest(goal, among);
@@ -25,27 +26,27 @@ export const strengtheningAdvisor: Advisor = {
       return found.get(key);
     };
 
-    const mended: { finding: Finding; goal: Goal; best: Strengthening }[] = [];
+    const mended: { finding: Finding; goal: ErrorsToRemove; best: Strengthening }[] = [];
     for (const finding of [...report.findings]) {
       const goal = goalOf(finding);
-      const best = goal && weakest(goal, menu);
+      const best = goal && weakest(goal, candidates);
       if (best) mended.push({ finding, goal, best });
       if (best) yield { amend: finding, fixes: [offer(best)] };
     }
-    const all = mended.length > 0 && weakest(wholeFile(program), menu);
+    const all = mended.length > 0 && weakest(wholeFile(program), candidates);
     if (all && !hasError(all.verdicts)) yield { fixAll: offer(all) };
     for (const { finding, goal, best } of mended) {
       const hasFences = best.changes.some(isInsertion);
       const other = weakest(
         goal,
-        menu.filter((change) => isInsertion(change) !== hasFences),
+        candidates.filter((change) => isInsertion(change) !== hasFences),
       );
       if (other) yield { amend: finding, fixes: [offer(other)] };
     }
   },
 };
 
-function goalOf({ code, severity, property }: Finding): Goal | undefined {
+function goalOf({ code, severity, property }: Finding): ErrorsToRemove | undefined {
   const none = { properties: [], races: false, failures: false };
   if (code === 'data-race') return { ...none, races: true };
   if (code === 'assertion' || code === 'runtime-error') return { ...none, failures: true };
@@ -53,7 +54,7 @@ function goalOf({ code, severity, property }: Finding): Goal | undefined {
   return breaksProperty && property !== undefined ? { ...none, properties: [property] } : undefined;
 }
 
-const isInsertion = ({ site }: Change): boolean => site.kind === 'gap';
+const isInsertion = ({ site }: OrderChange): boolean => site.kind === 'gap';
 
 const offer = ({ fix, verdicts }: Strengthening): Fix =>
   verdicts.cuts.length === 0 ? fix : { ...fix, title: `${fix.title} (checked up to the loop bound)` };

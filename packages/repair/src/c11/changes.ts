@@ -1,16 +1,26 @@
-import { hasFeature, isAccess, type MemoryOrder, reachableFrom, type Span } from '@afterimage/core';
+import {
+  hasFeature,
+  isAccess,
+  type Instruction,
+  type Lowered,
+  type MemoryOrder,
+  type OrderNotation,
+  type Program,
+  startKey,
+  reachableFrom,
+  type Span,
+} from '@afterimage/core';
 import { acquires, releases } from '@afterimage/models/rules';
-import type { Instruction, Program } from '../joined.js';
 
 /** An access or a fence of the source, however often it is expanded; or a gap, where a fence can be inserted. */
-export type Site = { id: string } & (
+export type OrderSite = { id: string } & (
   | { kind: 'load' | 'store' | 'update' | 'fence'; order: MemoryOrder; span: Span; origins: Set<number> }
   | { kind: 'gap'; order: 'na'; gap: number }
 );
 
 /** Gives a site a stronger order. */
-export interface Change {
-  site: Site;
+export interface OrderChange {
+  site: OrderSite;
   order: MemoryOrder;
   cost: number;
   /** Breaks ties: earlier in the source is better. */
@@ -23,7 +33,7 @@ export interface Change {
  */
 const WEIGHTS: Record<MemoryOrder, number> = { na: 0, rlx: 2, acq: 3, rel: 3, acq_rel: 4, sc: 5 };
 
-const ORDERS: Record<Site['kind'], MemoryOrder[]> = {
+const ORDERS: Record<OrderSite['kind'], MemoryOrder[]> = {
   load: ['rlx', 'acq', 'sc'],
   store: ['rlx', 'rel', 'sc'],
   update: ['acq', 'rel', 'acq_rel', 'sc'],
@@ -31,11 +41,8 @@ const ORDERS: Record<Site['kind'], MemoryOrder[]> = {
   gap: ['acq', 'rel', 'acq_rel', 'sc'],
 };
 
-/** These take no order. */
-const FIXED_BUILTINS = ['lock', 'unlock', 'copy', 'fill'];
-
-export function possibleChanges(program: Program): Change[] {
-  const changes = sitesOf(program).flatMap((site) => {
+export function possibleChanges({ program, info }: Lowered, notation: OrderNotation): OrderChange[] {
+  const changes = sitesOf({ program, info }, notation).flatMap((site) => {
     const hasSc = site.kind === 'fence' || site.kind === 'gap' || hasFeature(program.model, 'sc-accesses');
     return ORDERS[site.kind]
       .filter((order) => order !== site.order && joinOrders(site.order, order) === order && (order !== 'sc' || hasSc))
@@ -44,8 +51,8 @@ export function possibleChanges(program: Program): Change[] {
   return changes.map((change, rank) => ({ ...change, rank }));
 }
 
-function sitesOf({ threads, origins, statements }: Program): Site[] {
-  const sites = new Map<string, Site>();
+function sitesOf({ program: { threads }, info: { origins } }: Lowered, notation: OrderNotation): OrderSite[] {
+  const sites = new Map<string, OrderSite>();
   for (const { code } of threads) {
     const accesses = [...code.instructions.keys()].filter((pc) => isAccess(code.instructions[pc]));
     const afterAccess = new Set(accesses.flatMap((pc) => reachableFrom(code, pc)));
@@ -57,9 +64,9 @@ function sitesOf({ threads, origins, statements }: Program): Site[] {
         if (isBetweenAccesses) sites.set(id, { id, kind: 'gap', order: 'na', gap: instruction.gap });
       } else if ('order' in instruction) {
         const { op: kind, order, origin } = instruction;
-        const { span, statement } = origins[origin];
-        if (FIXED_BUILTINS.includes(statements[statement].builtin ?? '')) return;
-        const id = `${kind} ${span.start} ${span.end}`;
+        const { span } = origins[origin];
+        if (!notation.takesOrder(origin)) return;
+        const id = `${kind} ${startKey(span)} ${span.end}`;
         const known = sites.get(id);
         if (known && known.kind !== 'gap') known.origins.add(origin);
         else sites.set(id, { id, kind, order, span, origins: new Set([origin]) });
@@ -76,15 +83,15 @@ export function joinOrders(a: MemoryOrder, b: MemoryOrder): MemoryOrder {
   return needsBoth && stronger !== 'sc' ? 'acq_rel' : stronger;
 }
 
-export function ordersAfter(changes: readonly Change[]): Map<Site, MemoryOrder> {
-  const orders = new Map<Site, MemoryOrder>();
+export function ordersAfter(changes: readonly OrderChange[]): Map<OrderSite, MemoryOrder> {
+  const orders = new Map<OrderSite, MemoryOrder>();
   for (const { site, order } of changes.toSorted((a, b) => a.rank - b.rank))
     orders.set(site, joinOrders(orders.get(site) ?? site.order, order));
   return orders;
 }
 
 /** Behaves as the edited text would, without compiling it. */
-export function withChanges(program: Program, changes: readonly Change[]): Program {
+export function withChanges(program: Program, changes: readonly OrderChange[]): Program {
   const orders = [...ordersAfter(changes)];
   const change = (instruction: Instruction): Instruction => {
     for (const [site, order] of orders) {

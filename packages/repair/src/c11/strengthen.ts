@@ -1,41 +1,43 @@
-import { applyEdits, LimitReached, type RepairResult } from '@afterimage/core';
-import { type Job, judge } from '@afterimage/checker';
-import { unchanged, whyStopped } from '../results.js';
+import { LimitReached, placeText, type RepairResult } from '@afterimage/core';
+import { type Job, judge, type Source } from '@afterimage/checker';
+import { isEditable } from '../editing.js';
+import { NOT_EDITABLE, unchanged, withEdits } from '../results.js';
+import { whyStopped, withinBounds } from '../wording.js';
 import { possibleChanges } from './changes.js';
-import { type Goal, meets, type Obstacle, Strengthener, wholeFile } from './weakest-fix.js';
-import type { Source } from '../joined.js';
+import { type ErrorsToRemove, meets, type WhyNoStrengthening, Strengthener, wholeFile } from './weakest-fix.js';
 
-const OBSTACLES: Record<Obstacle, string> = {
+const REASONS: Record<WhyNoStrengthening, string> = {
   'too-weak': 'An error remains even with the strongest orders and a fence between any two accesses.',
   harmful: "Every strengthening that removes the errors also removes the outcome of an 'allow'.",
 };
 
 /** `fix` under the C11 models: the weakest orders and fences that remove every error, or every data race. */
 export function strengthen(source: Source, aim: 'properties' | 'races', job: Job): RepairResult {
-  const { program, text, recompile } = source;
+  const { program, info } = source;
   const verdicts = judge(program, job);
   if (verdicts.limit) return unchanged(source, 'incomplete', whyStopped(verdicts.limit));
-  const goal: Goal = aim === 'races' ? { properties: [], races: true, failures: false } : wholeFile(program);
-  const unmet = program.properties.find(
+  const goal: ErrorsToRemove = aim === 'races' ? { properties: [], races: true, failures: false } : wholeFile(program);
+  const unmet = program.properties.findIndex(
     ({ kind }, index) => kind === 'final-allow' && verdicts.properties[index].holds === false,
   );
-  if (unmet && aim === 'properties')
+  if (unmet >= 0 && aim === 'properties')
     return unchanged(
       source,
       'unfixable',
-      `The 'allow' on line ${source.program.info.properties[source.program.properties.indexOf(unmet)].span.line} is never met, and stronger orders only take outcomes away.`,
+      `The 'allow' on ${placeText(info.paths, info.properties[unmet].span)} is never met, and stronger orders only take outcomes away.`,
     );
   if (meets(verdicts, goal))
     return verdicts.cuts.length === 0
       ? unchanged(source, 'already-correct')
       : unchanged(source, 'incomplete', withinBounds(verdicts.cuts));
-  if (recompile === undefined) return unchanged(source, 'unfixable', 'Only .pmem files can be edited.');
+  const notation = source.notation?.orders;
+  if (!isEditable(source) || !notation) return unchanged(source, 'unfixable', NOT_EDITABLE);
 
   try {
-    const result = new Strengthener({ ...source, recompile }, verdicts, job).weakest(goal, possibleChanges(program));
-    if (typeof result === 'string') return unchanged(source, 'unfixable', OBSTACLES[result]);
+    const result = new Strengthener(source, notation, verdicts, job).weakest(goal, possibleChanges(source, notation));
+    if (typeof result === 'string') return unchanged(source, 'unfixable', REASONS[result]);
     const { cuts } = result.verdicts;
-    const repaired = { cost: result.cost, edits: result.fix.edits, source: applyEdits(text, result.fix.edits) };
+    const repaired = { cost: result.cost, ...withEdits(source, result.fix.edits) };
     return cuts.length === 0
       ? { status: 'fixed', ...repaired, minimal: true }
       : { status: 'incomplete', ...repaired, minimal: false, reason: withinBounds(cuts) };
@@ -44,6 +46,3 @@ export function strengthen(source: Source, aim: 'properties' | 'races', job: Job
     throw error;
   }
 }
-
-const withinBounds = (cuts: string[]): string =>
-  `No error is left in the runs that were searched, but ${cuts.join(', and ')}.`;

@@ -1,13 +1,12 @@
-import { applyEdits, type Fix, LimitReached } from '@afterimage/core';
+import { type Fix, LimitReached, type OrderNotation, type Program } from '@afterimage/core';
 import { type Job, judge, type Verdicts } from '@afterimage/checker';
-import { type Clause, cheapestSet } from '../hitting-set.js';
-import { totalCost } from '../x86/insertion.js';
-import { type Change, ordersAfter, withChanges } from './changes.js';
-import { fixOf } from './edits.js';
-import type { Program, Source } from '../joined.js';
+import { cheapestSet, type HittingClause, totalCost } from '../hitting-set.js';
+import { type OrderChange, ordersAfter, withChanges } from './changes.js';
+import { orderFixOf } from './order-fix.js';
+import { type EditableSource, recompiled } from '../editing.js';
 
 /** The errors that a fix must remove. */
-export interface Goal {
+export interface ErrorsToRemove {
   properties: readonly number[];
   races: boolean;
   /** Failed assertions and runtime errors. */
@@ -16,14 +15,14 @@ export interface Goal {
 
 export interface Strengthening {
   fix: Fix;
-  changes: Change[];
+  changes: OrderChange[];
   cost: number;
   /** Of the edited text. */
   verdicts: Verdicts;
 }
 
 /** Why there is none: not even all changes together are enough, or each set that is enough does some harm. */
-export type Obstacle = 'too-weak' | 'harmful';
+export type WhyNoStrengthening = 'too-weak' | 'harmful';
 
 /**
  * Finds the cheapest changes that meet a goal and keep every property that holds. Stronger orders only take executions
@@ -34,18 +33,23 @@ export class Strengthener {
   private readonly judged = new Map<string, Verdicts>();
 
   constructor(
-    private readonly source: Source & Required<Pick<Source, 'recompile'>>,
+    private readonly source: EditableSource,
+    private readonly notation: OrderNotation,
     private readonly original: Verdicts,
     private readonly job: Job,
   ) {}
 
-  weakest(goal: Goal, menu: readonly Change[]): Strengthening | Obstacle {
-    if (!this.isEnough(menu, goal)) return 'too-weak';
-    const clauses: Clause<Change>[] = [];
-    for (let changes: Change[] | undefined = []; changes; changes = cheapestSet(clauses, Infinity, this.job.budget)) {
+  weakest(goal: ErrorsToRemove, candidates: readonly OrderChange[]): Strengthening | WhyNoStrengthening {
+    if (!this.isEnough(candidates, goal)) return 'too-weak';
+    const clauses: HittingClause<OrderChange>[] = [];
+    for (
+      let changes: OrderChange[] | undefined = [];
+      changes;
+      changes = cheapestSet(clauses, Infinity, this.job.budget)
+    ) {
       if (!this.isEnough(changes, goal)) {
-        const grown = this.grow(changes, menu, goal);
-        clauses.push({ any: menu.filter((change) => !grown.includes(change)), when: [] });
+        const grown = this.grow(changes, candidates, goal);
+        clauses.push({ any: candidates.filter((change) => !grown.includes(change)), when: [] });
         continue;
       }
       const result = this.checked(changes, goal);
@@ -57,7 +61,7 @@ export class Strengthener {
   }
 
   /** Adds to `changes`, which are not enough, as many of `more` as leave them so. */
-  private grow(changes: Change[], more: readonly Change[], goal: Goal): Change[] {
+  private grow(changes: OrderChange[], more: readonly OrderChange[], goal: ErrorsToRemove): OrderChange[] {
     const all = [...changes, ...more];
     if (!this.isEnough(all, goal)) return all;
     if (more.length === 1) return changes;
@@ -66,8 +70,8 @@ export class Strengthener {
   }
 
   /** A least part of harmful changes that does harm; all of them if it is only the check of their text that fails. */
-  private shrink(changes: Change[]): Change[] {
-    const isHarmful = (part: Change[]): boolean =>
+  private shrink(changes: OrderChange[]): OrderChange[] {
+    const isHarmful = (part: OrderChange[]): boolean =>
       !this.compile(part) || !this.keepsProperties(this.verdictsWith(part));
     return changes.reduce((kept, change) => {
       const without = kept.filter((each) => each !== change);
@@ -76,20 +80,20 @@ export class Strengthener {
   }
 
   /** The last word goes to the edited text itself. */
-  private checked(changes: Change[], goal: Goal): Strengthening | undefined {
+  private checked(changes: OrderChange[], goal: ErrorsToRemove): Strengthening | undefined {
     const program = this.keepsProperties(this.verdictsWith(changes)) && this.compile(changes);
     if (!program) return undefined;
     const verdicts = judge(program, this.job);
     if (verdicts.limit) throw new LimitReached(verdicts.limit);
     if (!meets(verdicts, goal) || !this.keepsProperties(verdicts)) return undefined;
-    return { fix: fixOf(this.source, changes), changes, cost: totalCost(changes), verdicts };
+    return { fix: orderFixOf(this.source.info, this.notation, changes), changes, cost: totalCost(changes), verdicts };
   }
 
-  private compile(changes: Change[]): Program | undefined {
-    return this.source.recompile(applyEdits(this.source.text, fixOf(this.source, changes).edits)).program;
+  private compile(changes: OrderChange[]): Program | undefined {
+    return recompiled(this.source, orderFixOf(this.source.info, this.notation, changes).edits)?.program;
   }
 
-  private isEnough(changes: readonly Change[], goal: Goal): boolean {
+  private isEnough(changes: readonly OrderChange[], goal: ErrorsToRemove): boolean {
     return meets(this.verdictsWith(changes), goal);
   }
 
@@ -97,7 +101,7 @@ export class Strengthener {
     return this.original.properties.every(({ holds }, index) => holds !== true || properties[index].holds === true);
   }
 
-  private verdictsWith(changes: readonly Change[]): Verdicts {
+  private verdictsWith(changes: readonly OrderChange[]): Verdicts {
     if (changes.length === 0) return this.original;
     const key = [...ordersAfter(changes)].map(([site, order]) => `${site.id} ${order}`).join();
     let verdicts = this.judged.get(key);
@@ -110,13 +114,13 @@ export class Strengthener {
   }
 }
 
-export const meets = ({ properties, races, failures }: Verdicts, goal: Goal): boolean =>
+export const meets = ({ properties, races, failures }: Verdicts, goal: ErrorsToRemove): boolean =>
   goal.properties.every((index) => properties[index].holds !== false) &&
   !(goal.races && races.some(({ race }) => race.kind === 'data-race')) &&
   !(goal.failures && failures.length > 0);
 
 /** Everything that stronger orders might mend: an `allow` that is never met is not among it. */
-export const wholeFile = ({ properties }: Program): Goal => ({
+export const wholeFile = ({ properties }: Program): ErrorsToRemove => ({
   properties: [...properties.keys()].filter((index) => properties[index].kind !== 'final-allow'),
   races: true,
   failures: true,

@@ -1,27 +1,15 @@
-import {
-  applyEdits,
-  type Finding,
-  type Fix,
-  LimitReached,
-  MAIN_FILE,
-  type Model,
-  type ModelName,
-  type TextEdit,
-} from '@afterimage/core';
+import { type Finding, type Fix, LimitReached, type Model, type ModelName, type Program } from '@afterimage/core';
 import { isStronger, modelNamed } from '@afterimage/models';
-import { type Advisor, hasError, isClean, type Job, judge, type Verdicts } from '@afterimage/checker';
-import { type Program, type Source, joinSource } from '../joined.js';
+import { type Advisor, hasError, isClean, type Job, judge, type Source, type Verdicts } from '@afterimage/checker';
+import { isEditable, recompiled } from '../editing.js';
 
 /** "Which isolation level do I need?": adds to each error the weakest models under which the file has none. */
 export const weakestModelAdvisor: Advisor = {
   topic: 'the search for a model under which all properties hold',
-  *advise(checked, { verdicts, report }, job) {
-    const source = joinSource(checked);
+  *advise(source, { verdicts, report }, job) {
     const { program } = source;
     if (program.model.family !== 'transactions' || !hasError(verdicts)) return;
-    const models = weakestCleanModels(program, candidates(program, program.model, verdicts), job).map(
-      ({ name }) => name,
-    );
+    const models = weakestCleanModels(program, candidates(source, verdicts), job).map(({ name }) => name);
     if (models.length === 0) return;
     const sentence = `All properties hold under ${models.map((model) => `'${model}'`).join(' and under ')}.`;
     const fixes = models.flatMap((model) => switchTo(source, model) ?? []);
@@ -34,12 +22,13 @@ export const weakestModelAdvisor: Advisor = {
  * A weaker model keeps every run that went wrong, and a stronger one adds none that an `allow` misses. A weaker one may
  * end a deadlock, but only by letting a thread through a lock that is taken.
  */
-function candidates(program: Program, current: Model, verdicts: Verdicts): Model[] {
+function candidates({ program, info }: Source, verdicts: Verdicts): Model[] {
+  const current = program.model;
   const failed = program.properties.filter((_, index) => verdicts.properties[index].holds === false);
   const missesRun = failed.some(({ kind }) => kind === 'final-allow');
   const hasBadRun =
     verdicts.failures.length > 0 || failed.some(({ kind }) => kind === 'final-forbid' || kind === 'deadlock');
-  return program.info.fittingModels
+  return info.fittingModels
     .map(modelNamed)
     .filter((model) => model.family === current.family && model.name !== current.name)
     .filter((model) => !(hasBadRun && isStronger(current, model)) && !(missesRun && isStronger(model, current)));
@@ -58,17 +47,8 @@ function weakestCleanModels(program: Program, models: Model[], job: Job): Model[
 }
 
 /** Absent if the text does not decide the model, as under `--model`. */
-function switchTo({ program, text, recompile }: Source, model: ModelName): Fix | undefined {
-  const { modelSpan } = program.info;
-  const edits = [
-    modelSpan ? { file: MAIN_FILE, start: modelSpan.start, end: modelSpan.end, text: model } : declaration(text, model),
-  ];
-  if (recompile?.(applyEdits(text, edits)).program?.model.name !== model) return undefined;
+function switchTo(source: Source, model: ModelName): Fix | undefined {
+  const edits = source.notation?.declareModel?.(model);
+  if (!edits || !isEditable(source) || recompiled(source, edits)?.program.model.name !== model) return undefined;
   return { title: `Switch to model '${model}'`, edits };
-}
-
-/** Goes below the comment that opens the file. */
-function declaration(text: string, model: ModelName): TextEdit {
-  const start = /^\uFEFF?(?:[ \t]*\/\/.*(?:\r\n?|\n))*/.exec(text)![0].length;
-  return { file: MAIN_FILE, start, end: start, text: `model ${model};${/\r\n?|\n/.exec(text)?.[0] ?? '\n'}` };
 }

@@ -1,0 +1,96 @@
+import { findRaces, hasError, type Job, searchFor, StateDiagram, type Verdicts } from '@afterimage/checker';
+import { allThreads, hasFeature, type Observer, type Program, startKey, type StateSet } from '@afterimage/core';
+import type { EditableCode } from '../code/editable-code.js';
+import { judgeFully } from '../search/requirements.js';
+
+/** Unwinds a search that has shown something new. */
+class NewBehaviour {}
+
+/** At a crash, once all threads have finished, or at the gap that ends a thread. */
+type NvmMoment = 'crash' | 'finished' | number;
+
+/** All that deleting a redundant instruction must leave alone. */
+export class ObservedBehaviour {
+  private readonly nvm = new Map<NvmMoment, StateDiagram>();
+  private readonly finals = new Set<string>();
+  private races?: Set<string>;
+
+  constructor(
+    private readonly code: EditableCode,
+    private readonly verdicts: Verdicts,
+    private readonly job: Job,
+  ) {
+    this.observe(
+      code,
+      (moment, states) => this.diagram(moment).add(states),
+      (final) => this.finals.add(final),
+    );
+  }
+
+  /** What is new in a program with fewer flushes and fences, which can only do more. */
+  differenceOf(weaker: EditableCode): 'states' | 'verdicts' | 'races' | undefined {
+    if (!this.hasStatesOf(weaker)) return 'states';
+    if (!this.hasVerdictsOf(weaker.program)) return 'verdicts';
+    return this.hasRacesOf(weaker.program) ? undefined : 'races';
+  }
+
+  private hasStatesOf(weaker: EditableCode): boolean {
+    const expect = (known: boolean): void => {
+      if (!known) throw new NewBehaviour();
+    };
+    try {
+      return this.observe(
+        weaker,
+        (moment, states) => expect(this.diagram(moment).covers(states)),
+        (final) => expect(this.finals.has(final)),
+      );
+    } catch (error) {
+      if (error instanceof NewBehaviour) return false;
+      throw error;
+    }
+  }
+
+  private hasVerdictsOf(weaker: Program): boolean {
+    const places = (errors: { kind?: string; origin: number }[]): string[] =>
+      [...new Set(errors.map(({ kind, origin }) => `${kind} ${this.placeOf(origin)}`))].sort();
+    const summary = ({ properties, failures, deadlocks, cuts }: Verdicts): string =>
+      JSON.stringify([properties.map(({ holds }) => holds), places(failures), places(deadlocks), cuts.length]);
+    return summary(judgeFully(weaker, this.job, !hasError(this.verdicts))) === summary(this.verdicts);
+  }
+
+  private hasRacesOf(weaker: Program): boolean {
+    const strongRaces = (program: Program): string[] =>
+      findRaces(program, { ...this.job, cache: undefined })
+        .filter(({ race }) => race.kind === 'strong-race')
+        .map(({ race }) => `${this.placeOf(race.access.origin)} ${this.placeOf(race.writer.origin)}`);
+    return strongRaces(weaker).every((race) => (this.races ??= new Set(strongRaces(this.code.program))).has(race));
+  }
+
+  private placeOf(origin: number): string {
+    return startKey(this.code.info.origins[origin].span);
+  }
+
+  private diagram(moment: NvmMoment): StateDiagram {
+    if (!this.nvm.has(moment)) this.nvm.set(moment, new StateDiagram(this.code.program, this.job.budget));
+    return this.nvm.get(moment)!;
+  }
+
+  /** False if a bound cut the search short. */
+  private observe(
+    code: EditableCode,
+    seeNvm: (moment: NvmMoment, states: StateSet) => void,
+    seeFinal: (final: string) => void,
+  ): boolean {
+    const { program } = code;
+    let complete = true;
+    const observer: Observer = { final: (state) => seeFinal(state.join()), cut: () => (complete = false) };
+    if (hasFeature(program.model, 'crashes')) {
+      const gaps = new Set(allThreads(program).map((_, thread) => program.gapCount + thread));
+      observer.crash = (states) => seeNvm('crash', states);
+      observer.finished = (states) => seeNvm('finished', states);
+      observer.points = { gaps, see: seeNvm };
+    }
+    searchFor(program.model, this.job.engine)(code.withEndGaps(), observer, this.job.budget);
+    return complete;
+  }
+}
