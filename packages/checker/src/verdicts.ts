@@ -38,6 +38,11 @@ export type Failure = { witness: Witness } & (
   Fault | { kind: 'not-durable'; origin: number; state: Row; cells: number[]; error?: string }
 );
 
+/** A front end whose cells are not the program's own variables words failures itself. */
+export interface FailureWording {
+  describeFailure?: (failure: Failure) => string;
+}
+
 /** Whether the search was complete and found no error. */
 export const isClean = (verdicts: Verdicts): boolean => verdicts.cuts.length === 0 && !hasError(verdicts);
 

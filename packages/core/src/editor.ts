@@ -41,7 +41,7 @@ export interface CheckedTextKey {
   source: string;
   /** Every file, the main one too. */
   sources?: Sources;
-  language: 'pmem' | 'litmus';
+  language: 'pmem' | 'litmus' | 'c';
   /** Overrides the text's own. */
   model?: ModelName;
 }

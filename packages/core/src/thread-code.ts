@@ -50,3 +50,10 @@ export interface Executable extends Program {
 }
 
 export const isExecutable = (program: Program): program is Executable => 'code' in program;
+
+/** An executable needs a cell or a thread that its program lacks. The job must start again, from its front end. */
+export class Outgrown extends Error {
+  constructor() {
+    super('The program has outgrown its cells.');
+  }
+}

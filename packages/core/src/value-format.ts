@@ -3,6 +3,8 @@ export type ValueFormat =
   | { kind: 'enum'; name: string; members: { name: string; value: number }[] }
   /** Unsigned fields, the first in the lowest bits. */
   | { kind: 'packed'; name: string; fields: { name: string; bits: number }[] }
+  /** Those values that do not read as numbers: pointers, text, floats. */
+  | { kind: 'texts'; texts: Record<number, string> }
   /** Bit k stands for the number `first + k`. */
   | { kind: 'set'; first: number };
 
@@ -12,6 +14,8 @@ export function formatValue(value: number | null, format?: ValueFormat): string 
   switch (format?.kind) {
     case undefined:
       return String(value);
+    case 'texts':
+      return format.texts[value] ?? String(value);
     case 'enum': {
       const member = format.members.find((each) => each.value === value);
       return member ? `${format.name}.${member.name}` : String(value);

@@ -1,11 +1,17 @@
 import { loadCatParser, modelReader } from '@afterimage/cat';
-import { type CompileOptions, isModelPath, type Sources } from '@afterimage/core';
+import { type Budget, type CompileOptions, isModelPath, type Sources } from '@afterimage/core';
 import type { CompiledLitmus } from '@afterimage/litmus';
+import type { CPresenter } from '@afterimage/llvm';
 import type { Gathered, GatherSettings } from './sources/gather.js';
 import type { LinkSyntax } from './sources/links.js';
 import type { Input, Language } from './task.js';
 
-export type Compiler = (sources: Sources, options?: CompileOptions) => CompiledLitmus;
+/** A front end that runs the program itself needs the budget, and gives a presenter. */
+export type Compiler = (
+  sources: Sources,
+  options?: CompileOptions,
+  budget?: Budget,
+) => CompiledLitmus & { presenter?: CPresenter };
 
 export interface FrontEnd {
   /** How its files are named. */
@@ -30,6 +36,11 @@ export const FRONT_ENDS: Record<Language, FrontEnd> = {
       return (sources, given) => compileLitmus(sources, given, compilePmem);
     },
   },
+  c: {
+    extension: /\.(c|cc|cpp|cxx|c\+\+)$/i,
+    translate: async (texts, settings) => (await import('./clang/compile.js')).compileC(texts, settings),
+    load: async ({ compiled }) => (await import('./clang/load.js')).loadC(compiled),
+  },
 };
 
 /** The front end of an input. The parser of `.cat` files is loaded only if there is one. */
@@ -40,7 +51,7 @@ export async function loadCompiler(input: Input): Promise<Compiler> {
     input.sources.some(({ links }) => links?.some(({ name }) => isModelPath(name)));
   if (!hasModel) return compile;
   const readModel = modelReader(await loadCatParser());
-  return (sources, options) => compile(sources, { ...options, readModel });
+  return (sources, options, budget) => compile(sources, { ...options, readModel }, budget);
 }
 
 export const LANGUAGES = Object.keys(FRONT_ENDS) as Language[];

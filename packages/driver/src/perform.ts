@@ -7,7 +7,7 @@ import {
   verdictsByModel,
   whyNot,
   witnessForState,
-  type CheckCache,
+  type FailureWording,
   type Source,
   type Verdicts,
 } from '@afterimage/checker';
@@ -22,23 +22,15 @@ import {
 } from '@afterimage/core';
 import { advisors, fix } from '@afterimage/repair';
 import type { LitmusTest } from '@afterimage/litmus';
+import type { CPresenter } from '@afterimage/llvm';
+import { type Answerer, answerForC, untilGrown } from './clang/answer.js';
 import { type Compiler, loadCompiler } from './front-end.js';
 import { logOf } from './herd-log.js';
+import type { Host } from './host.js';
 import { memoryMeter } from './memory.js';
 import { inputError, stoppedByFault, stoppedByLimit, type Invalid, type Outcome } from './outcome.js';
 import { resolveQuery } from './query.js';
 import { limitsOf, secondsLeft, type Input, type Task } from './task.js';
-
-/** What the thread that performs a task supplies. */
-export interface Host {
-  cache?: CheckCache;
-  /** Memory is getting short. Says whether that freed any. */
-  dropCaches?: () => boolean;
-  cancelled?: () => boolean;
-  onLowered?: (lowered: Lowered) => void;
-  onReport?: (partial: Report) => void;
-  onProgress?: (states: number) => void;
-}
 
 /** Loads what a task needs. The result performs it on this thread, and throws nothing. */
 export async function prepare(task: Task): Promise<(host: Host) => Outcome<unknown>> {
@@ -46,10 +38,18 @@ export async function prepare(task: Task): Promise<(host: Host) => Outcome<unkno
   const otherFrontEnd = task.kind === 'compare' ? await loadCompiler(task.other) : frontEnd;
   return (host) => {
     try {
-      const source = compileSource(task.input, frontEnd);
-      if ('status' in source) return source;
-      host.onLowered?.(loweredOf(source));
-      return perform(task, source, otherFrontEnd, host);
+      const { megabytes } = limitsOf(task);
+      const usedBytes = memoryMeter(megabytes, host.dropCaches);
+      const { cancelled, onProgress } = host;
+      const budget = new Budget({ seconds: secondsLeft(task), megabytes, usedBytes, cancelled, onProgress });
+      return untilGrown(() => {
+        const source = compileSource(task.input, frontEnd, budget);
+        if ('status' in source) return source;
+        const answer: Answerer = (asked, heard) => perform(asked, source, otherFrontEnd, heard, budget);
+        if (source.presenter) return answerForC(task, host, source.presenter, answer);
+        host.onLowered?.(loweredOf(source));
+        return answer(task, host);
+      });
     } catch (error) {
       if (error instanceof LimitReached) return stoppedByLimit(task, error.limit);
       return isAllocationFailure(error) ? stoppedByLimit(task, 'memory') : stoppedByFault(error);
@@ -57,7 +57,8 @@ export async function prepare(task: Task): Promise<(host: Host) => Outcome<unkno
   };
 }
 
-interface Subject extends Source {
+interface Subject extends Source, FailureWording {
+  presenter?: CPresenter;
   test?: LitmusTest;
   /** Those of the front end. */
   warnings: Finding[];
@@ -66,8 +67,8 @@ interface Subject extends Source {
 
 const loweredOf = ({ program, info }: Lowered): Lowered => ({ program, info });
 
-function compileSource({ sources, options }: Input, frontEnd: Compiler): Subject | Invalid {
-  const { program, info, findings, test, notation } = frontEnd(sources, options);
+function compileSource({ sources, options }: Input, frontEnd: Compiler, budget: Budget): Subject | Invalid {
+  const { program, info, findings, test, notation, presenter } = frontEnd(sources, options, budget);
   if (program === undefined) return { status: 'invalid', findings };
   return {
     program,
@@ -76,17 +77,16 @@ function compileSource({ sources, options }: Input, frontEnd: Compiler): Subject
     test,
     warnings: findings,
     notation,
-    recompile: test && !notation ? undefined : (edited) => frontEnd(edited, options),
-    compileUnder: (model) => frontEnd(sources, { ...options, model, modelFile: undefined }),
+    presenter,
+    describeFailure: presenter?.describeFailure,
+    recompile: (test || presenter) && !notation ? undefined : (edited) => frontEnd(edited, options),
+    compileUnder: (model) => frontEnd(sources, { ...options, model, modelFile: undefined }, budget),
   };
 }
 
-function perform(task: Task, source: Subject, otherFrontEnd: Compiler, host: Host): Outcome<unknown> {
+function perform(task: Task, source: Subject, otherFrontEnd: Compiler, host: Host, budget: Budget): Outcome<unknown> {
   const { program } = source;
-  const { cache, cancelled, onProgress, onReport } = host;
-  const { megabytes } = limitsOf(task);
-  const usedBytes = memoryMeter(megabytes, host.dropCaches);
-  const budget = new Budget({ seconds: secondsLeft(task), megabytes, usedBytes, cancelled, onProgress });
+  const { cache, onReport } = host;
   const job = { budget, engine: task.engine, cache };
   const done = (value: unknown): Outcome<unknown> => {
     // "There is none" may only mean that a limit came first. Then this throws it again.
@@ -100,7 +100,17 @@ function perform(task: Task, source: Subject, otherFrontEnd: Compiler, host: Hos
       const { verdictsOnly, verdicts } = task;
       const warned = (report: Report): Report => (verdictsOnly ? report : withWarnings(report, source.warnings));
       const onPartial = onReport && ((partial: Report) => onReport(warned(partial)));
-      return done(warned(check(source, { ...job, advisors, verdictsOnly, verdicts, onReport: onPartial })));
+      return done(
+        warned(
+          check(source, {
+            ...job,
+            advisors: source.presenter ? [] : advisors,
+            verdictsOnly,
+            verdicts,
+            onReport: onPartial,
+          }),
+        ),
+      );
     }
     case 'share': {
       const onError = (verdicts: Verdicts): void => onReport?.(check(source, { ...job, verdicts, verdictsOnly: true }));
@@ -124,7 +134,7 @@ function perform(task: Task, source: Subject, otherFrontEnd: Compiler, host: Hos
       if (!source.recompile) return inputError("'fix' cannot edit a C litmus test.");
       return done(fix(source, task.goal, job));
     case 'compare': {
-      const other = compileSource(task.other, otherFrontEnd);
+      const other = compileSource(task.other, otherFrontEnd, budget);
       if ('status' in other) return { ...other, inOther: true };
       const comparison = compare(source, other, { ...job, ...task.options });
       if (comparison.status === 'invalid') return inputError(comparison.reason ?? 'The two cannot be compared.');

@@ -59,7 +59,7 @@ export interface Results {
   'herd-log': Pick<StateTable, 'status' | 'reason'> & { log: string };
 }
 
-export type Language = 'pmem' | 'litmus';
+export type Language = 'pmem' | 'litmus' | 'c';
 
 export interface Input {
   sources: Sources;

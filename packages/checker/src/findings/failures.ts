@@ -1,16 +1,16 @@
 import { type Finding, type Lowered, startKey } from '@afterimage/core';
-import type { Failure, Verdicts } from '../verdicts.js';
+import type { Failure, FailureWording, Verdicts } from '../verdicts.js';
 import { callersOf, distinctBy, statementSpan, stateText } from '../wording.js';
 import { remarkOf } from './properties.js';
 
 /** Failed assertions, runtime errors and `durable` statements, once for each statement. */
-export function failureFindings(lowered: Lowered, { failures }: Verdicts): Finding[] {
+export function failureFindings(lowered: Lowered & FailureWording, { failures }: Verdicts): Finding[] {
   return distinctBy(failures, ({ kind, origin }) => `${kind} ${startKey(statementSpan(lowered.info, origin))}`).map(
     (failure) => ({
       code: failure.kind,
       severity: 'error',
       span: statementSpan(lowered.info, failure.origin),
-      message: messageOf(lowered, failure) + remarkOf(lowered, failure.witness),
+      message: lowered.describeFailure?.(failure) ?? messageOf(lowered, failure) + remarkOf(lowered, failure.witness),
       related: callersOf(lowered.info, failure.origin),
       witness: failure.witness,
     }),

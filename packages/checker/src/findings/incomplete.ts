@@ -1,15 +1,31 @@
-import { FILE_START, type Finding, type Lowered } from '@afterimage/core';
+import { FILE_START, type Finding, type Lowered, type Span, startKey } from '@afterimage/core';
 import type { Verdicts } from '../verdicts.js';
+import { callersOf, distinctBy, statementSpan } from '../wording.js';
 
-export function incompleteFindings(lowered: Lowered, { cuts, limit, states }: Verdicts): Finding[] {
+const ADD_DEFINITION = "Name its file in the option 'sources', or write a stub for it in the harness.";
+const REPLACE_IT = "Put something else in its place under '#ifdef __AFTERIMAGE__'.";
+
+export function incompleteFindings(lowered: Lowered, { cuts, cutPlaces = [], limit, states }: Verdicts): Finding[] {
   if (cuts.length === 0) return [];
   const progress = limit ? ` after ${states.toLocaleString('en-US')} states` : '';
   const advice = limit === 'time' || limit === 'memory' ? ` ${shrinkingAdvice(lowered)}` : '';
+  const spanOf = (origin: number): Span => statementSpan(lowered.info, origin);
+  const places = distinctBy(cutPlaces, ({ origin, reason }) => `${startKey(spanOf(origin))} ${reason}`);
+  const bound = places.find(({ unsupported }) => !unsupported);
   return [
+    ...places
+      .filter(({ unsupported }) => unsupported)
+      .map(({ origin, reason }): Finding => ({
+        code: 'unsupported',
+        severity: 'warning',
+        span: spanOf(origin),
+        message: `The search stops here: ${reason}. ${reason.endsWith('definition') ? ADD_DEFINITION : REPLACE_IT}`,
+        related: callersOf(lowered.info, origin),
+      })),
     {
       code: 'incomplete',
       severity: 'warning',
-      span: FILE_START,
+      span: bound ? spanOf(bound.origin) : FILE_START,
       message: `The search is incomplete: ${cuts.join('; ')}${progress}.${advice}`,
     },
   ];

@@ -1,0 +1,37 @@
+import { Budget, type Compiled, type Lowered, MAIN_FILE, type Span } from '@afterimage/core';
+import { type CompiledSources, CPresenter, CProgram } from '@afterimage/llvm';
+import type { Compiler } from '../front-end.js';
+
+/** The front end of what clang has compiled. All its results share one interpreter, and the cells that this has found. */
+export async function loadC(compiled: CompiledSources | undefined): Promise<Compiler> {
+  if (compiled === undefined) throw new Error('A C program reached its task without having been compiled.');
+  const spec = compiled.specFile === undefined ? undefined : await compileSpec(compiled, compiled.specFile);
+  let subject: CProgram | undefined;
+  return (_, { model } = {}, budget = new Budget()) => {
+    if (spec && spec.program === undefined) return spec;
+    subject ??= new CProgram(compiled, budget, spec as Lowered | undefined);
+    const result = subject.lower(budget, model);
+    return result.program ? { ...result, presenter: new CPresenter(subject, result) } : result;
+  };
+}
+
+/** The language wants its main file first, so that file and ours change places for the time being. */
+async function compileSpec({ files }: CompiledSources, specFile: number): Promise<Compiled> {
+  const { compileSpecs } = await import('@afterimage/language');
+  const swapped = (file: number): number => (file === MAIN_FILE ? specFile : file === specFile ? MAIN_FILE : file);
+  const sources = files.map((_, index) => {
+    const file = files[swapped(index)];
+    return {
+      ...file,
+      links: file.links?.map((link) => (link.file === undefined ? link : { ...link, file: swapped(link.file) })),
+    };
+  });
+  const placed = <Placed extends { span: Span }>(each: Placed): Placed => ({
+    ...each,
+    span: { ...each.span, file: swapped(each.span.file) },
+  });
+  const { program, info, findings } = compileSpecs(sources);
+  if (program === undefined)
+    return { findings: findings.map((each) => ({ ...placed(each), related: each.related?.map(placed) })) };
+  return { program, info: { ...info, properties: info.properties.map(placed) }, findings: [] };
+}

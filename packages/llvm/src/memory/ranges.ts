@@ -1,0 +1,172 @@
+/** Accesses of any length: wide and straddling values, copies, strings and flushes. Each returns true if it has paused. */
+import type { Action, CellWrite } from '@afterimage/core';
+import type { Line } from './block.js';
+import type { Memory } from './memory.js';
+import { LINE_SIZE, segmentOf } from './segments.js';
+import { byteMask, highBitsOf, lowBitsOf } from './words.js';
+
+/** How the words of one store may be ordered. `halves` is `any`, with each word torn in two. */
+export type StoreOrder = 'any' | 'ascending' | 'halves';
+
+const MAX_STRING = 4096;
+const word = new Int32Array(2);
+const wordBytes = new Uint8Array(word.buffer);
+
+/** Calls `visit` for each word of a range, with the bytes `from..to` of it that count and their position in the range. */
+function someWord(
+  lines: readonly Line[],
+  address: number,
+  size: number,
+  visit: (line: Line, index: number, from: number, to: number, position: number) => boolean,
+): boolean {
+  const start = address % LINE_SIZE;
+  for (let position = 0; position < size;) {
+    const at = start + position;
+    const from = at & 7;
+    const to = Math.min(8, from + size - position);
+    if (visit(lines[Math.floor(at / LINE_SIZE)], (at >> 3) & 7, from, to, position)) return true;
+    position += to - from;
+  }
+  return false;
+}
+
+export function admitRange(memory: Memory, address: number, size: number, writes: boolean): Line[] | undefined {
+  const { space } = memory.parts;
+  const first = memory.admit(address | 0, segmentOf(address) | 0, 1, writes);
+  if (first === undefined) return undefined;
+  const offset = first.address + (address % LINE_SIZE) - first.block.base;
+  if (offset + size > first.block.size) return memory.refuse(address | 0, segmentOf(address), size, writes);
+  const lines = [first];
+  for (let at = address - (address % LINE_SIZE) + LINE_SIZE; at < address + size; at += LINE_SIZE)
+    lines.push(space.lineAt(at | 0, segmentOf(at))!);
+  return lines;
+}
+
+/** Reads in ascending order. `into` is asked for its bytes only once the range is known to be valid. */
+export function readRange(memory: Memory, address: number, size: number, into: () => Uint8Array): boolean {
+  if (size === 0) return false;
+  const lines = admitRange(memory, address, size, false);
+  if (lines === undefined) return true;
+  const bytes = into();
+  return someWord(lines, address, size, (line, index, from, to, position) => {
+    if (memory.readWord(line, index, byteMask(from, to - from))) return true;
+    word[0] = memory.low;
+    word[1] = memory.high;
+    for (let byte = from; byte < to; byte++) bytes[position + byte - from] = wordBytes[byte];
+    return false;
+  });
+}
+
+/** Stores bytes, or one byte many times. A word that holds its initial value for good is left alone if that would not change it. */
+export function writeRange(
+  memory: Memory,
+  address: number,
+  size: number,
+  source: Uint8Array | number,
+  how: { order: StoreOrder; nonTemporal: boolean },
+): boolean {
+  if (size === 0) return false;
+  const { requests, cells, words } = memory.parts;
+  const lines = admitRange(memory, address, size, true);
+  if (lines === undefined) return true;
+  const fetch = (from: number, to: number, position: number): number => {
+    for (let byte = from; byte < to; byte++)
+      wordBytes[byte] = typeof source === 'number' ? source : source[position + byte - from];
+    return byteMask(from, to - from);
+  };
+  const valueOf = (mask: number): number => words.of(word[0] & lowBitsOf(mask), word[1] & highBitsOf(mask));
+
+  const known = cells.cells.length;
+  const stores: CellWrite[] = [];
+  someWord(lines, address, size, (line, index, from, to, position) => {
+    if (!line.isVolatile && line.cells[index] < 0) {
+      const [mask, initial] = [fetch(from, to, position), cells.wordIn(0, line, index)];
+      if (words.merge(initial, valueOf(mask), mask) === initial) return false;
+      cells.addDurable(line, index);
+    }
+    const cell = memory.cellToWrite(line, index);
+    if (cell < 0) return false;
+    const whole = fetch(from, to, position);
+    const lower = how.order === 'halves' && !line.isVolatile ? byteMask(from, (to - from) >> 1) : 0;
+    for (const mask of lower === 0 ? [whole] : [lower, whole & ~lower])
+      stores.push({ cell, value: valueOf(mask), mask });
+    return false;
+  });
+  if (cells.cells.length > known) {
+    cells.grew();
+    return requests.startAgain();
+  }
+  if (stores.length > 0 && !requests.isAnswered()) return requests.pauseForAll(storeActions(stores, how));
+  // Only now, since the step runs again after a pause, and may read what it writes.
+  return (
+    lines[0].isVolatile &&
+    someWord(lines, address, size, (line, index, from, to, position) => {
+      const mask = fetch(from, to, position);
+      if (line.cells[index] < 0) memory.writePrivate(line, index, word[0], word[1], mask);
+      return false;
+    })
+  );
+}
+
+function storeActions(stores: CellWrite[], { order, nonTemporal }: Parameters<typeof writeRange>[4]): Action[] {
+  if (order !== 'ascending' && stores.length > 1) return [{ kind: 'stores', stores, nonTemporal, origin: -1 }];
+  return stores.map((store) => ({ kind: 'store', ...store, order: 'rlx', nonTemporal, origin: -1 }));
+}
+
+/** Undefined if the thread has paused. */
+export function readString(memory: Memory, address: number): string | undefined {
+  const bytes: number[] = [];
+  for (let at = address; bytes.length < MAX_STRING; at++) {
+    if (memory.read(at | 0, segmentOf(at), 1)) return undefined;
+    if ((memory.low & 0xff) === 0) break;
+    bytes.push(memory.low);
+  }
+  return new TextDecoder().decode(Uint8Array.from(bytes));
+}
+
+/** The persistent lines in a range that have cells, in order. A flush of any other has no effect. */
+export function storedLinesIn({ parts }: Memory, address: number, size: number): Line[] {
+  const first = address - (address % LINE_SIZE);
+  const isStored = (line: Line | undefined): line is Line => line?.block.storage === 'persistent' && line.cells[0] >= 0;
+  if (size <= 64 * LINE_SIZE) {
+    const lines: Line[] = [];
+    for (let at = first; at < address + size && size > 0; at += LINE_SIZE) {
+      const line = parts.space.lineAt(at | 0, segmentOf(at) | 0);
+      if (isStored(line)) lines.push(line);
+    }
+    return lines;
+  }
+  // A relocated file's lines keep the addresses of its first mapping.
+  const pointee = parts.space.pointee(first);
+  const start = pointee?.block.kind === 'file' ? pointee.block.base + pointee.offset : first;
+  return parts.cells.lines
+    .map(([cell]) => parts.cells.homes[cell]?.line)
+    .filter(isStored)
+    .filter((line) => line.address >= start && line.address < start + (address - first) + size)
+    .sort((a, b) => a.address - b.address);
+}
+
+export function flushLines({ parts }: Memory, lines: readonly Line[], strong: boolean): boolean {
+  if (lines.length === 0 || parts.requests.isAnswered()) return false;
+  return parts.requests.pauseForAll(
+    lines.map(({ cells: [cell] }) => ({ kind: 'flush', strong, line: parts.cells.cells[cell].line, cell, origin: -1 })),
+  );
+}
+
+/** The point at which a range must be durable. */
+export function requireDurable(memory: Memory, address: number, size: number): boolean {
+  if (size === 0) return false;
+  const { requests, words } = memory.parts;
+  const lines = admitRange(memory, address, size, false);
+  if (lines === undefined) return true;
+  if (lines[0].isVolatile) return requests.stop('error', "'afterimage_durable' is given memory that is not persistent");
+  const expected: CellWrite[] = [];
+  const paused = someWord(lines, address, size, (line, index, from, to) => {
+    const [cell, mask] = [line.cells[index], byteMask(from, to - from)];
+    if (cell < 0) return false;
+    if (memory.readWord(line, index, mask)) return true;
+    expected.push({ cell, value: words.of(memory.low & lowBitsOf(mask), memory.high & highBitsOf(mask)), mask });
+    return false;
+  });
+  return paused || (!requests.isAnswered() && requests.pause({ kind: 'persisted', expected, origin: -1 }));
+}

@@ -1,0 +1,160 @@
+import {
+  type Finding,
+  type FindingCode,
+  type Lowered,
+  type Report,
+  startKey,
+  type StateTable,
+  type Trace,
+  valueText,
+  type Witness,
+} from '@afterimage/core';
+import type { CProgram } from '../program.js';
+import { outputOf } from './output.js';
+import { Projection } from './projection.js';
+
+/** A failure as the checker has it. */
+interface Failed {
+  kind: string;
+  thread?: number;
+  message?: string;
+  cells?: readonly number[];
+  state?: readonly (number | null)[];
+  witness: Witness;
+}
+
+const MAX_FIELDS = 5;
+const MAX_LINES = 3;
+const MAX_LINE_LENGTH = 200;
+
+/** Puts the results of a search in the program's own terms. */
+export class CPresenter {
+  private readonly outputs = new WeakMap<Trace, string>();
+
+  constructor(
+    private readonly subject: CProgram,
+    private readonly searched: Lowered,
+  ) {}
+
+  /** A result with each trace in it projected, and the program that these now refer to. */
+  present<Result>(result: Result): { value: Result; lowered: Lowered } {
+    const traces = new Map<Trace, Trace>();
+    mapTraces(result, (trace) => traces.set(trace, trace).get(trace)!);
+    const projection = this.projectionFor([...traces.keys()]);
+    for (const trace of traces.keys()) traces.set(trace, projection.trace(trace));
+    return { value: mapTraces(result, (trace) => traces.get(trace)!), lowered: projection.lowered };
+  }
+
+  /** `cells` are those of the table's columns. */
+  presentTable(table: StateTable, cells: readonly number[]): { value: StateTable; lowered: Lowered } {
+    const projection = this.projection(cells.map((cell) => this.searched.program.cells[cell].line));
+    return { value: projection.table(table, cells), lowered: projection.lowered };
+  }
+
+  readonly describeFailure = ({ kind, thread = 0, message, cells, state, witness }: Failed): string => {
+    const trace = witness as Trace;
+    const projection = this.projectionFor([trace], cells);
+    const { info, program } = projection.lowered;
+    const listed = (pairs: [number, number | null][]): string =>
+      pairs.map(([column, value]) => `${info.cells[column].name} = ${valueText(info, column, value)}`).join(', ');
+    if (kind === 'not-durable') {
+      const row = projection.row(state!);
+      const columns = cells!.flatMap((cell) => projection.fieldsOf(cell)).map(({ column }) => column);
+      return `This is not yet durable: a crash here can leave ${listed(columns.map((column) => [column, row[column]]))}.`;
+    }
+    const { events } = projection.trace(trace);
+    const { run } = events.at(-1)!;
+    const [read, stored] = [new Map<number, number>(), new Set<number>()];
+    for (const event of events) {
+      if (event.run !== run || !('cell' in event) || event.kind === 'flush' || !program.cells[event.cell].persistent)
+        continue;
+      if (event.kind !== 'store' && !stored.has(event.cell)) read.delete(event.cell);
+      if (event.kind !== 'store' && !stored.has(event.cell)) read.set(event.cell, event.value);
+      if (event.kind !== 'load') stored.add(event.cell);
+    }
+    const leaving =
+      read.size === 0
+        ? ''
+        : ` that leaves ${read.size > MAX_FIELDS ? '..., ' : ''}${listed([...read].slice(-MAX_FIELDS))}`;
+    const circumstances = [
+      thread > 0 && `in the thread '${info.threads[thread].name}'`,
+      run > 0 && `after a crash${leaving}`,
+    ];
+    const sentence = [(message ?? 'This can fail').replace(/\.$/, ''), ...circumstances.filter(Boolean)].join(', ');
+    return `${oneLine(sentence)}.${this.printed(trace)}`;
+  };
+
+  /** Adds what only the interpreter knows. */
+  complete(report: Report, verdictsOnly: boolean): Report {
+    const { stacks, remarks, executor } = this.subject.interpreter;
+    const at = (origin: number, code: FindingCode, message: string): Finding => ({
+      code,
+      severity: code.startsWith('redundant') ? 'hint' : 'warning',
+      span: stacks.origins[origin].span,
+      message,
+      related: this.callersOf(origin),
+    });
+    const unflushed = (this.subject.unflushed ?? []).map(({ origin, line, word, mask, isFlushed }) => {
+      const name = this.subject.cellNames.nameAt(line, word, mask);
+      const why = isFlushed ? 'no fence waits for its flush' : 'nothing flushes it';
+      return at(
+        origin,
+        'unflushed',
+        `This store to '${name}' is durable only because 'afterimage_begin' makes it so: ${why}.`,
+      );
+    });
+    const warnings = [...remarks.warnings.values()].map(({ origin, code, message }) =>
+      at(origin, code as FindingCode, message),
+    );
+    const own = new Map(
+      [...unflushed, ...warnings].reverse().map((finding) => [`${finding.code} ${startKey(finding.span)}`, finding]),
+    );
+    const busy = executor.endlessFrame === 0 ? undefined : stacks.origins[stacks.originOf(executor.endlessFrame)].span;
+    const findings = report.findings.map((finding) =>
+      finding.code === 'incomplete' && busy
+        ? {
+            ...finding,
+            span: busy,
+            message: `${finding.message.replace(/ Try .*/, '')} This was still running, and may never end.`,
+          }
+        : finding,
+    );
+    const errors = findings.filter(({ severity }) => severity === 'error').length;
+    return { ...report, findings: findings.toSpliced(errors, 0, ...(verdictsOnly ? [] : [...own.values()].reverse())) };
+  }
+
+  private callersOf(origin: number): Finding['related'] {
+    const { origins } = this.searched.info;
+    const spans = new Set<Finding['span']>();
+    for (let at = origins[origin].caller; at !== undefined; at = origins[at].caller) spans.add(origins[at].span);
+    return [...spans].map((span) => ({ span, message: 'Called from here.' }));
+  }
+
+  private printed(trace: Trace): string {
+    if (!this.outputs.has(trace)) this.outputs.set(trace, outputOf(this.subject.interpreter, trace));
+    const lines = this.outputs
+      .get(trace)!
+      .split('\n')
+      .filter((line) => line.trim() !== '');
+    const last = lines.slice(-MAX_LINES).map((line) => `"${oneLine(line.slice(0, MAX_LINE_LENGTH))}"`);
+    return last.length === 0 ? '' : ` It has printed ${lines.length > MAX_LINES ? '..., ' : ''}${last.join(', ')}.`;
+  }
+
+  private projectionFor(traces: readonly Trace[], more: readonly number[] = []): Projection {
+    const cells = traces.flatMap(({ events }) => events.flatMap((event) => ('cell' in event ? [event.cell] : [])));
+    return this.projection([...cells, ...more].map((cell) => this.searched.program.cells[cell].line));
+  }
+
+  private projection(lines: number[]): Projection {
+    return new Projection(this.subject.interpreter, this.subject.cellNames, this.searched, lines);
+  }
+}
+
+const oneLine = (text: string): string => text.replace(/\p{Cc}+/gu, ' ').trim();
+
+function mapTraces<Data>(data: Data, map: (trace: Trace) => Trace): Data {
+  if (Array.isArray(data)) return data.map((each) => mapTraces(each, map)) as Data;
+  if (typeof data !== 'object' || data === null || Object.getPrototypeOf(data) !== Object.prototype) return data;
+  if ('kind' in data && data.kind === 'trace') return map(data as unknown as Trace) as Data;
+  return Object.fromEntries(Object.entries(data).map(([key, value]) => [key, mapTraces(value, map)])) as Data;
+}

@@ -1,0 +1,42 @@
+import { readRange, readString } from '../memory/ranges.js';
+import type { Primitives, PrimitiveScope } from './primitive.js';
+
+/** What the runtime library says without stopping the thread. */
+export class Remarks {
+  /** Findings other than errors, each once. */
+  readonly warnings = new Map<string, { origin: number; code: string; message: string }>();
+  /** Set only while a run is replayed for its output. */
+  listener: ((bytes: Uint8Array) => unknown) | undefined;
+}
+
+export function remarkPrimitives(
+  { args, memory, requests, processor, stacks }: PrimitiveScope,
+  remarks: Remarks,
+): Primitives {
+  const withOrigin = (then: (origin: number) => boolean | void): boolean | void =>
+    requests.isAnswered()
+      ? then(requests.answer)
+      : requests.control({ kind: 'inspect', answer: (frame) => stacks.originOf(frame) });
+  const warn = (origin: number): boolean | void => {
+    const code = readString(memory, args.unsigned(0));
+    const message = code === undefined ? undefined : readString(memory, args.unsigned(1));
+    if (code === undefined || message === undefined) return true;
+    remarks.warnings.set(`${origin} ${code} ${message}`, { origin, code, message });
+  };
+  return {
+    __ai_aside() {
+      if (remarks.listener === undefined || requests.isAnswered()) return;
+      const routine = processor.routineAt(args.int(0), args.high(0));
+      return requests.control({ kind: 'aside', routine, low: args.int(1), high: args.high(1) });
+    },
+    __ai_print() {
+      let bytes = new Uint8Array(0);
+      if (remarks.listener === undefined) return;
+      return (
+        readRange(memory, args.unsigned(0), args.unsigned(1), () => (bytes = new Uint8Array(args.unsigned(1)))) ||
+        void remarks.listener(bytes)
+      );
+    },
+    __ai_warn: () => withOrigin(warn),
+  };
+}
