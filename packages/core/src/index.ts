@@ -3,6 +3,7 @@ export * from './accesses.js';
 export * from './action.js';
 export * from './budget.js';
 export * from './call-result.js';
+export * from './components.js';
 export * from './diagram.js';
 export * from './evaluate.js';
 export * from './expression.js';

@@ -7,10 +7,10 @@ import {
   hasFeature,
   type Observer,
   type Program,
+  terminalComponents,
   UNROLL_CUT,
   valueAfterCrash,
 } from '@afterimage/core';
-import { terminalComponents } from '../components.js';
 import { drawRun } from './picture.js';
 import { ThreadPool, type PoolState, type PoolStep } from './steps.js';
 import type { Database, SurvivingState } from './database.js';

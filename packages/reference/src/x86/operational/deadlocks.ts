@@ -1,5 +1,4 @@
-import type { Budget, Observer, Program } from '@afterimage/core';
-import { terminalComponents } from '../../components.js';
+import { type Budget, type Observer, type Program, terminalComponents } from '@afterimage/core';
 import { firstTimes } from '../reports.js';
 import { noted, type SearchQuestion } from './explore.js';
 import { type TracePath, traceOf } from './path.js';

@@ -1,4 +1,4 @@
-import type { Budget } from '@afterimage/core';
+import type { Budget } from './budget.js';
 
 /**
  * The strongly connected components that no edge leaves, each sorted, by their first nodes. Tarjan, without recursion.
