@@ -95,7 +95,7 @@ test.each([
   [inThread('y = x & & y; x = "later";'), '&', 'Expected an expression'],
   ['option crashes = infinite;', 'infinite', "write 'unbounded'"],
   ['int x;', 'int', "'persistent' or 'volatile'"],
-  ['persistent Node head;', 'Node head', "'persistent head: Node;'"],
+  ['Node head;', 'Node head', "'persistent head: Node;'"],
   ['persistent a[2][2];', '[', 'one dimension'],
   ['thread w[2] {}', '2', "'thread w[i in 0..N] { ... }'"],
   ['#include <libpmem.h>', '#', 'no preprocessor'],
@@ -127,4 +127,70 @@ describe('a valid trap', () => {
     inThread('assert((sum i in 0..4: a[i] == 5) < 2); y := sum i in 0..4: a[i] > 0;'),
     'persistent x; proc next(v) { v := v + 1; return v; } thread t { x := next(x); }',
   ])('is not seen in %s', (text) => expect(compileText(text).findings).toEqual([]));
+});
+
+describe('the spellings of C and Rust for the forms of larger designs', () => {
+  const PRELUDE = `enum Phase { idle, done } packed struct Link { marked: 1, node: 15 } struct Node { val, next }
+    persistent x, y, p[3]: Node, h: Link; proc f(k) { return 1, 2; } proc inc(ref c) { c := c + 1; }\n`;
+  /** What starts with `>` is code of a thread. */
+  const programOf = (text: string): string => PRELUDE + (text[0] === '>' ? `thread t { ${text.slice(1)} }` : text);
+
+  test.each([
+    ['persistent head, Node pool[3];', 'persistent head, pool[3]: Node;'],
+    ['persistent enum Phase now, other;', 'persistent now: Phase, other;'],
+    ['persistent pool: Node[3];', 'persistent pool[3]: Node;'],
+    ['persistent pool: [Node; 3];', 'persistent pool[3]: Node;'],
+    ['persistent Node[3] pool;', 'persistent pool[3]: Node;'],
+    ['persistent b: [i32; 3];', 'persistent b[3];'],
+    ['persistent A B;', 'persistent A, B;'],
+    ['persistent b[3] = [7; 3];', 'persistent b[3] = 7;'],
+    ['persistent q[2]: Node = {{1, 2}, {3, 4}};', 'persistent q[2]: Node = [1, 2, 3, 4];'],
+    ['struct T { Node kids[2]; }', 'struct T { kids[2]: Node; }'],
+    ['packed struct T { unsigned m : 1; }', 'packed struct T { m: 1; }'],
+    ['packed struct T { m: u16 }', 'packed struct T { m: 16 }'],
+    ['enum class E { a }', 'enum E { a }'],
+    ['persistent ghost z;', 'ghost z;'],
+    ['init() { x := 1; }', 'init { x := 1; }'],
+    ['proc g() { return (1, 2); }', 'proc g() { return 1, 2; }'],
+    ['proc g(c: &mut i32) {}', 'proc g(ref c) {}'],
+    ['proc g(k, struct Node *n) {}', 'proc g(k, ref n) {}'],
+    ['>ref n = p[1];', '>let ref n := p[1];'],
+    ['>let n = &mut p[1];', '>let ref n := p[1];'],
+    ['>Node *n = &p[x];', '>let ref n := p[x];'],
+    ['>auto &n = p[1];', '>let ref n := p[1];'],
+    ['>let n := p[1];', '>let ref n := p[1];'],
+    ['>let (u, v) = f(1);', '>let u, v = f(1);'],
+    ['>auto [u, v] = f(1);', '>let u, v = f(1);'],
+    ['>(x, y) = f(1);', '>x, y = f(1);'],
+    ['>let u, v;', '>let u; let v;'],
+    ['>x := Phase::done;', '>x := Phase.done;'],
+    ['>x := done;', '>x := Phase.done;'],
+    ['>h := Link::new(1, 2);', '>h := Link(1, 2);'],
+    ['>let w := h; x := w.node;', '>let w := h; x := Link(w).node;'],
+    ['>x := (y as Link).node;', '>x := Link(y).node;'],
+    ['>let l := 0; inc(&mut l);', '>let l := 0; inc(l);'],
+    ['>y := __sync_val_compare_and_swap(x, 0, 1);', '>y := cmpxchg(x, 0, 1);'],
+  ])('%s has a quick fix', (text, meant) => checkFix(programOf(text), programOf(meant)));
+
+  test.each([
+    ['persistent q[2]: Node = [{val: 1}, {val: 2}];', 'one flat list'],
+    ['persistent q: Node = Node { val: 1, next: 2 };', 'one flat list'],
+    ['struct T { marked: 1 }', 'Only a packed struct has bit fields'],
+    ['struct T { unsigned marked : 1; };', 'make a packed struct'],
+    ['#[repr(packed)] struct T { m }', 'no attributes'],
+    ['typedef enum { A } E;', "write 'enum Phase"],
+    ['from std import set;', 'An import brings all the names'],
+    ['proc g(Node n) {}', "marked 'ref'"],
+    ['proc g(k) { return f(k); }', "'let p, q := f(...); return p, q;'"],
+    ['>Link w = h;', "declared with 'let'"],
+    ['>let n: Node = p[1];', 'A local has no type'],
+    ['>x, y := y, x;', 'Only a proc gives several results'],
+    ['>x := f(1).0;', 'takes all results'],
+    ['>h := Link { marked: 1, node: 2 };', "as 'Link(0, n)'"],
+    ['>x := new Node;', "'alloc(pool)'"],
+    ['>delete x;', "'free(pool, i)'"],
+    ['>free(x);', 'A pool is a shared array'],
+    ['>x.compare_exchange(0, 1);', "write 'cmpxchg(x, ...)'"],
+    ['>x := p.alloc();', "write 'alloc(p)'"],
+  ])('%s is explained', (text, advice) => expect(onlyFinding(programOf(text), 'error').message).toContain(advice));
 });

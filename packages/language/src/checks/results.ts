@@ -60,7 +60,8 @@ export function resultsProblem(call: ast.Call, names: Names): Problem | undefine
   const { text } = proc.name;
   const locals = given > 4 ? 'p, q, ...' : [...'pqrs'].slice(0, given).join(', ');
   const counts = `'${text}' gives ${plural(given, 'result')}, but this takes ${taken}`;
-  return new Problem(call, `${counts}. Write 'let ${locals} := ${text}(...);'.`);
+  const passOn = call.$container.$type === 'Return' ? ` return ${locals};` : '';
+  return new Problem(call, `${counts}. Write 'let ${locals} := ${text}(...);${passOn}'.`);
 }
 
 function takenFrom(call: ast.Call): number {

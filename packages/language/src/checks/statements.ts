@@ -104,11 +104,18 @@ function callProblem(call: ast.Call, names: Names): Problem | undefined {
   return arityProblem(callee, BUILTINS[name].parameters, args.length) ?? orderProblem(name, args);
 }
 
+/** By signature and number of arguments. */
+const ARITY_HINTS = new Map([
+  ['fence(order) 0', " The fences of x86 are 'sfence' and 'mfence'."],
+  ['alloc(pool) 0', ' A pool is a shared array, and the result an index into it.'],
+  ['free(pool, index) 1', ' A pool is a shared array, and its indices serve as pointers.'],
+]);
+
 function arityProblem(callee: ast.Name, parameters: readonly string[], given: number): Problem | undefined {
   const required = parameters.filter((each) => !each.endsWith('?'));
   if (given >= required.length && given <= parameters.length) return undefined;
   const signature = `${callee.text}(${required.join(', ')})`;
-  const hint = signature === 'fence(order)' && given === 0 ? " The fences of x86 are 'sfence' and 'mfence'." : '';
+  const hint = ARITY_HINTS.get(`${signature} ${given}`) ?? '';
   return new Problem(callee, `'${signature}' takes ${plural(required.length, 'argument')}, not ${given}.${hint}`);
 }
 

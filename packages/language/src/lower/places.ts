@@ -3,7 +3,7 @@ import type * as ast from '../generated/ast.js';
 import { describe, isCallable } from '../names/globals.js';
 import type { LexicalScope } from '../names/scope.js';
 import { Problem, replacement, unknownName } from '../problem.js';
-import { extentOf, quote, rootOf, withoutParentheses } from '../syntax/tree.js';
+import { extentOf, quote, rootOf, type SyntaxNode, withoutParentheses } from '../syntax/tree.js';
 import { combine, select, times, valueOf, ZERO } from './fold.js';
 import { spend, type CompilationUnit } from './unit.js';
 
@@ -144,6 +144,13 @@ export function singleCell(place: Lvalue, node: ast.Expression, unit: Compilatio
   const parameter = parameterFor(node, unit);
   if (parameter)
     throw lacksRef(node, parameter, `${quote(node)} has several cells, so it cannot be passed as a value.`);
+  const user = node.$container as SyntaxNode | undefined;
+  if (user?.$type === 'Let' && !user.locals[0].length && place.storage !== 'local') {
+    const [local] = user.locals;
+    const meant = `ref ${local.name.text}`;
+    const message = `${quote(node)} has several cells, and a local holds one. For another name, write 'let ${meant}'.`;
+    throw new Problem(node, message, 'static', replacement(extentOf(local), meant));
+  }
   const [noun, part] = shape.kind === 'array' ? ['an array', '[0]'] : ['a struct', `.${[...shape.fields.keys()][0]}`];
   throw new Problem(
     node,

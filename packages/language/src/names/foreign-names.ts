@@ -33,12 +33,24 @@ const OTHERS: [RegExp, string][] = [
   [/^(rand|random|nondet)$/, "'choose(a..b)' tries every value of a range."],
   [/^(min|max|abs)$/, "Define it, as in 'def min(a, b) = a < b ? a : b;'."],
   [/^(printf?|puts)$/, "There is no output: 'afterimage states' lists what the cells can hold."],
-  [/^(u?int(\d+_t)?|long|bool|char)$/, 'There are no types but structs and enums: every value is a 32-bit integer.'],
+  [
+    /^(u?int(\d+_t)?|[ui](8|16|32|64|size)|long|bool|char)$/,
+    'There are no types but structs and enums: every value is a 32-bit integer.',
+  ],
 ];
 
 /** An undeclared name that means something elsewhere. */
 export function foreignName(name: ast.Name, message: string): Problem | undefined {
   const find = (table: [RegExp, string][]): string | undefined => table.find(([names]) => names.test(name.text))?.[1];
+  if (name.$container.$type === 'BitField' && /^(bool|[ui]\d+)$/.test(name.text)) {
+    const bits = name.text === 'bool' ? '1' : name.text.slice(1);
+    return new Problem(
+      name,
+      `A field has a number of bits, and no type: write '${bits}'.`,
+      'static',
+      replacement(extentOf(name), bits),
+    );
+  }
   const [builtin, advice] = [find(SAME), find(OTHERS)];
   if (builtin)
     return new Problem(name, `${message} Did you mean '${builtin}'?`, 'static', replacement(extentOf(name), builtin));

@@ -1,7 +1,8 @@
 import { closest } from '@afterimage/core';
 import type { IParserErrorMessageProvider, IRecognitionException, IToken } from 'chevrotain';
 import { Problem, replacement } from '../problem.js';
-import { foreignSyntaxHint, type ErrorContext } from './foreign-syntax-hints.js';
+import { foreignSyntaxHint } from './foreign-syntax-hints.js';
+import type { ErrorContext } from './hints/patterns.js';
 import { lexicalProblem } from './token-errors.js';
 import { DECLARATION_WORDS, isCode, RESERVED_WORDS, STATEMENT_WORDS, type PmemToken } from './tokens.js';
 import { quoteText } from './tree.js';
@@ -16,6 +17,7 @@ const ALTERNATIVES: Record<string, string> = {
   Model: 'a name',
   Cells: 'a name',
   Parameter: 'a name',
+  LocalVariable: 'a name',
   Constant: "'='",
   Def: "'='",
   Formula: "'forbid' or 'allow'",
@@ -116,7 +118,17 @@ function explain(stop: ParserStop): Problem {
 }
 
 /** Rules that several constructs share. */
-const PARTS = ['Name', 'FilePath', 'Binder', 'Parameters', 'Parameter', 'Variable'];
+const PARTS = [
+  'Name',
+  'FilePath',
+  'Binder',
+  'Parameters',
+  'Parameter',
+  'Variable',
+  'LocalVariable',
+  'BitField',
+  'Enumerator',
+];
 
 /** How each construct is written, by its rule. */
 const FORMS: Record<string, string> = {
@@ -126,6 +138,9 @@ const FORMS: Record<string, string> = {
   Constant: "'const N = 4;'",
   Cells: "'persistent x, y = 1, a[4];'",
   Struct: "'struct Node { key, next = -1 }'",
+  Packed: "'packed struct Link { marked: 1, node: 15 }'",
+  Enum: "'enum Phase { idle, copying = 4, done }'",
+  Init: "'init { ... }'",
   Proc: "'proc put(ref cell, v) { ... }'",
   Def: "'def twice(v) = 2 * v;', or a proc for statements",
   Thread: "'thread t { ... }' or 'thread w[i in 0..N] { ... }'",
@@ -150,7 +165,11 @@ function contextOf({ text, tokens, index, expected, rules }: ParserStop): ErrorC
     offset,
     stop,
     expected,
-    level: isInBlock ? 'block' : rules.includes('Struct') || rules.includes('Spec') ? 'members' : 'file',
+    level: isInBlock
+      ? 'block'
+      : rules.some((rule) => Object.hasOwn(INSIDE_BRACES, rule)) && rules.at(-1) !== 'Block'
+        ? 'members'
+        : 'file',
   };
 }
 
@@ -163,6 +182,8 @@ function startOfStatement(tokens: readonly PmemToken[], index: number): number {
 const INSIDE_BRACES: Record<string, string> = {
   Block: "a statement or '}'",
   Struct: "',' or '}'",
+  Packed: "',' or '}'",
+  Enum: "',' or '}'",
   Spec: "'state', 'op' or '}'",
 };
 

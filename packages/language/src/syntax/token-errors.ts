@@ -88,6 +88,12 @@ function directiveProblem(token: PmemToken, line: string): Problem {
     const [at, meant] = [{ start: token.start, end: token.start + inclusion.length }, `import "${path}";`];
     return new Problem(at, `There is no preprocessor: write '${meant}'.`, 'syntax', replacement(at, meant));
   }
+  if (/^#!?\[/.test(line))
+    return new Problem(
+      token,
+      "There are no attributes. For bit fields, write 'packed struct Link { marked: 1 }'.",
+      'syntax',
+    );
   if (/^#\s*(include|define|if|ifn?def|pragma)\b/.test(line))
     return new Problem(
       token,
