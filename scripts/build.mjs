@@ -1,6 +1,6 @@
 // Bundles the product. Usage: node scripts/build.mjs [--outdir DIR] [--only TARGET,...] [--no-cache]
 import { execFileSync } from 'node:child_process';
-import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdirSync, readdirSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import * as esbuild from 'esbuild';
@@ -46,6 +46,13 @@ const targets = {
       target: 'es2022',
     }),
   library: () => bundleForNode({ library: LIBRARY }),
+  async schema() {
+    const settings = { absWorkingDir: root, bundle: true, write: false, format: 'esm', platform: 'node' };
+    const { outputFiles } = await esbuild.build({ ...settings, entryPoints: ['packages/driver/src/config/schema.ts'] });
+    const { CONFIG_SCHEMA } = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+    const schema = { $schema: 'http://json-schema.org/draft-07/schema#', title: 'afterimage.json', ...CONFIG_SCHEMA };
+    writeFileSync(join(outdir, 'afterimage.schema.json'), `${JSON.stringify(schema, null, 2)}\n`);
+  },
   async types() {
     const { writeDeclarations } = await import('./declarations.mjs');
     writeDeclarations(join(root, LIBRARY), join(outdir, 'library.d.cts'));
@@ -62,6 +69,8 @@ function bundleForNode(entryPoints, plugins = []) {
     target: 'node20',
     outExtension: { '.js': '.cjs' },
     external: ['vscode'],
+    // Its main file finds its parts in a way that no bundler can follow.
+    alias: { 'jsonc-parser': 'jsonc-parser/lib/esm/main.js' },
     define: { AFTERIMAGE_VERSION: JSON.stringify(version), AFTERIMAGE_HOMEPAGE: JSON.stringify(homepage ?? '') },
     // A script that is compiled through `vm` has no `import()`.
     supported: { 'dynamic-import': false },

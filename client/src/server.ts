@@ -5,7 +5,7 @@ import type {
   PanelCapability,
   ServerCommands,
 } from '@afterimage/core/editor';
-import { type CancellationToken, EventEmitter, type ExtensionContext, type TextDocument, Uri } from 'vscode';
+import { type CancellationToken, EventEmitter, type ExtensionContext, type TextDocument, Uri, workspace } from 'vscode';
 import {
   ExecuteCommandRequest,
   LanguageClient,
@@ -55,6 +55,7 @@ export class Server {
       }),
       this.client.onNotification('afterimage/unchecked', ({ uri }) => this.forget(normalised(uri))),
       this.client.onNotification('afterimage/show', (params) => this.showEmitter.fire(params)),
+      workspace.onDidGrantWorkspaceTrust(() => this.client.isRunning() && this.client.restart()),
       this.client.onDidChangeState(({ newState }) => {
         if (newState === State.Stopped) for (const uri of this.statuses.keys()) this.forget(uri);
       }),
@@ -99,7 +100,10 @@ const normalised = (uri: string): string => Uri.parse(uri).toString();
 
 const panelFeature: StaticFeature = {
   fillClientCapabilities(capabilities) {
-    capabilities.experimental = { afterimagePanel: true } satisfies PanelCapability;
+    capabilities.experimental = {
+      afterimagePanel: true,
+      afterimageRestricted: !workspace.isTrusted,
+    } satisfies PanelCapability;
   },
   initialize() {},
   getState: () => ({ kind: 'static' }),

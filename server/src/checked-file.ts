@@ -1,5 +1,6 @@
+import { isDeepStrictEqual } from 'node:util';
 import { MAIN_FILE, type ModelName, type Report } from '@afterimage/core';
-import { gatherTexts, type Language, toReport } from '@afterimage/driver';
+import { type Config, gatherTexts, type Language, type Limits, toReport, triage } from '@afterimage/driver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { pathOfUri } from './documents.js';
 import { Draft } from './draft.js';
@@ -41,6 +42,9 @@ export class CheckedFile {
   /** Those of the last draft: asking for them compiles nothing. */
   dependencies: string[] = [];
 
+  private config: Config = {};
+  private excluded = false;
+  private triaged?: { of: Result; config: Config; result: Result };
   private present?: Draft;
   private kept?: Result;
   private current?: Check;
@@ -63,11 +67,10 @@ export class CheckedFile {
   get draft(): Draft {
     if (this.present === undefined) {
       const main = { path: pathOfUri(this.uri) ?? '', text: this.document.getText() };
-      const settings = {
-        language: this.language,
-        options: { model: this.model },
-        unsaved: this.session.documents.unsaved,
-      };
+      const settings = this.session.gatherSettings(this.uri, this.language, this.model);
+      if (!isDeepStrictEqual(this.config, settings.config.config)) this.revision++;
+      this.config = settings.config.config;
+      this.excluded = settings.config.excludes(main.path);
       const draft = (this.present = new Draft(gatherTexts(main, settings)));
       this.dependencies = draft.dependencies;
       if (draft.lowered) this.lastValid = draft;
@@ -82,12 +85,29 @@ export class CheckedFile {
   /** What is true of the present text. */
   get result(): Result | undefined {
     const { key } = this.draft;
-    return this.kept?.draft.key === key ? this.kept : undefined;
+    return this.kept?.draft.key === key ? this.latest : undefined;
   }
 
   /** The same, or else what was last known of an earlier text. */
   get latest(): Result | undefined {
-    return this.result ?? this.kept;
+    void this.draft;
+    const { kept, config } = this;
+    if (kept && (this.triaged?.of !== kept || this.triaged.config !== config)) {
+      const covers = kept.stage === 'partial' ? 'verdicts' : 'all';
+      const report = triage(kept.report, kept.draft.input, { severities: config.severities, covers });
+      this.triaged = { of: kept, config, result: { ...kept, report } };
+    }
+    return kept && this.triaged?.result;
+  }
+
+  get limits(): Limits {
+    return this.session.limitsUnder(this.config);
+  }
+
+  /** Whether the user has to ask for each check. */
+  get isManual(): boolean {
+    void this.draft;
+    return this.excluded || this.session.settings.checkOn === 'manual';
   }
 
   /** Whether there is a search to stop. */
@@ -178,7 +198,7 @@ export class CheckedFile {
   private afterPause(): void {
     const { checkOn } = this.session.settings;
     const neverSaved = this.uri.startsWith('untitled:');
-    if (checkOn === 'typing' || (checkOn === 'save' && neverSaved) || this.needsAdvice) void this.check();
+    if ((!this.isManual && (checkOn === 'typing' || neverSaved)) || this.needsAdvice) void this.check();
   }
 
   private start(draft: Draft): void {
@@ -191,7 +211,7 @@ export class CheckedFile {
   private async run(draft: Draft, controller: AbortController): Promise<void> {
     const { session, uri } = this;
     const isCurrent = (): boolean => this.current?.controller === controller;
-    const task = { kind: 'check', input: draft.input, limits: session.limits } as const;
+    const task = { kind: 'check', input: draft.input, limits: this.limits } as const;
     const progress = showProgress(session, uri, () => controller.abort());
     const outcome = await session.pool.run(task, {
       key: uri,
@@ -211,7 +231,7 @@ export class CheckedFile {
   }
 
   private receive(result: Result): void {
-    const known = this.result;
+    const known = this.result && this.kept;
     if (!known || (result.draft.means(this.draft) && !saysLess(result, known))) this.keep(result);
     this.changed();
   }

@@ -1,6 +1,15 @@
-import type { Report } from '@afterimage/core';
+import type { ModelName, Report } from '@afterimage/core';
 import type { PanelCapability } from '@afterimage/core/editor';
-import { type Limits, Pool } from '@afterimage/driver';
+import {
+  type Config,
+  ConfigFinder,
+  type FoundConfig,
+  type GatherSettings,
+  type Language,
+  type Limits,
+  NO_CONFIG,
+  Pool,
+} from '@afterimage/driver';
 import { LRUCache } from 'lru-cache';
 import {
   type CancellationToken,
@@ -9,8 +18,8 @@ import {
   LSPErrorCodes,
   ResponseError,
 } from 'vscode-languageserver/node.js';
-import { Documents } from './documents.js';
-import type { Settings } from './settings.js';
+import { Documents, pathOfUri } from './documents.js';
+import { DEFAULT_SETTINGS, type Settings } from './settings.js';
 
 /** Electron gives all threads of a process one heap of 4 GB, and ends the process when that is full. */
 const MOST_MEGABYTES = process.versions.electron ? 2560 : Infinity;
@@ -33,8 +42,25 @@ export class Session {
     public settings: Settings,
   ) {}
 
-  get limits(): Limits {
-    return { seconds: this.settings.timeout, megabytes: Math.min(this.settings.maxMemory, MOST_MEGABYTES) };
+  /** A setting that the user has changed wins over `afterimage.json`. A folder that is not trusted can only lower a limit. */
+  limitsUnder(config: Config): Limits {
+    const limit = (name: 'timeout' | 'maxMemory'): number => {
+      const set = this.settings[name];
+      const wanted = set === DEFAULT_SETTINGS[name] ? (config[name] ?? set) : set;
+      return this.isRestricted ? Math.min(wanted, set) : wanted;
+    };
+    return { seconds: limit('timeout'), megabytes: Math.min(limit('maxMemory'), MOST_MEGABYTES) };
+  }
+
+  gatherSettings(uri: string, language: Language, model?: ModelName): GatherSettings & { config: FoundConfig } {
+    const { unsaved } = this.documents;
+    const path = pathOfUri(uri);
+    return { language, options: { model }, unsaved, config: path ? new ConfigFinder(unsaved).of(path) : NO_CONFIG };
+  }
+
+  /** The user does not trust the workspace. */
+  get isRestricted(): boolean {
+    return (this.client.experimental as PanelCapability | undefined)?.afterimageRestricted === true;
   }
 
   get hasPanel(): boolean {

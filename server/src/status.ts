@@ -88,10 +88,13 @@ function fileVerdict(file: CheckedFile, properties: PropertyStatus[]): Pick<File
   if (failing > 0) {
     const others = errors.filter(({ property }) => property === undefined).length;
     const summary = `${failing} of ${properties.length} ${failing === 1 ? 'fails' : 'fail'}`;
+    if (errors.length === 0) return { verdict: 'fails', summary: `${summary}, as accepted` };
     return { verdict: 'fails', summary: others > 0 ? `${summary}, ${plural(others, 'other error')}` : summary };
   }
   if (errors.length > 0) return { verdict: 'fails', summary: plural(errors.length, 'error') };
   if (report?.status !== 'complete') return { verdict: undecided(file), summary: UNDECIDED[undecided(file)] };
+  const accepted = report.suppressed?.filter(({ severity }) => severity === 'error').length ?? 0;
+  if (accepted > 0) return { verdict: 'fails', summary: plural(accepted, 'accepted error') };
   const summaries = ['no errors', 'holds', 'both hold'];
   return { verdict: 'holds', summary: summaries[properties.length] ?? `all ${properties.length} hold` };
 }

@@ -77,7 +77,7 @@ export class Workspace {
     const document = this.session.documents.add(item);
     for (const user of this.usersOf(uri)) user.invalidate();
     const language =
-      languageId === 'litmus' ? 'litmus' : /\.cat$/i.test(uri) ? undefined : (languageOfPath(uri) ?? 'pmem');
+      languageId === 'litmus' ? 'litmus' : /\.(cat|json)$/i.test(uri) ? undefined : (languageOfPath(uri) ?? 'pmem');
     if (language === undefined) return;
     const file: CheckedFile = new CheckedFile(this.session, document, language, () => this.publisher.publishSoon(file));
     this.checked.set(uri, file);
@@ -124,7 +124,7 @@ export class Workspace {
 
   private checkUnlessManual(files: CheckedFile[]): void {
     void this.settingsRead.then(() => {
-      if (this.session.settings.checkOn !== 'manual') for (const file of files) if (!file.closed) void file.check();
+      for (const file of files) if (!file.closed && !file.isManual) void file.check();
     });
   }
 
@@ -153,7 +153,7 @@ export class Workspace {
     if (limitsChanged) this.session.reports.clear();
     for (const file of this.files) {
       this.publisher.publishSoon(file);
-      if (limitsChanged && (after.checkOn !== 'manual' || file.checking)) file.checkAfresh();
+      if (limitsChanged && (!file.isManual || file.checking)) file.checkAfresh();
       else if (before.checkOn !== after.checkOn) this.checkUnlessManual([file]);
     }
   }

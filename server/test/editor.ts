@@ -215,7 +215,12 @@ export class File {
     return (hover?.contents as MarkupContent | undefined)?.value;
   }
 
-  actions(piece: string, only?: string[]): Promise<CodeAction[]> {
+  /** Those that mend something. */
+  async actions(piece: string, only?: string[]): Promise<CodeAction[]> {
+    return (await this.allActions(piece, only)).filter(({ title }) => !/^(Ignore|Expect) '/.test(title));
+  }
+
+  allActions(piece: string, only?: string[]): Promise<CodeAction[]> {
     const { start } = this.rangeOf(piece);
     return this.request('textDocument/codeAction', {
       range: { start, end: start },

@@ -58,7 +58,14 @@ export function check(source: Source, options: CheckOptions): Report {
     fixAll,
     durablePoints,
   } = cache?.remember(program, topic, advised, ({ notes }) => !notes.some(isSkipNote)) ?? advised();
-  return timed({ ...report, findings: all, notes, ...(fixAll && { fixAll }), ...(durablePoints && { durablePoints }) });
+  return timed({
+    ...report,
+    findings: all,
+    notes,
+    ...(notes.some(isSkipNote) && { skippedAdvice: true }),
+    ...(fixAll && { fixAll }),
+    ...(durablePoints && { durablePoints }),
+  });
 }
 
 const allFindings = (source: Lowered, verdicts: Verdicts): Finding[] => [

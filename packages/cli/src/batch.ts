@@ -10,10 +10,8 @@ import {
   type Question,
   type Task,
 } from '@afterimage/driver';
-import type { Entry } from './files/find.js';
-import type { SearchFlags } from './options.js';
 import { showProgress } from './output/progress.js';
-import { openSubject, type Subject } from './subject.js';
+import { openSubject, type Selection, type Subject } from './subject.js';
 
 export interface Answered<Q extends Question> extends Subject {
   outcome: OutcomeOf<Q>;
@@ -30,11 +28,11 @@ const LOOKAHEAD = 64;
  * quickest for little work, and hands the rest to workers when that proves worthwhile.
  */
 export async function* runBatch<Q extends Question>(
-  entries: Entry[],
-  flags: SearchFlags,
+  selection: Selection,
   questionFor: (subject: Subject) => Q,
 ): AsyncGenerator<Answered<Q>> {
-  const { jobs = availableParallelism() } = flags;
+  const { entries } = selection;
+  const { jobs = availableParallelism() } = selection.flags;
   const taskOf = (subject: Subject): Task => ({ ...subject.base, ...(questionFor(subject) as Question) });
   const answered = (subject: Subject, outcome: OutcomeOf<Task>): Answered<Q> => ({
     ...subject,
@@ -48,7 +46,7 @@ export async function* runBatch<Q extends Question>(
     const left = entries.length - next;
     const spent = started === undefined ? 0 : Date.now() - started;
     if (jobs > 1 && left > 1 && Math.min(spent, (spent / next) * left) > WORTH_WORKERS_MILLISECONDS) break;
-    const subject = await openSubject(entries[next++], flags);
+    const subject = await openSubject(entries[next++], selection);
     const run = left > 1 ? tryHere : runLast;
     const outcome = subject.problem ?? (await run(taskOf(subject), showProgress(subject), jobs));
     if (outcome) yield answered(subject, outcome);
@@ -67,9 +65,12 @@ export async function* runBatch<Q extends Question>(
     while (next < entries.length || pending.length > 0) {
       while (next < entries.length && pending.length < jobs * LOOKAHEAD) {
         const entry = entries[next++];
-        const subject = opened.then(() => openSubject(entry, flags, abandoned.signal));
+        const subject = opened.then(() => openSubject(entry, selection, abandoned.signal));
         opened = subject;
-        pending.push(subject.then(submit));
+        const answer = subject.then(submit);
+        // It is thrown when its turn comes.
+        answer.catch(() => {});
+        pending.push(answer);
       }
       yield await pending.splice(0, 1)[0];
     }

@@ -6,6 +6,7 @@ import { isProgramPath } from './files/read.js';
 import {
   addSearchFlags,
   commaList,
+  excludeFlag,
   formatFlag,
   parseModel,
   repeated,
@@ -77,6 +78,9 @@ function defineCommands(finish: (status: Status) => void): Command {
       .addOption(formatFlag('text', 'json', 'sarif'))
       .addOption(addedProperty())
       .option('--verdicts-only', 'skip races, warnings, hints and repairs')
+      .addOption(
+        new Option('--fail-on <severity>', 'the least severity that gives exit status 1').choices(['error', 'warning']),
+      )
       .option('-w, --watch', 'check again whenever a file changes'),
 
     command('states <path...>', 'list the states that a crash can leave', () => import('./commands/states.js'))
@@ -117,9 +121,19 @@ function defineCommands(finish: (status: Status) => void): Command {
       'compare two programs, or one under several models',
       () => import('./commands/compare.js'),
     )
-      .usage('[options] A [B]')
-      .addOption(formatFlag('text', 'json'))
-      .option('--models <a,b>', 'the models of the two sides', (list) => commaList(list).map(parseModel))
+      .usage('[options] A [B] | --table PATH...')
+      .addOption(formatFlag('text', 'json', 'csv', 'markdown'))
+      .addOption(
+        new Option('--table', 'list the verdict of each file under each model').conflicts([
+          'crash',
+          'final',
+          'recovered',
+          'columns',
+        ]),
+      )
+      .option('--models <a,b>', 'the models of the two sides, or of the table', (list) =>
+        commaList(list).map(parseModel),
+      )
       .option('--crash', 'compare crash states')
       .option('--final', 'compare final states')
       .option('--recovered', 'compare the states at the end of recovery')
@@ -146,7 +160,8 @@ function defineCommands(finish: (status: Status) => void): Command {
   command('format <path...>', 'lay out .pmem files in the standard way', () => import('./commands/format.js'))
     .addOption(new Option('--check', 'change nothing; exit with 1 if a file would change').conflicts('write'))
     .option('--write', 'edit the files in place')
-    .option('--diff', 'print the change');
+    .option('--diff', 'print the change')
+    .addOption(excludeFlag());
 
   command('explain [code]', 'print the manual entry of a finding', () => import('./commands/explain.js'));
 

@@ -2,13 +2,15 @@ import { type EngineName, ENGINES, isModelPath, type ModelName } from '@afterima
 import { DEFAULT_LIMITS } from '@afterimage/driver';
 import { isModelName, MODEL_NAMES } from '@afterimage/models';
 import { InvalidArgumentError, Option, type Command } from 'commander';
+import type { Definitions } from './defines.js';
 import type { Shard } from './files/find.js';
 
 /** The flags of every command that searches. */
 export interface SearchFlags {
   model?: ModelName;
   engine?: EngineName;
-  define?: Record<string, number>;
+  define?: Definitions;
+  exclude?: string[];
   option?: Record<string, string>;
   include?: string[];
   variant?: string[];
@@ -29,7 +31,7 @@ export function addSearchFlags(command: Command): Command {
       `use this model instead of the file's: ${MODEL_NAMES.join(', ')}, or a .cat file`,
       parseModel,
     )
-    .option('-D, --define <name=value>', 'override a const; may be repeated', parseDefine)
+    .option('-D, --define <name=value>', 'override a const, or define a macro; may be repeated', parseDefine)
     .option('--option <name=value>', 'override an option; may be repeated', parseOption)
     .option('-I, --include <folder>', "look here for a .cat model's includes; may be repeated", repeated)
     .option('--variant <a,b>', "set variants for a .cat model's 'if'; may be repeated", repeatedList)
@@ -37,8 +39,12 @@ export function addSearchFlags(command: Command): Command {
     .option('--timeout <seconds>', `time limit for each file (default: ${seconds})`, parsePositive)
     .option('--max-memory <MB>', `memory limit for each file (default: ${megabytes})`, parsePositive)
     .option('-j, --jobs <n>', 'use up to n cores (default: all)', wholeNumberFrom(1))
+    .addOption(excludeFlag())
     .option('--shard <i/n>', 'take every nth file, starting with the ith', parseShard);
 }
+
+export const excludeFlag = (): Option =>
+  new Option('--exclude <glob>', 'leave these files of a folder out; may be repeated').argParser(repeated);
 
 export const formatFlag = (...formats: string[]): Option =>
   new Option('--format <format>', 'the form of the output').choices(formats).default(formats[0]);
@@ -68,14 +74,10 @@ function parsePositive(text: string): number {
   throw new InvalidArgumentError('Give a number above 0, without a unit.');
 }
 
-function parseDefine(text: string, earlier: Record<string, number> = {}): Record<string, number> {
-  const [, name, sign, digits] = /^\s*([^=\s]+)\s*=\s*([+-]?)(\d+|0x[\da-f]+|true|false)\s*$/i.exec(text) ?? [];
-  if (name === undefined) throw new InvalidArgumentError('Give a name and an integer, as in -D N=3.');
-  const magnitude = /^\d/.test(digits) ? Number(digits) : Number(digits.toLowerCase() === 'true');
-  const value = sign === '-' ? -magnitude : magnitude;
-  const greatest = /^0x/i.test(digits) ? 2 ** 32 - 1 : 2 ** 31 - 1;
-  if (value < -(2 ** 31) || value > greatest) throw new InvalidArgumentError('The value must fit in 32 bits.');
-  return { ...earlier, [name]: value | 0 };
+function parseDefine(text: string, earlier: Definitions = {}): Definitions {
+  const [, name, value] = /^\s*([^=\s]+)\s*(?:=(.*))?$/.exec(text) ?? [];
+  if (name === undefined) throw new InvalidArgumentError('Give a name and a value, as in -D N=3.');
+  return { ...earlier, [name]: value?.trim() };
 }
 
 function parseOption(text: string, earlier: Record<string, string> = {}): Record<string, string> {

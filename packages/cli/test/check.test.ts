@@ -63,9 +63,10 @@ test.each([
   ['check a.pmem -D N=4294967297', /32 bits/],
   ['check - -', /only once/],
   ['a.pmem', /'afterimage check a\.pmem'/],
-  ['check a.litmus --model=arm.cat', /'arm\.cat' cannot be read/],
+  ['states a.pmem --model=arm.cat', /'arm\.cat' cannot be read/],
   ['chekc a.pmem', /Did you mean check/],
 ])('%s is a usage error', (args, message) => {
+  cli.write({ 'a.pmem': CORRECT });
   expect(cli.run(args)).toEqual({ status: 2, stdout: '', stderr: expect.stringMatching(message) });
 });
 

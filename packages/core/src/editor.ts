@@ -6,6 +6,8 @@ import type { Request, Target, ViewerDocument } from './viewing.js';
 /** The client capability, under `experimental`, of an editor that has the panel and takes the notifications below. */
 export interface PanelCapability {
   afterimagePanel?: boolean;
+  /** The workspace is not trusted: no compiler runs, and `afterimage.json` raises no limit. */
+  afterimageRestricted?: boolean;
 }
 
 export interface Notifications {

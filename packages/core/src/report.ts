@@ -24,6 +24,7 @@ export type FindingCode =
   | 'runtime-error'
   | 'data-race'
   | 'deadlock'
+  | 'unmet-expectation'
   // Advice.
   | 'missing-flush'
   | 'missing-fence'
@@ -78,6 +79,10 @@ export interface Report {
   status: 'complete' | 'incomplete' | 'invalid';
   properties: PropertyResult[];
   findings: Finding[];
+  /** Those that an `ignore` or `expect` comment has taken out of `findings`. */
+  suppressed?: Finding[];
+  /** A limit ended the check before all warnings and hints were known. */
+  skippedAdvice?: boolean;
   /** Sentences about the whole file: what a limit made the check skip, or that `psc` suffices. */
   notes: string[];
   /** Checked insertions that remove every error of the file. */

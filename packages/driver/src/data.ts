@@ -11,6 +11,8 @@ export interface CheckResult {
   /** The top-level ones in source order, then the added ones. `holds` is null if undecided. */
   properties: { name: string | null; file?: string; line: number; holds: boolean | null }[];
   findings: FindingData[];
+  /** Those that an `ignore` or `expect` comment has taken out of `findings`, if any. */
+  suppressed?: FindingData[];
   /** Sentences about the whole file, such as what a limit made the check skip. */
   notes: string[];
   stats: Report['stats'];

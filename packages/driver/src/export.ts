@@ -37,6 +37,9 @@ export const exportReport = (report: Report, sources: Sources, lowered?: Lowered
     holds,
   })),
   findings: report.findings.map((finding) => exportFinding(finding, sources, lowered)),
+  ...(report.suppressed && {
+    suppressed: report.suppressed.map((finding) => exportFinding(finding, sources, lowered)),
+  }),
   notes: report.notes,
   stats: report.stats,
 });
@@ -96,6 +99,20 @@ export function exportComparison(
   };
 }
 
+export interface ModelsResult {
+  status: 'complete' | 'incomplete';
+  properties: Omit<CheckResult['properties'][number], 'holds'>[];
+  models: Results['models']['rows'];
+  weakest: string[];
+}
+
+export const exportModels = ({ properties, rows, weakest }: Results['models'], sources: Sources): ModelsResult => ({
+  status: rows.some((row) => row.status === 'incomplete') ? 'incomplete' : 'complete',
+  properties: properties.map(({ name, span }) => ({ name, ...fileOf(span, sources), line: span.line })),
+  models: rows,
+  weakest,
+});
+
 const exportDifferences = (
   { count, states }: Comparison['sections'][0]['onlyA'],
   lowered: Lowered,
@@ -132,5 +149,5 @@ function placeOf(span: Span, sources: Sources): Place {
 }
 
 /** The main file goes without saying. */
-export const fileOf = ({ file }: { file: number }, sources: Sources): { file?: string } =>
+const fileOf = ({ file }: { file: number }, sources: Sources): { file?: string } =>
   file === MAIN_FILE ? {} : { file: sources[file].path };

@@ -1,6 +1,10 @@
 /** From text to answers: tasks, their limits, and the threads that perform them. Nothing here throws for bad input. */
 export { includeDirectory } from './clang/installation.js';
 export * from './answer.js';
+export * from './config/find.js';
+export * from './config/globs.js';
+export { type Config, CONFIG_NAME } from './config/schema.js';
+export * from './constants.js';
 export type * from './data.js';
 export * from './export.js';
 export * from './front-end.js';
@@ -17,3 +21,5 @@ export * from './sources/read.js';
 export * from './sources/watch.js';
 export * from './spread.js';
 export * from './task.js';
+export { addDirective } from './triage/comments.js';
+export * from './triage/triage.js';

@@ -1,5 +1,7 @@
 /** Afterimage for scripts. Searches run on worker threads, so several calls may be awaited together. */
 import type { EngineName, RepairGoal } from '@afterimage/core';
+import { ConfigFinder, NO_CONFIG } from './config/find.js';
+import type { Config } from './config/schema.js';
 import type { CheckResult, CompareResult, FixResult, InvalidResult, ModelChoice, StatesResult } from './data.js';
 import { exportComparison, exportRepair, exportReport, exportStates } from './export.js';
 import { languageOf } from './front-end.js';
@@ -7,6 +9,7 @@ import { type OutcomeOf, toReport } from './outcome.js';
 import { Pool } from './pool.js';
 import { gather, type Gathered } from './sources/gather.js';
 import type { Query, Question, Task } from './task.js';
+import { triage } from './triage/triage.js';
 import { requireValidCall } from './valid-call.js';
 
 export type * from './data.js';
@@ -14,7 +17,7 @@ export type { EngineName, FindingCode, RepairGoal } from '@afterimage/core';
 export type { ModelChoice as ModelName };
 
 export interface Options {
-  /** Where the text lies: what it imports is found from there. By default, in the current folder. */
+  /** Where the text lies: what it imports, and `afterimage.json`, are found from there. */
   path?: string;
   /** By default, told from the path or the text. */
   language?: 'pmem' | 'litmus';
@@ -25,6 +28,8 @@ export interface Options {
   includePath?: string[];
   /** Overrides constants. */
   defines?: Record<string, number>;
+  /** Overrides options: `{ crashes: 2 }`. */
+  options?: Record<string, string | number | boolean>;
   /** Further properties, such as `'invariant x <= y'`. */
   properties?: string[];
   /** In seconds; 60 by default. */
@@ -74,7 +79,9 @@ export async function check(source: string, options: CheckOptions = {}): Promise
   const gathered = await gatherText(source, options);
   const outcome = await ask(gathered, { kind: 'check', verdictsOnly: options.verdictsOnly }, options);
   const lowered = outcome.status === 'invalid' ? undefined : outcome.lowered;
-  return exportReport(toReport(gathered, outcome), gathered.input.sources, lowered);
+  const rules = { severities: gathered.config.severities, covers: options.verdictsOnly ? 'verdicts' : 'all' } as const;
+  const report = triage(toReport(gathered, outcome), gathered.input, rules);
+  return exportReport(report, gathered.input.sources, lowered);
 }
 
 /** Lists the states that a crash can leave, or those of another kind. */
@@ -112,18 +119,33 @@ export async function compare(
   return exportComparison(outcome, { A: first.input.sources, B: second.input.sources });
 }
 
-function gatherText(text: string, options: Options): Promise<Gathered> {
-  const { path = '', language = languageOf(path, text), model, defines, properties, includePath, signal } = options;
-  const settings = { language, options: { model, defines, properties }, includePath, seconds: options.timeout, signal };
-  return gather({ path, text }, settings);
+type Configured = Gathered & { config: Config; spentSeconds: number };
+
+async function gatherText(text: string, given: Options): Promise<Configured> {
+  const { path = '', language = languageOf(path, text), model, defines, properties, includePath, signal } = given;
+  const overrides = Object.fromEntries(Object.entries(given.options ?? {}).map(([name, value]) => [name, `${value}`]));
+  const nearest = path === '' ? NO_CONFIG : new ConfigFinder().of(path);
+  const { timeout = nearest.config.timeout, maxMemory = nearest.config.maxMemory } = given;
+  const options = { model, defines, properties, overrides };
+  const started = Date.now();
+  const gathered = await gather(
+    { path, text },
+    { language, options, includePath, config: nearest, seconds: timeout, signal },
+  );
+  return {
+    ...gathered,
+    config: { ...nearest.config, timeout, maxMemory },
+    spentSeconds: (Date.now() - started) / 1000,
+  };
 }
 
 async function ask<Q extends Question>(
-  { input, errors }: Gathered,
+  { input, errors, config, spentSeconds }: Configured,
   question: Q,
-  { engine, timeout: seconds, maxMemory: megabytes, signal }: Options,
+  { engine, signal }: Options,
 ): Promise<OutcomeOf<Q>> {
   if (errors.length > 0) return { status: 'invalid', findings: errors };
-  const task: Task = { ...question, input, engine, limits: { seconds, megabytes } };
+  const limits = { seconds: config.timeout, megabytes: config.maxMemory };
+  const task: Task = { ...question, input, engine, limits, spentSeconds };
   return pool.run(task, { signal }) as Promise<OutcomeOf<Q>>;
 }

@@ -276,6 +276,15 @@ export const MANUAL: Record<FindingCode, ManualEntry> = {
     text: 'It orders nothing that is not ordered already. The promise is that of `redundant-flush`.',
     example: lines('persistent x;', 'thread t { x := 1; flush(x); sfence; }', 'durable x == 1;'),
   },
+  'unmet-expectation': {
+    severity: 'error',
+    summary: 'A comment expects a finding that is not there.',
+    text: lines(
+      '`// afterimage: expect CODE` drops a finding of its line, or of the next if it stands alone, and demands that it is',
+      'there. If the program was mended on purpose, remove the comment.',
+    ),
+    example: lines('persistent x;', 'thread t { x := 1; }', 'invariant x <= 1; // afterimage: expect crash-state'),
+  },
   incomplete: {
     severity: 'warning',
     summary: 'The search was cut short, so some properties may be undecided.',

@@ -59,7 +59,11 @@ export function toReport({ input }: { input: Omit<Input, 'sources'> }, outcome: 
 
   const { partial, lowered, reason } = outcome;
   if (partial?.status === 'complete') {
-    return { ...partial, notes: [...partial.notes, `Hints and repairs may be missing: ${reason}.`] };
+    return {
+      ...partial,
+      skippedAdvice: true,
+      notes: [...partial.notes, `Hints and repairs may be missing: ${reason}.`],
+    };
   }
   const message = `The search is incomplete: ${reason}.`;
   const undecided = lowered?.info.properties.map(({ name, span }) => ({ name: name ?? null, span, holds: null }));

@@ -45,6 +45,11 @@ const COMMON: Record<string, Rule> = {
   model: MODEL,
   engine: oneOf(ENGINES),
   defines: ['an object of integers', (value) => isObject(value) && Object.values(value).every(Number.isInteger)],
+  options: [
+    'an object of strings, numbers and booleans',
+    (value) =>
+      isObject(value) && Object.values(value).every((each) => ['string', 'number', 'boolean'].includes(typeof each)),
+  ],
   properties: STRINGS,
   timeout: POSITIVE,
   maxMemory: POSITIVE,

@@ -37,7 +37,12 @@ export function settingOf(
   given: CompileOptions,
 ): TestSetting | { errors: Finding[] } {
   const { header, dialect } = test;
-  const { unroll = header.unroll, ...options } = optionsOf(given.overrides ?? {});
+  const defaults = Object.entries(given.defaults ?? {}).filter(
+    ([name]) =>
+      ['crashes', 'restart', 'ordered_lines', 'eadr'].includes(name) ||
+      (name === 'unroll' && header.unroll === undefined),
+  );
+  const { unroll = header.unroll, ...options } = optionsOf({ ...Object.fromEntries(defaults), ...given.overrides });
   const variants = [...(given.variants ?? []).map((text) => ({ text, ...TEST_START })), ...header.variants];
   const events = dialect === 'C' ? 'c' : 'x86';
   const fallback = defaultLitmusModel(events, header.types.length > 0);

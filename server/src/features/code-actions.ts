@@ -2,6 +2,7 @@ import { once } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
 import { type Finding, type Fix, LineIndex } from '@afterimage/core';
 import type { ServerCommands } from '@afterimage/core/editor';
+import { addDirective } from '@afterimage/driver';
 import {
   type CancellationToken,
   type ClientCapabilities,
@@ -57,7 +58,9 @@ export async function codeActions(
 
   const views = workspace.viewsOf(uri);
   if (views.length === 0) return null;
-  const offered = views.flatMap((view) => (wantsQuickFixes ? quickFixes(session, view, range) : []));
+  const offered = views.flatMap((view) =>
+    wantsQuickFixes ? [...quickFixes(session, view, range), ...suppressions(session, view, range)] : [],
+  );
   // An editor applies every one of these, and those of two programs would overlap.
   const file = views.find((view) => view.file.result?.report.fixAll)?.file;
   const fixAll = !only || asksFor(FIX_ALL) ? file?.result?.report.fixAll : undefined;
@@ -115,6 +118,23 @@ function quickFixes(session: Session, view: View, range: Range): CodeAction[] {
     isPreferred: index === 0 && !isRedundancy(finding),
     edit: workspaceEdit(session, file, fix),
   }));
+}
+
+/** An error is expected, so that the comment goes when the error does. Advice is just ignored. */
+function suppressions(session: Session, view: View, range: Range): CodeAction[] {
+  const { file, index } = view;
+  if (!file.result || file.result.report.status === 'invalid') return [];
+  return findingsAt(view, range).flatMap((finding) => {
+    const { code, severity, span } = finding;
+    if (span.end === 0 || code === 'unmet-expectation') return [];
+    const [title, verb] = severity === 'error' ? ['Expect', 'expect'] : ['Ignore', 'ignore'];
+    const edit = addDirective(file.draft.sources[index].text, file.language, `${verb} ${code}`, span);
+    const fix = edit && { title: `${title} '${code}' on this line`, edits: [edit] };
+    const diagnostics = [toDiagnostic(file, finding)];
+    return fix
+      ? [{ title: fix.title, kind: CodeActionKind.QuickFix, diagnostics, edit: workspaceEdit(session, file, fix) }]
+      : [];
+  });
 }
 
 const keyOf = ({ edits }: Fix): string =>

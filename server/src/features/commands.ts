@@ -85,7 +85,7 @@ async function evidence(
   if (target.kind !== 'property' || !report?.properties[target.property]) return none;
   const { witness } = report.properties[target.property];
   if (witness) return witness;
-  const { pool, limits } = session;
+  const [{ pool }, { limits }] = [session, file];
   const request = { method: 'whyNot', params: { property: target.property } } as const;
   const reply = await answer(pool, { input: file.draft.input, limits }, request, {
     key: file.uri,

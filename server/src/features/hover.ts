@@ -54,7 +54,7 @@ export async function hover(
     const place = pmem ? sharedPlaceAt(pmem, position, lowered.info.constants) : wordAt(document, point.offset);
     const witness = witnessSection(file, lowered, point, markup);
     const searched = await cancellable(token, (signal) => {
-      const states: Context['states'] = (query) => listStates(session, file.uri, draft, query, signal);
+      const states: Context['states'] = (query) => listStates(session, file, draft, query, signal);
       const context = { lowered, markup, rows: session.settings.hoverRows, states };
       return Promise.all([place && cellSection(context, place), statesSection(context, draft, point)]);
     });
@@ -69,8 +69,8 @@ export async function hover(
 }
 
 async function listStates(
-  { pool, limits, settings }: Session,
-  key: string,
+  { pool, settings }: Session,
+  { uri: key, limits }: CheckedFile,
   { input }: Draft,
   query: StateQuery,
   signal: AbortSignal,

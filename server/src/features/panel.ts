@@ -35,11 +35,13 @@ export function registerPanelRequests(workspace: Workspace): void {
     }
     const unsaved = new Map(text.sources?.map((source) => [resolve(source.path), source.text]));
     const main = { path: pathOfUri(uri) ?? '', text: text.source };
-    const { input } = gatherTexts(main, { language: text.language, options: { model: text.model }, unsaved });
+    const settings = { ...session.gatherSettings(uri, text.language, text.model), unsaved };
+    const limits = session.limitsUnder(settings.config.config);
+    const { input } = gatherTexts(main, settings);
     const file = workspace.file(uri);
     const reply = await cancellable(token, (cancelled) => {
       const search = (signal: AbortSignal): Promise<Answer<Request>> =>
-        answer(pool, { input, limits: session.limits }, request, { key: file?.uri, signal });
+        answer(pool, { input, limits }, request, { key: file?.uri, signal });
       return file ? file.ask((stopped) => search(AbortSignal.any([cancelled, stopped]))) : search(cancelled);
     });
     if ('error' in reply) throw new ResponseError(LSPErrorCodes.RequestFailed, reply.error);

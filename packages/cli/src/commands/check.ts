@@ -1,13 +1,14 @@
 import { runBatch } from '../batch.js';
-import { findFiles } from '../files/find.js';
 import type { SearchFlags } from '../options.js';
 import { printerFor, statusOf, toChecked, type CheckFormat } from '../output/checked.js';
 import { stdout } from '../output/terminal.js';
 import { Status, worse } from '../status.js';
+import { selectFiles } from '../subject.js';
 
 export interface CheckFlags extends SearchFlags {
   format: CheckFormat;
   verdictsOnly?: boolean;
+  failOn?: 'error' | 'warning';
   watch?: boolean;
 }
 
@@ -15,14 +16,14 @@ export async function run(paths: string[], flags: CheckFlags): Promise<Status> {
   const question = { kind: 'check', verdictsOnly: flags.verdictsOnly } as const;
   if (flags.watch) return (await import('./watch.js')).watch(paths, flags, question);
 
-  const entries = findFiles(paths, flags.shard);
+  const selection = await selectFiles(paths, flags);
   const printer = await printerFor(flags.format);
   let status: Status = Status.ok;
-  let left = entries.length;
-  for await (const result of runBatch(entries, flags, () => question)) {
-    const checked = toChecked(result, result.outcome);
+  let left = selection.entries.length;
+  for await (const result of runBatch(selection, () => question)) {
+    const checked = toChecked(result, result.outcome, flags);
     printer.add(checked);
-    status = worse(status, statusOf(checked.report));
+    status = worse(status, statusOf(checked));
     // Nobody reads on, but files that were never checked must not pass for correct.
     if (--left > 0 && stdout.closed) return worse(status, Status.incomplete);
   }

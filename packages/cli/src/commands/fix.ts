@@ -1,13 +1,12 @@
 import { editSources, type RepairGoal, type RepairResult, type Sources, type TextEdit } from '@afterimage/core';
 import { exportRepair, type Outcome } from '@afterimage/driver';
 import { runBatch } from '../batch.js';
-import { findFiles } from '../files/find.js';
 import type { FileChange } from '../files/write.js';
 import type { SearchFlags } from '../options.js';
 import { reportFailure } from '../output/failure.js';
 import { stderr, stdout } from '../output/terminal.js';
 import { Status, worse } from '../status.js';
-import type { Subject } from '../subject.js';
+import { selectFiles, type Subject } from '../subject.js';
 import { printDiff, refuseToWriteStandardInput, writeBack, type EditFlags } from './edit.js';
 
 interface FixFlags extends SearchFlags, EditFlags {
@@ -26,7 +25,7 @@ export async function run(paths: string[], flags: FixFlags): Promise<Status> {
   refuseToWriteStandardInput(paths, flags);
   const question = { kind: 'fix', goal: flags.goal } as const;
   let status: Status = Status.ok;
-  for await (const result of runBatch(findFiles(paths, flags.shard), flags, () => question)) {
+  for await (const result of runBatch(await selectFiles(paths, flags), () => question)) {
     status = worse(status, await deliver(result, result.outcome, flags));
     if (stdout.closed && !flags.write) break;
   }

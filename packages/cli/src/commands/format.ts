@@ -1,3 +1,4 @@
+import { ConfigFinder } from '@afterimage/driver';
 import { format } from '@afterimage/language';
 import { findFiles, readEntry } from '../files/find.js';
 import type { InputFile } from '../files/read.js';
@@ -8,12 +9,13 @@ import { printDiff, refuseToWriteStandardInput, writeBack, type EditFlags } from
 
 interface FormatFlags extends EditFlags {
   check?: boolean;
+  exclude?: string[];
 }
 
 export async function run(paths: string[], flags: FormatFlags): Promise<Status> {
   refuseToWriteStandardInput(paths, flags);
   let status: Status = Status.ok;
-  for (const entry of findFiles(paths)) {
+  for (const entry of findFiles(paths, { exclude: flags.exclude, configs: new ConfigFinder() })) {
     const file = readEntry(entry);
     status = worse(
       status,

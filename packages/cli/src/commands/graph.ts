@@ -39,7 +39,7 @@ export async function run(path: string, flags: GraphFlags): Promise<Status> {
   }
   const subject = await openSubject(
     { path },
-    { ...flags, property: isPropertyText(flags.property) ? [flags.property] : undefined },
+    { flags: { ...flags, property: isPropertyText(flags.property) ? [flags.property] : undefined } },
   );
   const ask: Ask = async <Q extends Question>(question: Q) => {
     const outcome = await runSingle(subject, question);

@@ -1,13 +1,13 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { MAIN_FILE } from '@afterimage/core';
-import { answer, type Pool, runOne, secondsLeft, toReport } from '@afterimage/driver';
+import { answer, type Pool, runOne, secondsLeft } from '@afterimage/driver';
 import { followUpRequests, reportPage, reportRequests, type ReportContent } from '@afterimage/viewer';
 import { runSingle } from '../batch.js';
 import { STANDARD_INPUT } from '../files/read.js';
 import { writeOutput } from '../files/write.js';
 import type { SearchFlags } from '../options.js';
-import { statusOf } from '../output/checked.js';
+import { statusOf, toChecked } from '../output/checked.js';
 import { reportFailure } from '../output/failure.js';
 import { showProgress } from '../output/progress.js';
 import { stderr, stdout } from '../output/terminal.js';
@@ -22,13 +22,14 @@ interface ReportFlags extends SearchFlags {
 const EXTRAS_SECONDS = 10;
 
 export async function run(path: string, flags: ReportFlags): Promise<Status> {
-  const subject = await openSubject({ path }, flags);
+  const subject = await openSubject({ path }, { flags });
   const { base, sources } = subject;
   const outcome = await runSingle(subject, { kind: 'check' });
   if (outcome.status === 'invalid') return reportFailure(subject, outcome);
 
   const { lowered } = outcome;
-  const report = toReport(base, outcome);
+  const checked = toChecked(subject, outcome, {});
+  const { report } = checked;
   const seconds = Math.min(secondsLeft(base), Math.max(EXTRAS_SECONDS, report.stats.milliseconds / 1000));
   const answers = lowered ? await answerAll(reportRequests(lowered, report), subject, seconds) : [];
   const document = {
@@ -47,7 +48,7 @@ export async function run(path: string, flags: ReportFlags): Promise<Status> {
   const output = flags.output ?? (stdout.isTerminal ? beside : undefined);
   await writeOutput(output, reportPage({ document, answers }, { script, style }), sources);
   if (output !== undefined && output !== '-') stderr.line(`Wrote ${output}`);
-  return statusOf(report) === Status.incomplete ? Status.incomplete : Status.ok;
+  return statusOf({ report }) === Status.incomplete ? Status.incomplete : Status.ok;
 }
 
 type Answers = ReportContent['answers'];
@@ -74,7 +75,7 @@ async function answerAll(requests: Answers[number]['request'][], subject: Subjec
 const commandFlags = ({ model, engine, define = {}, option = {}, include = [] }: SearchFlags): string[] => [
   ...(model ? ['--model', model] : []),
   ...(engine ? ['--engine', engine] : []),
-  ...Object.entries(define).flatMap(([name, value]) => ['-D', `${name}=${value}`]),
+  ...Object.entries(define).flatMap(([name, value]) => ['-D', value === undefined ? name : `${name}=${value}`]),
   ...Object.entries(option).flatMap(([name, value]) => ['--option', `${name}=${value}`]),
   ...include.flatMap((folder) => ['-I', folder]),
 ];

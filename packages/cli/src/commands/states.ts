@@ -2,12 +2,12 @@ import type { Lowered, StateTable } from '@afterimage/core';
 import { exportStates, type Query } from '@afterimage/driver';
 import { propertyTitle, stateTableText } from '@afterimage/render';
 import { runBatch } from '../batch.js';
-import { findFiles } from '../files/find.js';
 import type { SearchFlags } from '../options.js';
 import { reportFailure, reportIncomplete } from '../output/failure.js';
 import { stdout, styled } from '../output/terminal.js';
 import { scopeOf } from '../output/verdicts.js';
 import { Status, worse } from '../status.js';
+import { selectFiles } from '../subject.js';
 
 interface StatesFlags extends SearchFlags {
   format: 'text' | 'json';
@@ -23,7 +23,7 @@ export async function run(paths: string[], flags: StatesFlags): Promise<Status> 
   const question = { kind: 'states', query, limit: flags.limit, badFirst: flags.format === 'text' } as const;
   let status: Status = Status.ok;
   let printed = 0;
-  for await (const result of runBatch(findFiles(paths, flags.shard), flags, () => question)) {
+  for await (const result of runBatch(await selectFiles(paths, flags), () => question)) {
     const { path, outcome } = result;
     if (flags.format === 'json') stdout.json({ version: 1, file: path, ...exportStates(outcome, result.sources) });
     if (outcome.status !== 'done') {

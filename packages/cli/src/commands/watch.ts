@@ -1,12 +1,12 @@
 import { createHash } from 'node:crypto';
-import { FolderWatch, foldersOf, Pool, type Question, stampOf } from '@afterimage/driver';
-import { findFiles, type Entry } from '../files/find.js';
+import { ConfigFinder, FolderWatch, foldersOf, Pool, type Question, stampOf } from '@afterimage/driver';
+import { findFiles, inShard, type Entry } from '../files/find.js';
 import { STANDARD_INPUT } from '../files/read.js';
 import { printerFor, toChecked } from '../output/checked.js';
 import { showProgress } from '../output/progress.js';
 import { stderr, stdout } from '../output/terminal.js';
 import { Status, UsageError } from '../status.js';
-import { openSubject } from '../subject.js';
+import { openSubject, selectFiles } from '../subject.js';
 import type { CheckFlags } from './check.js';
 
 interface WatchedFile {
@@ -19,22 +19,25 @@ interface WatchedFile {
 }
 
 /** Checks each file whenever it or a file that it needs changes, until the process is interrupted or nobody reads. */
-export function watch(
+export async function watch(
   paths: string[],
   flags: CheckFlags,
   question: Extract<Question, { kind: 'check' }>,
 ): Promise<Status> {
   if (paths.includes(STANDARD_INPUT)) throw new UsageError('Standard input cannot be watched.');
+  await selectFiles(paths, flags);
   const pool = new Pool({ size: flags.jobs, overflow: 2, sharesMemory: true });
   const known = new Map<string, WatchedFile>();
   const folders = new FolderWatch(scan);
   let searched: string[] = [];
   let running = 0;
-  let finish: (status: Status) => void;
+  let [finish, fail]: [(status: Status) => void, (error: unknown) => void] = [() => {}, () => {}];
 
   function scan(): void {
     searched = [];
-    const entries = findFiles(paths, flags.shard, (folder) => searched.push(folder));
+    const configs = new ConfigFinder();
+    const all = findFiles(paths, { exclude: flags.exclude, configs, onFolder: (folder) => searched.push(folder) });
+    const entries = inShard(all, flags.shard);
     const present = new Set(entries.map(({ path }) => path));
     for (const [path, { check }] of known) {
       if (present.has(path)) continue;
@@ -42,7 +45,7 @@ export function watch(
       known.delete(path);
       pool.forget(path);
     }
-    void Promise.all(entries.map(checkIfChanged));
+    Promise.all(entries.map((entry) => checkIfChanged(entry, all.length > 1))).catch(fail);
     follow();
   }
 
@@ -50,7 +53,7 @@ export function watch(
     folders.follow([...searched, ...[...known.values()].flatMap(({ stamps }) => foldersOf([...stamps.keys()]))]);
   }
 
-  async function checkIfChanged(entry: Entry): Promise<void> {
+  async function checkIfChanged(entry: Entry, several: boolean): Promise<void> {
     const { path } = entry;
     const file = known.get(path) ?? { stamps: new Map([[path, 'unread']]) };
     known.set(path, file);
@@ -58,13 +61,13 @@ export function watch(
     if (file.opening || [...now].every(([each, stamp]) => stamp === file.stamps.get(each))) return;
 
     file.opening = true;
-    const subject = await openSubject(entry, flags);
+    const subject = await openSubject(entry, { flags, several });
     file.opening = false;
     // A file that is new to us may have changed since it was read, so the next scan looks again.
     file.stamps = new Map([path, ...subject.dependencies].map((each) => [each, now.get(each) ?? 'unread']));
     if (subject.dependencies.some((each) => !now.has(each))) follow();
     const content = createHash('sha256')
-      .update(JSON.stringify([subject.base.input, subject.base.limits, subject.problem]))
+      .update(JSON.stringify([subject.base.input, subject.config, subject.problem]))
       .digest('base64');
     if (file.content === content || known.get(path) !== file) return;
     file.content = content;
@@ -77,17 +80,17 @@ export function watch(
     const printer = await printerFor(flags.format);
     running--;
     if (signal.aborted) return;
-    printer.add(toChecked(subject, outcome));
+    printer.add(toChecked(subject, outcome, flags));
     printer.end();
     if (running === 0) stderr.lines(['', 'Watching for changes. Ctrl-C stops.', '']);
-    if (!stdout.closed) return;
-    folders.close();
-    await pool.close();
-    finish(Status.ok);
+    if (stdout.closed) finish(Status.ok);
   }
 
-  return new Promise((resolve) => {
-    finish = resolve;
+  return new Promise<Status>((resolve, reject) => {
+    [finish, fail] = [resolve, reject];
     scan();
+  }).finally(() => {
+    folders.close();
+    return pool.close();
   });
 }

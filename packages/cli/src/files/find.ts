@@ -1,6 +1,6 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, sep } from 'node:path';
-import { describeSystemError, inputError, type Invalid } from '@afterimage/driver';
+import { type ConfigFinder, describeSystemError, globMatcher, inputError, type Invalid } from '@afterimage/driver';
 import { UsageError } from '../status.js';
 import { isProgramPath, readSource, STANDARD_INPUT, type InputFile } from './read.js';
 
@@ -16,17 +16,33 @@ export interface Shard {
   count: number;
 }
 
+export interface FolderRules {
+  /** Globs, from the current folder or from the one that is searched. */
+  exclude?: string[];
+  configs: ConfigFinder;
+  onFolder?: (folder: string) => void;
+}
+
 /** The files that the arguments name, in their order. A folder gives its programs, sorted alike on every machine. */
-export function findFiles(paths: string[], shard?: Shard, onFolder?: (folder: string) => void): Entry[] {
+export function findFiles(paths: string[], { exclude = [], configs, onFolder }: FolderRules): Entry[] {
   if (paths.filter((path) => path === STANDARD_INPUT).length > 1) {
     throw new UsageError("Standard input ('-') can be read only once.");
   }
-  const entries = paths.flatMap(expandWildcards).flatMap((path): Entry[] => {
+  return paths.flatMap(expandWildcards).flatMap((path): Entry[] => {
     if (path === STANDARD_INPUT || !isFolder(path)) return [{ path }];
     const found = [...walk(path, new Set(), onFolder)];
-    return found.length > 0 ? found : [{ path, problem: inputError('The folder holds no .pmem or .litmus file.') }];
+    if (found.length === 0) return [{ path, problem: inputError('The folder holds no .pmem or .litmus file.') }];
+    const matchers = [
+      globMatcher(exclude, path),
+      globMatcher(
+        exclude.filter((glob) => /[\\/]./.test(glob)),
+        '.',
+      ),
+    ];
+    return found.filter(
+      (entry) => ![...matchers, configs.of(entry.path).excludes].some((excludes) => excludes(entry.path)),
+    );
   });
-  return inShard(entries, shard);
 }
 
 export const inShard = (entries: Entry[], shard?: Shard): Entry[] =>

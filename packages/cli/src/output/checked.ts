@@ -1,5 +1,5 @@
-import type { Lowered, Report } from '@afterimage/core';
-import { exportReport, type Outcome, toReport } from '@afterimage/driver';
+import type { Finding, Lowered, Report } from '@afterimage/core';
+import { exportReport, type Outcome, toReport, triage } from '@afterimage/driver';
 import { Status } from '../status.js';
 import type { Subject } from '../subject.js';
 import { findingLines, type Named } from './findings.js';
@@ -10,6 +10,7 @@ import { reportLines } from './verdicts.js';
 export interface Checked extends Named {
   lowered?: Lowered;
   report: Report;
+  failOn?: 'error' | 'warning';
 }
 
 export type CheckFormat = 'text' | 'json' | 'sarif';
@@ -20,14 +21,22 @@ export interface Printer {
   end(): void;
 }
 
-export function toChecked({ path, sources, base }: Subject, outcome: Outcome<Report>): Checked {
+export function toChecked(
+  { path, sources, base, config }: Subject,
+  outcome: Outcome<Report>,
+  { verdictsOnly, failOn = config.failOn }: Pick<Checked, 'failOn'> & { verdictsOnly?: boolean },
+): Checked {
   const lowered = outcome.status === 'invalid' ? undefined : outcome.lowered;
-  return { path, sources, lowered, report: toReport(base, outcome) };
+  const rules = { severities: config.severities, covers: verdictsOnly ? 'verdicts' : 'all' } as const;
+  return { path, sources, lowered, failOn, report: triage(toReport(base, outcome), base.input, rules) };
 }
 
-export function statusOf({ status, findings }: Report): Status {
+export function statusOf({ report: { status, findings }, failOn }: Pick<Checked, 'report' | 'failOn'>): Status {
   if (status === 'invalid') return Status.badInput;
-  if (findings.some(({ severity }) => severity === 'error')) return Status.found;
+  // A search that was cut short has a status of its own.
+  const fails = ({ severity, code }: Finding): boolean =>
+    severity === 'error' || (severity === failOn && code !== 'incomplete');
+  if (findings.some(fails)) return Status.found;
   return status === 'incomplete' ? Status.incomplete : Status.ok;
 }
 
@@ -52,17 +61,20 @@ const TOTALS: [Status, string][] = [
 
 function textPrinter(): Printer {
   const statuses: Status[] = [];
+  let failsOnWarnings = false;
   return {
     add(checked) {
       const { sources, lowered, report } = checked;
-      if (statuses.push(statusOf(report)) > 1 && sources.length > 0) stdout.line();
+      if (statuses.push(statusOf(checked)) > 1 && sources.length > 0) stdout.line();
+      failsOnWarnings ||= checked.failOn === 'warning';
       (sources.length > 0 ? stdout : stderr).lines(reportLines(checked, report, lowered));
     },
     end() {
+      if (statuses.length === 0) stdout.line('No file is left to check.');
       if (statuses.length < 2) return;
       const parts = TOTALS.flatMap(([status, words]) => {
         const count = statuses.filter((each) => each === status).length;
-        return count > 0 ? [`${count} ${words}`] : [];
+        return count > 0 ? [`${count} ${failsOnWarnings ? words.replace('errors', 'errors or warnings') : words}`] : [];
       });
       stdout.lines(['', `${statuses.length} files: ${parts.join(', ')}`]);
     },

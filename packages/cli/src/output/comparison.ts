@@ -1,8 +1,9 @@
 import { formatValue, type Lowered, type ModelName, type SourceInfo } from '@afterimage/core';
 import type { ModelVerdicts } from '@afterimage/checker';
 import type { CompareResult, DifferenceData } from '@afterimage/driver';
-import { plural, propertyTitle, textWidth } from '@afterimage/render';
+import { plural, propertyTitle } from '@afterimage/render';
 import { INDENT } from './findings.js';
+import { alignedLines } from './table.js';
 import { styled, type Line, type Style } from './terminal.js';
 import { verdictWord } from './verdicts.js';
 
@@ -76,14 +77,7 @@ export function modelTableLines(lowered: Lowered, { rows, weakest }: ModelVerdic
       [...errors, ...(status === 'complete' ? [] : [`(${status})`])].join(', ') || 'none',
     ]),
   ];
-  const widthOf = (cell: Line[number]): number => textWidth(typeof cell === 'string' ? cell : cell.text);
-  const widths = table[0].map((_, column) => Math.max(...table.map((row) => widthOf(row[column]))));
-  const lines = table.map((row): Line =>
-    row.flatMap((cell, column) => [
-      cell,
-      column === row.length - 1 ? '' : ' '.repeat(widths[column] - widthOf(cell) + 2),
-    ]),
-  );
+  const lines = alignedLines(table);
   if (lowered.program.model.family !== 'transactions') return lines;
   return [...lines, '', `Weakest models under which all properties hold: ${weakest.join(', ') || 'none'}`];
 }

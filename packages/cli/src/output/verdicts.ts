@@ -34,13 +34,14 @@ export function scopeOf(lowered: Lowered): string {
   return `under ${lowered.program.model.name}, with ${crashes}`;
 }
 
-function tally({ findings, status }: Report): string {
+function tally({ findings, suppressed, status }: Report): string {
   const count = (wanted: Severity): number => findings.filter(({ severity }) => severity === wanted).length;
   const parts = [
     count('error') > 0 ? plural(count('error'), 'error') : status === 'complete' ? 'no errors' : 'no errors so far',
     ...(['warning', 'hint'] as const).flatMap((severity) =>
       count(severity) > 0 ? [plural(count(severity), severity)] : [],
     ),
+    ...(suppressed ? [`${suppressed.length} suppressed`] : []),
   ];
   return `${status === 'incomplete' ? 'incomplete, ' : ''}${parts.join(', ')}`;
 }

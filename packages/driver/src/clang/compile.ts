@@ -1,6 +1,6 @@
 import { availableParallelism } from 'node:os';
 import { dirname, resolve } from 'node:path';
-import { type CompileOptions, FILE_START, type Finding, MAIN_FILE, type Span } from '@afterimage/core';
+import { FILE_START, type Finding, MAIN_FILE, type Span } from '@afterimage/core';
 import type { CompiledModule } from '@afterimage/llvm';
 import { type ClangFlag, type NamedPath, readCOptions, sortFlags } from '@afterimage/llvm/options';
 import type { Gathered, GatherSettings } from '../sources/gather.js';
@@ -20,7 +20,11 @@ type ClangSettings = Omit<GatherSettings, 'language' | 'options'>;
 /** Turns a C or C++ program into IR with the user's clang. Whatever goes wrong is among the errors. */
 export async function compileC({ input }: Pick<Gathered, 'input'>, settings: ClangSettings): Promise<Gathered> {
   const files = new ProgramFiles(input.sources[MAIN_FILE], settings.unsaved);
-  const { options, findings: errors } = readCOptions(input.sources[MAIN_FILE].text, input.options?.overrides);
+  const { options, findings: errors } = readCOptions(
+    input.sources[MAIN_FILE].text,
+    input.options?.overrides,
+    input.options?.defaults,
+  );
   const addNamed = ({ path, span }: NamedPath): number | undefined => {
     const added = files.add(files.besideMain(path));
     if (added.problem) errors.push(problem(`'${path}' cannot be read: ${added.problem}.`, span));
@@ -39,7 +43,7 @@ export async function compileC({ input }: Pick<Gathered, 'input'>, settings: Cla
 
   const paths = [...sources.values()];
   const flagsOf = chooseFlags(options.flags, paths, files, errors);
-  const extra = commandLineFlags(input.options?.defines, settings.includePath, errors);
+  const extra = commandLineFlags({ ...input.options?.defines, ...settings.macros }, settings.includePath, errors);
   const commands = paths.map((path) => clangArguments(path, [...flagsOf(path), ...extra]));
   const modules = errors.length > 0 ? [] : await compileAll(commands, settings, files, errors);
 
@@ -76,7 +80,7 @@ function chooseFlags(
 }
 
 function commandLineFlags(
-  defines: CompileOptions['defines'] = {},
+  defines: Record<string, string | number>,
   includePath: readonly string[] = [],
   errors: Finding[],
 ): ClangFlag[] {

@@ -1,5 +1,6 @@
 import { type CompileOptions, type Finding, isModelPath, MAIN_FILE, type SourceFile } from '@afterimage/core';
 import { STOCK_CAT_MODELS } from '@afterimage/models';
+import { type FoundConfig, NO_CONFIG } from '../config/find.js';
 import { FRONT_ENDS } from '../front-end.js';
 import { inputError } from '../outcome.js';
 import type { Input, Language } from '../task.js';
@@ -12,6 +13,9 @@ export interface GatherSettings {
   /** The folders of `-I`. */
   includePath?: readonly string[];
   unsaved?: UnsavedTexts;
+  config?: FoundConfig;
+  /** For the preprocessor of C. */
+  macros?: Record<string, string>;
   /** The path or the name of clang. */
   clang?: string;
   /** For a compiler that has to run. */
@@ -31,18 +35,26 @@ export interface Gathered {
 export async function gather(main: SourceFile, settings: GatherSettings): Promise<Gathered> {
   const texts = gatherTexts(main, settings);
   const { translate } = FRONT_ENDS[settings.language];
-  return translate && texts.errors.length === 0 ? translate(texts, settings) : texts;
+  if (!translate || texts.errors.length > 0) return texts;
+  const translated = await translate(texts, settings);
+  return { ...translated, dependencies: [...new Set([...texts.dependencies, ...translated.dependencies])] };
 }
 
 /** All of `gather`, for a language that needs no compiler. */
 export function gatherTexts(main: SourceFile, settings: GatherSettings): Gathered {
-  const { language, includePath, unsaved } = settings;
+  const { language, includePath, unsaved, config: nearest = NO_CONFIG } = settings;
   const collector = new SourceCollector(main, unsaved);
   const { links } = FRONT_ENDS[language];
   if (links) followLinks(collector, MAIN_FILE, links, includePath);
 
   let { options } = settings;
   const errors: Finding[] = [];
+  if (nearest.problem) {
+    const file = collector.files.push(nearest.problem.source) - 1;
+    errors.push(...nearest.problem.errors.map((error) => ({ ...error, span: { ...error.span, file } })));
+  }
+  const defaults = Object.entries(nearest.config.options ?? {}).map(([name, value]) => [name, String(value)]);
+  if (defaults.length > 0) options = { ...options, defaults: Object.fromEntries(defaults) };
   if (options?.model !== undefined && isModelPath(options.model)) {
     const found = locate(collector, options.model, 'cat', ['.'], includePath);
     if ('file' in found) {
@@ -52,5 +64,6 @@ export function gatherTexts(main: SourceFile, settings: GatherSettings): Gathere
       options = { ...options, model: STOCK_CAT_MODELS.get(options.model)!.name };
     else errors.push(...inputError(`The model '${options.model}' cannot be read: ${found.problem}.`).findings);
   }
-  return { input: { sources: collector.files, language, options }, errors, dependencies: [...collector.dependencies] };
+  const dependencies = [...collector.dependencies, ...nearest.dependencies];
+  return { input: { sources: collector.files, language, options }, errors, dependencies };
 }

@@ -1,5 +1,6 @@
-import { type FSWatcher, statSync, watch as watchFolder } from 'node:fs';
-import { dirname } from 'node:path';
+import { existsSync, type FSWatcher, statSync, watch as watchFolder } from 'node:fs';
+import { basename, dirname } from 'node:path';
+import { CONFIG_NAME } from '../config/schema.js';
 import { realPath } from './read.js';
 
 /** An editor's save is several events. */
@@ -18,9 +19,14 @@ export function stampOf(path: string): string {
   }
 }
 
-/** Folders are watched, since saving by renaming would leave a watch on a file with the old one. */
+/**
+ * Folders are watched, since saving by renaming would leave a watch on a file with the old one. Every folder up to the
+ * root might get a configuration one day; polling is enough for that.
+ */
 export const foldersOf = (paths: string[]): string[] =>
-  paths.flatMap((path) => [dirname(path), dirname(realPath(path))]);
+  paths
+    .filter((path) => basename(path) !== CONFIG_NAME || existsSync(path))
+    .flatMap((path) => [dirname(path), dirname(realPath(path))]);
 
 /** Calls back soon after anything in some folders may have changed. */
 export class FolderWatch {

@@ -8,10 +8,11 @@ export const C_OPTION_NAMES = Object.keys(OPTION_READERS);
 /** A further line of one of these adds to the list. */
 const LISTS = ['sources', 'flags', 'files'];
 
-/** The options that the main file's text sets, and `overrides` then replace. Every finding is an error. */
+/** The options that the main file's text sets, and `overrides` then replace; `defaults` fill the gaps. Every finding is an error. */
 export function readCOptions(
   text: string,
   overrides: Readonly<Record<string, string>> = {},
+  defaults: Readonly<Record<string, string>> = {},
 ): { options: COptions; findings: Finding[] } {
   const options = defaultOptions();
   const findings: Finding[] = [];
@@ -33,7 +34,8 @@ export function readCOptions(
     seen.add(name);
   }
 
-  for (const [name, value] of Object.entries(overrides)) {
+  const unset = Object.entries(defaults).filter(([name]) => C_OPTION_NAMES.includes(name) && !seen.has(name));
+  for (const [name, value] of Object.entries({ ...Object.fromEntries(unset), ...overrides })) {
     const reportOutside = (span: Span, message: string): void => report(span, `In '${name} = ${value}': ${message}`);
     if (!C_OPTION_NAMES.includes(name)) reportOutside(FILE_START, unknownOption(name));
     else OPTION_READERS[name]({ name, value: value.trim(), span: () => FILE_START, report: reportOutside }, options);

@@ -1,6 +1,14 @@
 import { isAbsolute, relative, sep } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import { type FindingCode, type Fix, LineIndex, type Lowered, type Span, type Witness } from '@afterimage/core';
+import {
+  type Finding,
+  type FindingCode,
+  type Fix,
+  LineIndex,
+  type Lowered,
+  type Span,
+  type Witness,
+} from '@afterimage/core';
 import { MANUAL, realPath } from '@afterimage/driver';
 import { witnessSteps } from '@afterimage/render';
 import type * as Sarif from 'sarif';
@@ -38,7 +46,7 @@ export function resultsOf(checked: Checked): Sarif.Result[] {
     })),
   });
   const fingerprint = findingFingerprinter();
-  return report.findings.map((finding) => {
+  return [...report.findings, ...(report.suppressed ?? [])].map((finding, index) => {
     const { code, span, related, witness, fixes } = finding;
     return {
       ruleId: code,
@@ -46,6 +54,7 @@ export function resultsOf(checked: Checked): Sarif.Result[] {
       level: level(finding.severity),
       message: message(finding.message),
       locations: [at(span)],
+      suppressions: index < report.findings.length ? [] : [{ kind: 'inSource' }],
       partialFingerprints: {
         'afterimage/v1': fingerprint(code, linesOf(span.file).lineText(span.line)),
         primaryLocationLineHash: hasherOf(span.file)(span.line),
@@ -53,11 +62,25 @@ export function resultsOf(checked: Checked): Sarif.Result[] {
       relatedLocations: related
         ?.slice(0, MAX_RELATED)
         .map((note, id) => ({ id, ...at(note.span), message: message(note.message) })),
+      stacks: stacksOf(finding, at),
       codeFlows: witness && lowered && codeFlows(lowered, witness, (place) => at(place ?? span)),
       fixes: fixes && distinct(fixes.filter(({ edits }) => edits.length > 0).map(fix)),
     };
   });
 }
+
+/** A related place that is a `call` leads to the nearest earlier one that is not, or to the finding itself. */
+function stacksOf({ span, related = [] }: Finding, at: (span: Span) => Sarif.Location): Sarif.Stack[] | undefined {
+  const chains = [[span]];
+  for (const place of related.slice(0, MAX_RELATED)) {
+    if (place.call) chains.at(-1)!.push(place.span);
+    else chains.push([place.span]);
+  }
+  const stacks = distinct(chains.filter(({ length }) => length > 1).map((chain) => stackOf(chain.map(at))));
+  return stacks.length > 0 ? stacks : undefined;
+}
+
+const stackOf = (locations: Sarif.Location[]): Sarif.Stack => ({ frames: locations.map((location) => ({ location })) });
 
 /** One flow for each thread; `executionOrder` interleaves them. Crashes and persists belong to the memory. */
 function codeFlows(lowered: Lowered, witness: Witness, at: (span?: Span) => Sarif.Location): Sarif.CodeFlow[] {
@@ -73,7 +96,7 @@ function codeFlows(lowered: Lowered, witness: Witness, at: (span?: Span) => Sari
       location: { ...at(span), message: message(text) },
       ...(calls.length > 0 && {
         nestingLevel: calls.length,
-        stack: { frames: [span, ...calls].map((place) => ({ location: at(place) })) },
+        stack: stackOf([span, ...calls].map((place) => at(place))),
       }),
     });
   });
