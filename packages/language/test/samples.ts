@@ -18,7 +18,7 @@ export const validTexts: fc.Arbitrary<string> = fc.oneof(
 
 const SPLINTERS = [
   ...'{ } ( ) [ ] ; , . .. : := ? - ! ==> 0 -1 2000000000 let if else for in ref sum and return line struct'.split(' '),
-  ...'thread proc def op state durable final transaction parallel copy flush cas choose acq /* // \\ 𝑥 \ud800 __proto__ constructor'.split(
+  ...'thread proc def op state durable final transaction parallel copy flush cas choose import "std/set" " init enum packed ghost alloc free allocated acq /* // \\ 𝑥 \ud800 __proto__ constructor'.split(
     ' ',
   ),
 ];
