@@ -1,4 +1,12 @@
-import { callSpans, columnName, type RelatedPlace, type Row, type SourceInfo, type Span } from '@afterimage/core';
+import {
+  callSpans,
+  columnName,
+  type RelatedPlace,
+  type Row,
+  type SourceInfo,
+  type Span,
+  valueText,
+} from '@afterimage/core';
 
 const MAX_CELLS_SHOWN = 8;
 
@@ -11,7 +19,9 @@ export const plural = (count: number, noun: string): string =>
 export function stateText(info: SourceInfo, state: Row, cells: readonly number[]): string {
   const shown =
     cells.length <= MAX_CELLS_SHOWN ? cells : [...cells.slice(0, 2), -1, ...cells.slice(3 - MAX_CELLS_SHOWN)];
-  return shown.map((cell) => (cell < 0 ? '...' : `${columnName(info, cell)} = ${state[cell] ?? 'undef'}`)).join(', ');
+  return shown
+    .map((cell) => (cell < 0 ? '...' : `${columnName(info, cell)} = ${valueText(info, cell, state[cell] ?? null)}`))
+    .join(', ');
 }
 
 export function statementSpan({ origins, statements }: SourceInfo, origin: number): Span {

@@ -1,22 +1,8 @@
-import { applyEdits, type CompileOptions } from '@afterimage/core';
+import { applyEdits } from '@afterimage/core';
 import { LIMITS } from '@afterimage/language';
 import { describe, expect, test } from 'vitest';
 import { compileText } from '../../../test-support/compile.js';
-
-/** The findings of a text must lie exactly between « and », and each must say `message`. */
-function checkError(marked: string, message: string, options?: CompileOptions): void {
-  const text = marked.replace(/[«»]/g, '');
-  const { program, findings } = compileText(text, options);
-  const marks = findings.flatMap(({ span: { start, end } }) => [
-    { start, end: start, text: '«' },
-    { start: end, end, text: '»' },
-  ]);
-  expect([applyEdits(text, marks), ...findings.map((each) => each.message)]).toEqual([
-    marked,
-    ...findings.map(() => expect.stringContaining(message)),
-  ]);
-  expect(program).toBeUndefined();
-}
+import { checkError } from './check-error.js';
 
 const inThread = (code: string): string => `struct S { f } persistent x, a[2], s: S; volatile m; thread t { ${code} }`;
 

@@ -1,5 +1,20 @@
 import fc from 'fast-check';
-import { allocate, type Callable, check, type Context, type Flow, inBounds, load, localCell, type Machine, OPERATORS, type Piece, release, Stop, store } from './source-semantics.js';
+import {
+  allocate,
+  type Callable,
+  check,
+  type Context,
+  type Flow,
+  inBounds,
+  load,
+  localCell,
+  type Machine,
+  OPERATORS,
+  type Piece,
+  release,
+  Stop,
+  store,
+} from './source-semantics.js';
 
 /**
  * Random one-thread programs, each with its meaning as a closure that follows docs/language.md directly. The closures
@@ -17,7 +32,16 @@ class Generator {
   constructor(private readonly below: (bound: number) => number) {}
 
   program(): RandomProgram {
-    const empty = { values: [], variables: [], sharedRefs: [], refs: [], calls: [], hasArray: false, inLoop: false, results: 0 };
+    const empty = {
+      values: [],
+      variables: [],
+      sharedRefs: [],
+      refs: [],
+      calls: [],
+      hasArray: false,
+      inLoop: false,
+      results: 0,
+    };
     const inner = (machine: Machine, c: string, v: number): Machine => {
       const callee = { ...machine, depth: machine.depth + 1, locals: new Map(Object.entries({ c, v })) };
       store(callee, localCell(callee, 'v'), v);
@@ -31,7 +55,12 @@ class Generator {
       'persistent x = 1, y: E = 1, w: P = P(1, 0), a[4] = 1, s[2]: S = 1;',
       'ghost gh = 1;',
     ];
-    for (const [name, results] of [['d', 1], ['p', 1], ['r', 2], ['q', 1]] as const) {
+    for (const [name, results] of [
+      ['d', 1],
+      ['p', 1],
+      ['r', 2],
+      ['q', 1],
+    ] as const) {
       const takesLocal = this.below(3) > 0;
       const context = { ...empty, [takesLocal ? 'refs' : 'sharedRefs']: ['c'], calls: [...calls] };
       if (name === 'd') {
@@ -135,7 +164,10 @@ class Generator {
         const test = this.expression(context, 1);
         const values = context.results > 1 ? [e, this.expression(context, 1)] : [e];
         const text = `if (${test.text}) { ${keyword ?? `return ${values.map((each) => each.text).join(', ')}`}; }`;
-        return { text, run: (m) => (test.run(m) ? (keyword ?? { results: values.map((each) => each.run(m)) }) : undefined) };
+        return {
+          text,
+          run: (m) => (test.run(m) ? (keyword ?? { results: values.map((each) => each.run(m)) }) : undefined),
+        };
       }
       case 5: {
         const slice = this.slice(context);
@@ -226,7 +258,10 @@ class Generator {
       case 1: {
         if (locals.length === 0) break;
         const name = this.pick(locals);
-        return { text: name, run: (m) => (context.values.includes(name) ? (m.locals.get(name) as number) : load(m, localCell(m, name))) };
+        return {
+          text: name,
+          run: (m) => (context.values.includes(name) ? (m.locals.get(name) as number) : load(m, localCell(m, name))),
+        };
       }
       case 2:
       case 3: {
