@@ -37,6 +37,9 @@ export type FindingCode =
   | 'unflushed'
   | 'redundant-flush'
   | 'redundant-fence'
+  | 'unlogged-store'
+  | 'redundant-log'
+  | 'leak'
   | 'incomplete';
 
 /** One record feeds text, JSON, SARIF and LSP. Messages are plain text on one line. */

@@ -31,6 +31,8 @@ export type TraceEvent = { thread: number; run: number; origin: number } & (
   | { kind: 'call'; spec: number; operation: number; args: number[] }
   /** Also a store to a fresh marker, so it leaves the buffer and may persist. */
   | { kind: 'return'; spec: number; value: CallResult }
+  /** What a trusted library does, in words, in place of its own accesses. */
+  | { kind: 'step'; text: string }
   /** A failed assertion or a runtime error. */
   | { kind: 'fault' }
 );

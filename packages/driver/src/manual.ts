@@ -285,6 +285,33 @@ export const MANUAL: Record<FindingCode, ManualEntry> = {
     ),
     example: lines('persistent x;', 'thread t { x := 1; }', 'invariant x <= 1; // afterimage: expect crash-state'),
   },
+  'unlogged-store': {
+    severity: 'warning',
+    summary: 'A libpmemobj transaction stores to a part of the pool that it has not added.',
+    text: lines(
+      'An abort or a crash does not undo the store, and the commit does not make it durable. Add the range before the',
+      'store, with `TX_ADD` or its kin; the quick fix does so. A store to an object that the transaction has allocated',
+      'is not reported, nor one that the transaction flushes itself.',
+    ),
+  },
+  'redundant-log': {
+    severity: 'hint',
+    summary:
+      'A libpmemobj transaction adds a range that it has added before, or that belongs to an object it allocated.',
+    text: lines(
+      'The call then costs time and changes nothing. This is said of one way to reach the call: other callers, or other',
+      'rounds of a loop, may still need it.',
+    ),
+  },
+  leak: {
+    severity: 'warning',
+    summary: 'After a crash and recovery, an object of a libpmemobj pool cannot be reached from the root.',
+    text: lines(
+      'The finding is at the allocation. Usually the object is allocated in one step and linked in another, or unlinked',
+      'in one step and freed in another. Do both in one transaction, or give `pmemobj_alloc` and `pmemobj_free` the handle',
+      'that lies in the pool. A program that calls `pmemobj_first` can find any object, and is not searched for leaks.',
+    ),
+  },
   incomplete: {
     severity: 'warning',
     summary: 'The search was cut short, so some properties may be undecided.',

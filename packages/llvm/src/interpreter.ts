@@ -14,6 +14,7 @@ import { Memory, type MemoryParts } from './memory/memory.js';
 import { PrivateMemory } from './memory/private-memory.js';
 import { SequenceTable } from './memory/sequence-table.js';
 import { Words } from './memory/words.js';
+import { pmemobjPrimitives, Pools } from './pmemobj/primitives.js';
 import { accessPrimitives } from './primitives/accesses.js';
 import { allocationPrimitives } from './primitives/allocation.js';
 import { controlPrimitives } from './primitives/control.js';
@@ -43,6 +44,7 @@ export class IrInterpreter {
   readonly executor: Executor;
   readonly names: Names;
   readonly remarks = new Remarks();
+  readonly pools = new Pools();
   /** See `threadPrimitives`. */
   readonly starts: SequenceTable;
   readonly passes: FunctionPass[] = [];
@@ -104,6 +106,7 @@ export class IrInterpreter {
       ...threadPrimitives(scope, this.starts),
       ...controlPrimitives(scope),
       ...remarkPrimitives(scope, this.remarks),
+      ...pmemobjPrimitives(scope, this.pools),
       ...harnessPrimitives(scope, () => this.setUp),
       ...processPrimitives(scope, this.sources.files[0].path.replace(/^.*[/\\]|\.[^.]*$/g, '')),
     };

@@ -27,7 +27,26 @@ export function describePointer(
     return variable && { name: variable.text('name'), type: variable.node('type') };
   };
 
+  /** The struct that the code takes a register to point to. */
+  const castOf = (name: string): SourceType => {
+    for (const { op, operands, element, result } of instructions) {
+      if (operands[0]?.kind !== 'local' || operands[0].name !== name) continue;
+      const type =
+        op === 'bitcast'
+          ? castOf(result!)
+          : op === 'getelementptr' && element?.kind === 'struct' && module.pointerToRecord(element);
+      if (type) return type;
+    }
+    return undefined;
+  };
+
   const valueIn = (name: string, steps: number): NamedValue | undefined => {
+    const declared = declaredValueIn(name, steps);
+    const cast = bitSizeOf(pointeeOf(declared?.type)) > 8 ? undefined : castOf(name);
+    return cast ? { type: cast } : declared;
+  };
+
+  const declaredValueIn = (name: string, steps: number): NamedValue | undefined => {
     const definition = definitionOf(name);
     const callee = definition && calleeOf(definition);
     if (variableOf(name, false) || definition === undefined || steps > MAX_STEPS) return variableOf(name, false);

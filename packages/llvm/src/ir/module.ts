@@ -3,7 +3,7 @@ import { MetadataNode } from './metadata.js';
 import { OperandReader, type TypeScope } from './operands.js';
 import type { FunctionBody, Operand, Signature } from './syntax.js';
 import { IrError, nameOf } from './tokens.js';
-import { type IrType, structLayoutOf } from './types.js';
+import { type IrType, type StructType, structLayoutOf, POINTER } from './types.js';
 
 /** From the weakest claim on a name to the strongest; an `internal` one is the module's own. */
 export type Linkage = 'optional' | 'declared' | 'available' | 'weak' | 'strong' | 'internal';
@@ -59,7 +59,7 @@ export class IrModule implements TypeScope {
         structLayoutOf(defined);
         return defined.body();
       };
-      this.types.set(name, (type = { kind: 'struct', body }));
+      this.types.set(name, (type = { kind: 'struct', name, body }));
     }
     return type;
   }
@@ -71,6 +71,16 @@ export class IrModule implements TypeScope {
       this.nodes.set(id, new MetadataNode(this.text.slice(start, this.lineEnd(start)), this.node));
     return this.nodes.get(id);
   };
+
+  /** The debug type of a pointer to the source's struct, union or class that an IR type is named after. */
+  pointerToRecord({ name = '' }: StructType): MetadataNode | undefined {
+    const own = /^%?"?(?:struct|union|class)\.(?:.*::)?(\w+)/.exec(name)?.[1];
+    const definition = `^!(\\d+) = .*tag: DW_TAG_(?:(?:structure|union|class)_type, name: "${own}".*size:|typedef, name: "${own}")`;
+    const id = own && new RegExp(definition, 'm').exec(this.text)?.[1];
+    return id
+      ? new MetadataNode(`!0 = !DIDerivedType(tag: DW_TAG_pointer_type, baseType: !${id})`, this.node)
+      : undefined;
+  }
 
   signature({ start }: Entity): Signature {
     return parseSignature(this.text.slice(start, this.lineEnd(start)), this);
@@ -95,9 +105,9 @@ export class IrModule implements TypeScope {
   aliasee({ start, end }: Entity): Operand {
     const reader = new OperandReader(this.text.slice(start, end), this);
     while (reader.next() !== 'alias');
-    const type = reader.type();
+    reader.type();
     reader.expect(',');
-    return /^(?:bitcast|getelementptr)$/.test(reader.peek()) ? reader.value(type) : reader.operand();
+    return /^(?:bitcast|getelementptr)$/.test(reader.peek()) ? reader.value(POINTER) : reader.operand();
   }
 
   private lineEnd(start: number): number {

@@ -20,6 +20,7 @@ export interface IntegerType {
 /** Fields are read on demand, since a struct may mention itself behind a pointer. */
 export interface StructType {
   kind: 'struct';
+  name?: string;
   body(): { fields: IrType[]; packed: boolean };
   layout?: StructLayout | 'pending';
 }

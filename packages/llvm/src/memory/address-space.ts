@@ -2,7 +2,7 @@ import type { Budget } from '@afterimage/core';
 import { roundUp } from '../ir/types.js';
 import type { GlobalSlot, Image } from '../link/image.js';
 import { initialBytesOf } from '../link/constants.js';
-import { Block, EVERY_RUN, Line, type Storage } from './block.js';
+import { Block, EVERY_RUN, type InitialBytes, Line, type Storage } from './block.js';
 import type { PrivateMemory } from './private-memory.js';
 import { LINE_SIZE, redZoneOf, runOfArena, Segment, SEGMENT_SIZE, segmentOf } from './segments.js';
 
@@ -55,6 +55,11 @@ export class AddressSpace {
     return (this.cached[slot] = this.find((high >>> 0) * SEGMENT_SIZE + number * LINE_SIZE));
   }
 
+  /** The line at an offset of a block, if any run has touched it. */
+  knownLine(block: Block, offset: number): Line | undefined {
+    return this.lines.get(block.base + offset - ((block.base + offset) % LINE_SIZE));
+  }
+
   /** A line that has no address of its own. */
   hiddenLine(): Line {
     return this.newLine(new Block('global', 'volatile', 0, LINE_SIZE, EVERY_RUN, 0), 0);
@@ -74,7 +79,7 @@ export class AddressSpace {
   }
 
   /** A block between red zones, aligned as asked and no better; undefined if the arena is full. */
-  allocate(segment: number, size: number, align: number, storage: Storage, fill: number): Block | undefined {
+  allocate(segment: number, size: number, align: number, storage: Storage, fill: InitialBytes): Block | undefined {
     const offset = this.reserve(segment, size + align, Math.max(align, LINE_SIZE));
     if (offset === undefined) return undefined;
     const base = offset + (align < LINE_SIZE ? align : 0);
@@ -91,9 +96,9 @@ export class AddressSpace {
     return offset;
   }
 
-  place(segment: number, offset: number, size: number, storage: Storage, fill: number): Block {
+  place(segment: number, offset: number, size: number, storage: Storage, fill: InitialBytes): Block {
     const run = storage === 'volatile' ? runOfArena(segment) : EVERY_RUN;
-    const kind = segment < Segment.Heap ? 'stack' : 'heap';
+    const kind = segment < Segment.Stack ? 'region' : segment < Segment.Heap ? 'stack' : 'heap';
     const block = new Block(kind, storage, segment * SEGMENT_SIZE + offset, size, run, fill);
     this.arenas.get(segment)!.blocks.push(block);
     return block;
@@ -113,11 +118,11 @@ export class AddressSpace {
   }
 
   /** Where a file is mapped in this run; undefined if there are too many mappings. */
-  map(file: number, size: number): number | undefined {
+  map(file: number, size: number, fill: InitialBytes = 0): number | undefined {
     const run = this.relocates ? this.run : EVERY_RUN;
     const baseOf = (index: number): number => (Segment.Files + index * SEGMENTS_PER_FILE) * SEGMENT_SIZE;
     const block =
-      this.files.get(file) ?? new Block('file', 'persistent', baseOf(this.mappings.length), 0, EVERY_RUN, 0);
+      this.files.get(file) ?? new Block('file', 'persistent', baseOf(this.mappings.length), 0, EVERY_RUN, fill);
     let index = this.mappings.findIndex((mapping) => mapping.block === block && mapping.run === run);
     if (index < 0 && segmentOf(baseOf(this.mappings.length)) >= Segment.End) return undefined;
     if (index < 0) index = this.mappings.push({ block, run }) - 1;

@@ -5,6 +5,9 @@ import { LINE_SIZE } from './segments.js';
 export type Storage = 'volatile' | 'persistent' | 'ghost' | 'constant' | 'undefined';
 export type BlockKind = 'global' | 'stack' | 'heap' | 'region' | 'file';
 
+/** What a block holds at first: its bytes, the value of each, or the value of each in the line at an offset. */
+export type InitialBytes = Uint8Array | number | ((offset: number) => number);
+
 /** Each byte of memory that nobody has initialised. As a pointer it is wild. */
 export const POISON = 0xa5;
 export const EVERY_RUN = -1;
@@ -31,8 +34,7 @@ export class Block {
     readonly base: number,
     public size: number,
     readonly run: number,
-    /** Its bytes at first, or the value of each. */
-    readonly initial: Uint8Array | number,
+    readonly initial: InitialBytes,
   ) {
     this.canBeReleased = kind === 'file' || (kind === 'heap' && storage === 'volatile');
   }

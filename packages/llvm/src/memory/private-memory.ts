@@ -34,7 +34,8 @@ export class PrivateMemory {
     if (this.used === this.data.length) this.data = grownArray(this.data, 0, this.budget());
     line.offset = this.used;
     this.used += HALVES;
-    const { initial, base } = line.block;
+    const { base, initial: given } = line.block;
+    const initial = typeof given === 'function' ? given(line.address - base) : given;
     if (typeof initial === 'number') this.data.fill(Math.imul(initial, 0x01010101), line.offset, this.used);
     else {
       const bytes = initial.subarray(line.address + line.from - base, line.address + line.to - base);
@@ -48,6 +49,13 @@ export class PrivateMemory {
     this.data[line.offset + 2 * word] = low;
     this.data[line.offset + 2 * word + 1] = high;
     line.initial = this.contents.intern(this.data, line.offset, HALVES);
+  }
+
+  /** Whether all the bytes that a line holds at first are alike. */
+  isUniform({ initial }: Line): boolean {
+    const filled = Math.imul(this.contents.at(initial, 0) & 0xff, 0x01010101);
+    for (let half = 0; half < HALVES; half++) if (this.contents.at(initial, half) !== filled) return false;
+    return true;
   }
 
   /** A half of a word as the memory `root` has it; 0 is the memory at the start. */

@@ -7,6 +7,8 @@ export const enum Segment {
   Code = 0x100,
   Globals = 0x200,
   Regions = 0x300,
+  /** Values that the runtime library has made immutable. */
+  Constants = 0x400,
   Stack = 0x1000,
   Heap = 0x2000,
   PersistentHeap = 0x3000,

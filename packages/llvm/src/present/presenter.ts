@@ -9,6 +9,7 @@ import {
   valueText,
   type Witness,
 } from '@afterimage/core';
+import { poolRemarks } from '../pmemobj/findings.js';
 import type { CProgram } from '../program.js';
 import { outputOf } from './output.js';
 import { Projection } from './projection.js';
@@ -86,7 +87,7 @@ export class CPresenter {
 
   /** Adds what only the interpreter knows. */
   complete(report: Report, verdictsOnly: boolean): Report {
-    const { stacks, remarks, executor } = this.subject.interpreter;
+    const { stacks, executor } = this.subject.interpreter;
     const at = (origin: number, code: FindingCode, message: string): Finding => ({
       code,
       severity: code.startsWith('redundant') ? 'hint' : 'warning',
@@ -103,8 +104,8 @@ export class CPresenter {
         `This store to '${name}' is durable only because 'afterimage_begin' makes it so: ${why}.`,
       );
     });
-    const warnings = [...remarks.warnings.values()].map(({ origin, code, message }) =>
-      at(origin, code as FindingCode, message),
+    const warnings = poolRemarks(this.subject.interpreter).map(({ origin, code, message }) =>
+      at(origin, code, message),
     );
     const own = new Map(
       [...unflushed, ...warnings].reverse().map((finding) => [`${finding.code} ${startKey(finding.span)}`, finding]),

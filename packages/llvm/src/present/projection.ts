@@ -11,6 +11,8 @@ import {
 import type { WordField } from '../debug/source-types.js';
 import type { IrInterpreter } from '../interpreter.js';
 import { highHalf, lowHalf } from '../memory/words.js';
+import { handleText } from '../pmemobj/handles.js';
+import { stepFolder } from '../pmemobj/steps.js';
 import { type CellNames, maskOf } from './cell-names.js';
 import { projectTrace } from './traces.js';
 
@@ -80,7 +82,9 @@ export class Projection {
   }
 
   trace(trace: Trace): Trace {
-    return projectTrace(trace, this, this.interpreter.parts.words);
+    const { parts, stacks } = this.interpreter;
+    const fold = stepFolder(trace, (origin) => stacks.stepsOfOrigins.get(origin), this);
+    return projectTrace(trace, this, parts.words, fold);
   }
 
   row<Word extends Value>(words: readonly Word[]): Word[] {
@@ -106,7 +110,7 @@ export class Projection {
   }
 
   /** Notes in `texts` how it reads, where that is not as the number. */
-  private valueOf({ bit, bits, shown, members }: WordField, word: number, texts: Record<number, string>): number {
+  private valueOf({ name, bit, bits, shown, members }: WordField, word: number, texts: Record<number, string>): number {
     const raw = BigInt.asUintN(bits, this.interpreter.parts.words.unsigned(word) >> BigInt(bit));
     const exact = shown === 'signed' ? BigInt.asIntN(bits, raw) : raw;
     const value = Number(exact);
@@ -116,7 +120,9 @@ export class Projection {
       text = String(bits === 32 ? Number(new Float32Array(bytes)[0].toPrecision(7)) : new Float64Array(bytes)[0]);
     else if (shown === 'text') text = quoted(new Uint8Array(bytes, 0, bits / 8));
     else if (shown === 'pointer' && raw === 0n) text = 'NULL';
-    else if (bits === 64) text ??= this.interpreter.names.pointerText(lowHalf(raw), highHalf(raw));
+    else if (bits === 64)
+      text ??=
+        handleText(this.interpreter, name, raw) ?? this.interpreter.names.pointerText(lowHalf(raw), highHalf(raw));
     if (shown === 'pointer' || !Number.isSafeInteger(value)) text ??= `0x${raw.toString(16)}`;
     if (text !== undefined) texts[value] = text;
     return value;

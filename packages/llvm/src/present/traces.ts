@@ -1,5 +1,6 @@
 import { type Lowered, type Trace, type TraceEvent, type TraceStep, WHOLE_CELL } from '@afterimage/core';
 import type { Words } from '../memory/words.js';
+import type { StepFolder } from '../pmemobj/steps.js';
 
 /** What `projectTrace` needs of a `Projection`. */
 interface FieldsOfWords {
@@ -13,7 +14,7 @@ interface FieldsOfWords {
 const LAST_LOADS = 12;
 
 /** Replaces each access by one for each field that it touches. Drops loads that tell their thread nothing new. */
-export function projectTrace(trace: Trace, projection: FieldsOfWords, words: Words): Trace {
+export function projectTrace(trace: Trace, projection: FieldsOfWords, words: Words, fold: StepFolder): Trace {
   let memory = projection.searched.program.cells.map(({ initial }) => initial);
   const events: TraceEvent[] = [];
   /** For each old event, the new ones. */
@@ -53,10 +54,17 @@ export function projectTrace(trace: Trace, projection: FieldsOfWords, words: Wor
     });
   };
 
+  const projectAndFold = (index: number): TraceEvent[] => {
+    const event = trace.events[index];
+    const before = 'cell' in event && memory[event.cell];
+    return fold(index, project(index), 'cell' in event && memory[event.cell] !== before);
+  };
+
   const steps = trace.steps.flatMap((step): TraceStep[] => {
     if (step.kind === 'crash') return [{ kind: 'crash', memory: projection.row((memory = [...step.memory])) }];
-    successors[step.event] ??= project(step.event).map((event) => events.push(event) - 1);
-    return successors[step.event].map((event) => ({ ...step, event }));
+    successors[step.event] ??= projectAndFold(step.event).map((event) => events.push(event) - 1);
+    const shown = successors[step.event].filter((event) => step.kind === 'execute' || events[event].kind !== 'step');
+    return shown.map((event) => ({ ...step, event }));
   });
   const unexplained = trace.unexplained && { ...trace.unexplained, event: successors[trace.unexplained.event][0] };
   return { ...trace, events, steps, ...(unexplained && { unexplained }) };

@@ -1,28 +1,13 @@
-import { readRange, readString } from '../memory/ranges.js';
+import { readRange } from '../memory/ranges.js';
 import type { Primitives, PrimitiveScope } from './primitive.js';
 
 /** What the runtime library says without stopping the thread. */
 export class Remarks {
-  /** Findings other than errors, each once. */
-  readonly warnings = new Map<string, { origin: number; code: string; message: string }>();
   /** Set only while a run is replayed for its output. */
   listener: ((bytes: Uint8Array) => unknown) | undefined;
 }
 
-export function remarkPrimitives(
-  { args, memory, requests, processor, stacks }: PrimitiveScope,
-  remarks: Remarks,
-): Primitives {
-  const withOrigin = (then: (origin: number) => boolean | void): boolean | void =>
-    requests.isAnswered()
-      ? then(requests.answer)
-      : requests.control({ kind: 'inspect', answer: (frame) => stacks.originOf(frame) });
-  const warn = (origin: number): boolean | void => {
-    const code = readString(memory, args.unsigned(0));
-    const message = code === undefined ? undefined : readString(memory, args.unsigned(1));
-    if (code === undefined || message === undefined) return true;
-    remarks.warnings.set(`${origin} ${code} ${message}`, { origin, code, message });
-  };
+export function remarkPrimitives({ args, memory, requests, processor }: PrimitiveScope, remarks: Remarks): Primitives {
   return {
     __ai_aside() {
       if (remarks.listener === undefined || requests.isAnswered()) return;
@@ -37,6 +22,5 @@ export function remarkPrimitives(
         void remarks.listener(bytes)
       );
     },
-    __ai_warn: () => withOrigin(warn),
   };
 }

@@ -1,6 +1,7 @@
 import type { Budget, Origin, Span } from '@afterimage/core';
 import type { Locations } from '../debug/locations.js';
 import { grownArray, SequenceTable } from '../memory/sequence-table.js';
+import { type LibraryStep, libraryStepNamed } from '../pmemobj/step-names.js';
 import type { Routines } from './routines.js';
 
 /** The positions in a frame. Its live registers follow. */
@@ -19,6 +20,8 @@ export class CallStacks {
   readonly origins: Origin[];
   /** For each origin, the user's instruction that it stands for. */
   readonly pointsOfOrigins: (PointInCode | undefined)[] = [undefined];
+  /** The origins that stand for one step of a library within the user's call. */
+  readonly stepsOfOrigins = new Map<number, LibraryStep>();
   /** For each frame, its origin and its depth. */
   private facts = new Int32Array(1024);
   /** Each origin but 0, as its caller, its place and its instruction. */
@@ -78,6 +81,17 @@ export class CallStacks {
       if (origin < this.origins.length) continue;
       this.origins.push({ span, statement: -1, ...(outer > 0 && { caller: outer }) });
       this.pointsOfOrigins.push(isLast ? point : undefined);
+    }
+    const step = point.routine.body.subprogram === undefined ? libraryStepNamed(point.routine.entity.name) : undefined;
+    return step === undefined ? origin : this.originOfStep(origin, step, point);
+  }
+
+  private originOfStep(call: number, step: LibraryStep, { routine }: PointInCode): number {
+    const origin = this.keys.intern([call, -1, -1, this.numberOf(routine)]);
+    if (origin === this.origins.length) {
+      this.origins.push({ ...this.origins[call] });
+      this.pointsOfOrigins.push(this.pointsOfOrigins[call]);
+      this.stepsOfOrigins.set(origin, step);
     }
     return origin;
   }

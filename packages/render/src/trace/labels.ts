@@ -51,6 +51,8 @@ export function eventLabel(lowered: Lowered, event: TraceEvent): Label {
       return ['call ', ...callLabel(event)];
     case 'return':
       return [`return ${event.value}`];
+    case 'step':
+      return [event.text];
     case 'fault':
       return [builtinOf(lowered, event) === 'assert' ? 'assert fails' : 'runtime error'];
   }

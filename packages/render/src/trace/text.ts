@@ -85,7 +85,7 @@ function worthShowing(trace: Trace, facts: TraceFacts, maxSteps: number): Set<nu
     if (reordered.has(index) || index === facts.order.at(-1)) return 5;
     if (known.fate === 'lost' || known.missed !== undefined) return 4;
     if ('cell' in event && lostCells.has(event.cell)) return 3;
-    if (event.kind === 'call' || event.kind === 'return') return 2;
+    if (event.kind === 'call' || event.kind === 'return' || event.kind === 'step') return 2;
     return lastFew.includes(index) || handovers.includes(index) ? 1 : 0;
   };
   const interests = trace.events.map((_, index) => interest(index));

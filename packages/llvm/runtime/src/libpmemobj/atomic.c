@@ -4,10 +4,8 @@
 size_t wcslen(const wchar_t *text);
 
 /* Inside a transaction too, whose log stays as it is. */
-static void publish_atomically(struct pool *pool, const struct change *change) {
-  __ai_note(NOTE_PUBLISH, NULL, 0);
+STEP void step_publish(struct pool *pool, const struct change *change) {
   publish_change(pool, change, own_lane(pool).undo);
-  __ai_note(NOTE_END, NULL, 0);
 }
 
 /* Only a handle that lies in the pool changes atomically. */
@@ -16,7 +14,7 @@ static int publish_with_handle(struct pool *pool, struct change *change, PMEMoid
   bool is_in_pool = holds_range(pool, destination, sizeof handle);
   if (object != NULL) change_object(change, object);
   if (is_in_pool) change->writes = with_write(NULL, (char *)destination - pool->base, &handle, sizeof handle);
-  publish_atomically(pool, change);
+  step_publish(pool, change);
   if (!is_in_pool && destination != NULL) *destination = handle;
   return 0;
 }
@@ -151,7 +149,7 @@ int pmemobj_publish(PMEMobjpool *pop, struct pobj_action *actions, size_t count)
   struct pool *pool = pool_of_handle(pop);
   struct change change = {0};
   take_actions(pool, &change, actions, count);
-  publish_atomically(pool, &change);
+  step_publish(pool, &change);
   return 0;
 }
 

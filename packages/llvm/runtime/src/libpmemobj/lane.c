@@ -53,25 +53,31 @@ static void publish_change(struct pool *pool, const struct change *change, const
   set_lane(pool, lane_number(), (struct lane){heap, undo});
 }
 
-static void restore_ranges(struct pool *pool, const struct write_list *writes, enum note note) {
-  for (const struct write_list *write = writes; write != NULL; write = write->next)
-    __ai_note(note, pool->base + write->offset, write->size);
+static void restore_ranges(struct pool *pool, const struct write_list *writes) {
   apply_writes(pool, writes);
   for (; writes != NULL; writes = writes->next) __ai_flush(pool->base + writes->offset, writes->size);
 }
 
-static void settle_lane(struct pool *pool, int number) {
-  const struct lane *lane = LOAD(pool->record->lanes[number]);
-  if (lane == NULL || (lane->undo == NULL && lane->redo == NULL)) return;
-  restore_ranges(pool, lane->redo, NOTE_REDO);
-  restore_ranges(pool, lane->undo, NOTE_ROLL_BACK);
+static void settle_lane(struct pool *pool, int number, struct lane lane) {
+  restore_ranges(pool, lane.redo);
+  restore_ranges(pool, lane.undo);
   SFENCE();
-  set_lane(pool, number, (struct lane){lane->heap});
-  __ai_note(NOTE_END, NULL, 0);
+  set_lane(pool, number, (struct lane){lane.heap});
 }
 
-static void roll_back(struct pool *pool) { settle_lane(pool, lane_number()); }
+STEP void step_abort(struct pool *pool) {
+  struct lane lane = own_lane(pool);
+  if (lane.undo != NULL) settle_lane(pool, lane_number(), lane);
+}
+
+STEP void step_roll_back(struct pool *pool, int number, const struct lane *lane) { settle_lane(pool, number, *lane); }
+
+STEP void step_redo(struct pool *pool, int number, const struct lane *lane) { settle_lane(pool, number, *lane); }
 
 static void recover_pool(struct pool *pool) {
-  for (int number = 0; number < LANES; number++) settle_lane(pool, number);
+  for (int number = 0; number < LANES; number++) {
+    const struct lane *lane = LOAD(pool->record->lanes[number]);
+    if (lane != NULL && lane->undo != NULL) step_roll_back(pool, number, lane);
+    else if (lane != NULL && lane->redo != NULL) step_redo(pool, number, lane);
+  }
 }

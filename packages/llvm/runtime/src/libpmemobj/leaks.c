@@ -42,7 +42,7 @@ static void reach_from(struct census *census, const struct pool *pool, const str
   }
 }
 
-static void find_leaks(const struct pool *pool) {
+STEP void step_find_leaks(const struct pool *pool) {
   struct census census = {0};
   const struct object *root = LOAD(pool->record->root);
   census.unreached = list_objects(pool, &census.count);
@@ -53,7 +53,7 @@ static void find_leaks(const struct pool *pool) {
   if (root != NULL) reach_from(&census, pool, root);
   for (size_t i = 0; i < census.reached_count; i++) reach_from(&census, pool, census.reached[i]);
   for (size_t i = 0; i < census.count; i++)
-    if (census.unreached[i] != NULL) __ai_advise(census.unreached[i]->site, ADVICE_LEAK);
+    if (census.unreached[i] != NULL) __ai_advise(census.unreached[i]->site, ADVICE_LEAK, pool->base + census.offsets[i], census.unreached[i]->size);
   __ai_free(census.unreached);
   __ai_free(census.reached);
   __ai_free(census.offsets);

@@ -69,7 +69,7 @@ int pmemobj_list_insert(PMEMobjpool *pop, size_t entry, void *head, PMEMoid besi
   pool_of_object(element);
   lock_list(pop, head);
   insert_element(&list, element.off, beside.off, before);
-  publish_atomically(list.pool, list.change);
+  step_publish(list.pool, list.change);
   unlock_list(pop, head);
   return 0;
 }
@@ -82,7 +82,7 @@ PMEMoid pmemobj_list_insert_new(PMEMobjpool *pop, size_t entry, void *head, PMEM
   if (object != NULL) {
     change_object(list.change, object);
     insert_element(&list, object->offset, beside.off, before);
-    publish_atomically(list.pool, list.change);
+    step_publish(list.pool, list.change);
   }
   unlock_list(pop, head);
   return handle_of(list.pool, object);
@@ -99,7 +99,7 @@ int pmemobj_list_remove(PMEMobjpool *pop, size_t entry, void *head, PMEMoid elem
     write_link(&list, element.off + entry + NEXT, 0);
     write_link(&list, element.off + entry + PREVIOUS, 0);
   }
-  publish_atomically(list.pool, list.change);
+  step_publish(list.pool, list.change);
   unlock_list(pop, head);
   return 0;
 }
@@ -115,7 +115,7 @@ int pmemobj_list_move(PMEMobjpool *pop, size_t old_entry, void *old_head, size_t
   if (higher != lower) lock_list(pop, higher);
   remove_element(&from, element.off);
   insert_element(&to, element.off, beside.off, before);
-  publish_atomically(from.pool, &change);
+  step_publish(from.pool, &change);
   if (higher != lower) unlock_list(pop, higher);
   unlock_list(pop, lower);
   return 0;

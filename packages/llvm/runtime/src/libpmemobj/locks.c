@@ -8,13 +8,13 @@ enum { MOST_TWINS = 2048 };
 static struct twin {
   uint64_t key;
   pthread_rwlock_t largest_state;
-} twins[MOST_TWINS];
+} PMEM_locks[MOST_TWINS];
 
 static void *volatile_twin(const struct pool *pool, const void *address) {
   __ai_readable(address, sizeof(uint64_t));
   uint64_t key = (uintptr_t)address ^ pool->openings << 48, start = key * 0x9e3779b97f4a7c15 >> 40;
   for (int probes = 0; probes < MOST_TWINS; probes++) {
-    struct twin *twin = &twins[(start + probes) % MOST_TWINS];
+    struct twin *twin = &PMEM_locks[(start + probes) % MOST_TWINS];
     if (LOAD(twin->key) == 0 && !__ai_threaded()) STORE(twin->key, key);
     if (LOAD(twin->key) == 0) SWAP_IF(twin->key, 0, key);
     if (LOAD(twin->key) == key) return &twin->largest_state;
@@ -66,7 +66,7 @@ void *pmemobj_volatile(PMEMobjpool *pop, struct pmemvlt *mark, void *value, size
   struct {
     int lock, is_constructed;
   } *state = TWIN(mark);
-  __ai_exempt(value, size);
+  exempt_from_logging(pool_of_handle(pop), value, size);
   if (LOAD(state->is_constructed)) return value;
   __ai_lock(&state->lock);
   bool is_constructed = LOAD(state->is_constructed) || constructor(value, argument) == 0;

@@ -76,7 +76,7 @@ PMEMobjpool *pmemobj_pool_by_ptr(const void *address) {
 /* With several pools, one may hold the handles of another's objects. */
 static void look_for_leaks(void) {
   bool is_only_pool = open_pools != 0 && (ever_opened & (ever_opened - 1)) == 0;
-  if (is_only_pool && afterimage_crashes() > 0 && !__ai_iterates_objects()) find_leaks(&pools[__builtin_ctzl(open_pools)]);
+  if (is_only_pool && afterimage_crashes() > 0 && !__ai_iterates_objects()) step_find_leaks(&pools[__builtin_ctzl(open_pools)]);
 }
 
 static PMEMobjpool *open_file_as_pool(int file) {

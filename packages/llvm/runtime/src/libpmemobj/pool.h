@@ -23,19 +23,17 @@ char *__ai_map_pool(int content);
 #define POISONED (1ul << 31)
 #define POOL_RANGE (256ul << 30)
 
-/* Between the first two, a store to the pool is `unlogged-store` unless it is exempt, or the thread then flushes it. */
-void __ai_watch_stores(void *pool);
-void __ai_end_watch(void);
-void __ai_exempt(const void *address, size_t size);
+/* Calls the hook just before each of this thread's stores to persistent memory, flushes and fences. NULL is none. */
+enum watched { WATCHED_STORE, WATCHED_FLUSH, WATCHED_FENCE };
+void __ai_watch(void (*hook)(const char *address, size_t size, enum watched kind));
 
-/* The user's innermost call, as a place for a finding that does not end the run. */
+/* The user's innermost call or store, as a place for a finding that does not end the run. */
 long __ai_site(void);
-enum advice { ADVICE_ADDED_AGAIN, ADVICE_ADDED_NEW, ADVICE_LEAK };
-void __ai_advise(long site, enum advice kind);
+enum advice { ADVICE_UNLOGGED, ADVICE_ADDED_AGAIN, ADVICE_ADDED_NEW, ADVICE_LEAK };
+void __ai_advise(long site, enum advice kind, const void *address, size_t size);
 
-/* A step of a witness, which stands for what the library does until it returns or calls back. */
-enum note { NOTE_BEGIN, NOTE_ADD, NOTE_COMMIT, NOTE_ABORT, NOTE_ROLL_BACK, NOTE_REDO, NOTE_PUBLISH, NOTE_END };
-void __ai_note(enum note kind, const void *address, size_t size);
+/* A witness shows all that such a function does as one step, which the interpreter knows by the function's name. */
+#define STEP __attribute__((noinline, used)) static
 
 /* Whether the program calls pmemobj_first anywhere. */
 int __ai_iterates_objects(void);
@@ -117,13 +115,14 @@ static void change_object(struct change *change, const struct object *object);
 static const struct write_list *with_write(const struct write_list *writes, uint64_t offset, const void *bytes, size_t size);
 static void log_undo(struct pool *pool, const struct write_list *undo);
 static void publish_change(struct pool *pool, const struct change *change, const struct write_list *undo);
-static void roll_back(struct pool *pool);
+STEP void step_abort(struct pool *pool);
 static void recover_pool(struct pool *pool);
 
-static void find_leaks(const struct pool *pool);
+STEP void step_find_leaks(const struct pool *pool);
+static void exempt_from_logging(const struct pool *pool, const void *address, size_t size);
 static void *volatile_twin(const struct pool *pool, const void *address);
 
-static void publish_atomically(struct pool *pool, const struct change *change);
+STEP void step_publish(struct pool *pool, const struct change *change);
 static void take_actions(struct pool *pool, struct change *change, struct pobj_action *actions, size_t count);
 static const struct object *construct_object(struct pool *pool, size_t size, uint64_t type, uint64_t flags,
                                              pmemobj_constr constructor, void *argument);

@@ -24,10 +24,8 @@ static void enter_stage(enum pobj_tx_stage stage) {
 void pmemobj_tx_abort(int error) {
   struct pool *pool = working_pool();
   if (is_outermost()) {
-    __ai_end_watch();
-    __ai_note(NOTE_ABORT, NULL, 0);
-    roll_back(pool);
-    __ai_note(NOTE_END, NULL, 0);
+    report_unlogged_stores();
+    step_abort(pool);
   }
   errno = tx.error = error == 0 ? ECANCELED : error;
   enter_stage(TX_STAGE_ONABORT);
@@ -64,12 +62,15 @@ static void set_callback(pmemobj_tx_callback callback, void *argument) {
   tx.callback_argument = argument;
 }
 
+/* A step needs an access to be seen. */
+STEP void step_begin(struct pool *pool) { own_lane(pool); }
+
 int pmemobj_tx_begin(PMEMobjpool *pop, jmp_buf environment, ...) {
   struct pool *pool = pool_of_handle(pop);
   if (tx.level == NULL) {
     tx = (struct transaction){TX_STAGE_WORK, .pool = pool};
-    __ai_note(NOTE_BEGIN, NULL, 0);
-    __ai_watch_stores(pop);
+    step_begin(pool);
+    __ai_watch(watch_transaction);
   } else if (tx.stage != TX_STAGE_WORK) {
     __ai_fail(FAILURE_RUNTIME, "This begins a transaction while another one is ending.");
   } else if (tx.pool != pool) {
@@ -90,19 +91,21 @@ int pmemobj_tx_begin(PMEMobjpool *pop, jmp_buf environment, ...) {
   return error;
 }
 
+STEP void step_commit(struct pool *pool) {
+  for (const struct range_list *range = tx.ranges; range != NULL; range = range->next)
+    if (!(range->flags & POBJ_FLAG_NO_FLUSH)) __ai_flush(pool->base + range->start, range->end - range->start);
+  SFENCE();
+  publish_change(pool, &tx.change, NULL);
+  // So that no non-temporal store passes the commit point.
+  SFENCE();
+}
+
 void pmemobj_tx_commit(void) {
   struct pool *pool = working_pool();
   call_back();
   if (is_outermost()) {
-    __ai_end_watch();
-    __ai_note(NOTE_COMMIT, NULL, 0);
-    for (const struct range_list *range = tx.ranges; range != NULL; range = range->next)
-      if (!(range->flags & POBJ_FLAG_NO_FLUSH)) __ai_flush(pool->base + range->start, range->end - range->start);
-    SFENCE();
-    publish_change(pool, &tx.change, NULL);
-    // So that no non-temporal store passes the commit point.
-    SFENCE();
-    __ai_note(NOTE_END, NULL, 0);
+    report_unlogged_stores();
+    step_commit(pool);
   }
   enter_stage(TX_STAGE_ONCOMMIT);
 }

@@ -4,20 +4,27 @@
 size_t wcslen(const wchar_t *text);
 
 static void cover_range(uint64_t start, size_t size, uint64_t flags) {
-  tx.ranges = CONSTANT(struct range_list, start, start + size, flags & (POBJ_FLAG_NO_FLUSH | RANGE_IS_NEW), tx.ranges);
-  __ai_exempt(tx.pool->base + start, size);
+  tx.ranges = CONSTANT(struct range_list, start, start + size, {flags & (POBJ_FLAG_NO_FLUSH | RANGE_IS_NEW)}, tx.ranges);
 }
 
-/* Saves the parts that none of the ranges covers, since the first snapshot counts. Tells whether there were any. */
-static bool save_uncovered(const struct range_list *range, uint64_t start, uint64_t end, uint64_t flags) {
+static bool visit_uncovered(const struct range_list *range, uint64_t start, uint64_t end, void (*visit)(uint64_t, uint64_t)) {
   if (start >= end) return false;
   while (range != NULL && (range->end <= start || range->start >= end)) range = range->next;
-  if (range != NULL) {
-    bool before = save_uncovered(range->next, start, range->start, flags);
-    return save_uncovered(range->next, range->end, end, flags) || before;
-  }
-  if (!(flags & POBJ_XADD_NO_SNAPSHOT)) tx.undo = with_write(tx.undo, start, tx.pool->base + start, end - start);
-  return true;
+  if (range == NULL) return visit(start, end), true;
+  bool before = visit_uncovered(range->next, start, range->start, visit);
+  return visit_uncovered(range->next, range->end, end, visit) || before;
+}
+
+static void take_snapshot(uint64_t start, uint64_t end) { tx.undo = with_write(tx.undo, start, tx.pool->base + start, end - start); }
+
+static void take_no_snapshot(uint64_t start, uint64_t end) {}
+
+/* The first snapshot of a byte counts. Tells whether any was new. */
+STEP bool step_add(uint64_t start, uint64_t end, uint64_t flags) {
+  const struct write_list *undo = tx.undo;
+  bool is_needed = visit_uncovered(tx.ranges, start, end, flags & POBJ_XADD_NO_SNAPSHOT ? take_no_snapshot : take_snapshot);
+  if (tx.undo != undo) log_undo(tx.pool, tx.undo);
+  return is_needed;
 }
 
 /* The flags of all the ranges that this one meets. */
@@ -34,15 +41,10 @@ int pmemobj_tx_xadd_range_direct(const void *address, size_t size, uint64_t flag
   if (!holds_range(pool, address, size)) return fail_in_transaction(EINVAL, "the range is outside the pool", flags);
   if (size == 0) return 0;
   uint64_t start = (const char *)address - pool->base;
-  const struct write_list *undo = tx.undo;
-  __ai_note(NOTE_ADD, address, size);
-  bool is_needed = save_uncovered(tx.ranges, start, start + size, flags);
-  if (tx.undo != undo) log_undo(pool, tx.undo);
-  __ai_note(NOTE_END, NULL, 0);
-
+  bool is_needed = step_add(start, start + size, flags);
   uint64_t met = is_needed ? 0 : flags_around(start, start + size);
   if (is_needed || met & ~flags & POBJ_FLAG_NO_FLUSH) cover_range(start, size, flags);
-  else __ai_advise(__ai_site(), met & RANGE_IS_NEW ? ADVICE_ADDED_NEW : ADVICE_ADDED_AGAIN);
+  else __ai_advise(__ai_site(), met & RANGE_IS_NEW ? ADVICE_ADDED_NEW : ADVICE_ADDED_AGAIN, address, size);
   return 0;
 }
 
