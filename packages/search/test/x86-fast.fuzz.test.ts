@@ -1,45 +1,20 @@
-import { Budget, hasFeature, LimitReached, type ModelName, type Program, type Search } from '@afterimage/core';
+import { Budget, hasFeature, type ModelName, type Search } from '@afterimage/core';
 import { modelNamed } from '@afterimage/models';
 import { operationalSearch } from '@afterimage/reference';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
-import { ASPECTS, type Aspect, outcomesOf } from '../../../test-support/outcomes.js';
-import { randomHandoffs } from '../../../test-support/random-x86-handoffs.js';
+import { outcomesOf } from '../../../test-support/outcomes.js';
 import { randomPointers } from '../../../test-support/random-x86-pointers.js';
-import { randomSpecs } from '../../../test-support/random-x86-specs.js';
-import { CONSISTENCY_FEATURES, CRASH_FEATURES, type Feature, randomX86 } from '../../../test-support/random-x86.js';
+import { CRASH_FEATURES } from '../../../test-support/random-x86.js';
 import { summaryOf } from '../../../test-support/verdicts.js';
 import { replaysOn } from '../../../test-support/x86-witnesses.js';
 import { judge, mergeVerdicts } from '../../checker/src/index.js';
 import { fastSearch } from '../src/x86/index.js';
+import { aspectsOf, NO_REDUCTIONS, programs, within } from './x86-programs.js';
 
 const MODELS: ModelName[] = ['px86', 'px86man', 'psc', 'tso', 'sc', 'pex86', 'ex86', 'spso'];
-
-function programs(model: ModelName, statements: number): fc.Arbitrary<Program> {
-  const crashes = hasFeature(modelNamed(model), 'crashes');
-  const types: Feature[] = hasFeature(modelNamed(model), 'memory-types') ? ['memoryTypes'] : [];
-  const features = [...(crashes ? CRASH_FEATURES : CONSISTENCY_FEATURES), ...types];
-  const general = randomX86({ features, statements });
-  const texts = fc.oneof(general, general, randomHandoffs(features), randomSpecs({ crashes, calls: statements >> 1 }));
-  return texts.map((text) => Object.assign(programOf(text, { model }), { [fc.toStringMethod]: () => text }));
-}
-
-/** Passes over a program on which the slow side would take too long. */
-function within<T>(states: number, run: (budget: Budget) => T): T {
-  const budget: Budget = new Budget({ cancelled: () => budget.states > states });
-  try {
-    const result = run(budget);
-    fc.pre(budget.states <= states);
-    return result;
-  } catch (error) {
-    fc.pre(!(error instanceof LimitReached));
-    throw error;
-  }
-}
-
-const aspectsOf = (model: ModelName): Aspect[] => ASPECTS.filter((aspect) => aspect !== 'races' || model === 'psc');
 
 describe.each(MODELS)('under %s', (model) => {
   test('the fast search sees what the literal machine sees', () => {
@@ -66,14 +41,13 @@ describe.each(MODELS)('under %s', (model) => {
   });
 
   test('the reductions change nothing on programs too large for the literal machine', () => {
-    const reductions = { partialOrder: false, privacy: false, symmetry: false, deadLocals: false, slicing: false };
     const property = fc.property(
       programs(model, 11),
       fc.subarray(aspectsOf(model), { minLength: 1 }),
       (program, aspects) => {
         const options = { aspects, gaps: [3, 7] };
         const expected = within(50_000, (budget) =>
-          outcomesOf((...args) => fastSearch(...args, { reductions }), program, { ...options, budget }),
+          outcomesOf((...args) => fastSearch(...args, { reductions: NO_REDUCTIONS }), program, { ...options, budget }),
         );
         fc.pre(expected.cuts.length === 0);
         expect(outcomesOf(fastSearch, program, options)).toEqual(expected);
@@ -102,7 +76,6 @@ describe.each(['px86', 'psc', 'tso', 'px86man'] as const)('private nodes under %
 });
 
 test.each(['px86', 'psc', 'tso'] as const)('many threads lose nothing to the reductions under %s', (model) => {
-  const reductions = { partialOrder: false, privacy: false, symmetry: false, deadLocals: false, slicing: false };
   const statement = fc.constantFrom(
     'a[I] := a[I + 1] + 1;',
     'a[I + 1] := 1;',
@@ -116,7 +89,7 @@ test.each(['px86', 'psc', 'tso'] as const)('many threads lose nothing to the red
     const program = programOf(`persistent a[5]; ${threads.join(' ')}`, { model });
     const options = { aspects: aspectsOf(model).filter((aspect) => aspect !== 'points') };
     const expected = within(20_000, (budget) =>
-      outcomesOf((...args) => fastSearch(...args, { reductions }), program, { ...options, budget }),
+      outcomesOf((...args) => fastSearch(...args, { reductions: NO_REDUCTIONS }), program, { ...options, budget }),
     );
     expect(outcomesOf(fastSearch, program, { ...options, onWitness: replaysOn(program) })).toEqual(expected);
   });

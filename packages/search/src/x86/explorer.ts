@@ -1,29 +1,10 @@
-import type { CutPlace } from '@afterimage/core';
-import type { BoxMachine, MachineListener } from './state/machine.js';
-import { givesUp, type LogEntry, Move, MOVE_WIDTH } from './state/moves.js';
+import type { Cursor, Exploration, ExplorationListener, Replayed } from './exploration.js';
+import { BoxMachine } from './state/machine.js';
+import { givesUp, Move, MOVE_WIDTH } from './state/moves.js';
 import { TupleList, TupleTable } from './state/packed.js';
 import type { SearchScope } from './state/scope.js';
-import { type StepListener, StepFuser } from './stepper.js';
 import type { Tables } from './state/tables.js';
-
-export interface ExplorerListener extends MachineListener, StepListener {
-  /**
-   * The machine is in a state that can only ever reach states that lead back to it. `moving` if it has moves; `refused` if
-   * there is a way out, which is another search's to take.
-   */
-  bottom(moving: boolean, refused: boolean): void;
-  cut(reason: string, place?: CutPlace): void;
-}
-
-/** A moment of the search: so many steps after making a move in a stored state, and then some further moves. */
-export interface Cursor {
-  explorer: Explorer;
-  state: number;
-  move: number;
-  argument: number;
-  steps: number;
-  further?: readonly number[];
-}
+import { StepFuser } from './stepper.js';
 
 /** The fields of a stored state's link to the state that it was first reached from. A root has `~source` as its parent. */
 const enum LinkField {
@@ -56,10 +37,10 @@ const DONE = 1 << 30;
 const EARLY_BOX_INTERVAL = 4096;
 
 /**
- * A depth-first search with one visited table, from any number of roots. A component that nothing leaves is expanded in
+ * A depth-first search with stubborn sets. A component that nothing leaves is expanded in
  * full once, so that no process is put off for ever.
  */
-export class Explorer {
+export class Explorer implements Exploration {
   readonly machine: BoxMachine;
   readonly fuser: StepFuser;
   private readonly states: TupleTable;
@@ -77,7 +58,7 @@ export class Explorer {
   constructor(
     readonly tables: Tables,
     readonly scope: SearchScope,
-    private readonly listener: ExplorerListener,
+    private readonly listener: ExplorationListener,
   ) {
     this.fuser = new StepFuser(tables, scope);
     this.machine = this.fuser.machine;
@@ -87,7 +68,6 @@ export class Explorer {
     this.fuser.planner.onCut = (reason, origin) => listener.cut(reason, { origin });
   }
 
-  /** Searches from the machine's present state. `source` is asked, only if that is new, for a number that says whence it came. */
   explore(source: () => number): void {
     const { frames, moves, fuser } = this;
     if (!this.storeRoot(source)) return;
@@ -120,19 +100,17 @@ export class Explorer {
     this.listener.bottom(false, false);
   }
 
-  /** The present moment. */
   cursor(further: readonly number[] = []): Cursor {
     const { from: state, move, argument, followed } = this;
     if (followed) return { explorer: this, state, move, argument, steps: 0, further: [...followed, ...further] };
     return { explorer: this, state, move, argument, steps: this.fuser.steps, further };
   }
 
-  /** Runs again from a root up to a cursor. Gives the root's source, both states, and all that happened. */
-  replay(cursor: Cursor): { source: number; root: BoxMachine; end: BoxMachine; log: LogEntry[] } {
+  replay(cursor: Cursor): Replayed {
     const links = this.links.data;
     const path = [cursor.state];
     while (links[path.at(-1)! * LinkField.Width] >= 0) path.push(links[path.at(-1)! * LinkField.Width]);
-    const [fuser, { machine: root }] = [new StepFuser(this.tables, this.scope), new StepFuser(this.tables, this.scope)];
+    const [fuser, root] = [new StepFuser(this.tables, this.scope), new BoxMachine(this.tables, this.scope)];
     const { machine } = fuser;
     const first = path.pop()!;
     const log = (machine.log = []);
@@ -148,8 +126,8 @@ export class Explorer {
       fuser.normalForm.sortSymmetric();
     }
     fuser.advance(cursor.move, cursor.argument, cursor.steps);
-    const { further = [] } = cursor;
-    for (let index = 0; index < further.length; index += MOVE_WIDTH) machine.apply(further[index], further[index + 1]);
+    const { further } = cursor;
+    machine.applyAll(further);
     return { source: ~links[first * LinkField.Width], root, end: machine, log };
   }
 

@@ -1,144 +1,135 @@
-/** The fast search of all x86 models. docs/architecture.md explains it. */
-import { type Budget, hasFeature, LimitReached, type Observer, type Program, type Trace } from '@afterimage/core';
-import { FootprintTable, type FutureEstimate, LearnedFutures, STATED_FUTURES } from './code/learned-futures.js';
-import { HistoryTable, type Linearizable } from './state/history.js';
-import type { Annotation } from './state/locals.js';
+/** The fast search of all x86 models. docs/search.md explains it. */
+import { Budget, isExecutable, LimitReached, type Observer, type Program, type Trace } from '@afterimage/core';
+import type { FastOptions } from './options.js';
+import { type PassResult, runPass, type SearchPass, tablesFor, watchesRaces } from './pass.js';
+import { TooManyQuietSteps } from './reductions/lazy/quiet-runs.js';
 import { Slicer } from './reductions/slicer.js';
-import { type KnownCrashes, Runs } from './runs.js';
-import { type Share, Sharing } from './sharing.js';
-import { ALL_REDUCTIONS, type Reductions, type SearchSettings, Tables } from './state/tables.js';
+import { rulesOf } from './rules.js';
+import { splitsByRuns } from './sharing.js';
+import type { Linearizable } from './state/history.js';
 
-export interface FastOptions {
-  reductions?: Partial<Reductions>;
-  /** Hears of the runs after a crash in place of the observer, and must ask for the same. */
-  laterObserver?: Observer;
-  /** Skips the first run, which has left these. */
-  after?: KnownCrashes;
-  /** Searches only along an old witness. */
-  along?: Trace;
-  share?: Share;
-}
+/** How many states the search for a shorter history may take. */
+const SHORTENING_STATES = 20_000;
 
 export function fastSearch(program: Program, observer: Observer, budget: Budget, options: FastOptions = {}): void {
-  const { cut, interest, notLinearizable, callAfterCrash, ...ofStates } = observer;
-  if (Object.values(ofStates).some((member) => member !== undefined)) {
-    const tables = new Tables(program, stateOptions(program, observer, options), budget);
-    search(tables, { cut, interest, ...ofStates }, options.laterObserver ?? observer, options);
-  }
-  // Markers exist for these properties alone, so each has a search of its own.
-  for (const [index, property] of program.properties.entries()) {
-    if (property.kind !== 'linearizable' || notLinearizable === undefined) continue;
-    const find = (maxCalls: number, given: FastOptions): Trace | undefined =>
-      findViolation(
-        new Tables(program, historyOptions(program, property, maxCalls, budget, given), budget),
-        { cut, callAfterCrash },
-        given,
-      );
-    const first = find(Infinity, options);
-    if (first)
-      notLinearizable(index, () => shortest(first, (maxCalls) => find(maxCalls, { reductions: options.reductions })));
-  }
+  new PassPlan(program, observer, budget, options).run();
 }
 
 /** The cells that the fast search keeps in its boxes of crash states, for this observer. */
 export function crashCellsOf(program: Program, observer: Observer, budget: Budget): number[] {
   const silent = { ...observer, coverage: observer.coverage?.slice() };
-  return new Slicer(new Tables(program, stateOptions(program, silent, {}), budget), silent).crashCells ?? [];
+  const tables = tablesFor(program, { observer: silent, laterObserver: silent, lazy: false }, budget, {});
+  return new Slicer(tables, silent).crashCells ?? [];
 }
 
-function search(tables: Tables, observer: Observer, laterObserver: Observer, { after, along }: FastOptions): void {
-  const searchWith = (futures: FutureEstimate): Runs => {
-    const runs = new Runs(tables, observer, laterObserver, futures);
-    if (after) runs.searchAfter(after);
-    else if (along) runs.searchAlong(along);
-    else runs.searchAll();
-    return runs;
-  };
-  const { program, code, options } = tables;
-  const learns =
-    program.threads.length > 1 && options.reductions.partialOrder && code.some((each) => !each.code.mayLater);
-  if (!learns || after || along) return void searchWith(STATED_FUTURES);
+/** Chooses the passes that together show an observer all that it asks for. */
+class PassPlan {
+  private allowsLazySteps: boolean;
 
-  let futures: LearnedFutures | undefined = new LearnedFutures(tables.locals, new FootprintTable(program));
-  // The first search is small, and shows shallow errors.
-  const hasCrashes = searchWith(futures).slicer.crashCells !== undefined;
-  futures = futures.refined();
-  // The first run's transitions do not depend on persistence, so they are cheaper to learn without it.
-  const { cut, fault, notLinearizable } = observer;
-  for (let next = hasCrashes ? futures : undefined; next; next = next.refined())
-    new Runs(tables, { cut, fault, notLinearizable }, laterObserver, (futures = next), true).searchAll();
-  for (; futures; futures = futures.refined()) searchWith(futures);
-}
-
-/** Ends the search of a history. */
-class Violation {
-  constructor(readonly trace: Trace) {}
-}
-
-function findViolation(tables: Tables, observer: Observer, options: FastOptions): Trace | undefined {
-  const watcher: Observer = {
-    ...observer,
-    notLinearizable(_, explain) {
-      throw new Violation(explain() as Trace);
-    },
-  };
-  try {
-    search(tables, watcher, watcher, options);
-  } catch (thrown) {
-    if (thrown instanceof Violation) return thrown.trace;
-    throw thrown;
+  constructor(
+    private readonly program: Program,
+    private readonly observer: Observer,
+    private readonly budget: Budget,
+    private options: FastOptions,
+  ) {
+    const { fifo, promotes } = rulesOf(program);
+    const { lazySteps, reductions, after, along } = options;
+    const isOff = lazySteps === false || reductions?.partialOrder === false || Boolean(after ?? along);
+    this.allowsLazySteps =
+      fifo && !promotes && !watchesRaces(program, observer) && !isOff && program.threads.length > 1;
   }
-  return undefined;
-}
 
-/** A violation with the fewest calls; at a limit, the one that is known. */
-function shortest(known: Trace, find: (maxCalls: number) => Trace | undefined): Trace {
-  const calls = known.events.filter(({ kind }) => kind === 'call').length;
-  try {
-    for (let maxCalls = 1; maxCalls < calls; maxCalls++) {
-      const found = find(maxCalls);
-      if (found) return found;
+  run(): void {
+    const { cut, interest: _, notLinearizable, callAfterCrash, ...ofStates } = this.observer;
+    const { laterObserver = this.observer } = this.options;
+    const properties = this.program.properties.filter(
+      (each): each is Linearizable => each.kind === 'linearizable' && notLinearizable !== undefined,
+    );
+    const states = { observer: this.observer, laterObserver };
+    let needsStates = Object.values(ofStates).some((member) => member !== undefined);
+    // With lazy steps a history costs few more states, and its errors need not wait for the other properties.
+    if (needsStates && properties.length > 0 && this.allowsLazySteps) {
+      const result = this.lazily({ ...states, monitor: { property: properties[0], maxCalls: Infinity } });
+      if (result) this.report(properties.shift()!, result);
+      needsStates = result === undefined || result.violation !== undefined;
     }
-  } catch (thrown) {
-    if (!(thrown instanceof LimitReached)) throw thrown;
+    if (needsStates) this.search(states, this.options.lazySteps ?? this.suitsLazySteps());
+    const observer = { cut, callAfterCrash };
+    for (const property of properties)
+      this.report(
+        property,
+        this.search({ observer, laterObserver: observer, monitor: { property, maxCalls: Infinity } }, true),
+      );
   }
-  return known;
-}
 
-function stateOptions(program: Program, observer: Observer, options: FastOptions): SearchSettings {
-  const isAsked = ({ kind, gap }: Annotation): boolean =>
-    kind === 'durable' || kind === 'persisted'
-      ? observer.durable !== undefined
-      : kind === 'gap' && observer.points?.gaps.has(gap!) === true;
-  const crashes = hasFeature(program.model, 'crashes');
-  return {
-    ...commonOptions(program, options),
-    pausesAt: (annotation) => crashes && isAsked(annotation),
-    coverage: { threads: observer.coverage, recovery: (options.laterObserver ?? observer).coverage },
-    watchesRaces: observer.race !== undefined && program.model.sequential === true,
-  };
-}
+  /** Stubborn sets need a search of their own after each point. */
+  private suitsLazySteps(): boolean {
+    const { program, observer } = this;
+    const has = (op: string): boolean =>
+      program.threads.some(({ code }) => code.instructions.some((each) => each.op === op));
+    return observer.points !== undefined || (observer.durable !== undefined && has('durable'));
+  }
 
-function historyOptions(
-  program: Program,
-  property: Linearizable,
-  maxCalls: number,
-  budget: Budget,
-  options: FastOptions,
-): SearchSettings {
-  return {
-    ...commonOptions(program, options),
-    pausesAt: ({ kind, spec }) => (kind === 'call' || kind === 'return') && spec === property.spec,
-    coverage: {},
-    watchesRaces: false,
-    histories: new HistoryTable(program, property, maxCalls, budget),
-  };
-}
+  private search(pass: Omit<SearchPass, 'lazy'>, prefersLazySteps: boolean): PassResult {
+    return (
+      (prefersLazySteps && this.allowsLazySteps ? this.lazily(pass) : undefined) ??
+      runPass(this.program, { ...pass, lazy: false }, this.budget, this.options)
+    );
+  }
 
-const commonOptions = (
-  program: Program,
-  { reductions, share }: FastOptions,
-): Pick<SearchSettings, 'reductions' | 'sharing'> => ({
-  reductions: { ...ALL_REDUCTIONS, ...reductions },
-  sharing: share && new Sharing(program, share),
-});
+  /** Undefined if the program turns out not to suit lazy steps. */
+  private lazily(pass: Omit<SearchPass, 'lazy'>): PassResult | undefined {
+    const { program, budget } = this;
+    let result: PassResult | undefined;
+    try {
+      result = runPass(program, { ...pass, lazy: true }, budget, this.options);
+    } catch (thrown) {
+      if (!(thrown instanceof TooManyQuietSteps)) throw thrown;
+      this.allowsLazySteps = false;
+    }
+    // The other shares count on this one for the crashes of the pass that it has just given up.
+    if ((result === undefined || result.violation) && !splitsByRuns(program))
+      this.options = { ...this.options, share: undefined };
+    if (!result?.hasLazyCycle) return result;
+    // Where the others may go on for ever once the main thread has ended, a cycle can also be the end of a run.
+    const endsWithMain = isExecutable(program) && program.code.endsWithMain;
+    const onCycles = ({ cut, deadlock, interest, final, finished }: Observer): Observer =>
+      endsWithMain ? { cut, deadlock, interest, final, finished } : { cut, deadlock };
+    const [observer, laterObserver] = [pass.observer, pass.laterObserver].map(onCycles);
+    if (observer.deadlock ?? observer.final ?? observer.finished)
+      runPass(program, { observer, laterObserver, lazy: false }, budget, this.options);
+    return result;
+  }
+
+  private report(property: Linearizable, { violation }: PassResult): void {
+    if (violation)
+      this.observer.notLinearizable!(this.program.properties.indexOf(property), () =>
+        this.shortest(property, violation),
+      );
+  }
+
+  /** A violation with the fewest calls; if that takes long to find, the one that is known. */
+  private shortest(property: Linearizable, known: Trace): Trace {
+    const { program, budget: whole } = this;
+    const { reductions, lazySteps } = this.options;
+    const cancelled = (): boolean => budget.states > SHORTENING_STATES || whole.options.cancelled?.() === true;
+    const budget: Budget = new Budget({
+      ...whole.options,
+      seconds: whole.secondsLeft,
+      cancelled,
+      onProgress: undefined,
+    });
+    const observer: Observer = { cut: () => {} };
+    const plan = new PassPlan(program, observer, budget, { reductions, lazySteps });
+    const calls = known.events.filter(({ kind }) => kind === 'call').length;
+    try {
+      for (let maxCalls = 1; maxCalls < calls; maxCalls++) {
+        const { violation } = plan.search({ observer, laterObserver: observer, monitor: { property, maxCalls } }, true);
+        if (violation) return violation;
+      }
+    } catch (thrown) {
+      if (!(thrown instanceof LimitReached)) throw thrown;
+    }
+    return known;
+  }
+}

@@ -9,6 +9,8 @@ import {
   WHOLE_CELL,
 } from '@afterimage/core';
 import type { Slicer } from './reductions/slicer.js';
+import { BoxTable } from './state/box-table.js';
+import type { BoxMachine } from './state/machine.js';
 import type { LocalNode } from './state/locals.js';
 import type { Tables } from './state/tables.js';
 
@@ -18,6 +20,33 @@ export interface PointQuestion {
   key: string;
   cells: () => readonly number[];
   report(box: Box, explain: ExplainState): void;
+}
+
+/** Reports the boxes at points, each once for each question. */
+export class PointReader {
+  private readonly byKey = new Map<string, { question: PointQuestion; boxes: BoxTable }>();
+  private readonly byNode = new Map<LocalNode, { question: PointQuestion; boxes: BoxTable } | undefined>();
+
+  constructor(
+    private readonly tables: Tables,
+    private readonly slicer: Slicer,
+    private readonly observer: Observer,
+  ) {}
+
+  read(machine: BoxMachine, point: LocalNode, explain: () => ExplainState): void {
+    const { tables, byKey, byNode } = this;
+    if (!byNode.has(point)) {
+      const question = questionAt(point, this.observer, this.slicer, tables);
+      if (question && !byKey.has(question.key)) {
+        const groups = tables.groupsOf(question.cells()).filter((group) => machine.scope.tracked[group] === 1);
+        byKey.set(question.key, { question, boxes: new BoxTable(tables, groups) });
+      }
+      byNode.set(point, question && byKey.get(question.key));
+    }
+    const known = byNode.get(point);
+    const box = known?.boxes.readNew(machine);
+    if (box) known!.question.report(box, explain());
+  }
 }
 
 /** Undefined if the observer does not ask. */

@@ -1,7 +1,8 @@
 import type { CutPlace, Observer } from '@afterimage/core';
 import { type PointQuestion, questionAt } from './points.js';
 import { BoxTable } from './state/box-table.js';
-import { Explorer, type ExplorerListener } from './explorer.js';
+import type { ExplorationListener } from './exploration.js';
+import { Explorer } from './explorer.js';
 import type { LocalNode } from './state/locals.js';
 import { RunStatus } from './state/machine.js';
 import type { Runs } from './runs.js';
@@ -44,7 +45,7 @@ export class Probes {
 
 const hashOfText = (text: string): number => [...text].reduce((mixed, each) => mix(mixed, each.charCodeAt(0)), 1);
 
-class Probe implements ExplorerListener {
+class Probe implements ExplorationListener {
   private readonly explorer: Explorer;
   private readonly boxes: BoxTable;
 

@@ -8,7 +8,10 @@ import {
   UNROLL_CUT,
 } from '@afterimage/core';
 import { BoxTable, statesOf, visibleBox } from './state/box-table.js';
-import { Explorer, type ExplorerListener } from './explorer.js';
+import type { Exploration, ExplorationListener } from './exploration.js';
+import { Explorer } from './explorer.js';
+import { PointReader } from './points.js';
+import { LazyExplorer } from './reductions/lazy/lazy-explorer.js';
 import { scheduleAlong } from './witness/follow.js';
 import { NodeKind, type LocalNode } from './state/locals.js';
 import { type BoxMachine, RunStatus } from './state/machine.js';
@@ -23,13 +26,14 @@ import type { Ending } from './witness/trace.js';
 import type { RootSource } from './witness/witnesses.js';
 
 /** The search of the threads, or of recovery, in one kind of run. Turns what it meets into news for the observer. */
-export class RunSearch implements ExplorerListener {
-  readonly explorer: Explorer;
+export class RunSearch implements ExplorationListener {
+  readonly explorer: Exploration;
   readonly afterCrash: boolean;
   private readonly machine: BoxMachine;
   private readonly tables: Tables;
   private readonly finishedBoxes: BoxTable;
   private readonly finalGroups: number[];
+  private readonly points: PointReader;
   private wasCut = false;
 
   constructor(
@@ -43,7 +47,11 @@ export class RunSearch implements ExplorerListener {
     this.afterCrash = crashes > 0;
     const { tables, slicer } = runs;
     this.tables = tables;
-    this.explorer = new Explorer(tables, scope, this);
+    this.explorer =
+      tables.options.lazy && role === 'threads'
+        ? new LazyExplorer(tables, scope, this, observer.final !== undefined || observer.finished !== undefined)
+        : new Explorer(tables, scope, this);
+    this.points = new PointReader(tables, slicer, observer);
     this.machine = this.explorer.machine;
     this.finishedBoxes = new BoxTable(
       tables,
@@ -73,8 +81,12 @@ export class RunSearch implements ExplorerListener {
     this.explorer.explore(() => this.runs.witnesses.number(source));
   }
 
+  /** Not with lazy steps. */
   follow(trace: Trace): void {
-    this.explorer.follow(() => this.runs.witnesses.number({ kind: 'start' }), scheduleAlong(trace, this.machine));
+    (this.explorer as Explorer).follow(
+      () => this.runs.witnesses.number({ kind: 'start' }),
+      scheduleAlong(trace, this.machine),
+    );
   }
 
   box(): void {
@@ -100,6 +112,12 @@ export class RunSearch implements ExplorerListener {
         this.explain({ keep: 1 }),
       );
     }
+  }
+
+  atPoint(thread: number, node: LocalNode): void {
+    this.points.read(this.machine, node, () =>
+      this.runs.witnesses.ofCrashState(this.explorer.cursor(), [{ thread, origin: node.local.action.origin }]),
+    );
   }
 
   unexplained(): void {
@@ -150,8 +168,13 @@ export class RunSearch implements ExplorerListener {
         ? this.finishedBoxes.box(this.finishedBoxes.read(machine))
         : this.finishedBoxes.readNew(machine);
       if (box)
-        observer.finished(box, this.runs.witnesses.ofCrashState(this.explorer.cursor(), 'finish'), () =>
-          this.lastStored(),
+        observer.finished(
+          box,
+          this.runs.witnesses.ofCrashState(
+            this.explorer.cursor(),
+            this.scope.threads.map((thread) => ({ thread, origin: -1 })),
+          ),
+          () => this.lastStored(),
         );
     }
     if (!observer.final || machine.status !== RunStatus.Whole) return;

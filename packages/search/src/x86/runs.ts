@@ -1,8 +1,9 @@
 import { type Box, type Choices, crashBound, type ExplainState, type Observer, type Trace } from '@afterimage/core';
 import { BoxTable } from './state/box-table.js';
 import type { FutureEstimate } from './code/learned-futures.js';
-import type { Cursor } from './explorer.js';
-import { type MonitorState, isAtLeastAsStrict } from './state/history.js';
+import type { Cursor } from './exploration.js';
+import { LazyExplorer } from './reductions/lazy/lazy-explorer.js';
+import type { MonitorState } from './state/history.js';
 import { Probes } from './probes.js';
 import { Slicer, type Role } from './reductions/slicer.js';
 import { SearchScope } from './state/scope.js';
@@ -58,6 +59,13 @@ export class Runs {
       0,
     );
     this.boxes = new BoxTable(tables, this.first.explorer.scope.crashGroups);
+  }
+
+  /** Lazy steps have met a cycle, on which they may have missed a deadlock. */
+  get hasLazyCycle(): boolean {
+    return [this.first, ...this.searches.values()].some(
+      ({ explorer }) => explorer instanceof LazyExplorer && explorer.hasCycle,
+    );
   }
 
   searchAll(): void {
@@ -120,7 +128,12 @@ export class Runs {
     }
     if (history === undefined) return isNewBox;
     const seen = (this.historiesAt[box] ??= []);
-    if (seen.some((each) => each.count <= count && isAtLeastAsStrict(each.history, history))) return false;
+    if (
+      seen.some(
+        (each) => each.count <= count && this.tables.options.histories!.isAtLeastAsStrict(each.history, history),
+      )
+    )
+      return false;
     seen.push({ history, count });
     return true;
   }

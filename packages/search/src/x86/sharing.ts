@@ -38,7 +38,7 @@ export class Sharing {
     private readonly share: Share,
   ) {
     const [cell, updaters] = mostUpdated(program);
-    this.splitCell = updaters > 1 && !program.options.restart ? cell : -1;
+    this.splitCell = splitsByRuns(program) ? cell : -1;
     this.emptyPrefix = this.splitCell < 0 ? OWNED : depthFor(updaters);
     this.claims = share.memory && new Int32Array(share.memory);
   }
@@ -75,6 +75,8 @@ export const isDivisible = (program: Program): boolean =>
   (program.recovery !== undefined ||
     mostUpdated(program)[1] > 1 ||
     program.threads.some(({ code }) => code.instructions.some(({ op }) => op === 'durable')));
+
+export const splitsByRuns = (program: Program): boolean => !program.options.restart && mostUpdated(program)[1] > 1;
 
 export function mix(hash: number, value: number): number {
   const mixed = Math.imul(hash ^ Math.imul(value + 1, 0x2c1b3c6d), 0x297a2d39);

@@ -1,3 +1,4 @@
+import type { ExplorationListener } from './exploration.js';
 import { NormalForm } from './reductions/normal-form.js';
 import { Planner } from './reductions/planner.js';
 import { BoxMachine, RunStatus } from './state/machine.js';
@@ -11,19 +12,12 @@ const MAX_FUSED = 250;
 /** Loads that the code makes by itself cost so much less than steps. */
 const SKIPPED_LOADS_PER_STEP = 64;
 
-export interface StepListener {
-  /** The crash states of the machine's present state count. */
-  box(): void;
-  /** Threads contend in the machine's present state. */
-  contention?(): void;
-}
-
 /** Takes the machine from one stored state to the next. The search and the replay of a witness both go through it. */
 export class StepFuser {
   readonly machine: BoxMachine;
   readonly planner: Planner;
   readonly normalForm: NormalForm;
-  listener: StepListener | undefined = undefined;
+  listener: ExplorationListener | undefined = undefined;
   /** How many moves have been made since the last stored state. */
   steps = 0;
   /** Whether the planner holds the moves of the state that `advance` has ended in. */

@@ -1,6 +1,7 @@
 import { hasCell, include, maskOf } from '@afterimage/core';
 import { isOver } from '../state/locals.js';
 import { type BoxMachine, RunStatus } from '../state/machine.js';
+import { Slot } from '../state/tables.js';
 
 /** Makes states equal that differ in nothing that can still be seen. */
 export class NormalForm {
@@ -42,14 +43,39 @@ export class NormalForm {
     return changed;
   }
 
+  /** For each thread, gives the one before it in its class if exchanging them would change nothing, else -1. */
+  findEqualThreads(equalTo: number[]): void {
+    const { machine } = this;
+    const { histories } = machine.tables.options;
+    for (const thread of machine.scope.threads) equalTo[thread] = -1;
+    for (const threads of machine.scope.symmetric)
+      for (let index = 1; index < threads.length; index++) {
+        const [a, b] = [threads[index - 1], threads[index]];
+        if (this.compare(a, b) !== 0) continue;
+        if (histories && histories.swapped(histories.all[machine.history], a, b).id !== machine.history) continue;
+        if (
+          machine.scope.flushable[a].every((group) => machine.group(group).views[a] === machine.group(group).views[b])
+        )
+          equalTo[b] = a;
+      }
+  }
+
   private compare(a: number, b: number): number {
     const { machine } = this;
-    return machine.local(a).id - machine.local(b).id || machine.buffer(a).id - machine.buffer(b).id;
+    const { histories } = machine.tables.options;
+    const order = machine.local(a).id - machine.local(b).id || machine.buffer(a).id - machine.buffer(b).id;
+    if (order !== 0 || histories === undefined) return order;
+    const history = histories.all[machine.history];
+    const first = histories.signatureOf(history, a);
+    const second = histories.signatureOf(history, b);
+    return first === second ? 0 : first < second ? -1 : 1;
   }
 
   private swap(a: number, b: number): void {
     const { machine } = this;
-    const { groups, threadCount } = machine.tables;
+    const { groups, threadCount, options } = machine.tables;
+    const { histories } = options;
+    if (histories) machine.row.set(Slot.History, histories.swapped(histories.all[machine.history], a, b).id);
     const [local, buffer, protection] = [machine.local(a), machine.buffer(a), machine.protection(a)];
     machine.log?.push({ kind: 'swap', thread: a, other: b });
     machine.setLocal(a, machine.local(b));

@@ -159,10 +159,9 @@ export class Planner {
     const node = this.machine.local(thread);
     const { kind } = node;
     if (isOver(kind)) return;
-    const needsEmptyBuffer = isLocked(kind) || (kind === NodeKind.Load && node.uncached);
-    if (buffer.id !== 0 && (needsEmptyBuffer || !this.tables.rules.buffered)) this.need = bufferBit(thread);
+    if (buffer.id !== 0 && (node.needsEmptyBuffer || !this.tables.rules.buffered)) this.need = bufferBit(thread);
     else if (kind === NodeKind.Load) this.examineLoad(thread, node);
-    else if (needsEmptyBuffer) this.examineLocked(thread, node);
+    else if (isLocked(kind)) this.examineLocked(thread, node);
     else if (kind === NodeKind.Choose) this.examineChoice(thread, node);
     else if (kind === NodeKind.Call) this.examineCall(thread);
     else if (!entersBuffer(kind) || this.tables.buffers.append(buffer, node) !== null)

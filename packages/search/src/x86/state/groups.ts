@@ -10,7 +10,8 @@ export class GroupState {
   readonly content: Content | undefined;
   readonly afterStore = new Map<number, GroupState>();
   readonly afterOperation: (GroupState | undefined)[] = [];
-  decisions: Map<number, GroupState[]> | undefined;
+  afterSwap: Map<number, GroupState> | undefined = undefined;
+  decisions: Map<number, GroupState[]> | undefined = undefined;
 
   constructor(
     readonly id: number,
@@ -207,11 +208,13 @@ export class GroupTable {
   /** Exchanges the views of two threads. `stride` is how many threads have a view of each kind. */
   swapped(state: GroupState, a: number, b: number, stride: number): GroupState {
     if (state.views.length === 0) return state;
-    const partner = (view: number): number => view + (view % stride === a ? b - a : view % stride === b ? a - b : 0);
-    const views = state.views.map((_, view) => state.views[partner(view)]);
-    return views.every((set, view) => set === state.views[view])
-      ? state
-      : this.intern(state.visible, state.survivors, views);
+    let next = (state.afterSwap ??= new Map()).get(a * stride + b);
+    if (next === undefined) {
+      const partner = (view: number): number => view + (view % stride === a ? b - a : view % stride === b ? a - b : 0);
+      const views = state.views.map((_, view) => state.views[partner(view)]);
+      state.afterSwap.set(a * stride + b, (next = this.intern(state.visible, state.survivors, views)));
+    }
+    return next;
   }
 
   private intern(

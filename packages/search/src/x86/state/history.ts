@@ -1,4 +1,5 @@
 import {
+  type Action,
   type Budget,
   type CallResult,
   type Program,
@@ -6,6 +7,7 @@ import {
   type SpecOutcome,
   specOutcomes,
 } from '@afterimage/core';
+import type { LocalNode } from './locals.js';
 
 export type Linearizable = Property & { kind: 'linearizable' };
 
@@ -26,7 +28,14 @@ export interface MonitorState {
   linearizations: readonly Linearization[];
   /** How many calls have begun, if they are limited. */
   begun: number;
-  next: Map<string, MonitorState>;
+  /** Equal for states with the same open calls and `begun`. */
+  shape: number;
+  /** A number for each linearization, ascending. */
+  members: readonly number[];
+  /** By thread, and then by its call, its marker, or the thread that it changes places with. */
+  next: Map<LocalNode | number, MonitorState>[];
+  afterCrash: MonitorState | undefined;
+  signatures: string[];
 }
 
 /**
@@ -37,6 +46,9 @@ export class HistoryTable {
   readonly all: MonitorState[] = [];
   private readonly byKey = new Map<string, MonitorState>();
   private readonly calls: { operation: number; args: number[] }[] = [];
+  private readonly shapes = new Map<string, number>();
+  private readonly memberIds = new Map<string, number>();
+  private readonly strictness = new Map<MonitorState, Map<MonitorState, boolean>>();
   private readonly callIds = new Map<string, number>();
   private readonly outcomes = new Map<string, SpecOutcome[]>();
   private readonly run: ReturnType<typeof specOutcomes>;
@@ -54,27 +66,35 @@ export class HistoryTable {
     this.intern(none, [{ state: initial, results: none, cut: [] }], 0);
   }
 
-  begin(history: MonitorState, thread: number, operation: number, args: number[]): MonitorState {
-    const name = `${operation}(${args.join()})`;
-    return this.step(history, `${thread} ${name}`, () => {
-      if (!this.callIds.has(name)) this.callIds.set(name, this.calls.push({ operation, args }) - 1);
-      const open = history.open.with(thread, [...history.open[thread], this.callIds.get(name)!]);
-      return this.intern(open, history.linearizations, history.begun + +(this.maxCalls < Infinity));
-    });
+  begin(history: MonitorState, thread: number, call: LocalNode): MonitorState {
+    return (
+      history.next[thread]?.get(call) ??
+      this.remember(history, thread, call, () => {
+        const { operation, args } = call.local.action as Action & { kind: 'call' };
+        const name = `${operation}(${args.join()})`;
+        if (!this.callIds.has(name)) this.callIds.set(name, this.calls.push({ operation, args }) - 1);
+        const open = history.open.with(thread, [...history.open[thread], this.callIds.get(name)!]);
+        return this.intern(open, history.linearizations, history.begun + +(this.maxCalls < Infinity));
+      })
+    );
   }
 
   /** The marker of the thread's first open call becomes visible. */
-  end(history: MonitorState, thread: number, result: CallResult): MonitorState {
-    return this.step(history, `${thread}=${result}`, () => {
-      const linearizations = this.extend(history, ({ results }) => results[thread].length > 0)
-        .filter(({ results }) => results[thread][0] === result)
-        .map((each) => ({ ...each, results: each.results.with(thread, each.results[thread].slice(1)) }));
-      return this.intern(history.open.with(thread, history.open[thread].slice(1)), linearizations, history.begun);
-    });
+  end(history: MonitorState, thread: number, marker: LocalNode): MonitorState {
+    return (
+      history.next[thread]?.get(marker) ??
+      this.remember(history, thread, marker, () => {
+        const result = (marker.local.action as Action & { kind: 'return' }).value;
+        const linearizations = this.extend(history, ({ results }) => results[thread].length > 0)
+          .filter(({ results }) => results[thread][0] === result)
+          .map((each) => ({ ...each, results: each.results.with(thread, each.results[thread].slice(1)) }));
+        return this.intern(history.open.with(thread, history.open[thread].slice(1)), linearizations, history.begun);
+      })
+    );
   }
 
   crash(history: MonitorState): MonitorState {
-    return this.step(history, 'crash', () => {
+    if (history.afterCrash === undefined) {
       const results = history.open.map(() => []);
       const cutOf = (each: Linearization): Linearization['cut'] =>
         tidy([...each.cut, ...history.open.map((calls, thread) => calls.slice(each.results[thread].length))]);
@@ -82,8 +102,43 @@ export class HistoryTable {
         this.property.strength === 'strict'
           ? this.extend(history, () => false).map(({ state }) => ({ state, results, cut: [] }))
           : history.linearizations.map((each) => ({ state: each.state, results, cut: cutOf(each) }));
-      return this.intern(results, linearizations, history.begun);
-    });
+      history.afterCrash = this.intern(results, linearizations, history.begun);
+    }
+    return history.afterCrash;
+  }
+
+  /** The same history with two threads exchanged. A spec cannot see who calls. */
+  swapped(history: MonitorState, a: number, b: number): MonitorState {
+    return (
+      history.next[a]?.get(b) ??
+      this.remember(history, a, b, () => {
+        const swap = <T>(byThread: readonly T[]): T[] => byThread.with(a, byThread[b]).with(b, byThread[a]);
+        const linearizations = history.linearizations.map((each) => ({ ...each, results: swap(each.results) }));
+        return this.intern(swap(history.open), linearizations, history.begun);
+      })
+    );
+  }
+
+  /** A thread's part in a history, to sort threads by. It does not depend on the order of the search. */
+  signatureOf(history: MonitorState, thread: number): string {
+    return (history.signatures[thread] ??= JSON.stringify([
+      history.open[thread].map((call) => this.calls[call]),
+      history.linearizations.map(({ state, results }) => `${state.join()} ${results[thread].join()}`).sort(),
+    ]));
+  }
+
+  /** Of two states with one shape: every linearization of the first is one of the second. */
+  explainsNoMore(first: number, second: number): boolean {
+    const part = this.all[first].members;
+    const whole = this.all[second].members;
+    return part.length <= whole.length && isSubsequence(part, whole);
+  }
+
+  /** Of two histories just after a crash: whatever goes wrong after `lenient` also does after `strict`. */
+  isAtLeastAsStrict(strict: MonitorState, lenient: MonitorState): boolean {
+    if (strict === lenient) return true;
+    const known = this.strictness.get(strict) ?? this.strictness.set(strict, new Map()).get(strict)!;
+    return known.get(lenient) ?? known.set(lenient, isCoveredBy(strict, lenient)).get(lenient)!;
   }
 
   /** Every linearization that further calls taking effect lead to, going on from none that is `enough`. */
@@ -119,18 +174,26 @@ export class HistoryTable {
     return outcomes;
   }
 
-  private step(history: MonitorState, event: string, compute: () => MonitorState): MonitorState {
-    let next = history.next.get(event);
-    if (next === undefined) history.next.set(event, (next = compute()));
+  private remember(
+    history: MonitorState,
+    thread: number,
+    event: LocalNode | number,
+    compute: () => MonitorState,
+  ): MonitorState {
+    const next = compute();
+    (history.next[thread] ??= new Map()).set(event, next);
     return next;
   }
 
-  private intern(open: MonitorState['open'], linearizations: readonly Linearization[], begun: number): MonitorState {
-    const distinct = new Map(linearizations.map((each) => [JSON.stringify(each), each]));
-    const key = `${begun}${JSON.stringify(open)}${[...distinct.keys()].sort().join()}`;
+  private intern(open: MonitorState['open'], all: readonly Linearization[], begun: number): MonitorState {
+    const distinct = new Map(all.map((each) => [numberIn(this.memberIds, JSON.stringify(each)), each]));
+    const members = [...distinct.keys()].sort((a, b) => a - b);
+    const shape = numberIn(this.shapes, `${begun}${JSON.stringify(open)}`);
+    const key = `${shape} ${members.join()}`;
     let history = this.byKey.get(key);
     if (history === undefined) {
-      history = { id: this.all.length, open, linearizations: [...distinct.values()], begun, next: new Map() };
+      const [id, linearizations] = [this.all.length, [...distinct.values()]];
+      history = { id, open, linearizations, begun, shape, members, next: [], afterCrash: undefined, signatures: [] };
       this.byKey.set(key, history);
       this.all.push(history);
     }
@@ -138,21 +201,22 @@ export class HistoryTable {
   }
 }
 
+const numberIn = (numbers: Map<string, number>, key: string): number =>
+  numbers.get(key) ?? numbers.set(key, numbers.size).size - 1;
+
 const tidy = (cut: Linearization['cut']): Linearization['cut'] => cut.filter((calls) => calls.length > 0).sort();
 
-/** Of two histories just after a crash: whatever goes wrong after `lenient` also does after `strict`. */
-export function isAtLeastAsStrict(strict: MonitorState, lenient: MonitorState): boolean {
+function isCoveredBy(strict: MonitorState, lenient: MonitorState): boolean {
   const isCovered = (own: Linearization, other: Linearization): boolean =>
     own.state.every((value, index) => value === other.state[index]) &&
     isSubsequence(own.cut.map(String), other.cut.map(String));
   return (
-    strict === lenient ||
-    (strict.begun <= lenient.begun &&
-      strict.linearizations.every((own) => lenient.linearizations.some((other) => isCovered(own, other))))
+    strict.begun <= lenient.begun &&
+    strict.linearizations.every((own) => lenient.linearizations.some((other) => isCovered(own, other)))
   );
 }
 
-function isSubsequence(part: string[], whole: string[]): boolean {
+function isSubsequence<T>(part: readonly T[], whole: readonly T[]): boolean {
   let matched = 0;
   for (const each of whole) if (each === part[matched]) matched++;
   return matched === part.length;

@@ -73,8 +73,8 @@ export class LocalNode {
   strength = StoreStrength.WriteBack;
   /** The write is durable as soon as it is visible. */
   durable = false;
-  /** A load that waits for an empty buffer. */
-  uncached = false;
+  /** A locked event, or a load that bypasses the cache. */
+  needsEmptyBuffer: boolean;
   /** The stores of a bulk. */
   parts: readonly LocalNode[] | undefined = undefined;
   /** The state that it was first reached from. */
@@ -95,7 +95,9 @@ export class LocalNode {
     readonly kind: NodeKind,
     readonly local: Paused,
     readonly table: LocalTable | undefined,
-  ) {}
+  ) {
+    this.needsEmptyBuffer = isLocked(kind);
+  }
 
   /** The state after the action, which read or chose `value`. */
   next(value: number): LocalNode {
@@ -119,8 +121,12 @@ export class LocalNode {
 
   /** Whether its load or update would change nothing, neither memory nor the thread, on reading `value`. */
   waitsOn(value: number): boolean {
-    if (this.kind === NodeKind.Update && (this.writeOver(value)?.value ?? value) !== value) return false;
-    return this.next(value) === this;
+    return !this.changes(value) && this.next(value) === this;
+  }
+
+  /** Whether it is an update that changes a cell with this value. */
+  changes(old: number): boolean {
+    return this.kind === NodeKind.Update && (this.writeOver(old)?.value ?? old) !== old;
   }
 
   /** What an update writes over `old`; null if it fails. */
@@ -235,7 +241,7 @@ export class LocalTable {
     node.group = layout.groupOf[cell];
     node.slot = layout.slotOf[cell];
     node.line = program.cells[cell].line;
-    node.uncached = type === 'wc' || type === 'uc';
+    node.needsEmptyBuffer ||= action.kind === 'load' && (type === 'wc' || type === 'uc');
     node.strength = storeStrengthOf(
       type,
       action.kind === 'store' && action.nonTemporal && hasFeature(program.model, 'memory-types'),

@@ -1,7 +1,7 @@
-import { type Action, WHOLE_CELL } from '@afterimage/core';
+import { WHOLE_CELL } from '@afterimage/core';
 import { type GroupState, hasView, type GroupWrite } from './groups.js';
 import { entersBuffer, isLocked, type LocalNode, NodeKind } from './locals.js';
-import { type LogEntry, Move, subjectOf, typeOfMove } from './moves.js';
+import { type LogEntry, Move, MOVE_WIDTH, subjectOf, typeOfMove } from './moves.js';
 import { afterStoreFence, afterStoreTo, PROTECTED, type Protection } from './protection.js';
 import { PackedRow } from './packed.js';
 import type { SearchScope } from './scope.js';
@@ -147,6 +147,17 @@ export class BoxMachine {
     }
   }
 
+  applyAll(moves: readonly number[]): void {
+    for (let index = 0; index < moves.length; index += MOVE_WIDTH) this.apply(moves[index], moves[index + 1]);
+  }
+
+  /** Only what a flush, a fence or the beginning of a call does to the groups or the history. */
+  takeEffect(thread: number, node: LocalNode): void {
+    if (node.kind === NodeKind.Call) this.begin(thread, node);
+    else if (node.kind === NodeKind.WeakFlush || node.kind === NodeKind.StrongFlush) this.flush(thread, node);
+    else this.fence(thread);
+  }
+
   /** A short cut for the loads of a lone thread, which are no choice: makes up to so many, and tells how many. */
   loadOn(thread: number, most: number): number {
     let node = this.local(thread);
@@ -236,7 +247,7 @@ export class BoxMachine {
     if (entersBuffer(kind)) this.setBuffer(thread, this.tables.buffers.append(this.buffer(thread), node)!);
     else if (kind === NodeKind.Load) value = this.valueFor(this.buffer(thread), node)!;
     else if (isLocked(kind)) value = this.lock(thread, node);
-    else if (kind === NodeKind.Call) this.begin(thread, node.local.action as Action & { kind: 'call' });
+    else if (kind === NodeKind.Call) this.begin(thread, node);
     this.log?.push({ kind: 'execute', thread, node, value });
     this.setLocal(thread, kind === NodeKind.Stop ? this.tables.idle : node.next(value));
     if (kind === NodeKind.Stop) this.lower(RunStatus.Stopped);
@@ -328,16 +339,16 @@ export class BoxMachine {
     }
   }
 
-  private begin(thread: number, { operation, args }: Action & { kind: 'call' }): void {
+  private begin(thread: number, call: LocalNode): void {
     const histories = this.tables.options.histories!;
-    this.row.set(Slot.History, histories.begin(histories.all[this.history], thread, operation, args).id);
+    this.row.set(Slot.History, histories.begin(histories.all[this.history], thread, call).id);
   }
 
-  private mark(thread: number, { local: { action } }: LocalNode): void {
+  private mark(thread: number, marker: LocalNode): void {
     this.restrainPromotion(thread);
-    if (action.kind !== 'return') return;
+    if (marker.local.action.kind !== 'return') return;
     const histories = this.tables.options.histories!;
-    const history = histories.end(histories.all[this.history], thread, action.value);
+    const history = histories.end(histories.all[this.history], thread, marker);
     this.row.set(Slot.History, history.id);
     if (history.linearizations.length === 0) this.listener?.unexplained?.();
   }

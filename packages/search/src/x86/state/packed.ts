@@ -25,6 +25,12 @@ export class TupleList {
     return offset;
   }
 
+  /** For a list of width 1. */
+  push(value: number): void {
+    const offset = this.extend();
+    this.data[offset] = value;
+  }
+
   protected allocate(length: number): Int32Array {
     if (length > 1 << 20) this.budget.reserve(length * 4);
     return new Int32Array(length);
@@ -36,7 +42,12 @@ export class TupleTable extends TupleList {
   /** Each holds a tuple's number plus 1. */
   private slots: Int32Array = new Int32Array(8);
 
-  intern(source: Int32Array, from: number): number {
+  /** The tuple's number; -1 if it is not there. */
+  find(source: Int32Array, from: number): number {
+    return this.slots[this.slotOf(source, from)] - 1;
+  }
+
+  private slotOf(source: Int32Array, from: number): number {
     const { width, slots, data } = this;
     const mask = slots.length - 1;
     let slot = hash(source, from, width) & mask;
@@ -44,13 +55,20 @@ export class TupleTable extends TupleList {
       const start = (held - 1) * width;
       let index = 0;
       while (index < width && data[start + index] === source[from + index]) index++;
-      if (index === width) return held - 1;
+      if (index === width) break;
     }
+    return slot;
+  }
+
+  intern(source: Int32Array, from: number): number {
+    const { width, slots } = this;
+    const slot = this.slotOf(source, from);
+    if (slots[slot] !== 0) return slots[slot] - 1;
     const offset = this.extend();
     const target = this.data;
     for (let index = 0; index < width; index++) target[offset + index] = source[from + index];
     slots[slot] = this.size;
-    if (this.size * 2 > mask) this.rehash();
+    if (this.size * 2 >= slots.length) this.rehash();
     return this.size - 1;
   }
 
@@ -93,7 +111,8 @@ const CHANGED = -1;
 /** A row that is changed in place, and knows which of its chunks are. */
 export class PackedRow {
   readonly values: Int32Array;
-  private readonly chunkIds: Int32Array;
+  /** Valid after `storeIn`, `findIn` or `loadFrom`. */
+  readonly chunkIds: Int32Array;
   private readonly shift: number;
   private readonly chunks: TupleTable;
 
@@ -117,10 +136,19 @@ export class PackedRow {
 
   /** The row's number in a table whose width is `Chunking.count`. */
   storeIn(table: TupleTable): number {
+    return table.intern(this.packed(), 0);
+  }
+
+  /** The same, or -1 if it is not there. */
+  findIn(table: TupleTable): number {
+    return table.find(this.packed(), 0);
+  }
+
+  private packed(): Int32Array {
     const { chunkIds } = this;
     for (let chunk = 0; chunk < chunkIds.length; chunk++)
       if (chunkIds[chunk] === CHANGED) chunkIds[chunk] = this.chunks.intern(this.values, chunk << this.shift);
-    return table.intern(chunkIds, 0);
+    return chunkIds;
   }
 
   loadFrom(table: TupleTable, id: number): void {

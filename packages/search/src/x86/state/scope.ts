@@ -89,8 +89,7 @@ export class SearchScope {
     const classes = [...new Set(threads.map((thread) => code[thread]))].map((table) =>
       threads.filter((each) => code[each] === table),
     );
-    this.symmetric =
-      options.reductions.symmetry && !options.histories ? classes.filter((members) => members.length > 1) : [];
+    this.symmetric = options.reductions.symmetry ? classes.filter((members) => members.length > 1) : [];
     this.users = program.cells.map(() => (threads.length > 1 ? undefined : []));
   }
 

@@ -37,6 +37,8 @@ export interface Reductions {
   deadLocals: boolean;
   /** Forgets the history of cells that no property reads, and the value of cells that nobody will read. */
   slicing: boolean;
+  /** With lazy steps, skips a state if another can show all that it can. */
+  subsumption: boolean;
 }
 
 export const ALL_REDUCTIONS: Reductions = {
@@ -45,6 +47,7 @@ export const ALL_REDUCTIONS: Reductions = {
   symmetry: true,
   deadLocals: true,
   slicing: true,
+  subsumption: true,
 };
 
 export interface SearchSettings {
@@ -53,6 +56,8 @@ export interface SearchSettings {
   pausesAt: (annotation: Annotation) => boolean;
   coverage: { threads?: Uint8Array; recovery?: Uint8Array };
   watchesRaces: boolean;
+  /** Whether the threads are searched with lazy steps, in place of stubborn sets. */
+  lazy: boolean;
   histories?: HistoryTable;
   sharing?: Sharing;
 }

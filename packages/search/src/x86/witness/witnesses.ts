@@ -1,5 +1,5 @@
 import type { ExplainState, Row, Trace } from '@afterimage/core';
-import type { Cursor } from '../explorer.js';
+import type { Cursor } from '../exploration.js';
 import type { Tables } from '../state/tables.js';
 import { type RunEntry, timelineOf } from './timeline.js';
 import { type Ending, traceOfRun } from './trace.js';
@@ -12,6 +12,12 @@ export type RootSource =
   | { kind: 'restart'; cursor: Cursor }
   | { kind: 'point'; cursor: Cursor; thread: number; origin: number };
 
+/** The marker that a thread stores for a point, or with origin -1 for its end. */
+export interface PointMarker {
+  thread: number;
+  origin: number;
+}
+
 /** Expands a moment of the search into a witness, by replaying each search on the way to it. */
 export class Witnesses {
   private readonly sources: RootSource[] = [];
@@ -22,22 +28,28 @@ export class Witnesses {
     return this.sources.push(source) - 1;
   }
 
-  /** With `finish`, every thread stores its marker first. */
-  ofCrashState(cursor: Cursor, finish?: 'finish'): ExplainState {
-    return (crash) => this.trace(cursor, { keep: this.tables.options.histories ? 'all' : 0, crash }, finish);
+  /** The `markers` are stored before the crash. */
+  ofCrashState(cursor: Cursor, markers?: readonly PointMarker[]): ExplainState {
+    return (crash) => this.trace(cursor, { keep: 0, crash }, markers);
   }
 
-  trace(cursor: Cursor, ending: Ending, finish?: 'finish'): Trace {
+  /** Only the witness of a history shows calls and returns, in all its runs. */
+  trace(
+    cursor: Cursor,
+    ending: Ending,
+    markers: readonly PointMarker[] = [],
+    showsCalls = ending.unexplained !== undefined,
+  ): Trace {
     const { threadCount, pointMarker: node } = this.tables;
     let log: RunEntry[] = [];
     for (let at = cursor; ;) {
       const replayed = at.explorer.replay(at);
       const source = this.sources[replayed.source];
       log = [...replayed.log, ...log];
-      if (finish && at === cursor)
-        for (const thread of at.explorer.scope.threads)
+      if (at === cursor)
+        for (const { thread, origin } of markers)
           log.push(
-            { kind: 'marker', thread, node, origin: -1 },
+            { kind: 'marker', thread, node, origin },
             { kind: 'drain', thread, position: replayed.end.buffer(thread).entries.length },
           );
       if (source.kind === 'point' || source.kind === 'restart') {
@@ -49,14 +61,18 @@ export class Witnesses {
         at = source.cursor;
         continue;
       }
-      const explain =
-        source.kind === 'known'
-          ? source.explain
-          : source.kind === 'crash'
-            ? this.ofCrashState(source.cursor)
-            : undefined;
-      const earlier = explain && ((memory: Row) => explain(memory) as Trace);
+      const earlier =
+        source.kind === 'start'
+          ? undefined
+          : (crash: Row): Trace =>
+              source.kind === 'known'
+                ? (source.explain(crash) as Trace)
+                : this.trace(source.cursor, { keep: showsCalls ? 'all' : 0, crash }, [], showsCalls);
       const timeline = timelineOf(log, threadCount);
+      if (!showsCalls)
+        timeline.threads = timeline.threads.map((events) =>
+          events.filter(({ event }) => event.kind !== 'call' && event.kind !== 'return'),
+        );
       return traceOfRun(this.tables, timeline, ending, (group) => replayed.root.group(group).visible, earlier);
     }
   }

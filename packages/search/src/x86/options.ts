@@ -1,0 +1,17 @@
+import type { Observer, Trace } from '@afterimage/core';
+import type { KnownCrashes } from './runs.js';
+import type { Share } from './sharing.js';
+import type { Reductions } from './state/tables.js';
+
+export interface FastOptions {
+  reductions?: Partial<Reductions>;
+  /** Whether to take lazy steps wherever the model allows them, or never. By default that depends on the program. */
+  lazySteps?: boolean;
+  /** Hears of the runs after a crash in place of the observer, and must ask for the same. */
+  laterObserver?: Observer;
+  /** Skips the first run, which has left these. */
+  after?: KnownCrashes;
+  /** Searches only along an old witness. */
+  along?: Trace;
+  share?: Share;
+}

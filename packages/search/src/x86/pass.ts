@@ -1,0 +1,95 @@
+import { type Budget, hasFeature, type Observer, type Program, type Trace } from '@afterimage/core';
+import { FootprintTable, type FutureEstimate, LearnedFutures, STATED_FUTURES } from './code/learned-futures.js';
+import type { FastOptions } from './options.js';
+import { Runs } from './runs.js';
+import { Sharing } from './sharing.js';
+import { HistoryTable, type Linearizable } from './state/history.js';
+import type { Annotation } from './state/locals.js';
+import { ALL_REDUCTIONS, Tables } from './state/tables.js';
+
+/** One search of all runs of a program. */
+export interface SearchPass {
+  observer: Observer;
+  laterObserver: Observer;
+  lazy: boolean;
+  /** The property whose history is followed, in runs of at most so many calls. */
+  monitor?: { property: Linearizable; maxCalls: number };
+}
+
+export interface PassResult {
+  /** The run that has broken the monitor's property, and so has ended the pass. */
+  violation?: Trace;
+  /** See `Runs.hasLazyCycle`. */
+  hasLazyCycle?: boolean;
+}
+
+class HistoryViolation {
+  constructor(readonly trace: Trace) {}
+}
+
+export function runPass(program: Program, pass: SearchPass, budget: Budget, options: FastOptions): PassResult {
+  const watching = (observer: Observer): Observer => ({
+    ...observer,
+    notLinearizable(_, explain) {
+      throw new HistoryViolation(explain() as Trace);
+    },
+  });
+  try {
+    const tables = tablesFor(program, pass, budget, options);
+    return {
+      hasLazyCycle: search(tables, watching(pass.observer), watching(pass.laterObserver), options).hasLazyCycle,
+    };
+  } catch (thrown) {
+    if (thrown instanceof HistoryViolation) return { violation: thrown.trace };
+    throw thrown;
+  }
+}
+
+export function tablesFor(program: Program, pass: SearchPass, budget: Budget, options: FastOptions): Tables {
+  const { observer, laterObserver, lazy, monitor } = pass;
+  const crashes = hasFeature(program.model, 'crashes');
+  const pausesAt = ({ kind, gap, spec }: Annotation): boolean => {
+    if (kind === 'call' || kind === 'return') return spec === monitor?.property.spec;
+    if (kind === 'durable' || kind === 'persisted') return crashes && observer.durable !== undefined;
+    return crashes && kind === 'gap' && observer.points?.gaps.has(gap!) === true;
+  };
+  const settings = {
+    reductions: { ...ALL_REDUCTIONS, ...options.reductions },
+    sharing: options.share && new Sharing(program, options.share),
+    pausesAt,
+    coverage: { threads: observer.coverage, recovery: laterObserver.coverage },
+    watchesRaces: watchesRaces(program, observer),
+    lazy,
+    histories: monitor && new HistoryTable(program, monitor.property, monitor.maxCalls, budget),
+  };
+  return new Tables(program, settings, budget);
+}
+
+export const watchesRaces = ({ model }: Program, { race }: Observer): boolean =>
+  race !== undefined && model.sequential === true;
+
+/** Where the code cannot say what it may do later, searches again until that has been learned. */
+function search(tables: Tables, observer: Observer, laterObserver: Observer, { after, along }: FastOptions): Runs {
+  const searchWith = (futures: FutureEstimate): Runs => {
+    const runs = new Runs(tables, observer, laterObserver, futures);
+    if (after) runs.searchAfter(after);
+    else if (along) runs.searchAlong(along);
+    else runs.searchAll();
+    return runs;
+  };
+  const { program, code, options } = tables;
+  const learns =
+    program.threads.length > 1 && options.reductions.partialOrder && code.some((each) => !each.code.mayLater);
+  if (!learns || after || along) return searchWith(STATED_FUTURES);
+
+  let futures: LearnedFutures | undefined = new LearnedFutures(tables.locals, new FootprintTable(program));
+  // The first search is small, and shows shallow errors.
+  let runs = searchWith(futures);
+  futures = futures.refined();
+  // The first run's transitions do not depend on persistence, so they are cheaper to learn without it.
+  const { cut, fault, notLinearizable } = observer;
+  for (let next = runs.slicer.crashCells && futures; next; next = next.refined())
+    new Runs(tables, { cut, fault, notLinearizable }, laterObserver, (futures = next), true).searchAll();
+  for (; futures; futures = futures.refined()) runs = searchWith(futures);
+  return runs;
+}

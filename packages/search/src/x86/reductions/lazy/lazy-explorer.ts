@@ -1,0 +1,248 @@
+import type { Cursor, Exploration, ExplorationListener, Replayed } from '../../exploration.js';
+import { BoxMachine } from '../../state/machine.js';
+import { Move, MOVE_WIDTH, moveOf } from '../../state/moves.js';
+import { TupleList, TupleTable } from '../../state/packed.js';
+import type { SearchScope } from '../../state/scope.js';
+import type { Tables } from '../../state/tables.js';
+import { LazyMover } from './lazy-mover.js';
+import { QuietRunCache } from './quiet-run-cache.js';
+import type { QuietPosition } from './quiet-runs.js';
+import { NO_STATE, Subsumption } from './subsumption.js';
+
+/** What is kept of a state beside its row: the move that first led to it, and how far the search is with it. */
+const enum StateField {
+  /** For a root, `~source`. */
+  Parent,
+  /** A thread, its exit and a combination; or `SINGLE_MOVE`, a move and its argument. */
+  Writer,
+  Exit,
+  Combination,
+  /** A `Progress`, or the later state that covers it. */
+  Fate,
+  Width,
+}
+
+const enum Progress {
+  Waiting = -1,
+  OnStack = -2,
+  Done = -3,
+}
+
+const SINGLE_MOVE = -1;
+
+/**
+ * A depth-first search in which only writes and returns are choices (see `LazyMover`). It finds the deadlocks in which
+ * nobody writes. The others lie on a cycle of its states, and it only tells whether there is one.
+ */
+export class LazyExplorer implements Exploration {
+  readonly machine: BoxMachine;
+  hasCycle = false;
+  private readonly cache = new QuietRunCache();
+  private readonly mover: LazyMover;
+  private readonly states: TupleTable;
+  private readonly records: TupleList;
+  private readonly subsumption: Subsumption | undefined;
+  /** States to go to, and `~state` for one to leave. */
+  private readonly stack: number[] = [];
+  /** By thread, an earlier one that it can change places with at no difference, or -1. */
+  private readonly equalTo: number[] = [];
+  private readonly digits: number[] = [];
+  private from = 0;
+
+  constructor(
+    private readonly tables: Tables,
+    readonly scope: SearchScope,
+    private readonly listener: ExplorationListener,
+    private readonly wantsEnds: boolean,
+  ) {
+    this.mover = new LazyMover(tables, scope, this.cache);
+    this.machine = this.mover.machine;
+    this.machine.listener = listener;
+    this.states = new TupleTable(tables.chunking.count, tables.budget);
+    this.records = new TupleList(StateField.Width, tables.budget);
+    const { reductions, histories } = tables.options;
+    if (reductions.subsumption && (histories || scope.tracked.includes(1)))
+      this.subsumption = new Subsumption(this.machine, this.states, (state) => this.supersede(state));
+  }
+
+  explore(source: () => number): void {
+    const { stack, records } = this;
+    this.mover.normalForm.forget();
+    const known = this.states.size;
+    if (this.store() < known) return;
+    this.record(~source(), 0, 0, 0);
+    for (stack.push(known); stack.length > 0;) {
+      const state = stack.pop()!;
+      const field = (state < 0 ? ~state : state) * StateField.Width + StateField.Fate;
+      const fate = records.data[field];
+      if (state < 0) records.data[field] = Progress.Done;
+      else if (fate >= 0) stack.push(fate);
+      else if (fate === Progress.OnStack) this.hasCycle = true;
+      else if (fate === Progress.Waiting) {
+        records.data[field] = Progress.OnStack;
+        stack.push(~state);
+        this.expand(state);
+      }
+    }
+  }
+
+  cursor(further: readonly number[] = []): Cursor {
+    return {
+      explorer: this,
+      state: this.from,
+      move: 0,
+      argument: 0,
+      steps: 0,
+      further: [...this.mover.history, ...further],
+    };
+  }
+
+  replay({ state, further }: Cursor): Replayed {
+    const fieldOf = (each: number, field: StateField): number => this.records.data[each * StateField.Width + field];
+    const path = [state];
+    while (fieldOf(path.at(-1)!, StateField.Parent) >= 0) path.push(fieldOf(path.at(-1)!, StateField.Parent));
+    const first = path.pop()!;
+    const mover = new LazyMover(this.tables, this.scope, this.cache);
+    const [root, end] = [new BoxMachine(this.tables, this.scope), mover.machine];
+    const log = (end.log = []);
+    root.row.loadFrom(this.states, first);
+    end.row.loadFrom(this.states, first);
+    for (const each of path.reverse()) {
+      const [writer, exit, combination] = [StateField.Writer, StateField.Exit, StateField.Combination].map((field) =>
+        fieldOf(each, field),
+      );
+      mover.begin();
+      if (writer === SINGLE_MOVE) mover.settle(exit, combination);
+      else {
+        mover.lookAhead();
+        mover.prepare(writer, mover.runs[writer].exits[exit]);
+        mover.take(writer, mover.runs[writer].exits[exit], combination);
+      }
+      mover.normalForm.forget();
+      mover.normalForm.sortSymmetric();
+    }
+    end.applyAll(further);
+    return { source: ~fieldOf(first, StateField.Parent), root, end, log };
+  }
+
+  private expand(state: number): void {
+    const { mover, equalTo } = this;
+    this.tables.budget.visit();
+    this.from = state;
+    this.rewind();
+    this.listener.box();
+    const single = mover.lookAhead();
+    for (let index = 0; single && index < single.length; index += MOVE_WIDTH) {
+      this.rewind();
+      mover.settle(single[index], single[index + 1]);
+      this.reach(SINGLE_MOVE, single[index], single[index + 1]);
+    }
+    if (single) return;
+    mover.normalForm.findEqualThreads(equalTo);
+    this.lookAround();
+    for (const writer of this.scope.threads) {
+      const { exits } = mover.runs[writer];
+      for (let exit = 0; exit < exits.length && equalTo[writer] < 0; exit++) {
+        this.rewind();
+        const count = mover.prepare(writer, exits[exit]);
+        for (let combination = 0; combination < count; combination++) {
+          if (!this.isAscending(writer, combination)) continue;
+          this.tables.budget.tick();
+          this.rewind();
+          if (mover.take(writer, exits[exit], combination)) this.reach(writer, exit, combination);
+        }
+      }
+    }
+  }
+
+  /** Of the combinations that differ only by an exchange of equal threads, one is enough. */
+  private isAscending(writer: number, combination: number): boolean {
+    const { digits, equalTo } = this;
+    const { options } = this.mover;
+    for (let thread = 0, rest = combination; thread < options.length; thread++) {
+      const base = 1 + options[thread].length;
+      digits[thread] = rest % base;
+      rest = (rest / base) | 0;
+      if (equalTo[thread] >= 0 && equalTo[thread] !== writer && digits[thread] < digits[equalTo[thread]]) return false;
+    }
+    return true;
+  }
+
+  /** Tells the listener of the points, failures, ends and deadlocks that quiet runs lead to. */
+  private lookAround(): void {
+    const { mover } = this;
+    const { threads } = this.scope;
+    let allRest = true;
+    let isTrapped = false;
+    for (const thread of threads) {
+      const { points, failures, ends, traps } = mover.runs[thread];
+      allRest &&= ends.length + traps.length > 0;
+      isTrapped ||= traps.length > 0;
+      if (this.equalTo[thread] >= 0) continue;
+      for (const point of points) {
+        this.rewind();
+        mover.advance(thread, point);
+        this.listener.atPoint!(thread, point.local);
+      }
+      for (const failure of failures) {
+        this.rewind();
+        mover.advance(thread, failure);
+        mover.make(moveOf(Move.Step, thread), 0);
+      }
+    }
+    if (allRest && (isTrapped || this.wantsEnds)) this.comeToRest([]);
+  }
+
+  private comeToRest(positions: readonly QuietPosition[]): void {
+    const { mover } = this;
+    if (positions.length < this.scope.threads.length) {
+      const { ends, traps } = mover.runs[positions.length];
+      for (const position of [...traps, ...(this.wantsEnds ? ends : ends.slice(0, 1))])
+        this.comeToRest([...positions, position]);
+      return;
+    }
+    this.tables.budget.tick();
+    this.rewind();
+    positions.forEach((position, thread) => mover.advance(thread, position));
+    this.listener.bottom(false, false);
+  }
+
+  private rewind(): void {
+    this.machine.row.loadFrom(this.states, this.from);
+    this.mover.begin();
+  }
+
+  private reach(writer: number, exit: number, combination: number): void {
+    const { normalForm } = this.mover;
+    normalForm.forget();
+    normalForm.sortSymmetric();
+    const known = this.states.size;
+    const state = this.store();
+    if (state === known) this.record(this.from, writer, exit, combination);
+    if (this.records.data[state * StateField.Width + StateField.Fate] !== Progress.Done) this.stack.push(state);
+  }
+
+  /** The number of the machine's state, or of one that covers it. */
+  private store(): number {
+    const { machine, states, subsumption } = this;
+    if (subsumption === undefined) return machine.row.storeIn(states);
+    let state = machine.row.findIn(states);
+    if (state === NO_STATE) state = subsumption.coverOfPresent();
+    return state === NO_STATE ? machine.row.storeIn(states) : state;
+  }
+
+  private supersede(state: number): void {
+    const field = state * StateField.Width + StateField.Fate;
+    if (this.records.data[field] === Progress.Waiting) this.records.data[field] = this.states.size;
+  }
+
+  private record(parent: number, writer: number, exit: number, combination: number): void {
+    const offset = this.records.extend();
+    const { data } = this.records;
+    data[offset + StateField.Parent] = parent;
+    data[offset + StateField.Writer] = writer;
+    data[offset + StateField.Exit] = exit;
+    data[offset + StateField.Combination] = combination;
+    data[offset + StateField.Fate] = Progress.Waiting;
+  }
+}

@@ -1,0 +1,209 @@
+import { WHOLE_CELL } from '@afterimage/core';
+import { entersBuffer, isFlushOrFence, type LocalNode, NodeKind } from '../../state/locals.js';
+import { BoxMachine } from '../../state/machine.js';
+import { Move, MOVE_WIDTH, moveOf, typeOfMove } from '../../state/moves.js';
+import type { SearchScope } from '../../state/scope.js';
+import type { Tables } from '../../state/tables.js';
+import { bulkMoves } from '../bulk.js';
+import { Conflicts, Forcing } from '../conflicts.js';
+import { NormalForm } from '../normal-form.js';
+import type { QuietRunCache } from './quiet-run-cache.js';
+import { type QuietExit, type QuietPosition, type QuietRuns, TooManyQuietSteps } from './quiet-runs.js';
+
+const MAX_EAGER_STEPS = 250;
+const MAX_COMBINATIONS = 2 ** 24;
+const NOWHERE: readonly QuietPosition[] = [];
+
+/**
+ * Makes lazy moves. One thread runs quietly up to an exit. Before a write, each other thread stays, or goes to just after
+ * one of its reads of the cell or flushes of the line. Then those that have moved take the steps that are best early.
+ * A quiet step commutes to the right until its thread's next exit or a write of what it read, so no run is lost.
+ */
+export class LazyMover {
+  readonly machine: BoxMachine;
+  readonly normalForm: NormalForm;
+  /** By thread, for the state that `lookAhead` was called in. */
+  readonly runs: QuietRuns[] = [];
+  /** By thread, where it may go before the exit that `prepare` was called for. */
+  readonly options: (readonly QuietPosition[])[] = [];
+  private readonly conflicts: Conflicts;
+  /** What has happened since `load`: the quiet runs, and then the single moves. */
+  private readonly advanced: (QuietPosition | undefined)[] = [];
+  private readonly made: number[] = [];
+  private madeLength = 0;
+
+  constructor(
+    private readonly tables: Tables,
+    private readonly scope: SearchScope,
+    private readonly cache: QuietRunCache,
+  ) {
+    this.machine = new BoxMachine(tables, scope);
+    this.conflicts = new Conflicts(this.machine);
+    this.normalForm = new NormalForm(this.machine);
+  }
+
+  /** Forgets the moves made so far. */
+  begin(): void {
+    for (let thread = 0; thread < this.scope.threads.length; thread++) this.advanced[thread] = undefined;
+    this.madeLength = 0;
+  }
+
+  /** The moves since `begin`, one by one. */
+  get history(): number[] {
+    const quiet = this.advanced.flatMap((position, thread) => (position ? movesTo(position, thread) : []));
+    return [...quiet, ...this.made.slice(0, this.madeLength)];
+  }
+
+  /** Fills `runs`, unless something must be settled first: it then gives the ways to do so, which commute with all else. */
+  lookAhead(): number[] | undefined {
+    const { machine, tables, runs } = this;
+    for (const thread of this.scope.threads) {
+      if (machine.buffer(thread).entries[0]?.parts) return bulkMoves(machine, this.conflicts, thread, 0, false);
+      const { undecided, exits } = (runs[thread] = this.cache.of(machine, thread));
+      if (undecided) return this.decisions(undecided.group, undecided.slot, undecided.mask);
+      for (const { node } of exits)
+        if (node.kind === NodeKind.Store && machine.group(node.group).content === undefined)
+          if (node.mask !== WHOLE_CELL || tables.layout.groups[node.group].length > 1)
+            return this.decisions(node.group, -1, WHOLE_CELL);
+    }
+    return undefined;
+  }
+
+  /** Fills `options`, and tells in how many ways they combine; in none if the exit is another search's. */
+  prepare(writer: number, { node }: QuietExit): number {
+    const { machine, options } = this;
+    const { threads } = this.scope;
+    let value: number | undefined;
+    if (node.kind === NodeKind.Update) {
+      value = node.writeOver(machine.visible(node))!.value;
+      if (machine.prefixAfter(writer, node, value) === undefined) return 0;
+    } else if (node.kind === NodeKind.Store) {
+      const old = machine.group(node.group).valueAt(node.slot);
+      value = this.tables.groups.over(old ?? 0, node.write!);
+      if (value === old) value = undefined;
+    }
+    let count = 1;
+    for (let thread = 0; thread < threads.length; thread++) {
+      options[thread] =
+        thread === writer || value === undefined ? NOWHERE : this.runs[thread].positionsBefore(node, value);
+      count *= 1 + options[thread].length;
+    }
+    if (count > MAX_COMBINATIONS) throw new TooManyQuietSteps();
+    return count;
+  }
+
+  /** `combination` has a digit for each thread: 0 if it stays, else its option. False if too many calls have begun. */
+  take(writer: number, { at, node }: QuietExit, combination: number): boolean {
+    const { options, advanced } = this;
+    for (let thread = 0, rest = combination; rest > 0; thread++) {
+      const base = 1 + options[thread].length;
+      if (rest % base > 0) this.advance(thread, options[thread][(rest % base) - 1]);
+      rest = (rest / base) | 0;
+    }
+    this.advance(writer, at);
+    const { histories } = this.tables.options;
+    if (histories && histories.all[this.machine.history].begun > histories.maxCalls) return false;
+    if (node.kind === NodeKind.Update) {
+      this.make(moveOf(Move.Fence, writer), 0);
+      this.make(moveOf(Move.Step, writer), 0);
+    } else if (node.kind !== NodeKind.Bulk) this.drain(writer, 0);
+    this.hurry(writer, false);
+    for (let thread = 0; thread < advanced.length; thread++)
+      if (thread !== writer && advanced[thread]) this.hurry(thread, true);
+    return true;
+  }
+
+  /** Makes one of the moves that `lookAhead` has given. */
+  settle(move: number, argument: number): void {
+    this.make(move, argument);
+    this.hurryAll();
+  }
+
+  hurryAll(): void {
+    for (const thread of this.scope.threads) this.hurry(thread, false);
+  }
+
+  advance(thread: number, to: QuietPosition): void {
+    const { machine } = this;
+    this.advanced[thread] = to;
+    if (machine.log) return machine.applyAll(movesTo(to, thread));
+    const { nodes } = to.effects;
+    for (let index = 0; index < nodes.length; index++) machine.takeEffect(thread, nodes[index]);
+    machine.setLocal(thread, to.local);
+    machine.setBuffer(thread, to.buffer);
+  }
+
+  make(move: number, argument: number): void {
+    this.made[this.madeLength++] = move;
+    this.made[this.madeLength++] = argument;
+    this.machine.apply(move, argument);
+  }
+
+  private drain(thread: number, position: number): void {
+    const entry = this.machine.buffer(thread).entries[position];
+    this.make(moveOf(Move.Drain, thread), position);
+    if (entry.kind === NodeKind.Marker) this.machine.listener?.passed?.(thread, entry);
+  }
+
+  /**
+   * Takes the steps that nobody can mind. With `mayForce`, those include fences: a thread that was moved only to make way
+   * for a write matters only in runs in which it gets to its next exit.
+   */
+  private hurry(thread: number, mayForce: boolean): void {
+    for (let steps = 0; steps < MAX_EAGER_STEPS; steps++)
+      if (!this.hurryBuffer(thread, mayForce) && !this.hurryCode(thread, mayForce)) return;
+  }
+
+  private hurryBuffer(thread: number, mayForce: boolean): boolean {
+    const { entries, ready } = this.machine.buffer(thread);
+    for (let index = 0; index < ready.length; index++) {
+      const entry = entries[ready[index]];
+      if (entry.parts) {
+        const moves = bulkMoves(this.machine, this.conflicts, thread, 0, false);
+        if (moves.length > MOVE_WIDTH || typeOfMove(moves[0]) === Move.Decide) continue;
+        this.make(moves[0], moves[1]);
+      } else if (this.isBestEarly(entry, thread, mayForce)) this.drain(thread, ready[index]);
+      else continue;
+      return true;
+    }
+    return false;
+  }
+
+  private isBestEarly(entry: LocalNode, thread: number, mayForce: boolean): boolean {
+    if (isFlushOrFence(entry.kind)) return mayForce || !this.conflicts.forces(entry, thread);
+    if (entry.kind === NodeKind.Marker) return true;
+    if (entry.durable && this.scope.guarded[entry.group] === 1) return false;
+    return this.machine.group(entry.group).content !== undefined && this.conflicts.ofNextWrite(entry, thread) === 0;
+  }
+
+  private hurryCode(thread: number, mayForce: boolean): boolean {
+    const { machine, conflicts } = this;
+    const { buffers, rules } = this.tables;
+    const [node, buffer] = [machine.local(thread), machine.buffer(thread)];
+    if (buffer.id !== 0 && (node.needsEmptyBuffer || !rules.buffered)) return false;
+    if (node.kind === NodeKind.Load) {
+      if (conflicts.writersOf(node.cell, thread) !== 0) return false;
+      const value = machine.valueFor(buffer, node);
+      if (value === undefined || node.waitsOn(value)) return false;
+    } else if (node.kind === NodeKind.MemoryFence) {
+      if (!mayForce && conflicts.ofFence(thread) === Forcing.Guarded) return false;
+      this.make(moveOf(Move.Fence, thread), 0);
+    } else if (!entersBuffer(node.kind) || buffers.append(buffer, node) === null) return false;
+    this.make(moveOf(Move.Step, thread), 0);
+    return true;
+  }
+
+  private decisions(group: number, slot: number, mask: number): number[] {
+    const outcomes = this.tables.groups.decide(this.machine.group(group), slot, mask);
+    return outcomes.flatMap(({ id }) => [moveOf(Move.Decide, group), id]);
+  }
+}
+
+function movesTo(position: QuietPosition, thread: number): number[] {
+  const path: number[][] = [];
+  for (let at: QuietPosition | undefined = position; at; at = at.parent) path.push(at.moves);
+  return path
+    .reverse()
+    .flat()
+    .map((number, index) => (index % MOVE_WIDTH === 0 ? moveOf(number, thread) : number));
+}
