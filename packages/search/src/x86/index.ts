@@ -40,12 +40,12 @@ class PassPlan {
   }
 
   run(): void {
-    const { cut, interest: _, notLinearizable, callAfterCrash, ...ofStates } = this.observer;
+    const { cut, interest, notLinearizable, callAfterCrash, ...ofStates } = this.observer;
     const { laterObserver = this.observer } = this.options;
     const properties = this.program.properties.filter(
       (each): each is Linearizable => each.kind === 'linearizable' && notLinearizable !== undefined,
     );
-    const states = { observer: this.observer, laterObserver };
+    const states = { observer: { ...ofStates, cut, interest, callAfterCrash }, laterObserver };
     let needsStates = Object.values(ofStates).some((member) => member !== undefined);
     // With lazy steps a history costs few more states, and its errors need not wait for the other properties.
     if (needsStates && properties.length > 0 && this.allowsLazySteps) {
