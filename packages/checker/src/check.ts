@@ -9,6 +9,7 @@ import { vacuousFindings } from './findings/vacuous.js';
 import { judgeIncrementally } from './incremental.js';
 import type { Advice, Advisor, Job, Source } from './job.js';
 import { judge } from './judge.js';
+import { withTouchedCells } from './touched-cells.js';
 import type { Verdicts } from './verdicts.js';
 
 export interface CheckOptions extends Job {
@@ -24,6 +25,14 @@ export interface CheckOptions extends Job {
 
 /** Judges a program, and then explains and advises as far as the limits allow. */
 export function check(source: Source, options: CheckOptions): Report {
+  const { verdicts, onReport } = options;
+  if (verdicts) return checkAllCells(source, options);
+  return withTouchedCells(source, (smaller, restore) =>
+    restore(checkAllCells(smaller, { ...options, onReport: onReport && ((report) => onReport(restore(report))) })),
+  );
+}
+
+function checkAllCells(source: Source, options: CheckOptions): Report {
   const { program } = source;
   const { budget, engine, cache, onReport, verdictsOnly, advisors = [] } = options;
   const job: Job = { budget, engine, cache };
@@ -37,13 +46,17 @@ export function check(source: Source, options: CheckOptions): Report {
   const verdicts =
     options.verdicts ??
     (cache ? judgeIncrementally(program, cache, { ...job, onError }) : judge(program, { ...job, onError }));
-  const findings = [...errorFindings(source, verdicts), ...incompleteFindings(source, verdicts)];
-  if (verdictsOnly) return timed(reportOf(source, verdicts, [...findings, ...vacuousFindings(source.info, verdicts)]));
+  const incomplete = incompleteFindings(source, verdicts);
+  if (verdictsOnly)
+    return timed(
+      reportOf(source, verdicts, [
+        ...errorFindings(source, verdicts),
+        ...incomplete,
+        ...vacuousFindings(source.info, verdicts),
+      ]),
+    );
 
-  const report = reportOf(source, verdicts, [
-    ...allFindings(source, verdicts),
-    ...incompleteFindings(source, verdicts),
-  ]);
+  const report = reportOf(source, verdicts, [...allFindings(source, verdicts), ...incomplete]);
   if (verdicts.limit) return timed(report);
   const advised = (): Pick<Report, 'findings' | 'notes' | 'fixAll' | 'durablePoints'> => {
     onReport?.(timed(report));

@@ -27,6 +27,7 @@ export class DecisionNodes {
       return this.of(values.filter(isKept), children.filter(isKept));
     }
     if (values.length === 0) return this.none;
+    this.budget.tick();
     let key = '';
     for (let index = 0; index < values.length; index++) key += `${values[index]} ${children[index].id} `;
     let node = this.byKey.get(key);

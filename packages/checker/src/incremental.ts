@@ -1,4 +1,12 @@
-import type { Box, Interest, Observer, Program, Property, Witness } from '@afterimage/core';
+import {
+  type Box,
+  type Interest,
+  type Observer,
+  type Program,
+  programKey,
+  type Property,
+  type Witness,
+} from '@afterimage/core';
 import type { CheckCache } from './cache.js';
 import { searchFor, usesFastX86 } from './engines.js';
 import { collectVerdicts, type JudgeOptions, verdictsTopic } from './judge.js';
@@ -33,8 +41,9 @@ class IncrementalCheck {
     private readonly cache: CheckCache,
     private readonly options: JudgeOptions,
   ) {
-    const { model, cells, lines, threads, observed, recovery, gapCount } = program;
-    this.key = JSON.stringify([options.engine ?? 'fast', model, program.options, cells, lines, threads, observed]);
+    const { recovery, gapCount, model } = program;
+    const firstRun = { ...program, properties: [], specs: [], recovery: undefined, gapCount: 0 };
+    this.key = `${options.engine ?? 'fast'} ${programKey(firstRun)}`;
     this.recovery = JSON.stringify([recovery, gapCount]);
     this.isFast = usesFastX86(model, options.engine);
   }
@@ -118,8 +127,10 @@ class IncrementalCheck {
     const witnesses = [...latest.properties.filter(({ holds }) => holds === false), ...latest.failures].map(
       ({ witness }) => witness,
     );
+    // A schedule may run into a bound that the search, which comes next, never meets.
+    const watcher: Observer = { ...observer, cut: () => {} };
     for (const along of witnesses.slice(0, MAX_REPLAYED_WITNESSES))
-      if (along?.kind === 'trace') fastSearch(this.program, observer, this.options.budget, { along });
+      if (along?.kind === 'trace') fastSearch(this.program, watcher, this.options.budget, { along });
   }
 
   private search({ observer }: VerdictCollector): void {

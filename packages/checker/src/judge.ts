@@ -9,7 +9,7 @@ export interface JudgeOptions extends Job {
   stopAtFirstError?: boolean;
   /** Does one part of the search. `mergeVerdicts` puts the parts together. */
   share?: Share;
-  /** Called with the verdicts so far, whenever an error is found. */
+  /** Called with the verdicts so far when an error is found; of many errors in a row, not for each. */
   onError?: (verdicts: Verdicts) => void;
 }
 
@@ -33,6 +33,10 @@ export function judge(program: Program, options: JudgeOptions): Verdicts {
 
 export const verdictsTopic = ({ engine = 'fast' }: Job): string => `verdicts, ${engine}`;
 
+/** Telling of an error takes time for each property. After the first few, it gets only a fraction of the search's time. */
+const EARLY_ERRORS = 16;
+const QUIET_FACTOR = 10;
+
 /** Unwinds a search at its first error. */
 class ErrorFound {}
 
@@ -43,9 +47,13 @@ export function collectVerdicts(
   search: (collector: VerdictCollector) => void,
 ): Verdicts {
   const before = budget.states;
+  let [errors, quietUntil] = [0, 0];
   const collector: VerdictCollector = new VerdictCollector(program, budget, () => {
     if (stopAtFirstError) throw new ErrorFound();
-    onError?.(collector.verdicts(false, budget.states - before));
+    if (onError === undefined || (++errors > EARLY_ERRORS && Date.now() < quietUntil)) return;
+    const started = Date.now();
+    onError(collector.verdicts(false, budget.states - before));
+    quietUntil = Date.now() + (Date.now() - started + 1) * QUIET_FACTOR;
   });
   try {
     search(collector);

@@ -8,6 +8,7 @@ import {
   type StateSet,
   type StateTable,
   type Value,
+  withCommas,
 } from '@afterimage/core';
 import { compareValues } from './decision-nodes.js';
 import { Formula } from './formula/formula.js';
@@ -78,15 +79,20 @@ class Lister {
   }
 
   list(): Listing {
-    const { boxes, limit } = this;
+    const { boxes } = this;
     const cuts = visitStates(this.lowered, this.query, this.job, (states) => this.add(states));
-    for (const row of [...this.bad.rows(limit), ...boxes.rows(limit)]) this.keep(row);
-    const rows = [...this.rows.values()].sort(compareRows);
     const hasBoxes = boxes.root !== boxes.nodes.none;
+    const count = hasBoxes ? boxes.count() : BigInt(this.rows.size);
+    const [affordable, short] = affordableRows(this.columns.length, this.job.budget);
+    const limit = Math.min(this.limit, affordable);
+    if (limit < this.limit && limit < count)
+      cuts.push(`the ${short} limit allows listing only ${withCommas(limit)} states`);
+    for (const diagram of [this.bad, boxes]) for (const row of diagram.rows(limit)) this.keep(row);
+    const rows = [...this.rows.values()].sort(compareRows);
     const listing: Listing = {
       status: cuts.length === 0 ? 'complete' : 'incomplete',
       ...(cuts.length > 0 && { reason: cuts.join('; ') }),
-      count: String(hasBoxes ? boxes.count() : rows.length),
+      count: String(count),
       states: rows.slice(0, limit),
       values: hasBoxes ? boxes.values() : this.columns.map((_, position) => valuesAt(rows, position)),
     };
@@ -112,10 +118,27 @@ class Lister {
   }
 
   private brokenBy(row: Row): number[] {
+    if (this.properties.length === 0) return [];
     const state: Value[] = this.lowered.program.cells.map(({ initial }) => initial);
     this.columns.forEach((column, position) => (state[column] = row[position]));
     return this.properties.filter(({ formula, breaking }) => formula.find(state, breaking)).map(({ index }) => index);
   }
+}
+
+/** What a listed value costs until it has been sorted, sent and printed. A row costs as much as so many values more. */
+const BYTES_PER_VALUE = 64;
+const VALUES_PER_SECOND = 1e6;
+const ROW_OVERHEAD = 12;
+/** So many are listed even when no time is left. */
+const FREE_VALUES = 200_000;
+
+/** How many rows the limits leave room for, and which of them leaves less. */
+function affordableRows(
+  columns: number,
+  { options: { megabytes = Infinity }, secondsLeft }: Budget,
+): [number, 'memory' | 'time'] {
+  const [byMemory, byTime] = [(megabytes * 2 ** 20) / BYTES_PER_VALUE, FREE_VALUES + secondsLeft * VALUES_PER_SECOND];
+  return [Math.floor(Math.min(byMemory, byTime) / (columns + ROW_OVERHEAD)), byMemory < byTime ? 'memory' : 'time'];
 }
 
 function valuesAt(rows: readonly Row[], position: number): Value[] {

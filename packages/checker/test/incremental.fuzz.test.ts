@@ -23,6 +23,7 @@ const statement = fc.oneof(
         'while (# == 2) {}',
         'if (# == 1) { mfence; }',
         'clwb(#);',
+        'while (# == 0) { busy := 1; }',
       ),
     )
     .map(([name, form]) => form.replace('#', name)),
@@ -51,7 +52,7 @@ const PARTS = {
 type Parts = Record<keyof typeof PARTS, string>;
 
 const textOf = ({ comment, name, option, first, second, recovery, claims }: Parts): string =>
-  `${comment}${option} persistent x, y, z;\nthread a { ${first} }\nthread b { ${second} }\nrecovery { ${recovery} }\n${claims}`.replace(
+  `${comment}${option} persistent x, y, z; volatile busy;\nthread a { ${first} }\nthread b { ${second} }\nrecovery { ${recovery} }\n${claims}`.replace(
     /\bx\b/g,
     name,
   );
@@ -77,6 +78,15 @@ test('after any edits, the answer is that of a fresh check', () => {
     }
   });
   fc.assert(property, fuzzing(80));
+});
+
+test('a bound that only an old witness runs into leaves the answer complete', () => {
+  const cache = new CheckCache();
+  const text = (body) => `persistent x, y; volatile go, busy;
+    thread a { ${body} y := 1; } thread b { go := 1; } invariant y == 1 ==> x == 1;`;
+  expect(checked(text('x := 1;'), cache).properties[0].holds).toBe(false);
+  const edited = text('while (go == 0) { busy := 1; } x := 1; persist(x);');
+  expect(checked(edited, cache)).toMatchObject({ status: 'complete', properties: [{ holds: true }] });
 });
 
 const LOG = `persistent next, entry[6];

@@ -5,6 +5,11 @@ export class RuntimeFault {
   constructor(readonly message: string) {}
 }
 
+/** Ends the analysis of a program whose large arrays were cut too short. Whoever cut them tries again. */
+export class ElementNeeded {
+  constructor(readonly index: number) {}
+}
+
 export interface Environment {
   registers: ArrayLike<number>;
   /** For formulas only. */
@@ -59,7 +64,11 @@ function quantify({ quantifier, variable, from, to, body }: Expr & { kind: 'quan
 
 export function resolveAddress({ base, terms }: Address, env: Environment): number {
   let cell = base;
-  for (const { index, length, stride } of terms) cell += checkIndex(evaluate(index, env), length) * stride;
+  for (const { index, length, stride, declaredLength } of terms) {
+    const element = checkIndex(evaluate(index, env), declaredLength ?? length);
+    if (element >= length) throw new ElementNeeded(element);
+    cell += element * stride;
+  }
   return cell;
 }
 

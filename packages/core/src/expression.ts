@@ -43,7 +43,8 @@ export type Expr =
 /** The cell `base + Σ index * stride`; a runtime error unless `0 <= index < length` in each term. */
 export interface Address {
   base: number;
-  terms: { index: Expr; length: number; stride: number }[];
+  /** With `declaredLength`, the elements from `length` on have been left out of the program (see `ElementNeeded`). */
+  terms: { index: Expr; length: number; stride: number; declaredLength?: number }[];
 }
 
 export const constant = (value: number): Expr => ({ kind: 'const', value });

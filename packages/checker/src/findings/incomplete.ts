@@ -1,4 +1,5 @@
-import { FILE_START, type Finding, type Lowered, type Span, startKey } from '@afterimage/core';
+import { FILE_START, type Finding, type Lowered, originText, type Span, withCommas, startKey } from '@afterimage/core';
+import { findEndlessLoop, MANY_ROUNDS } from '../endless-loop.js';
 import type { Verdicts } from '../verdicts.js';
 import { callersOf, distinctBy, statementSpan } from '../wording.js';
 
@@ -8,10 +9,12 @@ const REPLACE_IT = "Put something else in its place under '#ifdef __AFTERIMAGE__
 export function incompleteFindings(lowered: Lowered, { cuts, cutPlaces = [], limit, states }: Verdicts): Finding[] {
   if (cuts.length === 0) return [];
   const progress = limit ? ` after ${states.toLocaleString('en-US')} states` : '';
-  const advice = limit === 'time' || limit === 'memory' ? ` ${shrinkingAdvice(lowered)}` : '';
+  const ranOut = limit === 'time' || limit === 'memory';
+  const loop = ranOut ? findEndlessLoop(lowered.program) : undefined;
+  const advice = ranOut ? ` ${loop === undefined ? shrinkingAdvice(lowered) : loopAdvice(lowered, loop)}` : '';
   const spanOf = (origin: number): Span => statementSpan(lowered.info, origin);
   const places = distinctBy(cutPlaces, ({ origin, reason }) => `${startKey(spanOf(origin))} ${reason}`);
-  const bound = places.find(({ unsupported }) => !unsupported);
+  const origin = loop ?? places.find(({ unsupported }) => !unsupported)?.origin;
   return [
     ...places
       .filter(({ unsupported }) => unsupported)
@@ -25,11 +28,15 @@ export function incompleteFindings(lowered: Lowered, { cuts, cutPlaces = [], lim
     {
       code: 'incomplete',
       severity: 'warning',
-      span: bound ? spanOf(bound.origin) : FILE_START,
+      span: origin === undefined ? FILE_START : spanOf(origin),
       message: `The search is incomplete: ${cuts.join('; ')}${progress}.${advice}`,
+      ...(loop !== undefined && { related: callersOf(lowered.info, loop) }),
     },
   ];
 }
+
+const loopAdvice = ({ info }: Lowered, loop: number): string =>
+  `The loop on ${originText(info, loop)} keeps making new states: it can go round ${withCommas(MANY_ROUNDS)} times without repeating one. Bound what it changes, or add 'option unroll'.`;
 
 /** Names the largest constant, and the largest that is the size of a family, since states multiply with each thread. */
 function shrinkingAdvice({ program: { options }, info: { constants, threads } }: Lowered): string {

@@ -115,12 +115,12 @@ export class Formula {
         layout.groups[group].forEach((each, slot) => (state[each] = choices[group].contents[0][slot]));
       return state[cell]!;
     };
-    const { cells } = this.find(
+    const { cells, error } = this.find(
       layout.groupOf.map((group, cell) => state[cell] ?? choices[group].contents[0][layout.slotOf[cell]]),
       -1,
     )!;
     cells.forEach(read);
-    return { state, cells, error: leaf.form === 'error' ? (leaf.detail as string) : undefined };
+    return { state, cells, error: leaf.form === 'error' ? (error ?? (leaf.detail as string)) : undefined };
   }
 
   /** The way to one of the outcomes, with the number of contents tried at each step; empty if there is none. */
