@@ -5,9 +5,7 @@ export const separateLanguage = {
   name: 'separate-language',
   setup(build) {
     build.onResolve({ filter: /^@afterimage\/language$/ }, () => ({ path: './language.cjs', external: true }));
-    build.onResolve({ filter: /^\.\/syntax\/parse\.js$/ }, ({ importer }) =>
-      /packages.cat.src/.test(importer) ? { path: './cat.cjs', external: true } : undefined,
-    );
+    build.onResolve({ filter: /^@afterimage\/cat\/parser$/ }, () => ({ path: './cat.cjs', external: true }));
   },
 };
 

@@ -38,7 +38,7 @@ export class Server {
 
   constructor(context: ExtensionContext) {
     const options: LanguageClientOptions = {
-      documentSelector: LANGUAGES.flatMap((language) => SCHEMES.map((scheme) => ({ language, scheme }))),
+      documentSelector: [...LANGUAGES, 'cat'].flatMap((language) => SCHEMES.map((scheme) => ({ language, scheme }))),
       revealOutputChannelOn: RevealOutputChannelOn.Never,
       middleware: { handleDiagnostics: (uri, diagnostics, next) => next(uri, diagnostics.map(linkToPreview)) },
     };

@@ -24,6 +24,10 @@ export class Documents {
     return this.open.get(uri)?.document;
   }
 
+  get all(): TextDocument[] {
+    return [...this.open.values()].map(({ document }) => document);
+  }
+
   get unsaved(): UnsavedTexts {
     return new Map([...this.open.values()].flatMap(({ document, real }) => (real ? [[real, document.getText()]] : [])));
   }

@@ -1,8 +1,12 @@
 import { createHash } from 'node:crypto';
+import { modelReader } from '@afterimage/cat';
+import { parseCat } from '@afterimage/cat/parser';
 import { type Finding, type Lowered, programKey, type Sources, type Span } from '@afterimage/core';
 import type { Gathered, Input } from '@afterimage/driver';
 import { compile } from '@afterimage/language';
 import { compileLitmus } from '@afterimage/litmus';
+
+const readModel = modelReader(parseCat);
 
 /** The texts of one program under one model, compiled. It never changes. */
 export class Draft {
@@ -21,7 +25,7 @@ export class Draft {
     this.dependencies = dependencies;
     this.key = hash(JSON.stringify([input, errors]));
     const compiler = input.language === 'litmus' ? compileLitmus : compile;
-    const compiled = errors.length > 0 ? undefined : compiler(input.sources, input.options);
+    const compiled = errors.length > 0 ? undefined : compiler(input.sources, { ...input.options, readModel });
     this.findings = compiled?.findings ?? errors;
     this.lowered = compiled?.program && { program: compiled.program, info: compiled.info };
   }

@@ -4,6 +4,7 @@ import {
   type InlayHint,
   InlayHintRefreshRequest,
 } from 'vscode-languageserver/node.js';
+import { isModelDocument, modelDiagnostics } from './cat/features.js';
 import type { CheckedFile } from './checked-file.js';
 import { diagnostics } from './features/diagnostics.js';
 import { inlayHints } from './features/inlay-hints.js';
@@ -16,6 +17,9 @@ import { type View, viewsOfProgram } from './view.js';
 /** Changes that come closer together than this are published once. */
 const BATCH_MILLISECONDS = 5;
 
+/** How long typing in a `.cat` file must pause before it is read. */
+const MODEL_PAUSE_MILLISECONDS = 100;
+
 /** Tells the client what is known of each text, whichever programs it is part of. */
 export class Publisher {
   readonly lenses: Pulled<CodeLens>;
@@ -24,6 +28,8 @@ export class Publisher {
   private readonly reached = new Map<CheckedFile, string[]>();
   private readonly unpublished = new Set<CheckedFile>();
   private batch?: NodeJS.Timeout;
+  private readonly changedModels = new Set<string>();
+  private modelBatch?: NodeJS.Timeout;
 
   constructor(
     private readonly session: Session,
@@ -46,6 +52,17 @@ export class Publisher {
     if (file.closed) return;
     this.unpublished.add(file);
     this.batch ??= setTimeout(() => this.publishNext(), BATCH_MILLISECONDS);
+  }
+
+  /** Judges the open `.cat` files again, since each may include the one that has changed. */
+  publishModelsSoon(changed: string): void {
+    this.changedModels.add(changed);
+    clearTimeout(this.modelBatch);
+    this.modelBatch = setTimeout(() => {
+      const open = this.session.documents.all.filter(isModelDocument).map(({ uri }) => uri);
+      for (const uri of new Set([...this.changedModels, ...open])) this.publish(uri);
+      this.changedModels.clear();
+    }, MODEL_PAUSE_MILLISECONDS);
   }
 
   /** Takes back what a program that is no longer checked has said. */
@@ -74,8 +91,12 @@ export class Publisher {
   private publish(uri: string): void {
     const { connection, documents, hasPanel } = this.session;
     const views = this.viewsOf(uri);
-    const version = documents.get(uri)?.version;
-    void connection.sendDiagnostics({ uri, version, diagnostics: diagnostics(views) });
+    const document = documents.get(uri);
+    const version = document?.version;
+    const found = diagnostics(views);
+    const ofModel =
+      document && isModelDocument(document) && found.length === 0 ? modelDiagnostics(document, documents, views) : [];
+    void connection.sendDiagnostics({ uri, version, diagnostics: [...found, ...ofModel] });
     if (hasPanel && views.length > 0) void connection.sendNotification('afterimage/status', fileStatus(views, version));
     else if (hasPanel) void connection.sendNotification('afterimage/unchecked', { uri });
     for (const pulled of [this.lenses, this.inlayHints]) {

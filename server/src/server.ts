@@ -1,10 +1,12 @@
 import { VERSION } from '@afterimage/driver';
 import type { Connection, InitializeParams, InitializeResult } from 'vscode-languageserver/node.js';
+import { isModelDocument, modelHover } from './cat/features.js';
 import { asCommand, codeActionOptions, codeActions, takesLiterals } from './features/code-actions.js';
 import { commandNames, executeCommand } from './features/commands.js';
 import { hover } from './features/hover.js';
 import { registerPanelRequests } from './features/panel.js';
 import { languageCapabilities, registerLanguageFeatures } from './language/index.js';
+import { markupFor } from './markup.js';
 import { documentSync, Workspace } from './workspace.js';
 
 /** Connects each request to its feature, and says what the server can do. */
@@ -13,6 +15,9 @@ export function serve(connection: Connection, params: InitializeParams): Initial
   const { session, publisher } = workspace;
 
   connection.onHover(({ textDocument, position }, token) => {
+    const document = session.documents.get(textDocument.uri);
+    if (document && isModelDocument(document))
+      return modelHover(document, position, session.documents, markupFor(session.client));
     const [view] = workspace.viewsOf(textDocument.uri);
     return view ? hover(session, view, position, token) : null;
   });

@@ -8,6 +8,7 @@ import {
   TextDocumentSyncKind,
   type TextDocumentSyncOptions,
 } from 'vscode-languageserver/node.js';
+import { isModelDocument } from './cat/features.js';
 import { CheckedFile } from './checked-file.js';
 import { DiskWatch } from './disk-watch.js';
 import { pathOfUri } from './documents.js';
@@ -76,8 +77,9 @@ export class Workspace {
     this.drop(uri);
     const document = this.session.documents.add(item);
     for (const user of this.usersOf(uri)) user.invalidate();
+    if (isModelDocument(item)) return this.publisher.publishModelsSoon(uri);
     const language =
-      languageId === 'litmus' ? 'litmus' : /\.(cat|json)$/i.test(uri) ? undefined : (languageOfPath(uri) ?? 'pmem');
+      languageId === 'litmus' ? 'litmus' : /\.json$/i.test(uri) ? undefined : (languageOfPath(uri) ?? 'pmem');
     if (language === undefined) return;
     const file: CheckedFile = new CheckedFile(this.session, document, language, () => this.publisher.publishSoon(file));
     this.checked.set(uri, file);
@@ -89,6 +91,7 @@ export class Workspace {
     const document = this.session.documents.get(uri);
     if (!document) return;
     applyChanges(document, contentChanges, version);
+    if (isModelDocument(document)) this.publisher.publishModelsSoon(uri);
     for (const user of this.usersOf(uri)) user.invalidate();
   }
 
@@ -99,6 +102,8 @@ export class Workspace {
 
   /** Its unsaved text is gone, so the disk counts again. */
   private closed(uri: string): void {
+    const document = this.session.documents.get(uri);
+    if (document && isModelDocument(document)) this.publisher.publishModelsSoon(uri);
     this.session.documents.remove(uri);
     const users = this.usersOf(uri).filter((user) => user.uri !== uri);
     for (const user of users) user.invalidate();

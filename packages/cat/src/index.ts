@@ -5,11 +5,12 @@
 export { clearBit, pairsOf, rowOf, setBit } from './bits.js';
 export { type CompiledModel, isDemand } from './compile/model.js';
 export type { ModelCheck, ModelStep } from './compile/statements.js';
+export { type CatName, catNameAt, modelFindings } from './editor.js';
 export { holds, passes, raising, signalsOf } from './evaluate/checks.js';
 export { Evaluator } from './evaluate/evaluator.js';
 export { type CatEdge, placeIn, type Rejection, rejectionOf } from './evaluate/rejection.js';
 export { allowsControlCycles } from './evaluate/samples.js';
 export { type CatEvent, isRead, isWrite, NO_THREAD } from './library/built-ins.js';
-export { type CatParser, compiledModelOf, loadCatParser, modelReader } from './read.js';
+export { compiledModelOf, modelReader } from './read.js';
 export { includesOf } from './syntax/tokens.js';
 export { CatError } from './syntax/tree.js';

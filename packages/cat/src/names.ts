@@ -20,6 +20,8 @@ export interface CatDeclaration {
 export interface NameUse {
   use: CatNode<'Name'>;
   declaration?: CatDeclaration;
+  /** It stands between `try` and `with`, or in a `show`: there it may be unknown. */
+  isTried: boolean;
 }
 
 interface Visible {
@@ -37,6 +39,7 @@ export interface LinkedNames {
 /** Links every name, under all variants at once, and in each file as of its first `include`. */
 export function linkNames(definition: Pick<Definition, 'files'>): LinkedNames {
   const linked: LinkedNames = { uses: [], declarations: [], variants: new Set() };
+  let tries = 0;
   const entered = new Set([PRELUDE_FILE, MODEL_FILE]);
 
   const declare = (binders: readonly CatBinder[], owner: CatNode, scope?: Visible): Visible | undefined =>
@@ -64,9 +67,15 @@ export function linkNames(definition: Pick<Definition, 'files'>): LinkedNames {
       case 'Name': {
         let visible = scope;
         while (visible && visible.declaration.binder.name !== node.name) visible = visible.outer;
-        linked.uses.push({ use: node, declaration: visible?.declaration });
+        linked.uses.push({ use: node, declaration: visible?.declaration, isTried: tries > 0 });
         return scope;
       }
+      case 'Try':
+      case 'Show':
+        tries++;
+        for (const value of node.$type === 'Try' ? [node.value] : node.values) visit(value, scope);
+        tries--;
+        return node.$type === 'Try' ? visit(node.fallback, scope) : scope;
       case 'Variant':
         linked.variants.add(node.name);
         return scope;

@@ -23,10 +23,8 @@ import {
   MODEL_START,
 } from './syntax/tree.js';
 
+/** It is `@afterimage/cat/parser`, which alone needs Langium, and so is loaded only if there is a model to read. */
 export type CatParser = (text: string, home: Pick<Extent, 'file' | 'inLibrary'>) => CatFile;
-
-/** On demand, since only the parser needs Langium. */
-export const loadCatParser = async (): Promise<CatParser> => (await import('./syntax/parse.js')).parseCat;
 
 /** A model's files, as in a `Definition`, before they are parsed. */
 export interface ModelText extends Omit<DefinitionFile, 'statements'> {

@@ -17,3 +17,4 @@ export * from './compare/index.js';
 export { limitReason } from './verdict-collector.js';
 export { canShare, mergeVerdicts } from './merge.js';
 export { type Share, SHARE_BYTES } from '@afterimage/search';
+export { failedCheckAdvisor } from './findings/unreachable.js';

@@ -1,4 +1,4 @@
-import { loadCatParser, modelReader } from '@afterimage/cat';
+import { modelReader } from '@afterimage/cat';
 import { type Budget, type CompileOptions, isModelPath, type Sources } from '@afterimage/core';
 import type { CompiledLitmus } from '@afterimage/litmus';
 import type { CPresenter } from '@afterimage/llvm';
@@ -50,7 +50,7 @@ export async function loadCompiler(input: Input): Promise<Compiler> {
     input.options?.modelFile !== undefined ||
     input.sources.some(({ links }) => links?.some(({ name }) => isModelPath(name)));
   if (!hasModel) return compile;
-  const readModel = modelReader(await loadCatParser());
+  const readModel = modelReader((await import('@afterimage/cat/parser')).parseCat);
   return (sources, options, budget) => compile(sources, { ...options, readModel }, budget);
 }
 

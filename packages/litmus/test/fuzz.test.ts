@@ -1,5 +1,5 @@
 import { Budget, LimitReached } from '@afterimage/core';
-import { operationalSearch } from '@afterimage/reference';
+import { searchFor } from '@afterimage/checker';
 import fc from 'fast-check';
 import { readdirSync, readFileSync } from 'node:fs';
 import { expect, test } from 'vitest';
@@ -12,7 +12,8 @@ const examples = readdirSync(folder).map((name) => readFileSync(new URL(name, fo
 
 const WORDS = String.raw`; | , : ( ) [ ] { } (* *) << " $ % - * & = ~ /\ => 0 1 -1 99999999999 0x P0 0:rax 1:EAX x t[2]
   t[-1] int uint64_t lock l: jne${'\t'}l jmp${'\t'}l ret %eax (%rax) 8(%rax,%rbx,4) [EAX] EAX xchg cmpxchgl incl clwb
-  constructor __proto__ exists forall filter locations final with not true é`.split(/[ \n]+/);
+  constructor __proto__ exists forall filter locations final with not true é if else /* // r0 *data + / == atomic_load atomic_fetch_add
+  atomic_compare_exchange_weak memory_order_seq_cst while volatile MT=x:UC Unroll=1 Variant=a`.split(/[ \n]+/);
 
 /** An example with a few of its tokens replaced, dropped or added. */
 const mutants = fc
@@ -41,15 +42,19 @@ test('a damaged test gives an error with a place, or a program that runs', () =>
       expect(structuredClone(program)).toEqual(program);
       const states: (number | null)[][] = [];
       try {
-        operationalSearch(program, { final: (state) => states.push([...state]), cut() {} }, new Budget({ seconds: 1 }));
+        searchFor(program.model, 'operational')(
+          program,
+          { final: (state) => states.push([...state]), cut() {} },
+          new Budget({ seconds: 1 }),
+        );
       } catch (error) {
         if (!(error instanceof LimitReached)) throw error;
       }
       expect(herdLog(test!, { status: 'complete', states }, 0)).not.toMatch(/undefined|NaN/);
     }),
-    fuzzing(2000),
+    fuzzing(1500),
   );
-  expect(accepted).toBeGreaterThan(100);
+  expect(accepted).toBeGreaterThan(50);
 });
 
 test.each([

@@ -28,13 +28,13 @@ export function propertyTitle(lowered: Lowered, index: number): string {
 
 export const WHY = { why: 'Why?', 'why-not': 'Why not?' };
 
-/** What to ask of a property that was decided without a witness. Only the x86 axioms can answer. */
+/** What to ask of a property that was decided without a witness. Only the x86 axioms and a `.cat` model can answer. */
 export function questionAbout(
   { program: { model, properties } }: Lowered,
   index: number,
 ): keyof typeof WHY | undefined {
   const property = properties[index];
-  if (model.family !== 'x86' || !('formula' in property)) return undefined;
+  if ((model.family !== 'x86' && model.family !== 'cat') || !('formula' in property)) return undefined;
   return /(forbid|allow)$/.test(property.kind) ? 'why-not' : 'why';
 }
 

@@ -1,4 +1,4 @@
-import { type Advisor, notRobustAdvisor, raceAdvisor, unflushedAdvisor } from '@afterimage/checker';
+import { type Advisor, failedCheckAdvisor, notRobustAdvisor, raceAdvisor, unflushedAdvisor } from '@afterimage/checker';
 import { strengtheningAdvisor } from './c11/advisor.js';
 import { weakestModelAdvisor } from './transactions/weakest-model.js';
 import { durablePointsAdvisor } from './x86/advice/durable-points.js';
@@ -10,6 +10,7 @@ import { unflushedRepairAdvisor } from './x86/advice/unflushed.js';
 
 /** In the order in which they run: help with errors first, and quick fixes after their findings. */
 export const advisors: readonly Advisor[] = [
+  failedCheckAdvisor,
   durablePointsAdvisor,
   orderedLinesAdvisor,
   errorRepairAdvisor,

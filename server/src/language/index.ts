@@ -7,6 +7,7 @@ import {
   type ServerCapabilities,
   type TextDocumentIdentifier,
 } from 'vscode-languageserver';
+import { isModelDocument, modelDefinition } from '../cat/features.js';
 import { pathOfUri } from '../documents.js';
 import { editOf } from '../edit.js';
 import type { Workspace } from '../workspace.js';
@@ -65,7 +66,11 @@ export function registerLanguageFeatures(connection: Connection, workspace: Work
 
   connection.onCompletion(on((text, { position }) => complete(text, position, completionStyle)));
   connection.onSignatureHelp(on((text, { position }) => signatureAt(text, position, signatureMarkup)));
-  connection.onDefinition(on((text, { position }) => definitionAt(text, position)));
+  connection.onDefinition((request) => {
+    const document = documents.get(request.textDocument.uri);
+    if (document && isModelDocument(document)) return modelDefinition(document, request.position, documents);
+    return on((text) => definitionAt(text, request.position))(request);
+  });
   connection.onReferences(on((text, { position, context }) => referencesAt(text, position, context, around(text))));
   connection.onDocumentHighlight(on((text, { position }) => highlightsAt(text, position)));
   connection.onPrepareRename(on((text, { position }) => prepareRename(text, position)));

@@ -43,7 +43,9 @@ export function raceFindings(info: SourceInfo, races: Verdicts['races']): Findin
   });
 }
 
-function messageOf({ kind, access }: Race, cell: string): string {
+function messageOf({ kind, access, undefinedBy }: Race, cell: string): string {
+  if (undefinedBy)
+    return `The model's check ${undefinedBy} fails in a run with this access to ${cell}: the behaviour is undefined.`;
   switch (kind) {
     case 'data-race':
       return `This access to ${cell} races with a write in another thread, and one of them is not atomic: the behaviour is undefined.`;

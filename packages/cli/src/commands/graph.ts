@@ -105,9 +105,9 @@ function findProperty(lowered: Lowered, wanted: string): number {
 
 /** A property without a witness speaks of states that cannot occur. */
 async function explainAbsence(lowered: Lowered, report: Report, named: number | undefined, ask: Ask): Promise<Choice> {
-  if (lowered.program.model.family !== 'x86') {
+  if (!['x86', 'cat'].includes(lowered.program.model.family)) {
     throw new UsageError(
-      `--why-not needs an x86 model, whose axioms it quotes. The model is '${lowered.program.model.name}'.`,
+      `--why-not needs an x86 model or a .cat file, whose axioms it quotes. The model is '${lowered.program.model.name}'.`,
     );
   }
   const absent = (index: number): boolean =>

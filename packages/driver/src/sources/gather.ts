@@ -1,4 +1,11 @@
-import { type CompileOptions, type Finding, isModelPath, MAIN_FILE, type SourceFile } from '@afterimage/core';
+import {
+  type CompileOptions,
+  type Finding,
+  isModelPath,
+  MAIN_FILE,
+  type SourceFile,
+  type Sources,
+} from '@afterimage/core';
 import { STOCK_CAT_MODELS } from '@afterimage/models';
 import { type FoundConfig, NO_CONFIG } from '../config/find.js';
 import { FRONT_ENDS } from '../front-end.js';
@@ -66,4 +73,11 @@ export function gatherTexts(main: SourceFile, settings: GatherSettings): Gathere
   }
   const dependencies = [...collector.dependencies, ...nearest.dependencies];
   return { input: { sources: collector.files, language, options }, errors, dependencies };
+}
+
+/** A `.cat` file on its own, with all that it includes. */
+export function gatherModel(main: SourceFile, unsaved?: UnsavedTexts): Sources {
+  const collector = new SourceCollector(main, unsaved);
+  followLinks(collector, MAIN_FILE, 'cat');
+  return collector.files;
 }

@@ -1,0 +1,60 @@
+import { Budget, hasFeature, LimitReached } from '@afterimage/core';
+import { modelNamed } from '@afterimage/models';
+import fc from 'fast-check';
+import { expect, test } from 'vitest';
+import { exampleModel, loweredUnder } from '../../../test-support/cat.js';
+import { programOf } from '../../../test-support/compile.js';
+import { fuzzing } from '../../../test-support/fuzz.js';
+import { type Aspect, outcomesOf } from '../../../test-support/outcomes.js';
+import {
+  CONSISTENCY_FEATURES,
+  CRASH_FEATURES,
+  randomX86,
+  unbiased,
+  without,
+} from '../../../test-support/random-x86.js';
+import { catEngines, fastSearch } from '../src/index.js';
+
+const ASPECTS: Aspect[] = [
+  'crash',
+  'final',
+  'finished',
+  'recovered',
+  'durable',
+  'points',
+  'faults',
+  'deadlock',
+  'coverage',
+];
+
+/** Ends a search at the same place on every machine. */
+class StateLimit extends Budget {
+  private ticks = 0;
+
+  override tick(): void {
+    if (++this.ticks > 150_000) throw new LimitReached('time');
+  }
+}
+
+test.each(['sc', 'tso', 'spso', 'ex86', 'psc', 'px86', 'px86man', 'pex86'])(
+  '%s.cat gives the results of the built-in model',
+  (name) => {
+    const model = modelNamed(name);
+    const common = without(hasFeature(model, 'crashes') ? CRASH_FEATURES : CONSISTENCY_FEATURES, 'spins');
+    const features = hasFeature(model, 'memory-types') ? [...common, 'memoryTypes' as const] : common;
+    fc.assert(
+      fc.property(unbiased(randomX86({ features, statements: 5 })), (text) => {
+        const { program } = loweredUnder(text, exampleModel(`${name}.cat`));
+        let own;
+        try {
+          own = outcomesOf(catEngines.fast, program, { aspects: ASPECTS, budget: new StateLimit() });
+        } catch (thrown) {
+          fc.pre(!(thrown instanceof LimitReached));
+          throw thrown;
+        }
+        expect(own).toEqual(outcomesOf(fastSearch, programOf(text, { model: name }), { aspects: ASPECTS }));
+      }),
+      fuzzing(12),
+    );
+  },
+);
