@@ -45,12 +45,13 @@ export function layOutMemory(unit: CompilationUnit): void {
   for (const line of ofType(unit.declarations, 'Line'))
     attempt(unit.problems, () => groupsOf(line, unit).forEach(share));
 
-  for (const [index, cell] of memory.cells.entries()) {
-    if (cell.line >= 0) continue;
-    const members = groupOf.get(index)?.cells.toSorted((a, b) => a - b) ?? [index];
-    for (const member of members) memory.cells[member].line = memory.lines.length;
-    memory.lines.push(members);
-  }
+  const { cells, lines } = memory;
+  cells.forEach((cell, index) => {
+    if (cell.line >= 0) return;
+    const members = groupOf.get(index)?.cells.toSorted((a, b) => a - b);
+    cell.line = lines.push(members ?? [index]) - 1;
+    members?.forEach((member) => (cells[member].line = cell.line));
+  });
 }
 
 function checkSharing(name: string, { persistent, ghost, type }: Cell, isOnLine: boolean, at: AstNode): void {

@@ -85,5 +85,7 @@ export function itemsOf(list: ast.List, { kind, size }: DataShape): ast.Expressi
 function defaultValues(shape: DataShape): number[] {
   if (shape.kind === 'cell') return [0];
   if (shape.kind === 'struct') return [...shape.fields.values()].flatMap((field) => field.initial);
-  return new Array<number[]>(shape.length).fill(defaultValues(shape.element)).flat();
+  const element = defaultValues(shape.element);
+  const values = new Array<number>(shape.size).fill(0);
+  return element.every((value) => value === 0) ? values : values.map((_, index) => element[index % element.length]);
 }
