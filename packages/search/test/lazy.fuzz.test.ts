@@ -102,3 +102,12 @@ test.each([{ lazySteps: false }, { reductions: { symmetry: false } }, { reductio
     expect(reduced.states).toBeLessThan(plain.states);
   },
 );
+
+test('plain linearizability ends at the first crash, though the search goes on for the other properties', () => {
+  const text = COUNTER.replaceAll('persist(count);', '').replace(
+    'durable lin',
+    'linearizable live: Counter; durable lin',
+  );
+  const { linearizability } = outcomesOf(fastSearch, programOf(text));
+  expect(linearizability).toEqual(['property 1 fails']);
+});

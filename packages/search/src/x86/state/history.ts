@@ -38,6 +38,9 @@ export interface MonitorState {
   signatures: string[];
 }
 
+/** `begun` of a history that is no longer followed. */
+const ENDED = -1;
+
 /**
  * The monitor of one `linearizable` property. It takes every visible marker to have persisted: that cuts the fewest
  * calls, and an order that explains this history explains those in which more are cut.
@@ -51,6 +54,8 @@ export class HistoryTable {
   private readonly strictness = new Map<MonitorState, Map<MonitorState, boolean>>();
   private readonly callIds = new Map<string, number>();
   private readonly outcomes = new Map<string, SpecOutcome[]>();
+  /** After a crash, plain linearizability asks nothing more. */
+  private readonly ended: MonitorState | undefined;
   private readonly run: ReturnType<typeof specOutcomes>;
 
   constructor(
@@ -64,9 +69,11 @@ export class HistoryTable {
     this.run = specOutcomes(program, program.specs[property.spec], budget);
     const none = [...program.threads.map(() => []), []];
     this.intern(none, [{ state: initial, results: none, cut: [] }], 0);
+    if (property.strength === 'plain') this.ended = this.intern(none, [{ state: [], results: none, cut: [] }], ENDED);
   }
 
   begin(history: MonitorState, thread: number, call: LocalNode): MonitorState {
+    if (history === this.ended) return history;
     return (
       history.next[thread]?.get(call) ??
       this.remember(history, thread, call, () => {
@@ -81,6 +88,7 @@ export class HistoryTable {
 
   /** The marker of the thread's first open call becomes visible. */
   end(history: MonitorState, thread: number, marker: LocalNode): MonitorState {
+    if (history === this.ended) return history;
     return (
       history.next[thread]?.get(marker) ??
       this.remember(history, thread, marker, () => {
@@ -94,6 +102,7 @@ export class HistoryTable {
   }
 
   crash(history: MonitorState): MonitorState {
+    if (this.ended) return this.ended;
     if (history.afterCrash === undefined) {
       const results = history.open.map(() => []);
       const cutOf = (each: Linearization): Linearization['cut'] =>
