@@ -24,9 +24,13 @@ export interface ThreadCode<State extends Paused = Paused> {
   mayLater?(state: State): Footprint;
   /**
    * The same as one `resume` for each load from here on, at most `most`, for as long as the thread is `alone` and `peek`
-   * knows the cell's value. It spares making the states in between.
+   * knows the bytes that are read. It spares making the states in between.
    */
-  loadOn?(state: State, peek: (cell: number) => number | undefined, most: number): { state: State; count: number };
+  loadOn?(
+    state: State,
+    peek: (cell: number, mask: number) => number | undefined,
+    most: number,
+  ): { state: State; count: number };
   /** The `gap` and `durable` instructions that it pauses at. Without it, a point may ask about any cell. */
   readonly points?: readonly Instruction[];
 }

@@ -80,8 +80,7 @@ export class IrInterpreter {
       instrument: (body, entity) => this.instrument(body, entity),
     });
     const main = image.find('main');
-    const outside =
-      main && this.locations.declarationOf(main.module, main.module.node(main.module.signature(main).subprogram));
+    const outside = main && this.locations.declarationOf(main.module, main.module.subprogram(main));
     this.names = new Names(space, image, this.locations);
     this.processor = new Processor(memory, routines, image, options.relocate, this.names);
     this.stacks = new CallStacks(routines, this.locations, outside ?? FILE_START, current);

@@ -70,6 +70,8 @@ export class CProgram {
     } catch (thrown) {
       // The search meets the same limit at once, and reports it.
       if (!(thrown instanceof LimitReached)) throw thrown;
+      if (interpreter.setUp.kind === 'tried')
+        interpreter.setUp = { kind: 'searched', cell: interpreter.parts.cells.addHidden(true) };
     }
     this.threads = new IrThreads(interpreter);
     const { cells, lines, threads } = interpreter.parts.cells;

@@ -59,9 +59,14 @@ export class IrThreads {
     const { executor, parts } = this.interpreter;
     const { requests } = parts;
     const { action } = state;
-    if (action.kind !== 'load' || state.onward || most === 0 || peek(action.cell) === undefined)
+    if (
+      action.kind !== 'load' ||
+      state.onward ||
+      most === 0 ||
+      peek(action.cell, action.mask ?? WHOLE_CELL) === undefined
+    )
       return { state, count: 0 };
-    [requests.peek, requests.loadsLeft] = [peek, most];
+    requests.peekWith(peek, most);
     try {
       const next = this.reached(executor.resume(state.local, undefined));
       return { state: next, count: most - requests.loadsLeft };

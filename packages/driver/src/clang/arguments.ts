@@ -13,6 +13,8 @@ const UNOPTIMISED = ['-O1', '-Xclang', '-disable-llvm-passes'];
 const BEFORE_THE_USERS = [
   ...['--target=x86_64-unknown-linux-gnu', '-mclwb', '-mclflushopt', '-mcx16', '-fno-crash-diagnostics'],
   ...['-w', '-ferror-limit=20', '-fno-color-diagnostics', '-fno-caret-diagnostics'],
+  // Older code casts the outputs of its inline assembly, as gcc allows.
+  '-fheinous-gnu-extensions',
   // With this directory, the debug information names each file by its absolute path.
   ...['-S', '-emit-llvm', '-g', '-fstandalone-debug', '-fdebug-compilation-dir=.', '-fno-stack-protector'],
   // The headers of glibc and PMDK then call the runtime library, and do not reach into their own internals.

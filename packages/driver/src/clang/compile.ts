@@ -44,6 +44,8 @@ export async function compileC({ input }: Pick<Gathered, 'input'>, settings: Cla
   const paths = [...sources.values()];
   const flagsOf = chooseFlags(options.flags, paths, files, errors);
   const extra = commandLineFlags({ ...input.options?.defines, ...settings.macros }, settings.includePath, errors);
+  // A call that has been inlined could not be seen to begin and end.
+  if (options.spec) extra.push({ name: '-fno-inline' });
   const commands = paths.map((path) => clangArguments(path, [...flagsOf(path), ...extra]));
   const modules = errors.length > 0 ? [] : await compileAll(commands, settings, files, errors);
 

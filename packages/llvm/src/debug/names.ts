@@ -1,5 +1,5 @@
 import type { Span } from '@afterimage/core';
-import { IrError } from '../ir/tokens.js';
+import { readable } from '../ir/tokens.js';
 import type { Image } from '../link/image.js';
 import type { AddressSpace } from '../memory/address-space.js';
 import { type Block, POISON } from '../memory/block.js';
@@ -92,7 +92,7 @@ export class Names {
   pointerText(low: number, high: number): string | undefined {
     if (low === high && low === Math.imul(POISON, 0x01010101)) return 'uninitialised';
     const code = (high & ~31) === Segment.Code ? this.image.functions[low / FUNCTION_SPACING - 1] : undefined;
-    if (code) return code.module.node(code.module.signature(code).subprogram)?.text('name') ?? code.name;
+    if (code) return code.module.subprogram(code)?.text('name') ?? code.name;
     const pointee = this.space.pointee(addressOf(low, high));
     if (pointee === undefined || pointee.offset > pointee.block.size) return undefined;
     const { block, offset } = pointee;
@@ -187,15 +187,9 @@ export class Names {
   private describe(point: PointInCode): NamedValue | undefined {
     if (!this.descriptions.has(point)) {
       const { base, routine } = point;
-      let value: NamedValue | undefined;
-      try {
-        value =
-          routine.body.subprogram === undefined
-            ? undefined
-            : describePointer(base!, routine.body, routine.entity, this.image);
-      } catch (error) {
-        if (!(error instanceof IrError)) throw error;
-      }
+      const { body, entity } = routine;
+      const value =
+        body.subprogram === undefined ? undefined : readable(() => describePointer(base!, body, entity, this.image));
       this.descriptions.set(point, bitSizeOf(pointeeOf(value?.type)) > 0 ? value : undefined);
     }
     return this.descriptions.get(point);

@@ -52,8 +52,7 @@ export function describePointer(
     if (variableOf(name, false) || definition === undefined || steps > MAX_STEPS) return variableOf(name, false);
     if (definition.op === 'load') return valueAt(definition.operands[0], 0, steps + 1);
     const entity = callee === undefined ? undefined : image.resolve(module, callee);
-    const signature =
-      entity?.kind === 'function' ? entity.module.node(entity.module.signature(entity).subprogram) : undefined;
+    const signature = entity?.module.subprogram(entity);
     return signature && { type: signature.node('type')?.list('types')[0] };
   };
 

@@ -2,7 +2,7 @@ import { parseBody, parseSignature } from './body.js';
 import { MetadataNode } from './metadata.js';
 import { OperandReader, type TypeScope } from './operands.js';
 import type { FunctionBody, Operand, Signature } from './syntax.js';
-import { IrError, nameOf } from './tokens.js';
+import { IrError, nameOf, readable } from './tokens.js';
 import { type IrType, type StructType, structLayoutOf, POINTER } from './types.js';
 
 /** From the weakest claim on a name to the strongest; an `internal` one is the module's own. */
@@ -84,6 +84,11 @@ export class IrModule implements TypeScope {
 
   signature({ start }: Entity): Signature {
     return parseSignature(this.text.slice(start, this.lineEnd(start)), this);
+  }
+
+  /** The `DISubprogram` of a function. */
+  subprogram(entity: Entity): MetadataNode | undefined {
+    return entity.kind === 'function' ? this.node(readable(() => this.signature(entity))?.subprogram) : undefined;
   }
 
   body({ start, end }: Entity): FunctionBody {

@@ -1,6 +1,16 @@
 /** The text is not IR that we can read. */
 export class IrError extends Error {}
 
+/** Undefined if the IR is not readable. */
+export function readable<Result>(read: () => Result): Result | undefined {
+  try {
+    return read();
+  } catch (error) {
+    if (error instanceof IrError) return undefined;
+    throw error;
+  }
+}
+
 const TOKEN = /[%@$!c]?"[^"]*"|;.*|[%@!#$]?[-\w.$\\+]+|\S/g;
 const CLOSERS: Record<string, string | undefined> = { '(': ')', '[': ']', '{': '}', '<': '>' };
 const MAX_NESTING = 200;

@@ -1,4 +1,5 @@
 import type { Budget } from '@afterimage/core';
+import { readable } from '../ir/tokens.js';
 import { roundUp } from '../ir/types.js';
 import type { GlobalSlot, Image } from '../link/image.js';
 import { initialBytesOf } from '../link/constants.js';
@@ -164,13 +165,10 @@ export class AddressSpace {
   }
 
   private newGlobal({ entity, variable, offset, size }: GlobalSlot, segment: number, run: number): Block {
-    const storage = variable.initial === undefined ? 'undefined' : variable.constant ? 'constant' : 'volatile';
-    const initial = initialBytesOf(variable, {
-      image: this.image,
-      module: entity.module,
-      shift: this.relocates ? run : 0,
-    });
-    const block = new Block('global', storage, segment * SEGMENT_SIZE + offset, size, run, initial);
+    const scope = { image: this.image, module: entity.module, shift: this.relocates ? run : 0 };
+    const initial = variable.initial && readable(() => initialBytesOf(variable, scope));
+    const storage = initial === undefined ? 'undefined' : variable.constant ? 'constant' : 'volatile';
+    const block = new Block('global', storage, segment * SEGMENT_SIZE + offset, size, run, initial ?? 0);
     block.name = entity.name;
     block.debug = () => variable.debug;
     return block;

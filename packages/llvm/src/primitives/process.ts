@@ -1,5 +1,6 @@
 import { putNumber, putWord } from '../compile/support.js';
 import type { Operand } from '../ir/syntax.js';
+import { readable } from '../ir/tokens.js';
 import { integerConstant } from '../link/constants.js';
 import type { Image } from '../link/image.js';
 import { writeRange } from '../memory/ranges.js';
@@ -23,8 +24,8 @@ export function processPrimitives(scope: PrimitiveScope, programName: string): P
     return writeRange(memory, base, size, bytesAt(base), { order: 'any', nonTemporal: false }) || putNumber(base);
   };
   const terminated = (text: string): Uint8Array => new TextEncoder().encode(`${text}\0`);
-  const listed = LISTS.map((name) => listedFunctions(image, name));
-  listed[1].reverse();
+  const listed = LISTS.map((name) => readable(() => listedFunctions(image, name)));
+  listed[1]?.reverse();
 
   return {
     __ai_arguments() {
@@ -49,7 +50,12 @@ export function processPrimitives(scope: PrimitiveScope, programName: string): P
         : putNumber(0);
     },
     __ai_file_size: () => putNumber(options.files[args.int(0)]?.size ?? 0),
-    'afterimage.listed': () => putWord(listed[args.int(0)][args.int(1)]?.(options.relocate ? thread.run : 0) ?? 0n),
+    'afterimage.listed'() {
+      const shift = options.relocate ? thread.run : 0;
+      const list = listed[args.int(0)];
+      const address = list && readable(() => list[args.int(1)]?.(shift) ?? 0n);
+      return address === undefined ? scope.requests.unsupported('the IR of the global constructors') : putWord(address);
+    },
     // It starts again at each action. A loop that waits for time to pass then ends, and time keeps no states apart.
     'llvm.x86.rdtsc': () => putNumber(CYCLES_PER_READING * ++processor.clockReadings),
   };

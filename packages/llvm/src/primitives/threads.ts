@@ -42,6 +42,7 @@ export function threadPrimitives(scope: PrimitiveScope, starts: SequenceTable): 
         return requests.stop('error', 'This joins a thread that does not exist');
       if (requests.awaitCell(endCellOf(args.int(0)), WHOLE_CELL)) return true;
       thread.joined++;
+      thread.isUnfenced = true;
       thread.findCompany(cells.hasGrandchildren);
     },
     __ai_self: () => putNumber(thread.number),

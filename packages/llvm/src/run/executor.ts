@@ -19,6 +19,7 @@ const [LEAST_FUEL, MOST_FUEL] = [1 << 10, 1 << 16];
 const TICKS_PER_YIELD = 16;
 const MANY_YIELDS = 32;
 const MAX_CALL_DEPTH = 100_000;
+const MAX_ASIDE_LOADS = 1 << 29;
 const MAX_ASIDE_PAUSES = 1000;
 
 /** Runs one thread from a local state to its next action. A local state is a number. */
@@ -212,9 +213,10 @@ export class Executor {
   private runAside({ routine, low, high }: Control & { kind: 'aside' }): void {
     const { requests, thread } = this.parts;
     const { processor, stacks } = this;
-    const [state, { peek, loadsLeft }] = [this.close(), requests];
+    const [state, { loadsLeft }] = [this.close(), requests];
     thread.company = Company.NotYet;
-    [requests.peek, requests.loadsLeft, this.frame, processor.fuel] = [this.asidePeek, 1 << 29, 0, MOST_FUEL];
+    [this.frame, processor.fuel] = [0, MOST_FUEL];
+    requests.peekWith(this.asidePeek, MAX_ASIDE_LOADS);
     requests.finish();
     const paused = this.routines.compiled[routine](0, 0, low, high);
     for (let pauses = 0; paused && pauses < MAX_ASIDE_PAUSES; pauses++) {
@@ -224,7 +226,7 @@ export class Executor {
       this.runFrames(stacks.pointOf(this.frame).pc);
     }
     this.open(state);
-    [requests.peek, requests.loadsLeft] = [peek, loadsLeft];
+    requests.loadsLeft = loadsLeft;
     requests.supply(0);
   }
 }

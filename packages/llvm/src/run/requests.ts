@@ -13,7 +13,7 @@ export type Control =
   | { kind: 'longjmp'; frame: number; value: number }
   | { kind: 'aside'; routine: number; low: number; high: number };
 
-export type Peek = (cell: number) => number | undefined;
+export type Peek = (cell: number, mask: number) => number | undefined;
 
 /**
  * How a step asks for what it cannot do alone. It pauses, and later runs again from its start, with an answer for each
@@ -24,8 +24,11 @@ export class Requests {
   wanted: Action[] | Control = { kind: 'yield' };
   answer = 0;
   /** While set, loads are answered at once, as long as `loadsLeft` allows. */
-  peek: Peek | undefined = undefined;
+  private peek: Peek | undefined = undefined;
   loadsLeft = 0;
+  /** For each cell: the call of `peekWith` in which it was last peeked at, with which mask, and the value. */
+  private readonly peeks: number[] = [];
+  private peekings = 0;
   private readonly answers: number[] = [];
   private count = 0;
   private cursor = 0;
@@ -46,12 +49,30 @@ export class Requests {
 
   load(cell: number, mask: number): boolean {
     if (this.isAnswered()) return false;
-    const value = this.loadsLeft > 0 ? this.peek!(cell) : undefined;
+    const value = this.loadsLeft > 0 ? this.peeked(cell, mask) : undefined;
     if (value === undefined) return this.pause({ kind: 'load', cell, mask, order: 'rlx', origin: -1 });
     this.loadsLeft--;
     this.answers[this.count++] = this.answer = value;
     this.cursor++;
     return false;
+  }
+
+  /** From now on, `peek` answers up to `most` loads. Its answers must not change. */
+  peekWith(peek: Peek | undefined, most: number): void {
+    this.peek = peek;
+    this.loadsLeft = most;
+    this.peekings++;
+  }
+
+  private peeked(cell: number, mask: number): number | undefined {
+    const { peeks } = this;
+    while (peeks.length <= 3 * cell) peeks.push(0, 0, 0);
+    if (peeks[3 * cell] === this.peekings && (mask & ~peeks[3 * cell + 1]) === 0) return peeks[3 * cell + 2];
+    const value = this.peek!(cell, mask);
+    if (value === undefined) return undefined;
+    peeks[3 * cell] = this.peekings;
+    peeks[3 * cell + 1] = mask;
+    return (peeks[3 * cell + 2] = value);
   }
 
   /** Makes a request that has no answer of interest, unless it has been made. */

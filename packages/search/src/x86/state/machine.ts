@@ -168,7 +168,7 @@ export class BoxMachine {
     if (skipped && !this.log) node = table!.intern(skipped.state);
     else
       for (const end = skipped?.count ?? most; count < end && node.kind === NodeKind.Load; count++) {
-        const value = this.group(node.group).valueAt(node.slot);
+        const value = this.peek(node.cell, node.mask);
         const next = value === undefined ? node : node.next(value);
         if (next === node) break;
         this.log?.push({ kind: 'execute', thread, node, value: value! });
@@ -178,9 +178,9 @@ export class BoxMachine {
     return skipped?.count ?? count;
   }
 
-  private readonly peek = (cell: number): number | undefined => {
+  private readonly peek = (cell: number, mask: number): number | undefined => {
     const { groupOf, slotOf } = this.tables.layout;
-    return this.group(groupOf[cell]).valueAt(slotOf[cell]);
+    return this.tables.groups.bytesAt(this.group(groupOf[cell]), slotOf[cell], mask);
   };
 
   /** Goes on from the state of a machine that tracks at least as much. */

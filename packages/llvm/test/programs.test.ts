@@ -1,0 +1,78 @@
+import { createHash } from 'node:crypto';
+import { type Lowered, type Trace, valueText } from '@afterimage/core';
+import { describe, expect, test } from 'vitest';
+import { answer, expectMarkedFindings } from './marked-findings.js';
+import { PROGRAM_NAMES, sourceOf, storedInput, storedIr, VINTAGES } from './stored-ir.js';
+
+describe.each(VINTAGES)('the IR of the %s clang', (vintage) => {
+  test.each(PROGRAM_NAMES)('of %s has the findings that its source marks', (name) => {
+    const checksum = createHash('md5').update(sourceOf(name)).digest('hex');
+    expect(storedIr(name, vintage).includes(checksum), 'Run interpreter.e2e.ts with UPDATE_IR=1.').toBe(true);
+    return expectMarkedFindings(storedInput(name, vintage), sourceOf(name));
+  });
+});
+
+const storesIn = ({ info }: Lowered, { events }: Trace) =>
+  events.flatMap((event) =>
+    event.kind === 'store' ? [`${info.cells[event.cell].name} := ${valueText(info, event.cell, event.value)}`] : [],
+  );
+
+async function firstError(name: string, code = 'assertion', overrides = {}) {
+  const { value, lowered } = await answer({ kind: 'check', input: storedInput(name, 'newest', overrides) });
+  const finding = value.findings.find((each) => each.code === code)!;
+  return { report: value, finding, lowered, trace: finding?.witness as Trace };
+}
+
+test('a witness names fields, and its message says what was read and printed', async () => {
+  const { finding, lowered, trace } = await firstError('log.c');
+  expect(storesIn(lowered, trace).slice(-3)).toEqual([
+    'log->entries[3].key := 4',
+    'log->entries[3].value := 40',
+    'log->length := 4',
+  ]);
+  expect(finding.message).toMatch(/log->entries\[3\]\.value = 0.* It has printed .*"entry 3 has key 4"\.$/);
+});
+
+test("an event in the library stands at the user's call, with that call's caller", async () => {
+  const { lowered, trace } = await firstError('log.c');
+  const { origins } = lowered.info;
+  const { span, caller } = origins[trace.events.find(({ kind }) => kind === 'flush')!.origin];
+  expect(sourceOf('log.c').slice(span.start, span.end)).toBe('pmem_persist(&log->entries[n], sizeof(uint64_t))');
+  expect(origins[caller!].span.line).toBe(27);
+});
+
+test('pointers, enumerations, bit fields and text read as in the source, and the set-up is no part of a witness', async () => {
+  const { lowered, trace } = await firstError('set-up.c');
+  expect(storesIn(lowered, trace).map((text) => text.replace(/#\d+/g, ''))).toEqual([
+    'node->next := node',
+    'node->colour := BLACK',
+    'node->small := 0',
+    'node->large := 70000',
+    'node->name[0..7] := "leaf"',
+    '*head := node',
+  ]);
+});
+
+test('endless recursion and a huge allocation leave the search incomplete, at a place', async () => {
+  const { report, finding } = await firstError('faults.c', 'incomplete');
+  expect(report.status).toBe('incomplete');
+  expect(finding.message).toMatch(/100000 calls deep/);
+  expect(finding.message).toMatch(/1099511627776 bytes/);
+  expect(sourceOf('faults.c').split('\n')[finding.span.line - 1]).toMatch(/descend|malloc/);
+});
+
+test("the options 'eadr' and 'unroll' reach the search", async () => {
+  expect((await firstError('log.c', 'assertion', { eadr: 'true' })).finding).toBeUndefined();
+  const { report, finding } = await firstError('log.c', 'assertion', { unroll: '2' });
+  expect([report.status, finding]).toEqual(['incomplete', undefined]);
+});
+
+test('crash states are listed by field, and each has a witness', async () => {
+  const [input, query] = [storedInput('log.c'), { kind: 'crash' } as const];
+  const { value: table } = await answer({ kind: 'states', input, query });
+  expect(table.columns.slice(0, 3)).toEqual(['log->length', 'log->entries[0].key', 'log->entries[0].value']);
+  const row = [4, 1, 10, 2, 20, 3, 30, 4, 0];
+  expect(table.states).toContainEqual(row);
+  const { value: witness } = await answer({ kind: 'state-witness', input, query, row });
+  expect((witness as Trace).steps.at(-1)).toEqual({ kind: 'crash', memory: row });
+});
