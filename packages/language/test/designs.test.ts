@@ -1,8 +1,9 @@
 import { judge, listStates, searchFor } from '@afterimage/checker';
-import { ENGINES, type EngineName } from '@afterimage/core';
+import { ENGINES, type EngineName, type Lowered } from '@afterimage/core';
 import { stateTableText, witnessText } from '@afterimage/render';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
+import { exampleModel, loweredUnder } from '../../../test-support/cat.js';
 import { loweredOf, programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { outcomesOf } from '../../../test-support/outcomes.js';
@@ -62,6 +63,19 @@ describe.each(['fast', 'operational'] as const)('under the %s engine', (engine) 
         engine,
       ),
     ).toEqual([false, true]));
+});
+
+test.each(['px86', 'psc', 'pex86'])("ghosts, init and pools mean the same under a user's own %s.cat", (model) => {
+  const programs = [
+    'persistent x, y; ghost g; thread t { x := 1; clwb(x); g := 1; sfence; g := 2; y := 1; }',
+    'persistent x, pool[3]; thread t { x := 1; clwb(x); x := 1 + alloc(pool); } thread u { free(pool, alloc(pool)); }',
+    'option crashes = 2; persistent x; volatile v = 5; init { v := 7; } thread t { x := v; } recovery { x := x + 10 * v; }',
+  ];
+  const crashStates = (lowered: Lowered) => listStates(lowered, { kind: 'crash' }, unlimited());
+  for (const text of programs)
+    expect(crashStates(loweredUnder(text, exampleModel(`${model}.cat`))), text).toEqual(
+      crashStates(loweredOf(text, { model })),
+    );
 });
 
 describe('an allocator', () => {

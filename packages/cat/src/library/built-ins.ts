@@ -9,7 +9,7 @@ export interface CatEvent {
   /** Its place in program order. */
   step: number;
   /** Absent for a fence. */
-  location?: { cell: number; line: number; type: MemoryType; persistent: boolean };
+  location?: { cell: number; line: number; type: MemoryType; persistent: boolean; ghost?: true };
   locked?: boolean;
   nonTemporal?: boolean;
   /** In C. */

@@ -62,7 +62,7 @@ export class CandidateEnumerator {
     this.ordersMatter = model.uses.has(model.choices.co) || model.uses.has(model.choices.PW);
   }
 
-  /** Without a crash, every write to a persistent cell persists; with one, still each marker. */
+  /** Without a crash, every write to a persistent cell persists; with one, still each marker and each ghost's. */
   enumerate(pre: PreExecution, losesWrites: boolean, visit: CandidateVisitor): void {
     const { evaluator, model } = this;
     const sources = pre.events.map(() => NO_SOURCE);
@@ -77,7 +77,11 @@ export class CandidateEnumerator {
       const { writes, reads } = pre.cells[index];
       decisions.push(...this.coherenceDecisions(writes, orders[index], losesWrites));
       decisions.push(...reads.map((read) => this.sourceDecision(read)));
-      const mayLose = losesWrites && persisted[index] > 1 && pre.events[writes[1]].role !== 'marker';
+      const mayLose =
+        losesWrites &&
+        persisted[index] > 1 &&
+        pre.events[writes[1]].role !== 'marker' &&
+        !pre.events[writes[0]].location!.ghost;
       if (mayLose) losses.push(this.lossDecision(index));
       for (const write of writes.slice(0, mayLose ? 1 : persisted[index]))
         setBit(evaluator.edit(model.choices.PW), evaluator.shape, 0, write);

@@ -1,5 +1,5 @@
+import { type Budget, type Explain, hasFeature, type Observer, type Program, valueAfterCrash } from '@afterimage/core';
 import { type CompiledModel, type ModelStep, passes } from '@afterimage/cat';
-import { type Budget, type Explain, hasFeature, type Observer, type Program } from '@afterimage/core';
 import { type CandidateEnumerator, type CandidateVisitor, type CatCandidate, copyOf } from './candidates.js';
 import type { Path, PathEnd } from './path.js';
 import { catPicture } from './picture.js';
@@ -223,7 +223,9 @@ export class Reporter {
   }
 
   private nvmOf({ memory }: CatRun, { pre, orders, persisted, valuation }: CatCandidate): number[] {
-    const state = [...memory];
+    const state = this.setting.program.cells.map((cell, index) =>
+      cell.persistent ? memory[index] : valueAfterCrash(cell),
+    );
     for (let index = 0; index < orders.length; index++) {
       const { cell } = pre.cells[index];
       if (cell < memory.length && persisted[index] > 0)

@@ -129,12 +129,13 @@ function initialWrites(program: Program, { memory }: CatRun): InitialWrites {
     const {
       line = lines.length + cell,
       type = 'wb',
+      ghost,
       persistent = cell !== restartCell(program),
     } = cells.at(cell) ?? {};
     return pathEvent({
       kind: 'write',
       thread: NO_THREAD,
-      location: { cell, line, type, persistent },
+      location: { cell, line, type, persistent, ghost },
       writes: known(memory[cell] ?? 0),
     });
   };
