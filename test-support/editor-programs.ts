@@ -54,3 +54,32 @@ export const PART_OF_TWO = `proc publish() {
   flag := 1;
 }
 `;
+
+/** A C program whose header forgets to persist `data`. */
+export const C_FILES = {
+  'harness.c': `#include <afterimage.h>
+#include <assert.h>
+#include "message.h"
+
+int main(void) {
+  struct message *message = afterimage_root(sizeof *message);
+  if (afterimage_crashes() == 0) publish(message, 42);
+  if (message->flag) assert(message->data == 42);
+  return 0;
+}
+`,
+  'message.h': `#include <libpmem.h>
+
+struct message {
+  long data;
+  _Alignas(64) long flag;
+};
+
+static inline void publish(struct message *message, long data) {
+  message->data = data;
+  message->flag = 1;
+  pmem_persist(&message->flag, sizeof message->flag);
+}
+`,
+  'plain.c': 'int main(void) { return 1; }\n',
+};

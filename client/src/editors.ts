@@ -1,5 +1,6 @@
 import type { Span } from '@afterimage/core';
 import { Range, Selection, type TextEditor, TextEditorRevealType, Uri, ViewColumn, window, workspace } from 'vscode';
+import { replaceFile } from './files.js';
 import { followSpan } from './follow.js';
 
 /** The active one, if the file is shown twice. */
@@ -20,7 +21,12 @@ export async function reveal(uri: Uri, span: Span, options: RevealOptions): Prom
   const shown = editorShowing(uri);
   const viewColumn = shown?.viewColumn ?? (options.awayFrom === ViewColumn.One ? ViewColumn.Two : ViewColumn.One);
   const editor =
-    shown && !options.focus ? shown : await window.showTextDocument(uri, { viewColumn, preserveFocus: !options.focus });
+    shown && !options.focus
+      ? shown
+      : await window.showTextDocument(uri, {
+          viewColumn,
+          preserveFocus: !options.focus,
+        });
   const { document } = editor;
   const { start, end } = followSpan(span, options.source ?? document.getText(), document.getText());
   const range = new Range(document.positionAt(start), document.positionAt(end));
@@ -32,10 +38,12 @@ export async function reveal(uri: Uri, span: Span, options: RevealOptions): Prom
 /** Asks where to save a picture, and proposes the folder of its program. */
 export async function saveAs(fileName: string, content: string, program: Uri | undefined): Promise<void> {
   const folder = program?.scheme === 'file' ? Uri.joinPath(program, '..') : workspace.workspaceFolders?.[0]?.uri;
-  const target = await window.showSaveDialog({ defaultUri: folder && Uri.joinPath(folder, fileName) });
+  const target = await window.showSaveDialog({
+    defaultUri: folder && Uri.joinPath(folder, fileName),
+  });
   if (!target) return;
   try {
-    await workspace.fs.writeFile(target, new TextEncoder().encode(content));
+    await replaceFile(target, content);
   } catch (error) {
     void window.showErrorMessage(`Could not save the witness: ${(error as Error).message}`);
   }

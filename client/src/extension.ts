@@ -1,5 +1,6 @@
 /** The VS Code extension. Whatever LSP can express is in the server; here is the rest. */
-import type { ExtensionContext } from 'vscode';
+import { type ExtensionContext, workspace } from 'vscode';
+import { offerIncludePath } from './c/include-path.js';
 import { registerCommands } from './commands.js';
 import { showGutterMarks } from './gutter.js';
 import { showHints } from './hints-view.js';
@@ -18,8 +19,9 @@ export async function activate(context: ExtensionContext): Promise<void> {
     showStatusBar(server, panel),
     showGutterMarks(context, server),
     showHints(),
+    offerIncludePath(context),
   );
-  await server.start();
+  await Promise.all(workspace.textDocuments.map((document) => server?.startFor(document)));
 }
 
 export async function deactivate(): Promise<void> {

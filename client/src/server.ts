@@ -7,7 +7,10 @@ import type {
 } from '@afterimage/core/editor';
 import { type CancellationToken, EventEmitter, type ExtensionContext, type TextDocument, Uri, workspace } from 'vscode';
 import {
+  type CodeActionOptions,
   ExecuteCommandRequest,
+  type RegistrationData,
+  TextDocumentSyncKind,
   LanguageClient,
   type LanguageClientOptions,
   RevealOutputChannelOn,
@@ -15,12 +18,10 @@ import {
   type StaticFeature,
   TransportKind,
 } from 'vscode-languageclient/node.js';
+import { C_LANGUAGES, mayBeHarness, SCHEMES } from './c/documents.js';
 import { linkToPreview } from './manual.js';
 
 const LANGUAGES = ['pmem', 'litmus'];
-
-/** Not `git` and the like: an old revision in a diff view would list every problem twice. */
-const SCHEMES = ['file', 'untitled'];
 
 export const isOurs = ({ languageId, uri }: TextDocument): boolean =>
   LANGUAGES.includes(languageId) && SCHEMES.includes(uri.scheme);
@@ -28,6 +29,7 @@ export const isOurs = ({ languageId, uri }: TextDocument): boolean =>
 /** The language server, and the last status that it gave for each file. */
 export class Server {
   private readonly client: LanguageClient;
+  private started?: Promise<void>;
   private readonly statuses = new Map<string, FileStatus>();
   private readonly statusEmitter = new EventEmitter<string>();
   private readonly showEmitter = new EventEmitter<Notifications['afterimage/show']>();
@@ -38,13 +40,16 @@ export class Server {
 
   constructor(context: ExtensionContext) {
     const options: LanguageClientOptions = {
-      documentSelector: [...LANGUAGES, 'cat'].flatMap((language) => SCHEMES.map((scheme) => ({ language, scheme }))),
+      documentSelector: selectorOf([...LANGUAGES, 'cat']),
       revealOutputChannelOn: RevealOutputChannelOn.Never,
-      middleware: { handleDiagnostics: (uri, diagnostics, next) => next(uri, diagnostics.map(linkToPreview)) },
+      middleware: {
+        handleDiagnostics: (uri, diagnostics, next) => next(uri, diagnostics.map(linkToPreview)),
+      },
     };
     const module = context.asAbsolutePath('dist/server.cjs');
     this.client = new LanguageClient('afterimage', 'Afterimage', { module, transport: TransportKind.ipc }, options);
     this.client.registerFeature(panelFeature);
+    this.client.registerFeature(besideOtherServers(this.client));
     context.subscriptions.push(
       this.statusEmitter,
       this.showEmitter,
@@ -56,18 +61,21 @@ export class Server {
       this.client.onNotification('afterimage/unchecked', ({ uri }) => this.forget(normalised(uri))),
       this.client.onNotification('afterimage/show', (params) => this.showEmitter.fire(params)),
       workspace.onDidGrantWorkspaceTrust(() => this.client.isRunning() && this.client.restart()),
+      workspace.onDidOpenTextDocument((document) => this.startFor(document)),
+      workspace.onDidSaveTextDocument((document) => this.startFor(document)),
       this.client.onDidChangeState(({ newState }) => {
         if (newState === State.Stopped) for (const uri of this.statuses.keys()) this.forget(uri);
       }),
     );
   }
 
-  start(): Promise<void> {
-    return this.client.start();
+  /** An ordinary C or C++ file starts no process. */
+  async startFor(document: TextDocument): Promise<void> {
+    if (!this.started && (isOurs(document) || mayBeHarness(document))) await this.start();
   }
 
-  stop(): Promise<void> {
-    return this.client.stop();
+  async stop(): Promise<void> {
+    if (this.started) await this.client.stop();
   }
 
   status(uri: string | undefined): FileStatus | undefined {
@@ -87,7 +95,15 @@ export class Server {
   }
 
   async execute<Name extends keyof ServerCommands>(command: Name, ...args: ServerCommands[Name]): Promise<void> {
-    await this.client.sendRequest(ExecuteCommandRequest.type, { command, arguments: args });
+    await this.start();
+    await this.client.sendRequest(ExecuteCommandRequest.type, {
+      command,
+      arguments: args,
+    });
+  }
+
+  private start(): Promise<void> {
+    return (this.started ??= this.client.start());
   }
 
   private forget(uri: string): void {
@@ -97,6 +113,41 @@ export class Server {
 
 /** The server spells the URI of a file that is not open in its own way. */
 const normalised = (uri: string): string => Uri.parse(uri).toString();
+
+const selectorOf = (languages: string[]): { language: string; scheme: string }[] =>
+  languages.flatMap((language) => SCHEMES.map((scheme) => ({ language, scheme })));
+
+/**
+ * C and C++ belong to other extensions. We follow their texts, and add only what an editor merges with theirs: no
+ * completion, formatting, navigation or rename.
+ */
+const besideOtherServers = (client: LanguageClient): StaticFeature => ({
+  fillClientCapabilities() {},
+  initialize({ codeActionProvider }) {
+    const documentSelector = selectorOf(C_LANGUAGES);
+    const registration = <T>(
+      id: string,
+      options: T,
+    ): RegistrationData<T & { documentSelector: typeof documentSelector }> => ({
+      id: `afterimage.c.${id}`,
+      registerOptions: { ...options, documentSelector },
+    });
+    client.getFeature('textDocument/didOpen').register(registration('open', {}));
+    client
+      .getFeature('textDocument/didChange')
+      .register(registration('change', { syncKind: TextDocumentSyncKind.Incremental }));
+    client.getFeature('textDocument/didSave').register(registration('save', {}));
+    client.getFeature('textDocument/didClose').register(registration('close', {}));
+    client.getFeature('textDocument/hover').register(registration('hover', {}));
+    client
+      .getFeature('textDocument/codeAction')
+      .register(registration('actions', codeActionProvider as CodeActionOptions));
+    client.getFeature('textDocument/codeLens').register(registration('lenses', {}));
+    client.getFeature('textDocument/inlayHint').register(registration('hints', {}));
+  },
+  getState: () => ({ kind: 'static' }),
+  clear() {},
+});
 
 const panelFeature: StaticFeature = {
   fillClientCapabilities(capabilities) {

@@ -1,5 +1,5 @@
 import type { FileStatus } from '@afterimage/core/editor';
-import { modelNamed } from '@afterimage/models';
+import { isModelName, modelNamed } from '@afterimage/models';
 import { commands, Disposable, StatusBarAlignment, type StatusBarItem, ThemeColor, window } from 'vscode';
 import type { Panel } from './panel.js';
 import type { Server } from './server.js';
@@ -23,7 +23,11 @@ export function showStatusBar(server: Server, panel: Panel): Disposable {
   const model = item('model', 'Afterimage Model', 101);
   model.command = 'afterimage.pickModel';
   const stop = item('stop', 'Afterimage Stop', 103);
-  Object.assign(stop, { text: '$(debug-stop) Stop', tooltip: 'Stop checking', command: 'afterimage.stop' });
+  Object.assign(stop, {
+    text: '$(debug-stop) Stop',
+    tooltip: 'Stop checking',
+    command: 'afterimage.stop',
+  });
   let stopTimer: NodeJS.Timeout | undefined;
 
   const update = (): void => {
@@ -60,7 +64,10 @@ function showVerdict(item: StatusBarItem, { verdict, summary, notes }: FileStatu
       : ['afterimage.showWitness', 'Open the Afterimage panel.'];
   item.text = `$(${ICONS[verdict]}) ${summary}`;
   item.tooltip = [...notes, action].join('\n');
-  item.accessibilityInformation = { label: `Afterimage: ${summary}. ${action}`, role: 'button' };
+  item.accessibilityInformation = {
+    label: `Afterimage: ${summary}. ${action}`,
+    role: 'button',
+  };
   item.command = command;
   item.backgroundColor = verdict === 'fails' ? new ThemeColor('statusBarItem.errorBackground') : undefined;
   item.show();
@@ -70,7 +77,10 @@ function showModel(item: StatusBarItem, status: FileStatus | undefined): void {
   if (!status?.model) return item.hide();
   const { model, modelOverridden } = status;
   item.text = `$(chip) ${model}${modelOverridden ? ' (override)' : ''}`;
-  item.tooltip = `${modelNamed(model).summary}\nChoose another model.`;
-  item.accessibilityInformation = { label: `Afterimage model: ${model}. Choose another.`, role: 'button' };
+  item.tooltip = `${isModelName(model) ? modelNamed(model).summary : 'A model of your own.'}\nChoose another model.`;
+  item.accessibilityInformation = {
+    label: `Afterimage model: ${model}. Choose another.`,
+    role: 'button',
+  };
   item.show();
 }

@@ -1,5 +1,5 @@
 import { setTimeout } from 'node:timers/promises';
-import { commands, type ExtensionContext, ViewColumn } from 'vscode';
+import { commands, type ExtensionContext, Uri, ViewColumn, window, workspace } from 'vscode';
 import { openExample } from './examples.js';
 
 let hasBegun = false;
@@ -18,4 +18,13 @@ export async function openWalkthrough({ extension }: ExtensionContext): Promise<
 export async function openFirstBug(context: ExtensionContext): Promise<void> {
   hasBegun = true;
   await openExample(context, 'publish.pmem', ViewColumn.Beside);
+}
+
+export async function openFirstCBug({ extensionUri }: ExtensionContext): Promise<void> {
+  const content = await workspace.fs.readFile(Uri.joinPath(extensionUri, 'client', 'walkthrough', 'publish.c'));
+  const document = await workspace.openTextDocument({
+    language: 'c',
+    content: new TextDecoder().decode(content),
+  });
+  await window.showTextDocument(document, ViewColumn.Beside);
 }

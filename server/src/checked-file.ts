@@ -1,113 +1,96 @@
-import { isDeepStrictEqual } from 'node:util';
-import { MAIN_FILE, type ModelName, type Report } from '@afterimage/core';
-import { type Config, gatherTexts, type Language, type Limits, toReport, triage } from '@afterimage/driver';
-import type { TextDocument } from 'vscode-languageserver-textdocument';
-import { pathOfUri } from './documents.js';
-import { Draft } from './draft.js';
-import { moveReport } from './move.js';
+import { type Lowered, MAIN_FILE, type ModelName, type Sources } from '@afterimage/core';
+import { type Gathered, type Language, type Limits, toReport } from '@afterimage/driver';
+import type { Draft } from './draft.js';
+import { Drafter } from './drafter.js';
 import { QUIET_MILLISECONDS, showProgress } from './progress.js';
-import type { Session } from './session.js';
+import { type CheckedDraft, LastResult } from './results.js';
+import type { Obstacle, Session } from './session.js';
 
 /** How long typing must pause before the text is compiled, and before it is checked. */
 const PAUSE_MILLISECONDS = { compile: 100, check: 500 };
 
-/** A report, with the text that its places refer to. */
-export interface Result {
-  draft: Draft;
-  report: Report;
-  /**
-   * `partial`: its check had not ended. `ended`: its check was cut short, and another might find more.
-   * `settled`: there is no more to find.
-   */
-  stage: 'partial' | 'ended' | 'settled';
-  /** It was made for other text that means the same, so it has no fixes and may use old names. */
-  moved?: boolean;
-}
-
-interface Check {
+interface RunningCheck {
   draft: Draft;
   controller: AbortController;
-  ended: Promise<void>;
+  ended?: Promise<void>;
 }
 
 /** The main file of a program, what is known about it, and the check that is finding out more. */
 export class CheckedFile {
   /** Overrides the text's own. */
   model?: ModelName;
-  /** The latest text that had a program. */
-  lastValid?: Draft;
-  /** Counts the changes of `latest`. */
-  revision = 0;
+  /** Why the last check could not start. */
+  obstacle?: Obstacle;
   closed = false;
   /** Those of the last draft: asking for them compiles nothing. */
   dependencies: string[] = [];
 
-  private config: Config = {};
-  private excluded = false;
-  private triaged?: { of: Result; config: Config; result: Result };
+  private readonly drafter: Drafter;
+  private readonly last = new LastResult();
+  private lastLowered?: { sources: Sources; lowered: Lowered };
   private present?: Draft;
-  private kept?: Result;
-  private current?: Check;
+  private current?: RunningCheck;
   private timers: NodeJS.Timeout[] = [];
   /** The searches for the panel, and whether each has taken long enough to be worth a Stop. */
   private readonly questions = new Map<AbortController, { long: boolean }>();
 
   constructor(
     private readonly session: Session,
-    readonly document: TextDocument,
+    readonly uri: string,
     readonly language: Language,
     private readonly changed: () => void,
-  ) {}
-
-  get uri(): string {
-    return this.document.uri;
+  ) {
+    this.drafter = new Drafter(session, uri, language);
   }
 
   /** The present text. It is compiled when first asked for, so a burst of edits costs one compilation. */
   get draft(): Draft {
     if (this.present === undefined) {
-      const main = { path: pathOfUri(this.uri) ?? '', text: this.document.getText() };
-      const settings = this.session.gatherSettings(this.uri, this.language, this.model);
-      if (!isDeepStrictEqual(this.config, settings.config.config)) this.revision++;
-      this.config = settings.config.config;
-      this.excluded = settings.config.excludes(main.path);
-      const draft = (this.present = new Draft(gatherTexts(main, settings)));
+      const draft = (this.present = this.drafter.draft(this.session.documents.textAt(this.uri), this.model));
       this.dependencies = draft.dependencies;
-      if (draft.lowered) this.lastValid = draft;
-      const report = this.session.reports.get(draft.key);
-      if (report) this.keep({ draft, report, stage: 'settled' });
-      else if (this.kept) this.keep(this.kept);
-      else this.revision++;
+      if (draft.lowered) this.lastLowered = { sources: draft.sources, lowered: draft.lowered };
+      const known = this.session.reports.get(draft.key);
+      this.last.follow(draft, known && { draft, lowered: draft.lowered, ...known, stage: 'settled' });
     }
     return this.present;
   }
 
-  /** What is true of the present text. */
-  get result(): Result | undefined {
-    const { key } = this.draft;
-    return this.kept?.draft.key === key ? this.latest : undefined;
+  /** What was last known, of the present text or an earlier one. */
+  get latest(): CheckedDraft | undefined {
+    void this.draft;
+    return this.last.get(this.drafter.config.config);
   }
 
-  /** The same, or else what was last known of an earlier text. */
-  get latest(): Result | undefined {
-    void this.draft;
-    const { kept, config } = this;
-    if (kept && (this.triaged?.of !== kept || this.triaged.config !== config)) {
-      const covers = kept.stage === 'partial' ? 'verdicts' : 'all';
-      const report = triage(kept.report, kept.draft.input, { severities: config.severities, covers });
-      this.triaged = { of: kept, config, result: { ...kept, report } };
-    }
-    return kept && this.triaged?.result;
+  /** What is true of the present text. */
+  get result(): CheckedDraft | undefined {
+    const { latest } = this;
+    return latest?.draft.key === this.draft.key ? latest : undefined;
+  }
+
+  /** Counts the changes of `latest`. */
+  get revision(): number {
+    void this.latest;
+    return this.last.revision;
+  }
+
+  get lowered(): Lowered | undefined {
+    return this.draft.lowered ?? this.result?.lowered;
+  }
+
+  /** The latest text that is known to have a program. */
+  get lastValid(): { sources: Sources; lowered: Lowered } | undefined {
+    const { draft, lowered } = this.latest ?? {};
+    return draft?.needsCompiler ? lowered && { sources: draft.sources, lowered } : this.lastLowered;
   }
 
   get limits(): Limits {
-    return this.session.limitsUnder(this.config);
+    return this.session.limitsUnder(this.drafter.config.config);
   }
 
   /** Whether the user has to ask for each check. */
   get isManual(): boolean {
-    void this.draft;
-    return this.excluded || this.session.settings.checkOn === 'manual';
+    const { path } = this.draft.sources[MAIN_FILE];
+    return this.session.settings.checkOn === 'manual' || this.drafter.config.excludes(path);
   }
 
   /** Whether there is a search to stop. */
@@ -145,17 +128,29 @@ export class CheckedFile {
   async check(): Promise<void> {
     const { draft, result } = this;
     this.changed();
-    if (!draft.lowered || (result?.stage === 'settled' && !result.moved)) return this.abandon();
-    // A search under way for the same program is worth finishing. Repairs are not: they are edits of the old text.
-    const worthFinishing = result?.report.status === 'complete' ? this.current?.draft.key === draft.key : this.checking;
-    if (!worthFinishing) this.start(draft);
+    if (!draft.isCheckable || this.isSettled) return this.abandon();
+    // A search under way for the same program is worth finishing. Repairs that edit the old text are not.
+    const isRepairing = result?.report.status === 'complete' && !draft.needsCompiler;
+    if (isRepairing ? this.current?.draft.key !== draft.key : !this.checking) this.start(draft);
     await this.current?.ended;
   }
 
-  /** Checks again, because the limits have changed. */
+  /** Checks again, because the settings have changed. */
   checkAfresh(): void {
     this.abandon();
-    if (this.draft.lowered) this.start(this.draft);
+    this.present = undefined;
+    if (this.draft.isCheckable) this.start(this.draft);
+  }
+
+  /** What a task needs to ask about a draft. */
+  async gather(draft: Draft, signal: AbortSignal): Promise<Gathered> {
+    if (!draft.needsCompiler)
+      return {
+        input: draft.input,
+        errors: [],
+        dependencies: draft.dependencies,
+      };
+    return this.session.gather(this.uri, { ...draft.input, model: draft.input.options?.model }, signal);
   }
 
   /** Does a search other than the check, which `stop` ends too. */
@@ -189,62 +184,87 @@ export class CheckedFile {
     this.session.pool.forget(this.uri);
   }
 
-  /** Whether the verdicts are known but the fixes and hints are not. They take no new search, so every mode gets them. */
+  /** Whether the verdicts are known but the fixes and hints are not. */
   get needsAdvice(): boolean {
     const { result } = this;
     return result?.report.status === 'complete' && (result.moved === true || result.stage === 'partial');
   }
 
+  private get isSettled(): boolean {
+    return this.result?.stage === 'settled' && !this.result.moved;
+  }
+
+  /** Advice alone takes neither a search nor a compiler, except for C, so every mode gets it. */
   private afterPause(): void {
-    const { checkOn } = this.session.settings;
-    const neverSaved = this.uri.startsWith('untitled:');
-    if ((!this.isManual && (checkOn === 'typing' || neverSaved)) || this.needsAdvice) void this.check();
+    const checksOnPause = this.session.settings.checkOn === 'typing' || this.uri.startsWith('untitled:');
+    if ((checksOnPause && !this.isManual) || (this.needsAdvice && !this.draft.needsCompiler)) void this.check();
   }
 
   private start(draft: Draft): void {
     this.abandon();
-    const controller = new AbortController();
-    this.current = { draft, controller, ended: this.run(draft, controller) };
+    this.obstacle = draft.needsCompiler ? this.session.compilerObstacle() : undefined;
+    if (!this.obstacle) {
+      const check: RunningCheck = (this.current = {
+        draft,
+        controller: new AbortController(),
+      });
+      const progress = showProgress(this.session, this.uri, () => check.controller.abort());
+      check.ended = this.run(check, progress.report)
+        .finally(progress.end)
+        .then((settled) => (settled && this.needsAdvice ? this.check() : undefined));
+    }
     this.changed();
   }
 
-  private async run(draft: Draft, controller: AbortController): Promise<void> {
-    const { session, uri } = this;
-    const isCurrent = (): boolean => this.current?.controller === controller;
-    const task = { kind: 'check', input: draft.input, limits: this.limits } as const;
-    const progress = showProgress(session, uri, () => controller.abort());
-    const outcome = await session.pool.run(task, {
-      key: uri,
-      signal: controller.signal,
-      onProgress: progress.report,
-      onReport: (report) => isCurrent() && this.receive({ draft, report, stage: 'partial' }),
-    });
-    progress.end();
+  /** Says whether it has settled its draft, and was still wanted. */
+  private async run(check: RunningCheck, onProgress: (states: number) => void): Promise<boolean> {
+    const { session, limits } = this;
+    const { signal } = check.controller;
+    const started = Date.now();
+    const gathered = await this.gather(check.draft, signal);
+    if (check.draft.needsCompiler && !signal.aborted) {
+      check.draft = this.drafter.learn(check.draft, gathered);
+      this.present = undefined;
+      this.changed();
+      if (this.isSettled && session.reports.has(this.draft.key)) this.abandon();
+    }
+    const { draft } = check;
+    const receive = (result: Omit<CheckedDraft, 'draft'>): void => {
+      this.last.receive(this.draft, {
+        draft,
+        ...result,
+        lowered: draft.lowered ?? result.lowered,
+      });
+      this.changed();
+    };
+    const task = {
+      kind: 'check',
+      input: gathered.input,
+      limits,
+      spentSeconds: (Date.now() - started) / 1000,
+    } as const;
+    const outcome =
+      gathered.errors.length > 0 && !signal.aborted
+        ? ({ status: 'invalid', findings: gathered.errors } as const)
+        : await session.pool.run(task, {
+            key: this.uri,
+            signal,
+            onProgress,
+            onReport: (report, lowered) => this.current === check && receive({ report, lowered, stage: 'partial' }),
+          });
 
     const report = toReport(task, outcome);
-    const settled = outcome.status === 'done' && report.status === 'complete' && !controller.signal.aborted;
-    if (settled) session.reports.set(draft.key, report);
-    if (!isCurrent()) return;
+    const lowered = outcome.status === 'invalid' ? undefined : outcome.lowered;
+    const settled = outcome.status === 'done' && report.status === 'complete' && !signal.aborted;
+    if (settled)
+      session.reports.set(draft.key, {
+        report,
+        ...(draft.needsCompiler && { lowered }),
+      });
+    if (this.current !== check) return false;
     this.current = undefined;
-    this.receive({ draft, report, stage: settled ? 'settled' : 'ended' });
-    if (settled && this.needsAdvice) await this.check();
-  }
-
-  private receive(result: Result): void {
-    const known = this.result && this.kept;
-    if (!known || (result.draft.means(this.draft) && !saysLess(result, known))) this.keep(result);
-    this.changed();
-  }
-
-  /** Moves the result along to the present text, if it holds there. */
-  private keep(result: Result): void {
-    const { draft } = this;
-    const movable = result.draft.key !== draft.key && result.draft.means(draft);
-    const kept = movable
-      ? { draft, report: moveReport(result.report, result.draft, draft), stage: result.stage, moved: true }
-      : result;
-    if (kept !== this.kept) this.revision++;
-    this.kept = kept;
+    receive({ report, lowered, stage: settled ? 'settled' : 'ended' });
+    return settled;
   }
 
   /** Cancels the check, and ignores its answer. */
@@ -253,8 +273,3 @@ export class CheckedFile {
     this.current = undefined;
   }
 }
-
-/** A second check of one program must not take away what the first has shown, only to bring it back. */
-const saysLess = ({ report, stage }: Result, known: Result): boolean =>
-  known.report.status === 'complete' &&
-  (report.status !== 'complete' || (stage === 'partial' && report.findings.length < known.report.findings.length));

@@ -1,9 +1,17 @@
 import { isAbsolute, relative, sep } from 'node:path';
 import { unescape } from 'node:querystring';
 import { fileURLToPath, pathToFileURL } from 'node:url';
-import { realPath, type UnsavedTexts } from '@afterimage/driver';
+import { type Language, languageOfPath, readTextFile, realPath, type UnsavedTexts } from '@afterimage/driver';
 import type { TextDocumentItem } from 'vscode-languageserver/node.js';
 import { TextDocument } from 'vscode-languageserver-textdocument';
+
+const C_EXTENSIONS = new Map([
+  ['c', '.c'],
+  ['cpp', '.cpp'],
+]);
+
+/** Generated headers can be large. */
+const MOST_MEGABYTES = 64;
 
 /** The texts that are open in the editor, programs or not. They count in place of the files on the disk. */
 export class Documents {
@@ -11,8 +19,7 @@ export class Documents {
 
   add({ uri, languageId, version, text }: TextDocumentItem): TextDocument {
     const document = TextDocument.create(uri, languageId, version, text);
-    const path = pathOfUri(uri);
-    this.open.set(uri, { document, real: path && realPath(path) });
+    this.open.set(uri, { document, real: realPathOfUri(uri) });
     return document;
   }
 
@@ -26,6 +33,20 @@ export class Documents {
 
   get all(): TextDocument[] {
     return [...this.open.values()].map(({ document }) => document);
+  }
+
+  /** What messages call the file. One that was never saved lies in the current folder, if its language needs a name. */
+  pathOf(uri: string): string {
+    const extension = C_EXTENSIONS.get(this.get(uri)?.languageId ?? '');
+    return pathOfUri(uri) ?? (extension ? `untitled${extension}` : '');
+  }
+
+  /** From the editor, or else from the disk. Empty if it is in neither. */
+  textAt(uri: string): string {
+    const document = this.get(uri);
+    if (document) return document.getText();
+    const read = readTextFile(pathOfUri(uri) ?? '', MOST_MEGABYTES);
+    return 'text' in read ? read.text : '';
   }
 
   get unsaved(): UnsavedTexts {
@@ -51,3 +72,16 @@ export function pathOfUri(uri: string): string | undefined {
 }
 
 export const fileName = (uri: string): string => unescape(uri.split(/[/:]/).at(-1) ?? uri);
+
+export function realPathOfUri(uri: string): string | undefined {
+  const path = pathOfUri(uri);
+  return path && realPath(path);
+}
+
+/** The language of a text that may be the main file of a program. A header, a model or a configuration is not. */
+export function languageOfDocument({ uri, languageId }: TextDocument): Language | undefined {
+  if (languageId === 'litmus' || languageId === 'pmem') return languageOfPath(uri) === 'litmus' ? 'litmus' : languageId;
+  if (C_EXTENSIONS.has(languageId) && uri.startsWith('untitled:')) return 'c';
+  const isPart = C_EXTENSIONS.has(languageId) || languageId === 'cat' || /\.(cat|json|h|hh|hpp|hxx)$/i.test(uri);
+  return languageOfPath(uri) ?? (isPart ? undefined : 'pmem');
+}

@@ -1,14 +1,16 @@
 import { createHash } from 'node:crypto';
 import { modelReader } from '@afterimage/cat';
 import { parseCat } from '@afterimage/cat/parser';
-import { type Finding, type Lowered, programKey, type Sources, type Span } from '@afterimage/core';
-import type { Gathered, Input } from '@afterimage/driver';
+import type { Finding, Lowered, Sources } from '@afterimage/core';
+import { FRONT_ENDS, type Gathered, type Input } from '@afterimage/driver';
 import { compile } from '@afterimage/language';
 import { compileLitmus } from '@afterimage/litmus';
+import { cOutline } from './c/outline.js';
+import { type Outline, outlineOf } from './outline.js';
 
 const readModel = modelReader(parseCat);
 
-/** The texts of one program under one model, compiled. It never changes. */
+/** The texts of one program under one model. It never changes. */
 export class Draft {
   readonly input: Input;
   readonly dependencies: string[];
@@ -16,57 +18,56 @@ export class Draft {
   readonly key: string;
   /** Those of the front end. */
   readonly findings: Finding[];
-  /** Absent if the text is invalid. */
+  /** Absent if the text is invalid, or `needsCompiler`. */
   readonly lowered?: Lowered;
+  /** It is C or C++: only a check can tell what program it is. */
+  readonly needsCompiler: boolean;
   private outlined?: Outline;
 
-  constructor({ input, errors, dependencies }: Gathered) {
+  /** `surroundings` stands for whatever else a compiler's result depends on. */
+  constructor(
+    { input, errors, dependencies }: Gathered,
+    private readonly surroundings = '',
+  ) {
     this.input = input;
     this.dependencies = dependencies;
-    this.key = hash(JSON.stringify([input, errors]));
+    this.key = hash(JSON.stringify([input, errors, surroundings]));
+    this.needsCompiler = errors.length === 0 && FRONT_ENDS[input.language].translate !== undefined;
     const compiler = input.language === 'litmus' ? compileLitmus : compile;
-    const compiled = errors.length > 0 ? undefined : compiler(input.sources, { ...input.options, readModel });
+    const compiled =
+      errors.length > 0 || this.needsCompiler ? undefined : compiler(input.sources, { ...input.options, readModel });
     this.findings = compiled?.findings ?? errors;
-    this.lowered = compiled?.program && { program: compiled.program, info: compiled.info };
+    this.lowered = compiled?.program && {
+      program: compiled.program,
+      info: compiled.info,
+    };
   }
 
   get sources(): Sources {
     return this.input.sources;
   }
 
-  /** Where the parts of the program are, in an order that depends on its meaning alone. */
-  get spans(): Span[] {
-    return this.outline?.spans ?? [];
+  get isCheckable(): boolean {
+    return this.needsCompiler || this.lowered !== undefined;
   }
 
-  /** Whether both lower to one program, so that they differ in comments, layout and names at most. */
+  get anchors(): Outline['anchors'] {
+    return this.outline?.anchors ?? [];
+  }
+
+  /** Whether both are one program, so that they differ in comments, layout and names at most. */
   means(other: Draft): boolean {
     return this.key === other.key || (this.outline !== undefined && this.outline.meaning === other.outline?.meaning);
   }
 
   private get outline(): Outline | undefined {
-    return (this.outlined ??= this.lowered && outlineOf(this.lowered, this.findings));
+    if (this.outlined === undefined && this.isCheckable) {
+      const { meaning, anchors } = this.lowered ? outlineOf(this.lowered, this.findings) : cOutline(this.sources);
+      const besides = this.needsCompiler ? JSON.stringify([this.input.options, this.surroundings]) : '';
+      this.outlined = { meaning: hash(besides + meaning), anchors };
+    }
+    return this.outlined;
   }
-}
-
-interface Outline {
-  meaning: string;
-  spans: Span[];
-}
-
-/** A warning of the compiler counts, since parentheses alone can remove it. */
-function outlineOf({ program, info }: Lowered, warnings: Finding[]): Outline {
-  const placed = [info.cells, info.threads, info.properties, info.statements, info.origins, warnings];
-  const spans = [...placed.flat().map(({ span }) => span), ...(info.modelSpan ? [info.modelSpan] : [])];
-  const shape = [
-    placed.map(({ length }) => length),
-    info.paths,
-    spans.map(({ file }) => file),
-    info.gaps,
-    info.statements.map(({ builtin }) => builtin),
-    info.origins.map(({ statement, caller }) => [statement, caller]),
-  ];
-  return { meaning: hash(programKey(program) + JSON.stringify(shape)), spans };
 }
 
 const hash = (text: string): string => createHash('sha256').update(text, 'utf16le').digest('base64');

@@ -7,7 +7,10 @@ import type { Draft } from './draft.js';
  */
 export function moveReport(report: Report, from: Draft, to: Draft): Report {
   const move = spanMover(from, to);
-  const moveIn = <T extends { span: Span }>(item: T): T => ({ ...item, span: move(item.span) });
+  const moveIn = <T extends { span: Span }>(item: T): T => ({
+    ...item,
+    span: move(item.span),
+  });
   const moveFinding = (finding: Finding): Finding => ({
     ...moveIn(finding),
     related: finding.related?.map(moveIn),
@@ -24,13 +27,13 @@ export function moveReport(report: Report, from: Draft, to: Draft): Report {
 }
 
 /** The parts of the two programs correspond one to one. Any other place moves with the text around it. */
-function spanMover(from: Draft, to: Draft): (span: Span) => Span {
+export function spanMover(from: Draft, to: Draft): (span: Span) => Span {
   const movers = from.sources.map(({ text: before }, file) => {
     const after = to.sources[file].text;
     if (before === after) return (span: Span) => span;
     const lines = new LineIndex(after, file);
     const shift = offsetShifter(before, after);
-    const pairs = from.spans.flatMap((span, index) => (span.file === file ? [[span, to.spans[index]]] : []));
+    const pairs = from.anchors.flatMap((span, index) => (span.file === file ? [[span, to.anchors[index]]] : []));
     const starts = new Map(pairs.map(([old, present]) => [old.start, present.start]));
     const ends = new Map(pairs.map(([old, present]) => [old.end, present.end]));
     return (span: Span) => {

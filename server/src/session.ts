@@ -1,13 +1,19 @@
-import type { ModelName, Report } from '@afterimage/core';
+import { type Lowered, MAIN_FILE, type ModelName, type Report, type Sources } from '@afterimage/core';
 import type { PanelCapability } from '@afterimage/core/editor';
 import {
   type Config,
   ConfigFinder,
+  findClang,
   type FoundConfig,
+  gather,
+  type Gathered,
+  inputError,
   type GatherSettings,
   type Language,
   type Limits,
+  FRONT_ENDS,
   NO_CONFIG,
+  realPath,
   Pool,
 } from '@afterimage/driver';
 import { LRUCache } from 'lru-cache';
@@ -16,7 +22,9 @@ import {
   type ClientCapabilities,
   type Connection,
   LSPErrorCodes,
+  MessageType,
   ResponseError,
+  ShowMessageNotification,
 } from 'vscode-languageserver/node.js';
 import { Documents, pathOfUri } from './documents.js';
 import { DEFAULT_SETTINGS, type Settings } from './settings.js';
@@ -24,17 +32,30 @@ import { DEFAULT_SETTINGS, type Settings } from './settings.js';
 /** Electron gives all threads of a process one heap of 4 GB, and ends the process when that is full. */
 const MOST_MEGABYTES = process.versions.electron ? 2560 : Infinity;
 
+/** Why no C or C++ file can be checked. */
+export interface Obstacle {
+  summary: string;
+  message: string;
+}
+
+const RESTRICTED: Obstacle = {
+  summary: 'not checked in Restricted Mode',
+  message: 'Checking C and C++ runs clang on files of this folder. Trust the folder to allow that.',
+};
+
 /** What all open files share. */
 export class Session {
   readonly pool = new Pool({ overflow: 4, sharesMemory: true });
   readonly documents = new Documents();
 
   /** Finished reports by `Draft.key`, so that undo is instant. */
-  readonly reports = new LRUCache<string, Report>({
+  readonly reports = new LRUCache<string, { report: Report; lowered?: Lowered }>({
     max: 500,
     maxSize: 16 * 2 ** 20,
-    sizeCalculation: (report) => JSON.stringify(report).length,
+    sizeCalculation: (known) => JSON.stringify(known).length,
   });
+
+  private hasMissedClang = false;
 
   constructor(
     readonly connection: Connection,
@@ -49,13 +70,67 @@ export class Session {
       const wanted = set === DEFAULT_SETTINGS[name] ? (config[name] ?? set) : set;
       return this.isRestricted ? Math.min(wanted, set) : wanted;
     };
-    return { seconds: limit('timeout'), megabytes: Math.min(limit('maxMemory'), MOST_MEGABYTES) };
+    return {
+      seconds: limit('timeout'),
+      megabytes: Math.min(limit('maxMemory'), MOST_MEGABYTES),
+    };
   }
 
   gatherSettings(uri: string, language: Language, model?: ModelName): GatherSettings & { config: FoundConfig } {
     const { unsaved } = this.documents;
     const path = pathOfUri(uri);
-    return { language, options: { model }, unsaved, config: path ? new ConfigFinder(unsaved).of(path) : NO_CONFIG };
+    const config = path ? new ConfigFinder(unsaved).of(path) : NO_CONFIG;
+    return {
+      language,
+      options: { model },
+      unsaved,
+      config,
+      clang: this.settings.clang,
+      seconds: this.limitsUnder(config.config).seconds,
+    };
+  }
+
+  /** Gathers a program whose files had these texts, whatever they have now. The only way to a compiler. */
+  async gather(
+    uri: string,
+    { language, model, sources }: { language: Language; model?: ModelName; sources: Sources },
+    signal: AbortSignal,
+  ): Promise<Gathered> {
+    const settings = this.gatherSettings(uri, language, model);
+    const texts = sources.flatMap(({ path, text, readOnly }) =>
+      readOnly || path === '' ? [] : [[realPath(path), text] as const],
+    );
+    const main = {
+      path: this.documents.pathOf(uri),
+      text: sources[MAIN_FILE].text,
+    };
+    if (FRONT_ENDS[language].translate && this.isRestricted) {
+      return {
+        input: { language, sources: [main] },
+        errors: inputError(RESTRICTED.message).findings,
+        dependencies: [],
+      };
+    }
+    return gather(main, {
+      ...settings,
+      unsaved: new Map([...this.documents.unsaved, ...texts]),
+      signal,
+    });
+  }
+
+  /** That there is no clang is said aloud once. */
+  compilerObstacle(): Obstacle | undefined {
+    if (this.isRestricted) return RESTRICTED;
+    const clang = findClang(this.settings.clang);
+    if ('path' in clang) return undefined;
+    const message = clang.problem.replace('set AFTERIMAGE_CLANG', "set 'afterimage.clang'");
+    if (!this.hasMissedClang)
+      void this.connection.sendNotification(ShowMessageNotification.type, {
+        type: MessageType.Info,
+        message,
+      });
+    this.hasMissedClang = true;
+    return { summary: 'needs clang', message };
   }
 
   /** The user does not trust the workspace. */

@@ -14,6 +14,8 @@ export interface Settings {
   hoverRows: number;
   codeLens: boolean;
   inlayHints: boolean;
+  /** Its path or name. If empty, it is looked for. */
+  clang: string;
 }
 
 export const DEFAULT_SETTINGS: Settings = {
@@ -24,6 +26,7 @@ export const DEFAULT_SETTINGS: Settings = {
   hoverRows: 8,
   codeLens: true,
   inlayHints: true,
+  clang: '',
 };
 
 /** A setting that is missing or makes no sense has its default. */
@@ -41,5 +44,6 @@ export function parseSettings(section: unknown): Settings {
     hoverRows: read('hoverRows', (value) => isPositive(value) && Number.isInteger(value)),
     codeLens: read('codeLens', isBoolean),
     inlayHints: read('inlayHints', isBoolean),
+    clang: read('clang', (value) => typeof value === 'string'),
   };
 }

@@ -5,6 +5,8 @@ import { offsetShifter } from './move.js';
 import type { CheckedFile } from './checked-file.js';
 import type { View } from './view.js';
 
+const NOWHERE = -1;
+
 /** Of the first of a text's programs that fails, or else of the first that does not hold. */
 export function fileStatus(views: View[], version = 0): FileStatus {
   const statuses = views.map((view) => statusIn(view, version));
@@ -15,21 +17,21 @@ export function fileStatus(views: View[], version = 0): FileStatus {
 }
 
 function statusIn({ file, index, uri }: View, version: number): FileStatus {
-  const { draft, result, lastValid } = file;
+  const { result, lastValid, obstacle } = file;
   const properties = propertyStatuses(file);
   return {
     uri,
     version,
     program: file.uri,
-    ...fileVerdict(file, properties),
+    ...fileVerdict(file),
     running: file.running,
     current: result !== undefined,
     revision: file.revision,
-    model: file.model ?? (draft.lowered ?? lastValid?.lowered)?.program.model.name,
+    model: file.model ?? lastValid?.lowered.program.model.name,
     modelOverridden: file.model !== undefined,
-    fittingModels: lastValid?.lowered?.info.fittingModels ?? [],
+    fittingModels: lastValid?.lowered.info.fittingModels ?? [],
     properties: properties.flatMap(({ source, ...status }) => (source === index ? [status] : [])),
-    notes: result?.report.notes ?? [],
+    notes: result?.report.notes ?? (obstacle ? [obstacle.message] : []),
   };
 }
 
@@ -39,15 +41,21 @@ function statusIn({ file, index, uri }: View, version: number): FileStatus {
  */
 export function propertyStatuses(file: CheckedFile): (PropertyStatus & { source: number })[] {
   const { draft, result, lastValid } = file;
-  const lowered = lastValid?.lowered;
-  if (!lastValid || !lowered) return [];
+  if (!lastValid) return [];
+  const { lowered } = lastValid;
   const followers = lastValid.sources.map(({ path, text }) => {
     const source = draft.sources.findIndex((present) => present.path === path);
     const present = draft.sources[source]?.text ?? text;
-    return { source, shift: offsetShifter(text, present), lines: new LineIndex(present) };
+    return {
+      source,
+      shift: offsetShifter(text, present),
+      lines: new LineIndex(present),
+    };
   });
   return lowered.info.properties.map(({ span }, index) => {
-    const { source, shift, lines } = followers[span.file];
+    const { shift, lines, ...follower } = followers[span.file];
+    // That a C program cannot deadlock is a property too, but stands nowhere.
+    const source = span.end === 0 && file.language === 'c' ? NOWHERE : follower.source;
     const line = lines.lineAt(shift(span.start)) - 1;
     const { holds = null, witness } = result?.report.properties[index] ?? {};
     if (holds === null) {
@@ -79,28 +87,37 @@ function undecided(file: CheckedFile): keyof typeof UNDECIDED {
   return file.latest ? 'out-of-date' : 'unchecked';
 }
 
-function fileVerdict(file: CheckedFile, properties: PropertyStatus[]): Pick<FileStatus, 'verdict' | 'summary'> {
-  const { lowered, findings } = file.draft;
+export function fileVerdict(file: CheckedFile): Pick<FileStatus, 'verdict' | 'summary'> {
+  const properties = propertyStatuses(file).filter(({ source }) => source !== NOWHERE);
+  const { isCheckable, findings } = file.draft;
   const report = file.result?.report;
   const errors = (report?.findings ?? findings).filter(({ severity }) => severity === 'error');
-  if (!lowered) return { verdict: 'invalid', summary: plural(errors.length, 'error') };
+  if (!isCheckable || report?.status === 'invalid')
+    return { verdict: 'invalid', summary: plural(errors.length, 'error') };
+  if (!report && file.obstacle) return { verdict: 'unchecked', summary: file.obstacle.summary };
   const failing = properties.filter(({ verdict }) => verdict === 'fails').length;
   if (failing > 0) {
     const others = errors.filter(({ property }) => property === undefined).length;
     const summary = `${failing} of ${properties.length} ${failing === 1 ? 'fails' : 'fail'}`;
     if (errors.length === 0) return { verdict: 'fails', summary: `${summary}, as accepted` };
-    return { verdict: 'fails', summary: others > 0 ? `${summary}, ${plural(others, 'other error')}` : summary };
+    return {
+      verdict: 'fails',
+      summary: others > 0 ? `${summary}, ${plural(others, 'other error')}` : summary,
+    };
   }
   if (errors.length > 0) return { verdict: 'fails', summary: plural(errors.length, 'error') };
   if (report?.status !== 'complete') return { verdict: undecided(file), summary: UNDECIDED[undecided(file)] };
   const accepted = report.suppressed?.filter(({ severity }) => severity === 'error').length ?? 0;
   if (accepted > 0) return { verdict: 'fails', summary: plural(accepted, 'accepted error') };
   const summaries = ['no errors', 'holds', 'both hold'];
-  return { verdict: 'holds', summary: summaries[properties.length] ?? `all ${properties.length} hold` };
+  return {
+    verdict: 'holds',
+    summary: summaries[properties.length] ?? `all ${properties.length} hold`,
+  };
 }
 
 /** What a verdict is good for: "px86, up to 2 crashes". */
-function scopeOf({ model, options: { crashes, eadr, orderedLines } }: Program): string {
+export function scopeOf({ model, options: { crashes, eadr, orderedLines } }: Program): string {
   if (!hasFeature(model, 'crashes')) return model.name;
   const assumptions = [eadr && 'eadr', orderedLines && 'ordered_lines'].filter(Boolean).join(' and ');
   const bound = crashes === 'unbounded' ? 'any number of crashes' : `${crashes} ${crashes === 1 ? 'crash' : 'crashes'}`;

@@ -1,4 +1,5 @@
 import { allThreads, MAIN_FILE } from '@afterimage/core';
+import { mainFunctionIn } from '@afterimage/driver';
 import type { CheckedFile } from './checked-file.js';
 
 /** A text as one of the sources of a program. */
@@ -17,8 +18,10 @@ export function decisiveViews(views: View[]): View[] {
   const own = views.find(({ index }) => index === MAIN_FILE);
   const others = views.filter((view) => view !== own);
   if (!own) return others;
-  const { lowered } = own.file.draft;
-  const standsAlone = lowered !== undefined && allThreads(lowered.program).length > 0;
+  const { lowered, needsCompiler, sources } = own.file.draft;
+  const standsAlone = needsCompiler
+    ? mainFunctionIn(sources[MAIN_FILE].text) >= 0
+    : lowered !== undefined && allThreads(lowered.program).length > 0;
   const ownSources = viewsOfProgram(own.file).map(({ uri }) => uri);
   const isPart = !standsAlone && others.some(({ file }) => !ownSources.includes(file.uri));
   return isPart ? others : [own, ...others];

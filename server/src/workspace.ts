@@ -1,4 +1,4 @@
-import { languageOfPath, realPath } from '@afterimage/driver';
+import { FRONT_ENDS, type Language } from '@afterimage/driver';
 import {
   type Connection,
   DidChangeConfigurationNotification,
@@ -11,7 +11,7 @@ import {
 import { isModelDocument } from './cat/features.js';
 import { CheckedFile } from './checked-file.js';
 import { DiskWatch } from './disk-watch.js';
-import { pathOfUri } from './documents.js';
+import { languageOfDocument, realPathOfUri } from './documents.js';
 import { Publisher } from './publisher.js';
 import { applyChanges } from './range.js';
 import { Session } from './session.js';
@@ -29,6 +29,10 @@ export class Workspace {
   readonly session: Session;
   readonly publisher: Publisher;
   private readonly checked = new Map<string, CheckedFile>();
+  /** C and C++ files that are checked because the user has asked. */
+  private readonly adopted = new Set<string>();
+  /** With what they depend on: saving a header checks them again. */
+  private readonly closedHarnesses = new Map<string, string[]>();
   private readonly disk = new DiskWatch((paths) => this.changedOnDisk(paths));
   /** No file is checked before this, or `manual` would come too late for the first. */
   private settingsRead: Promise<void> = Promise.resolve();
@@ -38,7 +42,7 @@ export class Workspace {
     this.publisher = new Publisher(
       this.session,
       (uri) => this.viewsOf(uri),
-      () => this.disk.follow(this.files.flatMap(({ dependencies }) => dependencies)),
+      () => this.disk.follow(this.files.flatMap(watchedFor)),
     );
     connection.onInitialized(() => this.followSettings());
     connection.onDidOpenTextDocument(({ textDocument }) => this.opened(textDocument));
@@ -67,24 +71,43 @@ export class Workspace {
 
   /** The programs that depend on a text, its own too. */
   private usersOf(uri: string): CheckedFile[] {
-    const path = pathOfUri(uri);
-    const real = path && realPath(path);
+    const real = realPathOfUri(uri);
     return this.files.filter((file) => file.uri === uri || (real !== undefined && file.dependencies.includes(real)));
   }
 
+  /** Makes a program of a C or C++ file that has not asked for it, until it is closed. */
+  adopt(uri: string): void {
+    const document = this.session.documents.get(uri);
+    if (!document || languageOfDocument(document) !== 'c' || this.viewsOf(uri).length > 0) return;
+    this.adopted.add(uri);
+    this.add(uri, 'c');
+  }
+
   private opened(item: TextDocumentItem): void {
-    const { uri, languageId } = item;
-    this.drop(uri);
-    const document = this.session.documents.add(item);
+    const { uri } = item;
+    const language = languageOfDocument(this.session.documents.add(item));
+    if (this.file(uri)?.language !== language) this.drop(uri);
     for (const user of this.usersOf(uri)) user.invalidate();
-    if (isModelDocument(item)) return this.publisher.publishModelsSoon(uri);
-    const language =
-      languageId === 'litmus' ? 'litmus' : /\.json$/i.test(uri) ? undefined : (languageOfPath(uri) ?? 'pmem');
-    if (language === undefined) return;
-    const file: CheckedFile = new CheckedFile(this.session, document, language, () => this.publisher.publishSoon(file));
+    if (isModelDocument(item)) this.publisher.publishModelsSoon(uri);
+    this.admit(uri);
+    this.checkUnlessManual(this.files.filter((file) => file.uri === uri));
+  }
+
+  /** A C or C++ file may begin or cease to ask for checks. */
+  private admit(uri: string): void {
+    const document = this.session.documents.get(uri);
+    const language = document && languageOfDocument(document);
+    if (!document || !language) return;
+    if (!this.adopted.has(uri) && FRONT_ENDS[language].optsIn?.(document.getText()) === false) this.drop(uri);
+    else if (!this.file(uri)) this.add(uri, language);
+  }
+
+  private add(uri: string, language: Language): CheckedFile {
+    const file: CheckedFile = new CheckedFile(this.session, uri, language, () => this.publisher.publishSoon(file));
     this.checked.set(uri, file);
+    this.closedHarnesses.delete(uri);
     this.publisher.publishSoon(file);
-    this.checkUnlessManual([file]);
+    return file;
   }
 
   private edited({ textDocument: { uri, version }, contentChanges }: DidChangeTextDocumentParams): void {
@@ -97,24 +120,39 @@ export class Workspace {
 
   private saved(uri: string): void {
     this.disk.look();
-    this.checkUnlessManual(this.usersOf(uri));
+    this.admit(uri);
+    const real = realPathOfUri(uri);
+    const revived = [...this.closedHarnesses].filter(
+      ([harness, headers]) => real && headers.includes(real) && this.asksOnDisk(harness),
+    );
+    this.checkUnlessManual([...this.usersOf(uri), ...revived.map(([harness]) => this.add(harness, 'c'))]);
   }
 
-  /** Its unsaved text is gone, so the disk counts again. */
+  /** Its unsaved text is gone, so the disk counts again. A header means nothing alone, so its harness stays while it is open. */
   private closed(uri: string): void {
-    const document = this.session.documents.get(uri);
+    const { documents } = this.session;
+    const document = documents.get(uri);
     if (document && isModelDocument(document)) this.publisher.publishModelsSoon(uri);
-    this.session.documents.remove(uri);
-    const users = this.usersOf(uri).filter((user) => user.uri !== uri);
-    for (const user of users) user.invalidate();
-    this.drop(uri);
-    this.checkUnlessManual(users.filter((user) => !user.result));
+    documents.remove(uri);
+    this.adopted.delete(uri);
+    for (const user of this.usersOf(uri)) user.invalidate();
+    for (const file of this.files.filter((each) => !documents.get(each.uri))) {
+      const isHarness = file.language === 'c' && this.asksOnDisk(file.uri);
+      if (isHarness && viewsOfProgram(file).some((view) => documents.get(view.uri))) continue;
+      if (isHarness) this.closedHarnesses.set(file.uri, file.dependencies);
+      this.drop(file.uri);
+    }
+    this.checkUnlessManual(this.usersOf(uri).filter((user) => !user.result));
+  }
+
+  private asksOnDisk(uri: string): boolean {
+    return FRONT_ENDS.c.optsIn!(this.session.documents.textAt(uri));
   }
 
   private changedOnDisk(paths: string[]): void {
     const { documents } = this.session;
     const closed = paths.filter((path) => !documents.get(documents.uriOf(path)));
-    const users = this.files.filter(({ dependencies }) => closed.some((path) => dependencies.includes(path)));
+    const users = this.files.filter((file) => watchedFor(file).some((path) => closed.includes(path)));
     for (const user of users) user.invalidate();
     this.checkUnlessManual(users);
   }
@@ -145,7 +183,9 @@ export class Workspace {
       settings?.afterimage ? this.applySettings(settings.afterimage) : void ask(),
     );
     if (client.workspace?.didChangeConfiguration?.dynamicRegistration) {
-      void connection.client.register(DidChangeConfigurationNotification.type, { section: 'afterimage' });
+      void connection.client.register(DidChangeConfigurationNotification.type, {
+        section: 'afterimage',
+      });
     }
     this.settingsRead = ask();
   }
@@ -154,12 +194,19 @@ export class Workspace {
     const [before, after] = [this.session.settings, parseSettings(section)];
     this.session.settings = after;
     const limitsChanged = before.timeout !== after.timeout || before.maxMemory !== after.maxMemory;
+    const clangChanged = before.clang !== after.clang;
     // A complete report may still lack the repairs that the old limits made it skip.
     if (limitsChanged) this.session.reports.clear();
     for (const file of this.files) {
       this.publisher.publishSoon(file);
-      if (limitsChanged && (!file.isManual || file.checking)) file.checkAfresh();
+      if ((limitsChanged || (clangChanged && file.language === 'c')) && (!file.isManual || file.checking))
+        file.checkAfresh();
       else if (before.checkOn !== after.checkOn) this.checkUnlessManual([file]);
     }
   }
 }
+
+const watchedFor = ({ uri, dependencies }: CheckedFile): string[] => [
+  ...dependencies,
+  ...[realPathOfUri(uri) ?? []].flat(),
+];

@@ -1,6 +1,6 @@
 /** The command line: arguments, output formats and exit statuses. */
 import { join } from 'node:path';
-import { stoppedByFault, VERSION } from '@afterimage/driver';
+import { includeDirectory, stoppedByFault, VERSION } from '@afterimage/driver';
 import { Command, CommanderError, Option } from 'commander';
 import { isProgramPath } from './files/read.js';
 import {
@@ -23,7 +23,7 @@ Examples:
   afterimage fix log.pmem --diff             which flushes are missing?
   afterimage litmus -model sc.cat SB.litmus  run a test as herd7 does
 
-A path is a .pmem or .litmus file, a folder, or - for standard input.
+A path is a .pmem, .litmus, C or C++ file, a folder, or - for standard input.
 
 Exit status: 0 no error found; 1 an error found; 2 bad input or usage;
 3 no error found, but the search was cut short.
@@ -36,7 +36,9 @@ export async function main(args: string[]): Promise<Status> {
     if (isProgramPath(args[0] ?? ''))
       throw new UsageError(`Give a command first, as in 'afterimage check ${args[0]}'.`);
     const expanded = args[0] === 'litmus' ? (await import('./herd-arguments.js')).withoutHerdFlags(args) : args;
-    await defineCommands((result) => (status = result)).parseAsync(expanded, { from: 'user' });
+    await defineCommands((result) => (status = result)).parseAsync(expanded, {
+      from: 'user',
+    });
     return status;
   } catch (error) {
     if (error instanceof CommanderError) return error.exitCode === 0 ? Status.ok : Status.badInput;
@@ -56,14 +58,19 @@ function defineCommands(finish: (status: Status) => void): Command {
     .version(VERSION)
     .exitOverride()
     .showHelpAfterError("Run 'afterimage --help' or 'afterimage COMMAND --help' for usage.")
-    .configureOutput({ writeOut: (text) => stdout.text(text), writeErr: (text) => stderr.text(text) })
+    .configureOutput({
+      writeOut: (text) => stdout.text(text),
+      writeErr: (text) => stderr.text(text),
+    })
     .addHelpText('after', FOOTER);
 
   /** A command's module is evaluated only when it runs. */
   const command = <Operands, Flags>(
     usage: string,
     description: string,
-    load: () => Promise<{ run: (operands: Operands, flags: Flags) => Promise<Status> | Status }>,
+    load: () => Promise<{
+      run: (operands: Operands, flags: Flags) => Promise<Status> | Status;
+    }>,
   ): Command =>
     program
       .command(usage)
@@ -164,6 +171,11 @@ function defineCommands(finish: (status: Status) => void): Command {
     .addOption(excludeFlag());
 
   command('explain [code]', 'print the manual entry of a finding', () => import('./commands/explain.js'));
+
+  program
+    .command('include-dir')
+    .description('print the folder of afterimage.h')
+    .action(() => stdout.content(`${includeDirectory()}\n`));
 
   command('lsp', 'run the language server', () => import('./commands/lsp.js'))
     .option('--stdio', 'speak over standard input and output (the default)')

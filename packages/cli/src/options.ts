@@ -13,6 +13,7 @@ export interface SearchFlags {
   exclude?: string[];
   option?: Record<string, string>;
   include?: string[];
+  clang?: string;
   variant?: string[];
   show?: string[];
   property?: string[];
@@ -33,7 +34,12 @@ export function addSearchFlags(command: Command): Command {
     )
     .option('-D, --define <name=value>', 'override a const, or define a macro; may be repeated', parseDefine)
     .option('--option <name=value>', 'override an option; may be repeated', parseOption)
-    .option('-I, --include <folder>', "look here for a .cat model's includes; may be repeated", repeated)
+    .option(
+      '-I, --include <folder>',
+      "look here for headers, and for a .cat model's includes; may be repeated",
+      repeated,
+    )
+    .option('--clang <path>', 'the clang that compiles C and C++')
     .option('--variant <a,b>', "set variants for a .cat model's 'if'; may be repeated", repeatedList)
     .addOption(new Option('--engine <name>', "fast (the default), or one of the papers' definitions").choices(ENGINES))
     .option('--timeout <seconds>', `time limit for each file (default: ${seconds})`, parsePositive)

@@ -62,12 +62,22 @@ export async function openSubject(entry: Entry, opening: Opening, signal?: Abort
   const file = readEntry(entry);
   if ('status' in file) {
     const input = { sources: [], language: languageOf(path), options };
-    return { path, sources: [], dependencies: [], config: {}, base: { input }, problem: file };
+    return {
+      path,
+      sources: [],
+      dependencies: [],
+      config: {},
+      base: { input },
+      problem: file,
+    };
   }
   const { language } = file;
   const nearest = configs.of(path);
   const { config } = nearest;
-  const limits = { seconds: flags.timeout ?? config.timeout, megabytes: flags.maxMemory ?? config.maxMemory };
+  const limits = {
+    seconds: flags.timeout ?? config.timeout,
+    megabytes: flags.maxMemory ?? config.maxMemory,
+  };
   const macros = Object.fromEntries(Object.entries(define).map(([name, value = '1']) => [name, value]));
   const started = Date.now();
   const gathered = await gather(file, {
@@ -75,6 +85,7 @@ export async function openSubject(entry: Entry, opening: Opening, signal?: Abort
     options,
     includePath,
     macros,
+    clang: flags.clang,
     config: nearest,
     seconds: limits.seconds,
     signal,
@@ -84,5 +95,12 @@ export async function openSubject(entry: Entry, opening: Opening, signal?: Abort
   const { errors, dependencies } = gathered;
   const problem: Invalid | undefined = errors.length > 0 ? { status: 'invalid', findings: errors } : undefined;
   const input = FRONT_ENDS[language].translate ? gathered.input : await defineIn(gathered.input, define, several);
-  return { path, sources: input.sources, dependencies, config, base: { input, engine, limits, spentSeconds }, problem };
+  return {
+    path,
+    sources: input.sources,
+    dependencies,
+    config,
+    base: { input, engine, limits, spentSeconds },
+    problem,
+  };
 }

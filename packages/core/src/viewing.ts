@@ -31,21 +31,32 @@ export type Target =
   /** Its witness, or why it has none (`whyNot`) if it is a `forbid` or an invariant that holds. */
   { kind: 'property'; property: number } | { kind: 'finding'; finding: number } | { kind: 'tab'; tab: Tab };
 
+/** The cells and places of a C program are numbered anew by each search, so its witness brings what it refers to. */
+export type AskedWitness = Witness & { lowered?: Lowered };
+
 /** What the viewer may ask about the `lowered` that it was last sent. */
 export interface Requests {
   /** With `badFirst`. */
   states: { params: { query: StateQuery; limit: number }; result: StateTable };
-  stateWitness: { params: { query: StateQuery; row: Row }; result: Witness | null };
+  stateWitness: {
+    params: { query: StateQuery; row: Row };
+    result: AskedWitness | null;
+  };
   /** `n` counts from 0; null if there are no more. */
-  nthWitness: { params: { property: number; n: number }; result: Witness | null };
+  nthWitness: {
+    params: { property: number; n: number };
+    result: AskedWitness | null;
+  };
   /** null if no candidate execution reaches a forbidden state. */
-  whyNot: { params: { property: number }; result: Witness | null };
+  whyNot: { params: { property: number }; result: AskedWitness | null };
   models: { params: Record<string, never>; result: ModelVerdicts[] };
 }
 
 export type Method = keyof Requests;
 
-export type Request = { [M in Method]: { method: M; params: Requests[M]['params'] } }[Method];
+export type Request = {
+  [M in Method]: { method: M; params: Requests[M]['params'] };
+}[Method];
 
 /** The verdicts under one of the models that fit the program. */
 export interface ModelVerdicts {

@@ -18,7 +18,9 @@ export async function answer<R extends Request>(
   const outcome = await perform(runner, subject, request, options);
   if (outcome.status === 'invalid') return { error: outcome.findings[0].message };
   if (outcome.status === 'stopped') return { error: `The search is incomplete: ${outcome.reason}.` };
-  return { result: outcome.value ?? null } as Answer<R>;
+  const { value = null, lowered } = outcome;
+  const isRenumbered = subject.input.compiled && value && !['states', 'models'].includes(request.method);
+  return { result: isRenumbered ? { ...value, lowered } : value } as Answer<R>;
 }
 
 async function perform(
@@ -30,13 +32,35 @@ async function perform(
   switch (method) {
     case 'states':
       return runner.run(
-        { ...subject, kind: 'states', query: params.query, limit: params.limit, badFirst: true },
+        {
+          ...subject,
+          kind: 'states',
+          query: params.query,
+          limit: params.limit,
+          badFirst: true,
+        },
         options,
       );
     case 'stateWitness':
-      return runner.run({ ...subject, kind: 'state-witness', query: params.query, row: [...params.row] }, options);
+      return runner.run(
+        {
+          ...subject,
+          kind: 'state-witness',
+          query: params.query,
+          row: [...params.row],
+        },
+        options,
+      );
     case 'nthWitness':
-      return runner.run({ ...subject, kind: 'nth-witness', property: params.property, n: params.n }, options);
+      return runner.run(
+        {
+          ...subject,
+          kind: 'nth-witness',
+          property: params.property,
+          n: params.n,
+        },
+        options,
+      );
     case 'whyNot':
       return runner.run({ ...subject, kind: 'why-not', property: params.property }, options);
     case 'models': {

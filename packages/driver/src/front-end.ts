@@ -2,6 +2,7 @@ import { modelReader } from '@afterimage/cat';
 import { type Budget, type CompileOptions, isModelPath, type Sources } from '@afterimage/core';
 import type { CompiledLitmus } from '@afterimage/litmus';
 import type { CPresenter } from '@afterimage/llvm';
+import { isHarness } from './clang/harness.js';
 import type { Gathered, GatherSettings } from './sources/gather.js';
 import type { LinkSyntax } from './sources/links.js';
 import type { Input, Language } from './task.js';
@@ -16,6 +17,8 @@ export type Compiler = (
 export interface FrontEnd {
   /** How its files are named. */
   extension: RegExp;
+  /** Whether a file is checked without being named. By default every one is. */
+  optsIn?(text: string): boolean;
   /** How its texts name other files. */
   links?: LinkSyntax;
   /** Runs an outside compiler before the task starts, and adds what that read and wrote. */
@@ -38,6 +41,7 @@ export const FRONT_ENDS: Record<Language, FrontEnd> = {
   },
   c: {
     extension: /\.(c|cc|cpp|cxx|c\+\+)$/i,
+    optsIn: isHarness,
     translate: async (texts, settings) => (await import('./clang/compile.js')).compileC(texts, settings),
     load: async ({ compiled }) => (await import('./clang/load.js')).loadC(compiled),
   },

@@ -1,4 +1,6 @@
 /** From text to answers: tasks, their limits, and the threads that perform them. Nothing here throws for bad input. */
+export { findClang } from './clang/find.js';
+export { mainFunctionIn } from './clang/harness.js';
 export { includeDirectory } from './clang/installation.js';
 export * from './answer.js';
 export * from './config/find.js';

@@ -32,9 +32,11 @@ export async function executeCommand(
 ): Promise<void> {
   const name = command as keyof ServerCommands;
   if (name === 'afterimage.server.stop' && !uri) return workspace.files.forEach((file) => file.stop());
+  if (name === 'afterimage.server.check' && typeof uri === 'string') workspace.adopt(uri);
   const files = typeof uri === 'string' ? workspace.viewsOf(uri).map(({ file }) => file) : [];
   const [file] = files;
-  if (!file) throw invalid('The first argument must be the URI of an open file.');
+  if (!file)
+    throw invalid('The first argument must be the URI of an open program, or of a file that one of them uses.');
   switch (name) {
     case 'afterimage.server.check':
       return files.forEach((each) => void each.check());
@@ -64,12 +66,15 @@ async function explain(session: Session, file: CheckedFile, target: Target, toke
     const params: Notifications['afterimage/show'] = { uri: file.uri, target };
     return connection.sendNotification('afterimage/show', params);
   }
-  const { lowered } = file.draft;
+  const { lowered } = file;
   const found = await cancellable(token, (cancelled) =>
     file.ask((stopped) => evidence(session, file, target, AbortSignal.any([cancelled, stopped]))),
   );
   const message = typeof found === 'string' || !lowered ? String(found) : witnessText(lowered, found).join('\n');
-  return connection.sendNotification(ShowMessageNotification.type, { type: MessageType.Info, message });
+  return connection.sendNotification(ShowMessageNotification.type, {
+    type: MessageType.Info,
+    message,
+  });
 }
 
 /** A witness, or a sentence that says why there is none. */
@@ -86,8 +91,13 @@ async function evidence(
   const { witness } = report.properties[target.property];
   if (witness) return witness;
   const [{ pool }, { limits }] = [session, file];
-  const request = { method: 'whyNot', params: { property: target.property } } as const;
-  const reply = await answer(pool, { input: file.draft.input, limits }, request, {
+  const request = {
+    method: 'whyNot',
+    params: { property: target.property },
+  } as const;
+  const { input, errors } = await file.gather(file.draft, signal);
+  if (errors.length > 0) return errors[0].message;
+  const reply = await answer(pool, { input, limits }, request, {
     key: file.uri,
     signal,
   });

@@ -42,20 +42,32 @@ export async function hover(
   if (!document) return null;
   const { draft } = file;
   const pmem = textOfView(view, session.documents);
-  const { lowered } = draft;
+  const { lowered } = file;
   const markup = markupFor(session.client);
   const explained = pmem && explainAt(pmem, position);
   const sections: (Section | undefined)[] = [
-    explained && { text: documentation(explained.markdown, markup.kind)!.value, range: explained.range },
+    explained && {
+      text: documentation(explained.markdown, markup.kind)!.value,
+      range: explained.range,
+    },
   ];
 
   if (lowered) {
     const point = { file: index, offset: document.offsetAt(position) };
-    const place = pmem ? sharedPlaceAt(pmem, position, lowered.info.constants) : wordAt(document, point.offset);
+    const place = pmem
+      ? sharedPlaceAt(pmem, position, lowered.info.constants)
+      : file.language === 'litmus'
+        ? wordAt(document, point.offset)
+        : undefined;
     const witness = witnessSection(file, lowered, point, markup);
     const searched = await cancellable(token, (signal) => {
       const states: Context['states'] = (query) => listStates(session, file, draft, query, signal);
-      const context = { lowered, markup, rows: session.settings.hoverRows, states };
+      const context = {
+        lowered,
+        markup,
+        rows: session.settings.hoverRows,
+        states,
+      };
       return Promise.all([place && cellSection(context, place), statesSection(context, draft, point)]);
     });
     sections.unshift(...searched, witness);
@@ -65,19 +77,30 @@ export async function hover(
   if (present.length === 0) return null;
   const value = present.map(({ text }) => text).join(markup.separator);
   // An editor keeps the hover while the pointer stays in its range, so that is the word if there is one.
-  return { contents: { kind: markup.kind, value }, range: explained?.range ?? present[0].range };
+  return {
+    contents: { kind: markup.kind, value },
+    range: explained?.range ?? present[0].range,
+  };
 }
 
 async function listStates(
   { pool, settings }: Session,
-  { uri: key, limits }: CheckedFile,
-  { input }: Draft,
+  file: CheckedFile,
+  draft: Draft,
   query: StateQuery,
   signal: AbortSignal,
 ): Promise<StateTable | string> {
-  const subject = { input, limits: { ...limits, seconds: settings.hoverTimeout } };
-  const request = { method: 'states', params: { query, limit: settings.hoverRows } } as const;
-  const reply = await answer(pool, subject, request, { key, signal });
+  const { input, errors } = await file.gather(draft, signal);
+  if (errors.length > 0) return errors[0].message;
+  const subject = {
+    input,
+    limits: { ...file.limits, seconds: settings.hoverTimeout },
+  };
+  const request = {
+    method: 'states',
+    params: { query, limit: settings.hoverRows },
+  } as const;
+  const reply = await answer(pool, subject, request, { key: file.uri, signal });
   return 'error' in reply ? reply.error : reply.result;
 }
 
@@ -94,7 +117,10 @@ async function cellSection(
   if (!cell) return undefined;
   const crashes = hasFeature(lowered.program.model, 'crashes');
   if (crashes && !cell.persistent) {
-    return { range, text: `${markup.code(path[0])} is volatile: a crash returns it to its initial value.` };
+    return {
+      range,
+      text: `${markup.code(path[0])} is volatile: a crash returns it to its initial value.`,
+    };
   }
   const table = await states({ kind: crashes ? 'crash' : 'final' });
   if (typeof table === 'string') return { range, text: markup.text(table) };
@@ -142,12 +168,19 @@ async function statesSection(
   if (!subject) return undefined;
   const table = await states(subject.query);
   if (subject.query.kind === 'point' && typeof table !== 'string' && table.status === 'complete' && table.count === '0')
-    return { range: rangeOf(subject.span), text: 'No run gets past this statement.' };
+    return {
+      range: rangeOf(subject.span),
+      text: 'No run gets past this statement.',
+    };
   const propertyNames = lowered.program.properties.map((_, index) => propertyTitle(lowered, index));
   const body =
     typeof table === 'string'
       ? markup.text(table)
-      : markup.table(table, { maxRows: rows, propertyNames, fold: table.columns.length > MAX_UNFOLDED_COLUMNS });
+      : markup.table(table, {
+          maxRows: rows,
+          propertyNames,
+          fold: table.columns.length > MAX_UNFOLDED_COLUMNS,
+        });
   return {
     range: rangeOf(subject.span),
     text: `${markup.strong(subject.heading)} (${markup.text(lowered.program.model.name)}):${markup.beforeTable}${body}`,
@@ -195,15 +228,24 @@ function witnessSection(
   const found = [...errors, ...properties].find(({ span, witness }) => witness && contains(span, point));
   if (!found?.witness) return undefined;
   const steps = witnessText(lowered, found.witness, { maxSteps: 12 });
-  return { range: rangeOf(found.span), text: `${markup.strong('Witness')}\n\n${markup.block(steps)}` };
+  return {
+    range: rangeOf(found.span),
+    text: `${markup.strong('Witness')}\n\n${markup.block(steps)}`,
+  };
 }
 
 /** A litmus test has no scopes, so a word that is spelled like a location is that location. */
 function wordAt(document: TextDocument, offset: number): CellPattern | undefined {
   const { line, character } = document.positionAt(offset);
-  const text = document.getText({ start: { line, character: 0 }, end: { line: line + 1, character: 0 } });
+  const text = document.getText({
+    start: { line, character: 0 },
+    end: { line: line + 1, character: 0 },
+  });
   for (const { 0: name, index } of text.matchAll(/\w+/g)) {
-    const [start, end] = [index, index + name.length].map((each) => ({ line, character: each }));
+    const [start, end] = [index, index + name.length].map((each) => ({
+      line,
+      character: each,
+    }));
     if (start.character <= character && character < end.character) return { path: [name], range: { start, end } };
   }
   return undefined;

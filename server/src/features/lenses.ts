@@ -1,11 +1,12 @@
-import { MAIN_FILE } from '@afterimage/core';
+import { LineIndex, MAIN_FILE } from '@afterimage/core';
 import type { PropertyStatus, ServerCommands, Verdict } from '@afterimage/core/editor';
 import type { Target } from '@afterimage/core/viewing';
+import { mainFunctionIn } from '@afterimage/driver';
 import { WHY } from '@afterimage/render';
 import { type CodeLens, Command } from 'vscode-languageserver/node.js';
 import type { CheckedFile } from '../checked-file.js';
 import { fileName } from '../documents.js';
-import { propertyStatuses } from '../status.js';
+import { fileVerdict, propertyStatuses, scopeOf } from '../status.js';
 import type { View } from '../view.js';
 
 const SIGNS: Record<Verdict, string> = {
@@ -42,7 +43,24 @@ function lensesIn({ file, index }: View): CodeLens[] {
     const title = `${SIGNS.fails} ${EVIDENCE.witness}`;
     witnessed.set(span.line, lens(span.line - 1, explain(title, file, { kind: 'finding', finding })));
   });
-  return [...ofProperties, ...witnessed.values()];
+  return [...ofProperties, ...(index === MAIN_FILE ? harnessLenses(file) : []), ...witnessed.values()];
+}
+
+/** What a C program asserts may be anywhere, so its verdict stands above `main`. */
+function harnessLenses(file: CheckedFile): CodeLens[] {
+  const { text } = file.draft.sources[MAIN_FILE];
+  if (file.language !== 'c') return [];
+  const line = new LineIndex(text).lineAt(Math.max(0, mainFunctionIn(text))) - 1;
+  const { verdict, summary } = fileVerdict(file);
+  if (verdict === 'invalid') return [];
+  const scope =
+    file.lowered && (verdict === 'holds' || verdict === 'fails') ? ` under ${scopeOf(file.lowered.program)}` : '';
+  const finding =
+    file.result?.report.findings.findIndex(({ severity, witness }) => severity === 'error' && witness) ?? -1;
+  return [
+    ...verdictCommands(file, verdict, summary + scope),
+    ...(finding < 0 ? [] : [explain(EVIDENCE.witness, file, { kind: 'finding', finding })]),
+  ].map((each) => lens(line, each));
 }
 
 function propertyCommands(
@@ -50,13 +68,15 @@ function propertyCommands(
   { verdict, summary, evidence }: PropertyStatus,
   property: number,
 ): Command[] {
-  const title = `${SIGNS[verdict]} ${summary}`;
-  const label = Command.create(title, '');
+  const shown = evidence ? [explain(EVIDENCE[evidence], file, { kind: 'property', property })] : [];
+  return [...verdictCommands(file, verdict, summary), ...shown];
+}
+
+function verdictCommands(file: CheckedFile, verdict: Verdict, summary: string): Command[] {
+  const label = Command.create(`${SIGNS[verdict]} ${summary}`, '');
   if (verdict === 'checking') return [label, command('Stop', 'afterimage.server.stop', file.uri)];
-  if (verdict === 'holds' || verdict === 'fails') {
-    return evidence ? [label, explain(EVIDENCE[evidence], file, { kind: 'property', property })] : [label];
-  }
-  return file.draft.lowered ? [label, command('Check', 'afterimage.server.check', file.uri)] : [label];
+  if (verdict === 'holds' || verdict === 'fails') return [label];
+  return file.draft.isCheckable ? [label, command('Check', 'afterimage.server.check', file.uri)] : [label];
 }
 
 const explain = (title: string, { uri }: CheckedFile, target: Target): Command =>

@@ -1,11 +1,9 @@
-import { resolve } from 'node:path';
-import { MAIN_FILE, type StateQuery } from '@afterimage/core';
-import type { EditorRequests } from '@afterimage/core/editor';
+import { MAIN_FILE, singleSource, type StateQuery } from '@afterimage/core';
+import type { CheckedTextKey, EditorRequests } from '@afterimage/core/editor';
 import type { Request } from '@afterimage/core/viewing';
-import { type Answer, answer, gatherTexts } from '@afterimage/driver';
+import { type Answer, answer, LANGUAGES } from '@afterimage/driver';
 import { isModelName } from '@afterimage/models';
 import { type CancellationToken, ErrorCodes, LSPErrorCodes, ResponseError } from 'vscode-languageserver/node.js';
-import { pathOfUri } from '../documents.js';
 import { cancellable } from '../session.js';
 import type { Workspace } from '../workspace.js';
 
@@ -22,26 +20,36 @@ export function registerPanelRequests(workspace: Workspace): void {
   const document: Handler<'afterimage/document'> = ({ uri }) => {
     const file = workspace.file(uri);
     if (!file) return null;
-    const { draft = file.draft, report } = file.latest ?? {};
+    const { draft = file.draft, lowered = draft.lowered, report } = file.latest ?? {};
     const { language, options } = draft.input;
-    const { sources, lowered } = draft;
+    const { sources } = draft;
     const uris = sources.map(({ path }, index) => (index === MAIN_FILE ? uri : session.documents.uriOf(path)));
-    return { source: sources[MAIN_FILE].text, sources, uris, language, model: options?.model, lowered, report };
+    return {
+      source: sources[MAIN_FILE].text,
+      sources,
+      uris,
+      language,
+      model: options?.model,
+      lowered,
+      report,
+    };
   };
 
   const ask: Handler<'afterimage/ask'> = async ({ uri, text, request }, token) => {
-    if (typeof text?.source !== 'string' || (text.model && !isModelName(text.model)) || !isWellFormed(request)) {
+    if (!isCheckedText(text) || !isWellFormed(request)) {
       throw new ResponseError(ErrorCodes.InvalidParams, 'A question needs a text and a request.');
     }
-    const unsaved = new Map(text.sources?.map((source) => [resolve(source.path), source.text]));
-    const main = { path: pathOfUri(uri) ?? '', text: text.source };
-    const settings = { ...session.gatherSettings(uri, text.language, text.model), unsaved };
-    const limits = session.limitsUnder(settings.config.config);
-    const { input } = gatherTexts(main, settings);
+    const { language, model, sources = singleSource(text.source) } = text;
     const file = workspace.file(uri);
     const reply = await cancellable(token, (cancelled) => {
-      const search = (signal: AbortSignal): Promise<Answer<Request>> =>
-        answer(pool, { input, limits }, request, { key: file?.uri, signal });
+      const search = async (signal: AbortSignal): Promise<Answer<Request>> => {
+        const { input, errors } = await session.gather(uri, { language, model, sources }, signal);
+        if (errors.length > 0) return { error: errors[0].message };
+        return answer(pool, { input, limits: file?.limits ?? session.limitsUnder({}) }, request, {
+          key: file?.uri,
+          signal,
+        });
+      };
       return file ? file.ask((stopped) => search(AbortSignal.any([cancelled, stopped]))) : search(cancelled);
     });
     if ('error' in reply) throw new ResponseError(LSPErrorCodes.RequestFailed, reply.error);
@@ -51,6 +59,15 @@ export function registerPanelRequests(workspace: Workspace): void {
   connection.onRequest('afterimage/document', document);
   connection.onRequest('afterimage/ask', ask);
 }
+
+const isCheckedText = (text: CheckedTextKey | undefined): boolean =>
+  typeof text?.source === 'string' &&
+  LANGUAGES.includes(text.language) &&
+  (!text.model || isModelName(text.model)) &&
+  (text.sources === undefined ||
+    (Array.isArray(text.sources) &&
+      text.sources.length > 0 &&
+      text.sources.every((each) => typeof each?.path === 'string' && typeof each.text === 'string')));
 
 function isWellFormed(request: Request | undefined): boolean {
   if (!request?.params) return false;

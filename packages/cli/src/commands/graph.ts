@@ -1,4 +1,5 @@
 import { hasFeature, type Lowered, placeText, type Report, type Witness } from '@afterimage/core';
+import type { AskedWitness } from '@afterimage/core/viewing';
 import { type Done, type Invalid, isFindingCode, type Question, type Results, type Stopped } from '@afterimage/driver';
 import { exportWitness, foldDiagram, propertyTitle, witnessDiagram } from '@afterimage/render';
 import { runSingle } from '../batch.js';
@@ -22,7 +23,7 @@ interface GraphFlags extends Omit<SearchFlags, 'property'> {
 
 /** What to draw, or a sentence that says why there is nothing. A `standIn` is drawn because the check found nothing. */
 type Choice =
-  { witness: Witness; title: string; remark?: string; standIn?: true } | { witness?: undefined; remark: string };
+  { witness: AskedWitness; title: string; remark?: string; standIn?: true } | { witness?: undefined; remark: string };
 
 /** Performs a task on the file. */
 type Ask = <Q extends Question>(question: Q) => Promise<Done<Results[Q['kind']]>>;
@@ -39,7 +40,12 @@ export async function run(path: string, flags: GraphFlags): Promise<Status> {
   }
   const subject = await openSubject(
     { path },
-    { flags: { ...flags, property: isPropertyText(flags.property) ? [flags.property] : undefined } },
+    {
+      flags: {
+        ...flags,
+        property: isPropertyText(flags.property) ? [flags.property] : undefined,
+      },
+    },
   );
   const ask: Ask = async <Q extends Question>(question: Q) => {
     const outcome = await runSingle(subject, question);
@@ -48,13 +54,21 @@ export async function run(path: string, flags: GraphFlags): Promise<Status> {
   };
 
   try {
-    const { lowered, value: report } = await ask({ kind: 'check', verdictsOnly: flags.finding === undefined });
+    const { lowered, value: report } = await ask({
+      kind: 'check',
+      verdictsOnly: flags.finding === undefined,
+    });
     const choice = await choose(lowered, report, flags, ask);
     if (choice.remark) stderr.line(`${path}: ${choice.remark}`);
     if (choice.witness) {
       const { witness, title } = choice;
-      const diagram = flags.fold ? foldDiagram(witnessDiagram(lowered, witness)).diagram : undefined;
-      const content = exportWitness(lowered, witness, flags.format, { title, view: flags.view, diagram });
+      const shown = witness.lowered ?? lowered;
+      const diagram = flags.fold ? foldDiagram(witnessDiagram(shown, witness)).diagram : undefined;
+      const content = exportWitness(shown, witness, flags.format, {
+        title,
+        view: flags.view,
+        diagram,
+      });
       await writeOutput(flags.output, content, subject.sources);
       if (!choice.standIn) return Status.ok;
     }
@@ -64,6 +78,9 @@ export async function run(path: string, flags: GraphFlags): Promise<Status> {
     throw error;
   }
 }
+
+const witnessOf = ({ value, lowered }: Done<Witness | undefined>): AskedWitness | undefined =>
+  value && { ...value, lowered };
 
 const isPropertyText = (wanted?: string): wanted is string =>
   /^\s*(invariant|crash|final|durable|recovered|deadlock|strict|linearizable)[\s(!]/.test(wanted ?? '');
@@ -87,10 +104,12 @@ async function choose(lowered: Lowered, report: Report, flags: GraphFlags, ask: 
   const { holds, witness: first } = report.properties[property];
   if (first === undefined) {
     const verdict = holds === null ? 'is undecided' : holds ? 'holds' : 'is never met';
-    return { remark: `'${title}' ${verdict}, so it has no witness.${holds === null ? '' : ' Try --why-not.'}` };
+    return {
+      remark: `'${title}' ${verdict}, so it has no witness.${holds === null ? '' : ' Try --why-not.'}`,
+    };
   }
   const n = (flags.witness ?? 1) - 1;
-  const witness = n === 0 ? first : (await ask({ kind: 'nth-witness', property, n })).value;
+  const witness = n === 0 ? first : witnessOf(await ask({ kind: 'nth-witness', property, n }));
   return witness ? { witness, title } : { remark: `'${title}' has fewer than ${n + 1} witnesses.` };
 }
 
@@ -114,10 +133,17 @@ async function explainAbsence(lowered: Lowered, report: Report, named: number | 
     'formula' in lowered.program.properties[index] && !report.properties[index].witness;
   const property = named ?? [...lowered.program.properties.keys()].find(absent);
   if (property === undefined)
-    return { remark: "No property speaks of a state that cannot occur. Add one with --property 'crash forbid ...'." };
+    return {
+      remark: "No property speaks of a state that cannot occur. Add one with --property 'crash forbid ...'.",
+    };
   const title = propertyTitle(lowered, property);
   const { witness: occurs } = report.properties[property];
-  if (occurs) return { witness: occurs, title, remark: `The state of '${title}' can occur. The graph shows how.` };
+  if (occurs)
+    return {
+      witness: occurs,
+      title,
+      remark: `The state of '${title}' can occur. The graph shows how.`,
+    };
   const { value } = await ask({ kind: 'why-not', property });
   return value
     ? { witness: value, title, standIn: true }
@@ -134,8 +160,14 @@ async function sampleRun(lowered: Lowered, { findings, status }: Report, ask: As
     ? (['final', 'crash'] as const)
     : (['final'] as const)) {
     const [row] = (await ask({ kind: 'states', query: { kind }, limit: 1 })).value.states;
-    const witness = row && (await ask({ kind: 'state-witness', query: { kind }, row })).value;
-    if (witness) return { witness, title: 'One run', remark: `${verdict} The graph shows one run.`, standIn: true };
+    const witness = row && witnessOf(await ask({ kind: 'state-witness', query: { kind }, row }));
+    if (witness)
+      return {
+        witness,
+        title: 'One run',
+        remark: `${verdict} The graph shows one run.`,
+        standIn: true,
+      };
   }
   return { remark: `${verdict} No run was seen to end.` };
 }

@@ -44,7 +44,7 @@ export async function run(path: string, flags: ReportFlags): Promise<Status> {
   const [script, style] = ['viewer.js', 'viewer.css'].map((name) => readFileSync(join(__dirname, name), 'utf8'));
 
   // A page of HTML is of no use on a terminal.
-  const beside = path === STANDARD_INPUT ? 'report.html' : `${path.replace(/\.(pmem|litmus)$/i, '')}.html`;
+  const beside = path === STANDARD_INPUT ? 'report.html' : `${path.replace(/\.(pmem|litmus|c|cc|cpp|cxx)$/i, '')}.html`;
   const output = flags.output ?? (stdout.isTerminal ? beside : undefined);
   await writeOutput(output, reportPage({ document, answers }, { script, style }), sources);
   if (output !== undefined && output !== '-') stderr.line(`Wrote ${output}`);
@@ -56,13 +56,18 @@ type Answers = ReportContent['answers'];
 /** The page has no checker, so it carries the answers to what its reader is likely to ask. */
 async function answerAll(requests: Answers[number]['request'][], subject: Subject, seconds: number): Promise<Answers> {
   const { base } = subject;
-  const runner: Pick<Pool, 'run'> = { run: (task) => runOne(task, showProgress(subject)) };
+  const runner: Pick<Pool, 'run'> = {
+    run: (task) => runOne(task, showProgress(subject)),
+  };
   const deadline = Date.now() + seconds * 1000;
   const answers: Answers = [];
   for (const request of requests) {
     const left = (deadline - Date.now()) / 1000;
     if (left <= 0) break;
-    const limits = { ...base.limits, seconds: Math.min(left, Math.ceil(left / 3)) };
+    const limits = {
+      ...base.limits,
+      seconds: Math.min(left, Math.ceil(left / 3)),
+    };
     const reply = await answer(runner, { ...base, limits, spentSeconds: 0 }, request, {});
     if (!('result' in reply)) continue;
     answers.push({ request, result: reply.result });

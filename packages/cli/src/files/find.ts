@@ -1,8 +1,17 @@
 import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
 import { basename, sep } from 'node:path';
-import { type ConfigFinder, describeSystemError, globMatcher, inputError, type Invalid } from '@afterimage/driver';
+import {
+  type ConfigFinder,
+  describeSystemError,
+  FRONT_ENDS,
+  globMatcher,
+  languageOfPath,
+  readTextFile,
+  inputError,
+  type Invalid,
+} from '@afterimage/driver';
 import { UsageError } from '../status.js';
-import { isProgramPath, readSource, STANDARD_INPUT, type InputFile } from './read.js';
+import { readSource, STANDARD_INPUT, type InputFile } from './read.js';
 
 /** A file to read, or a path that is already known to be bad. */
 export interface Entry {
@@ -31,7 +40,15 @@ export function findFiles(paths: string[], { exclude = [], configs, onFolder }: 
   return paths.flatMap(expandWildcards).flatMap((path): Entry[] => {
     if (path === STANDARD_INPUT || !isFolder(path)) return [{ path }];
     const found = [...walk(path, new Set(), onFolder)];
-    if (found.length === 0) return [{ path, problem: inputError('The folder holds no .pmem or .litmus file.') }];
+    if (found.length === 0)
+      return [
+        {
+          path,
+          problem: inputError(
+            'The folder holds no .pmem or .litmus file, and no C or C++ file that asks to be checked.',
+          ),
+        },
+      ];
     const matchers = [
       globMatcher(exclude, path),
       globMatcher(
@@ -75,11 +92,22 @@ function* walk(folder: string, seen: Set<string>, onFolder?: (folder: string) =>
       if (item.name.startsWith('.') || item.name === 'node_modules') continue;
       const path = folder.endsWith(sep) || folder.endsWith('/') ? folder + item.name : folder + sep + item.name;
       if (item.isDirectory() || (item.isSymbolicLink() && isFolder(path))) yield* walk(path, seen, onFolder);
-      else if (isProgramPath(path) && (item.isFile() || item.isSymbolicLink())) yield { path };
+      else if ((item.isFile() || item.isSymbolicLink()) && isProgramFile(path)) yield { path };
     }
   } catch (error) {
-    yield { path: folder, problem: inputError(`The folder cannot be read: ${describeSystemError(error)}.`) };
+    yield {
+      path: folder,
+      problem: inputError(`The folder cannot be read: ${describeSystemError(error)}.`),
+    };
   }
+}
+
+function isProgramFile(path: string): boolean {
+  const language = languageOfPath(path);
+  const optsIn = language && FRONT_ENDS[language].optsIn;
+  if (!optsIn) return language !== undefined;
+  const read = readTextFile(path);
+  return 'text' in read && optsIn(read.text);
 }
 
 /** A path that cannot be examined counts as a file: reading it will say what is wrong. */

@@ -1,4 +1,5 @@
 import { execFile, type ExecFileException } from 'node:child_process';
+import { existsSync } from 'node:fs';
 import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
@@ -35,10 +36,14 @@ export async function runClang(run: ClangRun): Promise<ClangOutcome> {
     scratch = await mkdtemp(join(tmpdir(), 'afterimage-'));
     const rule = join(scratch, 'included.d');
     const overlay = await writeOverlay(run.overlay, scratch);
-    const end = await execute(run, [...overlay, '-MMD', '-MT', 'ir', '-MF', rule, '-o', '-', ...run.args], scratch);
+    const standIn = join(scratch, 'stand-in');
+    const args = await withExistingSource(run.args, standIn);
+    const end = await execute(run, [...overlay, '-MMD', '-MT', 'ir', '-MF', rule, '-o', '-', ...args], scratch);
     if (end.error) return await explain(run, end.error, end.stderr, scratch);
     if (!/^target triple = "x86_64/m.test(end.stdout)) return failed(`'${run.clang}' does not behave like clang.`);
-    const included = prerequisites(await readFile(rule, 'utf8')).map((path) => resolve(path));
+    const included = prerequisites(await readFile(rule, 'utf8'))
+      .map((path) => resolve(path))
+      .filter((path) => path !== standIn);
     return (
       tooOld(run.clang, /^!\d+ = !\{!"(.*clang version .*)"\}$/m.exec(end.stdout)?.[1] ?? '') ??
       compiled(end.stdout, included)
@@ -65,6 +70,14 @@ function execute({ clang, deadline, signal }: ClangRun, args: string[], cwd: str
     const settings = { ...limits, cwd, signal, killSignal: 'SIGKILL' as const, windowsHide: true };
     execFile(clang, args, settings, (error, stdout, stderr) => done({ error, stdout, stderr })).stdin?.end();
   });
+}
+
+/** clang looks for its source on the disk, whatever the overlay says. One that was never saved is included instead. */
+async function withExistingSource(args: string[], standIn: string): Promise<string[]> {
+  const source = args.at(-1)!;
+  if (existsSync(source)) return args;
+  await writeFile(standIn, '');
+  return [...args.slice(0, -1), '-include', source, standIn];
 }
 
 async function writeOverlay(texts: ReadonlyMap<string, string>, scratch: string): Promise<string[]> {

@@ -1,0 +1,128 @@
+import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { pathToFileURL } from 'node:url';
+import type { StateTable } from '@afterimage/core';
+import type { CheckedText } from '@afterimage/core/editor';
+import { findClang } from '@afterimage/driver';
+import { expect, test } from 'vitest';
+import { harnessText } from '../../client/src/c/harness-text.js';
+import { C_FILES } from '../../test-support/editor-programs.js';
+import { buildProduct, temporaryFolder } from '../../test-support/product.js';
+import { Editor, eventually } from './editor.js';
+
+const dist = await buildProduct('cli', 'server');
+
+const STORE = '  message->data = data;\n';
+const PERSIST = '  pmem_persist(&message->data, sizeof message->data);\n';
+
+async function project(files: Record<string, string> = {}) {
+  const folder = temporaryFolder();
+  const write = (name: string, text: string) => writeFileSync(join(folder, name), text);
+  for (const [name, text] of Object.entries({ ...C_FILES, ...files, runs: '' })) write(name, text);
+  write('clang', `#!/bin/sh\nprintf x >> '${folder}/runs'\nexec '${(findClang() as { path: string }).path}' "$@"\n`);
+  chmodSync(join(folder, 'clang'), 0o755);
+  const editor = await Editor.start(dist, {
+    settings: { clang: join(folder, 'clang') },
+  });
+  const read = (name: string) => readFileSync(join(folder, name), 'utf8');
+  const open = (name: string) => editor.open(pathToFileURL(join(folder, name)).href, read(name), 'c');
+  return { editor, write, open, clangRuns: () => read('runs').length };
+}
+
+test('saving a header checks its harness, with unsaved text, and also once the harness is closed', async () => {
+  const { open, write } = await project();
+  const harness = open('harness.c');
+  await harness.becomes('fails');
+  expect(await harness.lensTitles()).toEqual([
+    '✗ 1 error under px86 with ordered_lines, 1 crash',
+    'Show witness',
+    '✗ Show witness',
+  ]);
+  const header = open('message.h');
+  expect(await header.becomes('fails')).toMatchObject({ program: harness.uri });
+
+  header.replace(STORE, STORE + PERSIST);
+  await harness.becomes('out-of-date');
+  header.save();
+  await harness.becomes('holds');
+
+  harness.close();
+  header.replace(PERSIST, 'oops\n');
+  header.save();
+  await header.becomes('invalid');
+  expect(header.diagnostics[0]).toMatchObject({
+    code: 'syntax',
+    range: header.rangeOf('oops'),
+  });
+
+  header.close();
+  write('message.h', C_FILES['message.h']);
+  const reopened = open('message.h');
+  reopened.save();
+  await reopened.becomes('fails');
+});
+
+test('an edit of comments and layout keeps the findings, and runs neither clang nor a search', async () => {
+  const { editor, open, clangRuns } = await project();
+  const harness = open('harness.c');
+  await harness.becomes('fails');
+  const [runs, statuses, codes] = [clangRuns(), harness.statuses.length, harness.codes];
+  harness.replace('int main(void) {', '// The test.\nint main(void)\n{');
+  harness.save();
+  await harness.becomes('fails');
+  expect(harness.codes).toEqual(codes);
+  expect(harness.diagnostics[0].range.start).toEqual(harness.rangeOf('assert(').start);
+  const { lowered, report } = await editor.request<CheckedText>('afterimage/document', { uri: harness.uri });
+  expect(lowered!.info.origins.map(({ span }) => span)).toContainEqual(report!.findings[0].span);
+  expect([clangRuns(), harness.statuses.slice(statuses).some(({ running }) => running)]).toEqual([runs, false]);
+});
+
+test('the panel can ask about the states of a C program, and for the witness of one', async () => {
+  const { editor, open } = await project();
+  const harness = open('harness.c');
+  await harness.becomes('fails');
+  const text = await editor.request<CheckedText>('afterimage/document', {
+    uri: harness.uri,
+  });
+  const ask = <T>(method: string, params: object) =>
+    editor.request<T>('afterimage/ask', {
+      uri: harness.uri,
+      text,
+      request: { method, params },
+    });
+  const query = { kind: 'crash' };
+  const table = await ask<StateTable>('states', { query, limit: 10 });
+  expect(table).toMatchObject({
+    columns: expect.arrayContaining(['message->data', 'message->flag']),
+    count: '4',
+  });
+  expect(await ask('stateWitness', { query, row: table.states[3] })).toMatchObject({
+    kind: 'trace',
+    lowered: { info: {} },
+  });
+});
+
+test('any other file is checked on command, and an untitled one after a pause', async () => {
+  const { editor, open } = await project();
+  const plain = open('plain.c');
+  await editor.execute('afterimage.server.check', plain.uri);
+  await plain.becomes('fails');
+  const untitled = editor.open('untitled:Untitled-1', '#include <afterimage.h>\nint main() { return bool(1); }', 'cpp');
+  await untitled.becomes('fails');
+  untitled.replace('(1)', '(0)');
+  await untitled.becomes('holds');
+});
+
+test.each([
+  ['a.c', { included: 'message.h', source: "it's.c", isCxx: false }],
+  ['a.cpp', { included: 'empty.h', isCxx: true }],
+])('the skeleton %s compiles and holds', async (name, subject) => {
+  const { open } = await project({
+    [name]: harnessText(subject),
+    "it's.c": 'int x;',
+    'empty.h': '',
+  });
+  const harness = open(name);
+  await harness.becomes('holds');
+  await eventually(() => expect(harness.diagnostics).toEqual([]));
+});
