@@ -1,6 +1,7 @@
 import { mkdirSync, readdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { delimiter, dirname, join } from 'node:path';
-import type { CompileOptions } from '@afterimage/core';
+import type { CompileOptions, Report } from '@afterimage/core';
+import { runHere, toReport } from '@afterimage/driver';
 import { compileC } from '../packages/driver/src/clang/compile.js';
 import { temporaryFolder } from './product.js';
 
@@ -32,4 +33,19 @@ export function compileFile(path: string, settings: Parameters<typeof compileC>[
     { input: { language: 'c', sources: [{ path, text: readFileSync(path, 'utf8') }], options } },
     settings,
   );
+}
+
+export async function checkFile(path: string, overrides: Record<string, string> = {}, unsaved?: Map<string, string>) {
+  const { input, errors } = await compileFile(path, { unsaved }, { overrides });
+  if (errors.length > 0) throw new Error(`line ${errors[0].span.line}: ${errors[0].message}`);
+  const task = { kind: 'check', input } as const;
+  return toReport(task, await runHere(task));
+}
+
+/** The codes of a report's errors and of its findings among `others`, each once, and `incomplete` if it is. */
+export function codesOf({ findings }: Report, ...others: string[]): string[] {
+  const wanted = findings.filter(
+    ({ severity, code }) => severity === 'error' || [...others, 'incomplete'].includes(code),
+  );
+  return [...new Set(wanted.map(({ code }) => code))].sort();
 }

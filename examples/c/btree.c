@@ -56,8 +56,8 @@ static void split(struct tree *tree, int index) {
     if (right->bitmap >> i & 1) right->entries[i] = left->entries[i];
   pmem_persist(right, sizeof *right);
 
+  // The link shares a cache line with the bitmap, and stores to one line persist in order.
   left->next = right;
-  pmem_persist(&left->next, sizeof left->next);
   set_bitmap(left, left->bitmap & ~right->bitmap);
 
   for (int i = tree->count++; i > index + 1; i--) tree->leaves[i] = tree->leaves[i - 1];

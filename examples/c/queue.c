@@ -1,7 +1,7 @@
 // A lock-free queue in the manner of Michael and Scott, checked for durable linearizability against queue-spec.pmem.
 //
-// A node is durable before it is linked. Whoever relies on a link or on the head flushes it first, since the thread that
-// stored it may not have. The tail is only a hint, so it is volatile.
+// A node is durable before it is linked. Whoever moves the tail past a link, or answers by the head, flushes it first,
+// since the thread that stored it may not have. The tail is only a hint, so it is volatile.
 // afterimage: spec = queue-spec.pmem
 #include <afterimage.h>
 #include <libpmem.h>
@@ -22,6 +22,8 @@ struct queue {
 static struct queue *queue;
 static struct node *_Atomic tail;
 
+static struct node *node_at(struct node *head) { return head == NULL ? &queue->sentinel : head; }
+
 void enqueue(int value) {
   struct node *node = afterimage_alloc(sizeof *node);
   node->value = value;
@@ -38,8 +40,7 @@ void enqueue(int value) {
 // 0 if the queue is empty.
 int dequeue(void) {
   for (;;) {
-    struct node *head = queue->head, *first = head == NULL ? &queue->sentinel : head, *next = first->next;
-    if (next != NULL) pmem_persist(&first->next, sizeof next);
+    struct node *head = queue->head, *next = node_at(head)->next;
     if (next != NULL && !atomic_compare_exchange_strong(&queue->head, &head, next)) continue;
     pmem_persist(&queue->head, sizeof head);
     return next == NULL ? 0 : next->value;
@@ -53,7 +54,7 @@ static void *producer(void *unused) {
 
 int main(void) {
   queue = afterimage_root(sizeof *queue);
-  tail = &queue->sentinel;
+  tail = node_at(queue->head);
   if (afterimage_crashes() == 0) {
     pthread_t thread;
     pthread_create(&thread, NULL, producer, NULL);
@@ -61,6 +62,7 @@ int main(void) {
     dequeue();
     pthread_join(thread, NULL);
   } else {
+    enqueue(3);
     while (dequeue() != 0) {}
   }
   return 0;

@@ -1,0 +1,4 @@
+/** The commands of the documentation that need clang. */
+import { needsClang, testTranscripts } from './transcripts.js';
+
+testTranscripts(needsClang);
