@@ -1,4 +1,14 @@
-import type { Budget, ExplainState, Expr, FormulaKind, Program, Row, StateSet, Witness } from '@afterimage/core';
+import type {
+  Budget,
+  ExplainState,
+  Expr,
+  FormulaKind,
+  JudgedState,
+  Program,
+  Row,
+  StateSet,
+  Witness,
+} from '@afterimage/core';
 import { Formula, type Match } from './formula/formula.js';
 import { Truth } from './formula/truth.js';
 import { premiseOf } from './formula/premise.js';
@@ -19,7 +29,7 @@ export class PropertyJudge {
   constructor(
     private readonly program: Program,
     private readonly kind: FormulaKind,
-    expr: Expr,
+    private readonly expr: Expr,
     budget: Budget,
   ) {
     const columns = program.cells.length + program.observed.length;
@@ -36,10 +46,14 @@ export class PropertyJudge {
     const { breaking, isAllow } = MEANINGS[this.kind];
     if (this.premise?.find(states, Truth.True)) this.premise = undefined;
     const example = isAllow && !this.met ? this.formula.find(states, Truth.True) : undefined;
-    if (example) this.met = { holds: true, ...evidenceOf(this.program, this.channel, example, explain) };
+    if (example)
+      this.met = { holds: true, ...evidenceOf(this.program, this.channel, example, explain, { formula: this.expr }) };
     const counterexample = isAllow && !this.formula.mayFail ? undefined : this.formula.find(states, breaking);
     if (counterexample)
-      this.broken = { holds: false, ...evidenceOf(this.program, this.channel, counterexample, explain) };
+      this.broken = {
+        holds: false,
+        ...evidenceOf(this.program, this.channel, counterexample, explain, { formula: this.expr }),
+      };
     return counterexample !== undefined;
   }
 
@@ -72,12 +86,13 @@ export function evidenceOf(
   channel: Channel,
   { state, cells, error }: Match,
   explain: ExplainState,
+  asked: Pick<JudgedState, 'formula' | 'registers'>,
 ): Evidence {
   const witness = explain(state);
+  const reached = { state: stateReached(program, channel, witness, state), cells: [...new Set(cells)] };
   return {
-    witness,
-    state: stateReached(program, channel, witness, state),
-    cells: [...new Set(cells)],
+    witness: witness.kind === 'trace' ? { ...witness, judged: { ...reached, ...asked } } : witness,
+    ...reached,
     ...(error && { error }),
   };
 }

@@ -145,7 +145,7 @@ export class VerdictCollector {
       this.fail('not-durable', at.origin, () => ({
         kind: 'not-durable',
         origin: at.origin,
-        ...evidenceOf(this.program, 'crash', match, explain),
+        ...evidenceOf(this.program, 'crash', match, explain, { formula: at.formula, registers: [...at.registers] }),
       }));
   }
 

@@ -11,6 +11,7 @@ import { Formula } from './formula/formula.js';
 import { Truth } from './formula/truth.js';
 import type { Job } from './job.js';
 import { judge } from './judge.js';
+import { evidenceOf } from './property-judge.js';
 import { MEANINGS } from './property-kinds.js';
 import { columnsOf, visitStates } from './queries.js';
 
@@ -45,7 +46,10 @@ export function nthWitness(lowered: Lowered, index: number, n: number, job: Job)
   let witness: Witness | undefined;
   visitStates(lowered, { kind: channel }, job, (states, explain) => {
     for (const { match } of formula.findAll(states, first.holds ? Truth.True : breaking))
-      if (seen.add(keyOf(match.state, match.cells)).size > n) return (witness = explain(match.state)) !== undefined;
+      if (seen.add(keyOf(match.state, match.cells)).size > n) {
+        ({ witness } = evidenceOf(program, channel, match, explain, { formula: property.formula }));
+        return true;
+      }
     return false;
   });
   return witness;

@@ -44,8 +44,11 @@ export interface DiagramNode {
   column?: number;
   run: number;
   origin?: number;
-  /** `unused` is for events outside the execution, such as an abandoned branch. */
-  mark?: 'persisted' | 'lost' | 'culprit' | 'unused';
+  /**
+   * A store that a crash took is `lost` if the outcome rests on that, else `unpersisted`. A crash leaves flushes and fences
+   * `unfinished`, and calls `cut`. `unused` is for events outside the execution, such as an abandoned branch.
+   */
+  mark?: 'persisted' | 'lost' | 'unpersisted' | 'unfinished' | 'cut' | 'culprit' | 'unused';
 }
 
 export interface DiagramEdge {
@@ -68,6 +71,6 @@ export interface Frame {
   node?: number;
   /** The stepper may take it together with the step before. */
   dull?: boolean;
-  /** Store buffers, caches and NVM; or promises and views. */
-  panels: { title: Label; entries: Label[] }[];
+  /** Store buffers, caches and NVM; or promises and views. The entries of a memory are cells with their values, by address. */
+  panels: { title: Label; entries: Label[]; isMemory?: boolean }[];
 }

@@ -1,5 +1,7 @@
 import type { CallResult } from './call-result.js';
 import type { Diagram, Frame, Label } from './diagram.js';
+import type { Expr } from './expression.js';
+import type { Row } from './states.js';
 
 /** How something came about. It names origins, cells and threads by number, never by span or name. */
 export type Witness = Trace | Picture;
@@ -14,6 +16,17 @@ export interface Trace {
   steps: TraceStep[];
   /** For `not-linearizable`: the spec, and the `return` event that no order of the calls explains. */
   unexplained?: { spec: number; event: number };
+  /** If it is the witness of a property, or of a statement that asks for durability. */
+  judged?: JudgedState;
+}
+
+/** The state in which a trace ends, and what was asked of it. */
+export interface JudgedState {
+  state: Row;
+  /** The cells that were looked at, in that order. */
+  cells: number[];
+  formula?: Expr;
+  registers?: readonly number[];
 }
 
 /** `thread` counts as in `allThreads`, and `run` is the number of crashes before the event. */

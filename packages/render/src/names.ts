@@ -1,6 +1,15 @@
 /** What things are called in the user's program. */
-import { type Label, labelText, type Lowered, originText, placeText, type Property, type Span } from '@afterimage/core';
-import { printable } from './strings.js';
+import {
+  type Label,
+  labelText,
+  type Lowered,
+  MAIN_FILE,
+  originText,
+  placeText,
+  type Property,
+  type Span,
+} from '@afterimage/core';
+import { printable, shorten } from './strings.js';
 
 export const textOf = (lowered: Lowered, label: Label): string => printable(labelText(lowered.info, label));
 
@@ -19,6 +28,15 @@ export function callStack(lowered: Lowered, origin: number | undefined): Span[] 
 export function lineOf(lowered: Lowered, origin: number | undefined): string {
   return origin !== undefined && spanOf(lowered, origin) ? originText(lowered.info, origin) : '';
 }
+
+/** `:4`, or `list.h:4` outside the main file. */
+export function shortPlace(lowered: Lowered, origin: number | undefined): string {
+  const span = spanOf(lowered, origin);
+  if (!span) return '';
+  return `${span.file === MAIN_FILE ? '' : shorten(printable(baseName(lowered.info.paths[span.file])), 16)}:${span.line}`;
+}
+
+export const baseName = (path: string): string => path.replace(/^.*[\\/]/, '');
 
 export function propertyTitle(lowered: Lowered, index: number): string {
   const { name, span } = lowered.info.properties[index];

@@ -1,5 +1,6 @@
 /** Every form of a witness, whatever its model. */
-import type { Diagram, Frame, Lowered, Span, Witness } from '@afterimage/core';
+import { type Diagram, type Frame, type Lowered, MAIN_FILE, type Span, type Witness } from '@afterimage/core';
+import { keyEvents } from './causes/key-events.js';
 import { diagramDot } from './graph/dot.js';
 import { describeNode } from './graph/nodes.js';
 import { type GraphOptions, graphScene } from './graph/scene.js';
@@ -10,10 +11,10 @@ import { historyScene } from './history/scene.js';
 import { historyText } from './history/text.js';
 import { callStack, spanOf, textOf, threadName } from './names.js';
 import type { Scene } from './scene/scene.js';
+import type { Mark } from './scene/style.js';
 import { sceneSvg } from './scene/svg.js';
 import { sceneTikz } from './scene/tikz.js';
 import { traceDiagram } from './trace/diagram.js';
-import { factsOf } from './trace/facts.js';
 import { stepCaption, traceFrames } from './trace/frames.js';
 import { traceText } from './trace/text.js';
 
@@ -103,11 +104,10 @@ export function witnessSteps(lowered: Lowered, witness: Witness): WitnessStep[] 
     calls: callStack(lowered, origin).slice(1),
   });
   if (witness.kind === 'trace') {
-    const facts = factsOf(lowered, witness);
-    return witness.steps.map((step, time) =>
+    return witness.steps.map((step) =>
       stepOf({
         ...(step.kind !== 'crash' && witness.events[step.event]),
-        caption: stepCaption(lowered, witness, facts, time),
+        caption: stepCaption(lowered, witness, step),
       }),
     );
   }
@@ -120,10 +120,26 @@ export function witnessSteps(lowered: Lowered, witness: Witness): WitnessStep[] 
   });
 }
 
+/** The field `mark` of the JSON knows no finer distinctions. */
+const BROAD_MARKS: Partial<Record<Mark, Mark>> = {
+  persisted: 'persisted',
+  lost: 'lost',
+  unpersisted: 'lost',
+  culprit: 'culprit',
+  unused: 'unused',
+};
+
 /** The graph and the steps with every name spelled out, as docs/witnesses.md describes them. */
 function witnessJson(lowered: Lowered, witness: Witness): object {
   const { columns, nodes, edges, crashes } = simplify(witnessDiagram(lowered, witness));
-  const place = (span: Span | undefined): object => (span ? { line: span.line, column: span.column } : {});
+  const place = (span: Span | undefined): object =>
+    span
+      ? {
+          ...(span.file !== MAIN_FILE && { file: lowered.info.paths[span.file] }),
+          line: span.line,
+          column: span.column,
+        }
+      : {};
   return {
     version: 1,
     model: lowered.program.model.name,
@@ -133,12 +149,14 @@ function witnessJson(lowered: Lowered, witness: Witness): object {
       text: lines.map((line) => textOf(lowered, line)).join('; '),
       thread: column ?? null,
       run,
-      mark,
+      mark: mark && BROAD_MARKS[mark],
+      drawnAs: mark,
       ...place(spanOf(lowered, origin)),
     })),
     edges: edges.map(({ detail, ...edge }) => ({ ...edge, detail: detail && textOf(lowered, detail) })),
     crashes: crashes.map((state) => textOf(lowered, state)),
     steps: witnessSteps(lowered, witness).map(({ span, ...step }) => ({ ...step, ...place(span) })),
     remark: witnessRemark(lowered, witness),
+    causes: keyEvents(lowered, witness).map(({ node, note }) => ({ node, note })),
   };
 }

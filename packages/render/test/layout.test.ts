@@ -91,7 +91,12 @@ test('a fold hides no fault and no edge with emphasis, and is marked if it holds
       nodes.filter(({ mark }) => mark === 'culprit').length,
       edges.filter(({ emphasis }) => emphasis).length,
     ];
-    expect(members.flat().sort((a, b) => a - b)).toEqual([...diagram.nodes.keys()]);
+    const kept = members.flat();
+    const marked = [...diagram.nodes.keys()].filter(
+      (node) => diagram.nodes[node].mark && diagram.nodes[node].column !== undefined,
+    );
+    expect(new Set(kept).size).toBe(kept.length);
+    expect(kept).toEqual(expect.arrayContaining(marked));
     expect(telling(folded)).toEqual(telling(diagram));
     expect(folded.nodes.map(({ mark }) => mark === 'lost')).toEqual(
       members.map((group) => group.some((node) => diagram.nodes[node].mark === 'lost')),

@@ -70,7 +70,7 @@ describe('folds', () => {
   test('keep the handover of a flag, but not the reads of the data behind it', () => {
     expect(foldedEvents(programs.LONG_COPY).map((text) => text.replace(/^….*/, '…'))).toEqual([
       ...['…', 'ready := 1', 'read ready = 1', '…'],
-      ...['to[7] := 8', 'sfence', 'read from[8] = 9', 'to[8] := 9', '…', 'done := 1'],
+      ...['to[7] := 8', '…', 'done := 1'],
     ]);
   });
 
@@ -84,11 +84,7 @@ describe('folds', () => {
     const source = `persistent a[50], done;
       thread t { for i in 0..50 { a[i] := 1; } done := 1; }
       invariant done == 1 ==> exists i in 0..50: a[i] == 1;`;
-    expect(foldedEvents(source)).toEqual([
-      '… 46 events, 46 lost',
-      ...[46, 47, 48, 49].map((index) => `a[${index}] := 1`),
-      'done := 1',
-    ]);
+    expect(foldedEvents(source)).toEqual(['… 49 events, 49 lost', 'a[49] := 1', 'done := 1']);
   });
 });
 

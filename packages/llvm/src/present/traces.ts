@@ -67,7 +67,11 @@ export function projectTrace(trace: Trace, projection: FieldsOfWords, words: Wor
     return shown.map((event) => ({ ...step, event }));
   });
   const unexplained = trace.unexplained && { ...trace.unexplained, event: successors[trace.unexplained.event][0] };
-  return { ...trace, events, steps, ...(unexplained && { unexplained }) };
+  const judged = trace.judged && {
+    state: projection.row(trace.judged.state.map((word) => word ?? 0)),
+    cells: trace.judged.cells.flatMap((cell) => projection.fieldsOf(cell).map(({ column }) => column)),
+  };
+  return { ...trace, events, steps, ...(unexplained && { unexplained }), ...(judged && { judged }) };
 }
 
 const isRepeat = (last: TraceEvent | undefined, cell: number): boolean => last?.kind === 'load' && last.cell === cell;

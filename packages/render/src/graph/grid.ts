@@ -1,10 +1,11 @@
 /** Coordinates for the nodes: one column for each thread, one band for each run, and the initial stores on top. */
 import type { Diagram, DiagramEdge, Lowered } from '@afterimage/core';
-import { spanOf, textOf } from '../names.js';
+import { shortPlace, textOf } from '../names.js';
 import { measure, type Rect, wrapWithin } from '../scene/scene.js';
+import { SIGNS } from '../scene/style.js';
 import { shorten } from '../strings.js';
 import { type EdgePlan, planEdges, type ColumnSide } from './plan.js';
-import { rowsOf } from './rows.js';
+import type { Placement } from './placement.js';
 
 export interface Grid {
   width: number;
@@ -30,7 +31,7 @@ export const SIGN_WIDTH = 14;
 export const STUB = 22;
 const ROW_GAP = 22;
 const HEADING = 24;
-const GUTTER = 72;
+const GUTTER = 56;
 const MIN_WIDTH = 340;
 const MAX_CHARACTERS = 48;
 
@@ -41,15 +42,17 @@ export const edgeText = (lowered: Lowered, { relation, detail }: DiagramEdge): s
 
 export const stubText = (lowered: Lowered, edge: DiagramEdge): string => `${edgeText(lowered, edge)} init`;
 
-/** `rowSource` is the same diagram with no relation hidden, so that nodes keep their rows when one is. */
-export function layOut(lowered: Lowered, diagram: Diagram, rowSource: Diagram = diagram): Grid {
+/** `diagram` is that of the placement, less the relations that are hidden: nodes stay where they are when one is. */
+export function layOut(lowered: Lowered, diagram: Diagram, { diagram: whole, rows, headings }: Placement): Grid {
   const { nodes } = diagram;
-  const rows = rowsOf(rowSource);
   const runs = nodes.reduce((most, node) => Math.max(most, node.run), diagram.crashes.length) + 1;
   const levels = nodes.map((node, at) => node.run * (nodes.length + 1) + (rows[at] ?? -1));
   const lines = nodes.map((node) => node.lines.map((line) => shorten(textOf(lowered, line), MAX_CHARACTERS)));
-  const titles = diagram.columns.map((title) => shorten(textOf(lowered, title), MAX_CHARACTERS));
-  const { columns, width } = placeColumns(lowered, rowSource, planEdges(rowSource, levels), lines, titles);
+  const titles = headings.map((heading) => ({
+    ...heading,
+    text: shorten(textOf(lowered, heading.title), MAX_CHARACTERS),
+  }));
+  const { columns, width } = placeColumns(lowered, whole, planEdges(whole, levels), lines, titles);
   const wrapped = (text: string, room = width): string[] =>
     wrapWithin(text, Math.min(room, width - 2 * MARGIN - 12), NOTE_SIZE);
   const grid: Grid = {
@@ -76,25 +79,23 @@ export function layOut(lowered: Lowered, diagram: Diagram, rowSource: Diagram = 
   }
   for (let run = 0; run < runs; run++) {
     const inRun = [...nodes.keys()].filter((node) => nodes[node].run === run && rows[node] !== undefined);
-    for (const column of new Set(inRun.map((node) => nodes[node].column!))) {
-      const w = measure(titles[column]) + 8;
-      grid.headings.push({
-        box: { x: columns[column].x + (columns[column].w - w) / 2, y, w, h: LINE },
-        text: titles[column],
-      });
-    }
-    if (inRun.length > 0) y += HEADING;
     const byRow: number[][] = [];
     for (const node of inRun) (byRow[rows[node]!] ??= []).push(node);
-    for (const row of Object.values(byRow)) {
-      for (const node of row)
+    for (const [row, members] of Object.entries(byRow)) {
+      const above = titles.filter((heading) => heading.run === run && heading.row === Number(row));
+      for (const { column, text } of above) {
+        const w = measure(text) + 8;
+        grid.headings.push({ box: { x: columns[column].x + (columns[column].w - w) / 2, y, w, h: LINE }, text });
+      }
+      if (above.length > 0) y += HEADING;
+      for (const node of members)
         grid.boxes[node] = { ...columns[nodes[node].column!], y, h: lines[node].length * LINE + 9 };
-      y += Math.max(...row.map((node) => grid.boxes[node].h)) + ROW_GAP;
+      y += Math.max(...members.map((node) => grid.boxes[node].h)) + ROW_GAP;
     }
     if (run >= diagram.crashes.length) continue;
     const state = textOf(lowered, diagram.crashes[run]);
     // Edges that cross the cut need room beside the text.
-    const isCrossed = rowSource.edges.some(({ from, to }) =>
+    const isCrossed = whole.edges.some(({ from, to }) =>
       rows[from] === undefined ? nodes[from].run === run + 1 : nodes[from].run <= run !== nodes[to].run <= run,
     );
     const text = state ? wrapped(`NVM: ${state}`, isCrossed ? Math.max(0.42 * width, 190) : width) : [];
@@ -112,19 +113,17 @@ export function layOut(lowered: Lowered, diagram: Diagram, rowSource: Diagram = 
 
 function placeColumns(
   lowered: Lowered,
-  { nodes }: Diagram,
+  { nodes, columns: { length } }: Diagram,
   plans: EdgePlan[],
   lines: string[][],
-  titles: string[],
+  titles: { column: number; text: string }[],
 ): Pick<Grid, 'columns' | 'width'> {
-  const widths = titles.map((title) => Math.max(measure(title) + 8, 84));
+  const widths = Array.from({ length }, () => 84);
+  for (const { column, text } of titles) widths[column] = Math.max(widths[column], measure(text) + 8);
   nodes.forEach(({ column, origin, mark }, node) => {
     if (column === undefined) return;
-    const line = spanOf(lowered, origin)?.line;
-    const extras =
-      20 +
-      (mark === 'persisted' || mark === 'lost' ? SIGN_WIDTH : 0) +
-      (line ? measure(`:${line}`, SMALL_SIZE) + 6 : 0);
+    const place = shortPlace(lowered, origin);
+    const extras = 20 + (mark && SIGNS[mark] ? SIGN_WIDTH : 0) + (place ? measure(place, SMALL_SIZE) + 6 : 0);
     widths[column] = Math.max(widths[column], ...lines[node].map((text) => measure(text) + extras));
   });
   const reach = (plan: EdgePlan & { kind: 'beside' | 'stub' }): number =>

@@ -1,16 +1,9 @@
 /** The shapes of events, headings and crashes. */
 import type { Diagram, Lowered } from '@afterimage/core';
-import { lineOf, spanOf, textOf } from '../names.js';
+import { lineOf, shortPlace, textOf } from '../names.js';
 import { CODE_SIZE, type Group, type ScenePoint, polyline, type Rect, type SceneShape } from '../scene/scene.js';
-import { type Mark, MARK_STYLES } from '../scene/style.js';
+import { type Mark, MARK_STYLES, SIGNS } from '../scene/style.js';
 import { type Grid, LINE, MARGIN, NOTE_SIZE, SIGN_WIDTH, SMALL_SIZE } from './grid.js';
-
-/** A tick and a cross, as strokes around their centre, since fonts may lack them. */
-// prettier-ignore
-const SIGNS: Partial<Record<Mark, ScenePoint[][]>> = {
-  persisted: [[[-4, 0], [-1, 3.5], [4, -3.5]]],
-  lost: [[[-3.5, -3.5], [3.5, 3.5]], [[-3.5, 3.5], [3.5, -3.5]]],
-};
 
 export function nodeGroups(lowered: Lowered, diagram: Diagram, grid: Grid): Group[] {
   return diagram.nodes.flatMap(({ column, origin }, node): Group[] => {
@@ -24,13 +17,13 @@ export function nodeGroups(lowered: Lowered, diagram: Diagram, grid: Grid): Grou
     grid.lines[node].forEach((text, at) =>
       shapes.push({ kind: 'text', x, y: y + at * LINE, text, size: CODE_SIZE, color }),
     );
-    const line = spanOf(lowered, origin)?.line;
-    if (line)
+    const place = shortPlace(lowered, origin);
+    if (place)
       shapes.push({
         kind: 'text',
         x: box.x + box.w - 6,
         y,
-        text: `:${line}`,
+        text: place,
         size: SMALL_SIZE,
         color: 'muted',
         anchor: 'end',

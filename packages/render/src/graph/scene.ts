@@ -6,6 +6,7 @@ import { edgeText, type Grid, LABEL_SIZE, layOut, LINE, MARGIN, NOTE_SIZE, stubT
 import { placeLabels, slideClear } from './labels.js';
 import { legendOf } from './legend.js';
 import { captionShapes, crashShapes, describeNode, nodeGroups } from './nodes.js';
+import { placeNodes } from './placement.js';
 import type { EdgePlan } from './plan.js';
 import { routeEdges } from './routes.js';
 import { simplify } from './simplify.js';
@@ -22,8 +23,10 @@ const LABEL_HEIGHT = 13;
 /** An execution graph as the papers draw it. */
 export function graphScene(lowered: Lowered, whole: Diagram, { hidden, remark }: GraphOptions = {}): Scene {
   const diagram = simplify(whole, hidden);
-  const grid = layOut(lowered, diagram, simplify(whole));
-  const routes = routeEdges(diagram, grid);
+  const placement = placeNodes(simplify(whole));
+  const placed = { ...placement.diagram, edges: diagram.edges };
+  const grid = layOut(lowered, placed, placement);
+  const routes = routeEdges(placed, grid);
   for (const crash of grid.crashes) crash.box = slideClear(crash.box, routes, grid.width - MARGIN);
   const labels = labelBoxes(lowered, grid, routes);
   const edges = grid.plans.map((plan, at) => edgeGroups(lowered, diagram, plan, routes[at], labels[at]));

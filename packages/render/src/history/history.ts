@@ -1,7 +1,7 @@
 import { allThreads, type Lowered, type Trace, type Witness } from '@afterimage/core';
 import { lineOf, textOf, threadName } from '../names.js';
 import { factsOf } from '../trace/facts.js';
-import { callLabel } from '../trace/labels.js';
+import { callLabel, hasResult } from '../trace/labels.js';
 
 /** The calls of one spec. Times are ranks: 0, 1, 2 and so on, one for each thing that happens. */
 export interface History {
@@ -39,16 +39,10 @@ export function historyOf(lowered: Lowered, trace: HistoryTrace): History {
   const calls = facts.order.flatMap((index, node): Call[] => {
     const call = trace.events[index];
     if (call.kind !== 'call' || call.spec !== trace.unexplained.spec) return [];
-    const returned = facts.order.slice(node).find((other) => {
-      const event = trace.events[other];
-      return (
-        event.kind === 'return' && event.spec === call.spec && event.thread === call.thread && event.run === call.run
-      );
-    });
+    const returned = facts.events[index].partner;
     const known = returned === undefined ? undefined : facts.events[returned];
     const event = returned === undefined ? undefined : trace.events[returned];
-    const result =
-      event?.kind === 'return' && (event.value !== 0 || hasResult(lowered, call)) ? ` → ${event.value}` : '';
+    const result = event?.kind === 'return' && hasResult(lowered, trace, returned!) ? ` → ${event.value}` : '';
     const isCut = call.run < facts.crashes.length && known?.fate !== 'persisted';
     return [
       {
@@ -67,11 +61,6 @@ export function historyOf(lowered: Lowered, trace: HistoryTrace): History {
     calls.some((call) => call.thread === thread),
   );
   return inRanks({ threads, calls, crashes: facts.crashes.map(({ time }) => time), end: trace.steps.length });
-}
-
-function hasResult(lowered: Lowered, { spec, operation }: { spec: number; operation: number }): boolean {
-  const { code, results } = lowered.program.specs[spec].operations[operation];
-  return code.instructions.some((instruction) => 'target' in instruction && results.includes(instruction.target));
 }
 
 /** Only the order of times matters, and a late return only if another thread begins a call meanwhile. */

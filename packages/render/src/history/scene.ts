@@ -8,7 +8,7 @@ import { type Call, callText, type History, historyRemark, positionsOf } from '.
 const MARGIN = 16;
 const LANE = 44;
 const BAR = 26;
-const MARKS = { returned: 'plain', pending: 'unused', cut: 'lost', unexplained: 'culprit' } as const;
+const MARKS = { returned: 'plain', pending: 'unused', cut: 'cut', unexplained: 'culprit' } as const;
 
 /** A lane for each thread, a bar for each call, and time to the right. */
 export function historyScene(lowered: Lowered, history: History): Scene {

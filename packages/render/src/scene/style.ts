@@ -1,6 +1,6 @@
 /** The look of relations and marks. Each differs in dash or sign as well as in colour. */
 import type { DiagramNode } from '@afterimage/core';
-import type { Pen } from './scene.js';
+import type { Pen, ScenePoint } from './scene.js';
 
 /** For white paper. The viewer replaces each by the CSS variable `--graph-<name>`. */
 export const PALETTE = {
@@ -62,6 +62,18 @@ export const MARK_STYLES: Record<Mark, Pen & { fill: Color; stroke: Color; meani
   plain: { fill: 'paper', stroke: 'muted', meaning: '' },
   persisted: { fill: 'keptFill', stroke: 'kept', width: 1.4, meaning: 'persisted' },
   lost: { fill: 'lostFill', stroke: 'lost', width: 1.4, dash: [4, 3], meaning: 'lost' },
+  unpersisted: { fill: 'paper', stroke: 'muted', dash: [4, 3], meaning: 'not persisted' },
+  unfinished: { fill: 'paper', stroke: 'orange', width: 1.4, dash: [1.5, 3], meaning: 'not finished' },
+  cut: { fill: 'shade', stroke: 'muted', dash: [9, 3], meaning: 'cut by the crash' },
   culprit: { fill: 'culpritFill', stroke: 'culprit', width: 2.4, meaning: 'at fault' },
   unused: { fill: 'paper', stroke: 'rule', dash: [2, 3], meaning: 'not in the execution' },
+};
+
+/** A tick, a cross, an hourglass and two slashes, as strokes around their centre, since fonts may lack them. */
+// prettier-ignore
+export const SIGNS: Partial<Record<Mark, ScenePoint[][]>> = {
+  persisted: [[[-4, 0], [-1, 3.5], [4, -3.5]]],
+  lost: [[[-3.5, -3.5], [3.5, 3.5]], [[-3.5, 3.5], [3.5, -3.5]]],
+  unfinished: [[[-3, -4], [3, -4], [-3, 4], [3, 4], [-3, -4]]],
+  cut: [[[-4, 4], [-1, -4]], [[1, 4], [4, -4]]],
 };

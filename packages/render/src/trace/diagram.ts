@@ -1,6 +1,7 @@
 import type { Diagram, DiagramNode, Lowered, Trace } from '@afterimage/core';
 import { factsOf, isRead, type TraceFacts } from './facts.js';
 import { cellValues, crashLabel, eventLabel } from './labels.js';
+import { marksOf } from './marks.js';
 import { INITIAL, relationsOf } from './relations.js';
 
 /** Node k is the kth event to be executed. The initial stores, if any is read, are one more node at the end. */
@@ -8,15 +9,15 @@ export function traceDiagram(lowered: Lowered, trace: Trace): Diagram {
   const facts = factsOf(lowered, trace);
   const threads = [...new Set(facts.order.map((index) => trace.events[index].thread))].sort((a, b) => a - b);
   const nodeOf = new Map([...facts.order, INITIAL].map((event, node) => [event, node]));
+  const marks = marksOf(lowered, trace);
   const nodes = facts.order.map((index): DiagramNode => {
     const event = trace.events[index];
-    const isCulprit = event.kind === 'fault' || index === trace.unexplained?.event;
     return {
-      lines: [eventLabel(lowered, event)],
+      lines: [eventLabel(lowered, trace, index)],
       column: threads.indexOf(event.thread),
       run: event.run,
       origin: event.origin < 0 ? undefined : event.origin,
-      mark: isCulprit ? 'culprit' : facts.events[index].fate,
+      mark: marks[index],
     };
   });
   return {
@@ -27,7 +28,7 @@ export function traceDiagram(lowered: Lowered, trace: Trace): Diagram {
       from: nodeOf.get(edge.from)!,
       to: nodeOf.get(edge.to)!,
     })),
-    crashes: facts.crashes.map((_, crash) => crashLabel(lowered, trace, facts, crash)),
+    crashes: facts.crashes.map((_, crash) => crashLabel(lowered, trace, crash)),
   };
 }
 

@@ -1,35 +1,31 @@
 import type { Frame, Label, Lowered, Trace, TraceStep } from '@afterimage/core';
-import { factsOf, type TraceFacts } from './facts.js';
+import { factsOf } from './facts.js';
 import { crashLabel, eventLabel } from './labels.js';
-import { isMarker, Machine, writeOf } from './machine.js';
+import { isMarker, writeOf } from './machine.js';
 import { hasBuffers, panelMaker } from './panels.js';
+import { withPromptPersists } from './prompt-persists.js';
 
-/** The start, and then the machine after each step. */
+/** The start, and then the machine after each step. A long trace has too many to draw, so each is drawn when asked for. */
 export function traceFrames(lowered: Lowered, trace: Trace): Frame[] {
-  const facts = factsOf(lowered, trace);
-  const nodeOf = new Map(facts.order.map((event, node) => [event, node]));
-  const machine = new Machine(lowered, trace);
-  const panelsAround = panelMaker(lowered, trace, machine);
-  let cell = 0;
-  const panels = (): Frame['panels'] => panelsAround(cell);
-  const frames: Frame[] = [{ caption: ['Before the first step.'], panels: panels() }];
-  trace.steps.forEach((step, time) => {
-    machine.apply(step);
-    const event = step.kind === 'crash' ? undefined : trace.events[step.event];
-    if (event && 'cell' in event) cell = event.cell;
-    if (step.kind === 'drain' && !hasBuffers(lowered)) {
-      frames[frames.length - 1].panels = panels();
-      return;
-    }
-    const frame: Frame = { caption: stepCaption(lowered, trace, facts, time), panels: panels() };
-    if (step.kind !== 'crash') {
-      const { thread, origin } = trace.events[step.event];
-      Object.assign(frame, { thread, node: nodeOf.get(step.event) }, origin >= 0 && { origin });
-    }
-    if (isDull(trace, step, trace.steps[time - 1])) frame.dull = true;
-    frames.push(frame);
+  const nodeOf = new Map(factsOf(lowered, trace).order.map((event, node) => [event, node]));
+  const { steps } = withPromptPersists(lowered, trace);
+  const panelsAfter = panelMaker(lowered, trace, steps);
+  const isImplied = (step: TraceStep | undefined): boolean => step?.kind === 'drain' && !hasBuffers(lowered);
+  const frameOf = (count: number, rest: Omit<Frame, 'panels'>): Frame => ({
+    ...rest,
+    get panels() {
+      return panelsAfter(isImplied(steps[count]) ? count + 1 : count);
+    },
   });
-  return frames;
+  const frames = steps.flatMap((step, time) => {
+    if (isImplied(step)) return [];
+    const caption = stepCaption(lowered, trace, step);
+    if (step.kind === 'crash') return [frameOf(time + 1, { caption })];
+    const { thread, origin } = trace.events[step.event];
+    const place = { thread, node: nodeOf.get(step.event), ...(origin >= 0 && { origin }) };
+    return [frameOf(time + 1, { caption, ...place, ...(isDull(trace, step, steps[time - 1]) && { dull: true }) })];
+  });
+  return [frameOf(0, { caption: ['Before the first step.'] }), ...frames];
 }
 
 /** An entry that leaves the buffer at once, or one that stores nothing, tells the reader little. */
@@ -38,19 +34,14 @@ function isDull(trace: Trace, step: TraceStep, previous: TraceStep | undefined):
   return !writeOf(trace.events[step.event]) || (previous?.kind === 'execute' && previous.event === step.event);
 }
 
-export function stepCaption(lowered: Lowered, trace: Trace, facts: TraceFacts, time: number): Label {
-  const step = trace.steps[time];
+export function stepCaption(lowered: Lowered, trace: Trace, step: TraceStep): Label {
   if (step.kind === 'crash') {
-    const state = crashLabel(
-      lowered,
-      trace,
-      facts,
-      facts.crashes.findIndex((crash) => crash.time === time),
-    );
+    const crash = factsOf(lowered, trace).crashes.findIndex(({ time }) => trace.steps[time] === step);
+    const state = crashLabel(lowered, trace, crash);
     return state.length > 0 ? ['Crash. NVM holds ', ...state, '.'] : ['Crash.'];
   }
   const event = trace.events[step.event];
-  const label = [{ thread: event.thread }, ': ', ...eventLabel(lowered, event)];
+  const label = [{ thread: event.thread }, ': ', ...eventLabel(lowered, trace, step.event)];
   switch (step.kind) {
     case 'execute':
       return label;

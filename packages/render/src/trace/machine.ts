@@ -40,19 +40,19 @@ export class Machine {
   apply(step: TraceStep): void {
     if (step.kind === 'crash') return this.crash(step.memory);
     const event = this.trace.events[step.event];
-    const buffer = this.buffers.get(event.thread) ?? [];
+    if (!this.buffers.has(event.thread)) this.buffers.set(event.thread, []);
+    const buffer = this.buffers.get(event.thread)!;
     switch (step.kind) {
       case 'execute':
         if (event.kind === 'update') this.publish(step.event);
-        else if (isBuffered(event) && !this.promoted.has(step.event))
-          this.buffers.set(event.thread, [...buffer, step.event]);
+        else if (isBuffered(event) && !this.promoted.has(step.event)) buffer.push(step.event);
         return;
       case 'promote':
         this.promoted.add(step.event);
         return;
       case 'drain':
         if (!buffer.includes(step.event)) return;
-        this.buffers.set(event.thread, buffer.toSpliced(buffer.indexOf(step.event), 1));
+        buffer.splice(buffer.indexOf(step.event), 1);
         return this.publish(step.event);
       case 'persist':
         return this.settle(step.event);

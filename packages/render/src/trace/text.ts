@@ -1,27 +1,29 @@
-import type { Lowered, Trace } from '@afterimage/core';
+import type { DiagramNode, Lowered, Trace } from '@afterimage/core';
 import { lineOf, textOf, threadName } from '../names.js';
 import { alignColumns, plural } from '../strings.js';
-import { factsOf, type TraceFacts } from './facts.js';
+import { type Blame, blameOf } from './blame.js';
+import { awaitsFence, factsOf, isForeignRead, type TraceFacts } from './facts.js';
 import { crashLabel, eventLabel } from './labels.js';
 import { writeOf } from './machine.js';
-import { missedByCrash, overtakings } from './relations.js';
+import { marksOf } from './marks.js';
 
 const FEW = 4;
 
 /** One line for each event and each crash. Beyond `maxSteps` events, the dullest are folded. */
 export function traceText(lowered: Lowered, trace: Trace, maxSteps: number): string[] {
   const facts = factsOf(lowered, trace);
-  const shown = worthShowing(trace, facts, maxSteps);
+  const marks = marksOf(lowered, trace);
+  const shown = worthShowing(trace, facts, blameOf(lowered, trace), maxSteps);
   const rows: (string[] | string)[] = [];
   let folded: number[] = [];
   const eventRow = (index: number): string[] => {
     const event = trace.events[index];
-    const label = textOf(lowered, eventLabel(lowered, event));
+    const label = textOf(lowered, eventLabel(lowered, trace, index));
     return [
       threadName(lowered, event.thread),
       lineOf(lowered, event.origin),
       label,
-      note(lowered, trace, facts, index),
+      note(lowered, trace, index, marks[index]),
     ];
   };
   const endFold = (): void => {
@@ -32,7 +34,7 @@ export function traceText(lowered: Lowered, trace: Trace, maxSteps: number): str
   for (const step of trace.steps) {
     if (step.kind === 'crash') {
       endFold();
-      const state = textOf(lowered, crashLabel(lowered, trace, facts, crashes++));
+      const state = textOf(lowered, crashLabel(lowered, trace, crashes++));
       rows.push(state ? `-- crash: NVM holds ${state}` : '-- crash');
     } else if (step.kind === 'execute' && shown.has(step.event)) {
       endFold();
@@ -43,38 +45,28 @@ export function traceText(lowered: Lowered, trace: Trace, maxSteps: number): str
   return rows.length > 0 ? alignColumns(rows) : ['(no thread touches shared memory)'];
 }
 
-function note(lowered: Lowered, trace: Trace, facts: TraceFacts, index: number): string {
+function note(lowered: Lowered, trace: Trace, index: number, mark: DiagramNode['mark']): string {
+  const facts = factsOf(lowered, trace);
   const [event, known] = [trace.events[index], facts.events[index]];
   const place = (other: number): string =>
     [threadName(lowered, trace.events[other].thread), lineOf(lowered, trace.events[other].origin)].join(', ');
   if (index === trace.unexplained?.event) return 'cannot be explained';
-  if (known.fate === 'lost' && event.kind === 'return') return 'cut by the crash';
-  if (known.fate === 'lost') return `LOST: still in the ${known.visible === undefined ? 'store buffer' : 'cache'}`;
+  if (mark === 'cut') return event.kind === 'return' ? 'cut by the crash' : '';
+  if (known.fate === 'lost')
+    return `${mark === 'lost' ? 'LOST' : 'lost'}: still in the ${known.visible === undefined ? 'store buffer' : 'cache'}`;
   if (known.fate === 'persisted') return writeOf(event) ? 'persisted' : '';
-  if (event.kind === 'flush' && known.completed === undefined && event.run < facts.crashes.length)
-    return event.strong ? 'not finished' : 'not finished: no fence has completed after it';
-  if (event.kind === 'sfence' && known.visible === undefined && event.run < facts.crashes.length) return 'not finished';
+  if (known.unfinished)
+    return `not finished${awaitsFence(trace, facts, index) ? ': no fence has completed after it' : ''}`;
   if (known.missed !== undefined) return `stale: the store of ${place(known.missed)} is still buffered`;
-  const lost = missedByCrash(trace, facts, index);
-  if (lost !== undefined) return `stale: the store of ${place(lost)} was lost`;
+  if (known.missedByCrash !== undefined) return `stale: the store of ${place(known.missedByCrash)} was lost`;
   return isForeignRead(trace, facts, index) ? `from ${place(known.source!)}` : '';
 }
 
-function isForeignRead({ events }: Trace, facts: TraceFacts, index: number): boolean {
-  const { source } = facts.events[index];
-  return (
-    source !== undefined && (events[source].thread !== events[index].thread || events[source].run < events[index].run)
-  );
-}
-
-function worthShowing(trace: Trace, facts: TraceFacts, maxSteps: number): Set<number> {
+function worthShowing(trace: Trace, facts: TraceFacts, { culprits, overtakers }: Blame, maxSteps: number): Set<number> {
   if (facts.order.length <= maxSteps) return new Set(facts.order);
-  const reordered = new Set(overtakings(trace, facts).flatMap(({ from, to }) => [from, to]));
-  const lostCells = new Set(
-    facts.order
-      .filter((index) => facts.events[index].fate === 'lost')
-      .map((index) => writeOf(trace.events[index])?.cell),
-  );
+  const reordered = new Set([...overtakers].flat());
+  const blamed = new Set(culprits);
+  const lostCells = new Set(culprits.map((index) => writeOf(trace.events[index])?.cell));
   const foreignReads = facts.order.filter((index) => isForeignRead(trace, facts, index));
   // Where threads talk all the time, no one exchange stands out.
   const handovers = foreignReads.length <= FEW ? foreignReads : [];
@@ -83,7 +75,7 @@ function worthShowing(trace: Trace, facts: TraceFacts, maxSteps: number): Set<nu
     const [event, known] = [trace.events[index], facts.events[index]];
     if (event.kind === 'fault' || event.kind === 'marker' || index === trace.unexplained?.event) return 6;
     if (reordered.has(index) || index === facts.order.at(-1)) return 5;
-    if (known.fate === 'lost' || known.missed !== undefined) return 4;
+    if (blamed.has(index) || known.missed !== undefined) return 4;
     if ('cell' in event && lostCells.has(event.cell)) return 3;
     if (event.kind === 'call' || event.kind === 'return' || event.kind === 'step') return 2;
     return lastFew.includes(index) || handovers.includes(index) ? 1 : 0;
