@@ -1,4 +1,4 @@
-import { compareSpans, type Finding, LimitReached, type Lowered, type Report } from '@afterimage/core';
+import { compareSpans, type Finding, isExecutable, LimitReached, type Lowered, type Report } from '@afterimage/core';
 import { deadlockFindings } from './findings/deadlocks.js';
 import { failureFindings } from './findings/failures.js';
 import { incompleteFindings } from './findings/incomplete.js';
@@ -102,7 +102,7 @@ function reportOf({ program, info }: Lowered, verdicts: Verdicts, findings: Find
     }),
     findings: sorted(findings),
     notes: [],
-    ...(verdicts.coverage && { neverRun: neverRun(info, verdicts.coverage) }),
+    ...(verdicts.coverage && !isExecutable(program) && { neverRun: neverRun(info, verdicts.coverage) }),
     stats: { states: verdicts.states, milliseconds: 0 },
   };
 }

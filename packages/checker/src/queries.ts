@@ -1,5 +1,6 @@
 import {
   type ExplainState,
+  isExecutable,
   LimitReached,
   type Lowered,
   type Observer,
@@ -44,8 +45,10 @@ export function visitStates(
   if (query.kind === 'point') {
     observer.points = { gaps: new Set(gapsOf(info, query)), see: (_, states, explain) => visit(states, explain) };
   } else observer[query.kind] = visit;
+  const gaps = observer.points?.gaps;
+  const searched = gaps && isExecutable(program) ? { ...program, code: program.code.pausingAt!(gaps) } : program;
   try {
-    searchFor(program.model, job.engine)(program, observer, job.budget);
+    searchFor(program.model, job.engine)(searched, observer, job.budget);
   } catch (thrown) {
     if (thrown instanceof LimitReached) cuts.add(limitReason(thrown.limit));
     else if (!(thrown instanceof Enough)) throw thrown;

@@ -1,4 +1,4 @@
-import { type Finding, type Observer, type Program } from '@afterimage/core';
+import { type Finding, hasFeature, type Observer, type Program } from '@afterimage/core';
 import { raceModelOf } from '@afterimage/models';
 import { searchesOf, searchFor } from './engines.js';
 import { raceFindings } from './findings/races.js';
@@ -45,6 +45,8 @@ export const raceAdvisor: Advisor = {
   topic: 'the search for races',
   *advise({ program, info }, _, job) {
     if (searchesOf(program.model).races !== 'advice') return;
+    // Under `psc` races tell whether its verdicts carry over to x86. Under `sc` nobody is asking that.
+    if (program.model.sequential && !hasFeature(program.model, 'crashes')) return;
     const { races, complete } = searchRaces(program, job);
     const findings: Finding[] = raceFindings(info, races);
     for (const finding of findings) yield { finding };

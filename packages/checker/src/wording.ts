@@ -7,10 +7,15 @@ import {
   type Span,
   valueText,
 } from '@afterimage/core';
+import type { Source } from './job.js';
 
 const MAX_CELLS_SHOWN = 8;
 
 export const quotedCell = (info: SourceInfo, column: number): string => `'${columnName(info, column)}'`;
+
+/** The same for the bytes that an access touches. */
+export const quotedAccess = ({ info, notation }: Source, { cell, mask }: { cell: number; mask?: number }): string =>
+  notation?.interpreted ? `'${notation.interpreted.nameOfBytes(cell, mask)}'` : quotedCell(info, cell);
 
 export const plural = (count: number, noun: string): string =>
   `${count} ${noun}${count === 1 ? '' : noun.endsWith('sh') ? 'es' : 's'}`;

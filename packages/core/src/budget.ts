@@ -54,7 +54,8 @@ export class Budget {
     return new Budget({ ...this.options, seconds: Math.min(seconds, this.secondsLeft) });
   }
 
-  private checkLimits(): void {
+  /** At once, for those who wait. */
+  checkLimits(): void {
     this.countdown = 128;
     const now = Date.now();
     if (now >= this.deadline) this.stop('time');

@@ -46,6 +46,8 @@ export interface ProgramCode {
   readonly endsWithMain: boolean;
   /** The value `old` with the bytes of `mask` taken from `value`. Equal words must have equal values, and 0 is 0. */
   merge(old: number, value: number, mask: number): number;
+  /** The same code with the same states, but with a `gap` action at each of these gaps. */
+  pausingAt?(gaps: ReadonlySet<number>): ProgramCode;
 }
 
 /** A program that a front end runs itself, in place of instructions. Unlike a `Program`, it cannot leave its worker. */
@@ -60,4 +62,14 @@ export class Outgrown extends Error {
   constructor() {
     super('The program has outgrown its cells.');
   }
+}
+
+/** Does a job again for as long as its program turns out to need more cells. */
+export function untilGrown<Result>(job: () => Result): Result {
+  for (;;)
+    try {
+      return job();
+    } catch (thrown) {
+      if (!(thrown instanceof Outgrown)) throw thrown;
+    }
 }

@@ -42,7 +42,13 @@ export async function runHere<T extends Task>(task: T, options: RunOptions = {})
 
 /** A small heap could fill up between two readings of the budget. A worker survives that, and can be given a larger one. */
 export const fitsHere = (task: Task): boolean =>
-  limitsOf(task).megabytes <= DEFAULT_LIMITS.megabytes && getHeapStatistics().heap_size_limit >= 1.5 * 2 ** 30;
+  !needsClang(task) &&
+  limitsOf(task).megabytes <= DEFAULT_LIMITS.megabytes &&
+  getHeapStatistics().heap_size_limit >= 1.5 * 2 ** 30;
+
+/** A repair of C is compiled by this thread, while a worker waits. */
+const needsClang = (task: Task): boolean =>
+  task.input.language === 'c' && (task.kind === 'fix' || (task.kind === 'check' && !task.verdictsOnly));
 
 let parserBuilt = false;
 

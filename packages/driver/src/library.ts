@@ -56,6 +56,8 @@ export interface StatesOptions extends Options {
 
 export interface FixOptions extends Options {
   goal?: RepairGoal;
+  /** Flushes name places only in the words of the stores that they serve. */
+  general?: boolean;
 }
 
 export interface CompareOptions extends Options {
@@ -96,9 +98,9 @@ export async function states(source: string, options: StatesOptions = {}): Promi
 /** Finds the cheapest flushes and fences that make a program correct. */
 export async function fix(source: string, options: FixOptions = {}): Promise<FixResult | InvalidResult> {
   requireValidCall('fix', [source], options);
-  const { goal = 'properties' } = options;
+  const { goal = 'properties', general } = options;
   const gathered = await gatherText(source, options);
-  return exportRepair(await ask(gathered, { kind: 'fix', goal }, options), gathered.input.sources);
+  return exportRepair(await ask(gathered, { kind: 'fix', goal, general }, options), gathered.input.sources);
 }
 
 /** Finds the states that one program has and the other lacks. */

@@ -1,4 +1,5 @@
 import type { Lowered, Report } from '@afterimage/core';
+import type { CompileRequest } from './clang/bridge.js';
 import type { Outcome } from './outcome.js';
 import type { Task } from './task.js';
 
@@ -9,6 +10,7 @@ export type Reply =
   | { kind: 'lowered'; lowered: Lowered }
   | { kind: 'report'; report: Report }
   | { kind: 'progress'; states: number }
+  | { kind: 'compile'; request: CompileRequest }
   /** What the worker holds, during a task and after it. */
   | { kind: 'memory'; megabytes: number }
   /** A `done` outcome comes without its program, which was sent before. */

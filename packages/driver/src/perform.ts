@@ -19,14 +19,15 @@ import {
   type Lowered,
   type ModelName,
   type Report,
+  untilGrown,
 } from '@afterimage/core';
 import { advisors, fix } from '@afterimage/repair';
 import type { LitmusTest } from '@afterimage/litmus';
 import type { CPresenter } from '@afterimage/llvm';
-import { type Answerer, answerForC, untilGrown } from './clang/answer.js';
+import { type Answerer, answerForC } from './clang/answer.js';
 import { type Compiler, loadCompiler } from './front-end.js';
 import { logOf } from './herd-log.js';
-import type { Host } from './host.js';
+import type { Host, Recompiler } from './host.js';
 import { memoryMeter } from './memory.js';
 import { inputError, stoppedByFault, stoppedByLimit, type Invalid, type Outcome } from './outcome.js';
 import { resolveQuery } from './query.js';
@@ -43,7 +44,7 @@ export async function prepare(task: Task): Promise<(host: Host) => Outcome<unkno
       const { cancelled, onProgress } = host;
       const budget = new Budget({ seconds: secondsLeft(task), megabytes, usedBytes, cancelled, onProgress });
       return untilGrown(() => {
-        const source = compileSource(task.input, frontEnd, budget);
+        const source = compileSource(task.input, frontEnd, budget, host);
         if ('status' in source) return source;
         const answer: Answerer = (asked, heard) => perform(asked, source, otherFrontEnd, heard, budget);
         if (source.presenter) return answerForC(task, host, source.presenter, answer);
@@ -67,8 +68,14 @@ interface Subject extends Source, FailureWording {
 
 const loweredOf = ({ program, info }: Lowered): Lowered => ({ program, info });
 
-function compileSource({ sources, options }: Input, frontEnd: Compiler, budget: Budget): Subject | Invalid {
-  const { program, info, findings, test, notation, presenter } = frontEnd(sources, options, budget);
+function compileSource(
+  { sources, options }: Input,
+  frontEnd: Compiler,
+  budget: Budget,
+  { compileC }: Host = {},
+): Subject | Invalid {
+  const compiled: ReturnType<Compiler> & { recompiler?: Recompiler } = frontEnd(sources, options, budget);
+  const { program, info, findings, test, notation, presenter, recompiler } = compiled;
   if (program === undefined) return { status: 'invalid', findings };
   return {
     program,
@@ -79,7 +86,7 @@ function compileSource({ sources, options }: Input, frontEnd: Compiler, budget: 
     notation,
     presenter,
     describeFailure: presenter?.describeFailure,
-    recompile: (test || presenter) && !notation ? undefined : (edited) => frontEnd(edited, options),
+    recompile: recompiler ? compileC && recompiler(compileC) : notation && ((edited) => frontEnd(edited, options)),
     compileUnder: (model) => frontEnd(sources, { ...options, model, modelFile: undefined }, budget),
   };
 }
@@ -104,7 +111,7 @@ function perform(task: Task, source: Subject, otherFrontEnd: Compiler, host: Hos
         warned(
           check(source, {
             ...job,
-            advisors: source.presenter ? [] : advisors,
+            advisors: advisors,
             verdictsOnly,
             verdicts,
             onReport: onPartial,
@@ -132,7 +139,7 @@ function perform(task: Task, source: Subject, otherFrontEnd: Compiler, host: Hos
       if (program.model.definition)
         return inputError("'fix' needs a built-in model: it knows what a flush or a fence does in those alone.");
       if (!source.recompile) return inputError("'fix' cannot edit a C litmus test.");
-      return done(fix(source, task.goal, job));
+      return done(fix(source, task.goal, job, { general: task.general }));
     case 'compare': {
       const other = compileSource(task.other, otherFrontEnd, budget);
       if ('status' in other) return { ...other, inOther: true };

@@ -1,4 +1,4 @@
-import { hasFeature, type Lowered, type SourceInfo, type StateQuery } from '@afterimage/core';
+import { hasFeature, type Lowered, MAIN_FILE, type SourceInfo, type StateQuery } from '@afterimage/core';
 import { modelNamed } from '@afterimage/models';
 import { inputError, type Invalid } from './outcome.js';
 import type { Query } from './task.js';
@@ -22,14 +22,18 @@ export function resolveQuery(lowered: Lowered, query: Query): StateQuery | Inval
   const statements = statementsOnLine(lowered.info, query.line);
   if (statements.length > 0) return { kind: 'point', statements };
   const distance = (line: number): number => Math.abs(line - query.line);
-  const [nearest] = lowered.info.statements.map(({ span }) => span.line).sort((a, b) => distance(a) - distance(b));
+  const [nearest] = lowered.info.statements
+    .flatMap(({ span }) => (span.file === MAIN_FILE ? [span.line] : []))
+    .sort((a, b) => distance(a) - distance(b));
   const advice = nearest === undefined ? '' : ` The nearest starts on line ${nearest}.`;
   return inputError(`No statement starts on line ${query.line}.${advice}`);
 }
 
 /** Of several statements there, the last outermost one of each block: the point is then "after the line". */
 function statementsOnLine({ statements, gaps }: SourceInfo, line: number): number[] {
-  const starting = [...statements.keys()].filter((index) => statements[index].span.line === line);
+  const starting = [...statements.keys()].filter(
+    (index) => statements[index].span.file === MAIN_FILE && statements[index].span.line === line,
+  );
   let end = 0;
   const outermost = new Set(
     starting.filter((index) => {

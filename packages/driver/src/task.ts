@@ -36,7 +36,7 @@ export type Question =
   | { kind: 'state-witness'; query: Query; row: Value[] }
   | { kind: 'nth-witness'; property: number; n: number }
   | { kind: 'why-not'; property: number }
-  | { kind: 'fix'; goal: RepairGoal }
+  | { kind: 'fix'; goal: RepairGoal; general?: boolean }
   | { kind: 'compare'; other: Input; options?: CompareOptions }
   | { kind: 'models'; models?: ModelName[] }
   /** A litmus test has a name of its own. */
@@ -67,6 +67,8 @@ export interface Input {
   options?: CompileOptions;
   /** What clang made of a C or C++ program. */
   compiled?: CompiledSources;
+  /** How that was done, so that a repair can be compiled in the same way. */
+  toolchain?: { clang?: string; includePath?: readonly string[]; macros?: Record<string, string> };
 }
 
 /** `line` is the point just after the statements that start on that line. */

@@ -1,5 +1,6 @@
 import { Worker } from 'node:worker_threads';
 import type { Lowered, Report } from '@afterimage/core';
+import { serveCompile } from './clang/bridge.js';
 import type { Reply, Request, WorkerData } from './messages.js';
 import { stoppedByFault, stoppedByLimit, type Outcome, type Stopped } from './outcome.js';
 import { killAfterMilliseconds, type RunOptions } from './runner.js';
@@ -91,6 +92,10 @@ export class Thread {
         return running.lowered && onReport?.(reply.report, running.lowered);
       case 'progress':
         return onProgress?.(reply.states);
+      case 'compile':
+        return void serveCompile(reply.request, running.task.input).catch((error) =>
+          this.kill(() => stoppedByFault(error)),
+        );
       case 'outcome':
         return this.finish({ lowered: running.lowered, ...reply.outcome } as Outcome<unknown>);
     }

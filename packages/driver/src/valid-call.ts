@@ -36,6 +36,8 @@ const MODEL: Rule = [
 ];
 const STRING: Rule = ['a string', (value) => typeof value === 'string'];
 const STRINGS = listOf(STRING);
+const SWITCH: Rule = ['true or false', (value) => typeof value === 'boolean'];
+
 const POSITIVE: Rule = ['a number above 0', (value) => typeof value === 'number' && value > 0];
 
 const COMMON: Record<string, Rule> = {
@@ -57,9 +59,9 @@ const COMMON: Record<string, Rule> = {
 };
 
 const RULES = {
-  check: { verdictsOnly: ['true or false', (value) => typeof value === 'boolean'] },
+  check: { verdictsOnly: SWITCH },
   states: { kind: oneOf(['crash', 'final', 'finished', 'recovered']), line: wholeFrom(1), limit: wholeFrom(0) },
-  fix: { goal: oneOf(['properties', 'races', 'optimize']) },
+  fix: { goal: oneOf(['properties', 'races', 'optimize']), general: SWITCH },
   compare: {
     paths: pairOf(STRING),
     models: pairOf(MODEL),

@@ -1,4 +1,5 @@
 import { parentPort, workerData } from 'node:worker_threads';
+import { compileByOwner } from './clang/bridge.js';
 import { megabytesInUse } from './memory.js';
 import type { Reply, Request, WorkerData } from './messages.js';
 import { prepare } from './perform.js';
@@ -25,6 +26,10 @@ async function run(task: Task, key: string | undefined): Promise<void> {
   const outcome = perform({
     cache: key === undefined ? undefined : caches.of(key),
     dropCaches: () => caches.clear(),
+    compileC: (sources, budget) =>
+      compileByOwner(sources, budget, (request) =>
+        parentPort?.postMessage({ kind: 'compile', request } satisfies Reply, [request.port]),
+      ),
     cancelled: () => Atomics.load(cancel, 0) === 1,
     onLowered: (lowered) => reply({ kind: 'lowered', lowered }),
     onReport: (report) => reply({ kind: 'report', report }),

@@ -23,6 +23,7 @@ import { Arguments, type PrimitiveScope } from './primitives/primitive.js';
 import { processPrimitives } from './primitives/process.js';
 import { remarkPrimitives, Remarks } from './primitives/remarks.js';
 import { threadPrimitives } from './primitives/threads.js';
+import { StatementTable } from './repair/statement-table.js';
 import { CallStacks } from './run/call-stacks.js';
 import { Executor } from './run/executor.js';
 import { PRELUDE } from './run/prelude.js';
@@ -43,6 +44,7 @@ export class IrInterpreter {
   readonly stacks: CallStacks;
   readonly executor: Executor;
   readonly names: Names;
+  readonly statements: StatementTable;
   readonly remarks = new Remarks();
   readonly pools = new Pools();
   /** See `threadPrimitives`. */
@@ -58,6 +60,7 @@ export class IrInterpreter {
     readonly spec?: Lowered,
   ) {
     const { modules, library, options, files } = sources;
+    this.statements = new StatementTable(files);
     const current = (): Budget => this.budget;
     const own = modules.map(({ text }) => new IrModule(text));
     const image = (this.image = new Image(
@@ -83,7 +86,13 @@ export class IrInterpreter {
     const outside = main && this.locations.declarationOf(main.module, main.module.subprogram(main));
     this.names = new Names(space, image, this.locations);
     this.processor = new Processor(memory, routines, image, options.relocate, this.names);
-    this.stacks = new CallStacks(routines, this.locations, outside ?? FILE_START, current);
+    this.stacks = new CallStacks(
+      routines,
+      this.locations,
+      outside ?? FILE_START,
+      (span) => this.statements.numberFor(span),
+      current,
+    );
     this.executor = new Executor(this.parts, this.processor, routines, this.stacks, current);
     this.starts = new SequenceTable(current);
     const { processor, stacks } = this;

@@ -1,9 +1,9 @@
 import {
   type Budget,
   type CellInfo,
+  type Compiled,
   type Executable,
   FILE_START,
-  type Finding,
   hasFeature,
   LimitReached,
   type Lowered,
@@ -17,6 +17,7 @@ import type { CompiledSources } from './input.js';
 import { IrInterpreter } from './interpreter.js';
 import { isDefined } from './link/image.js';
 import { CellNames } from './present/cell-names.js';
+import { CNotation } from './repair/notation.js';
 import { scout } from './scout.js';
 import type { UnflushedStore } from './set-up.js';
 import { IrThreads } from './threads.js';
@@ -34,6 +35,7 @@ export interface LoweredC extends Lowered {
 export class CProgram {
   readonly interpreter: IrInterpreter;
   readonly cellNames: CellNames;
+  private readonly notation: CNotation;
   /** Known once it has been lowered. */
   unflushed: UnflushedStore[] | undefined;
   /** Those of the last `lower`. */
@@ -48,6 +50,7 @@ export class CProgram {
   ) {
     this.interpreter = new IrInterpreter(sources, budget, spec);
     this.cellNames = new CellNames(this.interpreter);
+    this.notation = new CNotation(this.interpreter.statements, this.interpreter, this.cellNames);
     this.threads = new IrThreads(this.interpreter);
     this.hasNonTemporal = sources.modules.some(({ text }) => NON_TEMPORAL.test(text));
   }
@@ -56,7 +59,7 @@ export class CProgram {
   lower(
     budget: Budget,
     name?: ModelName,
-  ): (LoweredC | { program?: undefined; info?: undefined }) & { findings: Finding[] } {
+  ): (LoweredC | { program?: undefined; info?: undefined }) & Pick<Compiled, 'findings' | 'notation'> {
     const { interpreter, sources, spec } = this;
     const { options } = sources;
     const model = this.modelOf(name ?? options.model);
@@ -85,10 +88,10 @@ export class CProgram {
       observed: [],
       properties: [...(spec?.program.properties ?? []), { kind: 'deadlock' }],
       specs: spec?.program.specs ?? [],
-      gapCount: 0,
+      gapCount: interpreter.statements.gaps.length,
       code: this.code(),
     };
-    return { program, info: this.info(), findings: [] };
+    return { program, info: this.info(), notation: this.notation, findings: [] };
   }
 
   /** The code of the last `lower`, pausing at each gap that has a 1. Its states are those of any other such view. */
@@ -100,6 +103,7 @@ export class CProgram {
       runsDiffer: true,
       endsWithMain: true,
       merge: (old, value, mask) => words.merge(old, value, mask),
+      pausingAt: (asked) => this.code(Uint8Array.from(this.interpreter.statements.gaps, (_, gap) => +asked.has(gap))),
     };
   }
 
@@ -132,8 +136,8 @@ export class CProgram {
       observed: [],
       properties: [...(spec?.info.properties ?? []), { span: origins[0].span }],
       specs: spec?.info.specs ?? [],
-      statements: [],
-      gaps: [],
+      statements: interpreter.statements.statements,
+      gaps: interpreter.statements.gaps,
       origins,
     };
   }

@@ -1,17 +1,24 @@
 /** From edits of the text back to a program: the last word on every repair. */
 import type { Source } from '@afterimage/checker';
-import { editSources, type Lowered, type Span, type TextEdit } from '@afterimage/core';
+import { editSources, type Lowered, type Span, type TextEdit, untilGrown } from '@afterimage/core';
 
 export type EditableSource = Source & Required<Pick<Source, 'notation' | 'recompile'>>;
 
 export const isEditable = (source: Source): source is EditableSource =>
   source.notation !== undefined && source.recompile !== undefined;
 
-/** Undefined if the edited sources do not compile. */
-export function recompiled(source: EditableSource, edits: readonly TextEdit[]): EditableSource | undefined {
+/** Does some work on the edited sources. Undefined if they do not compile. */
+export function withRecompiled<Result>(
+  source: EditableSource,
+  edits: readonly TextEdit[],
+  work: (edited: EditableSource) => Result,
+): Result | undefined {
+  const { recompile } = source;
   const sources = editSources(source.sources, edits);
-  const { program, info, notation } = source.recompile(sources);
-  return program && notation && { program, info, sources, notation, recompile: source.recompile };
+  return untilGrown(() => {
+    const { program, info, notation } = recompile(sources);
+    return program && notation && work({ program, info, sources, notation, recompile });
+  });
 }
 
 /** Where something starts. */

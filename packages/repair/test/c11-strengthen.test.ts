@@ -107,7 +107,7 @@ test('a finding offers orders first and fences second, and each fix works', () =
   const [{ fixes = [] }] = report.findings;
   expect(fixes.map(({ title }) => title)).toEqual([
     "Make the store on line 3 'rel' and the load on line 4 'acq'",
-    "Insert 'fence(rel)' after line 3 and 'fence(acq)' after line 4",
+    "Insert 'fence(rel)' after 'x := 1' on line 3 and 'fence(acq)' after 'let a := y' on line 4",
   ]);
   for (const { edits } of [...fixes, report.fixAll!])
     expect(check(sourceOf(applyEdits(text, edits)), { advisors, budget: new Budget() }).findings).toEqual([]);

@@ -295,8 +295,8 @@ describe('strong races', () => {
   test('each has a quick fix of its own', () => {
     const races = reportOf(racy).findings.filter(({ code }) => code === 'strong-race');
     expect(races.map(({ fixes }) => fixes?.[0].title)).toEqual([
-      "Insert 'mfence' after line 1 (cost 5)",
-      "Insert 'sfence' after line 1 (cost 2)",
+      "Insert 'mfence' after 'x := 1' on line 1 (cost 5)",
+      "Insert 'sfence' after 'y := 1' on line 1 (cost 2)",
     ]);
   });
 });

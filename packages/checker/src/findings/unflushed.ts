@@ -1,45 +1,24 @@
-import {
-  allThreads,
-  hasFeature,
-  isBox,
-  type Lowered,
-  persistentCells,
-  type Program,
-  startKey,
-  type Trace,
-  type Value,
-} from '@afterimage/core';
+import { isBox, persistentCells, type Program, startKey, type Trace, type Value } from '@afterimage/core';
 import type { Advisor, Job } from '../job.js';
-import { callersOf, distinctBy, quotedCell, statementSpan } from '../wording.js';
+import { callersOf, distinctBy, quotedAccess, statementSpan } from '../wording.js';
 import { fastSearch } from '@afterimage/search';
+import { wantsRobustness } from './claims.js';
 
 /** Each takes a witness to find its store, which is quadratic in a long loop. */
 const MAX_CELLS = 256;
 
-/** Whether a program has no property, `assert` or `durable`. */
-export function claimsNothing({ program, info }: Lowered): boolean {
-  const claims = allThreads(program).some(({ code }) =>
-    code.instructions.some((each) => each.op === 'durable' || (each.op === 'require' && each.otherwise === 'assert')),
-  );
-  const mentions = info.statements.some(({ builtin }) => builtin === 'assert' || builtin === 'durable');
-  return program.properties.length === 0 && !claims && !mentions;
-}
-
-/** Whether to report `unflushed` and `not-robust`: a program with crashes says nothing else about what it should do. */
-export const wantsRobustness = (lowered: Lowered): boolean =>
-  lowered.program.model.family === 'x86' && hasFeature(lowered.program.model, 'crashes') && claimsNothing(lowered);
-
 /** A store that may still be lost when all threads have finished. */
 export const unflushedAdvisor: Advisor = {
   topic: 'the search for unflushed stores',
-  *advise({ program, info }, _, job) {
-    if (!wantsRobustness({ program, info })) return;
+  *advise(source, _, job) {
+    const { program, info } = source;
+    if (!wantsRobustness(source, job)) return;
     const stores =
       job.cache?.remember(program, 'unflushed', () => lostStores(program, job)) ?? lostStores(program, job);
-    for (const { origin, cell, witness } of distinctBy(stores, (store) =>
+    for (const { origin, cell, mask, witness } of distinctBy(stores, (store) =>
       startKey(statementSpan(info, store.origin)),
     )) {
-      const message = `${quotedCell(info, cell)} may never reach NVM: after all threads have finished, a crash can still lose this store.`;
+      const message = `${quotedAccess(source, { cell, mask })} may never reach NVM: after all threads have finished, a crash can still lose this store.`;
       yield {
         finding: {
           code: 'unflushed',
@@ -57,6 +36,7 @@ export const unflushedAdvisor: Advisor = {
 export interface LostStore {
   origin: number;
   cell: number;
+  mask?: number;
   /** What the cell should hold. */
   value: number;
   witness: Trace;
@@ -64,7 +44,7 @@ export interface LostStore {
 
 /** Last stores that NVM may lack once all threads have finished, one for each origin. */
 export function lostStores(program: Program, { budget }: Job): LostStore[] {
-  const cells = persistentCells(program);
+  const cells = persistentCells(program).filter((cell) => !program.cells[cell].ghost);
   const seen = new Set<string>();
   const stores: LostStore[] = [];
   fastSearch(
@@ -90,7 +70,7 @@ export function lostStores(program: Program, { budget }: Job): LostStore[] {
           const witness = explain(state) as Trace;
           const store = lastStore(witness, cell);
           if (store && stores.every(({ origin }) => origin !== store.origin))
-            stores.push({ origin: store.origin, cell, value: stored[cell], witness });
+            stores.push({ origin: store.origin, cell, mask: store.mask, value: stored[cell], witness });
         }
       },
     },
@@ -100,7 +80,7 @@ export function lostStores(program: Program, { budget }: Job): LostStore[] {
 }
 
 /** One that is still in its buffer is later than all that have left theirs. */
-function lastStore({ events, steps }: Trace, cell: number): { origin: number } | undefined {
+function lastStore({ events, steps }: Trace, cell: number): { origin: number; mask?: number } | undefined {
   const writes = (index: number): boolean => {
     const event = events[index];
     return (event.kind === 'store' || (event.kind === 'update' && event.written !== undefined)) && event.cell === cell;

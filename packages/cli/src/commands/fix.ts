@@ -12,6 +12,7 @@ import { printDiff, refuseToWriteStandardInput, writeBack, type EditFlags } from
 interface FixFlags extends SearchFlags, EditFlags {
   format: 'text' | 'json';
   goal: RepairGoal;
+  general?: boolean;
 }
 
 const STATUSES: Record<RepairResult['status'], Status> = {
@@ -23,7 +24,7 @@ const STATUSES: Record<RepairResult['status'], Status> = {
 
 export async function run(paths: string[], flags: FixFlags): Promise<Status> {
   refuseToWriteStandardInput(paths, flags);
-  const question = { kind: 'fix', goal: flags.goal } as const;
+  const question = { kind: 'fix', goal: flags.goal, general: flags.general } as const;
   let status: Status = Status.ok;
   for await (const result of runBatch(await selectFiles(paths, flags), () => question)) {
     status = worse(status, await deliver(result, result.outcome, flags));

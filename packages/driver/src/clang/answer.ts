@@ -1,4 +1,4 @@
-import { type Lowered, Outgrown, persistentCells, type Report, type StateTable } from '@afterimage/core';
+import { type Lowered, persistentCells, type Report, type StateTable } from '@afterimage/core';
 import type { CPresenter } from '@afterimage/llvm';
 import type { Host } from '../host.js';
 import { inputError, type Outcome } from '../outcome.js';
@@ -6,16 +6,6 @@ import type { Task } from '../task.js';
 
 /** Performs a task in the terms of the search. */
 export type Answerer = (task: Task, host: Host) => Outcome<unknown>;
-
-/** Does a job again for as long as its program turns out to need more cells. */
-export function untilGrown<Result>(job: () => Result): Result {
-  for (;;)
-    try {
-      return job();
-    } catch (thrown) {
-      if (!(thrown instanceof Outgrown)) throw thrown;
-    }
-}
 
 /** Performs a task for a C or C++ program, and gives all results in that program's own terms. */
 export function answerForC(task: Task, host: Host, presenter: CPresenter, answer: Answerer): Outcome<unknown> {

@@ -52,7 +52,8 @@ export async function compileC({ input }: Pick<Gathered, 'input'>, settings: Cla
   const { files: texts, dependencies } = files.collector;
   const library = runtimeLibrary(modules.map(({ text }) => text));
   const compiled = errors.length > 0 ? undefined : { files: texts, modules, library, options, specFile };
-  return { input: { ...input, sources: texts, compiled }, errors, dependencies: [...dependencies] };
+  const toolchain = { clang: settings.clang, includePath: settings.includePath, macros: settings.macros };
+  return { input: { ...input, sources: texts, compiled, toolchain }, errors, dependencies: [...dependencies] };
 }
 
 const problem = (message: string, span: Span = FILE_START): Finding => ({

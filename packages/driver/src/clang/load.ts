@@ -1,17 +1,29 @@
 import { Budget, type Compiled, type Lowered, MAIN_FILE, type Span } from '@afterimage/core';
 import { type CompiledSources, CPresenter, CProgram } from '@afterimage/llvm';
 import type { Compiler } from '../front-end.js';
+import type { Recompiler } from '../host.js';
 
 /** The front end of what clang has compiled. All its results share one interpreter, and the cells that this has found. */
 export async function loadC(compiled: CompiledSources | undefined): Promise<Compiler> {
   if (compiled === undefined) throw new Error('A C program reached its task without having been compiled.');
   const spec = compiled.specFile === undefined ? undefined : await compileSpec(compiled, compiled.specFile);
   let subject: CProgram | undefined;
+  // The last edited version, which is asked for again whenever it outgrows its cells.
+  let edited: { key: string; subject: CProgram | undefined } | undefined;
   return (_, { model } = {}, budget = new Budget()) => {
     if (spec && spec.program === undefined) return spec;
     subject ??= new CProgram(compiled, budget, spec as Lowered | undefined);
     const result = subject.lower(budget, model);
-    return result.program ? { ...result, presenter: new CPresenter(subject, result) } : result;
+    if (result.program === undefined) return result;
+    const recompiler: Recompiler = (compileC) => (sources) => {
+      const key = JSON.stringify(sources.map(({ text }) => text));
+      if (edited?.key !== key) {
+        const again = compileC(sources, budget);
+        edited = { key, subject: again && new CProgram(again, budget, spec as Lowered | undefined) };
+      }
+      return edited.subject?.lower(budget, model) ?? { findings: [] };
+    };
+    return { ...result, presenter: new CPresenter(subject, result), recompiler };
   };
 }
 

@@ -78,6 +78,7 @@ export function notationOf(text: string, syntax: X86Test, memory: Memory, { gaps
       [...new Set(barriers.map(({ gap }) => gap))].map((gap) =>
         insertAt(gap, barriers.filter((each) => each.gap === gap).map(spell)),
       ),
+    columnOf: (gap) => `in P${statements[(gaps[gap].after ?? gaps[gap].before)!].thread}`,
     barriersOf: (statement) => BARRIERS.get(statements[statement].mnemonic) ?? [],
     nameOf: (cell) => ({ text: cells[cell].name, general: true }),
     replace: (changes) =>

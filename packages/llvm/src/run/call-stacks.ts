@@ -33,6 +33,7 @@ export class CallStacks {
     private readonly routines: Routines,
     private readonly locations: Locations,
     outside: Span,
+    private readonly statementAt: (span: Span) => number,
     private readonly budget: () => Budget,
   ) {
     this.frames = new SequenceTable(budget);
@@ -79,7 +80,7 @@ export class CallStacks {
       const outer = origin;
       origin = this.keys.intern([outer, span.file, span.start, isLast ? this.numberOf(point.instruction) : -1]);
       if (origin < this.origins.length) continue;
-      this.origins.push({ span, statement: -1, ...(outer > 0 && { caller: outer }) });
+      this.origins.push({ span, statement: this.statementAt(span), ...(outer > 0 && { caller: outer }) });
       this.pointsOfOrigins.push(isLast ? point : undefined);
     }
     const step = point.routine.body.subprogram === undefined ? libraryStepNamed(point.routine.entity.name) : undefined;

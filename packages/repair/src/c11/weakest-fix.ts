@@ -3,7 +3,7 @@ import { type Job, judge, type Verdicts } from '@afterimage/checker';
 import { cheapestSet, type HittingClause, totalCost } from '../hitting-set.js';
 import { type OrderChange, ordersAfter, withChanges } from './changes.js';
 import { orderFixOf } from './order-fix.js';
-import { type EditableSource, recompiled } from '../editing.js';
+import { type EditableSource, withRecompiled } from '../editing.js';
 
 /** The errors that a fix must remove. */
 export interface ErrorsToRemove {
@@ -86,11 +86,11 @@ export class Strengthener {
     const verdicts = judge(program, this.job);
     if (verdicts.limit) throw new LimitReached(verdicts.limit);
     if (!meets(verdicts, goal) || !this.keepsProperties(verdicts)) return undefined;
-    return { fix: orderFixOf(this.source.info, this.notation, changes), changes, cost: totalCost(changes), verdicts };
+    return { fix: orderFixOf(this.source, this.notation, changes), changes, cost: totalCost(changes), verdicts };
   }
 
   private compile(changes: OrderChange[]): Program | undefined {
-    return recompiled(this.source, orderFixOf(this.source.info, this.notation, changes).edits)?.program;
+    return withRecompiled(this.source, orderFixOf(this.source, this.notation, changes).edits, ({ program }) => program);
   }
 
   private isEnough(changes: readonly OrderChange[], goal: ErrorsToRemove): boolean {

@@ -1,7 +1,7 @@
 import { type Finding, type Fix, LimitReached, type Model, type ModelName, type Program } from '@afterimage/core';
 import { isStronger, modelNamed } from '@afterimage/models';
 import { type Advisor, hasError, isClean, type Job, judge, type Source, type Verdicts } from '@afterimage/checker';
-import { isEditable, recompiled } from '../editing.js';
+import { isEditable, withRecompiled } from '../editing.js';
 
 /** "Which isolation level do I need?": adds to each error the weakest models under which the file has none. */
 export const weakestModelAdvisor: Advisor = {
@@ -49,6 +49,7 @@ function weakestCleanModels(program: Program, models: Model[], job: Job): Model[
 /** Absent if the text does not decide the model, as under `--model`. */
 function switchTo(source: Source, model: ModelName): Fix | undefined {
   const edits = source.notation?.declareModel?.(model);
-  if (!edits || !isEditable(source) || recompiled(source, edits)?.program.model.name !== model) return undefined;
+  if (!edits || !isEditable(source) || withRecompiled(source, edits, ({ program }) => program.model.name) !== model)
+    return undefined;
   return { title: `Switch to model '${model}'`, edits };
 }

@@ -1,5 +1,5 @@
-import { callersOf, distinctBy, quotedCell, relatedPlace, statementSpan } from '@afterimage/checker';
-import { type Finding, originText, type RelatedPlace, startKey, type TraceEvent } from '@afterimage/core';
+import { callersOf, distinctBy, quotedAccess, relatedPlace, statementSpan } from '@afterimage/checker';
+import { type Finding, originText, placeText, type RelatedPlace, startKey, type TraceEvent } from '@afterimage/core';
 import type { EditableSource } from '../../editing.js';
 import { type Insertion, isFlush } from '../code/insertion.js';
 import { skipsCache } from '../counterexample/access-class.js';
@@ -14,6 +14,8 @@ interface NeededExecution {
   /** The events of the thread before it and after it, nearest first. */
   before: TraceEvent[];
   after: TraceEvent[];
+  /** The gaps that it passes from here on, as long as the error needs it. */
+  laterGaps: number[];
   /** The writes of this run that are lost. */
   lost: WriteEvent[];
 }
@@ -69,7 +71,14 @@ function* executionsOf(counterexamples: MinimalCounterexample[], { gap }: Insert
         typeof pass !== 'number' && pass.gap === gap && at < end ? [{ pass, at }] : [],
       );
       for (const { pass, at } of passes.slice(-MOST_PASSES))
-        yield { minimal, pass, lost, before: kept(items.slice(0, at)).reverse(), after: kept(items.slice(at)) };
+        yield {
+          minimal,
+          pass,
+          lost,
+          before: kept(items.slice(0, at)).reverse(),
+          after: kept(items.slice(at)),
+          laterGaps: items.slice(at, end).flatMap((item) => (typeof item === 'number' ? [] : [item.gap])),
+        };
     }
 }
 
@@ -96,11 +105,36 @@ function missingFlush(source: EditableSource, execution: NeededExecution, { plac
   const load = own
     ? undefined
     : before.find((event) => 'value' in event && 'cell' in event && event.cell === store.cell);
-  if (!load) return warning(source, 'missing-flush', store, `${risk}: nothing flushes this store in time.`, related);
+  if (!load) {
+    const { reason = 'nothing flushes this store in time', notes = [] } = missedFlush(source, execution, store) ?? {};
+    return warning(source, 'missing-flush', store, `${risk}: ${reason}.`, [...notes, ...related]);
+  }
   return warning(source, 'missing-flush', load, `${risk}: this thread acts on a value that it has not flushed.`, [
     ...relatedPlace(source.info, store.origin, 'This store is visible before it is durable.'),
     ...related,
   ]);
+}
+
+/** A flush that was meant for the store, and names the wrong bytes. */
+function missedFlush(
+  { info, notation }: EditableSource,
+  { laterGaps }: NeededExecution,
+  store: WriteEvent,
+): { reason: string; notes: RelatedPlace[] } | undefined {
+  for (const statement of new Set(laterGaps.flatMap((gap) => info.gaps[gap].before ?? []))) {
+    const mistake = notation.interpreted?.mistakeOf(statement, store.origin);
+    if (!mistake) continue;
+    const { span } = info.statements[statement];
+    const fault =
+      mistake.kind === 'short'
+        ? 'is too short to reach it'
+        : `is of the pointer '${mistake.named}', not of what it points to`;
+    return {
+      reason: `the flush on ${placeText(info.paths, span)} ${fault}`,
+      notes: [{ span, message: 'This flush misses the store.' }],
+    };
+  }
+  return undefined;
 }
 
 /** A weak flush only starts a write-back. Until a fence waits for it, a later store can reach NVM first. */
@@ -127,13 +161,13 @@ function unorderedStore(source: EditableSource, execution: NeededExecution, { ki
   const lost = execution.lost.find((write) => write.kind === 'store' && stores.includes(write));
   const store = lost ?? stores.at(0);
   if (!store) return undefined;
-  const name = quotedCell(info, store.cell);
+  const name = quotedAccess(source, store);
   const overtakes = (event: TraceEvent): boolean =>
     kind === 'mfence' ? event.kind === 'load' : event.kind === 'flush' || (event.kind === 'store' && !lost);
   const later = execution.after.find(overtakes);
   if (later && 'cell' in later) {
     const what = later.kind === 'store' ? 'store to' : `${later.kind} of`;
-    const message = `A later ${what} ${quotedCell(info, later.cell)} can overtake this store to ${name}: no '${kind}' lies between them.`;
+    const message = `A later ${what} ${quotedAccess(source, later)} can overtake this store to ${name}: no '${kind}' lies between them.`;
     return warning(
       source,
       'missing-fence',
@@ -152,12 +186,13 @@ function unorderedStore(source: EditableSource, execution: NeededExecution, { ki
 
 /** What persists although `store` does not: the write with which the error appears, or else a marker. */
 function consequence(
-  { info }: EditableSource,
+  source: EditableSource,
   { minimal, after }: NeededExecution,
   store: WriteEvent,
 ): { risk: string; related: RelatedPlace[] } {
+  const { info, program } = source;
   const { events } = minimal.trace;
-  const name = quotedCell(info, store.cell);
+  const name = quotedAccess(source, store);
   const { trigger } = minimal.crashes[store.run];
   const markers = [...minimal.persisted]
     .map((index) => events[index])
@@ -165,9 +200,9 @@ function consequence(
   const first = trigger ? events[trigger.event] : (after.find((event) => markers.includes(event)) ?? markers.at(-1));
   if (!first || ('cell' in first && first.cell === store.cell))
     return { risk: `${name} can keep an older value`, related: [] };
-  if ('cell' in first)
+  if ('cell' in first && !program.cells[first.cell].ghost)
     return {
-      risk: `${quotedCell(info, first.cell)} can persist before ${name}`,
+      risk: `${quotedAccess(source, first)} can persist before ${name}`,
       related: relatedPlace(info, first.origin, 'This store can persist first.'),
     };
   if (first.kind === 'return')

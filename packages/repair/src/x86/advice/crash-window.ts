@@ -8,6 +8,7 @@ import { MemoryView } from '../counterexample/words.js';
 
 export interface PlacedAccess {
   cell: number;
+  mask?: number;
   origin: number;
 }
 
@@ -28,7 +29,7 @@ export function crashWindowOf(
   if (!crash?.trigger) return undefined;
   const { run, trigger, condition, evidence } = crash;
   const { thread, origin } = minimal.trace.events[trigger.event];
-  const first = { cell: trigger.cell, origin };
+  const first = { cell: trigger.cell, mask: trigger.mask, origin };
 
   // The thread goes on alone from the moment of the crash.
   const { events } = minimal.threadRuns.find((each) => each.run === run && each.thread === thread)!;
@@ -42,7 +43,7 @@ export function crashWindowOf(
     for (const write of writes.filter(({ cell }) => code.program.cells[cell].persistent)) {
       nvm.write(write);
       if (evidence.includes(write.cell) && !condition(nvm.read))
-        return { first, later: { cell: write.cell, origin: paused.action.origin } };
+        return { first, later: { ...write, origin: paused.action.origin } };
     }
   return { first };
 }

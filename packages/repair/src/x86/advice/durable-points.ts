@@ -6,6 +6,7 @@ import {
   type Code,
   hasFeature,
   indices,
+  isExecutable,
   type Instruction,
   possibleCells,
   type Program,
@@ -22,7 +23,7 @@ export const durablePointsAdvisor: Advisor = {
   topic: 'the points where stores become durable',
   *advise(source, { report }, job) {
     const { model, options } = source.program;
-    if (model.family !== 'x86' || !hasFeature(model, 'crashes') || options.eadr) return;
+    if (model.family !== 'x86' || !hasFeature(model, 'crashes') || options.eadr || isExecutable(source.program)) return;
     yield { durablePoints: durablePoints(source, adviceJob(job, report).budget) };
   },
 };

@@ -1,13 +1,13 @@
 /** Tries out changes of order before they are advised. */
 import { type Job, underPsc, type Verdicts } from '@afterimage/checker';
 import type { Fix, Program } from '@afterimage/core';
-import { type EditableSource, isSamePosition, positionOfOrigin, recompiled } from '../../editing.js';
+import { type EditableSource, isSamePosition, positionOfOrigin, withRecompiled } from '../../editing.js';
 import type { EditableCode } from '../code/editable-code.js';
 import type { MinimalCounterexample } from '../counterexample/minimize.js';
 import { Repairer } from '../search/repairer.js';
 import { type ErrorScope, isAllow, isMet, judgeFully, NoErrors } from '../search/requirements.js';
 import { crashWindowOf } from './crash-window.js';
-import { swapOf } from './swap.js';
+import { type StatementSwap, swapOf } from './swap.js';
 
 export type SwapResult =
   /** `cost`: of the flushes and fences that it then takes. */
@@ -30,11 +30,21 @@ export class ReorderingTrial {
 
   /** Undefined if the two cannot be swapped, or nothing can be said of the result. */
   swap(firstOrigin: number, laterOrigin: number): SwapResult | undefined {
-    const { source, error, job } = this;
-    const swap = swapOf(source, firstOrigin, laterOrigin);
-    const swapped = swap && recompiled(source, swap.edits);
-    if (!swap || !swapped) return undefined;
+    const swap = swapOf(this.source, firstOrigin, laterOrigin);
+    if (!swap) return undefined;
     const scope = { ...this.scope, spared: this.scope.spared.map((position) => swap.moved(position)) };
+    return withRecompiled(this.source, swap.edits, (swapped) =>
+      this.resultOf(swapped, scope, swap, [firstOrigin, laterOrigin]),
+    );
+  }
+
+  private resultOf(
+    swapped: EditableSource,
+    scope: ErrorScope,
+    swap: StatementSwap,
+    [firstOrigin, laterOrigin]: [number, number],
+  ): SwapResult | undefined {
+    const { source, error, job } = this;
     const { best, search, code, proved } = new Repairer(swapped, { scope }, job).run();
     if (best?.cuts.length === 0)
       return {

@@ -1,7 +1,7 @@
 import { type Job, type Source, statementSpan, type Verdicts } from '@afterimage/checker';
-import { type Finding, type Fix, LimitReached, type Report, type SourceInfo } from '@afterimage/core';
+import { type Finding, type Fix, LimitReached, placeText, type Report, type SourceInfo } from '@afterimage/core';
 import { type EditableSource, isEditable, isSamePosition } from '../../editing.js';
-import { gapText, lineOfGap } from '../../wording.js';
+import { gapText, lineOfGap, listOf } from '../../wording.js';
 import { asBarriers, type Insertion } from '../code/insertion.js';
 import type { Repair, Repairer } from '../search/repairer.js';
 
@@ -27,15 +27,19 @@ export const fixOf = (source: EditableSource, { insertions, edits, cost }: Repai
 });
 
 /** "Insert 'flushopt(data); sfence' after line 5". */
-function titleOf({ info, notation }: EditableSource, insertions: readonly Insertion[]): string {
-  if (insertions.length > MOST_IN_A_TITLE) return `Insert ${insertions.length} flushes and fences`;
+function titleOf(source: EditableSource, insertions: readonly Insertion[]): string {
+  const { info, notation } = source;
   const barriers = asBarriers(insertions);
   const gaps = [...new Set(barriers.map(({ gap }) => gap))]
     .map((gap) => ({ gap, ...lineOfGap(info, info.gaps[gap]) }))
     .sort((a, b) => a.file - b.file || a.line - b.line);
+  if (insertions.length > MOST_IN_A_TITLE) {
+    const places = [...new Set(gaps.map((each) => placeText(info.paths, each)))];
+    return `Insert ${insertions.length} flushes and fences at ${listOf(places)}`;
+  }
   const byPlace = new Map<string, string[]>();
   for (const { gap } of gaps) {
-    const place = gapText(info, info.gaps[gap]);
+    const place = gapText(source, gap);
     byPlace.set(place, [...(byPlace.get(place) ?? []), notation.spell(barriers.filter((each) => each.gap === gap))]);
   }
   return `Insert ${[...byPlace].map(([place, code]) => `'${code.join('; ')}' ${place}`).join(' and ')}`;

@@ -46,7 +46,7 @@ function whyUnavoidable(
       return diagnoseOvertaking(source, code, minimal, [lost, trace.events[trigger.event] as WriteEvent], job);
     if (lost)
       return {
-        sentence: `The ${storeText(info, lost)} can be lost, and no flush can be written where it would be needed.`,
+        sentence: `The ${storeText(source, lost)} can be lost, and no flush can be written where it would be needed.`,
         related: relatedPlace(info, lost.origin, 'This store can be lost.'),
       };
   }

@@ -1,6 +1,6 @@
 /** Words for an error that the program reaches although nothing is lost. Only what has been tried is advised. */
-import { type Job, quotedCell, relatedPlace } from '@afterimage/checker';
-import { type Fix, LimitReached, originText, type RelatedPlace, type SourceInfo } from '@afterimage/core';
+import { type Job, quotedAccess, relatedPlace } from '@afterimage/checker';
+import { type Fix, LimitReached, originText, type RelatedPlace } from '@afterimage/core';
 import type { EditableSource } from '../../editing.js';
 import { capitalized, propertyText } from '../../wording.js';
 import type { EditableCode } from '../code/editable-code.js';
@@ -17,8 +17,8 @@ export interface Diagnosis {
 const CAUSES = 'causes the error even if nothing is lost';
 const MOST_EARLY_READS = 3;
 
-export const storeText = (info: SourceInfo, { cell, origin }: PlacedAccess): string =>
-  `store to ${quotedCell(info, cell)} on ${originText(info, origin)}`;
+export const storeText = (source: EditableSource, store: PlacedAccess): string =>
+  `store to ${quotedAccess(source, store)} on ${originText(source.info, store.origin)}`;
 
 /** For a counterexample that loses nothing, and whose error appears with a store. Never throws `LimitReached`. */
 export function diagnoseOrder(
@@ -29,7 +29,7 @@ export function diagnoseOrder(
 ): Diagnosis {
   const window = withinLimits(() => crashWindowOf(code, minimal, job.budget));
   if (!window) return { sentence: `A crash ${CAUSES}, so no flush or fence can help.` };
-  return withAdvice(describe(source.info, window), () => adviceOn(source, code, minimal, window, job));
+  return withAdvice(describe(source, window), () => adviceOn(source, code, minimal, window, job));
 }
 
 /** For a store that is lost although a later one persists, with no room for a flush. Never throws `LimitReached`. */
@@ -41,10 +41,10 @@ export function diagnoseOvertaking(
   job: Job,
 ): Diagnosis {
   const { info } = source;
-  const name = quotedCell(info, lost.cell);
+  const name = quotedAccess(source, lost);
   const isOnePlace = originText(info, lost.origin) === originText(info, persisted.origin);
-  const other = isOnePlace ? `one to ${name} there` : `the ${storeText(info, lost)}`;
-  const sentence = `The ${storeText(info, persisted)} can persist before ${other}, and no flush of ${name} can be written between them.`;
+  const other = isOnePlace ? `one to ${name} there` : `the ${storeText(source, lost)}`;
+  const sentence = `The ${storeText(source, persisted)} can persist before ${other}, and no flush of ${name} can be written between them.`;
   const related = relatedPlace(info, lost.origin, 'This store can be lost.');
   if (lost.origin !== persisted.origin)
     return { sentence, related: [...related, ...relatedPlace(info, persisted.origin, 'This store can persist.')] };
@@ -69,17 +69,18 @@ function withinLimits<T>(work: () => T): T | undefined {
   }
 }
 
-function describe(info: SourceInfo, { first, later }: CrashWindow): Diagnosis {
+function describe(source: EditableSource, { first, later }: CrashWindow): Diagnosis {
+  const { info } = source;
   if (!later)
     return {
-      sentence: `A crash just after the ${storeText(info, first)} ${CAUSES}, so no flush or fence can help.`,
+      sentence: `A crash just after the ${storeText(source, first)} ${CAUSES}, so no flush or fence can help.`,
       related: relatedPlace(info, first.origin, 'A crash can strike just after this store.'),
     };
-  const [name, laterName] = [quotedCell(info, first.cell), quotedCell(info, later.cell)];
+  const [name, laterName] = [quotedAccess(source, first), quotedAccess(source, later)];
   const [place, laterPlace] = [originText(info, first.origin), originText(info, later.origin)];
   const order =
     place !== laterPlace
-      ? `The ${storeText(info, first)} comes before the ${storeText(info, later)}`
+      ? `The ${storeText(source, first)} comes before the ${storeText(source, later)}`
       : name === laterName
         ? `${capitalized(place)} stores to ${name} in more than one step`
         : `${capitalized(place)} can store to ${name} before ${laterName}`;
@@ -118,7 +119,7 @@ function adviceOn(
     const result = trial.swap(load.origin, store.origin);
     if (result?.kind !== 'mends') continue;
     const [readAt, storedAt] = [originText(info, load.origin), originText(info, store.origin)];
-    const fact = `Recovery reads ${quotedCell(info, load.cell)} on ${readAt} before it stores to it${readAt === storedAt ? '' : ` on ${storedAt}`}`;
+    const fact = `Recovery reads ${quotedAccess(source, load)} on ${readAt} before it stores to it${readAt === storedAt ? '' : ` on ${storedAt}`}`;
     const related = [
       ...relatedPlace(info, load.origin, 'Recovery reads it here.'),
       ...relatedPlace(info, store.origin, 'Recovery stores to it only here.'),

@@ -1,7 +1,11 @@
 import type { Job } from '@afterimage/checker';
+import { isExecutable } from '@afterimage/core';
 import type { EditableSource } from '../../editing.js';
 import type { EditableCode } from './editable-code.js';
 import { InstructionCode } from './instruction-code.js';
+import { InterpretedCode } from './interpreted-code.js';
 
-export const codeOf = (source: EditableSource, { budget }: Job): EditableCode =>
-  new InstructionCode(source, source.notation, budget);
+export const codeOf = ({ program, info, notation }: EditableSource, { budget }: Job): EditableCode =>
+  isExecutable(program)
+    ? new InterpretedCode(program, info, notation, budget)
+    : new InstructionCode({ program, info }, notation, budget);

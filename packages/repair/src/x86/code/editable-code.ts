@@ -3,8 +3,8 @@ import type { FlushPlace, Insertion } from './insertion.js';
 
 /** All that repair knows of a program's code. Every edit here is one of the `Program`, and needs no text. */
 export interface EditableCode extends Lowered {
-  /** The kinds of instruction that can be written at a gap. */
-  kindsAt(gap: number): readonly BarrierKind[];
+  /** An edit of the text may change more than its edit here does, so nothing can be proved about all of them. */
+  readonly isApproximate?: boolean;
   /** What a flush at a gap may name. Of the places with a fixed address, only those on `lines` need be listed. */
   placesAt(gap: number, lines: readonly number[]): FlushPlace[];
   /** A guess at how often a gap is passed, from the loops and branches around it. */
@@ -30,7 +30,7 @@ export interface PausedThread {
   readonly action: Action;
   resume(value?: number): PausedThread;
   /** At a gap: the lines that a flush covers. None if its address is out of bounds, which a search will report. */
-  linesOf(place: FlushPlace): number[];
+  linesOf(place: FlushPlace): readonly number[];
   /** At a claim of durability: whether an NVM state breaks it. */
   isBrokenBy(read: (cell: number) => number): boolean;
 }

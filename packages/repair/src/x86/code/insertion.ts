@@ -48,7 +48,7 @@ export const inProgramOrder = (insertions: readonly Insertion[]): Insertion[] =>
   insertions.toSorted((a, b) => a.gap - b.gap || a.turn - b.turn || a.rank - b.rank);
 
 export const asBarriers = (insertions: readonly Insertion[]): InsertedBarrier[] =>
-  inProgramOrder(insertions).map(({ kind, gap, place }) => ({ kind, gap, place: place?.text }));
+  inProgramOrder(insertions).map(({ kind, gap, place }) => ({ kind, gap, place: place?.text, size: place?.size }));
 
 /** Above the origins of any source. */
 const FIRST_INSERTED_ORIGIN = 2 ** 24;

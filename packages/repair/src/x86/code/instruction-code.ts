@@ -1,7 +1,5 @@
 import {
   allThreads,
-  BARRIER_KINDS,
-  type BarrierKind,
   binary,
   type Budget,
   constant,
@@ -46,10 +44,6 @@ export class InstructionCode implements EditableCode {
   ) {
     this.program = program;
     this.info = info;
-  }
-
-  kindsAt(): readonly BarrierKind[] {
-    return BARRIER_KINDS;
   }
 
   placesAt(gap: number, lines: readonly number[]): FlushPlace[] {

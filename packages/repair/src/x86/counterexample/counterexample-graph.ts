@@ -85,7 +85,7 @@ export class CounterexampleGraph {
     );
     // A strong flush of any line keeps weak stores in order.
     const lines = [...(position.hasWeakStores ? program.lines : lostOn).keys()];
-    const flushes = (strong: boolean, time: number, flushed: number[]): ExecutedBarrier[] =>
+    const flushes = (strong: boolean, time: number, flushed: readonly number[]): ExecutedBarrier[] =>
       flushed
         .filter((line) => lostOn.has(line) || (strong && position.hasWeakStores))
         .map((line) => position.flush(strong, time, line, lostOn.get(line) ?? 0n));

@@ -1,5 +1,5 @@
-import type { Budget, Program, Trace, TraceEvent } from '@afterimage/core';
-import { type CellWrite, contributors } from './words.js';
+import type { Budget, CellWrite, Program, Trace, TraceEvent } from '@afterimage/core';
+import { contributors } from './words.js';
 
 /** A store, or an update that succeeded. */
 export interface TracedWrite extends CellWrite {

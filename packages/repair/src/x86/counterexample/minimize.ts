@@ -1,4 +1,4 @@
-import { allThreads, type Budget, type TraceEvent } from '@afterimage/core';
+import { allThreads, type Budget, type CellWrite, type TraceEvent } from '@afterimage/core';
 import type { EditableCode } from '../code/editable-code.js';
 import { agreesWith, conditionOfError } from './crash-condition.js';
 import { type EventTimes, eventTimesOf, FIRST_MEMORY } from './event-times.js';
@@ -6,7 +6,7 @@ import { type MildestCrash, mildestCrash } from './mildest-crash.js';
 import { replay, type ThreadRun } from './replay.js';
 import { runAlone } from './solo-run.js';
 import type { Counterexample } from './symptom.js';
-import { byCell, type CellWrite, contributors, MemoryView } from './words.js';
+import { byCell, contributors, MemoryView } from './words.js';
 
 /** The part of a counterexample that its error needs. The less that is, the more a repair has to do to rule it out. */
 export interface MinimalCounterexample extends Counterexample {

@@ -19,7 +19,7 @@ export interface ThreadRun {
   last: PausedThread;
 }
 
-const ANNOTATIONS: readonly Action['kind'][] = ['gap', 'durable', 'call', 'return'];
+const ANNOTATIONS: readonly Action['kind'][] = ['gap', 'durable', 'persisted', 'call', 'return'];
 
 /** Whether an action may be missing from a trace. */
 export const isAnnotation = ({ kind }: Action): boolean => ANNOTATIONS.includes(kind);
@@ -58,6 +58,7 @@ export function follow(
     const { action } = paused;
     if (action.kind === 'call' || action.kind === 'return')
       return event.kind === action.kind && event.spec === action.spec;
+    if (action.kind === 'stores') return event.kind === 'store';
     if (!isAnnotation(action)) return event.kind === (action.kind === 'end' ? 'marker' : action.kind);
     if (event.kind !== 'marker' || symptom.kind !== 'durable' || symptom.origin !== action.origin) return false;
     const { memory } = trace.steps.filter((step) => step.kind === 'crash')[run];
@@ -70,12 +71,16 @@ export function follow(
     }
   };
 
+  // A bulk store is one action, and an event for each word.
+  let storesDone = 0;
   for (const index of events) {
     budget.tick();
     const event = trace.events[index];
     passAnnotations(event);
     if (!matches(event)) throw new BadWitness();
     items.push(index);
+    if (paused.action.kind === 'stores' && ++storesDone < paused.action.stores.length) continue;
+    storesDone = 0;
     if (event.kind !== 'marker') paused = paused.resume('value' in event && event.kind !== 'return' ? event.value : 0);
   }
   if (toNextAction) passAnnotations();

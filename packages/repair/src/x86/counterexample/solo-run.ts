@@ -1,7 +1,7 @@
-import type { Budget } from '@afterimage/core';
+import type { Budget, CellWrite } from '@afterimage/core';
 import type { PausedThread } from '../code/editable-code.js';
 import { isAnnotation } from './replay.js';
-import type { CellWrite, MemoryView } from './words.js';
+import type { MemoryView } from './words.js';
 
 export interface SoloStep {
   thread: PausedThread;
@@ -27,7 +27,7 @@ export function* runAlone(
     else if (action.kind === 'choose') value = choice(action.values, choices[chosen++], budget);
     if (value === undefined) return;
     const written = action.kind === 'update' ? action.written(value) : undefined;
-    const writes: CellWrite[] = action.kind === 'store' ? [action] : [];
+    const writes: CellWrite[] = action.kind === 'store' ? [action] : action.kind === 'stores' ? [...action.stores] : [];
     if (action.kind === 'update' && written !== undefined) writes.push({ cell: action.cell, value: written });
     yield { thread, writes };
     if (action.kind === 'end' || action.kind === 'stop' || action.kind === 'spin') return;

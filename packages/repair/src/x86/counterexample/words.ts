@@ -1,11 +1,5 @@
 /** Accesses to some bytes of a cell. Our own instructions always take all of them. */
-import { isExecutable, type Program, WHOLE_CELL } from '@afterimage/core';
-
-export interface CellWrite {
-  cell: number;
-  value: number;
-  mask?: number;
-}
+import { type CellWrite, isExecutable, type Program, WHOLE_CELL } from '@afterimage/core';
 
 /**
  * Of the writes to one cell, oldest first, those that the bytes `mask` come from, newest first. `rest` are the bytes

@@ -26,7 +26,7 @@ export function allCandidates(code: EditableCode, { flushes }: { flushes: boolea
   const made = new Map<number | FlushPlace, Insertion[]>();
   const insertionsOf = (gap: number, place?: FlushPlace): Insertion[] => {
     if (!made.has(place ?? gap)) {
-      const slots = (place ? flushSlots : fenceSlots).filter(([kind]) => code.kindsAt(gap).includes(kind));
+      const slots = place ? flushSlots : fenceSlots;
       const insertions = slots.map(
         ([kind, turn]) => new Insertion(kind, gap, turn, place, rankOf(code, gap, turn, place)),
       );

@@ -1,6 +1,6 @@
 import type { Job } from '@afterimage/checker';
-import { type Limit, LimitReached, type Lowered, type TextEdit } from '@afterimage/core';
-import { type EditableSource, positionAfter, recompiled } from '../../editing.js';
+import { type Limit, LimitReached, type TextEdit } from '@afterimage/core';
+import { type EditableSource, positionAfter, withRecompiled } from '../../editing.js';
 import { totalCost } from '../../hitting-set.js';
 import { codeOf } from '../code/code-of.js';
 import type { EditableCode, WrittenBarrier } from '../code/editable-code.js';
@@ -34,7 +34,7 @@ export interface RepairTask {
 const SHARE_OF_SEARCH = 0.75;
 
 /** How many repairs may fail as text before the search gives up. */
-const MOST_REJECTIONS = 4;
+const MOST_REJECTIONS = 8;
 
 /** Searches for the repairs of one task in the `Program`, and offers only those that pass again as text. */
 export class Repairer {
@@ -61,6 +61,7 @@ export class Repairer {
 
   /** No cheaper repair exists; or none at all, if there is no `best`. */
   get proved(): boolean {
+    if (this.code.isApproximate) return false;
     return this.search.unavoidable !== undefined || (!this.limit && !this.search.doubtful);
   }
 
@@ -75,7 +76,7 @@ export class Repairer {
       if (!found) break;
       const limit = limitOf(() => (this.best = this.checked(found)));
       this.limit ??= limit;
-      if (!this.best && !this.limit) search.reject();
+      if (!this.best && !this.limit) this.limit = limitOf(() => search.reject(this.uncompilable(found)));
     }
     return this;
   }
@@ -107,6 +108,19 @@ export class Repairer {
     return isMet(new requirement(this.source, scope, job).examine(weaker));
   }
 
+  /** One insertion that does not compile, if there is one; else all of them. */
+  private uncompilable(insertions: Insertion[]): Insertion[] {
+    const compiles = (some: Insertion[]): boolean =>
+      withRecompiled(this.source, this.editsFor(some), () => true) === true;
+    if (this.task.edits || compiles(insertions)) return insertions;
+    let suspects = insertions;
+    while (suspects.length > 1) {
+      const half = suspects.slice(0, suspects.length >> 1);
+      suspects = compiles(half) ? suspects.slice(half.length) : half;
+    }
+    return suspects;
+  }
+
   private editsFor(insertions: Insertion[]): TextEdit[] {
     return this.task.edits?.(insertions) ?? this.source.notation.insert(asBarriers(insertions));
   }
@@ -116,11 +130,11 @@ export class Repairer {
     const edits = this.editsFor(insertions);
     const repair = { insertions, edits, cost: totalCost(insertions), cuts: this.search.cuts };
     if (edits.length === 0) return repair;
-    const edited: Lowered | undefined = recompiled(source, edits);
-    if (!edited) return undefined;
     const scope = { ...task.scope, spared: task.scope.spared.map((position) => positionAfter(edits, position)) };
-    const examination = new (task.requirement ?? NoErrors)(edited, scope, job).examine(edited.program);
-    return isMet(examination) ? { ...repair, cuts: examination.cuts } : undefined;
+    const examination = withRecompiled(source, edits, (edited) =>
+      new (task.requirement ?? NoErrors)(edited, scope, job).examine(edited.program),
+    );
+    return examination && isMet(examination) ? { ...repair, cuts: examination.cuts } : undefined;
   }
 }
 

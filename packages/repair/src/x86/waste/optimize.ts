@@ -34,7 +34,7 @@ export function optimize(source: EditableSource, job: Job): RepairResult {
     costBefore = costOf(all);
     const verdicts = judgeFully(source.program, job);
     if (verdicts.cuts.length > 0) return giveUp(`The search is incomplete: ${verdicts.cuts.join(', and ')}.`);
-    const { kept, leftAlone, minimal, failure } = claimsNothing(source)
+    const { kept, leftAlone, minimal, failure } = claimsNothing(source, job)
       ? withoutRedundant(code, verdicts, all, job)
       : cheapestThatKeeps(source, code, verdicts, all, job);
     const edits = barrierEdits(source, all, kept);

@@ -1,0 +1,183 @@
+/** The accesses of a statement whose place can be written down again, without any effect, for a flush. */
+import { type CToken, isIdentifier, spelled, type TokenRange } from './c-tokens.js';
+import type { Definitions } from './definitions.js';
+import {
+  type CAssignment,
+  type CCall,
+  isIncrement,
+  operandOfStep,
+  partsOf,
+  type UnaryExpression,
+  unaryAt,
+} from './expressions.js';
+
+/** The arguments of a flush. */
+export interface FlushRange {
+  address: string;
+  /** What `sizeof` is taken of, or else the length. */
+  extent: { of: string } | { bytes: string };
+}
+
+export interface CAccess extends FlushRange {
+  /**
+   * `update`: it is atomic, and other stores of its call are not to it. `member`: a store that stands for the whole
+   * struct around it. `new`: the stores of a constructor.
+   */
+  kind: 'load' | 'store' | 'update' | 'member' | 'new';
+  /** The tokens whose instructions make the access. */
+  site: TokenRange;
+  /** The names whose values decide where it is. */
+  names: string[];
+  /** The assignment that it is. */
+  assignment?: CAssignment;
+}
+
+const COPIES = /^(?:__builtin_|pmem_)?(?:memcpy|memmove|memset|strncpy|mempcpy)(?:_nodrain|_persist)?$/;
+const STRINGS = /^(?:strcpy|stpcpy|strcat|strncat|sprintf|snprintf|vsnprintf)$/;
+const ATOMICS = /^(?:__sync_|__atomic_|__c11_atomic_|atomic_)/;
+const METHODS = /^(?:load|store|exchange|fetch_\w+|compare_exchange_\w+|test_and_set|clear)$/;
+
+export function accessesIn(tokens: readonly CToken[], range: TokenRange, definitions: Definitions): CAccess[] {
+  const { operands, assignments, calls } = partsOf(tokens, range);
+  const writer = new PlaceWriter(tokens, definitions, assignments);
+  return [
+    ...assignments.flatMap((assignment) => writer.ofAssignment(assignment)),
+    ...calls.flatMap((call) => writer.ofCall(call)),
+    ...operands
+      .filter((each) => !assignments.some(({ place }) => place === each))
+      .flatMap((each) => writer.ofOperand(each)),
+  ];
+}
+
+/** The name that an assignment changes the value of: a variable's, or a member's. */
+export const assignedName = (tokens: readonly CToken[], { place }: CAssignment): string | undefined =>
+  place.from === place.operand && isIdentifier(tokens[place.to - 1]) ? tokens[place.to - 1].text : undefined;
+
+class PlaceWriter {
+  constructor(
+    private readonly tokens: readonly CToken[],
+    private readonly definitions: Definitions,
+    private readonly assignments: readonly CAssignment[],
+  ) {}
+
+  ofAssignment(assignment: CAssignment): CAccess[] {
+    const { tokens } = this;
+    const { place, extent: site, operator } = assignment;
+    const accesses = this.ofPlace('store', place, site);
+    const step = place.steps.at(-1);
+    if (step !== undefined && place.from === place.operand && step === place.to - 2 && tokens[step].text !== '[') {
+      const owner = operandOfStep(place, step);
+      accesses.push(
+        ...(tokens[step].text === '->' ? this.ofPointer('member', owner, site) : this.ofPlace('member', owner, site)),
+      );
+    }
+    if (tokens[operator].text === '=' && tokens[operator + 1].text === 'new' && !this.isArrayNew(site))
+      accesses.push(...this.ofPointer('new', place, { from: operator + 1, to: site.to }));
+    return accesses.map((access) => ({ ...access, assignment }));
+  }
+
+  ofCall({ name, at, args, receiver, extent }: CCall): CAccess[] {
+    const { tokens } = this;
+    const kind = /load/i.test(name) ? 'load' : /compare|cas|cmpxchg/i.test(name) ? 'update' : 'store';
+    const site = kind === 'load' ? { from: at, to: at + 1 } : { from: at, to: extent.to };
+    const [first] = args;
+    if (receiver && METHODS.test(name))
+      return tokens[at - 1].text === '.' ? this.ofPlace(kind, receiver, site) : this.ofPointer(kind, receiver, site);
+    if (receiver || first === undefined) return [];
+    if (COPIES.test(name) || STRINGS.test(name)) {
+      const address = this.repeatable(first);
+      const bytes = STRINGS.test(name) ? `strlen(${address}) + 1` : args[2] && this.repeatable(args[2]);
+      const names = this.namesIn(first).concat(COPIES.test(name) && bytes ? this.namesIn(args[2]) : []);
+      return address && bytes ? [{ kind: 'store', address, extent: { bytes }, site, names }] : [];
+    }
+    if (this.definitions.assignsFirstArgument(name)) return this.ofPlace('store', first, site);
+    if (tokens[first.from].text === '&') return this.ofPlace(kind, { from: first.from + 1, to: first.to }, site);
+    return ATOMICS.test(name) ? this.ofPointer(kind, first, site) : [];
+  }
+
+  /** Clang puts a load at a member's name, at the start of an element's expression, or at the `*`. */
+  ofOperand(operand: UnaryExpression): CAccess[] {
+    const { tokens } = this;
+    const at = (index: number): TokenRange => ({ from: index, to: index + 1 });
+    const ends = [...operand.steps, operand.to];
+    const loads = ends.flatMap((end, count) => {
+      const step = operand.steps[count - 1];
+      const isCalled = end < operand.to && tokens[end].text === '(';
+      if (isCalled || !(isIdentifier(tokens[end - 1]) || tokens[end - 1].text === ']')) return [];
+      const site = at(step !== undefined && tokens[step].text === '[' ? operand.operand : end - 1);
+      return this.ofPlace('load', operandOfStep(operand, end), site);
+    });
+    return tokens[operand.from].text === '*' ? [...loads, ...this.ofPlace('load', operand, at(operand.from))] : loads;
+  }
+
+  private ofPlace(kind: CAccess['kind'], place: TokenRange, site: TokenRange): CAccess[] {
+    const { tokens, definitions } = this;
+    const unary = unaryAt(tokens, place.from, place.to);
+    if (unary?.to !== place.to) return [];
+    if (tokens[place.from].text === '*') return this.ofPointer(kind, { from: place.from + 1, to: place.to }, site);
+    const text = this.repeatable(place);
+    const last = tokens[place.to - 1];
+    if (text === undefined || definitions.mayBeBitField(last.text)) return [];
+    const names = this.namesIn({ from: place.from, to: place.to - (isIdentifier(last) ? 1 : 0) });
+    return [{ kind, address: this.castIfVolatile(`&${text}`, place), extent: { of: text }, site, names }];
+  }
+
+  private ofPointer(kind: CAccess['kind'], pointer: TokenRange, site: TokenRange): CAccess[] {
+    const text = this.repeatable(pointer);
+    if (text === undefined) return [];
+    const operand = unaryAt(this.tokens, pointer.from, pointer.to)?.to === pointer.to ? text : `(${text})`;
+    return [
+      {
+        kind,
+        address: this.castIfVolatile(operand, pointer),
+        extent: { of: `*${operand}` },
+        site,
+        names: this.namesIn(pointer),
+      },
+    ];
+  }
+
+  private castIfVolatile(address: string, { from, to }: TokenRange): string {
+    const isVolatile = this.tokens
+      .slice(from, to)
+      .some((each) => isIdentifier(each) && (each.text === 'volatile' || this.definitions.mayBeVolatile(each.text)));
+    return isVolatile ? `(const void *)${address}` : address;
+  }
+
+  /** Text with the value that an expression had, once it has been evaluated: `n - 1` for `n++`. Undefined if there is none. */
+  private repeatable(range: TokenRange): string | undefined {
+    const { tokens, definitions } = this;
+    const { assignments, calls } = partsOf(tokens, range);
+    const isOpaque = tokens.slice(range.from, range.to).some(({ text }) => /^(?:new|delete|\{)$/.test(text));
+    if (isOpaque || !calls.every(({ name }) => definitions.isPure(name))) return undefined;
+    if (assignments.length === 0) return spelled(tokens, range);
+    const [{ place, extent, operator }] = assignments;
+    if (assignments.length > 1 || !isIncrement(tokens[operator])) return undefined;
+    const isIndex = tokens[extent.from - 1]?.text === '[' && tokens[extent.to]?.text === ']';
+    const undone = `${spelled(tokens, place)} ${tokens[operator].text === '++' ? '-' : '+'} 1`;
+    const value = operator < place.from ? spelled(tokens, place) : isIndex ? undone : `(${undone})`;
+    return (
+      spelled(tokens, { from: range.from, to: extent.from }) +
+      value +
+      spelled(tokens, { from: extent.to, to: range.to })
+    );
+  }
+
+  /** Without those that `repeatable` makes up for. */
+  private namesIn({ from, to }: TokenRange): string[] {
+    const { tokens } = this;
+    const own = this.assignments.filter(({ operator }) => from <= operator && operator < to);
+    const isMadeUpFor = (name: string): boolean =>
+      own.some((each) => assignedName(tokens, each) === name) &&
+      this.assignments.filter((each) => assignedName(tokens, each) === name).length === 1;
+    return tokens
+      .slice(from, to)
+      .filter(isIdentifier)
+      .map(({ text }) => text)
+      .filter((name) => !isMadeUpFor(name));
+  }
+
+  private isArrayNew({ to }: TokenRange): boolean {
+    return this.tokens[to - 1].text === ']';
+  }
+}
