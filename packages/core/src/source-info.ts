@@ -19,8 +19,8 @@ export interface SourceInfo {
   modelSpan?: Span;
   /** Every model that has all the constructs that the program uses. */
   fittingModels: ModelName[];
-  /** A `derived` one is worked out from others. */
-  constants: { name: string; value: number; derived?: boolean }[];
+  /** A `derived` one is worked out from others. An `unused` one comes with the library, and has no effect. */
+  constants: { name: string; value: number; derived?: boolean; unused?: boolean }[];
   cells: CellInfo[];
   aggregates: string[];
   /** As in `allThreads`. */

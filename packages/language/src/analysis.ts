@@ -5,26 +5,26 @@ import type * as ast from './generated/ast.js';
 import { type LoadedFiles, loadFiles } from './imports/load.js';
 import { findOverrides } from './imports/overrides.js';
 import { type DeclaredField, FieldFinder } from './names/fields.js';
-import type { Named } from './names/globals.js';
-import { type Names, resolveNames, type UseListener } from './names/resolve.js';
-import { type Extent, extentOf, type SyntaxNode, walkTree } from './syntax/tree.js';
+import { type NamedNode, ofType } from './names/globals.js';
+import { type ResolvedNames, resolveNames, type UseListener } from './names/resolve.js';
+import { type TextExtent, extentOf, type SyntaxNode, walkTree } from './syntax/tree.js';
 
 export type * as ast from './generated/ast.js';
 export * from './builtins.js';
 export { LIBRARY } from './imports/library.js';
 export type { ParsedFile } from './imports/load.js';
 export { evidentValue } from './names/constants.js';
-export { describe, isCallable, outermostLocals, type Named } from './names/globals.js';
+export { describe, isCallable, outermostLocals, type NamedNode } from './names/globals.js';
 export * from './syntax/tokens.js';
 export * from './syntax/tree.js';
 
 export type NameMeaning =
-  | { kind: 'declared'; declaration: Named }
+  | { kind: 'declared'; declaration: NamedNode }
   | { kind: 'builtin'; name: BuiltinName }
   | { kind: 'model' | 'option' | 'order' | 'unknown' };
 
 /** A name in one of the user's files. */
-export interface Occurrence extends Extent {
+export interface Occurrence extends TextExtent {
   file: number;
   name: ast.Name;
   meaning: NameMeaning;
@@ -33,21 +33,23 @@ export interface Occurrence extends Extent {
 
 /** Of a program with all that it imports. */
 export interface Analysis extends Pick<LoadedFiles, 'files' | 'targets'> {
-  names: Names;
+  names: ResolvedNames;
   /** By file, and then in source order. */
   occurrences: Occurrence[];
   /** What the library declares or mentions by name, with the module that does. */
-  namedByLibrary: Map<Named, string>;
+  namedByLibrary: Map<NamedNode, string>;
   /** The fields that `owner.` may go on with. */
   fieldsOf(owner: ast.Expression): DeclaredField[];
 }
 
 export function analyze(sources: Sources, onUse?: UseListener): Analysis {
   const { files, targets, declarations } = loadFiles(sources, []);
-  const names = resolveNames(declarations, findOverrides(files, []), [], onUse);
+  // They do not count in this program, but their names are uses all the same.
+  const importedOptions = files.slice(1).flatMap(({ file }) => ofType(file?.declarations ?? [], 'Option'));
+  const names = resolveNames([...declarations, ...importedOptions], findOverrides(files, []), [], onUse);
   const fields = new FieldFinder(declarations, names);
   const occurrences: Occurrence[] = [];
-  const namedByLibrary = new Map<Named, string>();
+  const namedByLibrary = new Map<NamedNode, string>();
   for (const { origin, file: tree } of files)
     for (const declaration of tree?.declarations ?? [])
       walkTree(declaration, (name) => {
@@ -68,8 +70,12 @@ export function analyze(sources: Sources, onUse?: UseListener): Analysis {
   return { files, targets, names, occurrences, namedByLibrary, fieldsOf: (owner) => fields.fieldsOf(owner) };
 }
 
-function meaningOf(name: ast.Name, { links, builtins, values, overrides }: Names, fields: FieldFinder): NameMeaning {
-  const declared = (declaration: Named | undefined): NameMeaning =>
+function meaningOf(
+  name: ast.Name,
+  { links, builtins, values, overrides }: ResolvedNames,
+  fields: FieldFinder,
+): NameMeaning {
+  const declared = (declaration: NamedNode | undefined): NameMeaning =>
     declaration ? { kind: 'declared', declaration } : { kind: 'unknown' };
   const builtin = builtins.get(name);
   if (builtin) return { kind: 'builtin', name: builtin };
@@ -97,6 +103,6 @@ function meaningOf(name: ast.Name, { links, builtins, values, overrides }: Names
     case 'Constant':
       return declared(parent.name === name ? (overrides.get(parent) ?? parent) : undefined);
     default:
-      return declared(name.$containerProperty === 'name' ? (parent as Named) : undefined);
+      return declared(name.$containerProperty === 'name' ? (parent as NamedNode) : undefined);
   }
 }

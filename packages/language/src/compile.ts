@@ -11,7 +11,7 @@ import type * as ast from './generated/ast.js';
 import { loadFiles } from './imports/load.js';
 import { findOverrides } from './imports/overrides.js';
 import { lowerProgram } from './lower/program.js';
-import { type Names, resolveNames } from './names/resolve.js';
+import { type ResolvedNames, resolveNames } from './names/resolve.js';
 import { notationOf } from './notation/notation.js';
 import { Problem } from './problem.js';
 import { SourceMap } from './source-map.js';
@@ -90,7 +90,7 @@ function translate(
   return { lowered, warnings };
 }
 
-function checkDefines(defines: ReadonlyMap<string, number>, names: Names, problems: Problem[]): void {
+function checkDefines(defines: ReadonlyMap<string, number>, names: ResolvedNames, problems: Problem[]): void {
   for (const [name, value] of defines) {
     const constants = [...names.values].filter(([, each]) => each.$type === 'Constant').map(([text]) => text);
     const meant = closest(name, constants);

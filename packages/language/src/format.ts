@@ -48,7 +48,7 @@ function rolesIn(file: SourceFile): Roles {
     if (node.$type === 'Name') roles.nameEnds.add(extentOf(node).end);
     if (node.$type === 'Unary') roles.unaryOperators.add(extentOf(node).start);
     if (node.$type === 'Conditional') roles.firstArmEnds.add(extentOf(node.whenTrue).end);
-    if (node.$type === 'Struct') for (const field of node.fields) roles.fieldStarts.add(extentOf(field).start);
+    if ('fields' in node) for (const field of node.fields) roles.fieldStarts.add(extentOf(field).start);
   });
   return roles;
 }

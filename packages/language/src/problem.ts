@@ -1,11 +1,11 @@
 import { closest } from '@afterimage/core';
 import type { AstNode } from 'langium';
 import type { Name } from './generated/ast.js';
-import { type Extent, extentOf } from './syntax/tree.js';
+import { type TextExtent, extentOf } from './syntax/tree.js';
 
 export interface ProblemFix {
   title: string;
-  edits: (Extent & { text: string })[];
+  edits: (TextExtent & { text: string })[];
   /** A node of the file to edit, if that may be another than the problem's. */
   within?: AstNode;
 }
@@ -14,7 +14,7 @@ export interface ProblemFix {
 export class Problem {
   constructor(
     /** A bare extent lies in the main file, unless it names another. */
-    readonly at: AstNode | (Extent & { file?: number }),
+    readonly at: AstNode | (TextExtent & { file?: number }),
     readonly message: string,
     readonly code: 'syntax' | 'static' | 'limit' | 'input' | 'suspicious' = 'static',
     readonly fix?: ProblemFix,
@@ -49,7 +49,7 @@ export function unknownName(name: Name, message: string, candidates: Iterable<st
   return new Problem(name, `${message} Did you mean '${meant}'?`, 'static', replacement(extentOf(name), meant));
 }
 
-export const replacement = ({ start, end }: Extent, text: string): ProblemFix => ({
+export const replacement = ({ start, end }: TextExtent, text: string): ProblemFix => ({
   title: `Change to '${text.trim()}'`,
   edits: [{ start, end, text }],
 });

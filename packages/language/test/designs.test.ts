@@ -78,6 +78,13 @@ test.each(['px86', 'psc', 'pex86'])("ghosts, init and pools mean the same under 
     );
 });
 
+test('init may fill and copy large arrays', () => {
+  const { cells } = programOf(
+    'persistent a[20000], b[2000]; init { fill(a, 7); a[3] := 8; copy(b, a[2..2002]); persist(a); }',
+  );
+  expect([cells[19_999], cells[20_001], cells[21_999]].map(({ initial }) => initial)).toEqual([7, 8, 7]);
+});
+
 describe('an allocator', () => {
   test('hands out every index of a large pool once, the lowest first', () => {
     const text = `persistent pool[70], ok;
@@ -196,6 +203,12 @@ describe('a repair', () => {
       proc note(i) { let v := a[i].f; seen := v; } thread w { a[0] := 1; } thread u { a[1] := 2; } thread r { note(choose(0..2)); }
       invariant seen != 0 ==> a[seen - 1] == seen;`;
     expect(fixed(text).source).toMatch(/a\[i\]\.f; \w+\(a\[i\]\); sfence;/);
+  });
+
+  test('flushes a place whose index has an enum or a bit field', () => {
+    const text = `enum E { a, b } packed struct P { f: 1, node: 1 } persistent a[4], done;
+      thread t { let w := choose(0..4); a[P(w).node + E.b] := 1; done := 1; } invariant done ==> a[1] + a[2] == 1;`;
+    expect(fixed(text).source).toMatch(/:= 1; \w+\(a\[P\(w\)\.node \+ E\.b\]\); sfence; done/);
   });
 
   test('never names a ghost, and code that only init runs is not called unreachable', () => {

@@ -133,6 +133,11 @@ describe('the library', () => {
     ]);
   });
 
+  test('marks the constants that nothing uses, so that no advice names them', () => {
+    const { info } = compileText(`${set} thread t[i in 0..THREADS] { any_set_call(); }`);
+    expect(info!.constants.filter(({ unused }) => unused).map(({ name }) => name)).toEqual(['OPS']);
+  });
+
   test('reads a stack back at most CAPACITY + 1 times', () => {
     const text = `import "std/stack"; const CAPACITY = 2; persistent x = 1; proc push(v) {} proc pop() { return x; }
       thread t { read_back_stack(); x := 0; read_back_stack(); }`;

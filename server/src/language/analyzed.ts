@@ -2,9 +2,9 @@ import type { Sources } from '@afterimage/core';
 import {
   type Analysis,
   analyze,
-  type Extent,
+  type TextExtent,
   extentOf,
-  type Named,
+  type NamedNode,
   type Occurrence,
   type ParsedFile,
   type SyntaxNode,
@@ -52,11 +52,11 @@ export function occurrenceAt(text: TextInProgram, position: Position): Occurrenc
   return occurrencesIn(text).find(({ start, end }) => start <= offset && offset <= end);
 }
 
-export const declarationOf = (occurrence: Occurrence | undefined): Named | undefined =>
+export const declarationOf = (occurrence: Occurrence | undefined): NamedNode | undefined =>
   occurrence?.meaning.kind === 'declared' ? occurrence.meaning.declaration : undefined;
 
 /** The path of an import that the cursor is in, and the file that it names. */
-export function importAt(text: TextInProgram, position: Position): (Extent & { target: ParsedFile }) | undefined {
+export function importAt(text: TextInProgram, position: Position): (TextExtent & { target: ParsedFile }) | undefined {
   const offset = text.document.offsetAt(position);
   const own = [...analysisOf(text).targets].filter(([node]) => textOriginOf(node) === parsedFileOf(text).origin);
   return own

@@ -7,7 +7,7 @@ import {
   isCallable,
   LIBRARY,
   MEMORY_ORDERS,
-  type Named,
+  type NamedNode,
   OPTIONS,
   orderPosition,
   outermostLocals,
@@ -156,7 +156,7 @@ function byPlaceInTree({ analysis, name, locals }: CompletionProbe, { before }: 
 }
 
 /** In a property, a `line` or a constant expression. */
-function topLevelValues(name: ast.Name, visible: Named[], { names }: Analysis, onlyWord: string): Offer[] {
+function topLevelValues(name: ast.Name, visible: NamedNode[], { names }: Analysis, onlyWord: string): Offer[] {
   const about = enclosing(name, 'Formula')?.about;
   const readable = visible.filter((node) => {
     if (node.$container.$type !== 'Cells') return node.$type !== 'Proc';
@@ -174,7 +174,7 @@ function topLevelValues(name: ast.Name, visible: Named[], { names }: Analysis, o
   ];
 }
 
-const KINDS: Partial<Record<Named['$type'], Kind>> = {
+const KINDS: Partial<Record<NamedNode['$type'], Kind>> = {
   Constant: Kind.Constant,
   Variable: Kind.Field,
   Proc: Kind.Function,
@@ -188,7 +188,7 @@ const KINDS: Partial<Record<Named['$type'], Kind>> = {
   Spec: Kind.Interface,
 };
 
-function declared(nodes: Iterable<Named>, asCalls = true, ending = ''): Offer[] {
+function declared(nodes: Iterable<NamedNode>, asCalls = true, ending = ''): Offer[] {
   const byLabel = new Map([...nodes].map((node) => [node.name!.text, node]));
   return [...byLabel].map(([label, node]) => {
     const declaredParts = isCallable(node) ? node.parameters : node.$type === 'Packed' ? node.fields : undefined;

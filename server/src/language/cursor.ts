@@ -1,4 +1,11 @@
-import { type Analysis, analyze, type ast, isCode, type Named, type PmemToken } from '@afterimage/language/analysis';
+import {
+  type Analysis,
+  analyze,
+  type ast,
+  isCode,
+  type NamedNode,
+  type PmemToken,
+} from '@afterimage/language/analysis';
 import { parsedFile, type TextInProgram } from './analyzed.js';
 
 /** Where a word is being typed. */
@@ -42,7 +49,7 @@ export interface CompletionProbe {
   analysis: Analysis;
   name?: ast.Name;
   /** The locals in scope, if that name is a value or starts a statement. */
-  locals?: Named[];
+  locals?: NamedNode[];
 }
 
 const PLACEHOLDER = '_cursor_';
@@ -53,7 +60,7 @@ export function probe({ sources, file }: TextInProgram, cursor: TypingCursor): C
   const closers = missingClosers(cursor.before);
   let best: { probe: CompletionProbe; reached: number } | undefined;
   for (const ending of new Set(['', ';', `${closers};`, `${closers} {}`, `${closers};}`])) {
-    let locals: Named[] | undefined;
+    let locals: NamedNode[] | undefined;
     const patched = text.slice(0, cursor.start) + PLACEHOLDER + ending + text.slice(cursor.end);
     const analysis = analyze(sources.with(file, { ...sources[file], text: patched }), (name, scope) => {
       if (name.text === PLACEHOLDER) locals = [...new Set(scope.names())].map((each) => scope.get(each)!);

@@ -5,7 +5,7 @@ import {
   evidentValue,
   extentOf,
   MEMORY_ORDERS,
-  type Named,
+  type NamedNode,
   type Occurrence,
   OPTIONS,
   type ParsedFile,
@@ -39,7 +39,7 @@ const MOST_LISTED = 12;
 
 /** What an import brings. */
 function explainFile({ origin, file }: ParsedFile, analysis: Analysis): string {
-  const named = (file?.declarations ?? []).flatMap((node): Named[] =>
+  const named = (file?.declarations ?? []).flatMap((node): NamedNode[] =>
     node.$type === 'Cells'
       ? node.variables
       : 'name' in node && node.$type !== 'Model' && node.$type !== 'Option' && node.name
@@ -74,7 +74,7 @@ function explainName({ name, meaning }: Occurrence, analysis: Analysis): string 
       const origin = textOriginOf(declaration);
       const where = origin.kind !== 'added' && origin !== textOriginOf(name) ? ` in ${markdownCode(origin.path)}` : '';
       const value = declaration.$type === 'Enumerator' ? evidentValue(declaration.name, analysis.names) : undefined;
-      const summary = `${markdownText(describe(declaration))}${where}${value === undefined ? '' : `, with the value ${value}`}.`;
+      const summary = `${describe(declaration, analysis.names.types)}${where}${value === undefined ? '' : `, with the value ${value}`}.`;
       return entry(`${summary}\n\n${commentAbove(declaration, analysis)}`.trim(), headOf(declaration));
     }
     default:
@@ -83,7 +83,7 @@ function explainName({ name, meaning }: Occurrence, analysis: Analysis): string 
 }
 
 /** The start of a declaration, on one line. */
-export function headOf(node: Named): string {
+export function headOf(node: NamedNode): string {
   const { $container } = node;
   const prefix = $container.$type === 'Cells' ? [$container.storage, $container.memoryType ?? ''].join(' ') : '';
   const written = textOf($container.$type === 'Let' ? $container : node)
@@ -94,7 +94,7 @@ export function headOf(node: Named): string {
 }
 
 /** The comment on the lines just above a declaration, as Markdown that shows its text. */
-export function commentAbove(node: Named, analysis: Analysis): string {
+export function commentAbove(node: NamedNode, analysis: Analysis): string {
   if (node.$type === 'Parameter' || node.$type === 'Binder') return '';
   const { tokens, text: source } = fileAround(node, analysis);
   const { start } = extentOf(

@@ -1,4 +1,4 @@
-import type { Named, Occurrence } from '@afterimage/language/analysis';
+import type { NamedNode, Occurrence } from '@afterimage/language/analysis';
 import type { Position } from 'vscode-languageserver';
 import type { TextDocument } from 'vscode-languageserver-textdocument';
 import { analysisOf, declarationOf, occurrenceAt, type ProgramTexts, type TextInProgram } from './analyzed.js';
@@ -7,7 +7,7 @@ export interface Namesakes {
   /** Each place once, however many programs it is part of. */
   uses: { document: TextDocument; occurrence: Occurrence }[];
   /** What the name means in each program that has it. */
-  meanings: Map<ProgramTexts, Set<Named>>;
+  meanings: Map<ProgramTexts, Set<NamedNode>>;
 }
 
 /**

@@ -1,4 +1,4 @@
-import { type ast, evidentValue, type Named, type SyntaxNode } from '@afterimage/language/analysis';
+import { type ast, evidentValue, type NamedNode, type SyntaxNode } from '@afterimage/language/analysis';
 import type { Position, Range } from 'vscode-languageserver';
 import { rangeIn } from '../range.js';
 import { analysisOf, declarationOf, occurrenceAt, type TextInProgram } from './analyzed.js';
@@ -44,7 +44,7 @@ export function sharedPlaceAt(
     }
   }
 
-  function pathOfVariable(node: Named | undefined): CellPattern['path'] | undefined {
+  function pathOfVariable(node: NamedNode | undefined): CellPattern['path'] | undefined {
     if (node?.$type === 'LocalVariable' && node.byReference) return pathOf(node.$container.initial);
     return node?.$type === 'Variable' && node.$container.$type === 'Cells' ? [node.name.text] : undefined;
   }

@@ -1,6 +1,6 @@
 import { editSources, type Sources } from '@afterimage/core';
 import { compile } from '@afterimage/language';
-import { type Analysis, analyze, isName, type Named, quoteText } from '@afterimage/language/analysis';
+import { type Analysis, analyze, isName, type NamedNode, quoteText } from '@afterimage/language/analysis';
 import { LSPErrorCodes, type Position, type Range, ResponseError } from 'vscode-languageserver';
 import type { DocumentEdits } from '../edit.js';
 import { rangeIn } from '../range.js';
@@ -39,7 +39,7 @@ export function rename(
   return [...changes.values()];
 }
 
-function obstacleIn(program: ProgramTexts, meant: ReadonlySet<Named>, newName: string): string | undefined {
+function obstacleIn(program: ProgramTexts, meant: ReadonlySet<NamedNode>, newName: string): string | undefined {
   const before = analysisOf(program);
   const fixed = [...meant].map((declaration) => fixedByLibrary(declaration, before)).find(Boolean);
   if (fixed) return fixed;
@@ -58,7 +58,7 @@ function obstacleIn(program: ProgramTexts, meant: ReadonlySet<Named>, newName: s
   return `That would break the program: ${fresh.find((message) => !old.includes(message)) ?? fresh[0]}`;
 }
 
-function fixedByLibrary(declaration: Named, { namedByLibrary }: Analysis): string | undefined {
+function fixedByLibrary(declaration: NamedNode, { namedByLibrary }: Analysis): string | undefined {
   const module = namedByLibrary.get(declaration);
   return module && `'${declaration.name!.text}' is a name of '${module}', which cannot be edited.`;
 }

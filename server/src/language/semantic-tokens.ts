@@ -1,4 +1,4 @@
-import type { NameMeaning, Named } from '@afterimage/language/analysis';
+import type { NameMeaning, NamedNode } from '@afterimage/language/analysis';
 import { type SemanticTokens, SemanticTokensBuilder } from 'vscode-languageserver';
 import { occurrencesIn, type TextInProgram } from './analyzed.js';
 
@@ -42,7 +42,7 @@ function styleOf(meaning: NameMeaning): TokenStyle | undefined {
 }
 
 /** Shared cells are properties, and `static` if they outlive a crash. */
-function declaredStyle(node: Named): TokenStyle {
+function declaredStyle(node: NamedNode): TokenStyle {
   switch (node.$type) {
     case 'Variable':
       return node.$container.$type === 'Cells' && node.$container.storage !== 'volatile'

@@ -42,7 +42,9 @@ const loopAdvice = ({ info }: Lowered, loop: number): string =>
 function shrinkingAdvice({ program: { options }, info: { constants, threads } }: Lowered): string {
   const families = threads.flatMap(({ name }) => (name.includes('[') ? [name.slice(0, name.indexOf('['))] : []));
   const sizes = families.map((family) => families.filter((other) => other === family).length);
-  const bySize = constants.filter(({ value, derived }) => value > 1 && !derived).sort((a, b) => b.value - a.value);
+  const bySize = constants
+    .filter(({ value, derived, unused }) => value > 1 && !derived && !unused)
+    .sort((a, b) => b.value - a.value);
   const threadCount = bySize.find(({ value }) => value > 2 && sizes.includes(value));
   const named = bySize.filter((each, index) => index === 0 || each === threadCount);
   if (named.length > 0)

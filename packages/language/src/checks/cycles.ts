@@ -3,13 +3,13 @@ import type * as ast from '../generated/ast.js';
 import { CALL_COST, LIMITS, tooLarge } from '../limits.js';
 import { countingOf } from '../names/enums.js';
 import { isCallable } from '../names/globals.js';
-import { type Names } from '../names/resolve.js';
+import { type ResolvedNames } from '../names/resolve.js';
 import { note, Problem } from '../problem.js';
 import { childrenOf, type SyntaxNode } from '../syntax/tree.js';
 
-type Definition = ast.Proc | ast.Def | ast.Constant | ast.Struct | ast.Packed | ast.Enumerator;
+type ExpandedDefinition = ast.Proc | ast.Def | ast.Constant | ast.Struct | ast.Packed | ast.Enumerator;
 
-const RULES: Record<Definition['$type'], string> = {
+const RULES: Record<ExpandedDefinition['$type'], string> = {
   Proc: 'A proc cannot be recursive',
   Def: 'A def cannot be recursive',
   Constant: 'A constant cannot depend on itself',
@@ -18,7 +18,8 @@ const RULES: Record<Definition['$type'], string> = {
   Enumerator: 'A member of an enum cannot depend on itself',
 };
 
-const isDefinition = (node: SyntaxNode | undefined): node is Definition => node !== undefined && node.$type in RULES;
+const isDefinition = (node: SyntaxNode | undefined): node is ExpandedDefinition =>
+  node !== undefined && node.$type in RULES;
 
 /** How deep a definition goes when it is expanded: in other definitions, and in nodes of the tree. */
 interface Height {
@@ -29,11 +30,11 @@ interface Height {
 }
 
 /** Whatever is expanded in place must not rest on itself, nor on too long a chain of others. */
-export function checkCycles(declarations: readonly ast.Declaration[], names: Names, problems: Problem[]): void {
+export function checkCycles(declarations: readonly ast.Declaration[], names: ResolvedNames, problems: Problem[]): void {
   const heights = new Map<SyntaxNode, Height>();
-  const path: Definition[] = [];
+  const path: ExpandedDefinition[] = [];
 
-  function measure(root: ast.Declaration | Definition): Height {
+  function measure(root: ast.Declaration | ExpandedDefinition): Height {
     if (isDefinition(root)) path.push(root);
     const { uses, levels } = usesIn(root.$type === 'Enumerator' ? (countingOf(root).from ?? root) : root, names);
     const height: Height = { definitions: 1, levels, cost: 0 };
@@ -66,11 +67,11 @@ export function checkCycles(declarations: readonly ast.Declaration[], names: Nam
 
 interface DefinitionUse {
   name: ast.Name;
-  used: Definition;
+  used: ExpandedDefinition;
   level: number;
 }
 
-function usesIn(root: SyntaxNode, { links }: Names): { uses: DefinitionUse[]; levels: number } {
+function usesIn(root: SyntaxNode, { links }: ResolvedNames): { uses: DefinitionUse[]; levels: number } {
   const uses: DefinitionUse[] = [];
   let levels = 0;
   const visit = (node: SyntaxNode, level: number): void => {

@@ -1,7 +1,7 @@
 import { OPTIONS } from '../builtins.js';
 import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
-import type { Names } from '../names/resolve.js';
+import type { ResolvedNames } from '../names/resolve.js';
 import { note, plural, Problem, unknownName } from '../problem.js';
 import { textOf, textOriginOf } from '../syntax/tree.js';
 
@@ -38,14 +38,14 @@ function* optionProblems(options: readonly ast.Option[]): Iterable<Problem> {
 }
 
 /** Each op describes a proc with the same parameters. */
-export function checkOperations(names: Names, problems: Problem[]): void {
+export function checkOperations(names: ResolvedNames, problems: Problem[]): void {
   for (const operation of [...names.specs.values()].flatMap(({ operations }) => operations)) {
     const problem = operationProblem(operation, names);
     if (problem) note(problems, problem);
   }
 }
 
-function operationProblem(operation: ast.Operation, names: Names): Problem | undefined {
+function operationProblem(operation: ast.Operation, names: ResolvedNames): Problem | undefined {
   const { name, parameters } = operation;
   const proc = names.values.get(name.text);
   const origin = textOriginOf(operation);

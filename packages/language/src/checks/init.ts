@@ -1,11 +1,11 @@
 import type * as ast from '../generated/ast.js';
 import { isCallable, ofType } from '../names/globals.js';
-import type { Names } from '../names/resolve.js';
+import type { ResolvedNames } from '../names/resolve.js';
 import { note, Problem } from '../problem.js';
 import { type SyntaxNode, walkTree } from '../syntax/tree.js';
 
 /** There is one initial state, so nothing that `init` may run can have two outcomes. */
-export function checkInit(declarations: readonly ast.Declaration[], names: Names, problems: Problem[]): void {
+export function checkInit(declarations: readonly ast.Declaration[], names: ResolvedNames, problems: Problem[]): void {
   // Each routine that is reached, with the call in an `init` that leads to it.
   const reached = new Map<SyntaxNode, ast.Name | undefined>(
     ofType(declarations, 'Init').map((init) => [init, undefined]),

@@ -3,13 +3,13 @@ import { type BuiltInModelName, defaultModel, isModelName, MODEL_NAMES, modelNam
 import { BUILTINS, OPTIONS, orderPosition } from '../builtins.js';
 import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
-import type { Names } from '../names/resolve.js';
+import type { ResolvedNames } from '../names/resolve.js';
 import { type ProblemFix, note, Problem, unknownName } from '../problem.js';
 import { newlineOf } from '../syntax/tokens.js';
 import { extentOf, type SyntaxNode, textOf, walkTree } from '../syntax/tree.js';
 import { isUnmentioned, type ModelInputs, userModel } from './user-model.js';
 
-export interface ModelChoice {
+export interface ChosenModel {
   model: Model;
   declared?: ast.Name;
   fitting: BuiltInModelName[];
@@ -25,10 +25,10 @@ interface FeatureUse {
 /** Picks the model, and reports the constructs that it lacks. */
 export function chooseModel(
   declarations: readonly ast.Declaration[],
-  names: Names,
+  names: ResolvedNames,
   given: ModelInputs,
   problems: Problem[],
-): ModelChoice {
+): ChosenModel {
   const uses: FeatureUse[] = [];
   for (const declaration of declarations) walkTree(declaration, (node) => void uses.push(...usesOf(node, names)));
   const needed = new Set(uses.map((use) => use.feature));
@@ -73,7 +73,7 @@ function switchTo(model: ModelName, declared: ast.Name | undefined, first: ast.D
   return { title: `Use model '${model}'`, edits: [edit], within: first };
 }
 
-function usesOf(node: SyntaxNode, names: Names): FeatureUse[] {
+function usesOf(node: SyntaxNode, names: ResolvedNames): FeatureUse[] {
   const use = (feature: Feature, construct: string, at: SyntaxNode = node): FeatureUse[] => [
     { feature, at, construct },
   ];

@@ -1,11 +1,11 @@
 /** The rules for several results, and for the forms of `let`. */
 import type * as ast from '../generated/ast.js';
-import type { Names } from '../names/resolve.js';
+import type { ResolvedNames } from '../names/resolve.js';
 import { resultCount, returnsOf } from '../names/results.js';
 import { plural, Problem } from '../problem.js';
 import { enclosing, extentOf, isInLibrary, type SyntaxNode, textOf } from '../syntax/tree.js';
 
-export function returnProblem(node: ast.Return, names: Names): Problem | undefined {
+export function returnProblem(node: ast.Return, names: ResolvedNames): Problem | undefined {
   const { length } = node.values;
   if (length === 0 || isInLibrary(node)) return undefined;
   const routine = enclosing(node, 'Proc', 'Operation');
@@ -27,7 +27,7 @@ export function returnProblem(node: ast.Return, names: Names): Problem | undefin
   return undefined;
 }
 
-export function letProblem(node: ast.Let, names: Names): Problem | undefined {
+export function letProblem(node: ast.Let, names: ResolvedNames): Problem | undefined {
   const { locals, initial } = node;
   const [first, second] = locals;
   if (!second) {
@@ -44,7 +44,7 @@ export function letProblem(node: ast.Let, names: Names): Problem | undefined {
   return isCallOfProc(initial, names) ? undefined : notSeveral(initial);
 }
 
-export function unpackingProblem(node: ast.Simple, names: Names): Problem | undefined {
+export function unpackingProblem(node: ast.Simple, names: ResolvedNames): Problem | undefined {
   if (node.otherTargets.length === 0) return undefined;
   if (!node.value)
     return new Problem(node, "Statements are separated by ';', and results are taken as in 'p, q := f();'.");
@@ -52,7 +52,7 @@ export function unpackingProblem(node: ast.Simple, names: Names): Problem | unde
 }
 
 /** A caller takes all results or none. */
-export function resultsProblem(call: ast.Call, names: Names): Problem | undefined {
+export function resultsProblem(call: ast.Call, names: ResolvedNames): Problem | undefined {
   const proc = names.links.get(call.callee);
   if (proc?.$type !== 'Proc' || isInLibrary(call)) return undefined;
   const [given, taken] = [resultCount(proc, names), takenFrom(call)];
@@ -72,7 +72,7 @@ function takenFrom(call: ast.Call): number {
 }
 
 /** A name that is not declared has an error of its own. */
-function isCallOfProc(node: ast.Initializer, { links, builtins }: Names): boolean {
+function isCallOfProc(node: ast.Initializer, { links, builtins }: ResolvedNames): boolean {
   return node.$type === 'Call' && !builtins.has(node.callee) && (links.get(node.callee)?.$type ?? 'Proc') === 'Proc';
 }
 

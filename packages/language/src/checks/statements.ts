@@ -1,8 +1,8 @@
 import { oneOf } from '@afterimage/core';
 import { BUILTINS, type BuiltinName, orderPosition } from '../builtins.js';
 import type * as ast from '../generated/ast.js';
-import { describe, isCallable, type Named } from '../names/globals.js';
-import { type Names } from '../names/resolve.js';
+import { describe, isCallable, type NamedNode } from '../names/globals.js';
+import { type ResolvedNames } from '../names/resolve.js';
 import { note, plural, Problem, unknownName } from '../problem.js';
 import {
   enclosing,
@@ -17,7 +17,11 @@ import {
 import { letProblem, resultsProblem, returnProblem, unpackingProblem } from './results.js';
 
 /** The rules for statements and calls that hold however a body is called, and also if it never is. */
-export function checkStatements(declarations: readonly ast.Declaration[], names: Names, problems: Problem[]): void {
+export function checkStatements(
+  declarations: readonly ast.Declaration[],
+  names: ResolvedNames,
+  problems: Problem[],
+): void {
   for (const declaration of declarations)
     walkTree(declaration, (node) => {
       const problem = problemOf(node, names);
@@ -25,7 +29,7 @@ export function checkStatements(declarations: readonly ast.Declaration[], names:
     });
 }
 
-function problemOf(node: SyntaxNode, names: Names): Problem | undefined {
+function problemOf(node: SyntaxNode, names: ResolvedNames): Problem | undefined {
   switch (node.$type) {
     case 'Jump': {
       const outer = enclosing(node, 'While', 'For', 'Parallel');
@@ -56,7 +60,7 @@ function problemOf(node: SyntaxNode, names: Names): Problem | undefined {
 const leavesBranch = (node: SyntaxNode, keyword: string): Problem =>
   new Problem(node, `'${keyword}' cannot leave a branch of 'parallel'.`);
 
-function assignmentProblem(target: ast.Expression, names: Names): Problem | undefined {
+function assignmentProblem(target: ast.Expression, names: ResolvedNames): Problem | undefined {
   const root = rootOf(target);
   const declared =
     root.$type === 'Name' || root.$type === 'Call'
@@ -73,7 +77,7 @@ function assignmentProblem(target: ast.Expression, names: Names): Problem | unde
   return new Problem(root, `'${root.text}' is ${describe(declared)}, and cannot be assigned.`);
 }
 
-function effectProblem(target: ast.Expression, names: Names): Problem | undefined {
+function effectProblem(target: ast.Expression, names: ResolvedNames): Problem | undefined {
   if (target.$type === 'Call') return undefined;
   if (target.$type === 'Name') {
     const builtin = names.builtins.get(target);
@@ -85,7 +89,7 @@ function effectProblem(target: ast.Expression, names: Names): Problem | undefine
   return new Problem(target, `${quote(target)} is not a statement: expected an assignment or a call.`);
 }
 
-function callProblem(call: ast.Call, names: Names): Problem | undefined {
+function callProblem(call: ast.Call, names: ResolvedNames): Problem | undefined {
   const { callee, args, $container } = call;
   const declared = names.links.get(callee);
   if (isCallable(declared)) return arityProblem(callee, declared.parameters.map(textOf), args.length);
@@ -129,10 +133,10 @@ function orderProblem(name: BuiltinName, args: readonly ast.Expression[]): Probl
 }
 
 /** A local that one branch assigns and another mentions. */
-function sharedLocal(parallel: ast.Parallel, names: Names): Problem | undefined {
+function sharedLocal(parallel: ast.Parallel, names: ResolvedNames): Problem | undefined {
   const { start } = extentOf(parallel);
-  const assigners = new Map<Named, ast.Block>();
-  const mentions: { name: ast.Name; local: Named; branch: ast.Block }[] = [];
+  const assigners = new Map<NamedNode, ast.Block>();
+  const mentions: { name: ast.Name; local: NamedNode; branch: ast.Block }[] = [];
   for (const branch of parallel.branches)
     walkTree(branch, (name) => {
       if (name.$type !== 'Name') return;
@@ -149,7 +153,7 @@ function sharedLocal(parallel: ast.Parallel, names: Names): Problem | undefined 
   );
 }
 
-function isAssignedAt(name: ast.Name, names: Names): boolean {
+function isAssignedAt(name: ast.Name, names: ResolvedNames): boolean {
   let place: SyntaxNode = name;
   while (place.$container?.$type === 'Index' && place.$containerProperty === 'array') place = place.$container;
   const user = place.$container;

@@ -1,13 +1,13 @@
 import type * as ast from '../generated/ast.js';
-import type { Named } from '../names/globals.js';
-import type { Names } from '../names/resolve.js';
+import type { NamedNode } from '../names/globals.js';
+import type { ResolvedNames } from '../names/resolve.js';
 import { note, Problem, replacement } from '../problem.js';
 import { enclosing, extentOf, type SyntaxNode, quote, rootOf, textOf, walkTree } from '../syntax/tree.js';
 
 /** What is valid, but seldom means what its author had in mind. Each can make a property hold for the wrong reason. */
-export function findSuspicious(declarations: readonly ast.Declaration[], names: Names): Problem[] {
+export function findSuspicious(declarations: readonly ast.Declaration[], names: ResolvedNames): Problem[] {
   const warnings: Problem[] = [];
-  const read = new Set<Named>();
+  const read = new Set<NamedNode>();
   const assigned = new Set(names.assigned);
   const givenCells = new Set<ast.Parameter>();
   for (const declaration of declarations)
@@ -26,7 +26,7 @@ export function findSuspicious(declarations: readonly ast.Declaration[], names: 
   return warnings;
 }
 
-function suspicionAt(node: SyntaxNode, names: Names): Problem | undefined {
+function suspicionAt(node: SyntaxNode, names: ResolvedNames): Problem | undefined {
   switch (node.$type) {
     case 'Binary':
       return chainedComparison(node) ?? comparisonInMask(node);
@@ -65,14 +65,14 @@ function comparisonInMask(node: ast.Binary): Problem | undefined {
 }
 
 /** To count how often a comparison holds is common, but the count is then used as a number. */
-function comparisonInSum(node: ast.Quantifier, names: Names): Problem | undefined {
+function comparisonInSum(node: ast.Quantifier, names: ResolvedNames): Problem | undefined {
   const { quantifier, binder, body } = node;
   if (quantifier !== 'sum' || !applies(body, COMPARISONS) || !isCondition(node, names)) return undefined;
   const meant = `(sum ${textOf(binder)}: ${textOf(body.left)}) ${body.operator} ${textOf(body.right)}`;
   return rewrite(node, `This counts how often ${quote(body)} is true.`, meant);
 }
 
-function isCondition(node: ast.Expression, names: Names): boolean {
+function isCondition(node: ast.Expression, names: ResolvedNames): boolean {
   const user = node.$container as SyntaxNode;
   if (user.$type === 'Call') return ['assert', 'assume', 'durable'].includes(names.builtins.get(user.callee) ?? '');
   if (user.$type === 'Quantifier') return user.quantifier !== 'sum';
@@ -85,7 +85,7 @@ function rewrite(node: ast.Expression, message: string, meant: string): Problem 
   return new Problem(node, message + question, 'suspicious', replacement(extentOf(node), meant));
 }
 
-function parametersGivenCells({ callee, args }: ast.Call, { links }: Names): ast.Parameter[] {
+function parametersGivenCells({ callee, args }: ast.Call, { links }: ResolvedNames): ast.Parameter[] {
   const proc = links.get(callee);
   if (proc?.$type !== 'Proc') return [];
   return proc.parameters.filter(({ byReference }, position) => {
@@ -95,13 +95,16 @@ function parametersGivenCells({ callee, args }: ast.Call, { links }: Names): ast
   });
 }
 
-function isGivenToBeAssigned({ $container: call, $containerIndex }: ast.Name, { links, assigned }: Names): boolean {
+function isGivenToBeAssigned(
+  { $container: call, $containerIndex }: ast.Name,
+  { links, assigned }: ResolvedNames,
+): boolean {
   const callee = call?.$type === 'Call' ? links.get(call.callee) : undefined;
   const parameter = callee?.$type === 'Proc' ? callee.parameters[$containerIndex!] : undefined;
   return parameter !== undefined && parameter.byReference && assigned.has(parameter);
 }
 
-function isInAssignmentTo(parameter: ast.Parameter, use: SyntaxNode, { links }: Names): boolean {
+function isInAssignmentTo(parameter: ast.Parameter, use: SyntaxNode, { links }: ResolvedNames): boolean {
   const target = enclosing(use, 'Simple')?.target;
   return target?.$type === 'Name' && links.get(target) === parameter;
 }

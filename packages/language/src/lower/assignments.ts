@@ -1,6 +1,6 @@
 import type * as ast from '../generated/ast.js';
 import { LIMITS } from '../limits.js';
-import { needsRegister } from '../names/resolve.js';
+import { needsRegister } from '../names/mutations.js';
 import type { LexicalScope } from '../names/scope.js';
 import { expandProc } from './calls.js';
 import { locatorIn, lowerValue, write } from './expressions.js';

@@ -2,7 +2,7 @@ import { type Expr, register } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { CALL_COST } from '../limits.js';
 import { isCallable } from '../names/globals.js';
-import { needsRegister } from '../names/resolve.js';
+import { needsRegister } from '../names/mutations.js';
 import { resultCount } from '../names/results.js';
 import { LexicalScope } from '../names/scope.js';
 import { Problem } from '../problem.js';

@@ -45,12 +45,14 @@ export class CodeBuffer {
 }
 
 /** What stays the same throughout one piece of code. */
-export interface Routine {
+export interface RoutineContext {
   unit: CompilationUnit;
   table: SourceTable;
   code: CodeBuffer;
   /** An op of a spec has no shared memory and no gaps. */
   isSpec: boolean;
+  /** Nobody can tell in which order `init` stores. */
+  isInit?: boolean;
   unroll?: number;
   /** The register that flushes count in. */
   cursor: number;
@@ -68,7 +70,7 @@ export interface JumpTarget {
 export type JumpInstruction = Instruction & { to: number };
 
 /** Where in the source, and in which expansion of it, code is being written. */
-export interface LoweringFrame extends Routine {
+export interface LoweringFrame extends RoutineContext {
   scope: LexicalScope<Binding>;
   statement: ast.Statement;
   /** The origin of the call of the proc that this is in. */
@@ -104,7 +106,7 @@ export const jumpUnless = (frame: LoweringFrame, test: Expr): JumpInstruction =>
   emit(frame, { op: 'unless', test, to: -1 });
 
 /** Makes jumps go to the next instruction. */
-export function land({ code }: Routine, ...jumps: (JumpInstruction | JumpInstruction[])[]): void {
+export function land({ code }: RoutineContext, ...jumps: (JumpInstruction | JumpInstruction[])[]): void {
   for (const each of jumps.flat()) each.to = code.here;
 }
 

@@ -120,6 +120,7 @@ function mentionsIn(body: ast.Block, { names: { links, types, builtins } }: Comp
     walkTree(node, (part) => {
       if (part.$type !== 'Name' || !links.has(part)) return;
       const target = links.get(part)!;
+      if (target.$type === 'Enum' || target.$type === 'Enumerator' || target.$type === 'Packed') return;
       if (target.$type !== 'Binder' || target.$container.$type !== 'Quantifier' || !contains(node, target))
         names.add(part.text);
     });

@@ -2,6 +2,7 @@ import { type Lowered, type Program, type ProgramOptions, type SourceInfo, USER_
 import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
 import { attempt, Problem } from '../problem.js';
+import { isInLibrary } from '../syntax/tree.js';
 import { valueOf } from './fold.js';
 import { constantOf, constantValue } from './formulas.js';
 import { applyInits } from './init.js';
@@ -31,16 +32,8 @@ export function lowerProgram(checked: CheckedSyntax): Lowered | undefined {
     spent: { expansion: 0, constantRounds: 0 },
   };
 
-  const constants = ofType(declarations, 'Constant')
-    .filter((node) => !names.overrides.has(node))
-    .flatMap(
-      (node) =>
-        attempt(problems, () => ({
-          name: node.name.text,
-          value: valueOf(constantOf(node, unit))!,
-          ...(node.value.$type !== 'Literal' && { derived: true }),
-        })) ?? [],
-    );
+  const constants = ofType(declarations, 'Constant').filter((node) => !names.overrides.has(node));
+  for (const node of constants) if (!isInLibrary(node)) attempt(problems, () => constantOf(node, unit));
   for (const type of names.types.values()) attempt(problems, () => typeShape(type, unit));
   const settings = attempt(problems, () => lowerOptions(unit));
   layOutMemory(unit);
@@ -71,7 +64,7 @@ export function lowerProgram(checked: CheckedSyntax): Lowered | undefined {
     paths: checked.paths,
     ...(choice.declared && { modelSpan: unit.spanOf(choice.declared) }),
     fittingModels: choice.fitting,
-    constants,
+    constants: problems.length > 0 ? [] : constants.map((node) => constantInfo(node, unit)),
     ...memoryNames,
     threads: [...members, ...(recovery ? [recovery] : [])].map((each) => each.info),
     ...propertyNames,
@@ -85,6 +78,16 @@ export function lowerProgram(checked: CheckedSyntax): Lowered | undefined {
   };
   if (inits.length > 0 && problems.length === 0) applyInits(inits, { program, info }, setting);
   return { program, info };
+}
+
+function constantInfo(node: ast.Constant, unit: CompilationUnit): SourceInfo['constants'][number] {
+  const isUnused = !unit.constants.has(node);
+  return {
+    name: node.name.text,
+    value: valueOf(constantOf(node, unit))!,
+    ...(node.value.$type !== 'Literal' && { derived: true }),
+    ...(isUnused && { unused: true }),
+  };
 }
 
 function lowerOptions(unit: CompilationUnit): ProgramOptions & { unroll?: number } {

@@ -110,7 +110,7 @@ function storeAll(
   const store = (index: Expr): void => write(cellAt(region, index), valueAt(index), frame, 'rlx', nonTemporal);
   if (capacity === 0) return;
   if (valueOf(count) === 1) return store(ZERO);
-  if (whole.storage === 'local') return countedLoop(frame, ZERO, count, store);
+  if (whole.storage === 'local' || frame.isInit) return countedLoop(frame, ZERO, count, store);
 
   const taken = zeroed(capacity, frame);
   const target = frame.code.allocate();

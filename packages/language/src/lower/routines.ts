@@ -6,12 +6,12 @@ import { LexicalScope } from '../names/scope.js';
 import { attempt, Problem } from '../problem.js';
 import { allocateLocal } from './assignments.js';
 import { constantValue } from './formulas.js';
-import { type BlockFrame, CodeBuffer, land, type Routine } from './frame.js';
+import { type BlockFrame, CodeBuffer, land, type RoutineContext } from './frame.js';
 import { GapTargets } from './gap-targets.js';
 import { type Binding, type Lvalue } from './places.js';
 import { lowerBlock } from './statements.js';
 
-export type RoutineSetting = Pick<Routine, 'unit' | 'table' | 'unroll'>;
+export type RoutineSetting = Pick<RoutineContext, 'unit' | 'table' | 'unroll'>;
 
 export interface LoweredThread {
   thread: Thread;
@@ -77,6 +77,7 @@ export function lowerAlone(node: ast.Recovery | ast.Init, setting: RoutineSettin
     ...setting,
     code,
     isSpec: false,
+    isInit: node.$type === 'Init',
     cursor: code.allocate(),
     reserved: new Map(),
   });
@@ -90,7 +91,7 @@ export function lowerAlone(node: ast.Recovery | ast.Init, setting: RoutineSettin
 export function lowerBody(
   body: ast.Block,
   scope: LexicalScope<Binding>,
-  routine: Routine,
+  routine: RoutineContext,
   results: readonly number[] = [],
 ): void {
   const frame: BlockFrame = {

@@ -5,7 +5,6 @@ import {
   type CallResult,
   Interpreter,
   type Local,
-  localKey,
   type Program,
   specOutcomes,
   withCommas,
@@ -27,8 +26,8 @@ export class InitBudget extends Budget {
   running?: LoweredThread;
   private steps = 0;
 
-  override tick(): void {
-    if (++this.steps <= LIMITS.initSteps) return;
+  override tick(weight = 1): void {
+    if ((this.steps += weight) <= LIMITS.initSteps) return;
     const limit = `the limit is ${withCommas(LIMITS.initSteps)} steps`;
     throw new Problem(this.running!.info.span, `'init' takes too long to reach its end; ${limit}.`, 'limit');
   }
@@ -45,7 +44,7 @@ export function runInit(
   budget.running = init;
   const coverage = new Uint8Array(table.gaps.length);
   const pausesAt = ({ op }: { op: string }): boolean => op === 'call' || op === 'return';
-  const interpreter = new Interpreter(program, init.thread.code, [], { budget, coverage, pausesAt });
+  const interpreter = new Interpreter(program, init.thread.code, [], { budget, coverage, pausesAt, keepsDead: true });
   const calls: InitCall[] = [];
   const open = new Map<number, InitCall['call']>();
   // Brent's cycle detection, between two changes of memory.
@@ -55,14 +54,16 @@ export function runInit(
   };
   for (let local = interpreter.start(); local.action.kind !== 'end';) {
     const { action } = local;
-    budget.tick();
-    const isStuck = action.kind === 'spin' || (saved?.pc === local.pc && localKey(saved) === localKey(local));
+    // Each step copies the registers.
+    budget.tick(Math.ceil(local.registers.length / 512));
+    const isStuck =
+      action.kind === 'spin' ||
+      (saved?.pc === local.pc && saved.registers.every((value, index) => value === local.registers[index]));
     if (isStuck || action.kind === 'stop')
       throw new Problem(table.origins[action.origin].span, `'init' does not reach its end: ${whyStopped(action)}.`);
     if ((++unchanged & (unchanged - 1)) === 0) saved = local;
 
-    // Only `copy` and `fill` choose here, and alone their order makes no difference.
-    const [value = 0] = action.kind === 'choose' ? action.values : 'cell' in action ? [memory[action.cell]] : [];
+    const value = 'cell' in action ? memory[action.cell] : 0;
     if (action.kind === 'store') put(action.cell, action.value);
     if (action.kind === 'update') put(action.cell, action.written(value));
     if (action.kind === 'call') open.set(action.spec, action);

@@ -1,9 +1,9 @@
 import type { Expr, Span, ValueFormat } from '@afterimage/core';
 import type { AstNode } from 'langium';
-import type { ModelChoice } from '../checks/model.js';
+import type { ChosenModel } from '../checks/model.js';
 import type * as ast from '../generated/ast.js';
 import { LIMITS, tooLarge } from '../limits.js';
-import type { Names } from '../names/resolve.js';
+import type { ResolvedNames } from '../names/resolve.js';
 import type { Problem } from '../problem.js';
 import type { AllocatorState } from './allocator-state.js';
 import type { DeclaredMemory } from './memory.js';
@@ -13,8 +13,8 @@ import type { Lvalue, DataShape } from './places.js';
 export interface CheckedSyntax {
   paths: string[];
   declarations: readonly ast.Declaration[];
-  names: Names;
-  choice: ModelChoice;
+  names: ResolvedNames;
+  choice: ChosenModel;
   defines: ReadonlyMap<string, number>;
   problems: Problem[];
   warnings: Problem[];

@@ -1,7 +1,7 @@
 import { fixedAddress } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
-import type { Names } from '../names/resolve.js';
+import type { ResolvedNames } from '../names/resolve.js';
 import { resultCount } from '../names/results.js';
 import { LexicalScope } from '../names/scope.js';
 import { attempt, note, type Problem } from '../problem.js';
@@ -50,7 +50,7 @@ const isReference = (node: SyntaxNode | undefined): node is ast.Parameter =>
   node?.$type === 'Parameter' && node.byReference;
 
 /** Whether a name is a `ref` parameter, or stands for a part of one. */
-function dependsOnReference(name: ast.Name, names: Names): boolean {
+function dependsOnReference(name: ast.Name, names: ResolvedNames): boolean {
   const declared = names.links.get(name);
   if (declared?.$type !== 'LocalVariable' || !declared.byReference) return isReference(declared);
   const root = rootOf(declared.$container.initial as ast.Expression);

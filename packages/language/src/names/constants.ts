@@ -2,7 +2,7 @@
 import { applyBinary, applyUnary } from '@afterimage/core';
 import type * as ast from '../generated/ast.js';
 import { countingOf } from './enums.js';
-import type { Names } from './resolve.js';
+import type { ResolvedNames } from './resolve.js';
 
 /** Enough for any index that people write, and an end to every cycle. */
 const MOST_STEPS = 500;
@@ -10,7 +10,7 @@ const MOST_STEPS = 500;
 /** The value of arithmetic on numbers, constants and members of enums. `known` has constants that are worked out. */
 export function evidentValue(
   root: ast.Expression,
-  { links }: Names,
+  { links }: ResolvedNames,
   known?: ReadonlyMap<string, number>,
 ): number | undefined {
   let steps = 0;

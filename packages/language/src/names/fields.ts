@@ -1,18 +1,18 @@
 import type * as ast from '../generated/ast.js';
 import { walkTree } from '../syntax/tree.js';
-import { type DeclaredType, isCallable, type Named } from './globals.js';
-import type { Names } from './resolve.js';
+import { type DeclaredType, isCallable, type NamedNode } from './globals.js';
+import type { ResolvedNames } from './resolve.js';
 
 export type DeclaredField = DeclaredType['fields'][number];
 
 /** Tells the editor which fields a place may have. Lowering knows exactly, but only for programs without errors. */
 export class FieldFinder {
-  private readonly argumentsOf = new Map<Named, ast.Expression[]>();
-  private readonly known = new Map<Named, DeclaredType[]>();
+  private readonly argumentsOf = new Map<NamedNode, ast.Expression[]>();
+  private readonly known = new Map<NamedNode, DeclaredType[]>();
 
   constructor(
     declarations: readonly ast.Declaration[],
-    private readonly names: Names,
+    private readonly names: ResolvedNames,
   ) {
     for (const declaration of declarations)
       walkTree(declaration, (node) => {
@@ -55,7 +55,7 @@ export class FieldFinder {
     }
   }
 
-  private declaredAs(node: Named | undefined): DeclaredType[] {
+  private declaredAs(node: NamedNode | undefined): DeclaredType[] {
     if (node?.$type === 'Variable') return structsAmong([node.type && this.names.types.get(node.type.text)]);
     if ((node?.$type !== 'Parameter' && node?.$type !== 'LocalVariable') || !node.byReference) return [];
     if (!this.known.has(node)) {

@@ -3,7 +3,7 @@ import { note, Problem } from '../problem.js';
 import { isInLibrary, textOriginOf } from '../syntax/tree.js';
 
 /** A node that gives something a name. */
-export type Named =
+export type NamedNode =
   | Global
   | DeclaredType
   | ast.BitField
@@ -42,9 +42,10 @@ export function collectGlobals(
     return each.$type === 'Proc' || each.$type === 'Def' ? [each] : [];
   });
   byName(ofType(declarations, 'Formula', 'Deadlock', 'Linearizable'), problems);
+  const types = byName(ofType(declarations, 'Struct', 'Packed', 'Enum'), problems);
   return {
-    values: byName(values, problems),
-    types: byName(ofType(declarations, 'Struct', 'Packed', 'Enum'), problems),
+    values: byName(values, problems, types),
+    types,
     threads: byName(ofType(declarations, 'Thread'), problems),
     specs: byName(ofType(declarations, 'Spec'), problems),
   };
@@ -58,32 +59,36 @@ export function ofType<T extends ast.Declaration['$type']>(
 }
 
 /** Of two with one name, the first counts. */
-export function byName<T extends Named>(nodes: readonly T[], problems: Problem[]): Map<string, T> {
+export function byName<T extends NamedNode>(
+  nodes: readonly T[],
+  problems: Problem[],
+  types?: Globals['types'],
+): Map<string, T> {
   const map = new Map<string, T>();
   for (const node of nodes) {
     if (!node.name) continue;
     const first = map.get(node.name.text);
-    if (first) note(problems, declaredTwice(first, node));
+    if (first) note(problems, declaredTwice(first, node, types));
     else map.set(node.name.text, node);
   }
   return map;
 }
 
-function declaredTwice(first: Named, second: Named): Problem {
+function declaredTwice(first: NamedNode, second: NamedNode, types?: Globals['types']): Problem {
   const [kept, blamed] = isInLibrary(second) ? [second, first] : [first, second];
   const origin = textOriginOf(kept);
   const isElsewhere = origin.kind !== 'added' && origin.path !== '' && origin !== textOriginOf(blamed);
   const where = isElsewhere ? ` in '${origin.path}'` : '';
-  return new Problem(blamed.name!, `'${blamed.name!.text}' is already the name of ${describe(kept)}${where}.`);
+  return new Problem(blamed.name!, `'${blamed.name!.text}' is already the name of ${describe(kept, types)}${where}.`);
 }
 
-/** `a constant`, `a shared cell`. */
-export function describe(node: Named): string {
+/** `a constant`, `a shared cell`. `types` tell a shared struct from a cell that has a type. */
+export function describe(node: NamedNode, types?: Globals['types']): string {
   switch (node.$type) {
     case 'Variable':
       if (node.$container.$type === 'Struct') return 'a field';
       if (node.$container.$type === 'Spec') return 'a part of the state';
-      return `a ${node.$container.storage === 'ghost' ? 'ghost' : 'shared'} ${nounOf(node)}`;
+      return `a ${node.$container.storage === 'ghost' ? 'ghost' : 'shared'} ${nounOf(node, types)}`;
     case 'LocalVariable':
       return node.byReference ? 'another name for a place' : 'a local';
     case 'Packed':
@@ -107,8 +112,8 @@ export function describe(node: Named): string {
   }
 }
 
-const nounOf = ({ length, binder, type }: ast.Variable): string =>
-  length || binder ? 'array' : type ? type.text : 'cell';
+const nounOf = ({ length, binder, type }: ast.Variable, types?: Globals['types']): string =>
+  length || binder ? 'array' : type && (types?.get(type.text)?.$type ?? 'Struct') === 'Struct' ? 'struct' : 'cell';
 
 /** The `let` of a thread's outermost block that `final` reads as `thread.name`. */
 export const outermostLocals = (thread: ast.Thread): ast.LocalVariable[] =>
@@ -116,5 +121,5 @@ export const outermostLocals = (thread: ast.Thread): ast.LocalVariable[] =>
     .flatMap((each) => (each.$type === 'Let' ? each.locals : []))
     .filter(({ name, byReference }) => name !== undefined && !byReference);
 
-export const isCallable = (node: Named | undefined): node is ast.Proc | ast.Def =>
+export const isCallable = (node: NamedNode | undefined): node is ast.Proc | ast.Def =>
   node?.$type === 'Proc' || node?.$type === 'Def';

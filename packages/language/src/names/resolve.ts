@@ -1,7 +1,7 @@
 import { BUILTINS, type BuiltinName, isBuiltinName, orderPosition } from '../builtins.js';
 import type * as ast from '../generated/ast.js';
 import { isSaturated, note, Problem, unknownName } from '../problem.js';
-import { childrenOf, isInLibrary, rootOf, type SyntaxNode } from '../syntax/tree.js';
+import { childrenOf, isInLibrary, type SyntaxNode } from '../syntax/tree.js';
 import { membersOf } from './enums.js';
 import { foreignName } from './foreign-names.js';
 import {
@@ -10,30 +10,23 @@ import {
   describe,
   type Globals,
   isCallable,
-  type Named,
+  type NamedNode,
   outermostLocals,
   type Overrides,
 } from './globals.js';
 import { bareEnumMember, isInFinal, typeIsNotCallable, undeclaredHint } from './hints.js';
+import { type Mutations, noteMutation } from './mutations.js';
 import { LexicalScope } from './scope.js';
 
-export interface Names extends Globals {
+export interface ResolvedNames extends Globals, Mutations {
   /** What each use of a name refers to. Fields are left out: which struct a `ref` stands for depends on the call. */
-  links: Map<ast.Name, Named>;
+  links: Map<ast.Name, NamedNode>;
   builtins: Map<ast.Name, BuiltinName>;
   overrides: Overrides;
-  /** The locals and parameters that some statement assigns. */
-  assigned: Set<Named>;
-  /** The locals and parameters that a `ref` stands for, so that a call may change them in the middle of a statement. */
-  referenced: Set<Named>;
 }
 
-/** Whether a local may change, or is needed as a place. Any other can stand for its value. */
-export const needsRegister = (local: Named, { assigned, referenced }: Names): boolean =>
-  assigned.has(local) || referenced.has(local);
-
 /** Is told of each name that is looked up among the locals. The scope changes later. */
-export type UseListener = (name: ast.Name, scope: LexicalScope<Named>) => void;
+export type UseListener = (name: ast.Name, scope: LexicalScope<NamedNode>) => void;
 
 /** Links names to declarations. It also works on the broken trees that the editor has while someone types. */
 export function resolveNames(
@@ -41,8 +34,8 @@ export function resolveNames(
   overrides: Overrides,
   problems: Problem[],
   onUse?: UseListener,
-): Names {
-  const names: Names = {
+): ResolvedNames {
+  const names: ResolvedNames = {
     ...collectGlobals(declarations, overrides, problems),
     overrides,
     links: new Map(),
@@ -57,14 +50,19 @@ export function resolveNames(
 
 class Resolver {
   constructor(
-    private readonly names: Names,
+    private readonly names: ResolvedNames,
     private readonly problems: Problem[],
     private readonly onUse?: UseListener,
   ) {}
 
-  visit(node: SyntaxNode | undefined, scope: LexicalScope<Named>): void {
-    switch (node?.$type) {
-      case undefined:
+  visit(node: SyntaxNode | undefined, scope: LexicalScope<NamedNode>): void {
+    if (!node) return;
+    this.linkNamesIn(node, scope);
+    noteMutation(node, this.names);
+  }
+
+  private linkNamesIn(node: SyntaxNode, scope: LexicalScope<NamedNode>): void {
+    switch (node.$type) {
       case 'Import':
       case 'Model':
         return;
@@ -76,7 +74,7 @@ class Resolver {
       case 'Struct':
       case 'Packed':
       case 'Enum':
-        byName<Named>(node.fields, this.problems);
+        byName<NamedNode>(node.fields, this.problems);
         return this.all(node.fields, scope);
       case 'BitField':
         return this.visit(node.width, scope);
@@ -106,8 +104,7 @@ class Resolver {
       case 'Simple':
         return this.simple(node, scope);
       case 'Call':
-        this.call(node, scope);
-        return this.notePlaces(node);
+        return this.call(node, scope);
       case 'Member':
         return this.member(node, scope);
       case 'Constant':
@@ -117,52 +114,47 @@ class Resolver {
       case 'Deadlock':
         return;
       default:
-        return this.all(childrenOf(node!), scope);
+        return this.all(childrenOf(node), scope);
     }
   }
 
-  private all(nodes: readonly (SyntaxNode | undefined)[], scope: LexicalScope<Named>): void {
+  private all(nodes: readonly (SyntaxNode | undefined)[], scope: LexicalScope<NamedNode>): void {
     for (const node of nodes) this.visit(node, scope);
   }
 
-  private declare(nodes: readonly Named[], outer: LexicalScope<Named>): LexicalScope<Named> {
+  private declare(nodes: readonly NamedNode[], outer: LexicalScope<NamedNode>): LexicalScope<NamedNode> {
     const scope = new LexicalScope(outer);
     for (const [name, node] of byName(nodes, this.problems)) scope.set(name, node);
     return scope;
   }
 
-  private bind(binder: ast.Binder | undefined, scope: LexicalScope<Named>): LexicalScope<Named> {
+  private bind(binder: ast.Binder | undefined, scope: LexicalScope<NamedNode>): LexicalScope<NamedNode> {
     if (!binder) return scope;
     this.all([binder.from, binder.to], scope);
     return this.declare([binder], scope);
   }
 
-  private local({ locals, initial }: ast.Let, scope: LexicalScope<Named>): void {
+  private local({ locals, initial }: ast.Let, scope: LexicalScope<NamedNode>): void {
     this.all([...locals.map(({ length }) => length), initial], scope);
     for (const local of locals.filter(({ name }) => name)) {
       const { text } = local.name;
       if (scope.declares(text))
         this.report(local.name, `This block already has a '${text}'. To change it, leave out 'let'.`);
       scope.set(text, local);
-      if (local.byReference && initial && initial.$type !== 'List') this.noteReferenced(initial);
     }
   }
 
-  private simple({ target, otherTargets, value }: ast.Simple, scope: LexicalScope<Named>): void {
+  private simple({ target, otherTargets, value }: ast.Simple, scope: LexicalScope<NamedNode>): void {
     if (target?.$type === 'Name' && !value && otherTargets.length === 0) return this.bareWord(target, scope);
     this.all([target, ...otherTargets, value], scope);
-    for (const each of [target, ...otherTargets]) {
-      const assigned = each?.$type === 'Name' ? this.names.links.get(each) : undefined;
-      if (assigned) this.names.assigned.add(assigned);
-    }
   }
 
-  private lookUp(name: ast.Name, scope: LexicalScope<Named>): Named | undefined {
+  private lookUp(name: ast.Name, scope: LexicalScope<NamedNode>): NamedNode | undefined {
     this.onUse?.(name, scope);
     return scope.get(name.text) ?? this.names.values.get(name.text);
   }
 
-  private bareWord(name: ast.Name, scope: LexicalScope<Named>): void {
+  private bareWord(name: ast.Name, scope: LexicalScope<NamedNode>): void {
     const { text } = name;
     const declared = this.lookUp(name, scope);
     if (isBuiltinName(text) && (BUILTINS[text].parameters.length === 0 || !declared))
@@ -179,7 +171,7 @@ class Resolver {
       ]);
   }
 
-  private value(name: ast.Name, scope: LexicalScope<Named>): void {
+  private value(name: ast.Name, scope: LexicalScope<NamedNode>): void {
     const { text } = name;
     const declared = this.lookUp(name, scope);
     if (declared) this.names.links.set(name, declared);
@@ -193,7 +185,7 @@ class Resolver {
   }
 
   /** Only a proc, a def or a packed struct hides a built-in from a call, so `lock(lock)` means what it seems to. */
-  private call({ callee, args }: ast.Call, scope: LexicalScope<Named>): void {
+  private call({ callee, args }: ast.Call, scope: LexicalScope<NamedNode>): void {
     const { text } = callee;
     const declared = this.lookUp(callee, scope);
     const global = this.names.values.get(text);
@@ -211,7 +203,7 @@ class Resolver {
     } else {
       const callables = (): string[] =>
         [...this.names.values].filter(([, each]) => isCallable(each)).map(([name]) => name);
-      if (declared) this.report(callee, `'${text}' is ${describe(declared)}, and cannot be called.`);
+      if (declared) this.report(callee, `'${text}' is ${describe(declared, this.names.types)}, and cannot be called.`);
       else if (type) this.report(callee, typeIsNotCallable(type));
       else
         this.unknown(callee, `There is no proc, def or built-in '${text}'.`, () => [
@@ -223,27 +215,8 @@ class Resolver {
     this.all(args, scope);
   }
 
-  /** A local that is given as a place needs a register of its own, like one that is assigned. */
-  private notePlaces({ callee, args }: ast.Call): void {
-    const { links, builtins, assigned } = this.names;
-    const [declared, builtin] = [links.get(callee), builtins.get(callee)];
-    for (const [position, argument] of args.entries()) {
-      if (isCallable(declared) && declared.parameters[position]?.byReference) this.noteReferenced(argument);
-      const isCopied = builtin === 'copy' || builtin === 'ntcopy' || (builtin === 'fill' && position === 0);
-      const local = isCopied && argument?.$type === 'Name' ? links.get(argument) : undefined;
-      if (local?.$type === 'LocalVariable') assigned.add(local);
-    }
-  }
-
-  private noteReferenced(place: ast.Expression): void {
-    const root = rootOf(place);
-    const local = root?.$type === 'Name' ? this.names.links.get(root) : undefined;
-    if ((local?.$type === 'LocalVariable' || local?.$type === 'Parameter') && !local.byReference)
-      this.names.referenced.add(local);
-  }
-
   /** In `Phase.idle`, a value that is called `Phase` wins only if the enum has no such member. */
-  private enumMember(owner: ast.Name, field: ast.Name | undefined, scope: LexicalScope<Named>): boolean {
+  private enumMember(owner: ast.Name, field: ast.Name | undefined, scope: LexicalScope<NamedNode>): boolean {
     const type = this.names.types.get(owner.text);
     if (type?.$type !== 'Enum') return false;
     const members = membersOf(type);
@@ -255,7 +228,7 @@ class Resolver {
     return true;
   }
 
-  private member({ owner, field }: ast.Member, scope: LexicalScope<Named>): void {
+  private member({ owner, field }: ast.Member, scope: LexicalScope<NamedNode>): void {
     if (owner.$type === 'Name' && this.enumMember(owner, field, scope)) return;
     const root = owner.$type === 'Index' ? owner.array : owner;
     const thread = root.$type === 'Name' && isInFinal(root) ? this.threadNamed(root, scope) : undefined;
@@ -273,12 +246,12 @@ class Resolver {
   }
 
   /** In `t.r`, a struct called `t` wins over a thread. */
-  private threadNamed({ text }: ast.Name, scope: LexicalScope<Named>): ast.Thread | undefined {
+  private threadNamed({ text }: ast.Name, scope: LexicalScope<NamedNode>): ast.Thread | undefined {
     const value = scope.get(text) ?? this.names.values.get(text);
     return value?.$type === 'Variable' && value.type ? undefined : this.names.threads.get(text);
   }
 
-  private link(name: ast.Name, namespace: ReadonlyMap<string, Named>, noun: string): void {
+  private link(name: ast.Name, namespace: ReadonlyMap<string, NamedNode>, noun: string): void {
     const declared = namespace.get(name.text);
     if (declared) this.names.links.set(name, declared);
     else this.unknown(name, `There is no ${noun} '${name.text}'.`, () => namespace.keys());

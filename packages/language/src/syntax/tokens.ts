@@ -1,7 +1,7 @@
 import { PmemTerminals } from '../generated/ast.js';
-import type { Extent } from './tree.js';
+import type { TextExtent } from './tree.js';
 
-export interface PmemToken extends Extent {
+export interface PmemToken extends TextExtent {
   kind: 'word' | 'number' | 'string' | 'symbol' | 'comment' | 'unknown';
   /** As it is written, except that a mathematical symbol has its ASCII spelling, and a word its accents composed. */
   text: string;

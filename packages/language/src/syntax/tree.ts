@@ -2,7 +2,7 @@ import type { AstNode } from 'langium';
 import type * as ast from '../generated/ast.js';
 
 /** Offsets into the source text; `end` is exclusive. */
-export interface Extent {
+export interface TextExtent {
   start: number;
   end: number;
 }
@@ -31,7 +31,7 @@ export const isInLibrary = (node: AstNode): boolean => textOriginOf(node).kind =
 
 export const pathOf = ({ quoted }: ast.FilePath): string => quoted.slice(1, -1);
 
-export function extentOf(node: AstNode): Extent {
+export function extentOf(node: AstNode): TextExtent {
   // Langium gives every node of a chain of binary operators the text of the whole chain.
   let [first, last] = [node as SyntaxNode, node as SyntaxNode];
   while (first.$type === 'Binary' && first.left) first = first.left;

@@ -1,4 +1,4 @@
-import type { Extent } from '../tree.js';
+import type { TextExtent } from '../tree.js';
 
 /** The text around the token that stopped the parser, from the start of its statement or declaration. */
 export interface ErrorContext {
@@ -6,7 +6,7 @@ export interface ErrorContext {
   text: string;
   /** Where `text` starts in the file. */
   offset: number;
-  stop: Extent;
+  stop: TextExtent;
   /** What the parser expected there. */
   expected: string;
   /** `members` is inside a struct, an enum or a spec. */
