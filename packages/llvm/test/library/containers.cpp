@@ -1,5 +1,6 @@
 #include <algorithm>
 #include <deque>
+#include <fstream>
 #include <functional>
 #include <iomanip>
 #include <iostream>
@@ -76,4 +77,34 @@ static void streams() {
   std::cout << other.str() << text.str().size() << '\n';
 }
 
-int main() { trees(), sequences(), streams(); }
+static void files() {
+  std::ofstream("/dev/null") << "nothing" << std::endl;
+  auto log = std::make_unique<std::ofstream>(std::string("log"));
+  *log << "put " << -12 << ' ' << 2.5 << std::endl << "a,b\n";
+  log.reset();
+  std::fstream more;
+  more.open("log", std::ios::out | std::ios::app);
+  more << "99999 tail";
+  more.close();
+
+  std::ifstream missing("missing"), input("log");
+  std::string word, line;
+  long number;
+  double real;
+  short small;
+  char bytes[8];
+  input >> word >> number >> real >> bytes[0];
+  std::getline(input, line);
+  std::cout << !missing << input.is_open() << word << number << real << bytes[0] << line << bool(input >> small) << small << '\n';
+  input.clear();
+  std::cout << input.read(bytes, 8).gcount() << input.eof() << input.fail() << '\n';
+
+  std::istringstream fields("x,,a field that is too long to be short");
+  while (std::getline(fields, word, ',')) std::cout << '[' << word << ']';
+  std::stringstream both;
+  both << 7 << " ff";
+  both >> small >> std::hex >> number;
+  std::cout << small + number << both.eof() << both.fail() << bool(std::cin >> number) << '\n';
+}
+
+int main() { trees(), sequences(), streams(), files(); }

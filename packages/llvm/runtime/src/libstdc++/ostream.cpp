@@ -1,15 +1,14 @@
-/* Printing to std::cout, its kin and string streams, in the "C" locale. */
-#include "ostream.h"
-
-using std::ostream;
+/* Printing to a stream, in the "C" locale. */
+#include "stream.h"
 
 struct ConsoleStream {
-  const long *vtable = vtable_with_state_at<sizeof(ostream)> + 3;
+  const long *vtable = vtable_with_state_at<sizeof(Stream)> + 3;
+  long last_read = 0;
   StreamState state;
 };
 
 namespace std {
-ConsoleStream cout, cerr, clog;
+ConsoleStream cin, cout, cerr, clog;
 }
 
 DOES_NOTHING(start_streams, "_ZNSt8ios_base4InitC1Ev")
@@ -33,8 +32,8 @@ struct Field {
 };
 
 void put_bytes(StreamState &state, const char *bytes, size_t size) {
-  if (state.text) append_text(*state.text, bytes, size);
-  else __ai_print(bytes, size);
+  if (state.buffer.kind == StreamBuffer::CONSOLE) __ai_print(bytes, size);
+  else write_to_buffer(state, bytes, size);
 }
 
 char *number_text(size_t *size, const char *format, ...) {
@@ -63,20 +62,20 @@ void put_field(void *argument) {
   __ai_free(number);
 }
 
-ostream &insert(ostream &stream, Field field) {
+Stream &insert(Stream &stream, Field field) {
   StreamState &state = *(field.state = &state_of(stream));
   if (field.size > 0) __ai_readable(field.text, field.size == SIZE_MAX ? 1 : field.size);
-  if (state.text) put_field(&field);
-  else __ai_aside(put_field, &field);
+  if (state.buffer.kind == StreamBuffer::CONSOLE) __ai_aside(put_field, &field);
+  else put_field(&field);
   if (field.is_padded && state.width != 0) state.width = 0;
   return stream;
 }
 
-ostream &insert_raw(ostream &stream, const char *bytes, size_t size) {
+Stream &insert_raw(Stream &stream, const char *bytes, size_t size) {
   return insert(stream, {bytes, size, Field::TEXT, 0, 0, false});
 }
 
-template <class Signed> ostream &insert_integer(ostream &stream, Signed value, bool is_signed) {
+template <class Signed> Stream &insert_integer(Stream &stream, Signed value, bool is_signed) {
   unsigned flags = state_of(stream).flags;
   bool is_decimal = !(flags & (HEXADECIMAL | OCTAL));
   char format[5] = "%", *at = format + 1;
@@ -87,7 +86,7 @@ template <class Signed> ostream &insert_integer(ostream &stream, Signed value, b
   return insert(stream, {format, SIZE_MAX, Field::INTEGER, bits});
 }
 
-ostream &insert_real(ostream &stream, double value) {
+Stream &insert_real(Stream &stream, double value) {
   unsigned flags = state_of(stream).flags;
   char format[7] = "%", *at = format + 1;
   if (flags & SHOW_PLUS) *at++ = '+';
@@ -97,21 +96,22 @@ ostream &insert_real(ostream &stream, double value) {
   return insert(stream, {format, SIZE_MAX, Field::REAL, 0, value});
 }
 
-ostream &insert_bool(ostream &stream, bool value) {
+Stream &flush(Stream &stream) {
+  if (FILE *file = state_of(stream).buffer.file) fflush(file);
+  return stream;
+}
+
+Stream &insert_bool(Stream &stream, bool value) {
   if (state_of(stream).flags & BOOL_ALPHA) return insert(stream, {value ? "true" : "false"});
   return insert_integer(stream, long(value), true);
 }
 
 }
 
-#define STREAM_FUNCTION(function, name, parameters, result) \
-  ostream &function parameters MANGLED(name);               \
-  ostream &function parameters { return result; }
-
 /* operator<< for a type of that mangled name, and the helper that the inline ones call. */
 #define INSERTER(code, type, result)                                                      \
-  STREAM_FUNCTION(shift_##code, "_ZNSolsE" #code, (ostream & stream, type value), result) \
-  STREAM_FUNCTION(insert_##code, "_ZNSo9_M_insertI" #code "EERSoT_", (ostream & stream, type value), shift_##code(stream, value))
+  STREAM_FUNCTION(shift_##code, "_ZNSolsE" #code, (Stream & stream, type value), result) \
+  STREAM_FUNCTION(insert_##code, "_ZNSo9_M_insertI" #code "EERSoT_", (Stream & stream, type value), shift_##code(stream, value))
 
 INSERTER(b, bool, insert_bool(stream, value))
 INSERTER(s, short, insert_integer(stream, value, true))
@@ -130,16 +130,16 @@ INSERTER(PKv, uintptr_t, insert(stream, {"%#lx", SIZE_MAX, Field::INTEGER, value
 #define FREE_INSERTER(code) "_ZStlsISt11char_traitsIcEERSt13basic_ostreamIcT_ES5_" code
 #define MANIPULATOR(name) "_ZSt" name "IcSt11char_traitsIcEERSt13basic_ostreamIT_T0_ES6_"
 
-STREAM_FUNCTION(shift_text, FREE_INSERTER("PKc"), (ostream & stream, const char *text), text ? insert(stream, {text}) : stream)
-STREAM_FUNCTION(shift_char, FREE_INSERTER("c"), (ostream & stream, char byte), insert(stream, {&byte, 1}))
+STREAM_FUNCTION(shift_text, FREE_INSERTER("PKc"), (Stream & stream, const char *text), text ? insert(stream, {text}) : stream)
+STREAM_FUNCTION(shift_char, FREE_INSERTER("c"), (Stream & stream, char byte), insert(stream, {&byte, 1}))
 STREAM_FUNCTION(insert_bytes, "_ZSt16__ostream_insertIcSt11char_traitsIcEERSt13basic_ostreamIT_T0_ES6_PKS3_l",
-                (ostream & stream, const char *bytes, size_t size), insert(stream, {bytes, size}))
-STREAM_FUNCTION(write_bytes, "_ZNSo5writeEPKcl", (ostream & stream, const char *bytes, size_t size), insert_raw(stream, bytes, size))
-STREAM_FUNCTION(put_char, "_ZNSo3putEc", (ostream & stream, char byte), insert_raw(stream, &byte, 1))
-STREAM_FUNCTION(end_line, MANIPULATOR("4endl"), (ostream & stream), insert_raw(stream, "\n", 1))
-STREAM_FUNCTION(flush_stream, "_ZNSo5flushEv", (ostream & stream), stream)
-STREAM_FUNCTION(manipulate, "_ZNSolsEPFRSoS_E", (ostream & stream, ostream &(*change)(ostream &)), change(stream))
-STREAM_FUNCTION(manipulate_state, "_ZNSolsEPFRSt8ios_baseS0_E", (ostream & stream, void (*change)(StreamState &)),
+                (Stream & stream, const char *bytes, size_t size), insert(stream, {bytes, size}))
+STREAM_FUNCTION(write_bytes, "_ZNSo5writeEPKcl", (Stream & stream, const char *bytes, size_t size), insert_raw(stream, bytes, size))
+STREAM_FUNCTION(put_char, "_ZNSo3putEc", (Stream & stream, char byte), insert_raw(stream, &byte, 1))
+STREAM_FUNCTION(end_line, MANIPULATOR("4endl"), (Stream & stream), flush(insert_raw(stream, "\n", 1)))
+STREAM_FUNCTION(flush_stream, "_ZNSo5flushEv", (Stream & stream), flush(stream))
+STREAM_FUNCTION(manipulate, "_ZNSolsEPFRSoS_E", (Stream & stream, Stream &(*change)(Stream &)), change(stream))
+STREAM_FUNCTION(manipulate_state, "_ZNSolsEPFRSt8ios_baseS0_E", (Stream & stream, void (*change)(StreamState &)),
                 (change(state_of(stream)), stream))
 
 void set_problems(StreamState &state, unsigned problems) MANGLED("_ZNSt9basic_iosIcSt11char_traitsIcEE5clearESt12_Ios_Iostate");

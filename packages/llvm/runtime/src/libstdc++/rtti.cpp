@@ -23,6 +23,12 @@ PLAIN_TYPE_INFO(__function_type_info)
 PLAIN_TYPE_INFO(__enum_type_info)
 PLAIN_TYPE_INFO(__pointer_to_member_type_info)
 
+/* Never thrown, since no thread is cancelled. The headers have handlers for it. */
+struct __forced_unwind {
+  virtual ~__forced_unwind();
+};
+__forced_unwind::~__forced_unwind() {}
+
 struct __class_type_info : type_info {
   TypeKind kind() const override;
 };

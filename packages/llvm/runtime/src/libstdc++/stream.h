@@ -31,10 +31,17 @@ struct CharacterTable {
 
 static constexpr CharacterTable character_table;
 
-/* What a string stream has been given. */
-struct StreamText {
-  char *bytes;
-  size_t length;
+enum Problem : unsigned { AT_END = 2, FAILED = 4 };
+
+/* Stands in for a stream's buffer. */
+struct StreamBuffer {
+  enum Kind { CONSOLE, STRING, FILE_STREAM } kind = CONSOLE;
+  /* What there is to read, followed by a 0. A string stream also appends to it. */
+  char *bytes = nullptr;
+  size_t length = 0, position = 0;
+  FILE *file = nullptr;
+  /* It was given a text, which writing would overwrite. */
+  bool is_read_only = false;
 };
 
 /* std::basic_ios<char>. */
@@ -42,11 +49,11 @@ struct StreamState {
   void *vtable = nullptr;
   long precision = 6, width = 0;
   unsigned flags = SKIP_SPACES | DECIMAL, exceptions = 0, problems = 0;
-  char unused[188] = {};
+  StreamBuffer buffer;
+  char unused[184 - sizeof(StreamBuffer)] = {};
   char fill = ' ';
   bool has_fill = true;
-  /* In place of the stream's buffer. Null for the console. */
-  StreamText *text = nullptr;
+  void *real_buffer = nullptr;
   const CharacterTable *characters = &character_table;
   void *facets[2] = {};
 };
@@ -56,15 +63,21 @@ static_assert(sizeof(StreamState) == 264 && __builtin_offsetof(StreamState, fill
 /* Of a vtable, only the offset of the virtual base is read: the third entry before the address point. */
 template <long OFFSET> static constexpr long vtable_with_state_at[4] = {OFFSET};
 
-namespace std {
-template <class Char, class Traits> struct basic_ostream {
+/* A std::istream or a std::ostream. */
+struct Stream {
   const long *vtable;
+  /* Of a std::istream. */
+  long last_read;
 };
-using ostream = basic_ostream<char, char_traits<char>>;
-}
 
-static inline StreamState &state_of(std::ostream &stream) {
+static inline StreamState &state_of(Stream &stream) {
   return *reinterpret_cast<StreamState *>(reinterpret_cast<char *>(&stream) + stream.vtable[-3]);
 }
 
-void append_text(StreamText &text, const char *bytes, size_t size);
+#define STREAM_FUNCTION(function, name, parameters, result) \
+  Stream &function parameters MANGLED(name);                \
+  Stream &function parameters { return result; }
+
+__attribute__((always_inline)) inline void *operator new(size_t, void *place) noexcept { return place; }
+
+void write_to_buffer(StreamState &state, const char *bytes, size_t size);
