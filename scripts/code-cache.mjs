@@ -25,10 +25,19 @@ const samples = {
     MOV [x],$1  | MOV [y],$1  ;
     MOV EAX,[y] | MOV EAX,[x] ;
     exists (0:EAX=0 /\\ 1:EAX=0)`,
+  'c.litmus': `C MP
+    { }
+    P0 (int* d, atomic_int* f) { *d = 1; atomic_store_explicit(f, 1, memory_order_release); }
+    P1 (int* d, atomic_int* f) { int r = atomic_load(f); if (r == 1) { r = *d; } }
+    exists (1:r=0)`,
+  cat: `"sample" include "cos.cat"
+    procedure coherent() = acyclic po-loc | rf | co | fr as coherence end call coherent()
+    let rec ob = [R]; po | (po \\ (W * R)) | rfe^-1? | ob; ob
+    flag ~empty ob+ & ext as external`,
 };
 
 const folder = mkdtempSync(join(tmpdir(), 'afterimage-'));
-const [pmem, litmus] = Object.entries(samples).map(([extension, text]) => {
+const [pmem, litmus, cLitmus, cat] = Object.entries(samples).map(([extension, text]) => {
   const path = join(folder, `sample.${extension}`);
   writeFileSync(path, text);
   return path;
@@ -38,5 +47,6 @@ const { hastenOptimiser, loadTools, saveCaches } = createRequire(import.meta.url
 hastenOptimiser();
 await loadTools().runCli(['check', '--verdicts-only', pmem]);
 await loadTools().runCli(['litmus', litmus]);
+await loadTools().runCli(['litmus', '--model', cat, litmus, cLitmus]);
 saveCaches();
 rmSync(folder, { recursive: true });

@@ -3,6 +3,7 @@ import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
+import { catModels } from './cat.js';
 import { c11, literal, repair, scaling, transactions } from './engines.js';
 import { incremental } from './incremental.js';
 import { genmc, herd, spin } from './peers.js';
@@ -23,6 +24,7 @@ const SUITES: Record<string, Suite> = {
   large,
   jobs,
   herd,
+  cat: catModels,
   genmc,
   spin,
   regressions,

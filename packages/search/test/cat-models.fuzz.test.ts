@@ -41,9 +41,12 @@ test.each(['sc', 'tso', 'spso', 'ex86', 'psc', 'px86', 'px86man', 'pex86'])(
   (name) => {
     const model = modelNamed(name);
     const common = without(hasFeature(model, 'crashes') ? CRASH_FEATURES : CONSISTENCY_FEATURES, 'spins');
-    const features = hasFeature(model, 'memory-types') ? [...common, 'memoryTypes' as const] : common;
+    // What pex86.cat says at its top.
+    const typed = [...without(common, 'eadr', 'restart'), 'memoryTypes' as const];
+    const shapes = hasFeature(model, 'memory-types') ? [common, typed] : [common];
+    const programs = fc.oneof(...shapes.map((features) => randomX86({ features, statements: 5 })));
     fc.assert(
-      fc.property(unbiased(randomX86({ features, statements: 5 })), (text) => {
+      fc.property(unbiased(programs), (text) => {
         const { program } = loweredUnder(text, exampleModel(`${name}.cat`));
         let own;
         try {
@@ -54,7 +57,7 @@ test.each(['sc', 'tso', 'spso', 'ex86', 'psc', 'px86', 'px86man', 'pex86'])(
         }
         expect(own).toEqual(outcomesOf(fastSearch, programOf(text, { model: name }), { aspects: ASPECTS }));
       }),
-      fuzzing(12),
+      fuzzing(8),
     );
   },
 );

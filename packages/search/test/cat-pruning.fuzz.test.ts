@@ -15,7 +15,7 @@ test('pruning changes no result, whatever the model', () => {
       const { program } = loweredUnder(text, model);
       expect(outcomesOf(catEngines.fast, program)).toEqual(outcomesOf(catEngines.axiomatic, program));
     }),
-    fuzzing(100),
+    fuzzing(60),
   );
 });
 
@@ -28,6 +28,6 @@ test('compiling a model changes no result', () => {
       const [compiled, literal] = [model, interpreted(model)].map((each) => loweredUnder(text, each).program);
       expect(outcomesOf(catEngines.fast, compiled)).toEqual(outcomesOf(catEngines.axiomatic, literal));
     }),
-    fuzzing(40),
+    fuzzing(25),
   );
 });

@@ -5,13 +5,41 @@ import { PRIMITIVES } from './primitives.js';
 import type { Scope } from './scope.js';
 import { type Operand, operate, postponed, shapeAt, type Stage } from './stage.js';
 import { unknownName } from './unknown-name.js';
-import { elementsOf, EVERYTHING, isSymbolic, mismatch, NOTHING, setOf, settled, type Value } from './values.js';
+import { distinctElements, EVERYTHING, isSymbolic, mismatch, NOTHING, setOf, settled, type Value } from './values.js';
 
-const MOST_CALLS = 1000;
+/** An expression whose value is that of the present one. Going on with it takes no stack, as cat's recursions expect. */
+interface Tail {
+  node: CatExpression;
+  scope: Scope;
+  /** The call whose body it is. */
+  call?: Extent;
+}
 
 /** Throws a `CatError`. */
-export function evaluateExpression(node: CatExpression, scope: Scope, stage: Stage): Value {
-  stage.tick(node.at);
+export const evaluateExpression = (node: CatExpression, scope: Scope, stage: Stage): Value =>
+  finish({ node, scope }, stage);
+
+function finish(start: Value | Tail, stage: Stage): Value {
+  let [next, latestCall]: [Value | Tail, Extent?] = [start];
+  try {
+    while ('node' in next) {
+      if (next.call && !next.call.inLibrary) latestCall = next.call;
+      next = reduce(next, stage);
+    }
+    return next;
+  } catch (thrown) {
+    throw latestCall ? blamedOn(latestCall, thrown) : thrown;
+  }
+}
+
+/** A fault inside the library, or an overflow of the stack, is reported at the user's call. */
+export function blamedOn(call: Extent, thrown: unknown): unknown {
+  if (thrown instanceof RangeError)
+    return new CatError(call, 'These calls nest too deeply: does the recursion never end?', 'limit');
+  return thrown instanceof CatError && thrown.at.inLibrary ? new CatError(call, thrown.message, thrown.code) : thrown;
+}
+
+function reduce({ node, scope }: Tail, stage: Stage): Value | Tail {
   switch (node.$type) {
     case 'Name':
     case 'Tag': {
@@ -22,15 +50,15 @@ export function evaluateExpression(node: CatExpression, scope: Scope, stage: Sta
     case 'Constant':
       return node.value === '0' ? NOTHING : EVERYTHING;
     case 'Group':
-      return node.value ? evaluateExpression(node.value, scope, stage) : { kind: 'tuple', items: [] };
+      return node.value ? { node: node.value, scope } : { kind: 'tuple', items: [] };
     case 'Fun':
       return { kind: 'closure', parameter: node.parameter, body: node.body, scope };
     case 'Application': {
       const callee = evaluateExpression(node.callee, scope, stage);
-      return applyFunction(stage, callee, evaluateExpression(node.argument, scope, stage), node.at);
+      return call(stage, callee, evaluateExpression(node.argument, scope, stage), node.at);
     }
     case 'LetIn':
-      return evaluateExpression(node.body, bindAll(node, scope, stage, evaluateExpression), stage);
+      return { node: node.body, scope: bindAll(node, scope, stage, evaluateExpression) };
     case 'Try':
       return attempt(node, scope, stage);
     case 'If':
@@ -69,12 +97,13 @@ function operation(node: Compound, scope: Scope, stage: Stage): Value {
   }
 }
 
-function applyFunction(stage: Stage, callee: Value, argument: Value, at: Extent): Value {
+const applyFunction = (stage: Stage, callee: Value, argument: Value, at: Extent): Value =>
+  finish(call(stage, callee, argument, at), stage);
+
+function call(stage: Stage, callee: Value, argument: Value, at: Extent): Value | Tail {
+  stage.tick(at);
   if (callee.kind === 'closure')
-    return asCall(stage, at, () => {
-      const scope = bindArgument(callee.parameter, argument, callee.scope, stage, at);
-      return evaluateExpression(callee.body, scope, stage);
-    });
+    return { node: callee.body, scope: bindArgument(callee.parameter, argument, callee.scope, stage, at), call: at };
   if (callee.kind === 'term' && callee.sort === 'any' && !stage.runtime)
     return postponed(stage, at, [callee, argument], (later, [f, x]) => applyFunction(later, f, x, at));
   if (callee.kind !== 'primitive') throw mismatch(at, 'a function', callee);
@@ -96,22 +125,6 @@ export function bindArgument(parameter: CatPattern, argument: Value, scope: Scop
 }
 
 const isUnsettled = (value: Value): boolean => value.kind === 'term' && value.sort === 'any';
-
-/** Runs the body of a function or a procedure. A fault inside the library is reported at the user's call. */
-export function asCall<Result>(stage: Stage, at: Extent, run: () => Result): Result {
-  const endless = (): CatError =>
-    new CatError(at, 'These calls nest too deeply: does the recursion never end?', 'limit');
-  if (stage.calls >= MOST_CALLS) throw endless();
-  stage.calls++;
-  try {
-    return run();
-  } catch (thrown) {
-    if (thrown instanceof RangeError) throw endless();
-    throw thrown instanceof CatError && thrown.at.inLibrary ? new CatError(at, thrown.message, thrown.code) : thrown;
-  } finally {
-    stage.calls--;
-  }
-}
 
 /** Leaves the whole expression to each candidate. */
 function later(node: CatExpression, scope: Scope, stage: Stage & { runtime?: undefined }): Value {
@@ -135,8 +148,8 @@ export function isOn(test: CatNode<'VariantTest'>, variants: ReadonlySet<string>
   return test.operands[test.operators[0] === '&&' ? 'every' : 'some']((operand) => isOn(operand, variants));
 }
 
-function branch(node: CatNode<'If'>, scope: Scope, stage: Stage): Value {
-  const taken = (holds: boolean): Value => evaluateExpression(holds ? node.then : node.otherwise, scope, stage);
+function branch(node: CatNode<'If'>, scope: Scope, stage: Stage): Value | Tail {
+  const taken = (holds: boolean): Tail => ({ node: holds ? node.then : node.otherwise, scope });
   if (node.variants) return taken(isOn(node.variants, stage.variants));
   const { operator, left, right } = node.test!;
   const [a, b] = [left, right].map((side) => ({ value: evaluateExpression(side, scope, stage), at: side.at }));
@@ -144,14 +157,14 @@ function branch(node: CatNode<'If'>, scope: Scope, stage: Stage): Value {
   return taken(compare(stage, operator, a, b));
 }
 
-function match(node: CatNode<'Match'>, scope: Scope, stage: Stage): Value {
+function match(node: CatNode<'Match'>, scope: Scope, stage: Stage): Value | Tail {
   const value = evaluateExpression(node.value, scope, stage);
   if (!stage.runtime && value.kind === 'term') return later(node, scope, stage);
   const { at } = node.value;
   const wildcard = node.cases.find(({ names }) => names.length === 1 && names[0].name === '_');
-  const taken = (chosen: CatNode<'Case'> | undefined, what: string, inner = scope): Value => {
+  const taken = (chosen: CatNode<'Case'> | undefined, what: string, inner = scope): Tail => {
     if (!(chosen ??= wildcard)) throw new CatError(at, `This 'match' has no case for ${what}.`);
-    return evaluateExpression(chosen.body, inner, stage);
+    return { node: chosen.body, scope: inner };
   };
   if (!node.cases.some(({ empty, names }) => empty || names.length > 1)) {
     if (value.kind !== 'tag') throw mismatch(at, 'a tag', value);
@@ -161,7 +174,7 @@ function match(node: CatNode<'Match'>, scope: Scope, stage: Stage): Value {
     );
   }
   const shape = shapeAt(stage);
-  const elements = [...elementsOf(value, shape, at)];
+  const elements = distinctElements(value, shape, at);
   if (elements.length === 0)
     return taken(
       node.cases.find(({ empty }) => empty),
@@ -169,10 +182,12 @@ function match(node: CatNode<'Match'>, scope: Scope, stage: Stage): Value {
     );
   const split = node.cases.find(({ names }) => names.length > 1);
   const middle = split?.names.length === 3 ? elements.length >> 1 : 0;
+  const subset = (some: Value[]): Value =>
+    value.kind === 'values' ? { kind: 'values', elements: some } : setOf(some, shape, at);
   const parts = [
-    () => setOf(elements.slice(0, middle), shape, at),
+    () => subset(elements.slice(0, middle)),
     () => elements[middle],
-    () => setOf(elements.slice(middle + 1), shape, at),
+    () => subset(elements.slice(middle + 1)),
   ];
   const inner = split?.names.reduce((outer, { name }, k, { length }) => outer.with(name, parts[k + 3 - length]), scope);
   return taken(split, 'a set with elements', inner);

@@ -29,7 +29,7 @@ export interface CompiledModel {
 /** What the search sets. In a partial candidate, each holds what is decided so far. */
 export type CandidateVariables = Record<'rf' | 'co' | 'FW' | 'PW' | 'lost' | 'contents', Term>;
 
-const MOST_STEPS = 2_000_000;
+const MOST_STEPS = 300_000;
 
 /** Throws a `CatError`. */
 export function compileModel(definition: Definition): CompiledModel {
@@ -47,7 +47,7 @@ export function compileModel(definition: Definition): CompiledModel {
     if (!at.inLibrary) latest = at;
     if (--stepsLeft < 0) throw new CatError(latest, 'This takes too many steps: does a recursion never end?', 'limit');
   };
-  const stage: CompileStage = { variants: new Set(definition.variants), terms, tick, calls: 0 };
+  const stage: CompileStage = { variants: new Set(definition.variants), terms, tick };
   const unit: Compilation = { definition, stage, steps: [], shown: new Map(), open: [MODEL_FILE] };
   try {
     const prelude = compileStatements(

@@ -1,7 +1,17 @@
 import type { Sort } from '../bits.js';
 import type { CatNode, Extent } from '../syntax/tree.js';
 import { type Operand, operate, postponed, shapeAt, type Stage } from './stage.js';
-import { elementsOf, EVERYTHING, isSymbolic, keyOf, mismatch, NOTHING, setOf, type Value } from './values.js';
+import {
+  distinctElements,
+  elementsOf,
+  EVERYTHING,
+  isSymbolic,
+  keyOf,
+  mismatch,
+  NOTHING,
+  setOf,
+  type Value,
+} from './values.js';
 
 type SetOperator = 'union' | 'intersection' | 'difference';
 
@@ -60,7 +70,12 @@ function added(stage: Stage, element: Operand, set: Operand): Value {
       added(later, { ...element, value: item }, { ...set, value: rest }),
     );
   const shape = shapeAt(stage);
-  return setOf([element.value, ...elementsOf(set.value, shape, set.at)], shape, element.at);
+  const others = distinctElements(set.value, shape, set.at);
+  const pair = setOf([element.value, ...others.slice(0, 1)], shape, element.at);
+  if (pair.kind !== 'values' || others.length < 2) return setOf([element.value, ...others], shape, element.at);
+  const key = keyOf(element.value, shape, element.at);
+  const isNew = others.every((other) => keyOf(other, shape, set.at) !== key);
+  return { kind: 'values', elements: isNew ? [element.value].concat(others) : others };
 }
 
 export function compare(stage: Stage, operator: CatNode<'Comparison'>['operator'], a: Operand, b: Operand): boolean {

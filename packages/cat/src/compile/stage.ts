@@ -18,9 +18,8 @@ export interface CompileStage {
   runtime?: undefined;
   variants: ReadonlySet<string>;
   terms: Terms;
+  /** Is called for each statement and call. */
   tick(at: Extent): void;
-  /** How many calls are open. */
-  calls: number;
 }
 
 export interface CandidateStage extends Omit<CompileStage, 'runtime' | 'terms'> {
@@ -42,7 +41,7 @@ export function postponed(
   const { variants, terms } = stage;
   return terms.computed(sort, termsReached(values, code), at, (runtime) =>
     run(
-      { variants, runtime, tick: () => runtime.tick(), calls: 0 },
+      { variants, runtime, tick: () => runtime.tick() },
       values.map((value) => settled(value, runtime)),
     ),
   );

@@ -7,7 +7,7 @@ import {
   includedFile,
 } from '../syntax/tree.js';
 import { bindAll } from './bindings.js';
-import { asCall, bindArgument, evaluateExpression, isOn } from './expressions.js';
+import { bindArgument, blamedOn, evaluateExpression, isOn } from './expressions.js';
 import { sortOf } from './operators.js';
 import type { Scope } from './scope.js';
 import { type CompileStage, postponed, shapeAt, termOf } from './stage.js';
@@ -140,7 +140,11 @@ function call(node: CatNode<'Call'>, scope: Scope, unit: Compilation): void {
   const { parameter, body } = callee.definition;
   const inner = bindArgument(parameter, evaluateExpression(node.argument, scope, stage), callee.scope, stage, node.at);
   const first = steps.length;
-  asCall(stage, node.at, () => compileStatements(body, inner, { ...unit, callName: node.name ?? unit.callName }));
+  try {
+    compileStatements(body, inner, { ...unit, callName: node.name ?? unit.callName });
+  } catch (thrown) {
+    throw blamedOn(node.at, thrown);
+  }
   for (const step of steps.slice(first)) if (step.at.inLibrary) step.at = node.at;
 }
 

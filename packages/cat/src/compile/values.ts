@@ -46,26 +46,28 @@ export interface Runtime {
   tick(): void;
 }
 
-export function describe(value: Value): string {
-  if (value.kind === 'term' || value.kind === 'bits')
-    return { set: 'a set of events', relation: 'a relation', any: 'a value' }[value.sort];
-  return {
-    nothing: 'an empty set',
-    everything: "'_'",
-    event: 'an event',
-    tag: 'a tag',
-    tuple: 'a tuple',
-    values: 'a set of values',
-    closure: 'a function',
-    primitive: 'a function',
-    procedure: 'a procedure',
-  }[value.kind];
-}
+const DESCRIPTIONS = {
+  set: 'a set of events',
+  relation: 'a relation',
+  any: 'a value',
+  nothing: 'an empty set',
+  everything: "'_'",
+  event: 'an event',
+  tag: 'a tag',
+  tuple: 'a tuple',
+  values: 'a set of values',
+  closure: 'a function',
+  primitive: 'a function',
+  procedure: 'a procedure',
+};
+
+const describe = (value: Value): string =>
+  DESCRIPTIONS[value.kind === 'term' || value.kind === 'bits' ? value.sort : value.kind];
 
 export const mismatch = (at: Extent, expected: string, value: Value): CatError =>
   new CatError(at, `Expected ${expected}, but this is ${describe(value)}.`);
 
-export const SORT_NAMES = { set: 'a set of events', relation: 'a relation' };
+export const SORT_NAMES: Record<Sort, string> = DESCRIPTIONS;
 
 export const blankBits = (sort: Sort, shape: Shape): EventBits => ({
   kind: 'bits',
@@ -94,6 +96,12 @@ export function elementsOf(value: Value, shape: Shape, at: Extent): Iterable<Val
   return value.sort === 'set'
     ? rowOf(value.bits, shape).map(eventValue)
     : pairsOf(value.bits, shape).map((pair) => ({ kind: 'tuple', items: pair.map(eventValue) }));
+}
+
+/** Only elements that are made on demand can repeat. */
+export function distinctElements(value: Value, shape: Shape, at: Extent): readonly Value[] {
+  const elements = elementsOf(value, shape, at);
+  return Array.isArray(elements) ? elements : [...elementsOf(setOf([...elements], shape, at), shape, at)];
 }
 
 /** The events of an event or a pair. */

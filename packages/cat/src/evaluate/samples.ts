@@ -7,7 +7,7 @@ import { CatError, type Extent, MODEL_START } from '../syntax/tree.js';
 import { holds, passes } from './checks.js';
 import { Evaluator } from './evaluator.js';
 
-const MOST_TICKS = 3_000_000;
+const MOST_TICKS = 100_000;
 
 /**
  * Runs every step on a small candidate. Faults in what only a candidate can compute, such as a `match` on `rf`, then
@@ -17,7 +17,7 @@ export function tryOut(model: CompiledModel): void {
   let [ticks, at]: [number, Extent] = [0, MODEL_START];
   const evaluator = twoThreads(model, false, () => {
     if (++ticks > MOST_TICKS)
-      throw new CatError(at, 'This takes too many steps on six events: does it never end?', 'limit');
+      throw new CatError(at, 'This takes too many steps on six events: does a recursion never end?', 'limit');
   });
   function run(steps: readonly ModelStep[]): void {
     for (const step of steps) {

@@ -1,5 +1,5 @@
 import { type Fault, LimitReached, type Lowered, type Observer, placeText } from '@afterimage/core';
-import { searchFor } from '../engines.js';
+import { searchesOf, searchFor } from '../engines.js';
 import type { Job } from '../job.js';
 import { limitReason } from '../verdict-collector.js';
 import { statementSpan } from '../wording.js';
@@ -65,7 +65,7 @@ function observe({ program, info }: Lowered, plans: Plan[], { engine, budget }: 
     observer.interest![kind] = columns[side].filter((column) => column < program.cells.length);
     observer[kind] = states[plan].add.bind(states[plan]);
   });
-  if (program.model.family === 'c11')
+  if (searchesOf(program.model).races === 'errors')
     observer.race = (race, explain) => {
       const key = `${race.kind} ${[race.access.origin, race.writer.origin].sort().join()}`;
       if (!seen.races.has(key)) seen.races.set(key, { side: SIDES[side], race, witness: explain() });

@@ -1,57 +1,10 @@
-import type { CatEvent } from '@afterimage/cat';
-import {
-  allThreads,
-  type Budget,
-  type EventStyle,
-  firstCellsOfLines,
-  type Instruction,
-  type MemoryOrder,
-  type Program,
-  UNROLL_CUT,
-} from '@afterimage/core';
-import {
-  joinReads,
-  known,
-  NO_READS,
-  type Path,
-  type PathEnd,
-  type PathEvent,
-  pathEvent,
-  type SymbolicValue,
-} from './path.js';
-import type { Possible } from './possible-values.js';
+import { allThreads, firstCellsOfLines, type Instruction, type MemoryOrder, UNROLL_CUT } from '@afterimage/core';
+import { joinReads, known, type SymbolicValue } from './path.js';
+import { PathRecorder, type PathSetting, type ThreadPaths } from './path-recorder.js';
 import { PathEnded, SymbolicState } from './symbolic-state.js';
 
-export interface PathSetting {
-  program: Program;
-  events: EventStyle;
-  budget: Budget;
-  /** What each cell may hold. */
-  contents: readonly Possible[];
-  locationOf(cell: number): NonNullable<CatEvent['location']>;
-  /** Recovery ends with a store that the threads wait for. */
-  restarts: boolean;
-  /** Whether paths that a crash cuts short are wanted, and at which points. */
-  crashes?: { isPoint(instruction: Instruction): boolean };
-  /** How often a path may fork at one branch. */
-  mostForks: number;
-}
-
-export interface ThreadPaths {
-  /** Those that cannot go on. */
-  whole: Path[];
-  /** Every start of those, and the ones that a bound has cut. */
-  prefixes: Path[];
-  /** Those that end in the marker of a point, or of the thread's end. */
-  marked: Path[];
-}
-
-const MOST_EVENTS = 1000;
 /** The values of a `choose` whose bounds come from memory. */
 const MOST_BOUND = 64;
-
-/** Cells beyond the program's: one by which recovery starts the threads, and then a marker for each thread. */
-export const restartCell = ({ cells }: Program): number => cells.length;
 
 /** Every path of a thread. Each is a fresh run of its code, with the next sequence of choices. */
 export function pathsOf(thread: number, setting: PathSetting): ThreadPaths {
@@ -66,28 +19,23 @@ export function pathsOf(thread: number, setting: PathSetting): ThreadPaths {
 
 class PathRun {
   private readonly state: SymbolicState;
-  private readonly events: PathEvent[] = [];
-  private readonly gaps: number[] = [];
+  private readonly path: PathRecorder;
   private readonly forksAt = new Map<number, number>();
-  private readonly repeated: number;
   private made = 0;
-  private step = 0;
-  private ctrl = NO_READS;
-  /** The registers at backward jumps since the last event or choice. */
-  private readonly lately = new Set<string>();
 
   constructor(
     private readonly thread: number,
     private readonly setting: PathSetting,
     choices: { taken: number; count: number }[],
-    private readonly paths: ThreadPaths,
+    paths: ThreadPaths,
   ) {
-    this.repeated = choices.length;
+    const repeated = choices.length;
     this.state = new SymbolicState(allThreads(setting.program)[thread].code.registerCount, (count) => {
       if (count === 1) return 0;
-      this.lately.clear();
+      this.path.lately.clear();
       return (choices[this.made++] ??= { taken: 0, count }).taken;
     });
+    this.path = new PathRecorder(thread, setting, this.state, paths, () => this.made < repeated);
   }
 
   run(): void {
@@ -96,8 +44,8 @@ class PathRun {
     const { instructions } = allThreads(program)[this.thread].code;
     const isRecovery = this.thread === program.threads.length;
     try {
-      this.mayCrash();
-      if (restarts && !isRecovery) this.awaitRestart();
+      this.path.mayCrash();
+      if (restarts && !isRecovery) this.path.awaitRestart();
       for (let pc = 0; pc < instructions.length;) {
         budget.tick();
         state.origin = instructions[pc].origin;
@@ -106,13 +54,13 @@ class PathRun {
         pc = next;
       }
       state.origin = -1;
-      if (restarts && isRecovery) this.signalRestart();
-      if (crashes && !isRecovery) this.mark();
-      this.keep('whole', { kind: 'end', registers: state.registers });
+      if (restarts && isRecovery) this.path.signalRestart();
+      if (crashes && !isRecovery) this.path.mark();
+      this.path.keep('whole', { kind: 'end', registers: state.registers });
     } catch (thrown) {
       if (!(thrown instanceof PathEnded)) throw thrown;
-      if (thrown.end.kind !== 'prefix') this.keep('whole', thrown.end);
-      if (thrown.end.kind === 'cut' && crashes) this.keep('prefixes', thrown.end);
+      if (thrown.end) this.path.keep('whole', thrown.end);
+      if (thrown.end?.kind === 'cut' && crashes) this.path.keep('prefixes', thrown.end);
     }
   }
 
@@ -155,17 +103,17 @@ class PathRun {
         return;
       }
       case 'load':
-        registers[instruction.target] = this.read(state.cellAt(instruction.address), {
-          order: this.inC(instruction.order),
+        registers[instruction.target] = this.path.read(state.cellAt(instruction.address), {
+          order: this.path.inC(instruction.order),
         });
-        return this.finish();
+        return this.path.finish();
       case 'store': {
         const { order, nonTemporal, completesUpdate } = instruction;
         const cell = state.cellAt(instruction.address);
         const value = state.compute(instruction.value);
-        if (completesUpdate) this.step--;
-        this.write(cell, value, { order: this.inC(order), nonTemporal });
-        return this.finish();
+        if (completesUpdate) this.path.step--;
+        this.path.write(cell, value, { order: this.path.inC(order), nonTemporal });
+        return this.path.finish();
       }
       case 'update':
         return this.update(instruction);
@@ -174,22 +122,22 @@ class PathRun {
       case 'sfence':
       case 'mfence':
       case 'lfence':
-        this.add({ kind: instruction.op });
-        return this.finish();
+        this.path.add({ kind: instruction.op });
+        return this.path.finish();
       case 'fence':
-        this.add({ kind: 'fence', order: instruction.order });
-        return this.finish();
+        this.path.add({ kind: 'fence', order: instruction.order });
+        return this.path.finish();
       case 'gap':
       case 'durable':
-        if (instruction.op === 'gap') this.gaps.push(instruction.gap);
-        if (this.setting.crashes?.isPoint(instruction)) this.mark(instruction);
+        if (instruction.op === 'gap') this.path.gaps.push(instruction.gap);
+        if (this.setting.crashes?.isPoint(instruction)) this.path.mark(instruction);
     }
   }
 
   private branch(test: SymbolicValue, pc: number): boolean {
     const made = this.made;
     const holds = this.state.isTrue(test);
-    this.ctrl = joinReads(this.ctrl, test.reads);
+    this.path.ctrl = joinReads(this.path.ctrl, test.reads);
     if (this.made === made) return holds;
     const forks = (this.forksAt.get(pc) ?? 0) + 1;
     this.forksAt.set(pc, forks);
@@ -212,7 +160,7 @@ class PathRun {
 
   private noteLoop(pc: number): void {
     const key = `${pc} ${this.state.registers.map(({ unknown, value }) => (unknown === undefined ? value : `?${unknown}`))}`;
-    if (this.lately.size === this.lately.add(key).size)
+    if (this.path.lately.size === this.path.lately.add(key).size)
       throw new PathEnded({ kind: 'spin', origin: this.state.origin });
   }
 
@@ -226,19 +174,20 @@ class PathRun {
     order,
     failureOrder = order,
   }: Instruction & { op: 'update' }): void {
-    const { state, events } = this;
+    const { state } = this;
+    const { events } = this.path;
     const cell = state.cellAt(address);
     const isC = this.setting.events === 'c';
-    state.registers[target] = this.read(
+    state.registers[target] = this.path.read(
       cell,
       isC ? { order: READ_ORDERS[failureOrder] ?? failureOrder } : { locked: true },
     );
     if (state.isTrue(state.compute(test))) {
       const writes = state.compute(value);
       if (isC) events.push({ ...events.pop()!, kind: 'update', order, writes, data: writes.reads });
-      else this.write(cell, writes, { locked: true });
+      else this.path.write(cell, writes, { locked: true });
     } else if (form === 'lock') throw new PathEnded({ kind: 'lock', origin: state.origin });
-    this.finish();
+    this.path.finish();
   }
 
   private flush({ address, count, strong }: Instruction & { op: 'flush' }): void {
@@ -246,79 +195,12 @@ class PathRun {
     const length = this.state.settle(this.state.compute(count), 1, program.cells.length);
     if (length === undefined) return;
     const { value: first, reads: addr } = this.state.cellAt(address);
+    // The code has checked the bounds of its slice, so no candidate has this path.
+    if (first + length > program.cells.length) throw new PathEnded();
     for (const cell of firstCellsOfLines(program, first, length)) {
-      this.add({ kind: strong ? 'flush' : 'flushopt', location: locationOf(cell), addr });
-      this.finish();
+      this.path.add({ kind: strong ? 'flush' : 'flushopt', location: locationOf(cell), addr });
+      this.path.finish();
     }
-  }
-
-  private signalRestart(): void {
-    this.write(known(restartCell(this.setting.program)), known(1), { role: 'restart', order: this.inC('rel') });
-    this.finish();
-  }
-
-  private awaitRestart(): void {
-    const started = this.read(known(restartCell(this.setting.program)), { role: 'restart', order: this.inC('acq') });
-    if (!this.state.isTrue(started)) throw new PathEnded({ kind: 'prefix' });
-    this.ctrl = started.reads;
-    this.finish();
-  }
-
-  private inC(order: MemoryOrder): MemoryOrder | undefined {
-    return this.setting.events === 'c' ? order : undefined;
-  }
-
-  private read({ value: cell, reads: addr }: SymbolicValue, traits: Partial<PathEvent>): SymbolicValue {
-    const unknown = this.state.add({ read: this.events.length }, this.setting.contents[cell]);
-    this.add({ ...traits, kind: 'read', location: this.setting.locationOf(cell), addr, reads: unknown });
-    return { value: 0, unknown, reads: [this.step] };
-  }
-
-  private write({ value: cell, reads: addr }: SymbolicValue, writes: SymbolicValue, traits: Partial<PathEvent>): void {
-    this.add({ ...traits, kind: 'write', location: this.setting.locationOf(cell), addr, data: writes.reads, writes });
-  }
-
-  private add(event: Partial<PathEvent> & Pick<PathEvent, 'kind'>): void {
-    this.events.push(
-      pathEvent({ ...event, thread: this.thread, step: this.step, ctrl: this.ctrl, origin: this.state.origin }),
-    );
-  }
-
-  /** Ends the step whose events have been added. */
-  private finish(): void {
-    this.step++;
-    this.lately.clear();
-    if (this.events.length > MOST_EVENTS)
-      throw new PathEnded({ kind: 'cut', reason: `a thread has more than ${MOST_EVENTS} events` });
-    this.mayCrash();
-  }
-
-  private mayCrash(): void {
-    if (this.setting.crashes) this.keep('prefixes', { kind: 'prefix' });
-  }
-
-  private mark(point?: Instruction & { op: 'gap' | 'durable' }): void {
-    this.write(known(restartCell(this.setting.program) + 1 + this.thread), known(1), {
-      role: 'marker',
-      order: this.inC('rlx'),
-    });
-    this.keep('marked', { kind: 'marker', point, registers: [...this.state.registers] });
-    this.events.pop();
-  }
-
-  /** An earlier run has kept what comes before the last of the repeated choices. */
-  private keep(list: keyof ThreadPaths, end: PathEnd): void {
-    if (this.made < this.repeated) return;
-    const { unknowns, possible, conditions } = this.state;
-    this.paths[list].push({
-      thread: this.thread,
-      events: [...this.events],
-      unknowns: [...unknowns],
-      possible: [...possible],
-      conditions: [...conditions],
-      gaps: [...this.gaps],
-      end,
-    });
   }
 }
 

@@ -10,9 +10,9 @@ import {
 } from './path.js';
 import { type Possible, possibleResults, registersIn, valueOrFault } from './possible-values.js';
 
-/** Unwinds the run of a path at its end. */
+/** Unwinds the run of a path at its end. Without one, no values can meet its conditions. */
 export class PathEnded {
-  constructor(readonly end: PathEnd) {}
+  constructor(readonly end?: PathEnd) {}
 }
 
 /** The registers of a thread on one path, and what the path asks of its reads. */
@@ -105,7 +105,7 @@ export class SymbolicState {
     const possible = this.possible[unknown];
     const open = cases.filter((test) => possible?.some(test) ?? true);
     // What is known of one value may contradict what has since been learnt of another.
-    if (open.length === 0) throw new PathEnded({ kind: 'prefix' });
+    if (open.length === 0) throw new PathEnded();
     const test = open[this.choose(open.length)];
     if (open.length > 1) {
       this.conditions.push({ unknown, test });
