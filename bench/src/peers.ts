@@ -27,22 +27,30 @@ export function* herd(setting: Setting): Iterable<Result> {
   );
 }
 
-export function* genmc(setting: Setting): Iterable<Result> {
+export const genmc = (setting: Setting): Iterable<Result> =>
+  againstGenmc(setting, 'Afterimage', 15, (file) => setting.product.checkCommand(twinOf(file)));
+
+/** `commandFor` checks what a C file does. `factor` is the target of the geometric mean. */
+export function* againstGenmc(
+  setting: Setting,
+  title: string,
+  factor: number,
+  commandFor: (file: string) => string[],
+): Iterable<Result> {
   if (!isOnPath('genmc')) return yield skipped('GenMC', 'genmc on PATH');
-  const { product } = setting;
   const ratios: number[] = [];
   for (const file of concurrentCFiles(setting)) {
     const name = basename(file, '.c');
     const commands = [
       ['genmc', '-disable-estimation', ...(GENMC_FLAGS[name] ?? ['-tso']), '--', file],
-      product.checkCommand(twinOf(file)),
+      commandFor(file),
     ];
     const [theirs, ours] = medians(...commands.map((command) => () => run(onOneCore(command))));
     ratios.push(theirs / ours);
-    yield atLeast(`GenMC against Afterimage, ${name}`, against(theirs, ours), theirs / ours, 1);
+    yield atLeast(`GenMC against ${title}, ${name}`, against(theirs, ours), theirs / ours, 1);
   }
   const mean = ratios.reduce((all, ratio) => all * ratio, 1) ** (1 / ratios.length);
-  yield atLeast('GenMC against Afterimage, geometric mean', `${ratios.length} programs`, mean, 15);
+  yield atLeast(`GenMC against ${title}, geometric mean`, `${ratios.length} programs`, mean, factor);
 }
 
 export function* spin(setting: Setting): Iterable<Result> {

@@ -16,13 +16,14 @@ const MAPS = [
   { source: 'hashmap/hashmap_atomic.c', macros: ['MAP=hm_atomic', 'TYPE=hashmap_atomic', 'HAS_INIT'] },
 ];
 
-export function* pmemobj({ product, folder }: Setting): Iterable<Result> {
+export function* pmemobj(setting: Setting): Iterable<Result> {
+  const { folder } = setting;
   if (!isOnPath('clang') || !existsSync(EXAMPLES)) return yield skipped('libpmemobj', 'clang and libpmemobj-dev');
 
   const cases = folder && join(folder, '..', 'cases', 'pmemobj');
   const names = cases && existsSync(cases) ? readdirSync(cases).filter((name) => /^example-.*\.c$/.test(name)) : [];
   for (const file of [join('examples', 'c', 'bank.c'), ...names.map((name) => join(cases!, name))]) {
-    const { milliseconds, trivial, isComplete } = checkC(product, file, INCLUDES);
+    const { milliseconds, trivial, isComplete } = checkC(setting, file, {}, INCLUDES);
     const work = `${basename(file)}, without clang, against a trivial check`;
     yield provided(atMost(work, against(milliseconds, trivial), milliseconds / trivial, 10), 'complete', isComplete);
   }
@@ -30,7 +31,7 @@ export function* pmemobj({ product, folder }: Setting): Iterable<Result> {
   for (const { source, macros } of MAPS) {
     const [few, many] = [FEW, MANY].map((inserts) => {
       const defines = [`SOURCE="${source}"`, `INSERTS=${inserts}`, ...macros].map((macro) => `-D${macro}`);
-      return checkC(product, join('bench', 'programs', 'pmdk-map.c'), [...INCLUDES, ...defines]);
+      return checkC(setting, join('bench', 'programs', 'pmdk-map.c'), {}, [...INCLUDES, ...defines]);
     });
     const work = `PMDK's ${basename(source)}: ${MANY} inserts and ${MANY / 2} removals, against half as many`;
     const growth = atMost(
@@ -39,6 +40,6 @@ export function* pmemobj({ product, folder }: Setting): Iterable<Result> {
       many.milliseconds / few.milliseconds,
       (MANY / FEW) ** 2,
     );
-    yield provided(growth, 'holds within the default limits', many.isComplete && many.errors === 0);
+    yield provided(growth, 'holds within the default limits', many.clean);
   }
 }

@@ -17,6 +17,7 @@ export interface Checked {
   trivial: number;
   megabytes: number;
   states: number;
+  isComplete: boolean;
   /** Complete, and without an error. */
   clean: boolean;
 }
@@ -61,6 +62,7 @@ export class Product {
       trivial,
       megabytes: Number(output[2]) / 2 ** 20,
       states: stats.states,
+      isComplete: status === 'complete',
       clean: status === 'complete' && findings.length === 0,
     };
   }

@@ -4,7 +4,8 @@ import { NOBODY } from './memory/block.js';
 import { SetUpWatch, type UnflushedStore } from './set-up.js';
 import { IrThreads, type IrThreadState } from './threads.js';
 
-const MAX_STEPS = 200_000;
+const MAX_STEPS = 500_000;
+const MANY_STEPS = 20_000;
 const STEPS_PER_TURN = 50;
 const LOADS_PER_STEP = 1000;
 const PATIENCE = 40;
@@ -23,7 +24,7 @@ export function scout(interpreter: IrInterpreter, crashes: number): UnflushedSto
     for (let pass = 0, known = -1; known < cells.cells.length && pass < (cells.threads.length > 0 ? 4 : 1); pass++) {
       known = cells.cells.length;
       const plain = new PlainRun(interpreter, pass);
-      for (let run = 0; run <= crashes; run++) plain.run(run);
+      for (let run = 0; run <= crashes && interpreter.executor.busyOrigin === undefined; run++) plain.run(run);
       if (pass === 0) unflushed.push(...plain.unflushed);
     }
     return unflushed;
@@ -82,7 +83,8 @@ export class PlainRun {
 
   /** Tells how each thread was left. */
   run(run: number, most = MAX_STEPS): Action[] {
-    const { cells } = this.interpreter.parts;
+    const { executor, parts } = this.interpreter;
+    const { cells } = parts;
     for (const [cell, { persistent, initial }] of cells.cells.entries()) if (!persistent) this.values[cell] = initial;
     this.watch = run === 0 && this.interpreter.setUp.kind === 'searched' ? new SetUpWatch(cells) : undefined;
     this.states = [];
@@ -95,8 +97,10 @@ export class PlainRun {
         for (let left = turn; left > 0 && !ENDS.has(state.action.kind) && !this.met.has(state); left--, steps++)
           state = this.step(thread, state);
         this.states[thread] = state;
+        if (steps > MANY_STEPS && state.alone) executor.busyOrigin = state.action.origin;
       }
     }
+    if (ENDS.has(this.states[0].action.kind) || this.met.has(this.states[0])) executor.busyOrigin = undefined;
     return this.states.map(({ action }) => action);
   }
 

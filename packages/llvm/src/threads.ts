@@ -107,6 +107,8 @@ export class IrThreads {
     }
     let state = this.byLocal.get(local);
     if (state === undefined) {
+      if (action.kind === 'load' && parts.cells.threads.some(({ endCell }) => endCell === action.cell))
+        parts.cells.joins.add(action.origin);
       const startsThread = action.kind === 'store' && parts.cells.homes[action.cell] === undefined;
       this.byLocal.set(
         local,

@@ -85,7 +85,9 @@ export class Names {
       bits: 8 * Math.max(1, to - from),
       shown: 'signed',
     };
-    return { fields: fields.length > 0 ? fields : [whole], span };
+    const object = this.objectAt(block, from);
+    const isPadding = object !== undefined && 8 * (from - object.offset) < bitSizeOf(object.type);
+    return { fields: fields.length > 0 || isPadding ? fields : [whole], span };
   }
 
   /** A 64-bit value as a pointer, if it is one. */

@@ -32,6 +32,8 @@ export class CellTable {
   readonly homes: (CellHome | undefined)[] = [];
   /** From thread 1 on. */
   readonly threads: ThreadSlot[] = [];
+  /** The origins at which a thread waits for another's end. */
+  readonly joins = new Set<number>();
   /** Set while a scout runs the program, which growth does not disturb. */
   listener: CellListener | undefined = undefined;
   /** Some thread other than `main` starts threads. */

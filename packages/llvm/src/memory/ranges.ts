@@ -1,5 +1,6 @@
 /** Accesses of any length: wide and straddling values, copies, strings and flushes. Each returns true if it has paused. */
 import type { Action, CellWrite } from '@afterimage/core';
+import { Company } from '../run/thread-state.js';
 import type { Line } from './block.js';
 import type { Memory } from './memory.js';
 import { LINE_SIZE, segmentOf } from './segments.js';
@@ -12,43 +13,57 @@ const MAX_STRING = 4096;
 const word = new Int32Array(2);
 const wordBytes = new Uint8Array(word.buffer);
 
+/** Bytes that may be touched. `start` is an address as `Line` has them, which differs for a file that has been relocated. */
+interface AdmittedRange {
+  start: number;
+  size: number;
+  lines: Line[];
+}
+
 /** Calls `visit` for each word of a range, with the bytes `from..to` of it that count and their position in the range. */
 function someWord(
-  lines: readonly Line[],
-  address: number,
-  size: number,
+  { start, size, lines }: AdmittedRange,
   visit: (line: Line, index: number, from: number, to: number, position: number) => boolean,
 ): boolean {
-  const start = address % LINE_SIZE;
-  for (let position = 0; position < size;) {
-    const at = start + position;
-    const from = at & 7;
-    const to = Math.min(8, from + size - position);
-    if (visit(lines[Math.floor(at / LINE_SIZE)], (at >> 3) & 7, from, to, position)) return true;
-    position += to - from;
+  for (const line of lines) {
+    const end = Math.min(LINE_SIZE, start + size - line.address);
+    for (let at = Math.max(0, start - line.address); at < end; at = (at | 7) + 1)
+      if (visit(line, at >> 3, at & 7, Math.min(8, end - (at & ~7)), line.address + at - start)) return true;
   }
   return false;
 }
 
-export function admitRange(memory: Memory, address: number, size: number, writes: boolean): Line[] | undefined {
-  const { space } = memory.parts;
+/** With `fill`, it may leave out lines that nothing has touched and that are full of that byte already. */
+export function admitRange(
+  memory: Memory,
+  address: number,
+  size: number,
+  writes: boolean,
+  fill?: number,
+): AdmittedRange | undefined {
+  const { space, thread } = memory.parts;
   const first = memory.admit(address | 0, segmentOf(address) | 0, 1, writes);
   if (first === undefined) return undefined;
-  const offset = first.address + (address % LINE_SIZE) - first.block.base;
-  if (offset + size > first.block.size) return memory.refuse(address | 0, segmentOf(address), size, writes);
+  const [start, { block }] = [first.address + (address % LINE_SIZE), first];
+  if (start + size > block.base + block.size) return memory.refuse(address | 0, segmentOf(address), size, writes);
+  const mayBeShared = first.isVolatile && thread.company !== Company.NotYet;
+  if (fill === block.initial && !mayBeShared && size > LINE_SIZE * block.lines.length) {
+    const touched = block.lines.filter((line) => line.address >= first.address && line.address < start + size);
+    return { start, size, lines: touched.sort((a, b) => a.address - b.address) };
+  }
   const lines = [first];
   for (let at = address - (address % LINE_SIZE) + LINE_SIZE; at < address + size; at += LINE_SIZE)
     lines.push(space.lineAt(at | 0, segmentOf(at))!);
-  return lines;
+  return { start, size, lines };
 }
 
 /** Reads in ascending order. `into` is asked for its bytes only once the range is known to be valid. */
 export function readRange(memory: Memory, address: number, size: number, into: () => Uint8Array): boolean {
   if (size === 0) return false;
-  const lines = admitRange(memory, address, size, false);
-  if (lines === undefined) return true;
+  const range = admitRange(memory, address, size, false);
+  if (range === undefined) return true;
   const bytes = into();
-  return someWord(lines, address, size, (line, index, from, to, position) => {
+  return someWord(range, (line, index, from, to, position) => {
     if (memory.readWord(line, index, byteMask(from, to - from))) return true;
     word[0] = memory.low;
     word[1] = memory.high;
@@ -67,8 +82,8 @@ export function writeRange(
 ): boolean {
   if (size === 0) return false;
   const { requests, cells, words } = memory.parts;
-  const lines = admitRange(memory, address, size, true);
-  if (lines === undefined) return true;
+  const range = admitRange(memory, address, size, true, typeof source === 'number' ? source : undefined);
+  if (range === undefined) return true;
   const fetch = (from: number, to: number, position: number): number => {
     for (let byte = from; byte < to; byte++)
       wordBytes[byte] = typeof source === 'number' ? source : source[position + byte - from];
@@ -78,7 +93,7 @@ export function writeRange(
 
   const known = cells.cells.length;
   const stores: CellWrite[] = [];
-  someWord(lines, address, size, (line, index, from, to, position) => {
+  someWord(range, (line, index, from, to, position) => {
     if (!line.isVolatile && line.cells[index] < 0) {
       const [mask, initial] = [fetch(from, to, position), cells.wordIn(0, line, index)];
       if (words.merge(initial, valueOf(mask), mask) === initial) return false;
@@ -99,8 +114,8 @@ export function writeRange(
   if (stores.length > 0 && !requests.isAnswered()) return requests.pauseForAll(storeActions(stores, how));
   // Only now, since the step runs again after a pause, and may read what it writes.
   return (
-    lines[0].isVolatile &&
-    someWord(lines, address, size, (line, index, from, to, position) => {
+    range.lines[0].isVolatile &&
+    someWord(range, (line, index, from, to, position) => {
       const mask = fetch(from, to, position);
       if (line.cells[index] < 0) memory.writePrivate(line, index, word[0], word[1], mask);
       return false;
@@ -157,11 +172,12 @@ export function flushLines({ parts }: Memory, lines: readonly Line[], strong: bo
 export function requireDurable(memory: Memory, address: number, size: number): boolean {
   if (size === 0) return false;
   const { requests, words } = memory.parts;
-  const lines = admitRange(memory, address, size, false);
-  if (lines === undefined) return true;
-  if (lines[0].isVolatile) return requests.stop('error', "'afterimage_durable' is given memory that is not persistent");
+  const range = admitRange(memory, address, size, false);
+  if (range === undefined) return true;
+  if (range.lines[0].isVolatile)
+    return requests.stop('error', "'afterimage_durable' is given memory that is not persistent");
   const expected: CellWrite[] = [];
-  const paused = someWord(lines, address, size, (line, index, from, to) => {
+  const paused = someWord(range, (line, index, from, to) => {
     const [cell, mask] = [line.cells[index], byteMask(from, to - from)];
     if (cell < 0) return false;
     if (memory.readWord(line, index, mask)) return true;

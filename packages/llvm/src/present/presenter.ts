@@ -1,8 +1,10 @@
 import {
+  FILE_START,
   type Finding,
   type FindingCode,
   type Lowered,
   type Report,
+  type Search,
   startKey,
   type StateTable,
   type Trace,
@@ -12,6 +14,7 @@ import {
 import { poolRemarks } from '../pmemobj/findings.js';
 import type { CProgram } from '../program.js';
 import { outputOf } from './output.js';
+import { projectedSearch } from './projected-search.js';
 import { Projection } from './projection.js';
 
 /** A failure as the checker has it. */
@@ -50,6 +53,19 @@ export class CPresenter {
   presentTable(table: StateTable, cells: readonly number[]): { value: StateTable; lowered: Lowered } {
     const projection = this.projection(cells.map((cell) => this.searched.program.cells[cell].line));
     return { value: projection.table(table, cells), lowered: projection.lowered };
+  }
+
+  /** The program by fields, with a search that reports in those terms. Two that are to be compared must share `largeValues`. */
+  byFields(search: Search, largeValues: Map<number, bigint>): Lowered & { search: Search } {
+    const { subject, searched } = this;
+    const projection = new Projection(
+      subject.interpreter,
+      subject.cellNames,
+      searched,
+      searched.program.lines.keys(),
+      largeValues,
+    );
+    return { ...projection.lowered, search: projectedSearch(search, projection) };
   }
 
   readonly describeFailure = ({ kind, thread = 0, message, cells, state, witness }: Failed): string => {
@@ -110,18 +126,29 @@ export class CPresenter {
     const own = new Map(
       [...unflushed, ...warnings].reverse().map((finding) => [`${finding.code} ${startKey(finding.span)}`, finding]),
     );
-    const busy = executor.endlessFrame === 0 ? undefined : stacks.origins[stacks.originOf(executor.endlessFrame)].span;
-    const findings = report.findings.map((finding) =>
-      finding.code === 'incomplete' && busy
+    const busy = executor.busyOrigin === undefined ? undefined : stacks.origins[executor.busyOrigin].span;
+    const findings = this.withoutJoiners(report.findings).map((finding) =>
+      finding.code === 'incomplete' && finding.span === FILE_START && busy
         ? {
             ...finding,
             span: busy,
-            message: `${finding.message.replace(/ Try .*/, '')} This was still running, and may never end.`,
+            message: `${finding.message.replace(/ Try .*/, '')} This runs for very long, and may never end.`,
           }
         : finding,
     );
     const errors = findings.filter(({ severity }) => severity === 'error').length;
     return { ...report, findings: findings.toSpliced(errors, 0, ...(verdictsOnly ? [] : [...own.values()].reverse())) };
+  }
+
+  /** A thread that waits to join one that is stuck is no news. */
+  private withoutJoiners(findings: Finding[]): Finding[] {
+    const { origins } = this.searched.info;
+    const joins = [...this.subject.interpreter.parts.cells.joins].map((origin) => origins[origin].span);
+    const isStuck = ({ code }: Finding): boolean => code === 'deadlock';
+    const isJoiner = ({ span }: Finding): boolean =>
+      joins.some(({ file, start }) => file === span.file && start >= span.start && start < span.end);
+    const rest = findings.filter((finding) => !(isStuck(finding) && isJoiner(finding)));
+    return rest.some(isStuck) ? rest : findings;
   }
 
   private callersOf(origin: number): Finding['related'] {

@@ -43,6 +43,8 @@ export class Projection {
     names: CellNames,
     readonly searched: Lowered,
     shownLines: Iterable<number>,
+    /** The exact value that each number beyond 2^53 stands for. Projections that are compared must share it. */
+    private readonly largeValues = new Map<number, bigint>(),
   ) {
     const { program, info } = searched;
     const flags = new Set(interpreter.parts.cells.threads.flatMap(({ startCell, endCell }) => [startCell, endCell]));
@@ -109,11 +111,20 @@ export class Projection {
     };
   }
 
+  /** The nearest number that stands for no other value. */
+  private numberFor(exact: bigint): number {
+    let value = Number(exact);
+    if (Number.isSafeInteger(value)) return value;
+    while ((this.largeValues.get(value) ?? exact) !== exact) value *= 1 + Number.EPSILON;
+    this.largeValues.set(value, exact);
+    return value;
+  }
+
   /** Notes in `texts` how it reads, where that is not as the number. */
   private valueOf({ name, bit, bits, shown, members }: WordField, word: number, texts: Record<number, string>): number {
     const raw = BigInt.asUintN(bits, this.interpreter.parts.words.unsigned(word) >> BigInt(bit));
     const exact = shown === 'signed' ? BigInt.asIntN(bits, raw) : raw;
-    const value = Number(exact);
+    const value = this.numberFor(exact);
     const bytes = BigUint64Array.of(raw).buffer;
     let text = members?.find((member) => member.value === value)?.name;
     if (shown === 'float')

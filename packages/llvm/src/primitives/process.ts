@@ -13,7 +13,7 @@ const LISTS = ['llvm.global_ctors', 'llvm.global_dtors'];
 
 /** What a process is given at its start, and its clock. */
 export function processPrimitives(scope: PrimitiveScope, programName: string): Primitives {
-  const { args, thread, space, memory, options, image, processor } = scope;
+  const { args, thread, space, memory, options, image } = scope;
   const blocks = new Map<string, Block>();
   /** Puts bytes in memory of the running thread's. They may hold its address. */
   const provide = (name: string, size: number, bytesAt: (address: number) => Uint8Array): boolean | void => {
@@ -56,8 +56,8 @@ export function processPrimitives(scope: PrimitiveScope, programName: string): P
       const address = list && readable(() => list[args.int(1)]?.(shift) ?? 0n);
       return address === undefined ? scope.requests.unsupported('the IR of the global constructors') : putWord(address);
     },
-    // It starts again at each action. A loop that waits for time to pass then ends, and time keeps no states apart.
-    'llvm.x86.rdtsc': () => putNumber(CYCLES_PER_READING * ++processor.clockReadings),
+    // Time passes only when the thread looks at it, so that it does not depend on the schedule.
+    'llvm.x86.rdtsc': () => putNumber(CYCLES_PER_READING * ++thread.clockReadings),
   };
 }
 

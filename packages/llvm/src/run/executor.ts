@@ -17,7 +17,7 @@ const enum Field {
 
 const [LEAST_FUEL, MOST_FUEL] = [1 << 10, 1 << 16];
 const TICKS_PER_YIELD = 16;
-const MANY_YIELDS = 32;
+const MANY_YIELDS = 8;
 const MAX_CALL_DEPTH = 100_000;
 const MAX_ASIDE_LOADS = 1 << 29;
 const MAX_ASIDE_PAUSES = 1000;
@@ -31,8 +31,8 @@ export class Executor {
   asidePeek: Peek | undefined = undefined;
   /** How often a thread may yield beside others before it is taken to wait for them. */
   patience = Infinity;
-  /** The frame of a thread that had long been without an action when a limit ended the job. */
-  endlessFrame = 0;
+  /** Where a thread has been running for long, and has not been seen to get out. */
+  busyOrigin: number | undefined = undefined;
   private readonly states: SequenceTable;
   private readonly state = new Int32Array(Field.Thread + ThreadState.WIDTH);
 
@@ -83,7 +83,6 @@ export class Executor {
     requests.restore(answers);
     this.processor.switchThread();
     this.processor.saved.length = 0;
-    this.processor.clockReadings = 0;
   }
 
   private close(): number {
@@ -120,6 +119,7 @@ export class Executor {
       const { wanted } = requests;
       if (Array.isArray(wanted)) {
         this.actions = wanted;
+        if (yields > MANY_YIELDS) this.busyOrigin = undefined;
         thread.isUnfenced ||= LEAVES_PENDING.has(wanted[0].kind);
         return this.close();
       }
@@ -138,19 +138,11 @@ export class Executor {
         requests.stop('limit', `a recursion is more than ${MAX_CALL_DEPTH} calls deep`);
       else {
         if ((++yields & (yields - 1)) === 0) [seen, loadsLeft] = [state, requests.loadsLeft];
-        this.checkLimits(yields);
+        if (yields > MANY_YIELDS) this.busyOrigin = stacks.originOf(this.frame);
+        for (let tick = 0; tick < TICKS_PER_YIELD; tick++) this.budget().tick();
         processor.fuel = Math.min(MOST_FUEL, LEAST_FUEL * yields);
         this.runFrames(stacks.pointOf(this.frame).pc);
       }
-    }
-  }
-
-  private checkLimits(yields: number): void {
-    try {
-      for (let tick = 0; tick < TICKS_PER_YIELD; tick++) this.budget().tick();
-    } catch (thrown) {
-      if (yields > MANY_YIELDS) this.endlessFrame = this.frame;
-      throw thrown;
     }
   }
 

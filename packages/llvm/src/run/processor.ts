@@ -26,8 +26,6 @@ export class Processor {
   frameStart = 0;
   /** The frames that have paused since, innermost first. */
   readonly saved: number[][] = [];
-  /** Since the last action. */
-  clockReadings = 0;
   /** 1 for each gap that is switched on. */
   gaps: Uint8Array = new Uint8Array(0);
   readonly exception = new Int32Array(2);

@@ -9,7 +9,7 @@ export const enum Company {
 
 /** What a local state holds besides frames and memory. */
 export class ThreadState {
-  static readonly WIDTH = 10;
+  static readonly WIDTH = 11;
   /** How many crashes have struck. */
   run = 0;
   number = 0;
@@ -26,6 +26,8 @@ export class ThreadState {
   operations = 0;
   /** The low half of the function that `__ai_watch` was given, or 0. */
   hook = 0;
+  /** How often it has read the time-stamp counter. */
+  clockReadings = 0;
   company = Company.NotYet;
 
   /** At the start of a thread. */
@@ -46,6 +48,7 @@ export class ThreadState {
     this.thrown = data[at + 7];
     this.operations = data[at + 8];
     this.hook = data[at + 9];
+    this.clockReadings = data[at + 10];
   }
 
   save(data: Int32Array, at: number): void {
@@ -59,6 +62,7 @@ export class ThreadState {
     data[at + 7] = this.thrown;
     data[at + 8] = this.operations;
     data[at + 9] = this.hook;
+    data[at + 10] = this.clockReadings;
   }
 
   findCompany(hasGrandchildren: boolean): void {
