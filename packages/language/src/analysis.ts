@@ -11,7 +11,7 @@ import { type TextExtent, extentOf, type SyntaxNode, walkTree } from './syntax/t
 
 export type * as ast from './generated/ast.js';
 export * from './builtins.js';
-export { LIBRARY } from './imports/library.js';
+export { LIBRARY_PATHS } from './imports/library.js';
 export type { ParsedFile } from './imports/load.js';
 export { evidentValue } from './names/constants.js';
 export { describe, isCallable, outermostLocals, type NamedNode } from './names/globals.js';

@@ -4,5 +4,5 @@
  */
 export { compile, compileSpecs } from './compile.js';
 export { format, type Formatted } from './format.js';
-export { librarySpecText } from './imports/library.js';
+export { LIBRARY_PATHS, librarySpecText } from './imports/library.js';
 export { LIMITS } from './limits.js';

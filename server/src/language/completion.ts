@@ -5,7 +5,7 @@ import {
   BUILTINS,
   enclosing,
   isCallable,
-  LIBRARY,
+  LIBRARY_PATHS,
   MEMORY_ORDERS,
   type NamedNode,
   OPTIONS,
@@ -89,7 +89,7 @@ function byWordsBefore({ before, within }: TypingCursor, { names }: Analysis): O
     case '':
       return keywords(DECLARATION_SNIPPETS);
     case 'import':
-      return [...LIBRARY.keys()].map((path) => ({ label: `"${path}"`, kind: Kind.Module }));
+      return LIBRARY_PATHS.map((path) => ({ label: `"${path}"`, kind: Kind.Module }));
     case 'packed':
       return plainKeywords('struct');
     case 'model':

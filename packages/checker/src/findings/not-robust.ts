@@ -11,6 +11,7 @@ import {
   startKey,
   type ThreadCode,
   type Value,
+  valueAfterCrash,
   WHOLE_CELL,
   type Witness,
 } from '@afterimage/core';
@@ -118,8 +119,10 @@ function surprisedLoads(lowered: Lowered, { budget }: Job): SurprisedLoad[] {
   const learning = (run: RecoveryRun, writes: readonly CellWrite[]): RecoveryRun['known'] => {
     const known = new Map(run.known);
     for (const { cell, value, mask = WHOLE_CELL } of writes) {
-      const { persistent, initial } = program.cells[cell];
-      const old = known.get(cell) ?? (persistent ? { value: 0, mask: 0 } : { value: initial, mask: WHOLE_CELL });
+      const { persistent } = program.cells[cell];
+      const old =
+        known.get(cell) ??
+        (persistent ? { value: 0, mask: 0 } : { value: valueAfterCrash(program.cells[cell]), mask: WHOLE_CELL });
       known.set(cell, { value: merge(old.value, value, mask), mask: old.mask | mask });
     }
     return known;
@@ -143,7 +146,8 @@ function surprisedLoads(lowered: Lowered, { budget }: Job): SurprisedLoad[] {
   const read = (run: RecoveryRun, cell: number, wanted: number): void => {
     const known = run.known.get(cell);
     const mask = wanted & ~(known?.mask ?? 0);
-    if (mask === 0 || !program.cells[cell].persistent) return resume(run, known?.value ?? program.cells[cell].initial);
+    if (mask === 0 || !program.cells[cell].persistent)
+      return resume(run, known?.value ?? valueAfterCrash(program.cells[cell]));
     const level = levels.indexOf(cell);
     const { origin } = run.state.action;
     const words = nodes.valuesByLevel(run.possible, level + 1)[level] as number[];

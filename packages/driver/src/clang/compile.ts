@@ -1,6 +1,7 @@
 import { availableParallelism } from 'node:os';
 import { dirname, resolve } from 'node:path';
-import { FILE_START, type Finding, MAIN_FILE, type Span } from '@afterimage/core';
+import { FILE_START, type Finding, MAIN_FILE, oneOf, type Span } from '@afterimage/core';
+import { isLibraryPath } from '@afterimage/language/imports';
 import type { CompiledModule } from '@afterimage/llvm';
 import { type ClangFlag, type NamedPath, readCOptions, sortFlags } from '@afterimage/llvm/options';
 import type { Gathered, GatherSettings } from '../sources/gather.js';
@@ -38,7 +39,8 @@ export async function compileC({ input }: Pick<Gathered, 'input'>, settings: Cla
     if (!isCPath(source.path)) errors.push(problem("A source's name must end in .c, .cc, .cpp or .cxx.", source.span));
     else if (file !== undefined && !sources.has(file)) sources.set(file, files.besideMain(source.path));
   }
-  const specFile = options.spec && addNamed(options.spec);
+  const { spec } = options;
+  const specFile = spec && (isLibraryPath(spec.path) ? await addLibrarySpec(spec, files, errors) : addNamed(spec));
   if (specFile !== undefined) followLinks(files.collector, specFile, 'pmem', settings.includePath);
 
   const paths = [...sources.values()];
@@ -54,6 +56,18 @@ export async function compileC({ input }: Pick<Gathered, 'input'>, settings: Cla
   const compiled = errors.length > 0 ? undefined : { files: texts, modules, library, options, specFile };
   const toolchain = { clang: settings.clang, includePath: settings.includePath, macros: settings.macros };
   return { input: { ...input, sources: texts, compiled, toolchain }, errors, dependencies: [...dependencies] };
+}
+
+async function addLibrarySpec(
+  { path, span }: NamedPath,
+  files: ProgramFiles,
+  errors: Finding[],
+): Promise<number | undefined> {
+  const { LIBRARY_PATHS, librarySpecText } = await import('@afterimage/language');
+  const text = librarySpecText(path);
+  if (text !== undefined) return files.collector.addBundled(path, text).file;
+  errors.push(problem(`The library has no '${path}'. Use ${oneOf(LIBRARY_PATHS)}.`, span));
+  return undefined;
 }
 
 const problem = (message: string, span: Span = FILE_START): Finding => ({

@@ -28,7 +28,7 @@ export async function loadC(compiled: CompiledSources | undefined): Promise<Comp
 }
 
 /** The language wants its main file first, so that file and ours change places for the time being. */
-async function compileSpec({ files }: CompiledSources, specFile: number): Promise<Compiled> {
+async function compileSpec({ files, options }: CompiledSources, specFile: number): Promise<Compiled> {
   const { compileSpecs } = await import('@afterimage/language');
   const swapped = (file: number): number => (file === MAIN_FILE ? specFile : file === specFile ? MAIN_FILE : file);
   const sources = files.map((_, index) => {
@@ -40,7 +40,8 @@ async function compileSpec({ files }: CompiledSources, specFile: number): Promis
   });
   const placed = <Placed extends { span: Span }>(each: Placed): Placed => ({
     ...each,
-    span: { ...each.span, file: swapped(each.span.file) },
+    // A spec of the library has no place but the option that names it.
+    span: files[specFile].readOnly ? options.spec!.span : { ...each.span, file: swapped(each.span.file) },
   });
   const { program, info, findings } = compileSpecs(sources);
   if (program === undefined)

@@ -130,6 +130,8 @@ export const LIBRARY: ReadonlyMap<string, string> = new Map(
   ]),
 );
 
+export const LIBRARY_PATHS = [...LIBRARY.keys()];
+
 /** A text that asks for the spec of a module to be durably linearizable, if there is such a module. */
 export function librarySpecText(path: string): string | undefined {
   const spec = LIBRARY.get(path)?.match(/^spec (\w+)/m)![1];

@@ -4,7 +4,7 @@ import { LIMITS } from '../limits.js';
 import { note, Problem, replacement } from '../problem.js';
 import { parse, type Parsed } from '../syntax/parse.js';
 import { extentOf, pathOf, quoteText, type TextOrigin } from '../syntax/tree.js';
-import { LIBRARY } from './library.js';
+import { LIBRARY, LIBRARY_PATHS } from './library.js';
 import { isLibraryPath, joinPaths } from './paths.js';
 
 /** One of the user's files, or a module of the library. */
@@ -100,9 +100,9 @@ function unknownModule(at: ast.FilePath): Problem {
   const path = pathOf(at);
   const message = `The library has no ${quoteText(path)}.`;
   const name = path.slice('std/'.length).replace(/\.\w+$/, '');
-  const names = [...LIBRARY.keys()].map((each) => each.slice('std/'.length));
+  const names = LIBRARY_PATHS.map((each) => each.slice('std/'.length));
   const meant = names.includes(name) ? name : closest(name, names);
-  if (meant === undefined) return new Problem(at, `${message} Use ${oneOf([...LIBRARY.keys()])}.`);
+  if (meant === undefined) return new Problem(at, `${message} Use ${oneOf(LIBRARY_PATHS)}.`);
   return new Problem(
     at,
     `${message} Did you mean 'std/${meant}'?`,
