@@ -9,12 +9,15 @@ import { vacuousFindings } from './findings/vacuous.js';
 import { judgeIncrementally } from './incremental.js';
 import type { Advice, Advisor, Job, Source } from './job.js';
 import { judge } from './judge.js';
+import { SearchStatistics } from './statistics.js';
 import { withTouchedCells } from './touched-cells.js';
 import type { Verdicts } from './verdicts.js';
 
 export interface CheckOptions extends Job {
   /** Skips races, hints, repairs and every warning but `vacuous` and `incomplete`. */
   verdictsOnly?: boolean;
+  /** Adds where the states come from. */
+  stats?: boolean;
   /** What to run once the verdicts are known, in order. */
   advisors?: readonly Advisor[];
   /** What a search has already found. */
@@ -33,6 +36,18 @@ export function check(source: Source, options: CheckOptions): Report {
 }
 
 function checkAllCells(source: Source, options: CheckOptions): Report {
+  if (!options.stats || options.verdicts) return judgeAndAdvise(source, options);
+  const { budget, engine } = options;
+  const [statistics, started] = [new SearchStatistics(), Date.now()];
+  const verdicts = judge(source.program, { budget, engine, tuning: { onState: statistics.onState } });
+  const seconds = (Date.now() - started) / 1000;
+  const report = judgeAndAdvise(source, { ...options, verdicts });
+  const milliseconds = Date.now() - started;
+  const breakdown = statistics.breakdown(source, verdicts, seconds, { budget, engine });
+  return { ...report, stats: { ...report.stats, milliseconds, breakdown } };
+}
+
+function judgeAndAdvise(source: Source, options: CheckOptions): Report {
   const { program } = source;
   const { budget, engine, cache, onReport, verdictsOnly, advisors = [] } = options;
   const job: Job = { budget, engine, cache };

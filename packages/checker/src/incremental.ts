@@ -128,7 +128,7 @@ class IncrementalCheck {
       ({ witness }) => witness,
     );
     // A schedule may run into a bound that the search, which comes next, never meets.
-    const watcher: Observer = { ...observer, cut: () => {} };
+    const watcher: Observer = { ...observer, cut: () => {}, covered: undefined };
     for (const along of witnesses.slice(0, MAX_REPLAYED_WITNESSES))
       if (along?.kind === 'trace') fastSearch(this.program, watcher, this.options.budget, { along });
   }

@@ -17,6 +17,6 @@ export { type ListOptions, listStates } from './states.js';
 export { nthWitness, witnessForState } from './witnesses.js';
 export * from './compare/index.js';
 export { limitReason } from './verdict-collector.js';
-export { canShare, mergeVerdicts } from './merge.js';
+export { canShare, canSplit, mergeVerdicts, verdictsOfPart } from './merge.js';
 export { type Share, SHARE_BYTES } from '@afterimage/search';
 export { failedCheckAdvisor } from './findings/unreachable.js';

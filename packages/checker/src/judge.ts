@@ -3,26 +3,28 @@ import { searchFor, usesFastX86 } from './engines.js';
 import type { Job } from './job.js';
 import { VerdictCollector } from './verdict-collector.js';
 import type { Verdicts } from './verdicts.js';
-import { fastSearch, type Share } from '@afterimage/search';
+import { type FastOptions, fastSearch, type Share } from '@afterimage/search';
 
 export interface JudgeOptions extends Job {
   stopAtFirstError?: boolean;
   /** Does one part of the search. `mergeVerdicts` puts the parts together. */
   share?: Share;
+  /** For the fast x86 search. A cache is then left alone. */
+  tuning?: Pick<FastOptions, 'onState' | 'reductions' | 'lazySteps'>;
   /** Called with the verdicts so far when an error is found; of many errors in a row, not for each. */
   onError?: (verdicts: Verdicts) => void;
 }
 
 /** Searches a program for its verdicts. A limit leaves them incomplete. */
 export function judge(program: Program, options: JudgeOptions): Verdicts {
-  const { cache, engine, budget, share, stopAtFirstError } = options;
+  const { cache, engine, budget, share, stopAtFirstError, tuning } = options;
   const search = (): Verdicts =>
     collectVerdicts(program, options, ({ observer }) =>
       usesFastX86(program.model, engine)
-        ? fastSearch(program, observer, budget, { share })
+        ? fastSearch(program, observer, budget, { ...tuning, share })
         : searchFor(program.model, engine)(program, observer, budget),
     );
-  if (!cache || share) return search();
+  if (!cache || share || tuning) return search();
   return cache.remember(
     program,
     stopAtFirstError ? `first error, ${engine}` : verdictsTopic(options),

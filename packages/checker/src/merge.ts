@@ -10,6 +10,10 @@ import { isDivisible } from '@afterimage/search';
 export const canShare = (program: Program, { engine }: Pick<Job, 'engine'>): boolean =>
   usesFastX86(program.model, engine) && isDivisible(program);
 
+/** Whether shares without common memory are worth trying: they may find runs to tell apart where `canShare` sees none. */
+export const canSplit = (program: Program, { engine }: Pick<Job, 'engine'>): boolean =>
+  usesFastX86(program.model, engine) && !program.options.restart;
+
 /** The verdicts of a whole search, from those of all its shares. */
 export function mergeVerdicts(program: Program, parts: readonly Verdicts[]): Verdicts {
   const cuts = [...new Set(parts.flatMap((part) => part.cuts))];
@@ -43,6 +47,18 @@ export function mergeVerdicts(program: Program, parts: readonly Verdicts[]): Ver
       coverage: parts[0].coverage!.map((_, gap) => +parts.some((part) => part.coverage![gap] === 1)),
     }),
     states: parts.reduce((total, part) => total + part.states, 0),
+  };
+}
+
+/** What one share says by itself: its errors, and nothing that holds. */
+export function verdictsOfPart(verdicts: Verdicts, reason: string): Verdicts {
+  const isError = ({ holds, witness }: PropertyVerdict): boolean => holds === false && witness !== undefined;
+  return {
+    ...verdicts,
+    cuts: [...verdicts.cuts, reason],
+    properties: verdicts.properties.map((verdict) => (isError(verdict) ? verdict : { holds: null })),
+    coverage: undefined,
+    covered: undefined,
   };
 }
 

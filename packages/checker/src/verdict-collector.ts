@@ -34,6 +34,7 @@ export class VerdictCollector {
   private readonly settled: (PropertyVerdict | undefined)[] = [];
   private readonly cuts = new Set<string>();
   private readonly cutPlaces = new Map<string, CutPlace & { reason: string }>();
+  private covered: Verdicts['covered'];
   private readonly failures = new Map<string, Failure>();
   private readonly deadlocks = new Map<number, Witness>();
   private readonly races = new Map<string, Verdicts['races'][number]>();
@@ -59,6 +60,7 @@ export class VerdictCollector {
         this.cuts.add(reason);
         if (place) this.cutPlaces.set(`${place.origin} ${reason}`, { ...place, reason });
       },
+      covered: (crashes, except) => (this.covered = { crashes: crashes === Infinity ? 'all' : crashes, except }),
       fault: (fault, explain) => this.fail(fault.kind, fault.origin, () => ({ ...fault, witness: explain() })),
       deadlock: (origin, explain) => this.deadlock(origin, explain),
     });
@@ -80,6 +82,7 @@ export class VerdictCollector {
       cuts,
       ...(this.cutPlaces.size > 0 && { cutPlaces: [...this.cutPlaces.values()] }),
       ...(limit && { limit }),
+      ...(limit && this.covered && this.cuts.size === 0 && { covered: this.covered }),
       properties: this.judges.map(
         (judge, index) =>
           this.settled[index] ?? judge?.verdict(complete) ?? this.verdictWithoutFormula(index, complete),

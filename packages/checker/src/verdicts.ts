@@ -7,6 +7,8 @@ export interface Verdicts {
   /** Where, for the cuts that have a place. */
   cutPlaces?: (CutPlace & { reason: string })[];
   limit?: Limit;
+  /** If only a limit cut the search: what it had finished by then (see `Observer.covered`). */
+  covered?: { crashes: number | 'all'; except: readonly number[] };
   /** One for each of `Program.properties`. */
   properties: PropertyVerdict[];
   /** Errors that belong to a statement, once for each origin. */

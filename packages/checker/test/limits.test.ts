@@ -44,6 +44,15 @@ test.each([
   expect(origin === undefined ? origin : text.slice(0, info.origins[origin].span.start).split('\n').length).toBe(line);
 });
 
+test('a search that a limit has cut says how many crashes it did cover', () => {
+  const text = 'persistent x; option restart; option crashes = unbounded; thread t { x := x + 1; } invariant x >= 0;';
+  const [{ message }] = check(sourceOf(text), { budget: upTo(40), verdictsOnly: true }).findings;
+  const crashes = Number(/It did cover every run with at most (\d+) crashes\./.exec(message)[1]);
+  const bounded = sourceOf(text.replace('unbounded', crashes));
+  expect(judge(bounded.program, { budget: new Budget() }).states).toBeLessThanOrEqual(41);
+  expect(crashes).toBeGreaterThan(1);
+});
+
 test('of many errors, few are told one by one', () => {
   const properties = Array.from({ length: 1000 }, (_, index) => `invariant x != 1 || y == ${index + 1};`);
   const { program } = sourceOf(`persistent x, y; thread t { x := 1; } ${properties.join(' ')}`);

@@ -9,6 +9,7 @@ import {
   excludeFlag,
   formatFlag,
   parseModel,
+  parseShard,
   repeated,
   repeatedList,
   wholeNumberFrom,
@@ -78,6 +79,8 @@ function defineCommands(finish: (status: Status) => void): Command {
       .action(async (operands: Operands, flags: Flags) => finish(await (await load()).run(operands, flags)));
   const addedProperty = (): Option =>
     new Option('--property <text>', "add a property, such as 'invariant x <= y'; may be repeated").argParser(repeated);
+  const failOn = (): Option =>
+    new Option('--fail-on <severity>', 'the least severity that gives exit status 1').choices(['error', 'warning']);
   const output = (): Option => new Option('-o, --output <file>', 'write to this file');
 
   const searching = [
@@ -85,10 +88,22 @@ function defineCommands(finish: (status: Status) => void): Command {
       .addOption(formatFlag('text', 'json', 'sarif'))
       .addOption(addedProperty())
       .option('--verdicts-only', 'skip races, warnings, hints and repairs')
+      .addOption(failOn())
+      .option('--stats', 'show where the states come from, and what each reduction saves')
       .addOption(
-        new Option('--fail-on <severity>', 'the least severity that gives exit status 1').choices(['error', 'warning']),
+        new Option('--part <i/n>', "search only the ith of n parts, for 'merge'")
+          .argParser(parseShard)
+          .conflicts(['watch', 'stats']),
       )
+      .option('-o, --output <file>', "write the part's result to this file")
       .option('-w, --watch', 'check again whenever a file changes'),
+
+    command('merge <file...>', "finish a check from the results of 'check --part'", () => import('./commands/parts.js'))
+      .usage('[options] PROGRAM PART...')
+      .addOption(formatFlag('text', 'json', 'sarif'))
+      .addOption(addedProperty())
+      .option('--verdicts-only', 'skip races, warnings, hints and repairs')
+      .addOption(failOn()),
 
     command('states <path...>', 'list the states that a crash can leave', () => import('./commands/states.js'))
       .addOption(formatFlag('text', 'json'))

@@ -92,8 +92,8 @@ function parseOption(text: string, earlier: Record<string, string> = {}): Record
   return { ...earlier, [name]: value.trim() };
 }
 
-function parseShard(text: string): Shard {
+export function parseShard(text: string): Shard {
   const [index, count] = (/^(\d+)\/(\d+)$/.exec(text) ?? []).slice(1).map(Number);
   if (index >= 1 && index <= count) return { index, count };
-  throw new InvalidArgumentError('Give I/N with I from 1 to N, as in --shard 2/4.');
+  throw new InvalidArgumentError('Give I/N with I from 1 to N, as in 2/4.');
 }

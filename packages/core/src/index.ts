@@ -18,6 +18,7 @@ export * from './numbers.js';
 export * from './program.js';
 export * from './report.js';
 export * from './search.js';
+export * from './sequential-run.js';
 export * from './source.js';
 export * from './source-info.js';
 export * from './specs.js';

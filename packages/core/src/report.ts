@@ -94,7 +94,14 @@ export interface Report {
   neverRun?: Span[];
   /** The flushes and fences after which stores are sure to be durable, with the places stored to. */
   durablePoints?: { span: Span; places: string[] }[];
-  stats: { states: number; milliseconds: number };
+  stats: { states: number; milliseconds: number; breakdown?: StateBreakdown[] };
+}
+
+/** For `property` and `reduction`, the states of a search without it. For the others, a share of this search's. */
+export interface StateBreakdown {
+  by: 'run' | 'thread' | 'statement' | 'property' | 'reduction';
+  /** With `atLeast`, that search was stopped. */
+  rows: { label: string; states: number; atLeast?: true }[];
 }
 
 /** What a front end is told besides the sources. */

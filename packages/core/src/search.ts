@@ -47,6 +47,8 @@ export interface Observer {
   callAfterCrash?(spec: number): void;
   /** Set to 1 at each gap that some run passes. */
   coverage?: Uint8Array;
+  /** Every run with at most so many crashes has been searched, for all but these `linearizable` properties. */
+  covered?(crashes: number, except: readonly number[]): void;
   /** A bound refused a step, so the search is incomplete. `reason` completes "The search is incomplete: ". */
   cut(reason: string, place?: CutPlace): void;
 }

@@ -5,6 +5,7 @@ import {
   listStates,
   nthWitness,
   verdictsByModel,
+  verdictsOfPart,
   whyNot,
   witnessForState,
   type FailureWording,
@@ -30,6 +31,7 @@ import { logOf } from './herd-log.js';
 import type { Host, Recompiler } from './host.js';
 import { memoryMeter } from './memory.js';
 import { inputError, stoppedByFault, stoppedByLimit, type Invalid, type Outcome } from './outcome.js';
+import { judgePart, mergeParts } from './parts.js';
 import { resolveQuery } from './query.js';
 import { limitsOf, secondsLeft, type Input, type Task } from './task.js';
 
@@ -104,7 +106,7 @@ function perform(task: Task, source: Subject, otherFrontEnd: Compiler, host: Hos
   if ('property' in task && !program.properties[task.property]) return inputError('There is no such property.');
   switch (task.kind) {
     case 'check': {
-      const { verdictsOnly, verdicts } = task;
+      const { verdictsOnly, verdicts, stats } = task;
       const warned = (report: Report): Report => (verdictsOnly ? report : withWarnings(report, source.warnings));
       const onPartial = onReport && ((partial: Report) => onReport(warned(partial)));
       return done(
@@ -114,6 +116,7 @@ function perform(task: Task, source: Subject, otherFrontEnd: Compiler, host: Hos
             advisors: advisors,
             verdictsOnly,
             verdicts,
+            stats,
             onReport: onPartial,
           }),
         ),
@@ -122,6 +125,19 @@ function perform(task: Task, source: Subject, otherFrontEnd: Compiler, host: Hos
     case 'share': {
       const onError = (verdicts: Verdicts): void => onReport?.(check(source, { ...job, verdicts, verdictsOnly: true }));
       return done(judge(program, { ...job, share: task.share, onError }));
+    }
+    case 'part': {
+      const result = judgePart(program, task.part, job);
+      if ('status' in result) return result;
+      const reason = `it is only part ${task.part.index} of ${task.part.count}, for 'afterimage merge'`;
+      const verdicts = verdictsOfPart(result.verdicts, reason);
+      return done({ report: check(source, { ...job, verdicts, verdictsOnly: true }), file: result.file });
+    }
+    case 'merge': {
+      const verdicts = mergeParts(program, task.files);
+      return 'status' in verdicts
+        ? verdicts
+        : perform({ ...task, kind: 'check', verdicts }, source, otherFrontEnd, host, budget);
     }
     case 'states':
     case 'state-witness': {

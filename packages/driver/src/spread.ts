@@ -15,7 +15,7 @@ const MAX_SHARES = 8;
 /** Checks one text, and spreads its search over up to `jobs` cores if it turns out to be long. */
 export async function spreadCheck(task: TaskOf<'check'>, jobs: number, listeners: Listeners): Promise<Outcome<Report>> {
   // Each worker would number the cells of a C program in its own way.
-  if (jobs < 2 || task.input.language === 'c' || secondsLeft(task) * 1000 < 4 * ALONE_MILLISECONDS)
+  if (jobs < 2 || task.stats || task.input.language === 'c' || secondsLeft(task) * 1000 < 4 * ALONE_MILLISECONDS)
     return runOne(task, listeners);
 
   const tooLong = new AbortController();

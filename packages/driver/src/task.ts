@@ -29,9 +29,12 @@ export type Task = TaskBase & Question;
 
 export type Question =
   /** With `verdicts`, the search has been done. */
-  | { kind: 'check'; verdictsOnly?: boolean; verdicts?: Verdicts }
+  | { kind: 'check'; verdictsOnly?: boolean; stats?: boolean; verdicts?: Verdicts }
   /** One part of the search of a check. */
   | { kind: 'share'; share: Share }
+  /** The same as a process of its own, and the check that goes on from the files of all such. */
+  | { kind: 'part'; part: { index: number; count: number } }
+  | { kind: 'merge'; files: { path: string; text: string }[]; verdictsOnly?: boolean }
   | { kind: 'states'; query: Query; limit?: number; badFirst?: boolean }
   | { kind: 'state-witness'; query: Query; row: Value[] }
   | { kind: 'nth-witness'; property: number; n: number }
@@ -48,6 +51,8 @@ export type TaskOf<Kind extends Task['kind']> = Extract<Task, { kind: Kind }>;
 export interface Results {
   check: Report;
   share: Verdicts;
+  part: { report: Report; file: string };
+  merge: Report;
   states: StateTable;
   'state-witness': Witness | undefined;
   'nth-witness': Witness | undefined;

@@ -1,12 +1,24 @@
-import { FILE_START, type Finding, type Lowered, originText, type Span, withCommas, startKey } from '@afterimage/core';
+import {
+  FILE_START,
+  type Finding,
+  type Lowered,
+  originText,
+  placeText,
+  type Span,
+  withCommas,
+  startKey,
+} from '@afterimage/core';
 import { findEndlessLoop, MANY_ROUNDS } from '../endless-loop.js';
 import type { Verdicts } from '../verdicts.js';
-import { callersOf, distinctBy, statementSpan } from '../wording.js';
+import { callersOf, distinctBy, plural, statementSpan } from '../wording.js';
 
 const ADD_DEFINITION = "Name its file in the option 'sources', or write a stub for it in the harness.";
 const REPLACE_IT = "Put something else in its place under '#ifdef __AFTERIMAGE__'.";
 
-export function incompleteFindings(lowered: Lowered, { cuts, cutPlaces = [], limit, states }: Verdicts): Finding[] {
+export function incompleteFindings(
+  lowered: Lowered,
+  { cuts, cutPlaces = [], limit, states, covered }: Verdicts,
+): Finding[] {
   if (cuts.length === 0) return [];
   const progress = limit ? ` after ${states.toLocaleString('en-US')} states` : '';
   const ranOut = limit === 'time' || limit === 'memory';
@@ -29,10 +41,16 @@ export function incompleteFindings(lowered: Lowered, { cuts, cutPlaces = [], lim
       code: 'incomplete',
       severity: 'warning',
       span: origin === undefined ? FILE_START : spanOf(origin),
-      message: `The search is incomplete: ${cuts.join('; ')}${progress}.${advice}`,
+      message: `The search is incomplete: ${cuts.join('; ')}${progress}.${covered ? coveredText(lowered, covered) : ''}${advice}`,
       ...(loop !== undefined && { related: callersOf(lowered.info, loop) }),
     },
   ];
+}
+
+function coveredText({ info }: Lowered, { crashes, except }: NonNullable<Verdicts['covered']>): string {
+  const runs = crashes === 'all' ? 'every run' : `every run with at most ${plural(crashes, 'crash')}`;
+  const open = except.map((index) => `the property on ${placeText(info.paths, info.properties[index].span)}`);
+  return ` It did cover ${runs}${open.length > 0 ? `, for all but ${open.join(' and ')}` : ''}.`;
 }
 
 const loopAdvice = ({ info }: Lowered, loop: number): string =>

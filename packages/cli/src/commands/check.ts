@@ -10,10 +10,14 @@ export interface CheckFlags extends SearchFlags {
   verdictsOnly?: boolean;
   failOn?: 'error' | 'warning';
   watch?: boolean;
+  stats?: boolean;
+  part?: { index: number; count: number };
+  output?: string;
 }
 
 export async function run(paths: string[], flags: CheckFlags): Promise<Status> {
-  const question = { kind: 'check', verdictsOnly: flags.verdictsOnly } as const;
+  const question = { kind: 'check', verdictsOnly: flags.verdictsOnly, stats: flags.stats } as const;
+  if (flags.part ?? flags.output) return (await import('./parts.js')).checkPart(paths, flags);
   if (flags.watch) return (await import('./watch.js')).watch(paths, flags, question);
 
   const selection = await selectFiles(paths, flags);

@@ -1,6 +1,7 @@
 import { allThreads, crashBound, hasFeature, type Lowered, type Report, type Severity } from '@afterimage/core';
 import { plural, propertyTitle } from '@afterimage/render';
 import { findingLines, type Named } from './findings.js';
+import { statisticsLines } from './statistics.js';
 import { styled, type Line } from './terminal.js';
 
 /** A whole report for people: the findings, then one line for the file and one for each property. */
@@ -18,6 +19,7 @@ export function reportLines(named: Named, report: Report, lowered?: Lowered): Li
       propertyTitle(lowered, index),
     ]),
     ...notes.map((note): Line => ['  ', styled('blue', 'note: '), note]),
+    ...statisticsLines(report.stats),
   ];
 }
 

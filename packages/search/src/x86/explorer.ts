@@ -1,6 +1,6 @@
 import type { Cursor, Exploration, ExplorationListener, Replayed } from './exploration.js';
 import { BoxMachine } from './state/machine.js';
-import { givesUp, Move, MOVE_WIDTH } from './state/moves.js';
+import { givesUp, Move, MOVE_WIDTH, subjectOf } from './state/moves.js';
 import { TupleList, TupleTable } from './state/packed.js';
 import type { SearchScope } from './state/scope.js';
 import type { Tables } from './state/tables.js';
@@ -137,6 +137,7 @@ export class Explorer implements Exploration {
     this.restAt(this.machine.row.storeIn(this.states));
     if (this.from < known) return false;
     this.link(~source(), 0, 0);
+    this.tables.options.onState?.(this.scope.run, -1, -1);
     return true;
   }
 
@@ -146,6 +147,8 @@ export class Explorer implements Exploration {
     this.machine.row.loadFrom(states, (this.from = frames[top + StackField.State]));
     this.move = move;
     this.argument = argument;
+    const { onState } = this.tables.options;
+    const node = onState && this.machine.nodeOf(move, argument);
     if (!fuser.advance(move, argument, Infinity)) {
       frames[top + StackField.Flags] |= leaves;
       return;
@@ -156,6 +159,7 @@ export class Explorer implements Exploration {
     const state = this.machine.row.storeIn(states);
     if (state === known) {
       this.link(this.from, move, argument);
+      onState?.(this.scope.run, node ? subjectOf(move) : -1, node?.local.action.origin ?? -1);
       if (reordered || !fuser.hasPlan) fuser.planner.plan();
       this.enter(state);
     } else if ((this.links.data[state * LinkField.Width + LinkField.Move] & DONE) !== 0)

@@ -5,7 +5,7 @@ import { type PassResult, runPass, type SearchPass, tablesFor, watchesRaces } fr
 import { TooManyQuietSteps } from './reductions/lazy/quiet-runs.js';
 import { Slicer } from './reductions/slicer.js';
 import { rulesOf } from './rules.js';
-import { splitsByRuns } from './sharing.js';
+import { Sharing } from './sharing.js';
 import type { Linearizable } from './state/history.js';
 
 /** How many states the search for a shorter history may take. */
@@ -25,41 +25,53 @@ export function crashCellsOf(program: Program, observer: Observer, budget: Budge
 /** Chooses the passes that together show an observer all that it asks for. */
 class PassPlan {
   private allowsLazySteps: boolean;
+  private sharing: Sharing | undefined;
 
   constructor(
     private readonly program: Program,
     private readonly observer: Observer,
     private readonly budget: Budget,
-    private options: FastOptions,
+    private readonly options: FastOptions,
   ) {
     const { fifo, promotes } = rulesOf(program);
     const { lazySteps, reductions, after, along } = options;
+    this.sharing = options.share && new Sharing(program, options.share);
     const isOff = lazySteps === false || reductions?.partialOrder === false || Boolean(after ?? along);
     this.allowsLazySteps =
       fifo && !promotes && !watchesRaces(program, observer) && !isOff && program.threads.length > 1;
   }
 
   run(): void {
-    const { cut, interest, notLinearizable, callAfterCrash, ...ofStates } = this.observer;
+    const { cut, interest, notLinearizable, callAfterCrash, covered, ...ofStates } = this.observer;
     const { laterObserver = this.observer } = this.options;
     const properties = this.program.properties.filter(
       (each): each is Linearizable => each.kind === 'linearizable' && notLinearizable !== undefined,
     );
-    const states = { observer: { ...ofStates, cut, interest, callAfterCrash }, laterObserver };
+    // A pass tells what it has covered of all but the properties that are still to come.
+    const states = (open: readonly Linearizable[]): Pick<SearchPass, 'observer' | 'laterObserver'> => {
+      const except = open.map((property) => this.program.properties.indexOf(property));
+      const tell = covered && ((crashes: number) => covered(crashes, except));
+      return { observer: { ...ofStates, cut, interest, callAfterCrash, covered: tell }, laterObserver };
+    };
     let needsStates = Object.values(ofStates).some((member) => member !== undefined);
     // With lazy steps a history costs few more states, and its errors need not wait for the other properties.
     if (needsStates && properties.length > 0 && this.allowsLazySteps) {
-      const result = this.lazily({ ...states, monitor: { property: properties[0], maxCalls: Infinity } });
+      const result = this.lazily({
+        ...states(properties.slice(1)),
+        monitor: { property: properties[0], maxCalls: Infinity },
+      });
       if (result) this.report(properties.shift()!, result);
       needsStates = result === undefined || result.violation !== undefined;
     }
-    if (needsStates) this.search(states, this.options.lazySteps ?? this.suitsLazySteps());
+    if (needsStates) this.search(states(properties), this.options.lazySteps ?? this.suitsLazySteps());
     const observer = { cut, callAfterCrash };
-    for (const property of properties)
+    for (const [index, property] of properties.entries()) {
+      states(properties.slice(index)).observer.covered?.(Infinity, []);
       this.report(
         property,
         this.search({ observer, laterObserver: observer, monitor: { property, maxCalls: Infinity } }, true),
       );
+    }
   }
 
   /** Stubborn sets need a search of their own after each point. */
@@ -73,23 +85,22 @@ class PassPlan {
   private search(pass: Omit<SearchPass, 'lazy'>, prefersLazySteps: boolean): PassResult {
     return (
       (prefersLazySteps && this.allowsLazySteps ? this.lazily(pass) : undefined) ??
-      runPass(this.program, { ...pass, lazy: false }, this.budget, this.options)
+      this.runPass({ ...pass, lazy: false })
     );
   }
 
   /** Undefined if the program turns out not to suit lazy steps. */
   private lazily(pass: Omit<SearchPass, 'lazy'>): PassResult | undefined {
-    const { program, budget } = this;
+    const { program } = this;
     let result: PassResult | undefined;
     try {
-      result = runPass(program, { ...pass, lazy: true }, budget, this.options);
+      result = this.runPass({ ...pass, lazy: true });
     } catch (thrown) {
       if (!(thrown instanceof TooManyQuietSteps)) throw thrown;
       this.allowsLazySteps = false;
     }
     // The other shares count on this one for the crashes of the pass that it has just given up.
-    if ((result === undefined || result.violation) && !splitsByRuns(program))
-      this.options = { ...this.options, share: undefined };
+    if ((result === undefined || result.violation) && this.sharing?.splitCell === -1) this.sharing = undefined;
     if (!result?.hasLazyCycle) return result;
     // Where the others may go on for ever once the main thread has ended, a cycle can also be the end of a run.
     const endsWithMain = isExecutable(program) && program.code.endsWithMain;
@@ -97,8 +108,12 @@ class PassPlan {
       endsWithMain ? { cut, deadlock, interest, final, finished } : { cut, deadlock };
     const [observer, laterObserver] = [pass.observer, pass.laterObserver].map(onCycles);
     if (observer.deadlock ?? observer.final ?? observer.finished)
-      runPass(program, { observer, laterObserver, lazy: false }, budget, this.options);
+      this.runPass({ observer, laterObserver, lazy: false });
     return result;
+  }
+
+  private runPass(pass: SearchPass): PassResult {
+    return runPass(this.program, { ...pass, sharing: this.sharing }, this.budget, this.options);
   }
 
   private report(property: Linearizable, { violation }: PassResult): void {

@@ -1,7 +1,7 @@
 import type { Observer, Trace } from '@afterimage/core';
 import type { KnownCrashes } from './runs.js';
 import type { Share } from './sharing.js';
-import type { Reductions } from './state/tables.js';
+import type { Reductions, StateCounter } from './state/tables.js';
 
 export interface FastOptions {
   reductions?: Partial<Reductions>;
@@ -14,4 +14,6 @@ export interface FastOptions {
   /** Searches only along an old witness. */
   along?: Trace;
   share?: Share;
+  /** Hears of each state that is stored, and of the step that has led to it; -1 for a root. */
+  onState?: StateCounter;
 }

@@ -2,7 +2,7 @@ import { type Budget, hasFeature, type Observer, type Program, type Trace } from
 import { FootprintTable, type FutureEstimate, LearnedFutures, STATED_FUTURES } from './code/learned-futures.js';
 import type { FastOptions } from './options.js';
 import { Runs } from './runs.js';
-import { Sharing } from './sharing.js';
+import type { Sharing } from './sharing.js';
 import { HistoryTable, type Linearizable } from './state/history.js';
 import type { Annotation } from './state/locals.js';
 import { ALL_REDUCTIONS, Tables } from './state/tables.js';
@@ -12,6 +12,7 @@ export interface SearchPass {
   observer: Observer;
   laterObserver: Observer;
   lazy: boolean;
+  sharing?: Sharing;
   /** The property whose history is followed, in runs of at most so many calls. */
   monitor?: { property: Linearizable; maxCalls: number };
 }
@@ -55,7 +56,8 @@ export function tablesFor(program: Program, pass: SearchPass, budget: Budget, op
   };
   const settings = {
     reductions: { ...ALL_REDUCTIONS, ...options.reductions },
-    sharing: options.share && new Sharing(program, options.share),
+    sharing: pass.sharing,
+    onState: options.onState,
     pausesAt,
     coverage: { threads: observer.coverage, recovery: laterObserver.coverage },
     watchesRaces: watchesRaces(program, observer),
@@ -70,8 +72,8 @@ export const watchesRaces = ({ model }: Program, { race }: Observer): boolean =>
 
 /** Where the code cannot say what it may do later, searches again until that has been learned. */
 function search(tables: Tables, observer: Observer, laterObserver: Observer, { after, along }: FastOptions): Runs {
-  const searchWith = (futures: FutureEstimate): Runs => {
-    const runs = new Runs(tables, observer, laterObserver, futures);
+  const searchWith = (futures: FutureEstimate, first: Observer = { ...observer, covered: undefined }): Runs => {
+    const runs = new Runs(tables, first, laterObserver, futures);
     if (after) runs.searchAfter(after);
     else if (along) runs.searchAlong(along);
     else runs.searchAll();
@@ -80,7 +82,7 @@ function search(tables: Tables, observer: Observer, laterObserver: Observer, { a
   const { program, code, options } = tables;
   const learns =
     program.threads.length > 1 && options.reductions.partialOrder && code.some((each) => !each.code.mayLater);
-  if (!learns || after || along) return searchWith(STATED_FUTURES);
+  if (!learns || after || along) return searchWith(STATED_FUTURES, observer);
 
   let futures: LearnedFutures | undefined = new LearnedFutures(tables.locals, new FootprintTable(program));
   // The first search is small, and shows shallow errors.

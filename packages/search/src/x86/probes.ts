@@ -58,6 +58,7 @@ class Probe implements ExplorationListener {
     const scope = new SearchScope(
       runs.tables,
       {
+        run: 'point',
         threads,
         crash: question.cells(),
         points: [],

@@ -23,6 +23,8 @@ interface Crash {
   source: RootSource;
 }
 
+const RECENT_CRASHES = 6;
+
 /** Chains the runs of a program: each distinct box that a crash leaves starts the next run, with its cells undecided. */
 export class Runs {
   readonly slicer: Slicer;
@@ -36,6 +38,7 @@ export class Runs {
   private readonly historiesAt: { history: MonitorState; count: number }[][] = [];
   /** In their place, where a run depends on the number of crashes. */
   private readonly distinctRuns = new Set<string>();
+  private readonly recent: Omit<Crash, 'source'>[] = [];
   private waiting: Crash[] = [];
   /** How many crashes came before the run that is being searched. */
   private crashCount = 0;
@@ -53,7 +56,7 @@ export class Runs {
     this.probes = new Probes(this);
     this.first = new RunSearch(
       this,
-      new SearchScope(tables, this.slicer.of('threads', true), futures),
+      new SearchScope(tables, this.slicer.of('threads', 'first run', true), futures),
       'threads',
       observer,
       0,
@@ -110,7 +113,8 @@ export class Runs {
 
   private note(box: number, history: number, source: () => RootSource): void {
     const count = this.crashCount + 1;
-    if (!this.isNew(box, history, count) || !this.slicer.followsCrashes) return;
+    if (!this.isNew(box, history, count) || !this.slicer.followsCrashes || this.isWithinRecent(box, history, count))
+      return;
     if (count === 1 && this.tables.options.sharing?.followsUp(() => hashOf(this.boxes.box(box))) === false) return;
     const crash = { box, history, count, source: source() };
     // After a first crash, recovery runs at once, so that errors show early. Later ones wait, fewest crashes first.
@@ -138,9 +142,24 @@ export class Runs {
     return true;
   }
 
+  /** Whether one of the last few crashes that were followed up leaves all that this one does. If not, it joins them. */
+  private isWithinRecent(box: number, history: number, count: number): boolean {
+    const { recent, boxes } = this;
+    const { options, programCode } = this.tables;
+    if (!options.reductions.subsumption) return false;
+    const covers = (other: Omit<Crash, 'source'>): boolean =>
+      other.history === history &&
+      (programCode.runsDiffer ? other.count === count : other.count <= count) &&
+      boxes.contains(other.box, box);
+    if (recent.some(covers)) return true;
+    if (recent.unshift({ box, history, count }) > RECENT_CRASHES) recent.pop();
+    return false;
+  }
+
   private searchWaiting(): void {
     const { options, programCode } = this.tables;
     while (this.waiting.length > 0) {
+      if (!this.hasLazyCycle) this.first.observer.covered?.(this.waiting[0].count - 1, []);
       const crashes = this.waiting;
       this.waiting = [];
       for (const crash of crashes)
@@ -166,7 +185,11 @@ export class Runs {
     if (search === undefined) {
       search = new RunSearch(
         this,
-        new SearchScope(this.tables, this.slicer.of(role, mayCrash), this.futures),
+        new SearchScope(
+          this.tables,
+          this.slicer.of(role, role === 'threads' ? 'rerun' : 'recovery', mayCrash),
+          this.futures,
+        ),
         role,
         this.laterObserver,
         run,

@@ -1,10 +1,11 @@
 import type { Program } from '@afterimage/core';
+import { planSplit, type PrefixNode, type SplitPlan } from './split-plan.js';
 
 /** One of several searches of a program that together report everything. */
 export interface Share {
   index: number;
   count: number;
-  /** Zeros at first, `SHARE_BYTES` long and the same for all. Without it, work is dealt out blindly and less evenly. */
+  /** Zeros at first, `SHARE_BYTES` long and the same for all. Without it, all follow a plan that each makes by itself. */
   memory?: SharedArrayBuffer;
 }
 
@@ -15,15 +16,15 @@ export const SHARE_BYTES = CLAIMS * 4;
 /** How many updates of the split cell decide whose a run is: enough for some dozens of prefixes, which deal out evenly. */
 const depthFor = (updaters: number): number => (updaters === 2 ? 6 : updaters === 3 ? 4 : 3);
 
-/** A prefix holds a hash of the updates so far, and in these low bits how many are still to come. */
+/** With shared memory, a prefix holds a hash of the updates so far, and in these low bits how many are still to come. */
 const DEPTH_BITS = 3;
 
 /** The prefix of a run that is this search's to the end. Every run has it if the work is not split by runs. */
 export const OWNED = 0;
 
 /**
- * Splits a search. If threads contend for a cell with atomic updates, the *split cell*, a run belongs to whoever first meets its
- * first few; those keep their order under every reduction, and for the others the last of them is never enabled.
+ * Splits a search. If threads contend for a cell with atomic updates, the *split cell*, its first few decide whose a run
+ * is. They keep their order under every reduction, and for the other searches the deciding one is never enabled.
  * Otherwise all search the first run, and each follows up its own crashes and points.
  */
 export class Sharing {
@@ -32,25 +33,51 @@ export class Sharing {
   /** How often an update has been refused. */
   refusals = 0;
   private readonly claims: Int32Array | undefined;
+  private readonly plan: SplitPlan | undefined;
+  /** With a plan, a prefix numbers these from 1. */
+  private readonly nodes: PrefixNode[] = [];
+  /** Threads with equal code change places, and a prefix must not tell them apart. */
+  private readonly codeNumbers: number[];
 
   constructor(
     program: Program,
     private readonly share: Share,
   ) {
-    const [cell, updaters] = mostUpdated(program);
-    this.splitCell = splitsByRuns(program) ? cell : -1;
-    this.emptyPrefix = this.splitCell < 0 ? OWNED : depthFor(updaters);
+    const codes = program.threads.map(({ code }) => JSON.stringify(code));
+    this.codeNumbers = codes.map((code) => codes.indexOf(code));
     this.claims = share.memory && new Int32Array(share.memory);
+    const [cell, updaters] = mostUpdated(program);
+    if (program.options.restart) [this.splitCell, this.emptyPrefix] = [-1, OWNED];
+    else if (share.memory) [this.splitCell, this.emptyPrefix] = updaters > 1 ? [cell, depthFor(updaters)] : [-1, OWNED];
+    else {
+      this.plan = planSplit(program, this.codeNumbers, share.count);
+      [this.splitCell, this.emptyPrefix] = this.plan ? [this.plan.cell, this.nodes.push(this.plan.root)] : [-1, OWNED];
+    }
   }
 
   /** The prefix after an update of the split cell; undefined if that makes the run another's. */
   after(prefix: number, thread: number, value: number): number | undefined {
-    const hash = mix(mix(prefix, thread), value);
+    const hash = mix(mix(this.plan ? 0 : prefix, this.codeNumbers[thread]), value);
+    const next = this.plan
+      ? this.planned(prefix, this.plan.labelOf(this.codeNumbers[thread], value), hash)
+      : this.claimed(prefix, hash);
+    if (next === undefined) this.refusals++;
+    return next;
+  }
+
+  private claimed(prefix: number, hash: number): number | undefined {
     const toCome = prefix & ((1 << DEPTH_BITS) - 1);
     if (toCome > 1) return (hash << DEPTH_BITS) | (toCome - 1);
-    if (this.claim(hash)) return OWNED;
-    this.refusals++;
-    return undefined;
+    return this.claim(hash) ? OWNED : undefined;
+  }
+
+  private planned(prefix: number, label: string, hash: number): number | undefined {
+    const { nodes } = this;
+    const node = nodes[prefix - 1];
+    const child = node.next.get(label);
+    const owners = child?.owners ?? [node.owners[(hash >>> 8) % node.owners.length]];
+    if (!owners.includes(this.share.index)) return undefined;
+    return owners.length === 1 ? OWNED : nodes.indexOf(child!) + 1 || nodes.push(child!);
   }
 
   /** Whether to follow up a crash or a point of the first run. The hash must not depend on the order of the search. */
@@ -75,8 +102,6 @@ export const isDivisible = (program: Program): boolean =>
   (program.recovery !== undefined ||
     mostUpdated(program)[1] > 1 ||
     program.threads.some(({ code }) => code.instructions.some(({ op }) => op === 'durable')));
-
-export const splitsByRuns = (program: Program): boolean => !program.options.restart && mostUpdated(program)[1] > 1;
 
 export function mix(hash: number, value: number): number {
   const mixed = Math.imul(hash ^ Math.imul(value + 1, 0x2c1b3c6d), 0x297a2d39);

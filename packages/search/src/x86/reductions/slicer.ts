@@ -1,6 +1,6 @@
 import { cellsMentioned, type Expr, hasCell, type Observer, type Program } from '@afterimage/core';
 import type { Slice } from '../state/scope.js';
-import type { Tables } from '../state/tables.js';
+import type { RunKind, Tables } from '../state/tables.js';
 
 export type Role = 'threads' | 'recovery';
 
@@ -44,9 +44,10 @@ export class Slicer {
   }
 
   /** `mayCrash` is false in the run after the last crash. */
-  of(role: Role, mayCrash: boolean): Slice {
+  of(role: Role, run: RunKind, mayCrash: boolean): Slice {
     const goesOn = role === 'threads' || this.program.options.restart;
     return {
+      run,
       threads: this.threadsOf(role),
       crash: mayCrash ? this.crashCells : undefined,
       points: [...this.pointCells(role), ...(role === 'recovery' && goesOn ? this.pointCells('threads') : [])],

@@ -5,6 +5,7 @@ import type { Tables } from './tables.js';
 
 /** Numbers the distinct boxes of crash states over some groups. The other groups have their initial content, or what a crash resets them to. */
 export class BoxTable {
+  private readonly chunking: Chunking;
   private readonly row: PackedRow;
   private readonly table: TupleTable;
 
@@ -12,7 +13,7 @@ export class BoxTable {
     private readonly tables: Tables,
     readonly groups: readonly number[],
   ) {
-    const chunking = new Chunking(groups.length, tables.budget);
+    const chunking = (this.chunking = new Chunking(groups.length, tables.budget));
     this.row = new PackedRow(chunking);
     this.table = new TupleTable(chunking.count, tables.budget);
   }
@@ -32,6 +33,20 @@ export class BoxTable {
   readNew(machine: BoxMachine): Box | undefined {
     const known = this.size;
     return this.read(machine) === known ? this.box(known) : undefined;
+  }
+
+  /** Whether every state of the second box is in the first. */
+  contains(whole: number, part: number): boolean {
+    const { data, width } = this.table;
+    const { chunks } = this.chunking;
+    const { choices } = this.tables.groups;
+    for (let chunk = 0; chunk < width; chunk++) {
+      const large = data[whole * width + chunk] * chunks.width;
+      const small = data[part * width + chunk] * chunks.width;
+      for (let index = 0; large !== small && index < chunks.width; index++)
+        if (!choices.contains(chunks.data[large + index], chunks.data[small + index])) return false;
+    }
+    return true;
   }
 
   /** The number of a box from another search. */

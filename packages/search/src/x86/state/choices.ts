@@ -50,6 +50,16 @@ export class ChoiceTable {
     return choices;
   }
 
+  /** Of two sets, by number. Their contents are in one order. */
+  contains(whole: number, part: number): boolean {
+    if (whole === part) return true;
+    const [large, small] = [this.all[whole].contents, this.all[part].contents];
+    let matched = 0;
+    for (let index = 0; index < large.length && small.length < large.length; index++)
+      if (large[index] === small[matched]) matched++;
+    return matched === small.length;
+  }
+
   with(choices: Choices, content: Content): Choices {
     return choices.contents.includes(content) ? choices : this.of([...choices.contents, content]);
   }

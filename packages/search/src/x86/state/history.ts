@@ -136,11 +136,13 @@ export class HistoryTable {
     ]));
   }
 
-  /** Of two states with one shape: every linearization of the first is one of the second. */
+  /** Whether two states have one shape, and every linearization of the first is one of the second. */
   explainsNoMore(first: number, second: number): boolean {
     const part = this.all[first].members;
     const whole = this.all[second].members;
-    return part.length <= whole.length && isSubsequence(part, whole);
+    return (
+      this.all[first].shape === this.all[second].shape && part.length <= whole.length && isSubsequence(part, whole)
+    );
   }
 
   /** Of two histories just after a crash: whatever goes wrong after `lenient` also does after `strict`. */

@@ -115,8 +115,7 @@ export class BoxMachine {
   prefixAfter(thread: number, { cell }: LocalNode, value: number): number | undefined {
     const prefix = this.values[Slot.Prefix];
     if (prefix === OWNED || cell !== this.tables.options.sharing!.splitCell) return prefix;
-    // Threads with equal code change places, and the prefix must not tell them apart.
-    return this.tables.options.sharing!.after(prefix, this.tables.code.indexOf(this.tables.code[thread]), value);
+    return this.tables.options.sharing!.after(prefix, thread, value);
   }
 
   /** The view that a strong flush of the thread forces, under `px86man`. */
@@ -145,6 +144,14 @@ export class BoxMachine {
         this.log?.push({ kind: 'decide', group: subject, choices: this.groupStates[argument].visible });
         return this.setGroup(subject, this.groupStates[argument]);
     }
+  }
+
+  /** The action or the buffer entry that a move is about; none if it only decides a group. */
+  nodeOf(move: number, argument: number): LocalNode | undefined {
+    const type = typeOfMove(move);
+    if (type === Move.Decide) return undefined;
+    const isOfBuffer = type === Move.Drain || type === Move.Freeze;
+    return isOfBuffer ? this.buffer(subjectOf(move)).entries[argument] : this.local(subjectOf(move));
   }
 
   applyAll(moves: readonly number[]): void {

@@ -42,11 +42,6 @@ export class TupleTable extends TupleList {
   /** Each holds a tuple's number plus 1. */
   private slots: Int32Array = new Int32Array(8);
 
-  /** The tuple's number; -1 if it is not there. */
-  find(source: Int32Array, from: number): number {
-    return this.slots[this.slotOf(source, from)] - 1;
-  }
-
   private slotOf(source: Int32Array, from: number): number {
     const { width, slots, data } = this;
     const mask = slots.length - 1;
@@ -111,7 +106,7 @@ const CHANGED = -1;
 /** A row that is changed in place, and knows which of its chunks are. */
 export class PackedRow {
   readonly values: Int32Array;
-  /** Valid after `storeIn`, `findIn` or `loadFrom`. */
+  /** Negative for a chunk that has changed since it was stored or loaded. */
   readonly chunkIds: Int32Array;
   private readonly shift: number;
   private readonly chunks: TupleTable;
@@ -136,19 +131,10 @@ export class PackedRow {
 
   /** The row's number in a table whose width is `Chunking.count`. */
   storeIn(table: TupleTable): number {
-    return table.intern(this.packed(), 0);
-  }
-
-  /** The same, or -1 if it is not there. */
-  findIn(table: TupleTable): number {
-    return table.find(this.packed(), 0);
-  }
-
-  private packed(): Int32Array {
     const { chunkIds } = this;
     for (let chunk = 0; chunk < chunkIds.length; chunk++)
       if (chunkIds[chunk] === CHANGED) chunkIds[chunk] = this.chunks.intern(this.values, chunk << this.shift);
-    return chunkIds;
+    return table.intern(chunkIds, 0);
   }
 
   loadFrom(table: TupleTable, id: number): void {

@@ -1,9 +1,10 @@
 import { type CellMask, hasCell, maskOf } from '@afterimage/core';
 import type { FutureEstimate } from '../code/learned-futures.js';
-import type { Tables } from './tables.js';
+import type { RunKind, Tables } from './tables.js';
 
 /** What one part of a search is for. All else is sliced away. */
 export interface Slice {
+  run: RunKind;
   /** The threads that run: all of the program's, or recovery. */
   threads: number[];
   /** The cells whose content after a crash at any moment is wanted. Undefined if no crash is. */
@@ -23,6 +24,7 @@ const FEW_USERS = 3;
 
 /** A slice, in the forms that the inner loops need. */
 export class SearchScope {
+  readonly run: RunKind;
   readonly threads: readonly number[];
   readonly readsBoxes: boolean;
   readonly ignoresPoints: boolean;
@@ -60,6 +62,7 @@ export class SearchScope {
     };
     const { threads, crash = [], points, finished, final } = slice;
     const guarded = groupsOf(crash, points);
+    this.run = slice.run;
     this.threads = threads;
     this.readsBoxes = slice.crash !== undefined;
     this.ignoresPoints = slice.ignoresPoints ?? false;

@@ -50,7 +50,13 @@ export const ALL_REDUCTIONS: Reductions = {
   subsumption: true,
 };
 
+/** The parts of a search, as far as users can tell them apart. */
+export type RunKind = 'first run' | 'recovery' | 'rerun' | 'point';
+
+export type StateCounter = (run: RunKind, thread: number, origin: number) => void;
+
 export interface SearchSettings {
+  onState?: StateCounter;
   reductions: Reductions;
   /** The `gap`, `durable`, `call` and `return` instructions that the search stops at. */
   pausesAt: (annotation: Annotation) => boolean;

@@ -17,6 +17,8 @@ const enum StateField {
   Writer,
   Exit,
   Combination,
+  /** Of the exit, for statistics. */
+  Origin,
   /** A `Progress`, or the later state that covers it. */
   Fate,
   Width,
@@ -70,7 +72,7 @@ export class LazyExplorer implements Exploration {
     this.mover.normalForm.forget();
     const known = this.states.size;
     if (this.store() < known) return;
-    this.record(~source(), 0, 0, 0);
+    this.record(~source(), SINGLE_MOVE, 0, 0);
     for (stack.push(known); stack.length > 0;) {
       const state = stack.pop()!;
       const field = (state < 0 ? ~state : state) * StateField.Width + StateField.Fate;
@@ -128,6 +130,8 @@ export class LazyExplorer implements Exploration {
   private expand(state: number): void {
     const { mover, equalTo } = this;
     this.tables.budget.visit();
+    const [{ data }, offset] = [this.records, state * StateField.Width];
+    this.tables.options.onState?.(this.scope.run, data[offset + StateField.Writer], data[offset + StateField.Origin]);
     this.from = state;
     this.rewind();
     this.listener.box();
@@ -225,9 +229,7 @@ export class LazyExplorer implements Exploration {
   /** The number of the machine's state, or of one that covers it. */
   private store(): number {
     const { machine, states, subsumption } = this;
-    if (subsumption === undefined) return machine.row.storeIn(states);
-    let state = machine.row.findIn(states);
-    if (state === NO_STATE) state = subsumption.coverOfPresent();
+    const state = subsumption?.coverOfPresent() ?? NO_STATE;
     return state === NO_STATE ? machine.row.storeIn(states) : state;
   }
 
@@ -243,6 +245,8 @@ export class LazyExplorer implements Exploration {
     data[offset + StateField.Writer] = writer;
     data[offset + StateField.Exit] = exit;
     data[offset + StateField.Combination] = combination;
+    data[offset + StateField.Origin] =
+      writer === SINGLE_MOVE ? -1 : this.mover.runs[writer].exits[exit].node.local.action.origin;
     data[offset + StateField.Fate] = Progress.Waiting;
   }
 }

@@ -16,7 +16,7 @@ const NOWHERE: readonly QuietPosition[] = [];
 
 /**
  * Makes lazy moves. One thread runs quietly up to an exit. Before a write, each other thread stays, or goes to just after
- * one of its reads of the cell or flushes of the line. Then those that have moved take the steps that are best early.
+ * one of its reads of the cell or flushes of the line. Then all take the steps that are best early.
  * A quiet step commutes to the right until its thread's next exit or a write of what it read, so no run is lost.
  */
 export class LazyMover {
@@ -109,7 +109,7 @@ export class LazyMover {
     } else if (node.kind !== NodeKind.Bulk) this.drain(writer, 0);
     this.hurry(writer, false);
     for (let thread = 0; thread < advanced.length; thread++)
-      if (thread !== writer && advanced[thread]) this.hurry(thread, true);
+      if (thread !== writer) this.hurry(thread, advanced[thread] !== undefined);
     return true;
   }
 

@@ -1,6 +1,7 @@
+import { mix } from '../../sharing.js';
 import type { GroupState } from '../../state/groups.js';
 import type { BoxMachine } from '../../state/machine.js';
-import { PackedRow, TupleList, TupleTable } from '../../state/packed.js';
+import { TupleList, TupleTable } from '../../state/packed.js';
 import { Slot, type Tables } from '../../state/tables.js';
 
 export const NO_STATE = -1;
@@ -16,7 +17,7 @@ const enum Covers {
  * from it.
  */
 export class Subsumption {
-  private readonly key: PackedRow;
+  private readonly hash = new Int32Array(1);
   private readonly keys: TupleTable;
   /** The stored states that none covers, as a linked list for each key. */
   private readonly firstOfKey: TupleList;
@@ -30,9 +31,8 @@ export class Subsumption {
     /** Hears that the present state, which is about to be stored, covers this one. */
     private readonly onCovered: (state: number) => void,
   ) {
-    const { chunking, budget } = (this.tables = machine.tables);
-    this.key = new PackedRow(chunking);
-    this.keys = new TupleTable(chunking.count, budget);
+    const { budget } = (this.tables = machine.tables);
+    this.keys = new TupleTable(1, budget);
     this.firstOfKey = new TupleList(1, budget);
     this.nextOfState = new TupleList(1, budget);
   }
@@ -59,19 +59,21 @@ export class Subsumption {
     return NO_STATE;
   }
 
+  /** Numbers a hash of all that states must have in common. A collision only makes a list longer. */
   private keyOfPresent(): number {
-    const { machine, key } = this;
+    const { machine, hash } = this;
     const { groupSlots, layout, options } = this.tables;
     const { values } = machine.row;
+    let mixed = 0;
     for (let slot = 0; slot < groupSlots; slot++)
-      key.set(slot, slot === Slot.History ? (options.histories?.all[machine.history].shape ?? 0) : values[slot]);
-    for (let group = 0; group < layout.groups.length; group++)
-      key.set(groupSlots + group, machine.group(group).visible.id);
-    return key.storeIn(this.keys);
+      mixed = mix(mixed, slot === Slot.History ? (options.histories?.all[machine.history].shape ?? 0) : values[slot]);
+    for (let group = 0; group < layout.groups.length; group++) mixed = mix(mixed, machine.group(group).visible.id);
+    hash[0] = mixed;
+    return this.keys.intern(hash, 0);
   }
 
   private compare(state: number): number {
-    const { chunking, groups, options } = this.tables;
+    const { chunking, groups, groupSlots, options } = this.tables;
     const { shift, count } = chunking;
     const { values, chunkIds } = this.machine.row;
     const contents = chunking.chunks.data;
@@ -84,10 +86,11 @@ export class Subsumption {
         const theirs = contents[(stored << shift) + index];
         const ours = values[slot];
         if (theirs === ours) continue;
-        if (slot === Slot.History) {
+        if (slot >= groupSlots) order &= this.compareGroups(groups.all[theirs], groups.all[ours]);
+        else if (slot === Slot.History) {
           const histories = options.histories!;
           order &= orderOf(histories.explainsNoMore(theirs, ours), histories.explainsNoMore(ours, theirs));
-        } else order &= this.compareGroups(groups.all[theirs], groups.all[ours]);
+        } else return 0;
         if (order === 0) return 0;
       }
     }
@@ -95,23 +98,22 @@ export class Subsumption {
   }
 
   private compareGroups(stored: GroupState, present: GroupState): number {
+    if (stored.visible !== present.visible || !stored.survivors) return 0;
     const known = this.groupOrder.get(stored) ?? this.groupOrder.set(stored, new Map()).get(stored)!;
     let order = known.get(present);
     if (order === undefined)
-      known.set(present, (order = orderOf(leavesAll(stored, present), leavesAll(present, stored))));
+      known.set(present, (order = orderOf(this.leavesAll(stored, present), this.leavesAll(present, stored))));
     return order;
+  }
+
+  private leavesAll(larger: GroupState, smaller: GroupState): boolean {
+    const { choices } = this.tables.groups;
+    const holdsFor = (view: number): boolean =>
+      choices.contains((larger.views[view] ?? larger.survivors!).id, (smaller.views[view] ?? smaller.survivors!).id);
+    const views = larger.views.length > 0 ? larger.views : smaller.views;
+    return choices.contains(larger.survivors!.id, smaller.survivors!.id) && views.every((_, view) => holdsFor(view));
   }
 }
 
 const orderOf = (stored: boolean, present: boolean): number =>
   (stored ? Covers.Stored : 0) | (present ? Covers.Present : 0);
-
-function leavesAll(larger: GroupState, smaller: GroupState): boolean {
-  const setsOf = ({ survivors, views }: GroupState): Set<unknown>[] =>
-    Array.from(
-      { length: 1 + Math.max(larger.views.length, smaller.views.length) },
-      (_, index) => new Set((views[index - 1] ?? survivors)?.contents),
-    );
-  const own = setsOf(larger);
-  return setsOf(smaller).every((set, index) => [...set].every((content) => own[index].has(content)));
-}
