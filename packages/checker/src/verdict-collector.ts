@@ -4,6 +4,7 @@ import {
   type CutPlace,
   type DurableStatement,
   type ExplainState,
+  type Fault,
   hasFeature,
   type Limit,
   type Observer,
@@ -61,7 +62,7 @@ export class VerdictCollector {
         if (place) this.cutPlaces.set(`${place.origin} ${reason}`, { ...place, reason });
       },
       covered: (crashes, except) => (this.covered = { crashes: crashes === Infinity ? 'all' : crashes, except }),
-      fault: (fault, explain) => this.fail(fault.kind, fault.origin, () => ({ ...fault, witness: explain() })),
+      fault: (fault, explain) => this.fault(fault, explain),
       deadlock: (origin, explain) => this.deadlock(origin, explain),
     });
     if (hasFeature(model, 'crashes')) observer.durable = (at, states, explain) => this.seeDurable(at, states, explain);
@@ -164,6 +165,13 @@ export class VerdictCollector {
     this.durableFormulas.set(key, formula);
     this.formulaAt.set(registers, { at, formula });
     return formula;
+  }
+
+  private fault(fault: Fault, explain: () => Witness): void {
+    const key = `${fault.kind} ${fault.origin}`;
+    const known = this.failures.get(key);
+    if (known && 'afterCrash' in known && !fault.afterCrash) this.failures.delete(key);
+    this.fail(fault.kind, fault.origin, () => ({ ...fault, witness: explain() }));
   }
 
   private fail(kind: Failure['kind'], origin: number, failure: () => Failure): void {

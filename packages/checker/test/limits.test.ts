@@ -53,6 +53,13 @@ test('a search that a limit has cut says how many crashes it did cover', () => {
   expect(crashes).toBeGreaterThan(1);
 });
 
+test('a fault that needs no crash is shown without one', () => {
+  const { findings } = check(sourceOf('persistent x; option restart; thread t { x := 1; assert(x == 2); }'), {
+    budget: new Budget(),
+  });
+  expect(findings[0].message).toBe("This assertion can fail in 't'.");
+});
+
 test('of many errors, few are told one by one', () => {
   const properties = Array.from({ length: 1000 }, (_, index) => `invariant x != 1 || y == ${index + 1};`);
   const { program } = sourceOf(`persistent x, y; thread t { x := 1; } ${properties.join(' ')}`);

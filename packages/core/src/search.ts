@@ -72,6 +72,8 @@ export interface Fault {
   origin: number;
   thread: number;
   message?: string;
+  /** The search knows that a crash came before. A run without one makes a better witness. */
+  afterCrash?: true;
 }
 
 export interface Race {

@@ -108,7 +108,7 @@ export class RunSearch implements ExplorationListener {
     else if (action.kind === 'stop' && action.reason !== 'assume') {
       const kind = action.reason === 'assert' ? 'assertion' : 'runtime-error';
       this.observer.fault?.(
-        { kind, origin: action.origin, thread, message: action.message },
+        { kind, origin: action.origin, thread, message: action.message, ...(this.afterCrash && { afterCrash: true }) },
         this.explain({ keep: 1 }),
       );
     }

@@ -28,9 +28,11 @@ export class Futures {
     private readonly accesses: Accesses,
     private readonly isNotable: (instruction: Instruction) => boolean,
     private readonly budget: Budget,
+    /** Scales how long it goes on knowing values. */
+    effort: number,
   ) {
     this.nothing = new Footprint(program.cells.length);
-    this.totalAllowance = 4e6 / (100 + program.cells.length / 8 + interpreter.code.registerCount);
+    this.totalAllowance = (4e6 * effort) / (100 + program.cells.length / 8 + interpreter.code.registerCount);
   }
 
   of({ pc, registers, action }: Local): Footprint {

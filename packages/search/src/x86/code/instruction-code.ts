@@ -19,6 +19,8 @@ export interface InstructionOptions {
   pausesAt: (instruction: Instruction) => boolean;
   coverage: { threads?: Uint8Array; recovery?: Uint8Array };
   keepsDead: boolean;
+  /** See `Futures`. */
+  effort: number;
   /** Whether `copy` and `fill` are one action each. */
   joinsPicks: boolean;
 }
@@ -37,7 +39,7 @@ export function instructionCodeOf(program: Program, pointers: Pointers, options:
       const given = { budget, pausesAt, coverage: isRecovery ? coverage.recovery : coverage.threads };
       const forgetful = new Interpreter(program, code, observed, given);
       const interpreter = keepsDead ? new Interpreter(program, code, observed, { ...given, keepsDead }) : forgetful;
-      const futures = new Futures(program, forgetful, accesses, pausesAt, budget);
+      const futures = new Futures(program, forgetful, accesses, pausesAt, budget, options.effort);
       const joined = (local: Local): JoinedLocal => (joinsPicks ? joinPicks(interpreter, local, budget) : local);
       byCode.set(key, {
         start: () => joined(interpreter.start()),

@@ -2,7 +2,7 @@
 import { StoreStrength } from '@afterimage/models';
 import { isLocked, isOver, type LocalNode, NodeKind } from '../state/locals.js';
 import type { BoxMachine } from '../state/machine.js';
-import { Move, moveOf } from '../state/moves.js';
+import { Move, moveOf, pickOf } from '../state/moves.js';
 import { partsBy } from '../state/store-buffer.js';
 import { bufferBit, codeBit, type Conflicts } from './conflicts.js';
 
@@ -24,10 +24,6 @@ export function bulkMoves(
   const { buffers, groups, rules, pointMarker } = machine.tables;
   const buffer = machine.buffer(thread);
   const parts = buffer.entries[position].parts!;
-  const splitOff = (first: readonly LocalNode[]): number[] => [
-    moveOf(Move.Split, thread),
-    buffers.split(buffer, position, first).id,
-  ];
   const unseen = [...partsBy(parts, 'group').values()].filter(isUnseenFor(machine, conflicts, thread, position));
   const isForcing = (stores: LocalNode[]): boolean =>
     machine.scope.tracked[stores[0].group] === 1 && stores.some(({ durable }) => durable);
@@ -36,7 +32,8 @@ export function bulkMoves(
   const freezes = together !== harmless;
   const count = together.reduce((sum, { length }) => sum + length, 0);
 
-  if (count > 0 && count < parts.length && !freezes) return splitOff(together.flat());
+  if (count > 0 && count < parts.length && !freezes)
+    return [moveOf(Move.Split, thread), buffers.split(buffer, position, together.flat()).id];
   if (
     count === parts.length &&
     (!freezes || parts.every((part) => part.durable && part.strength === parts[0].strength))
@@ -57,7 +54,10 @@ export function bulkMoves(
     parts.every(({ strength }) => strength === StoreStrength.Weak) &&
     rules.buffered &&
     partsBy(parts, 'cell').size === parts.length;
-  return (passEachOther ? parts.slice(0, 1) : parts).flatMap((part) => splitOff([part]));
+  return (passEachOther ? parts.slice(0, 1) : parts).flatMap((_, part) => [
+    moveOf(Move.Pick, thread),
+    pickOf(position, part),
+  ]);
 }
 
 /** Whether the stores to one group may leave now, and nothing but a crash can tell in which order. */
@@ -74,14 +74,21 @@ function isUnseenFor(
   const fence = entries.findIndex(({ kind }, index) => index > position && kind === NodeKind.StoreFence);
   const next = machine.local(thread).kind;
   const isSealed = fence >= 0 || isLocked(next) || isOver(next);
-  const others = (fence < 0 ? entries : entries.slice(0, fence)).toSpliced(position, 1);
-  const stores = others.flatMap((entry) => entry.parts ?? (entry.kind === NodeKind.Store ? [entry] : []));
-  const contested = partsBy(stores, 'group');
+  let contested: Set<number> | undefined;
+  const isContested = (group: number): boolean => {
+    contested ??= new Set(
+      (fence < 0 ? entries : entries.slice(0, fence))
+        .toSpliced(position, 1)
+        .flatMap((entry) => entry.parts ?? (entry.kind === NodeKind.Store ? [entry] : []))
+        .map((store) => store.group),
+    );
+    return contested.has(group);
+  };
   return (parts) =>
     parts.every((part) => {
       if (!buffers.mayPass(entries, position, part)) return false;
       if (options.watchesRaces && conflicts.writersOfLine(part.line, thread) !== 0) return false;
       const processes = position === 0 ? conflicts.ofNextWrite(part, thread) : conflicts.ofWrite(part, thread);
-      return processes === 0 || ((processes & ~own) === 0 && isSealed && !contested.has(part.group));
+      return processes === 0 || ((processes & ~own) === 0 && isSealed && !isContested(part.group));
     });
 }

@@ -1,7 +1,7 @@
 import { WHOLE_CELL } from '@afterimage/core';
 import { type GroupState, hasView, type GroupWrite } from './groups.js';
 import { entersBuffer, isLocked, type LocalNode, NodeKind } from './locals.js';
-import { type LogEntry, Move, MOVE_WIDTH, subjectOf, typeOfMove } from './moves.js';
+import { type LogEntry, Move, MOVE_WIDTH, pickedBy, subjectOf, typeOfMove } from './moves.js';
 import { afterStoreFence, afterStoreTo, PROTECTED, type Protection } from './protection.js';
 import { PackedRow } from './packed.js';
 import type { SearchScope } from './scope.js';
@@ -138,6 +138,13 @@ export class BoxMachine {
         return this.row.set(Slot.Status, RunStatus.Halted);
       case Move.Freeze:
         return this.freeze(subject, argument);
+      case Move.Pick: {
+        const [buffer, { position, part }] = [this.buffer(subject), pickedBy(argument)];
+        return this.split(
+          subject,
+          this.tables.buffers.split(buffer, position, [buffer.entries[position].parts![part]]),
+        );
+      }
       case Move.Split:
         return this.split(subject, this.buffers[argument]);
       default:

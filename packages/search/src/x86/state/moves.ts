@@ -11,6 +11,8 @@ export const enum Move {
   Fence,
   /** Some stores of a bulk go ahead of the others. The argument is the new buffer. */
   Split,
+  /** One store of a bulk goes ahead of the others. The argument is what `pickOf` gives. */
+  Pick,
   /** The subject is an undecided group, and the argument its new state. */
   Decide,
   /** The thread goes no further. If the argument is 1, nor does its buffer. */
@@ -27,6 +29,15 @@ export const enum Move {
 export const MOVE_WIDTH = 2;
 
 export const moveOf = (type: Move, subject: number): number => type | (subject << Move.Shift);
+
+const POSITION_BITS = 12;
+
+export const pickOf = (position: number, part: number): number => position | (part << POSITION_BITS);
+
+export const pickedBy = (argument: number): { position: number; part: number } => ({
+  position: argument & ((1 << POSITION_BITS) - 1),
+  part: argument >>> POSITION_BITS,
+});
 
 export const typeOfMove = (move: number): Move => move & Move.Mask;
 

@@ -60,6 +60,17 @@ function partsAt({ parts = [] }: LocalNode, cell: number): readonly LocalNode[] 
   return partsByCell.get(parts)!.get(cell) ?? [];
 }
 
+const withStrongPart = new WeakMap<LocalNode, boolean>();
+
+function hasStrongPart(bulk: LocalNode): boolean {
+  if (!withStrongPart.has(bulk))
+    withStrongPart.set(
+      bulk,
+      bulk.parts!.some(({ strength }) => strength === StoreStrength.Strong),
+    );
+  return withStrongPart.get(bulk)!;
+}
+
 export function partsBy(parts: readonly LocalNode[], field: 'cell' | 'group'): Map<number, LocalNode[]> {
   const sorted = new Map<number, LocalNode[]>();
   for (const part of parts) if (sorted.get(part[field])?.push(part) === undefined) sorted.set(part[field], [part]);
@@ -164,6 +175,9 @@ function footprintOf(entries: readonly LocalNode[], { program, pointers }: Local
 
 /** Preserved program order. It keeps a few more pairs with a weak flush, which can leave first in any case. */
 function holdsBack(earlier: LocalNode, later: LocalNode, fifo: boolean): boolean {
+  // Stores that may pass each other stay in order only within a cell.
+  if (earlier.parts && !fifo && later.strength === StoreStrength.Weak && later.kind === NodeKind.Store)
+    return hasStrongPart(earlier) || partsAt(earlier, later.cell).length > 0;
   if (earlier.parts) return earlier.parts.some((part) => holdsBack(part, later, fifo));
   if (later.kind === NodeKind.StoreFence || later.kind === NodeKind.StrongFlush || earlier.kind === NodeKind.StoreFence)
     return true;

@@ -77,6 +77,9 @@ export const enum Slot {
   Threads,
 }
 
+/** Lazy steps gain little from knowing exactly what a thread may do later. */
+const LAZY_EFFORT = 0.1;
+
 /** Everything that one search interns. A state is a row of numbers in these tables. */
 export class Tables implements LocalContext {
   readonly rules: Rules;
@@ -124,6 +127,7 @@ export class Tables implements LocalContext {
           coverage,
           pausesAt: (instruction) => pausesAt(annotationOf(instruction)),
           keepsDead: !reductions.deadLocals,
+          effort: options.lazy ? LAZY_EFFORT : 1,
           joinsPicks: reductions.partialOrder,
         }));
     this.groups = new GroupTable(this.threadCount * (this.rules.promotes ? 3 : 1), code, budget);
