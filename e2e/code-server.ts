@@ -25,8 +25,8 @@ export interface CodeServer {
   stop(): Promise<void>;
 }
 
-/** Installs an extension in a new code-server that keeps all its data in `home`, and starts it on a free local port. */
-export async function startCodeServer(home: string, vsix: string, settings: object = {}): Promise<CodeServer> {
+/** Installs extensions in a new code-server that keeps all its data in `home`, and starts it on a free local port. */
+export async function startCodeServer(home: string, vsix: string | string[], settings: object = {}): Promise<CodeServer> {
   const executable = findTool('code-server');
   // The launcher takes `node` from PATH, and runs no extension on an older one than it ships with.
   const PATH = [dirname(executable), process.env.PATH].join(delimiter);
@@ -38,7 +38,7 @@ export async function startCodeServer(home: string, vsix: string, settings: obje
   ];
   mkdirSync(join(home, 'user', 'User'), { recursive: true });
   writeFileSync(join(home, 'user', 'User', 'settings.json'), JSON.stringify({ ...SETTINGS, ...settings }));
-  await run(executable, [...folders, '--install-extension', vsix], { env });
+  await run(executable, [...folders, ...[vsix].flat().flatMap((each) => ['--install-extension', each])], { env });
 
   const quiet = ['--disable-telemetry', '--disable-update-check', '--disable-proxy', '--disable-workspace-trust'];
   const args = [...folders, ...quiet, '--bind-addr', '127.0.0.1:0', '--auth', 'none'];

@@ -13,12 +13,12 @@ import {
   workspace,
 } from 'vscode';
 
-type Entry = { uri: Uri; hints: Diagnostic[] } | { uri: Uri; hint: Diagnostic };
+type HintsNode = { uri: Uri; hints: Diagnostic[] } | { uri: Uri; hint: Diagnostic };
 
 /** Races and wasted flushes, by file. The Problems panel leaves hints out. */
 export function showHints(): Disposable {
   const changed = new EventEmitter<undefined>();
-  const view = window.createTreeView<Entry>('afterimage.hints', {
+  const view = window.createTreeView<HintsNode>('afterimage.hints', {
     treeDataProvider: {
       onDidChangeTreeData: changed.event,
       getChildren: (entry) =>

@@ -2,9 +2,10 @@ import { type Lowered, MAIN_FILE, type ModelName, type Sources } from '@afterima
 import { type Gathered, type Language, type Limits, toReport } from '@afterimage/driver';
 import type { Draft } from './draft.js';
 import { Drafter } from './drafter.js';
-import { QUIET_MILLISECONDS, showProgress } from './progress.js';
+import { showProgress } from './progress.js';
 import { type CheckedDraft, LastResult } from './results.js';
 import type { Obstacle, Session } from './session.js';
+import { SideSearches } from './side-searches.js';
 
 /** How long typing must pause before the text is compiled, and before it is checked. */
 const PAUSE_MILLISECONDS = { compile: 100, check: 500 };
@@ -25,14 +26,14 @@ export class CheckedFile {
   /** Those of the last draft: asking for them compiles nothing. */
   dependencies: string[] = [];
 
+  readonly questions = new SideSearches(() => this.changed());
+
   private readonly drafter: Drafter;
   private readonly last = new LastResult();
   private lastLowered?: { sources: Sources; lowered: Lowered };
   private present?: Draft;
   private current?: RunningCheck;
   private timers: NodeJS.Timeout[] = [];
-  /** The searches for the panel, and whether each has taken long enough to be worth a Stop. */
-  private readonly questions = new Map<AbortController, { long: boolean }>();
 
   constructor(
     private readonly session: Session,
@@ -95,7 +96,7 @@ export class CheckedFile {
 
   /** Whether there is a search to stop. */
   get running(): boolean {
-    return this.current !== undefined || [...this.questions.values()].some(({ long }) => long);
+    return this.current !== undefined || this.questions.anyIsLong;
   }
 
   /** Whether the running check will tell us about the present text. */
@@ -153,27 +154,10 @@ export class CheckedFile {
     return this.session.gather(this.uri, { ...draft.input, model: draft.input.options?.model }, signal);
   }
 
-  /** Does a search other than the check, which `stop` ends too. */
-  async ask<T>(search: (stopped: AbortSignal) => Promise<T>): Promise<T> {
-    const [controller, question] = [new AbortController(), { long: false }];
-    this.questions.set(controller, question);
-    const timer = setTimeout(() => {
-      question.long = true;
-      this.changed();
-    }, QUIET_MILLISECONDS);
-    try {
-      return await search(controller.signal);
-    } finally {
-      clearTimeout(timer);
-      this.questions.delete(controller);
-      if (question.long) this.changed();
-    }
-  }
-
   /** Ends every search, and keeps what each found. */
   stop(): void {
     this.current?.controller.abort();
-    for (const controller of this.questions.keys()) controller.abort();
+    this.questions.stop();
   }
 
   close(): void {

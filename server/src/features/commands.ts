@@ -68,7 +68,7 @@ async function explain(session: Session, file: CheckedFile, target: Target, toke
   }
   const { lowered } = file;
   const found = await cancellable(token, (cancelled) =>
-    file.ask((stopped) => evidence(session, file, target, AbortSignal.any([cancelled, stopped]))),
+    file.questions.ask((stopped) => evidence(session, file, target, AbortSignal.any([cancelled, stopped]))),
   );
   const message = typeof found === 'string' || !lowered ? String(found) : witnessText(lowered, found).join('\n');
   return connection.sendNotification(ShowMessageNotification.type, {

@@ -17,7 +17,7 @@ const MAX_VALUES = 16;
 const MAX_UNFOLDED_COLUMNS = 4;
 
 /** One part of a hover. */
-interface Section {
+interface HoverSection {
   text: string;
   range: Range;
 }
@@ -45,7 +45,7 @@ export async function hover(
   const { lowered } = file;
   const markup = markupFor(session.client);
   const explained = pmem && explainAt(pmem, position);
-  const sections: (Section | undefined)[] = [
+  const sections: (HoverSection | undefined)[] = [
     explained && {
       text: documentation(explained.markdown, markup.kind)!.value,
       range: explained.range,
@@ -108,7 +108,7 @@ async function listStates(
 async function cellSection(
   { lowered, markup, rows, states }: Context,
   { path, range }: CellPattern,
-): Promise<Section | undefined> {
+): Promise<HoverSection | undefined> {
   const isPart = (cell: string): boolean => {
     const steps = cell.replaceAll(']', '').split(/[[.]/);
     return path.every((step, at) => step === undefined || step === steps[at]);
@@ -163,7 +163,7 @@ async function statesSection(
   { lowered, markup, rows, states }: Context,
   draft: Draft,
   point: SourcePoint,
-): Promise<Section | undefined> {
+): Promise<HoverSection | undefined> {
   const subject = statesAt(lowered, draft, point);
   if (!subject) return undefined;
   const table = await states(subject.query);
@@ -222,7 +222,7 @@ function witnessSection(
   lowered: Lowered,
   point: SourcePoint,
   markup: Markup,
-): Section | undefined {
+): HoverSection | undefined {
   const { findings = [], properties = [] } = result?.report ?? {};
   const errors = findings.filter(({ severity }) => severity === 'error');
   const found = [...errors, ...properties].find(({ span, witness }) => witness && contains(span, point));

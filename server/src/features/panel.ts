@@ -50,7 +50,7 @@ export function registerPanelRequests(workspace: Workspace): void {
           signal,
         });
       };
-      return file ? file.ask((stopped) => search(AbortSignal.any([cancelled, stopped]))) : search(cancelled);
+      return file ? file.questions.ask((stopped) => search(AbortSignal.any([cancelled, stopped]))) : search(cancelled);
     });
     if ('error' in reply) throw new ResponseError(LSPErrorCodes.RequestFailed, reply.error);
     return reply.result;
