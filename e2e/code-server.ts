@@ -26,7 +26,11 @@ export interface CodeServer {
 }
 
 /** Installs extensions in a new code-server that keeps all its data in `home`, and starts it on a free local port. */
-export async function startCodeServer(home: string, vsix: string | string[], settings: object = {}): Promise<CodeServer> {
+export async function startCodeServer(
+  home: string,
+  vsix: string | string[],
+  settings: object = {},
+): Promise<CodeServer> {
   const executable = findTool('code-server');
   // The launcher takes `node` from PATH, and runs no extension on an older one than it ships with.
   const PATH = [dirname(executable), process.env.PATH].join(delimiter);

@@ -20,7 +20,10 @@ let code: Workbench;
 beforeAll(async () => {
   for (const [name, text] of Object.entries(C_FILES)) writeFileSync(join(project, name), text);
   const vsix = await packageExtension(ROOT, await buildProduct('cli', 'server', 'extension', 'viewer', 'schema'));
-  server = await startCodeServer(home, [vsix, ...(CLANGD ? [CLANGD] : [])], { 'afterimage.timeout': 3600, 'afterimage.hoverTimeout': 60 });
+  server = await startCodeServer(home, [vsix, ...(CLANGD ? [CLANGD] : [])], {
+    'afterimage.timeout': 3600,
+    'afterimage.hoverTimeout': 60,
+  });
   browser = await launchChromium();
   const page = await browser.newPage({ viewport: { width: 1500, height: 900 } });
   page.setDefaultTimeout(120_000);

@@ -14,6 +14,7 @@ import {
   FRONT_ENDS,
   NO_CONFIG,
   realPath,
+  stoppedByFault,
   Pool,
 } from '@afterimage/driver';
 import { LRUCache } from 'lru-cache';
@@ -104,18 +105,17 @@ export class Session {
       path: this.documents.pathOf(uri),
       text: sources[MAIN_FILE].text,
     };
-    if (FRONT_ENDS[language].translate && this.isRestricted) {
-      return {
-        input: { language, sources: [main] },
-        errors: inputError(RESTRICTED.message).findings,
-        dependencies: [],
-      };
-    }
+    const refusal = (message: string): Gathered => ({
+      input: { language, sources: [main] },
+      errors: inputError(message).findings,
+      dependencies: [],
+    });
+    if (FRONT_ENDS[language].translate && this.isRestricted) return refusal(RESTRICTED.message);
     return gather(main, {
       ...settings,
       unsaved: new Map([...this.documents.unsaved, ...texts]),
       signal,
-    });
+    }).catch((error) => refusal(`${stoppedByFault(error).reason}.`));
   }
 
   /** That there is no clang is said aloud once. */

@@ -55,7 +55,8 @@ export function propertyStatuses(file: CheckedFile): (PropertyStatus & { source:
   return lowered.info.properties.map(({ span }, index) => {
     const { shift, lines, ...follower } = followers[span.file];
     // That a C program cannot deadlock is a property too, but stands nowhere.
-    const source = file.language === 'c' && lowered.program.properties[index].kind === 'deadlock' ? NOWHERE : follower.source;
+    const source =
+      file.language === 'c' && lowered.program.properties[index].kind === 'deadlock' ? NOWHERE : follower.source;
     const line = lines.lineAt(shift(span.start)) - 1;
     const { holds = null, witness } = result?.report.properties[index] ?? {};
     if (holds === null) {

@@ -77,6 +77,28 @@ test('an edit of comments and layout keeps the findings, and runs neither clang 
   expect([clangRuns(), harness.statuses.slice(statuses).some(({ running }) => running)]).toEqual([runs, false]);
 });
 
+test('the cause is in the header, with states on hover, and a fix that follows an edit of comments', async () => {
+  const { open, clangRuns } = await project();
+  const harness = open('harness.c');
+  await harness.becomes('fails');
+  const header = open('message.h');
+  await header.becomes('fails');
+  expect(header.codes).toContain('missing-flush');
+  expect(await header.hover('flag = 1')).toMatch(/NVM just after[^]*message->data/);
+  const [before] = await header.actions('data = data', ['quickfix']);
+
+  const runs = clangRuns();
+  header.replace(STORE, `  // First the data.\n${STORE.trimEnd()} // Then the flag.\n`);
+  header.save();
+  await header.becomes('fails');
+  const [after] = await header.actions('data = data', ['quickfix']);
+  expect([clangRuns(), after.title]).toEqual([runs, before.title.replace('line 9', 'line 10')]);
+  header.apply(after);
+  expect(header.text).toContain('// Then the flag.\n  pmem_persist(&message->data');
+  header.save();
+  await harness.becomes('holds');
+});
+
 test('the panel can ask about the states of a C program, and for the witness of one', async () => {
   const { editor, open } = await project();
   const harness = open('harness.c');
