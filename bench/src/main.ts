@@ -7,6 +7,7 @@ import { catModels } from './cat.js';
 import { c11, literal, repair, scaling, transactions } from './engines.js';
 import { incremental } from './incremental.js';
 import { genmc, herd, spin } from './peers.js';
+import { pmemobj } from './pmemobj.js';
 import { Product } from './product.js';
 import { regressions } from './regressions.js';
 import { formatResult, type Suite } from './result.js';
@@ -27,6 +28,7 @@ const SUITES: Record<string, Suite> = {
   cat: catModels,
   genmc,
   spin,
+  pmemobj,
   regressions,
 };
 

@@ -21,7 +21,8 @@ export async function loadC(compiled: CompiledSources | undefined): Promise<Comp
         const again = compileC(sources, budget);
         edited = { key, subject: again && new CProgram(again, budget, spec as Lowered | undefined) };
       }
-      return edited.subject?.lower(budget, model) ?? { findings: [] };
+      const again = edited.subject?.lower(budget, model) ?? { findings: [] };
+      return again.program ? { ...again, presenter: new CPresenter(edited.subject!, again) } : again;
     };
     return { ...result, presenter: new CPresenter(subject, result), recompiler };
   };

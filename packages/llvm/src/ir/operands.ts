@@ -77,7 +77,7 @@ export class OperandReader extends Tokens {
     const token = this.peek();
     if (token[0] === '%' || token[0] === '@')
       return { kind: token[0] === '%' ? 'local' : 'global', type, name: nameOf(this.next()) };
-    if (/^-?\d/.test(token)) return this.number(type);
+    if (/^(?:-?\d|f0x|[-+](?:inf|[qs]?nan)$)/.test(token)) return this.number(type);
     this.next();
     if (ZEROS.has(token)) return { kind: 'zero', type };
     if (token === 'true') return { kind: 'integer', type, value: 1n };
@@ -180,10 +180,14 @@ export class OperandReader extends Tokens {
   private number(type: IrType): Operand {
     const token = this.peek();
     const isInteger = type.kind === 'integer';
-    const form = isInteger ? /^-?\d{1,400}$/ : /^(?:0xK[\dA-F]{20}|0x[\dA-F]{1,16}|-?\d+\.\d*(?:e[-+]?\d+)?)$/;
+    const form = isInteger ? /^-?\d{1,400}$/ : FLOAT;
     if (!form.test(token) || !(isInteger || type.kind === 'float')) this.fail('a number of its type');
     this.next();
-    return isInteger ? { kind: 'integer', type, value: BigInt(token) } : { kind: 'float', type, value: floatOf(token) };
+    if (isInteger) return { kind: 'integer', type, value: BigInt(token) };
+    if (token.endsWith('nan') && this.peek() === '(') this.skip();
+    const value = floatOf(token);
+    // Since LLVM 23, a decimal need not be exact.
+    return { kind: 'float', type, value: type.kind === 'float' && type.bits === 32 ? Math.fround(value) : value };
   }
 
   private assembly(type: IrType): Operand {
@@ -197,7 +201,14 @@ export class OperandReader extends Tokens {
 const isAttribute = (word: string): boolean =>
   /^[a-z_]+$/.test(word) && !ZEROS.has(word) && !OTHER_VALUES.has(word) && !isPure(word);
 
+const FLOAT =
+  /^(?:(?:0xK|f0x)[\dA-F]{20}|f0x(?:[\dA-F]{8}){1,2}|0x[\dA-F]{1,16}|-?\d+\.\d*(?:e[-+]?\d+)?|[-+](?:inf|[qs]?nan))$/;
+
 function floatOf(token: string): number {
+  if (/inf|nan/.test(token)) return token.endsWith('nan') ? NaN : Number(`${token[0]}Infinity`);
+  if (token.startsWith('f0x') && token.length === 11)
+    return new Float32Array(Uint32Array.of(Number(token.slice(1))).buffer)[0];
+  if (token.startsWith('f0x')) return floatOf(token.length === 19 ? token.slice(1) : `0xK${token.slice(3)}`);
   if (token.startsWith('0xK')) return fromExtended(parseInt(token.slice(3, 7), 16), Number(`0x${token.slice(7)}`));
   return token.startsWith('0x') ? new Float64Array(BigUint64Array.of(BigInt(token)).buffer)[0] : Number(token);
 }

@@ -1,3 +1,4 @@
+import type { Fix } from '@afterimage/core';
 import { putNumber } from '../compile/support.js';
 import { MAX_FILE_SIZE } from '../memory/address-space.js';
 import { POISON } from '../memory/block.js';
@@ -23,12 +24,17 @@ export interface PoolAdvice {
 export class Pools {
   /** The first of each kind at each origin. */
   readonly advice = new Map<number, PoolAdvice>();
+  /** No more advice is taken. */
+  isSettled = false;
+  /** By origin, for unlogged stores. */
+  readonly fixes = new Map<number, Fix>();
   /** An address at which each has been mapped, by its content. */
   readonly bases = new Map<number, number>();
 }
 
 /** What the runtime's libpmemobj needs (see its `pool.h`). */
-export function pmemobjPrimitives(scope: PrimitiveScope, { advice, bases }: Pools): Primitives {
+export function pmemobjPrimitives(scope: PrimitiveScope, pools: Pools): Primitives {
+  const { advice, bases } = pools;
   const { args, space, memory, requests, stacks, image, contents } = scope;
   const constants = new Map<string, number>();
   const iterates = image.userModules.some(({ entities }) => entities.has('pmemobj_first'));
@@ -72,7 +78,7 @@ export function pmemobjPrimitives(scope: PrimitiveScope, { advice, bases }: Pool
     __ai_advise() {
       const [origin, kind, address, size] = [args.int(0), args.int(1), args.unsigned(2), args.unsigned(3)];
       const key = origin * ADVICE_KINDS.length + kind;
-      if (!advice.has(key)) advice.set(key, { kind: ADVICE_KINDS[kind], origin, address, size });
+      if (!pools.isSettled && !advice.has(key)) advice.set(key, { kind: ADVICE_KINDS[kind], origin, address, size });
     },
     __ai_iterates_objects: () => putNumber(+iterates),
   };

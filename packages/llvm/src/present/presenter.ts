@@ -12,6 +12,7 @@ import {
   type Witness,
 } from '@afterimage/core';
 import { poolRemarks } from '../pmemobj/findings.js';
+import { MissingAdds } from '../pmemobj/missing-adds.js';
 import type { CProgram } from '../program.js';
 import { outputOf } from './output.js';
 import { projectedSearch } from './projected-search.js';
@@ -101,6 +102,13 @@ export class CPresenter {
     return `${oneLine(sentence)}.${this.printed(trace)}`;
   };
 
+  /** Ends the search for libpmemobj's findings. If there are any, gives what may mend them. */
+  settlePools(): MissingAdds | undefined {
+    const { interpreter } = this.subject;
+    interpreter.pools.isSettled = true;
+    return interpreter.pools.advice.size > 0 ? new MissingAdds(interpreter) : undefined;
+  }
+
   /** Adds what only the interpreter knows. */
   complete(report: Report, verdictsOnly: boolean): Report {
     const { stacks, executor } = this.subject.interpreter;
@@ -120,9 +128,10 @@ export class CPresenter {
         `This store to '${name}' is durable only because 'afterimage_begin' makes it so: ${why}.`,
       );
     });
-    const warnings = poolRemarks(this.subject.interpreter).map(({ origin, code, message }) =>
-      at(origin, code, message),
-    );
+    const warnings = poolRemarks(this.subject.interpreter).map(({ origin, code, message }) => {
+      const fix = code === 'unlogged-store' && this.subject.interpreter.pools.fixes.get(origin);
+      return { ...at(origin, code, message), ...(fix && { fixes: [fix] }) };
+    });
     const own = new Map(
       [...unflushed, ...warnings].reverse().map((finding) => [`${finding.code} ${startKey(finding.span)}`, finding]),
     );

@@ -33,7 +33,7 @@ template <class Body> static void attempt(Body body) {
   } catch (const std::system_error &error) {
     std::printf("system: %s %d\n", error.what(), error.code() == std::errc::invalid_argument);
   } catch (const std::exception &error) {
-    std::printf("%s: %s\n", typeid(error).name(), error.what());
+    std::printf("%s: %s\n", typeid(error).name(), std::string(error.what()).c_str());
   } catch (const Right &right) {
     std::printf("right %d %d\n", right.right, right.top);
   } catch (const Top *top) {

@@ -19,6 +19,8 @@ static void formats(void) {
     double x = reals[i];
     printf("%f %.0f %.20f %e %.0E %g %.3g %.17g %+010.2f %#.0f\n", x, x, x, x, x, x, x, x, x, x);
   }
+  volatile float tenth = 0.1f, third = 3.3333333f;
+  printf("%.20f %.20f %f %Lf\n", tenth, third, NAN, 1.0L / 3);
   char buffer[8], *made;
   SHOW(snprintf(buffer, sizeof buffer, "%s-%d", "abcdef", 123));
   SHOW_TEXT(buffer);
