@@ -5,13 +5,13 @@ import type { Session } from './session.js';
 /** Most checks end sooner, and should make nothing flicker. It is also the time between updates. */
 export const QUIET_MILLISECONDS = 500;
 
-export interface Progress {
+export interface CheckProgress {
   report(states: number): void;
   end(): void;
 }
 
 /** Shows the progress of a check that takes a while, in clients that can. */
-export function showProgress({ connection, client }: Session, uri: string, onCancel: () => void): Progress {
+export function showProgress({ connection, client }: Session, uri: string, onCancel: () => void): CheckProgress {
   let reporter: WorkDoneProgressServerReporter | undefined;
   let ended = false;
   let nextUpdate = 0;

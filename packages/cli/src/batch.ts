@@ -11,7 +11,7 @@ import {
   type Task,
 } from '@afterimage/driver';
 import { showProgress } from './output/progress.js';
-import { openSubject, type Selection, type Subject } from './subject.js';
+import { openSubject, type FileSelection, type Subject } from './subject.js';
 
 export interface Answered<Q extends Question> extends Subject {
   outcome: OutcomeOf<Q>;
@@ -28,7 +28,7 @@ const LOOKAHEAD = 64;
  * quickest for little work, and hands the rest to workers when that proves worthwhile.
  */
 export async function* runBatch<Q extends Question>(
-  selection: Selection,
+  selection: FileSelection,
   questionFor: (subject: Subject) => Q,
 ): AsyncGenerator<Answered<Q>> {
   const { entries } = selection;

@@ -3,10 +3,10 @@ import { type Entry, readEntry } from './files/find.js';
 import { UsageError } from './status.js';
 
 /** `-D`: the value of each name as it was written, which for a bare name is nothing. */
-export type Definitions = Record<string, string | undefined>;
+export type DefineFlags = Record<string, string | undefined>;
 
 /** What `-D` means for one program. If it is one of several, only the constants that it has count. */
-export async function defineIn(input: Input, definitions: Definitions, isOneOfSeveral: boolean): Promise<Input> {
+export async function defineIn(input: Input, definitions: DefineFlags, isOneOfSeveral: boolean): Promise<Input> {
   const given = Object.keys(definitions);
   if (given.length === 0) return input;
   const names = isOneOfSeveral ? await constantsAmong(given, input) : given;
@@ -15,7 +15,7 @@ export async function defineIn(input: Input, definitions: Definitions, isOneOfSe
 }
 
 /** Throws unless each name means something to one of the files. Nothing has been printed or written by then. */
-export async function requireUsers(definitions: Definitions, entries: Entry[]): Promise<void> {
+export async function requireUsers(definitions: DefineFlags, entries: Entry[]): Promise<void> {
   let unused = Object.keys(definitions);
   for (const entry of entries) {
     if (unused.length === 0) return;

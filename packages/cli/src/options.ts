@@ -2,14 +2,14 @@ import { type EngineName, ENGINES, isModelPath, type ModelName } from '@afterima
 import { DEFAULT_LIMITS } from '@afterimage/driver';
 import { isModelName, MODEL_NAMES } from '@afterimage/models';
 import { InvalidArgumentError, Option, type Command } from 'commander';
-import type { Definitions } from './defines.js';
+import type { DefineFlags } from './defines.js';
 import type { Shard } from './files/find.js';
 
 /** The flags of every command that searches. */
 export interface SearchFlags {
   model?: ModelName;
   engine?: EngineName;
-  define?: Definitions;
+  define?: DefineFlags;
   exclude?: string[];
   option?: Record<string, string>;
   include?: string[];
@@ -80,7 +80,7 @@ function parsePositive(text: string): number {
   throw new InvalidArgumentError('Give a number above 0, without a unit.');
 }
 
-function parseDefine(text: string, earlier: Definitions = {}): Definitions {
+function parseDefine(text: string, earlier: DefineFlags = {}): DefineFlags {
   const [, name, value] = /^\s*([^=\s]+)\s*(?:=(.*))?$/.exec(text) ?? [];
   if (name === undefined) throw new InvalidArgumentError('Give a name and a value, as in -D N=3.');
   return { ...earlier, [name]: value?.trim() };

@@ -33,14 +33,14 @@ export interface Opening {
   several?: boolean;
 }
 
-export type Selection = Opening & { entries: Entry[] };
+export type FileSelection = Opening & { entries: Entry[] };
 
 /** The files of this shard. */
 export async function selectFiles(
   paths: string[],
   flags: SearchFlags,
   find: (paths: string[], rules: FolderRules) => Entry[] = findFiles,
-): Promise<Selection> {
+): Promise<FileSelection> {
   const configs = new ConfigFinder();
   const all = find(paths, { exclude: flags.exclude, configs });
   const several = all.length > 1;

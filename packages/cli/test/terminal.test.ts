@@ -1,7 +1,7 @@
 import { LineIndex } from '@afterimage/core';
 import { afterEach, expect, test, vi } from 'vitest';
 import { excerpt } from '../src/output/excerpt.js';
-import { Channel, styled, type Line } from '../src/output/terminal.js';
+import { OutputChannel, styled, type StyledLine } from '../src/output/terminal.js';
 
 vi.mock('node:fs', () => ({ fstatSync: () => ({ isCharacterDevice: () => true }) }));
 
@@ -10,7 +10,7 @@ afterEach(() => {
   vi.unstubAllEnvs();
 });
 
-function onTerminal(line: Line, noColor: string): string {
+function onTerminal(line: StyledLine, noColor: string): string {
   let written = '';
   vi.stubEnv('TERM', 'xterm');
   vi.stubEnv('NO_COLOR', noColor);
@@ -18,7 +18,7 @@ function onTerminal(line: Line, noColor: string): string {
     isTTY: true,
     write: (text: string) => (written += text),
   } as never);
-  new Channel(1).line(line);
+  new OutputChannel(1).line(line);
   return written;
 }
 

@@ -2,7 +2,7 @@ import type { ModelVerdicts as CheckedModels } from '@afterimage/checker';
 import type { ModelVerdicts, Request, Requests } from '@afterimage/core/viewing';
 import type { Outcome } from './outcome.js';
 import type { Pool } from './pool.js';
-import type { RunOptions } from './runner.js';
+import type { TaskOptions } from './runner.js';
 import type { TaskBase } from './task.js';
 
 /** `error` is a sentence for the user. */
@@ -13,7 +13,7 @@ export async function answer<R extends Request>(
   runner: Pick<Pool, 'run'>,
   subject: TaskBase,
   request: R,
-  options?: RunOptions,
+  options?: TaskOptions,
 ): Promise<Answer<R>> {
   const outcome = await perform(runner, subject, request, options);
   if (outcome.status === 'invalid') return { error: outcome.findings[0].message };
@@ -27,7 +27,7 @@ async function perform(
   runner: Pick<Pool, 'run'>,
   subject: TaskBase,
   { method, params }: Request,
-  options?: RunOptions,
+  options?: TaskOptions,
 ): Promise<Outcome<unknown>> {
   switch (method) {
     case 'states':

@@ -19,7 +19,7 @@ export interface CheckResult {
 }
 
 /** Lines and columns start at 1, columns count UTF-16 units, and the end is exclusive. */
-export interface Place {
+export interface PlaceData {
   /** Absent in the main file. */
   file?: string;
   line: number;
@@ -28,11 +28,14 @@ export interface Place {
   endColumn: number;
 }
 
-export interface FindingData extends Place {
+/** Its name in the library. */
+export type { PlaceData as Place };
+
+export interface FindingData extends PlaceData {
   code: FindingCode;
   severity: Severity;
   message: string;
-  related: (Place & { message: string })[];
+  related: (PlaceData & { message: string })[];
   /** Best first. */
   fixes?: { title: string; edits: EditData[] }[];
   /** Lines of text. */
@@ -83,7 +86,7 @@ export interface CompareResult {
     onlyA: DifferenceData;
     onlyB: DifferenceData;
   }[];
-  races: (Place & { side: 'A' | 'B'; kind: string; cell: string; witness: string[] })[];
+  races: (PlaceData & { side: 'A' | 'B'; kind: string; cell: string; witness: string[] })[];
   notes: string[];
 }
 

@@ -21,7 +21,7 @@ import type {
   FixResult,
   InvalidResult,
   ModelChoice,
-  Place,
+  PlaceData,
   StatesResult,
 } from './data.js';
 import type { Invalid, Outcome, Stopped } from './outcome.js';
@@ -143,7 +143,7 @@ const incomplete = ({ reason }: Stopped): { status: 'incomplete'; reason: string
   reason,
 });
 
-function placeOf(span: Span, sources: Sources): Place {
+function placeOf(span: Span, sources: Sources): PlaceData {
   const { line, column, endLine, endColumn } = span;
   return { ...fileOf(span, sources), line, column, endLine, endColumn };
 }

@@ -4,18 +4,18 @@ import { MAIN_FILE } from '@afterimage/core';
 import { stoppedByLimit, type OutcomeOf, type Stopped } from './outcome.js';
 import { prepare } from './perform.js';
 import { Pool } from './pool.js';
-import { killAfterMilliseconds, type RunOptions } from './runner.js';
+import { killAfterMilliseconds, type TaskOptions } from './runner.js';
 import { DEFAULT_LIMITS, limitsOf, secondsLeft, type Input, type Task } from './task.js';
 
 /** Performs a task on this thread if that is safe, and else on a worker of its own. */
-export async function runOne<T extends Task>(task: T, options: RunOptions = {}): Promise<OutcomeOf<T>> {
+export async function runOne<T extends Task>(task: T, options: TaskOptions = {}): Promise<OutcomeOf<T>> {
   if (fitsHere(task)) return runHere(task, options);
   const pool = new Pool({ size: 1 });
   return pool.run(task, options).finally(() => pool.close());
 }
 
 /** Blocks this thread, so only a listener can abort the task. That spares a short run the start of a worker. */
-export async function runHere<T extends Task>(task: T, options: RunOptions = {}): Promise<OutcomeOf<T>> {
+export async function runHere<T extends Task>(task: T, options: TaskOptions = {}): Promise<OutcomeOf<T>> {
   const { signal, onLowered, onReport, onProgress } = options;
   const perform = await prepare(task);
   const known: Pick<Stopped, 'lowered' | 'partial'> = {};

@@ -4,9 +4,9 @@ import type { Outcome } from './outcome.js';
 import type { Task } from './task.js';
 
 /** What the pool tells a worker. A busy worker reads no messages, so it is cancelled through `WorkerData.cancel`. */
-export type Request = { kind: 'run'; task: Task; key?: string } | { kind: 'forget'; key: string };
+export type WorkerRequest = { kind: 'run'; task: Task; key?: string } | { kind: 'forget'; key: string };
 
-export type Reply =
+export type WorkerReply =
   | { kind: 'lowered'; lowered: Lowered }
   | { kind: 'report'; report: Report }
   | { kind: 'progress'; states: number }

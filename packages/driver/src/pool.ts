@@ -1,9 +1,9 @@
 import { availableParallelism } from 'node:os';
 import { join } from 'node:path';
 import { stoppedByLimit, type Outcome, type OutcomeOf } from './outcome.js';
-import type { RunOptions } from './runner.js';
+import type { TaskOptions } from './runner.js';
 import { DEFAULT_LIMITS, limitsOf, type Task } from './task.js';
-import { Thread } from './thread.js';
+import { WorkerThread } from './thread.js';
 
 export interface PoolOptions {
   /** How many tasks run at once. By default one for each core, up to four. */
@@ -30,7 +30,7 @@ const PATIENCE_MILLISECONDS = 300;
 
 interface Ticket {
   task: Task;
-  options: RunOptions;
+  options: TaskOptions;
   resolve: (outcome: Outcome<unknown>) => void;
   queuedAt: number;
   long?: boolean;
@@ -50,11 +50,11 @@ export class Pool {
   private readonly sharesMemory: boolean;
   /** The limit of the latest task. */
   private megabytes = DEFAULT_LIMITS.megabytes;
-  private threads: Thread[] = [];
+  private threads: WorkerThread[] = [];
   private queue: Ticket[] = [];
   /** In the order in which they started. */
-  private readonly running = new Map<Thread, Ticket>();
-  private readonly homes = new Map<string, Thread>();
+  private readonly running = new Map<WorkerThread, Ticket>();
+  private readonly homes = new Map<string, WorkerThread>();
   private wakeUp?: NodeJS.Timeout;
   private closed = false;
 
@@ -66,7 +66,7 @@ export class Pool {
   }
 
   /** Never rejects. */
-  async run<T extends Task>(task: T, options: RunOptions = {}): Promise<OutcomeOf<T>> {
+  async run<T extends Task>(task: T, options: TaskOptions = {}): Promise<OutcomeOf<T>> {
     const { signal } = options;
     if (this.closed || signal?.aborted) return stoppedByLimit(task, 'cancelled');
     let abort = (): void => {};
@@ -144,7 +144,7 @@ export class Pool {
   }
 
   /** Gives undefined while it is worth waiting for the worker that has the ticket's cache. */
-  private threadFor({ task, options: { key }, queuedAt }: Ticket): Thread | undefined {
+  private threadFor({ task, options: { key }, queuedAt }: Ticket): WorkerThread | undefined {
     const { megabytes } = limitsOf(task);
     const idle = this.threads.filter((thread) => thread.alive && !this.running.has(thread));
     const suitable = idle.filter((thread) => thread.megabytes >= megabytes);
@@ -158,14 +158,14 @@ export class Pool {
       this.threads = this.threads.filter((thread) => thread !== idle[0]);
       void idle[0].close();
     }
-    const thread = new Thread(this.workerPath, Math.max(megabytes, DEFAULT_LIMITS.megabytes), () =>
+    const thread = new WorkerThread(this.workerPath, Math.max(megabytes, DEFAULT_LIMITS.megabytes), () =>
       this.keepWithinMemory(),
     );
     this.threads.push(thread);
     return thread;
   }
 
-  private async start(ticket: Ticket, thread: Thread): Promise<void> {
+  private async start(ticket: Ticket, thread: WorkerThread): Promise<void> {
     const { task, options } = ticket;
     this.queue = this.queue.filter((queued) => queued !== ticket);
     this.running.set(thread, ticket);

@@ -1,6 +1,6 @@
 import type { Lowered, Report } from '@afterimage/core';
 
-export interface RunOptions extends Listeners {
+export interface TaskOptions extends Listeners {
   /** Names the file. Tasks with one key share a cache, and keep to the worker that holds it. */
   key?: string;
   signal?: AbortSignal;

@@ -1,9 +1,9 @@
 import { Worker } from 'node:worker_threads';
 import type { Lowered, Report } from '@afterimage/core';
 import { serveCompile } from './clang/bridge.js';
-import type { Reply, Request, WorkerData } from './messages.js';
+import type { WorkerReply, WorkerRequest, WorkerData } from './messages.js';
 import { stoppedByFault, stoppedByLimit, type Outcome, type Stopped } from './outcome.js';
-import { killAfterMilliseconds, type RunOptions } from './runner.js';
+import { killAfterMilliseconds, type TaskOptions } from './runner.js';
 import { secondsLeft, type Task } from './task.js';
 
 /** How long a cancelled task has to stop by itself, and so to keep its worker and caches. */
@@ -11,7 +11,7 @@ const GRACE_MILLISECONDS = 500;
 
 interface Running {
   task: Task;
-  options: RunOptions;
+  options: TaskOptions;
   resolve: (outcome: Outcome<unknown>) => void;
   timers: NodeJS.Timeout[];
   lowered?: Lowered;
@@ -19,7 +19,7 @@ interface Running {
 }
 
 /** One worker thread, seen from the pool. Whatever happens to it, the task that it runs gets an outcome. */
-export class Thread {
+export class WorkerThread {
   alive = true;
   /** As the worker last reported. */
   usedMegabytes = 0;
@@ -39,7 +39,7 @@ export class Thread {
       resourceLimits: { maxOldGenerationSizeMb: Math.min(megabytes * 1.5 + 128, 2 ** 20) },
       execArgv: [],
     });
-    this.worker.on('message', (reply: Reply) => this.receive(reply));
+    this.worker.on('message', (reply: WorkerReply) => this.receive(reply));
     this.worker.on('error', (error: NodeJS.ErrnoException) => {
       const outOfMemory = error.code === 'ERR_WORKER_OUT_OF_MEMORY';
       void this.kill((task) => (outOfMemory ? stoppedByLimit(task, 'memory') : stoppedByFault(error)));
@@ -47,7 +47,7 @@ export class Thread {
     this.worker.on('exit', () => void this.kill(() => stoppedByFault('its worker ended')));
   }
 
-  run(task: Task, options: RunOptions): Promise<Outcome<unknown>> {
+  run(task: Task, options: TaskOptions): Promise<Outcome<unknown>> {
     return new Promise((resolve) => {
       const overdue = (): void => void this.kill(() => stoppedByLimit(task, 'time'));
       const timers = [setTimeout(overdue, killAfterMilliseconds(secondsLeft(task)))];
@@ -71,11 +71,11 @@ export class Thread {
     return this.kill((task) => stoppedByLimit(task, 'cancelled'));
   }
 
-  private send(request: Request): void {
+  private send(request: WorkerRequest): void {
     this.worker.postMessage(request);
   }
 
-  private receive(reply: Reply): void {
+  private receive(reply: WorkerReply): void {
     if (reply.kind === 'memory') {
       this.usedMegabytes = reply.megabytes;
       return this.onMemory();

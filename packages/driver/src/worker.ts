@@ -1,7 +1,7 @@
 import { parentPort, workerData } from 'node:worker_threads';
 import { compileByOwner } from './clang/bridge.js';
 import { megabytesInUse } from './memory.js';
-import type { Reply, Request, WorkerData } from './messages.js';
+import type { WorkerReply, WorkerRequest, WorkerData } from './messages.js';
 import { prepare } from './perform.js';
 import { limitsOf, type Task } from './task.js';
 import { WorkerCaches } from './worker-caches.js';
@@ -10,7 +10,7 @@ const caches = new WorkerCaches();
 
 /** The main function of a worker thread: performs the tasks of a `Pool`, one at a time. */
 export function serve(): void {
-  parentPort?.on('message', async (request: Request) => {
+  parentPort?.on('message', async (request: WorkerRequest) => {
     if (request.kind === 'forget') caches.forget(request.key);
     else {
       await run(request.task, request.key);
@@ -28,7 +28,7 @@ async function run(task: Task, key: string | undefined): Promise<void> {
     dropCaches: () => caches.clear(),
     compileC: (sources, budget) =>
       compileByOwner(sources, budget, (request) =>
-        parentPort?.postMessage({ kind: 'compile', request } satisfies Reply, [request.port]),
+        parentPort?.postMessage({ kind: 'compile', request } satisfies WorkerReply, [request.port]),
       ),
     cancelled: () => Atomics.load(cancel, 0) === 1,
     onLowered: (lowered) => reply({ kind: 'lowered', lowered }),
@@ -43,4 +43,4 @@ async function run(task: Task, key: string | undefined): Promise<void> {
   reply({ kind: 'outcome', outcome: outcome.status === 'done' ? { status: 'done', value: outcome.value } : outcome });
 }
 
-const reply = (message: Reply): void => parentPort?.postMessage(message);
+const reply = (message: WorkerReply): void => parentPort?.postMessage(message);

@@ -6,7 +6,7 @@ import { type Report, singleSource } from '@afterimage/core';
 import { beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { BROKEN, CORRECT, ENDLESS, STORE_BUFFERING } from '../../../test-support/cli.js';
 import { buildProduct } from '../../../test-support/product.js';
-import { Pool, toReport, type PoolOptions, type RunOptions, type TaskOf } from '../src/index.js';
+import { Pool, toReport, type PoolOptions, type TaskOptions, type TaskOf } from '../src/index.js';
 import type * as Library from '../src/library.js';
 
 let dist: string;
@@ -40,11 +40,11 @@ const checking = (text: string): TaskOf<'check'> => ({
   input: { sources: singleSource(text), language: 'pmem' },
 });
 
-const check = async (pool: Pool, text: string, options?: RunOptions): Promise<Report> =>
+const check = async (pool: Pool, text: string, options?: TaskOptions): Promise<Report> =>
   toReport(checking(text), await pool.run(checking(text), options));
 
 /** Cancels a task as soon as it is under way. */
-function impatient(): RunOptions {
+function impatient(): TaskOptions {
   const controller = new AbortController();
   return { signal: controller.signal, onProgress: () => controller.abort() };
 }

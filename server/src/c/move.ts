@@ -10,7 +10,7 @@ import {
 import type { Draft } from '../draft.js';
 import { moveReport, offsetShifter, spanMover } from '../move.js';
 import { cOutline, tokensOf } from './outline.js';
-import type { CToken } from './tokens.js';
+import type { KeyedToken } from './tokens.js';
 
 interface Movable {
   report: Report;
@@ -79,7 +79,12 @@ function moveLowered({ program, info }: Lowered, from: Draft, to: Draft): Lowere
 }
 
 /** An offset moves with its token, or with the space and comments between two. */
-function tokenShifter(oldText: string, old: CToken[], newText: string, present: CToken[]): (offset: number) => number {
+function tokenShifter(
+  oldText: string,
+  old: KeyedToken[],
+  newText: string,
+  present: KeyedToken[],
+): (offset: number) => number {
   return (offset) => {
     const last = old.findLastIndex(({ start }) => start < offset);
     if (last >= 0 && offset < old[last].end) return present[last].start + offset - old[last].start;
@@ -93,7 +98,12 @@ function tokenShifter(oldText: string, old: CToken[], newText: string, present: 
 }
 
 /** Rewrites what `placeText` wrote. A line goes where its first token has gone. */
-function lineRenumberer(from: Draft, to: Draft, before: CToken[][], after: CToken[][]): (text: string) => string {
+function lineRenumberer(
+  from: Draft,
+  to: Draft,
+  before: KeyedToken[][],
+  after: KeyedToken[][],
+): (text: string) => string {
   const numbers = from.sources.map(({ text }, file) => {
     const [old, present] = [new LineIndex(text), new LineIndex(to.sources[file].text)];
     return new Map(

@@ -1,11 +1,11 @@
 import type { SourceFile, Sources } from '@afterimage/core';
 import type { Outline } from '../outline.js';
-import { type CToken, cTokens, layoutSenseOf } from './tokens.js';
+import { type KeyedToken, cTokens, layoutSenseOf } from './tokens.js';
 
 const isC = ({ path }: SourceFile): boolean => !/\.(pmem|cat)$/i.test(path);
 
 /** The tokens of each source. One that is not C or C++, such as a spec, is a single token. */
-export function tokensOf(sources: Sources): CToken[][] {
+export function tokensOf(sources: Sources): KeyedToken[][] {
   const sense = layoutSenseOf(sources.filter(isC));
   return sources.map((source) =>
     isC(source) ? cTokens(source.text, sense) : [{ start: 0, end: source.text.length, key: source.text }],

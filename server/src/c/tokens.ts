@@ -1,6 +1,6 @@
 import type { SourceFile } from '@afterimage/core';
 
-export interface CToken {
+export interface KeyedToken {
   start: number;
   end: number;
   /** Its text, and whatever else about it the preprocessor could notice. */
@@ -42,8 +42,8 @@ export const layoutSenseOf = (sources: readonly SourceFile[]): LayoutSense => ({
 });
 
 /** The tokens of a C or C++ text. Texts whose tokens have equal keys compile to the same program. */
-export function cTokens(text: string, { spaces, places }: LayoutSense): CToken[] {
-  const tokens: CToken[] = [];
+export function cTokens(text: string, { spaces, places }: LayoutSense): KeyedToken[] {
+  const tokens: KeyedToken[] = [];
   let [startsLine, inDirective, isSpaced] = [true, false, false];
   for (const { 0: piece, index: start, groups } of text.matchAll(PIECES)) {
     const { comment, newline, blank } = groups!;

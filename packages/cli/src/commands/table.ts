@@ -15,7 +15,7 @@ export interface TableFlags extends SearchFlags {
   models?: ModelName[];
 }
 
-interface TableRow {
+interface FileVerdicts {
   file: string;
   status: 'complete' | 'incomplete' | 'invalid';
   models: ModelsResult['models'];
@@ -25,7 +25,7 @@ interface TableRow {
 export async function printTable(paths: string[], flags: TableFlags): Promise<Status> {
   const wanted = flags.models ? [...new Set(flags.models)] : flags.model === undefined ? undefined : [flags.model];
   const selection = await selectFiles(paths, { ...flags, model: undefined });
-  const rows: TableRow[] = [];
+  const rows: FileVerdicts[] = [];
   let status: Status = Status.ok;
   for await (const result of runBatch(selection, () => ({ kind: 'models', models: wanted }) as const)) {
     const { path: file, sources, outcome } = result;
@@ -55,7 +55,7 @@ export async function printTable(paths: string[], flags: TableFlags): Promise<St
   return status;
 }
 
-function cellOf({ status, models }: TableRow, model: ModelName): ReturnType<typeof verdictWord> {
+function cellOf({ status, models }: FileVerdicts, model: ModelName): ReturnType<typeof verdictWord> {
   if (status === 'invalid') return 'invalid';
   if (models.length === 0) return verdictWord(null);
   const verdicts = models.find((row) => row.model === model);

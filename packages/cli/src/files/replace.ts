@@ -14,7 +14,7 @@ export interface Replacement {
   old?: Buffer;
 }
 
-export interface Refusal {
+export interface WriteRefusal {
   path: string;
   /** Completes "It was not written: ". */
   reason: string;
@@ -24,7 +24,7 @@ export interface Refusal {
  * Replaces each file in one step, so that an interruption leaves the old file or the new one. Nothing is replaced until
  * all new files, and the means to go back, are on the disk. Keeps permissions and owners.
  */
-export async function replaceFiles(replacements: Replacement[]): Promise<Refusal | undefined> {
+export async function replaceFiles(replacements: Replacement[]): Promise<WriteRefusal | undefined> {
   const drafts: string[] = [];
   const draft = (target: string, bytes: Buffer): string => {
     const path = join(dirname(target), `.afterimage-${randomBytes(6).toString('hex')}.tmp`);

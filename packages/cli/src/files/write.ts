@@ -4,7 +4,7 @@ import type { Sources } from '@afterimage/core';
 import { describeSystemError, encode, readTextFile, realPath } from '@afterimage/driver';
 import { stdout } from '../output/terminal.js';
 import { UsageError } from '../status.js';
-import { CHANGED, type Refusal, type Replacement, replaceFiles } from './replace.js';
+import { CHANGED, type WriteRefusal, type Replacement, replaceFiles } from './replace.js';
 
 export interface FileChange {
   path: string;
@@ -13,7 +13,7 @@ export interface FileChange {
 }
 
 /** Changes all the files or none. Keeps their encodings, and writes through symbolic links. */
-export async function replaceTexts(changes: FileChange[]): Promise<Refusal | undefined> {
+export async function replaceTexts(changes: FileChange[]): Promise<WriteRefusal | undefined> {
   const replacements: Replacement[] = [];
   for (const { path, before, after } of changes) {
     const file = readTextFile(path, Infinity);

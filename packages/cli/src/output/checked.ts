@@ -7,7 +7,7 @@ import { stderr, stdout } from './terminal.js';
 import { reportLines } from './verdicts.js';
 
 /** A file with its report. An invalid one is not `lowered`. */
-export interface Checked extends Named {
+export interface CheckedProgram extends Named {
   lowered?: Lowered;
   report: Report;
   failOn?: 'error' | 'warning';
@@ -17,21 +17,21 @@ export type CheckFormat = 'text' | 'json' | 'sarif';
 
 /** Takes the checked files one by one. Text is printed at once; the other formats are one document. */
 export interface Printer {
-  add(checked: Checked): void;
+  add(checked: CheckedProgram): void;
   end(): void;
 }
 
 export function toChecked(
   { path, sources, base, config }: Subject,
   outcome: Outcome<Report>,
-  { verdictsOnly, failOn = config.failOn }: Pick<Checked, 'failOn'> & { verdictsOnly?: boolean },
-): Checked {
+  { verdictsOnly, failOn = config.failOn }: Pick<CheckedProgram, 'failOn'> & { verdictsOnly?: boolean },
+): CheckedProgram {
   const lowered = outcome.status === 'invalid' ? undefined : outcome.lowered;
   const rules = { severities: config.severities, covers: verdictsOnly ? 'verdicts' : 'all' } as const;
   return { path, sources, lowered, failOn, report: triage(toReport(base, outcome), base.input, rules) };
 }
 
-export function statusOf({ report: { status, findings }, failOn }: Pick<Checked, 'report' | 'failOn'>): Status {
+export function statusOf({ report: { status, findings }, failOn }: Pick<CheckedProgram, 'report' | 'failOn'>): Status {
   if (status === 'invalid') return Status.badInput;
   // A search that was cut short has a status of its own.
   const fails = ({ severity, code }: Finding): boolean =>

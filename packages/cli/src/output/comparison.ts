@@ -4,7 +4,7 @@ import type { CompareResult, DifferenceData } from '@afterimage/driver';
 import { plural, propertyTitle } from '@afterimage/render';
 import { INDENT } from './findings.js';
 import { alignedLines } from './table.js';
-import { styled, type Line, type Style } from './terminal.js';
+import { styled, type StyledLine, type Style } from './terminal.js';
 import { verdictWord } from './verdicts.js';
 
 type Sides = Record<'a' | 'b', { file: string; model: ModelName }>;
@@ -22,17 +22,17 @@ export function comparisonLines(
   { a, b }: Sides,
   { verdict, reason, sections, races, notes }: CompareResult,
   infos: [SourceInfo, SourceInfo],
-): Line[] {
+): StyledLine[] {
   return [
     `A: ${a.file} under ${a.model}`,
     `B: ${b.file} under ${b.model}`,
-    ...sections.flatMap(({ kind, columns, countA, countB, onlyA, onlyB }): Line[] => [
+    ...sections.flatMap(({ kind, columns, countA, countB, onlyA, onlyB }): StyledLine[] => [
       '',
       [styled('bold', TITLES[kind]), `: ${countA} in A, ${countB} in B`],
       ...differenceLines('A', columns, onlyA, infos[0]),
       ...differenceLines('B', columns, onlyB, infos[1]),
     ]),
-    ...races.flatMap(({ side, kind, cell, file, line, witness }): Line[] => [
+    ...races.flatMap(({ side, kind, cell, file, line, witness }): StyledLine[] => [
       '',
       [
         styled('bold', `${side} has ${kind === 'data-race' ? 'a data race' : 'an undefined read'}`),
@@ -41,7 +41,10 @@ export function comparisonLines(
       ...witness.map((step) => INDENT + step),
     ]),
     '',
-    ...[...notes, ...(reason === undefined ? [] : [reason])].map((note): Line => [styled('blue', 'note: '), note]),
+    ...[...notes, ...(reason === undefined ? [] : [reason])].map((note): StyledLine => [
+      styled('blue', 'note: '),
+      note,
+    ]),
     [styled(...VERDICTS[verdict])],
   ];
 }
@@ -51,11 +54,11 @@ function differenceLines(
   columns: string[],
   { count, states }: DifferenceData,
   { cells }: SourceInfo,
-): Line[] {
+): StyledLine[] {
   const formats = new Map(cells.flatMap(({ name, format }) => (format ? [[name, format] as const] : [])));
   const unlisted = BigInt(count) - BigInt(states.length);
   return [
-    ...states.flatMap(({ state, witness = [] }): Line[] => [
+    ...states.flatMap(({ state, witness = [] }): StyledLine[] => [
       [
         styled(side === 'B' ? 'red' : 'cyan', `  only in ${side}: `),
         columns.map((column, index) => `${column} = ${formatValue(state[index], formats.get(column))}`).join(', '),
@@ -67,9 +70,9 @@ function differenceLines(
 }
 
 /** One row for each model, and one column for each property. */
-export function modelTableLines(lowered: Lowered, { rows, weakest }: ModelVerdicts): Line[] {
+export function modelTableLines(lowered: Lowered, { rows, weakest }: ModelVerdicts): StyledLine[] {
   const titles = lowered.program.properties.map((_, index) => propertyTitle(lowered, index));
-  const table: Line[number][][] = [
+  const table: StyledLine[number][][] = [
     ['model', ...titles, 'errors'].map((title) => styled('bold', title)),
     ...rows.map(({ model, status, holds, errors }) => [
       model,

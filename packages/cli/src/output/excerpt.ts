@@ -1,12 +1,12 @@
 import type { LineIndex, Span } from '@afterimage/core';
 import { textWidth } from '@afterimage/render';
-import { neutralise, styled, type Line, type Style } from './terminal.js';
+import { neutralise, styled, type StyledLine, type Style } from './terminal.js';
 
 /** How much of a long line is shown before the span, and of the span and the rest. */
 const [CONTEXT, LENGTH] = [80, 160];
 
 /** The first line of a span, with carets under it. */
-export function excerpt(lines: LineIndex, span: Span, style: Style): Line[] {
+export function excerpt(lines: LineIndex, span: Span, style: Style): StyledLine[] {
   const text = lines.lineText(span.line);
   const from = span.column - 1;
   const to = Math.min(span.endLine === span.line ? span.endColumn - 1 : text.length, from + LENGTH);

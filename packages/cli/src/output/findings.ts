@@ -1,7 +1,7 @@
 import { LineIndex, type Finding, type Lowered, type Severity, type Sources, type Span } from '@afterimage/core';
 import { witnessText } from '@afterimage/render';
 import { excerpt } from './excerpt.js';
-import { styled, type Line, type Style } from './terminal.js';
+import { styled, type StyledLine, type Style } from './terminal.js';
 
 const SEVERITY_STYLES: Record<Severity, Style> = { error: 'red', warning: 'yellow', hint: 'cyan' };
 
@@ -18,19 +18,19 @@ export interface Named {
 }
 
 /** Findings as a compiler prints them: place, message, excerpt, related places, witness and fix. */
-export function findingLines(named: Named, findings: Finding[], lowered?: Lowered): Line[] {
+export function findingLines(named: Named, findings: Finding[], lowered?: Lowered): StyledLine[] {
   const indexes: LineIndex[] = [];
-  const quote = (span: Span, style: Style): Line[] =>
+  const quote = (span: Span, style: Style): StyledLine[] =>
     isWholeFile(span)
       ? []
       : excerpt((indexes[span.file] ??= new LineIndex(named.sources[span.file].text)), span, style);
-  return findings.flatMap((finding): Line[] => {
+  return findings.flatMap((finding): StyledLine[] => {
     const { span, severity, related = [], witness, fixes = [] } = finding;
-    const details: Line[] = [
+    const details: StyledLine[] = [
       ...quote(span, SEVERITY_STYLES[severity]),
       ...related
         .slice(0, MAX_RELATED)
-        .flatMap((note): Line[] => [
+        .flatMap((note): StyledLine[] => [
           ['  ', styled('bold', `${place(named, note.span)}: `), styled('blue', 'note: '), note.message],
           ...(severity === 'hint' ? [] : quote(note.span, 'blue')),
         ]),
@@ -44,7 +44,7 @@ export function findingLines(named: Named, findings: Finding[], lowered?: Lowere
   });
 }
 
-export const heading = (named: Named, { span, severity, message, code }: Finding): Exclude<Line, string> => [
+export const heading = (named: Named, { span, severity, message, code }: Finding): Exclude<StyledLine, string> => [
   styled('bold', `${code === 'input' && isWholeFile(span) ? pathOf(named, span) : place(named, span)}: `),
   styled(SEVERITY_STYLES[severity], `${severity}: `),
   message,

@@ -3,13 +3,16 @@ import { type Listeners, triage } from '@afterimage/driver';
 import { plural } from '@afterimage/render';
 import type { Subject } from '../subject.js';
 import { heading } from './findings.js';
-import { stderr, type Channel } from './terminal.js';
+import { stderr, type OutputChannel } from './terminal.js';
 
 /** A search that ends sooner than this shows nothing before its result. */
 const QUIET_MILLISECONDS = 1000;
 
 /** Shows how far a long search is on a terminal, and announces its errors as they are found. */
-export function showProgress(subject: Subject, announceOn: Channel | false = stderr.isTerminal && stderr): Listeners {
+export function showProgress(
+  subject: Subject,
+  announceOn: OutputChannel | false = stderr.isTerminal && stderr,
+): Listeners {
   if (!announceOn) return {};
   const announced = new Set<string>();
   let partial: Report | undefined;

@@ -1,5 +1,5 @@
 import { type Report, type StateBreakdown, withCommas } from '@afterimage/core';
-import { type Line, styled } from './terminal.js';
+import { type StyledLine, styled } from './terminal.js';
 
 const TITLES: Record<StateBreakdown['by'], string> = {
   run: 'by run',
@@ -10,14 +10,14 @@ const TITLES: Record<StateBreakdown['by'], string> = {
 };
 
 /** What `--stats` adds to a report. */
-export function statisticsLines({ states: total, breakdown }: Report['stats']): Line[] {
+export function statisticsLines({ states: total, breakdown }: Report['stats']): StyledLine[] {
   if (breakdown === undefined) return [];
   const count = ({ states, atLeast }: StateBreakdown['rows'][number]): string =>
     `${atLeast ? 'over ' : ''}${withCommas(states)}`;
   const width = Math.max(0, ...breakdown.flatMap(({ rows }) => rows.map((row) => count(row).length)));
   return [
     ['  ', styled('bold', `${withCommas(total)} ${total === 1 ? 'state' : 'states'}`)],
-    ...breakdown.flatMap(({ by, rows }): Line[] => [
+    ...breakdown.flatMap(({ by, rows }): StyledLine[] => [
       `  ${TITLES[by]}`,
       ...rows.map(
         (row) =>

@@ -1,12 +1,12 @@
 import { markdownText, textWidth } from '@afterimage/render';
-import type { Line } from './terminal.js';
+import type { StyledLine } from './terminal.js';
 
-type TableCell = Line[number];
+type TableCell = StyledLine[number];
 
 const textOf = (entry: TableCell): string => (typeof entry === 'string' ? entry : entry.text);
 
 /** Columns that are aligned by spaces. */
-export function alignedLines(rows: TableCell[][]): Line[] {
+export function alignedLines(rows: TableCell[][]): StyledLine[] {
   const widthOf = (entry: TableCell): number => textWidth(textOf(entry));
   const widths = rows[0].map((_, column) => rows.reduce((most, row) => Math.max(most, widthOf(row[column])), 0));
   return rows.map((row) =>

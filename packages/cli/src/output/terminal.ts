@@ -6,9 +6,9 @@ const STYLES = { bold: 1, faint: 2, red: 31, green: 32, yellow: 33, blue: 34, cy
 export type Style = keyof typeof STYLES;
 
 /** Text with styles. Escape sequences are added last, so that none can come from a user's text. */
-export type Line = string | (string | { text: string; style: Style })[];
+export type StyledLine = string | (string | { text: string; style: Style })[];
 
-export const styled = (style: Style, text: string): Line[number] => ({ text, style });
+export const styled = (style: Style, text: string): StyledLine[number] => ({ text, style });
 
 /** Shows the characters that would move the cursor, restyle a terminal or reorder a line. */
 export const neutralise = (text: string): string =>
@@ -23,7 +23,7 @@ const ITEMS_AT_ONCE = 256;
 const ERASE_LINE = '\r\x1b[K';
 
 /** Standard output or error. Writes are synchronous, since a search on this thread would hold up any others. */
-export class Channel {
+export class OutputChannel {
   /** The reader has gone, as `head` does. */
   closed = false;
   private terminal?: NodeJS.WriteStream | false;
@@ -38,17 +38,18 @@ export class Channel {
     return this.terminal !== false && this.terminal.isTTY === true && process.env.TERM !== 'dumb';
   }
 
-  line(line: Line = ''): void {
+  line(line: StyledLine = ''): void {
     this.lines([line]);
   }
 
-  lines(lines: Line[]): void {
+  lines(lines: StyledLine[]): void {
     const colour = this.isTerminal && !process.env.NO_COLOR;
-    const render = (part: Line[number]): string => {
+    const render = (part: StyledLine[number]): string => {
       if (typeof part === 'string') return neutralise(part);
       return colour ? `\x1b[${STYLES[part.style]}m${neutralise(part.text)}\x1b[0m` : neutralise(part.text);
     };
-    const renderLine = (line: Line): string => `${(typeof line === 'string' ? [line] : line).map(render).join('')}\n`;
+    const renderLine = (line: StyledLine): string =>
+      `${(typeof line === 'string' ? [line] : line).map(render).join('')}\n`;
     for (let at = 0; at < lines.length && !this.closed; at += ITEMS_AT_ONCE) {
       this.write(
         lines
@@ -83,12 +84,12 @@ export class Channel {
   status(text: string): void {
     if (!this.isTerminal || !this.terminal) return;
     this.write(neutralise(text).slice(0, (this.terminal.columns || 80) - 1));
-    Channel.showingStatus = text !== '';
+    OutputChannel.showingStatus = text !== '';
   }
 
   private write(text: string): void {
-    if (Channel.showingStatus) {
-      Channel.showingStatus = false;
+    if (OutputChannel.showingStatus) {
+      OutputChannel.showingStatus = false;
       stderr.write(ERASE_LINE);
     }
     if (this.isTerminal && this.terminal) return void this.terminal.write(text);
@@ -133,5 +134,5 @@ export function pause(): 0 {
   return 0;
 }
 
-export const stdout = new Channel(1);
-export const stderr = new Channel(2);
+export const stdout = new OutputChannel(1);
+export const stderr = new OutputChannel(2);

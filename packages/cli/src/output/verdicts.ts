@@ -2,28 +2,28 @@ import { allThreads, crashBound, hasFeature, type Lowered, type Report, type Sev
 import { plural, propertyTitle } from '@afterimage/render';
 import { findingLines, type Named } from './findings.js';
 import { statisticsLines } from './statistics.js';
-import { styled, type Line } from './terminal.js';
+import { styled, type StyledLine } from './terminal.js';
 
 /** A whole report for people: the findings, then one line for the file and one for each property. */
-export function reportLines(named: Named, report: Report, lowered?: Lowered): Line[] {
+export function reportLines(named: Named, report: Report, lowered?: Lowered): StyledLine[] {
   const findings = findingLines(named, report.findings, lowered);
   if (lowered === undefined) return findings;
   const notes = allThreads(lowered.program).length > 0 ? report.notes : ['The file has no thread.', ...report.notes];
   return [
     ...findings,
     [styled('bold', `${named.path}: `), `${tally(report)} ${scopeOf(lowered)}`],
-    ...report.properties.map(({ holds }, index): Line => [
+    ...report.properties.map(({ holds }, index): StyledLine => [
       '  ',
       verdictWord(holds),
       '  ',
       propertyTitle(lowered, index),
     ]),
-    ...notes.map((note): Line => ['  ', styled('blue', 'note: '), note]),
+    ...notes.map((note): StyledLine => ['  ', styled('blue', 'note: '), note]),
     ...statisticsLines(report.stats),
   ];
 }
 
-export function verdictWord(holds: boolean | null): Line[number] {
+export function verdictWord(holds: boolean | null): StyledLine[number] {
   if (holds === null) return styled('yellow', 'undecided');
   return holds ? styled('green', 'holds') : styled('red', 'fails');
 }

@@ -3,7 +3,7 @@ import { pathToFileURL } from 'node:url';
 import type { FindingCode } from '@afterimage/core';
 import { HOMEPAGE, MANUAL, manualEntry, VERSION } from '@afterimage/driver';
 import type * as Sarif from 'sarif';
-import type { Checked, Printer } from '../checked.js';
+import type { CheckedProgram, Printer } from '../checked.js';
 import { stdout } from '../terminal.js';
 import { CODES, level, message, resultsOf, uriOf } from './results.js';
 
@@ -40,7 +40,7 @@ export function sarifPrinter(): Printer {
   };
 }
 
-const shortfallOf = ({ path, report }: Checked): Sarif.Notification => ({
+const shortfallOf = ({ path, report }: CheckedProgram): Sarif.Notification => ({
   level: 'error',
   message: message(
     report.status === 'invalid' ? 'The input is invalid, and was not checked.' : 'The search was cut short.',

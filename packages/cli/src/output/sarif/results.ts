@@ -13,7 +13,7 @@ import { MANUAL, realPath } from '@afterimage/driver';
 import { witnessSteps } from '@afterimage/render';
 import type * as Sarif from 'sarif';
 import { STANDARD_INPUT } from '../../files/read.js';
-import type { Checked } from '../checked.js';
+import type { CheckedProgram } from '../checked.js';
 import { pathOf } from '../findings.js';
 import { findingFingerprinter, lineHasher } from './fingerprints.js';
 
@@ -25,7 +25,7 @@ const [MAX_STEPS, MAX_RELATED] = [1000, 100];
 /** Of a longer witness, the rest of the steps are those that lead up to its end. */
 const FIRST_STEPS = 200;
 
-export function resultsOf(checked: Checked): Sarif.Result[] {
+export function resultsOf(checked: CheckedProgram): Sarif.Result[] {
   const { sources, lowered, report } = checked;
   const linesOf = onceForEach((file) => new LineIndex(sources[file]?.text ?? '', file));
   const hasherOf = onceForEach((file) => lineHasher(sources[file]?.text ?? ''));
