@@ -30,7 +30,9 @@ export function surfaceOf(dist, { bin, contributes }) {
     libraryFunctions: Object.keys(createRequire(import.meta.url)(join(dist, 'library.cjs'))),
     libraryTypes: declaredIn(join(dist, 'library.d.cts')),
     editorCommands: contributes.commands.map(({ command }) => command),
-    editorLanguages: contributes.languages.flatMap(({ id, extensions }) => extensions.map((each) => `${id} ${each}`)),
+    editorLanguages: contributes.languages.flatMap(({ id, extensions = [] }) =>
+      extensions.map((each) => `${id} ${each}`),
+    ),
     settings: settings.map(([name, setting]) => `${name} = ${JSON.stringify(setting.default)}`),
     ...serverSurfaceOf(dist),
   };

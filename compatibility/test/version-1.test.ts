@@ -9,6 +9,13 @@ const RELEASE = join(ROOT, 'compatibility', 'version-1');
 
 const readJson = (...path: string[]) => JSON.parse(readFileSync(join(...path), 'utf8'));
 
+/** Undoes what has been corrected since: a place in a proc lacked its calls, and a fix in a litmus test its thread. */
+const uncorrected = (answers: unknown) =>
+  JSON.parse(JSON.stringify(answers), (field, value) => {
+    if (field === 'related') return value.filter(({ message }) => message !== 'Called from here.');
+    return field === 'title' ? value.replace(/ in P\d+/, '') : value;
+  });
+
 let dist: string;
 
 beforeAll(async () => void (dist = await buildProduct('cli', 'server', 'library', 'types')));
@@ -22,5 +29,5 @@ test('no command, flag, code, model, export, setting or capability has gone', ()
 });
 
 test('its programs get the same verdicts, messages, repairs and JSON fields', () => {
-  expect(answersOf(dist, RELEASE)).toMatchObject(readJson(RELEASE, 'answers.json'));
+  expect(uncorrected(answersOf(dist, RELEASE))).toMatchObject(readJson(RELEASE, 'answers.json'));
 });
