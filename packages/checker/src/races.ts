@@ -30,6 +30,8 @@ export function searchRaces(original: Program, { budget, engine, cache }: Job): 
     const observer: Observer = {
       cut: () => (complete = false),
       race(race, explain) {
+        // That is a thread of C waiting to be started.
+        if (race.access.origin < 0) return;
         const key = `${race.kind} ${race.access.origin} ${race.writer.origin}`;
         if (!found.has(key)) found.set(key, { race, witness: explain() });
       },

@@ -1,3 +1,4 @@
+import type { CheckCache } from '@afterimage/checker';
 import { modelReader } from '@afterimage/cat';
 import { type Budget, type CompileOptions, isModelPath, type Sources } from '@afterimage/core';
 import type { CompiledLitmus } from '@afterimage/litmus';
@@ -7,11 +8,12 @@ import type { Gathered, GatherSettings } from './sources/gather.js';
 import type { LinkSyntax } from './sources/links.js';
 import type { Input, Language } from './task.js';
 
-/** A front end that runs the program itself needs the budget, and gives a presenter. */
+/** A front end that runs the program itself needs the budget, may keep its work with the cache, and gives a presenter. */
 export type Compiler = (
   sources: Sources,
   options?: CompileOptions,
   budget?: Budget,
+  cache?: CheckCache,
 ) => CompiledLitmus & { presenter?: CPresenter };
 
 export interface FrontEnd {
@@ -55,7 +57,7 @@ export async function loadCompiler(input: Input): Promise<Compiler> {
     input.sources.some(({ links }) => links?.some(({ name }) => isModelPath(name)));
   if (!hasModel) return compile;
   const readModel = modelReader((await import('@afterimage/cat/parser')).parseCat);
-  return (sources, options, budget) => compile(sources, { ...options, readModel }, budget);
+  return (sources, options, ...job) => compile(sources, { ...options, readModel }, ...job);
 }
 
 export const LANGUAGES = Object.keys(FRONT_ENDS) as Language[];

@@ -4,6 +4,7 @@ import {
   judge,
   listStates,
   nthWitness,
+  searchFor,
   verdictsByModel,
   verdictsOfPart,
   whyNot,
@@ -74,9 +75,9 @@ function compileSource(
   { sources, options }: Input,
   frontEnd: Compiler,
   budget: Budget,
-  { compileC }: Host = {},
+  { compileC, cache }: Host = {},
 ): Subject | Invalid {
-  const compiled: ReturnType<Compiler> & { recompiler?: Recompiler } = frontEnd(sources, options, budget);
+  const compiled: ReturnType<Compiler> & { recompiler?: Recompiler } = frontEnd(sources, options, budget, cache);
   const { program, info, findings, test, notation, presenter, recompiler } = compiled;
   if (program === undefined) return { status: 'invalid', findings };
   return {
@@ -113,7 +114,7 @@ function perform(task: Task, source: Subject, otherFrontEnd: Compiler, host: Hos
         warned(
           check(source, {
             ...job,
-            advisors: advisors,
+            advisors,
             verdictsOnly,
             verdicts,
             stats,
@@ -159,9 +160,13 @@ function perform(task: Task, source: Subject, otherFrontEnd: Compiler, host: Hos
     case 'compare': {
       const other = compileSource(task.other, otherFrontEnd, budget);
       if ('status' in other) return { ...other, inOther: true };
-      const comparison = compare(source, other, { ...job, ...task.options });
+      const largeValues = new Map<number, bigint>();
+      const [a, b] = [source, other].map(
+        (each) => each.presenter?.byFields(searchFor(each.program.model), largeValues) ?? each,
+      );
+      const comparison = compare(a, b, { ...job, ...task.options });
       if (comparison.status === 'invalid') return inputError(comparison.reason ?? 'The two cannot be compared.');
-      return done({ ...comparison, other: loweredOf(other) });
+      return { status: 'done', value: { ...comparison, other: loweredOf(b) }, lowered: loweredOf(a) };
     }
     case 'models':
       return done(verdictsByModel(source, source.compileUnder, { ...job, models: task.models }));

@@ -30,8 +30,8 @@ export type Task = TaskBase & Question;
 export type Question =
   /** With `verdicts`, the search has been done. */
   | { kind: 'check'; verdictsOnly?: boolean; stats?: boolean; verdicts?: Verdicts }
-  /** One part of the search of a check. */
-  | { kind: 'share'; share: Share }
+  /** One part of the search of a check, or all of it. */
+  | { kind: 'share'; share?: Share }
   /** The same as a process of its own, and the check that goes on from the files of all such. */
   | { kind: 'part'; part: { index: number; count: number } }
   | { kind: 'merge'; files: { path: string; text: string }[]; verdictsOnly?: boolean }

@@ -1,4 +1,4 @@
-import { type Budget, FILE_START, type Lowered } from '@afterimage/core';
+import { type Budget, FILE_START, type Lowered, type Span } from '@afterimage/core';
 import { boundLoops, checkExitStatus, markOperation, reportToHook } from './compile/instrument.js';
 import { withoutTypes } from './compile/intrinsics.js';
 import { Locations } from './debug/locations.js';
@@ -44,7 +44,7 @@ export class IrInterpreter {
   readonly stacks: CallStacks;
   readonly executor: Executor;
   readonly names: Names;
-  readonly statements: StatementTable;
+  statements: StatementTable;
   readonly remarks = new Remarks();
   readonly pools = new Pools();
   /** See `threadPrimitives`. */
@@ -54,7 +54,7 @@ export class IrInterpreter {
   private readonly primitives = new Map<string, number>();
 
   constructor(
-    readonly sources: CompiledSources,
+    public sources: CompiledSources,
     /** That of the job in hand. */
     public budget: Budget,
     readonly spec?: Lowered,
@@ -82,14 +82,12 @@ export class IrInterpreter {
       refuse: (what) => requests.unsupported(what),
       instrument: (body, entity) => this.instrument(body, entity),
     });
-    const main = image.find('main');
-    const outside = main && this.locations.declarationOf(main.module, main.module.subprogram(main));
     this.names = new Names(space, image, this.locations);
     this.processor = new Processor(memory, routines, image, options.relocate, this.names);
     this.stacks = new CallStacks(
       routines,
       this.locations,
-      outside ?? FILE_START,
+      this.spanOfMain(),
       (span) => this.statements.numberFor(span),
       current,
     );
@@ -105,6 +103,26 @@ export class IrInterpreter {
       options,
       args: new Arguments(processor.args),
     });
+  }
+
+  /** Takes on sources that have the same code (see `isSameCode`), unless their statements are others. */
+  moveTo(sources: CompiledSources): boolean {
+    const statements = new StatementTable(sources.files);
+    const shapeOf = (table: StatementTable): string =>
+      JSON.stringify([table.gaps, table.statements.map(({ builtin }) => builtin)]);
+    if (shapeOf(statements) !== shapeOf(this.statements)) return false;
+    [this.sources, this.statements] = [sources, statements];
+    for (const [index, module] of this.image.userModules.entries())
+      module.moved = new IrModule(sources.modules[index].text);
+    this.locations.moveTo(sources.files);
+    this.stacks.move(this.spanOfMain());
+    this.names.forgetPlaces();
+    return true;
+  }
+
+  private spanOfMain(): Span {
+    const main = this.image.find('main');
+    return (main && this.locations.declarationOf(main.module, main.module.subprogram(main))) ?? FILE_START;
   }
 
   private addPrimitives(scope: PrimitiveScope): void {

@@ -18,6 +18,7 @@ import { IrInterpreter } from './interpreter.js';
 import { isDefined } from './link/image.js';
 import { CellNames } from './present/cell-names.js';
 import { CNotation } from './repair/notation.js';
+import { isSameCode } from './same-code.js';
 import { scout } from './scout.js';
 import type { UnflushedStore } from './set-up.js';
 import { IrThreads } from './threads.js';
@@ -33,6 +34,8 @@ export interface LoweredC extends Lowered {
 
 /** A C or C++ program. Its cells are found as it runs, so a search of it may throw `Outgrown`, and must then be given `lower()` anew. */
 export class CProgram {
+  private static count = 0;
+  readonly serial = CProgram.count++;
   readonly interpreter: IrInterpreter;
   readonly cellNames: CellNames;
   private readonly notation: CNotation;
@@ -44,15 +47,27 @@ export class CProgram {
 
   /** `spec` is the lowered file of that option. */
   constructor(
-    readonly sources: CompiledSources,
+    sources: CompiledSources,
     budget: Budget,
     private readonly spec?: Lowered,
   ) {
     this.interpreter = new IrInterpreter(sources, budget, spec);
     this.cellNames = new CellNames(this.interpreter);
-    this.notation = new CNotation(this.interpreter.statements, this.interpreter, this.cellNames);
+    this.notation = new CNotation(this.interpreter, this.cellNames);
     this.threads = new IrThreads(this.interpreter);
     this.hasNonTemporal = sources.modules.some(({ text }) => NON_TEMPORAL.test(text));
+  }
+
+  get sources(): CompiledSources {
+    return this.interpreter.sources;
+  }
+
+  /** Goes on as the program of other sources, if those differ only in comments and layout. All its numbers stay valid. */
+  moveTo(sources: CompiledSources): boolean {
+    if (this.unflushed === undefined || !isSameCode(this.sources, sources) || !this.interpreter.moveTo(sources))
+      return false;
+    this.notation.forgetText();
+    return true;
   }
 
   /** The program with the cells that are known so far, or why there is none. `name` overrides the option `model`. */
@@ -134,7 +149,7 @@ export class CProgram {
         scopes: [],
       })),
       observed: [],
-      properties: [...(spec?.info.properties ?? []), { span: origins[0].span }],
+      properties: [...(spec?.info.properties ?? []), { name: 'no deadlock', span: origins[0].span }],
       specs: spec?.info.specs ?? [],
       statements: interpreter.statements.statements,
       gaps: interpreter.statements.gaps,

@@ -1,8 +1,10 @@
 import { createHash } from 'node:crypto';
-import { type Lowered, type Trace, valueText } from '@afterimage/core';
+import { CheckCache } from '@afterimage/checker';
+import { type Lowered, type Report, type Trace, valueText } from '@afterimage/core';
 import { describe, expect, test } from 'vitest';
+import { prepare } from '../../driver/src/perform.js';
 import { answer, expectMarkedFindings } from './marked-findings.js';
-import { PROGRAM_NAMES, sourceOf, storedInput, storedIr, VINTAGES } from './stored-ir.js';
+import { PROGRAM_NAMES, sourceOf, sourcesOf, storedInput, storedIr, VINTAGES } from './stored-ir.js';
 
 describe.each(VINTAGES)('the IR of the %s clang', (vintage) => {
   test.each(PROGRAM_NAMES)('of %s has the findings that its source marks', (name) => {
@@ -75,4 +77,40 @@ test('crash states are listed by field, and each has a witness', async () => {
   expect(table.states).toContainEqual(row);
   const { value: witness } = await answer({ kind: 'state-witness', input, query, row });
   expect((witness as Trace).steps.at(-1)).toEqual({ kind: 'crash', memory: row });
+});
+
+test('compare matches fields by name, and explains a state that only one side has', async () => {
+  const [input, other] = [storedInput('log.c', 'oldest', { eadr: 'true' }), storedInput('log.c')];
+  const { value } = await answer({ kind: 'compare', input, other, options: { kinds: ['crash'] } });
+  const [{ columns, onlyA, onlyB }] = value.sections;
+  expect([value.verdict, onlyA.count, columns[0]]).toEqual(['adds', '0', 'log->length']);
+  const lost = onlyB.states.find(({ state }) => state[0] === 4)!;
+  expect(lost.state).toEqual([4, 1, 10, 2, 20, 3, 30, 4, 0]);
+  expect(storesIn(value.other, lost.witness as Trace).at(-1)).toBe('log->length := 4');
+  expect((await answer({ kind: 'compare', input: other, other: storedInput('log.c', 'oldest') })).value.verdict).toBe(
+    'equivalent',
+  );
+});
+
+test('a new comment moves the findings without a search, and a new number is searched', async () => {
+  const cache = new CheckCache();
+  const check = async (ir: string, text: string) => {
+    const compiled = sourcesOf(ir, 'log.c', text);
+    const perform = await prepare({ kind: 'check', input: { language: 'c', sources: compiled.files, compiled } });
+    const { findings, stats } = (perform({ cache }) as { value: Report }).value;
+    return {
+      places: findings.map(({ code, span }) => `${code} ${span.line} ${text.slice(span.start, span.end)}`),
+      searched: stats.states > 0,
+    };
+  };
+  const [ir, text] = [storedIr('log.c', 'newest'), sourceOf('log.c')];
+  const first = await check(ir, text);
+  expect(first.searched).toBe(true);
+  expect(first.places[0]).toMatch(/^assertion 30 assert/);
+
+  const lower = (line: string) => `${Number(line) + 1}`;
+  const moved = ir.replace(/(?<=[lL]ine: |__assert_fail.*i32 noundef )\d+/g, lower);
+  const places = first.places.map((place) => place.replace(/\d+/, lower));
+  expect(await check(moved, `// A comment.\n${text}`)).toEqual({ places, searched: false });
+  expect((await check(moved.replace(/(mul nsw i32) 10/, '$1 11'), `// A comment.\n${text}`)).searched).toBe(true);
 });

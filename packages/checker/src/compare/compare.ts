@@ -1,4 +1,4 @@
-import { type Fault, LimitReached, type Lowered, type Observer, placeText } from '@afterimage/core';
+import { type Fault, LimitReached, type Lowered, type Observer, placeText, type Search } from '@afterimage/core';
 import { searchesOf, searchFor } from '../engines.js';
 import type { Job } from '../job.js';
 import { limitReason } from '../verdict-collector.js';
@@ -7,8 +7,11 @@ import { type Plan, planColumns, SIDES } from './columns.js';
 import type { CompareOptions, Comparison, Differences, Section } from './comparison.js';
 import { WitnessedStates } from './witnessed-states.js';
 
+/** With `search`, the program only describes what that reports. */
+export type Compared = Lowered & { search?: Search };
+
 /** Observational refinement: whether B has a state, or a data race, that A lacks. */
-export function compare(a: Lowered, b: Lowered, options: Job & CompareOptions): Comparison {
+export function compare(a: Compared, b: Compared, options: Job & CompareOptions): Comparison {
   const planned = planColumns([a, b], options);
   if (typeof planned === 'string')
     return { verdict: 'invalid', status: 'invalid', reason: planned, sections: [], races: [], notes: [] };
@@ -52,7 +55,12 @@ interface Behaviour extends Lowered {
 }
 
 /** With `first`, the program is B. */
-function observe({ program, info }: Lowered, plans: Plan[], { engine, budget }: Job, first?: Behaviour): Behaviour {
+function observe(
+  { program, info, search }: Compared,
+  plans: Plan[],
+  { engine, budget }: Job,
+  first?: Behaviour,
+): Behaviour {
   const side = first ? 1 : 0;
   const states = plans.map(({ columns }, plan) => new WitnessedStates(program, columns[side], first?.states[plan]));
   const seen: Behaviour = { program, info, states, races: new Map(), cuts: new Set() };
@@ -71,7 +79,7 @@ function observe({ program, info }: Lowered, plans: Plan[], { engine, budget }: 
       if (!seen.races.has(key)) seen.races.set(key, { side: SIDES[side], race, witness: explain() });
     };
   try {
-    searchFor(program.model, engine)(program, observer, budget);
+    (search ?? searchFor(program.model, engine))(program, observer, budget);
   } catch (thrown) {
     if (!(thrown instanceof LimitReached)) throw thrown;
     seen.cuts.add(limitReason(thrown.limit));

@@ -1,8 +1,9 @@
+import type { CheckCache, Verdicts } from '@afterimage/checker';
 import { type Lowered, persistentCells, type Report, type StateTable } from '@afterimage/core';
 import type { CPresenter } from '@afterimage/llvm';
 import type { Host } from '../host.js';
 import { inputError, type Outcome } from '../outcome.js';
-import type { Task } from '../task.js';
+import type { Task, TaskOf } from '../task.js';
 
 /** Performs a task in the terms of the search. */
 export type Answerer = (task: Task, host: Host) => Outcome<unknown>;
@@ -10,6 +11,9 @@ export type Answerer = (task: Task, host: Host) => Outcome<unknown>;
 /** Performs a task for a C or C++ program, and gives all results in that program's own terms. */
 export function answerForC(task: Task, host: Host, presenter: CPresenter, answer: Answerer): Outcome<unknown> {
   if ((task.engine ?? 'fast') !== 'fast') return inputError("C and C++ are checked by the engine 'fast' alone.");
+  // Each process would number the cells in its own way.
+  if (task.kind === 'part' || task.kind === 'merge')
+    return inputError('The search of a C or C++ program cannot be split into parts.');
   const presentReport = (report: Report): { value: Report; lowered: Lowered } =>
     presenter.present(presenter.complete(report, task.kind === 'check' && task.verdictsOnly === true));
   const onReport = (partial: Report): void => {
@@ -18,14 +22,43 @@ export function answerForC(task: Task, host: Host, presenter: CPresenter, answer
     host.onReport?.(value);
   };
   host.onLowered?.(presenter.present(undefined).lowered);
-  // What a cache keeps is numbered by an interpreter that is gone.
+  // The checker's own keys cannot tell one executable from another.
   const inner = { ...host, cache: undefined, onReport: host.onReport && onReport };
-  const asked = task.kind === 'state-witness' ? withWords(task, inner, presenter, answer) : task;
-  const outcome = answer(asked, inner);
+  const presented = (): Outcome<unknown> => {
+    const outcome =
+      task.kind === 'check' && host.cache
+        ? checkWithCache(task, host.cache, presenter, (asked) => answer(asked, inner))
+        : answer(task.kind === 'state-witness' ? withWords(task, inner, presenter, answer) : task, inner);
+    if (outcome.status !== 'done' || task.kind === 'compare') return outcome;
+    if (task.kind === 'check') return { ...outcome, ...presentReport(outcome.value as Report) };
+    return {
+      ...outcome,
+      ...(task.kind === 'states' ? presentTable(presenter, outcome) : presenter.present(outcome.value)),
+    };
+  };
+  const outcome = presented();
+  // A worker sends the program in this way alone.
+  if (outcome.status === 'done') host.onLowered?.(outcome.lowered);
+  return outcome;
+}
+
+function checkWithCache(
+  task: TaskOf<'check'>,
+  cache: CheckCache,
+  presenter: CPresenter,
+  answer: (task: Task) => Outcome<unknown>,
+): Outcome<unknown> {
+  const started = Date.now();
+  let states = 0;
+  const search = (): Verdicts => {
+    const { value } = answer({ ...task, kind: 'share' }) as Outcome<Verdicts> & { status: 'done' };
+    ({ states } = value);
+    return value;
+  };
+  const verdicts = cache.rememberBy(`verdicts of ${presenter.searchKey}`, search, ({ limit }) => !limit);
+  const outcome = answer({ ...task, verdicts: { ...verdicts, states } });
   if (outcome.status !== 'done') return outcome;
-  if (task.kind === 'check') return { ...outcome, ...presentReport(outcome.value as Report) };
-  if (task.kind === 'states') return { ...outcome, ...presentTable(presenter, outcome) };
-  return { ...outcome, ...presenter.present(outcome.value) };
+  return { ...outcome, value: { ...(outcome.value as Report), stats: { states, milliseconds: Date.now() - started } } };
 }
 
 function presentTable(

@@ -1,7 +1,11 @@
+import type { CheckCache } from '@afterimage/checker';
 import { Budget, type Compiled, type Lowered, MAIN_FILE, type Span } from '@afterimage/core';
 import { type CompiledSources, CPresenter, CProgram } from '@afterimage/llvm';
 import type { Compiler } from '../front-end.js';
 import type { Recompiler } from '../host.js';
+
+/** The last program of each file that has a cache. It lives on while only comments and layout change. */
+const subjects = new WeakMap<CheckCache, CProgram>();
 
 /** The front end of what clang has compiled. All its results share one interpreter, and the cells that this has found. */
 export async function loadC(compiled: CompiledSources | undefined): Promise<Compiler> {
@@ -10,9 +14,11 @@ export async function loadC(compiled: CompiledSources | undefined): Promise<Comp
   let subject: CProgram | undefined;
   // The last edited version, which is asked for again whenever it outgrows its cells.
   let edited: { key: string; subject: CProgram | undefined } | undefined;
-  return (_, { model } = {}, budget = new Budget()) => {
+  return (_, { model } = {}, budget = new Budget(), cache = undefined) => {
     if (spec && spec.program === undefined) return spec;
-    subject ??= new CProgram(compiled, budget, spec as Lowered | undefined);
+    const earlier = subject || !cache ? undefined : subjects.get(cache);
+    subject ??= earlier?.moveTo(compiled) ? earlier : new CProgram(compiled, budget, spec as Lowered | undefined);
+    if (cache) subjects.set(cache, subject);
     const result = subject.lower(budget, model);
     if (result.program === undefined) return result;
     const recompiler: Recompiler = (compileC) => (sources) => {

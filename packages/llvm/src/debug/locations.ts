@@ -11,9 +11,15 @@ export class Locations {
   private readonly indices: (LineIndex | undefined)[] = [];
 
   constructor(
-    private readonly files: readonly SourceFile[],
+    private files: readonly SourceFile[],
     private readonly paths: ReadonlyMap<IrModule, Record<string, number>>,
   ) {}
+
+  moveTo(files: readonly SourceFile[]): void {
+    this.files = files;
+    this.spans.clear();
+    this.indices.length = 0;
+  }
 
   /** The index of the user's file that a node stands in. */
   fileOf(module: IrModule, node: MetadataNode | undefined): number | undefined {

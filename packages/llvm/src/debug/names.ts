@@ -168,17 +168,18 @@ export class Names {
     if (!this.titles.has(block)) this.titles.set(block, new Map());
     const titles = this.titles.get(block)!;
     if (!titles.has(offset)) {
-      const count = (this.uses.get(name) ?? 0) + 1;
-      this.uses.set(name, count);
+      // What lasts for one run only is the same thing to a reader in the next.
+      const key = `${name} ${block.run}`;
+      const count = (this.uses.get(key) ?? 0) + 1;
+      this.uses.set(key, count);
       titles.set(offset, count === 1 ? name : `${name}#${count}`);
     }
     return titles.get(offset)!;
   }
 
-  /** Starts the numbering again, with what has been seen since. */
-  renumber(): void {
-    this.titles.clear();
-    this.uses.clear();
+  /** Call after a change of layout. */
+  forgetPlaces(): void {
+    this.objects.clear();
   }
 
   private rawName(block: Block, offset: number): string {

@@ -40,6 +40,8 @@ export class IrModule implements TypeScope {
   private readonly nodeStarts = new Map<number, number>();
   private readonly nodes = new Map<number, MetadataNode>();
   readonly text: string;
+  /** The same code after a change of layout, whose debug information now counts. */
+  moved: IrModule | undefined = undefined;
 
   constructor(text: string) {
     this.text = text.includes('\r') ? text.replaceAll('\r\n', '\n') : text;
@@ -65,6 +67,7 @@ export class IrModule implements TypeScope {
   }
 
   readonly node = (id: number | undefined): MetadataNode | undefined => {
+    if (this.moved) return this.moved.node(id);
     const start = id === undefined ? undefined : this.nodeStarts.get(id);
     if (id === undefined || start === undefined) return undefined;
     if (!this.nodes.has(id))

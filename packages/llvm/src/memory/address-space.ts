@@ -146,8 +146,8 @@ export class AddressSpace {
   private newLine(block: Block, address: number): Line {
     this.budget().tick();
     const line = new Line(block, address);
-    block.lines.push(line);
     this.contents.add(line);
+    block.lines.push(line);
     return line;
   }
 

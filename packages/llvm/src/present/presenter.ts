@@ -41,6 +41,12 @@ export class CPresenter {
     private readonly searched: Lowered,
   ) {}
 
+  /** Equal only where a search would give the same verdicts, in the same numbers. */
+  get searchKey(): string {
+    const { model, cells } = this.searched.program;
+    return `${this.subject.serial} ${model.name} ${cells.length}`;
+  }
+
   /** A result with each trace in it projected, and the program that these now refer to. */
   present<Result>(result: Result): { value: Result; lowered: Lowered } {
     const traces = new Map<Trace, Trace>();
@@ -66,7 +72,9 @@ export class CPresenter {
       searched.program.lines.keys(),
       largeValues,
     );
-    return { ...projection.lowered, search: projectedSearch(search, projection) };
+    const { program, info } = projection.lowered;
+    // The search is yet to find its origins.
+    return { program, info: { ...info, origins: searched.info.origins }, search: projectedSearch(search, projection) };
   }
 
   readonly describeFailure = ({ kind, thread = 0, message, cells, state, witness }: Failed): string => {
@@ -149,15 +157,15 @@ export class CPresenter {
     return { ...report, findings: findings.toSpliced(errors, 0, ...(verdictsOnly ? [] : [...own.values()].reverse())) };
   }
 
-  /** A thread that waits to join one that is stuck is no news. */
+  /** A thread that waits to join one that is stuck is no news, nor that it races with that one's end. */
   private withoutJoiners(findings: Finding[]): Finding[] {
     const { origins } = this.searched.info;
     const joins = [...this.subject.interpreter.parts.cells.joins].map((origin) => origins[origin].span);
     const isStuck = ({ code }: Finding): boolean => code === 'deadlock';
     const isJoiner = ({ span }: Finding): boolean =>
       joins.some(({ file, start }) => file === span.file && start >= span.start && start < span.end);
-    const rest = findings.filter((finding) => !(isStuck(finding) && isJoiner(finding)));
-    return rest.some(isStuck) ? rest : findings;
+    const hasCause = findings.some((finding) => isStuck(finding) && !isJoiner(finding));
+    return findings.filter((each) => !(isJoiner(each) && (each.code.endsWith('race') || (isStuck(each) && hasCause))));
   }
 
   private callersOf(origin: number): Finding['related'] {

@@ -39,7 +39,6 @@ export class CNotation implements Notation, InterpretedNotation {
   private made?: { definitions: Definitions; places: CPlaces; spelling: CSpelling; layout: CLayout };
 
   constructor(
-    private readonly table: StatementTable,
     private readonly interpreter: IrInterpreter,
     private readonly names: CellNames,
   ) {
@@ -47,12 +46,21 @@ export class CNotation implements Notation, InterpretedNotation {
     this.isOptimized = options.flags?.some(({ name }) => /^-O[^0]/.test(name)) ?? false;
     this.hasClwb = options.flags?.some(({ name }) => /^-m(?:clwb|arch)/.test(name)) ?? false;
     this.robust = options.robust;
-    interpreter.passes.push(
-      gapMarks(table, ({ number, gapBefore }, asserts) => {
+    interpreter.passes.push((...given) =>
+      gapMarks(this.table, ({ number, gapBefore }, asserts) => {
         if (interpreter.setUp.kind === 'tried') this.runBySetUp.add(number);
         if (asserts && gapBefore !== undefined) this.assertionGaps.add(gapBefore);
-      }),
+      })(...given),
     );
+  }
+
+  private get table(): StatementTable {
+    return this.interpreter.statements;
+  }
+
+  /** Call after a change of layout. */
+  forgetText(): void {
+    this.made = undefined;
   }
 
   /** A check that finds nothing wrong needs few of these. */

@@ -24,9 +24,11 @@ export class CallStacks {
   readonly stepsOfOrigins = new Map<number, LibraryStep>();
   /** For each frame, its origin and its depth. */
   private facts = new Int32Array(1024);
-  /** Each origin but 0, as its caller, its place and its instruction. */
+  /** Each origin but 0, as its caller and its instruction, or the place of an inlined call. */
   private readonly keys: SequenceTable;
   private readonly spansOfPoints: (Span[] | undefined)[] = [];
+  /** For each origin but 0, the point whose spans hold its own, and where. */
+  private readonly placeOfOrigins: [point: number, index: number][] = [];
   private readonly instructions = new Map<object, number>();
 
   constructor(
@@ -70,6 +72,16 @@ export class CallStacks {
     return this.facts[2 * frame + 1];
   }
 
+  /** Finds the place of each origin again, after a change of layout. */
+  move(outside: Span): void {
+    this.spansOfPoints.length = 0;
+    for (const [origin, old] of this.origins.entries()) {
+      const [point, index] = this.placeOfOrigins[origin] ?? [];
+      const span = point === undefined ? outside : this.spansOf(this.routines.points[point])[index];
+      this.origins[origin] = { ...old, span, statement: point === undefined ? -1 : this.statementAt(span) };
+    }
+  }
+
   private originAt(number: number, caller: number): number {
     const point = this.routines.points[number];
     const spans = (this.spansOfPoints[number] ??= this.spansOf(point));
@@ -78,10 +90,11 @@ export class CallStacks {
       const span = spans[index];
       const isLast = index === spans.length - 1;
       const outer = origin;
-      origin = this.keys.intern([outer, span.file, span.start, isLast ? this.numberOf(point.instruction) : -1]);
+      origin = this.keys.intern(isLast ? [outer, this.numberOf(point.instruction)] : [outer, this.numberOf(span)]);
       if (origin < this.origins.length) continue;
       this.origins.push({ span, statement: this.statementAt(span), ...(outer > 0 && { caller: outer }) });
       this.pointsOfOrigins.push(isLast ? point : undefined);
+      this.placeOfOrigins[origin] = [number, index];
     }
     const step = point.routine.body.subprogram === undefined ? libraryStepNamed(point.routine.entity.name) : undefined;
     return step === undefined ? origin : this.originOfStep(origin, step, point);
@@ -93,6 +106,7 @@ export class CallStacks {
       this.origins.push({ ...this.origins[call] });
       this.pointsOfOrigins.push(this.pointsOfOrigins[call]);
       this.stepsOfOrigins.set(origin, step);
+      if (call > 0) this.placeOfOrigins[origin] = this.placeOfOrigins[call];
     }
     return origin;
   }
