@@ -123,6 +123,7 @@ function defineCommands(finish: (status: Status) => void): Command {
           .choices(['properties', 'races', 'optimize'])
           .default('properties'),
       )
+      .option('--general', 'name places only in the words of their stores, so that the repair fits other constants')
       .addOption(addedProperty())
       .option('--write', 'edit the files in place')
       .option('--diff', 'print the change instead of the repaired source'),

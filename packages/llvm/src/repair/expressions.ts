@@ -58,6 +58,8 @@ export function partsOf(tokens: readonly CToken[], range: TokenRange, { entersBl
 function mayStartOperand(tokens: readonly CToken[], at: number): boolean {
   const before = tokens[at - 1];
   if (['.', '->', '::'].includes(before.text)) return false;
+  // In `Box<T> *box` and `char **names` it is part of a type.
+  if (tokens[at].text === '*' && ['>', '*'].includes(before.text)) return false;
   const endsOperand = isIdentifier(before) ? !BEFORE_AN_OPERAND.includes(before.text) : /^[\d"')\]]/.test(before.text);
   // A name after a name is being declared, and one after a parenthesis is being cast.
   return !endsOperand || isIdentifier(tokens[at]);

@@ -1,6 +1,8 @@
 import type { BarrierKind } from '@afterimage/core';
 import type { FlushRange } from './accesses.js';
+import { spelled } from './c-tokens.js';
 import type { Definitions } from './definitions.js';
+import { partsOf } from './expressions.js';
 import { type FlushFunction, flushFunctionsOf } from './flush-functions.js';
 import type { NumberedStatement, StatementTable } from './statement-table.js';
 
@@ -183,8 +185,8 @@ export class CSpelling {
 
   /** libpmem2 hands out its functions as pointers. */
   private pmem2(beside: NumberedStatement): FlushDialect {
-    const [flush, persist, drain] = ['flush', 'persist', 'drain'].map((role) =>
-      this.variableOf(`pmem2_${role}_fn`, beside),
+    const [flush, persist, drain] = ['flush', 'persist', 'drain'].map(
+      (role) => this.memberOf(`pmem2_${role}_fn`, beside) ?? this.variableOf(`pmem2_${role}_fn`, beside),
     );
     return {
       ...((flush ?? persist) && { flush: this.call((flush ?? persist)!) }),
@@ -198,6 +200,23 @@ export class CSpelling {
     if (pool === undefined) return {};
     const [flush, persist] = ['pmemobj_flush', 'pmemobj_persist'].map((name) => this.call(name, `${pool}, `));
     return { flush, persist, sfence: { text: `pmemobj_drain(${pool});` } };
+  }
+
+  /** `store->drain`, for a member of that type, if the function calls some member of libpmem2's types through `store`. */
+  private memberOf(type: string, { syntax: { owner }, file }: NumberedStatement): string | undefined {
+    const namesOf = (types: RegExp): string[] =>
+      this.table.outlines.flatMap(({ tokens }) =>
+        tokens.flatMap(({ text }, at) =>
+          types.test(text) && tokens[at + 2]?.text === ';' ? [tokens[at + 1].text] : [],
+        ),
+      );
+    const [member] = this.count(type) > 0 ? namesOf(new RegExp(`^${type}$`)) : [];
+    if (member === undefined) return undefined;
+    const { tokens } = this.table.outlines[file];
+    const siblings = namesOf(/^pmem2_\w+_fn$/);
+    const { calls } = partsOf(tokens, owner, { entersBlocks: true });
+    const call = calls.find(({ name, receiver }) => receiver && siblings.includes(name));
+    return call && spelled(tokens, { from: call.receiver!.from, to: call.at }) + member;
   }
 
   /** The latest variable of a type that is in scope before a statement. */

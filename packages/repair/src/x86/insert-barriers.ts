@@ -12,6 +12,9 @@ import { isAllow, keepingAllows, WHOLE_FILE } from './search/requirements.js';
 const UNCHECKED =
   'No repair could be checked: each one that was tried ran into a bound, or failed once it was written.';
 
+const OPTIMIZED =
+  "No repair was found, but the optimiser may have dropped or moved the stores that need one. Try without '-O'.";
+
 /** `fix` under the x86 models: the cheapest flushes and fences that remove every error, or every strong race. */
 export function insertBarriers(
   source: EditableSource,
@@ -30,7 +33,12 @@ export function insertBarriers(
 
   const { best, proved, limit } = repairer;
   if (!best && proved) return unchanged(source, 'unfixable', whyUnfixable(source, repairer, goal, job).sentence);
-  if (!best) return unchanged(source, 'incomplete', limit ? whyStopped(limit) : UNCHECKED);
+  if (!best)
+    return unchanged(
+      source,
+      'incomplete',
+      limit ? whyStopped(limit) : repairer.code.isApproximate ? OPTIMIZED : UNCHECKED,
+    );
   const repaired = { cost: best.cost, ...withEdits(source, best.edits) };
   if (best.cuts.length > 0)
     return { status: 'incomplete', ...repaired, minimal: false, reason: withinBounds(best.cuts) };

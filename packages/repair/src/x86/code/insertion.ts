@@ -13,7 +13,7 @@ export interface FlushPlace {
   readonly size: number;
   /** It is in the words of an access, so it carries over to other constants. */
   readonly general: boolean;
-  /** The statement before the gap may store to it. */
+  /** The statement before the gap may store to it, and the next one does not go on with its line. */
   readonly justStored: boolean;
 }
 
@@ -32,7 +32,7 @@ export class Insertion {
     readonly gap: number,
     readonly turn: number,
     readonly place?: FlushPlace,
-    /** Breaks ties between equal costs: lower is what an engineer would write. */
+    /** Breaks ties between equal costs: lower is what an engineer would write. Its fraction is just the position. */
     readonly rank = 0,
   ) {}
 
@@ -40,6 +40,10 @@ export class Insertion {
     return COSTS[this.kind] * (this.place?.size ?? 1);
   }
 }
+
+/** Other things being equal, a fence stands with the flush that it waits for. */
+export const rankAmong = ({ kind, gap, rank }: Insertion, others: readonly Insertion[]): number =>
+  !isFlush(kind) && others.some((other) => other.gap === gap && isFlush(other.kind)) ? Math.floor(rank) : rank;
 
 export const isGeneral = ({ place }: Insertion): boolean => place?.general ?? true;
 

@@ -19,6 +19,8 @@ interface GapExpansion {
   scope: GapScope;
   /** Where the statement before it stores. */
   stored?: Address;
+  /** Where the statement after it does. */
+  storedNext?: Address;
   frequency: number;
 }
 
@@ -46,13 +48,16 @@ export class GapTable {
     for (const { code } of allThreads(program)) {
       const frequencies = frequenciesOf(code);
       let stored: Address | undefined;
+      let latest: GapExpansion | undefined;
       code.instructions.forEach((instruction, pc) => {
         if (instruction.op === 'store' || instruction.op === 'update') {
           stored = instruction.address;
+          if (latest) latest.storedNext ??= stored;
           if (isFixed(stored)) for (const cell of possibleCells(stored)) this.storedCells.add(cell);
         }
         if (instruction.op !== 'gap') return;
-        this.expansions[instruction.gap].push({ scope: scopes.get(instruction)!, stored, frequency: frequencies[pc] });
+        latest = { scope: scopes.get(instruction)!, stored, frequency: frequencies[pc] };
+        this.expansions[instruction.gap].push(latest);
         stored = undefined;
       });
     }
@@ -82,7 +87,10 @@ export class GapTable {
       const lines = [...new Set(extents.flat())];
       if (!lines.some((line) => program.cells[program.lines[line][0]].persistent)) continue;
       const size = extents.reduce((most, extent) => Math.max(most, extent.length), 1);
-      const justStored = here.some(({ stored }, index) => stored !== undefined && contains(targets[index], stored));
+      const justStored = here.some(
+        ({ stored, storedNext }, index) =>
+          stored && contains(targets[index], stored) && !isOnSameLine(program, stored, storedNext),
+      );
       const place = { text, size, general, justStored };
       if (lines.length > 1 || !targets.every(({ address, count }) => count.kind === 'const' && isFixed(address)))
         places.varying.push(place);
@@ -113,13 +121,23 @@ const better = (a: FlushPlace, b: FlushPlace): FlushPlace => (merit(b) > merit(a
 
 const isFixed = ({ terms }: Address): boolean => terms.every(({ index }) => index.kind === 'const');
 
+const varyingTerms = ({ terms }: Address): Address['terms'] => terms.filter(({ index }) => index.kind !== 'const');
+
+const firstCellOf = (address: Address): number =>
+  possibleCells(address, (index) => (index.kind === 'const' ? index.value : 0))[0];
+
+/** As two members of one struct are. A flush belongs after the last of them. */
+const isOnSameLine = ({ cells }: Program, a: Address, b: Address | undefined): boolean =>
+  b !== undefined &&
+  firstCellOf(a) !== firstCellOf(b) &&
+  cells[firstCellOf(a)]?.line === cells[firstCellOf(b)]?.line &&
+  JSON.stringify(varyingTerms(a)) === JSON.stringify(varyingTerms(b));
+
 /** Whether a target is the place of a store, or a whole around it. */
 function contains({ address, count }: FlushTarget, stored: Address): boolean {
   if (count.kind !== 'const') return address.base === stored.base;
-  const varying = ({ terms }: Address): Address['terms'] => terms.filter(({ index }) => index.kind !== 'const');
-  const first = (of: Address): number => possibleCells(of, (index) => (index.kind === 'const' ? index.value : 0))[0];
-  const [own, others] = [varying(address), varying(stored)];
-  const offset = first(stored) - first(address);
+  const [own, others] = [varyingTerms(address), varyingTerms(stored)];
+  const offset = firstCellOf(stored) - firstCellOf(address);
   return offset >= 0 && offset < count.value && JSON.stringify(own) === JSON.stringify(others.slice(0, own.length));
 }
 

@@ -50,7 +50,7 @@ function rankOf(code: EditableCode, gap: number, turn: number, place?: FlushPlac
     [+(turn === TURN.leadingFence || turn === TURN.trailingFlush), 2],
     [Math.min(255, Math.max(0, 128 + halfOctaves)), 256],
     [+(place?.justStored === false), 2],
-    [after ?? statements.length + before!, 2 * statements.length],
   ];
-  return digits.reduce((rank, [digit, base]) => rank * base + digit, 0);
+  const position = (1 + (after ?? statements.length + before!)) / (1 + 2 * statements.length);
+  return digits.reduce((rank, [digit, base]) => rank * base + digit, 0) + position;
 }

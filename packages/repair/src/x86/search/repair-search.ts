@@ -1,7 +1,7 @@
 import type { Budget } from '@afterimage/core';
 import { byPreference, cheapestSet, type HittingClause, mend, satisfies, totalCost } from '../../hitting-set.js';
 import type { EditableCode } from '../code/editable-code.js';
-import { type Insertion, insertionWithOrigin, isGeneral } from '../code/insertion.js';
+import { type Insertion, insertionWithOrigin, isGeneral, rankAmong } from '../code/insertion.js';
 import { CounterexampleGraph } from '../counterexample/counterexample-graph.js';
 import { BadWitness, type Counterexample } from '../counterexample/symptom.js';
 import type { CandidateInsertions } from './candidates.js';
@@ -107,8 +107,8 @@ export class RepairSearch {
         const others = tidied.filter((each) => each !== insertion);
         const unmet = this.clauses.filter((clause) => !satisfies(others, clause));
         const better = (unmet[0]?.any ?? [])
-          .filter((rival) => rival.cost === insertion.cost && rival.rank < insertion.rank)
-          .sort(byPreference)
+          .filter((rival) => rival.cost === insertion.cost && rankAmong(rival, others) < rankAmong(insertion, others))
+          .sort((a, b) => rankAmong(a, others) - rankAmong(b, others))
           .map((rival) => [...others, rival])
           .find(
             (set) =>

@@ -1,17 +1,23 @@
 import { findRaces, hasError, type Job, searchFor, StateDiagram, type Verdicts } from '@afterimage/checker';
-import { allThreads, hasFeature, type Observer, type Program, startKey, type StateSet } from '@afterimage/core';
+import {
+  allThreads,
+  hasFeature,
+  isExecutable,
+  type Observer,
+  type Program,
+  startKey,
+  type StateSet,
+} from '@afterimage/core';
 import type { EditableCode } from '../code/editable-code.js';
 import { judgeFully } from '../search/requirements.js';
 
 /** Unwinds a search that has shown something new. */
 class NewBehaviour {}
 
-/** At a crash, once all threads have finished, or at the gap that ends a thread. */
-type NvmMoment = 'crash' | 'finished' | number;
-
 /** All that deleting a redundant instruction must leave alone. */
 export class ObservedBehaviour {
-  private readonly nvm = new Map<NvmMoment, StateDiagram>();
+  /** By moment: at a crash, once all threads have finished, or at the end of one. */
+  private readonly nvm = new Map<string, StateDiagram>();
   private readonly finals = new Set<string>();
   private races?: Set<string>;
 
@@ -70,7 +76,7 @@ export class ObservedBehaviour {
     return startKey(this.code.info.origins[origin].span);
   }
 
-  private diagram(moment: NvmMoment): StateDiagram {
+  private diagram(moment: string): StateDiagram {
     if (!this.nvm.has(moment)) this.nvm.set(moment, new StateDiagram(this.code.program, this.job.budget));
     return this.nvm.get(moment)!;
   }
@@ -78,19 +84,24 @@ export class ObservedBehaviour {
   /** False if a bound cut the search short. */
   private observe(
     code: EditableCode,
-    seeNvm: (moment: NvmMoment, states: StateSet) => void,
+    seeNvm: (moment: string, states: StateSet) => void,
     seeFinal: (final: string) => void,
   ): boolean {
-    const { program } = code;
+    const program = code.withEndGaps();
+    const gaps = new Set(allThreads(program).map((_, thread) => code.program.gapCount + thread));
     let complete = true;
-    const observer: Observer = { final: (state) => seeFinal(state.join()), cut: () => (complete = false) };
-    if (hasFeature(program.model, 'crashes')) {
-      const gaps = new Set(allThreads(program).map((_, thread) => program.gapCount + thread));
-      observer.crash = (states) => seeNvm('crash', states);
-      observer.finished = (states) => seeNvm('finished', states);
-      observer.points = { gaps, see: seeNvm };
-    }
-    searchFor(program.model, this.job.engine)(code.withEndGaps(), observer, this.job.budget);
+    const search = (searched: Program, runs: string): void => {
+      const observer: Observer = { final: (state) => seeFinal(state.join()), cut: () => (complete = false) };
+      if (hasFeature(program.model, 'crashes')) {
+        observer.crash = (states) => seeNvm(`crash in ${runs}`, states);
+        observer.finished = (states) => seeNvm(`end of ${runs}`, states);
+        observer.points = { gaps, see: (gap, states) => seeNvm(`gap ${gap} in ${runs}`, states) };
+      }
+      searchFor(program.model, this.job.engine)(searched, observer, this.job.budget);
+    };
+    // Where `main` is its own recovery, it ends in every crash state, which would hide those that the first run ends in.
+    if (isExecutable(program)) search({ ...program, options: { ...program.options, restart: false } }, 'the first run');
+    search(program, 'any run');
     return complete;
   }
 }
