@@ -4,6 +4,7 @@ import { cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import { catModels } from './cat.js';
+import { c, genmcInC } from './c.js';
 import { c11, literal, repair, scaling, transactions } from './engines.js';
 import { incremental } from './incremental.js';
 import { genmc, herd, spin } from './peers.js';
@@ -27,6 +28,8 @@ const SUITES: Record<string, Suite> = {
   herd,
   cat: catModels,
   genmc,
+  c,
+  genmcInC,
   spin,
   pmemobj,
   regressions,
