@@ -44,6 +44,7 @@ describe('two expressions are equal in every candidate', () => {
     ['if not "a" && ("b" || not "c") then po else rf', 'po'],
     ['classes loc', 'classes-loc M'],
     ['linearisations(W, W * W)', '{}'],
+    ['linearisations(W, rf | fr)', 'linearisations(W, rf ; fr)'],
     ['generate_cos co', '{co}'],
     ['different-values (rf | co)', 'co'],
     ['singlestep ((po | IW * W \\ IW * IW)+)', 'po | IW * (W \\ IW)'],

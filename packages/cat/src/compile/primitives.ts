@@ -71,7 +71,10 @@ function linearisations(runtime: Runtime, argument: Value, at: Extent): Value {
     (sort, k) => bitsOf(argument.items[k], sort, shape, at).bits,
   );
   const events = rowOf(set, shape);
-  const before = events.map((to) => events.filter((from) => hasBit(relation, shape, from, to)));
+  // As in herd7, a path counts even if it leads through other events.
+  const paths = blankBits('relation', shape).bits;
+  KERNELS.closure(paths, relation, relation, paths.length, shape);
+  const before = events.map((to) => events.filter((from) => hasBit(paths, shape, from, to)));
 
   /** Backtracks over `placed`, the positions in `events` of the first so many. Each comes before all that are `left`. */
   function* orders(): Generator<Value> {
