@@ -43,5 +43,6 @@ test('a program names its model from its own folder, and can be compared under a
   expect(cli.run('compare p/sb.pmem --models p/own.cat,sc').status).toBe(0);
   expect(cli.run('compare p/sb.pmem --models p/own.cat,tso').status).toBe(1);
   expect(cli.run('graph p/sb.pmem --why-not --show rfe --format dot').stdout).toContain('rfe');
+  expect(cli.run('check p/own.cat')).toMatchObject({ status: 2, stderr: expect.stringContaining('--model') });
   expect(cli.run('fix p/sb.pmem')).toMatchObject({ status: 2, stderr: expect.stringContaining('built-in model') });
 });

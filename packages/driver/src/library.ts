@@ -26,6 +26,8 @@ export interface Options {
   engine?: EngineName;
   /** Further folders for the includes of a `.cat` model. */
   includePath?: string[];
+  /** The variants that a `.cat` model's `if` sees. */
+  variants?: string[];
   /** Overrides constants. */
   defines?: Record<string, number>;
   /** Overrides options: `{ crashes: 2 }`. */
@@ -128,7 +130,7 @@ async function gatherText(text: string, given: Options): Promise<Configured> {
   const overrides = Object.fromEntries(Object.entries(given.options ?? {}).map(([name, value]) => [name, `${value}`]));
   const nearest = path === '' ? NO_CONFIG : new ConfigFinder().of(path);
   const { timeout = nearest.config.timeout, maxMemory = nearest.config.maxMemory } = given;
-  const options = { model, defines, properties, overrides };
+  const options = { model, defines, properties, overrides, variants: given.variants };
   const started = Date.now();
   const gathered = await gather(
     { path, text },

@@ -44,6 +44,7 @@ const COMMON: Record<string, Rule> = {
   path: STRING,
   language: oneOf(LANGUAGES),
   includePath: STRINGS,
+  variants: STRINGS,
   model: MODEL,
   engine: oneOf(ENGINES),
   defines: ['an object of integers', (value) => isObject(value) && Object.values(value).every(Number.isInteger)],

@@ -10,9 +10,9 @@ import {
 import { conditionProperty, lowerProposition, placeText, propositionText } from './condition.js';
 import type { ExtraProperties, ThreadRegister } from './extra-properties.js';
 import type { LitmusTest, LogColumn } from './log.js';
-import { cellNames, type Memory } from './memory.js';
+import { cellNames, type TestMemory } from './memory.js';
 import type { TestSetting } from './setting.js';
-import { type Dialect, type Place, placesIn, Refusal, type TestFrame } from './syntax.js';
+import { type Dialect, type TestPlace, placesIn, TestRefusal, type TestFrame } from './syntax.js';
 
 export interface LoweredThreads {
   threads: Thread[];
@@ -25,7 +25,7 @@ export interface LoweredThreads {
 export function assemble(
   syntax: TestFrame & { dialect: Dialect },
   code: LoweredThreads,
-  memory: Memory,
+  memory: TestMemory,
   lines: LineIndex,
   { model, options, fittingModels, paths }: TestSetting & Pick<SourceInfo, 'paths'>,
   extra?: ExtraProperties,
@@ -33,7 +33,7 @@ export function assemble(
   const { dialect, condition } = syntax;
   // Only now, since a mixed-size test often has such a value too, and its author should hear of the deeper cause.
   if (syntax.tooWide)
-    throw new Refusal('unsupported', syntax.tooWide, 'This value does not fit in 32 bits, the size of all values.');
+    throw new TestRefusal('unsupported', syntax.tooWide, 'This value does not fit in 32 bits, the size of all values.');
   const shown = [...syntax.locations, ...placesIn(condition?.proposition)];
   const keyOf = (each: ThreadRegister): number => each.thread * 2 ** 20 + code.registerOf(each);
   const mentioned = [...shown, ...placesIn(syntax.filter)].filter((place) => place.kind === 'register');
@@ -43,7 +43,8 @@ export function assemble(
   registers.sort((a, b) => keyOf(a) - keyOf(b));
   const positions = new Map(registers.map((each, position) => [keyOf(each), position]));
   const registerColumn = (register: ThreadRegister): number => memory.cellCount + positions.get(keyOf(register))!;
-  const columnOf = (place: Place): number => (place.kind === 'register' ? registerColumn(place) : memory.cellOf(place));
+  const columnOf = (place: TestPlace): number =>
+    place.kind === 'register' ? registerColumn(place) : memory.cellOf(place);
 
   const formula = condition ? lowerProposition(condition.proposition, memory, columnOf) : constant(1);
   const filter = syntax.filter && lowerProposition(syntax.filter, memory, columnOf);
@@ -90,7 +91,7 @@ export function assemble(
   return { program, info, test };
 }
 
-function cellsOf({ initial }: TestFrame, memory: Memory): Cell[] {
+function cellsOf({ initial }: TestFrame, memory: TestMemory): Cell[] {
   const cells = [...memory.locations.values()].flatMap((location) =>
     cellNames(location).map((_, index): Cell => ({
       persistent: true,
@@ -108,9 +109,9 @@ function cellsOf({ initial }: TestFrame, memory: Memory): Cell[] {
 }
 
 /** Registers by thread, then locations by name. */
-function logColumns({ initial }: TestFrame, shown: Place[], columnOf: (place: Place) => number): LogColumn[] {
-  const nameOf = (place: Place): string => (place.kind === 'register' ? '' : place.name.text);
-  const declarationKey = (place: Place): string => nameOf(place) || placeText(place);
+function logColumns({ initial }: TestFrame, shown: TestPlace[], columnOf: (place: TestPlace) => number): LogColumn[] {
+  const nameOf = (place: TestPlace): string => (place.kind === 'register' ? '' : place.name.text);
+  const declarationKey = (place: TestPlace): string => nameOf(place) || placeText(place);
   const types = new Map(initial.flatMap(({ place, type }) => (type ? [[declarationKey(place), type]] : [])));
   return [...new Map(shown.map((place) => [columnOf(place), place]))]
     .sort(([i, a], [j, b]) => (nameOf(a) === nameOf(b) ? i - j : nameOf(a) < nameOf(b) ? -1 : 1))

@@ -10,10 +10,10 @@ import { assemble } from './assemble.js';
 import { cMentions, localsOf, lowerFunctions } from './c/lower.js';
 import { compileExtraProperties, type PmemCompiler } from './extra-properties.js';
 import type { LitmusTest } from './log.js';
-import { Memory } from './memory.js';
+import { TestMemory } from './memory.js';
 import { parseTest, type TestSyntax } from './parse.js';
 import { settingOf } from './setting.js';
-import { placesIn, Refusal, TEST_START } from './syntax.js';
+import { placesIn, TestRefusal, TEST_START } from './syntax.js';
 import { lowerThreads, x86Mentions } from './x86/lower-threads.js';
 import { notationOf } from './x86/notation.js';
 import { REGISTERS } from './x86/registers.js';
@@ -33,11 +33,11 @@ export function compileLitmus(
     const syntax = parseTest(text);
     const [defined] = Object.keys(options.defines ?? {});
     if (defined !== undefined)
-      throw new Refusal('static', TEST_START, `A litmus test has no constant '${defined}' to override.`);
+      throw new TestRefusal('static', TEST_START, `A litmus test has no constant '${defined}' to override.`);
     const setting = settingOf(syntax, sources, options);
     if ('errors' in setting) return { findings: setting.errors };
     checkThreadNumbers(syntax);
-    const memory = new Memory(syntax, syntax.dialect === 'C' ? cMentions(syntax) : x86Mentions(syntax));
+    const memory = new TestMemory(syntax, syntax.dialect === 'C' ? cMentions(syntax) : x86Mentions(syntax));
     const { properties = [] } = options;
     if (properties.length > 0 && !compilePmem) throw new TypeError('Further properties need a compiler for .pmem.');
     const { model } = setting;
@@ -60,7 +60,7 @@ export function compileLitmus(
     const notation = syntax.dialect === 'C' ? undefined : notationOf(text, syntax, memory, lowered.info);
     return { ...lowered, notation, findings: [] };
   } catch (refusal) {
-    if (!(refusal instanceof Refusal)) throw refusal;
+    if (!(refusal instanceof TestRefusal)) throw refusal;
     const { code, at, message } = refusal;
     return { findings: [{ code, severity: 'error', span: lines.span(at.start, at.end), message }] };
   }
@@ -73,5 +73,5 @@ function checkThreadNumbers({ initial, threads, locations, filter, condition }: 
   const places = [initial.map(({ place }) => place), locations, placesIn(filter), placesIn(condition?.proposition)];
   for (const place of places.flat())
     if (place.kind === 'register' && place.thread >= threads.length)
-      throw new Refusal('static', place, `The test has no thread P${place.thread}.`);
+      throw new TestRefusal('static', place, `The test has no thread P${place.thread}.`);
 }

@@ -1,12 +1,16 @@
 import { binary, constant, type Expr, fixedAddress, type Property } from '@afterimage/core';
-import type { Memory } from './memory.js';
-import { type Condition, isPlaceValue, type Place, type Proposition } from './syntax.js';
+import type { TestMemory } from './memory.js';
+import { type Condition, isPlaceValue, type TestPlace, type Proposition } from './syntax.js';
 
 const not = (operand: Expr): Expr => ({ kind: 'unary', operator: '!', operand });
 
 /** `columnOf` says where a place is in a final state. */
-export function lowerProposition(proposition: Proposition, memory: Memory, columnOf: (place: Place) => number): Expr {
-  const read = (place: Place): Expr => ({ kind: 'cell', address: fixedAddress(columnOf(place)) });
+export function lowerProposition(
+  proposition: Proposition,
+  memory: TestMemory,
+  columnOf: (place: TestPlace) => number,
+): Expr {
+  const read = (place: TestPlace): Expr => ({ kind: 'cell', address: fixedAddress(columnOf(place)) });
   const lower = (part: Proposition): Expr => {
     switch (part.kind) {
       case 'equals': {
@@ -61,7 +65,7 @@ export function propositionText(proposition: Proposition, outer = 0): string {
   }
 }
 
-export function placeText(place: Place): string {
+export function placeText(place: TestPlace): string {
   if (place.kind === 'register') return `${place.thread}:${place.register}`;
   return place.index === undefined ? `[${place.name.text}]` : `${place.name.text}[${place.index}]`;
 }

@@ -10,7 +10,7 @@ import {
   type Sources,
   walk,
 } from '@afterimage/core';
-import type { Memory } from './memory.js';
+import type { TestMemory } from './memory.js';
 
 export type PmemCompiler = (sources: Sources, options?: CompileOptions) => Compiled;
 
@@ -31,7 +31,7 @@ export interface ExtraProperties {
 export function compileExtraProperties(
   /** The registers of each thread. */
   locals: readonly (readonly string[])[],
-  memory: Memory,
+  memory: TestMemory,
   options: CompileOptions,
   compile: PmemCompiler,
 ): ExtraProperties | { errors: Finding[] } {

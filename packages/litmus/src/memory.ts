@@ -5,10 +5,10 @@ import {
   LIMITS,
   type Literal,
   type Name,
-  type Place,
+  type TestPlace,
   placesIn,
   type Range,
-  Refusal,
+  TestRefusal,
   type TestFrame,
 } from './syntax.js';
 
@@ -35,7 +35,7 @@ const FIRST_ADDRESS = 1_000_000_000;
 const ADDRESS_STEP = 10_000;
 
 /** The locations of a test, in the order of their first mention. */
-export class Memory {
+export class TestMemory {
   readonly locations = new Map<string, Location>();
   cellCount = 0;
 
@@ -45,7 +45,7 @@ export class Memory {
       if (place.kind !== 'location') continue;
       const location = this.declare(place.name, place.index);
       if (location.length !== place.index)
-        throw new Refusal('static', place, `'${place.name.text}' is declared twice, with different lengths.`);
+        throw new TestRefusal('static', place, `'${place.name.text}' is declared twice, with different lengths.`);
       location.bytes ??= type?.bytes;
     }
     for (const { values } of initial) for (const value of values) this.valueOf(value);
@@ -56,9 +56,9 @@ export class Memory {
       if (!isPlaceValue(value)) this.valueOf(value);
     for (const { location: name, type } of header.types) {
       const location = this.locations.get(name.text);
-      if (location === undefined) throw new Refusal('static', name, `The test has no location '${name.text}'.`);
+      if (location === undefined) throw new TestRefusal('static', name, `The test has no location '${name.text}'.`);
       if ((location.type ??= type) !== type)
-        throw new Refusal('static', name, `'${name.text}' is given two memory types.`);
+        throw new TestRefusal('static', name, `'${name.text}' is given two memory types.`);
     }
   }
 
@@ -66,12 +66,13 @@ export class Memory {
   declare(name: Name, length?: number): Location {
     let location = this.locations.get(name.text);
     if (location) return location;
-    if (length !== undefined && length < 1) throw new Refusal('static', name, 'An array needs at least one element.');
+    if (length !== undefined && length < 1)
+      throw new TestRefusal('static', name, 'An array needs at least one element.');
     const address = FIRST_ADDRESS + ADDRESS_STEP * this.locations.size;
     location = { name, firstCell: this.cellCount, length, address, escapes: false };
     this.cellCount += length ?? 1;
     if (this.cellCount > LIMITS.cells)
-      throw new Refusal('limit', name, `A litmus test may have at most ${LIMITS.cells} cells.`);
+      throw new TestRefusal('limit', name, `A litmus test may have at most ${LIMITS.cells} cells.`);
     this.locations.set(name.text, location);
     return location;
   }
@@ -84,29 +85,34 @@ export class Memory {
   }
 
   /** The cell that a condition names. */
-  cellOf(place: Place & { kind: 'location' }): number {
+  cellOf(place: TestPlace & { kind: 'location' }): number {
     const { firstCell, length } = this.declare(place.name);
     const { index, name } = place;
     if (index === undefined && length !== undefined)
-      throw new Refusal('unsupported', place, `'${name.text}' is an array: name an element, as in '${name.text}[0]'.`);
+      throw new TestRefusal(
+        'unsupported',
+        place,
+        `'${name.text}' is an array: name an element, as in '${name.text}[0]'.`,
+      );
     if (index !== undefined && (index < 0 || index >= (length ?? 0)))
-      throw new Refusal('static', place, `'${name.text}' has no element ${index}.`);
+      throw new TestRefusal('static', place, `'${name.text}' has no element ${index}.`);
     return firstCell + (index ?? 0);
   }
 
   /** The cell that an access of `bytes` at a known address goes to. 0 bytes fit any cell. */
   cellAt(address: number, bytes: number, at: Range): number {
     const location = [...this.locations.values()][Math.floor((address - FIRST_ADDRESS) / ADDRESS_STEP)];
-    if (location === undefined) throw new Refusal('static', at, `${address} is not the address of a location.`);
+    if (location === undefined) throw new TestRefusal('static', at, `${address} is not the address of a location.`);
     const { text } = location.name;
-    const mixedSize = (cause: string): Refusal =>
-      new Refusal('unsupported', at, `${cause}: mixed-size tests are not supported.`);
+    const mixedSize = (cause: string): TestRefusal =>
+      new TestRefusal('unsupported', at, `${cause}: mixed-size tests are not supported.`);
     if (bytes > 0 && (location.bytes ??= bytes) !== bytes)
       throw mixedSize(`'${text}' has ${location.bytes} bytes, but this access has ${bytes}`);
     const offset = address - location.address;
     const index = offset / (location.bytes ?? 4);
     if (!Number.isInteger(index)) throw mixedSize(`This access is ${offset} bytes into '${text}'`);
-    if (index >= (location.length ?? 1)) throw new Refusal('static', at, `This access is past the end of '${text}'.`);
+    if (index >= (location.length ?? 1))
+      throw new TestRefusal('static', at, `This access is past the end of '${text}'.`);
     return location.firstCell + index;
   }
 

@@ -1,12 +1,12 @@
 import { registerNamed } from './x86/registers.js';
 import type { Scanner } from './scanner.js';
-import { type Condition, LIMITS, type Place, type Proposition, Refusal } from './syntax.js';
+import { type Condition, LIMITS, type TestPlace, type Proposition, TestRefusal } from './syntax.js';
 
 export const startsConditions = (scanner: Scanner): boolean =>
   scanner.atEnd || scanner.peek(/(locations|filter|exists|forall|final|not)\b|[~¬∼∃∀]/y) !== undefined;
 
-export function parseLocations(scanner: Scanner): Place[] {
-  const places: Place[] = [];
+export function parseLocations(scanner: Scanner): TestPlace[] {
+  const places: TestPlace[] = [];
   if (!scanner.acceptWord('locations')) return places;
   scanner.expect('[');
   while (!scanner.accept(']')) {
@@ -50,7 +50,7 @@ const THREAD = /P?\d+/y;
 
 const seesRegister = (scanner: Scanner): boolean => scanner.sees(THREAD, ':');
 
-export function parsePlace(scanner: Scanner): Place {
+export function parsePlace(scanner: Scanner): TestPlace {
   const start = scanner.position;
   const thread = seesRegister(scanner) ? scanner.accept(THREAD) : undefined;
   if (thread !== undefined) {
@@ -87,7 +87,11 @@ function parseImplication(scanner: Scanner, depth: number): Proposition {
 
 function parseAtom(scanner: Scanner, depth: number): Proposition {
   if (depth > LIMITS.nesting)
-    throw new Refusal('limit', scanner.since(scanner.position), `A condition may nest ${LIMITS.nesting} deep at most.`);
+    throw new TestRefusal(
+      'limit',
+      scanner.since(scanner.position),
+      `A condition may nest ${LIMITS.nesting} deep at most.`,
+    );
   if (acceptNot(scanner)) return { kind: 'not', operand: parseAtom(scanner, depth + 1) };
   if (scanner.acceptWord('true')) return { kind: 'and', operands: [] };
   if (scanner.acceptWord('false')) return { kind: 'or', operands: [] };

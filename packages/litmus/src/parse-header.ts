@@ -1,6 +1,6 @@
 import type { MemoryType } from '@afterimage/core';
 import type { Scanner } from './scanner.js';
-import { type Name, Refusal, type TestHeader } from './syntax.js';
+import { type Name, TestRefusal, type TestHeader } from './syntax.js';
 
 const OTHER_ARCHITECTURES = /^(AArch64|ARM|PPC|RISCV|MIPS|BPF|CPP|LISA|Bell|Java|ASL|OpenCL|PTX|GPU_PTX|Vulkan)$/i;
 
@@ -15,13 +15,17 @@ export function parseHeader(scanner: Scanner): { name: string; header: TestHeade
   const architecture = scanner.name(expected);
   const { text } = architecture;
   if (OTHER_ARCHITECTURES.test(text))
-    throw new Refusal(
+    throw new TestRefusal(
       'unsupported',
       architecture,
       `The architecture ${text} is not supported: only X86, X86_64 and C are.`,
     );
   if (text !== 'X86' && text !== 'X86_64' && text !== 'C')
-    throw new Refusal('unsupported', architecture, `Unknown architecture '${text}': a test starts with ${expected}.`);
+    throw new TestRefusal(
+      'unsupported',
+      architecture,
+      `Unknown architecture '${text}': a test starts with ${expected}.`,
+    );
   scanner.dialect = text;
   const name = scanner.expect(/[^\s"({\p{C}]+/uy, 'the name of the test').replace(/(?<=.)\.litmus$/, '');
   const header: TestHeader = { types: [], variants: [] };
@@ -50,7 +54,11 @@ function readSetting(line: string, start: number, header: TestHeader): void {
       return void header.variants.push(...words);
     case 'unroll':
       if (!/^\s*\d{1,9}\s*$/.test(uncommented))
-        throw new Refusal('syntax', { start, end: start + line.length }, `'${key}' takes a number, as in 'Unroll=3'.`);
+        throw new TestRefusal(
+          'syntax',
+          { start, end: start + line.length },
+          `'${key}' takes a number, as in 'Unroll=3'.`,
+        );
       header.unroll = Number(uncommented);
   }
 }
@@ -60,10 +68,10 @@ const TYPES: readonly MemoryType[] = ['wb', 'wt', 'wc', 'uc'];
 function memoryTypeOf(word: Name): TestHeader['types'][number] {
   const [location, written, more] = word.text.split(/\s*:\s*/);
   if (!location || !written || more !== undefined)
-    throw new Refusal('syntax', word, "Expected a location and its memory type, as in 'x:UC'.");
+    throw new TestRefusal('syntax', word, "Expected a location and its memory type, as in 'x:UC'.");
   const type = TYPES.find((each) => each === written.toLowerCase());
   if (type === undefined)
-    throw new Refusal(
+    throw new TestRefusal(
       'unsupported',
       word,
       `The memory type '${written}' is not supported: the types are WB, WT, WC and UC.`,

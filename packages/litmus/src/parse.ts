@@ -4,17 +4,25 @@ import { placeText } from './condition.js';
 import { parseCondition, parseFilter, parseLocations, parsePlace } from './parse-condition.js';
 import { parseHeader } from './parse-header.js';
 import { NAME, Scanner } from './scanner.js';
-import { type Initializer, LIMITS, type Literal, type Name, Refusal, TEST_START, type ValueType } from './syntax.js';
+import {
+  type Initializer,
+  LIMITS,
+  type Literal,
+  type Name,
+  TestRefusal,
+  TEST_START,
+  type ValueType,
+} from './syntax.js';
 import { parseTable } from './x86/parse-table.js';
 import { narrowAccess } from './x86/registers.js';
 import type { X86Test } from './x86/syntax.js';
 
 export type TestSyntax = X86Test | CTest;
 
-/** Throws a `Refusal`. */
+/** Throws a `TestRefusal`. */
 export function parseTest(text: string): TestSyntax {
   if (text.length > LIMITS.characters)
-    throw new Refusal('limit', TEST_START, `A litmus test may have at most ${LIMITS.characters} characters.`);
+    throw new TestRefusal('limit', TEST_START, `A litmus test may have at most ${LIMITS.characters} characters.`);
   const scanner = new Scanner(text);
   const { name, header } = parseHeader(scanner);
   const { dialect } = scanner;
@@ -25,7 +33,7 @@ export function parseTest(text: string): TestSyntax {
   const condition = parseCondition(scanner);
   if (scanner.sees(NAME, ':')) {
     const section = scanner.name('a section');
-    throw new Refusal('unsupported', section, `The section '${section.text}' is not supported.`);
+    throw new TestRefusal('unsupported', section, `The section '${section.text}' is not supported.`);
   }
   if (!scanner.atEnd) scanner.unexpected(condition ? 'the end of the test' : "'exists', '~exists' or 'forall'");
   return { ...code, name, header, initial, locations, filter, condition, tooWide: scanner.tooWide };
@@ -41,7 +49,7 @@ function parseInitialState(scanner: Scanner): Initializer[] {
     const key = item.place.kind === 'location' ? item.place.name.text : placeText(item.place);
     const values = item.values.map((value) => (typeof value === 'number' ? value : value.text)).join();
     if (values !== '' && (given.get(key) ?? values) !== values)
-      throw new Refusal('static', item.place, `'${key}' is given two different initial values.`);
+      throw new TestRefusal('static', item.place, `'${key}' is given two different initial values.`);
     if (values !== '') given.set(key, values);
     items.push(item);
     if (!scanner.peek('}')) scanner.expect(';', "';' or '}'");
@@ -68,7 +76,7 @@ function parseInitializer(scanner: Scanner): Initializer {
   while (scanner.accept(','));
   scanner.expect('}');
   if (values.length !== length)
-    throw new Refusal('static', place, `This array has ${length} elements, but ${values.length} values.`);
+    throw new TestRefusal('static', place, `This array has ${length} elements, but ${values.length} values.`);
   return { place, type, values };
 }
 
@@ -77,5 +85,9 @@ function valueType(name: Name): ValueType {
   if (/^((atomic_)?int|unsigned|u?int32_t)$/.test(name.text)) return { bytes: 4, unsigned };
   if (/^(long|u?int64_t|u?intptr_t)$/.test(name.text)) return { bytes: 8, unsigned };
   if (/^(char|short|u?int(8|16)_t)$/.test(name.text)) throw narrowAccess(name);
-  throw new Refusal('unsupported', name, `The type '${name.text}' is not supported: use a 32-bit or 64-bit integer.`);
+  throw new TestRefusal(
+    'unsupported',
+    name,
+    `The type '${name.text}' is not supported: use a 32-bit or 64-bit integer.`,
+  );
 }

@@ -1,4 +1,4 @@
-import { type Dialect, LIMITS, type Literal, type Name, type Range, Refusal } from './syntax.js';
+import { type Dialect, LIMITS, type Literal, type Name, type Range, TestRefusal } from './syntax.js';
 
 /** `\s` covers the byte order mark and non-breaking spaces, which come with tests copied from a PDF. */
 const SPACE = /[\s\u200b]*/y;
@@ -71,7 +71,7 @@ export class Scanner {
     const [start, text] = [this.position, `P${index}`];
     if (!this.acceptWord(text)) this.unexpected(`'${text}'`);
     if (index >= LIMITS.threads)
-      throw new Refusal('limit', this.since(start), `A litmus test may have at most ${LIMITS.threads} threads.`);
+      throw new TestRefusal('limit', this.since(start), `A litmus test may have at most ${LIMITS.threads} threads.`);
     return { text, ...this.since(start) };
   }
 
@@ -101,7 +101,7 @@ export class Scanner {
   unexpected(expected: string): never {
     const token = this.peek(ANY_TOKEN);
     const at = { start: this.position, end: this.position + (token?.length ?? 0) };
-    throw new Refusal('syntax', at, `Expected ${expected}, but found ${describe(token)}.`);
+    throw new TestRefusal('syntax', at, `Expected ${expected}, but found ${describe(token)}.`);
   }
 
   private advanceTo(end: number): void {
@@ -122,7 +122,7 @@ export class Scanner {
     brackets.lastIndex = start + opening.length;
     for (let depth = 1; depth > 0;) {
       const bracket = brackets.exec(this.text);
-      if (bracket === null) throw new Refusal('syntax', { start, end: start + opening.length }, unclosed);
+      if (bracket === null) throw new TestRefusal('syntax', { start, end: start + opening.length }, unclosed);
       depth += bracket[0] === opening ? 1 : -1;
     }
     this.position = brackets.lastIndex;

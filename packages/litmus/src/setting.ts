@@ -12,7 +12,7 @@ import { acceptsNonTemporalStores, defaultLitmusModel, MODEL_NAMES, modelNamed, 
 import { accessOrders } from './c/syntax.js';
 import { variantProblem } from './herd-options.js';
 import type { TestSyntax } from './parse.js';
-import { type Range, Refusal, TEST_START } from './syntax.js';
+import { type Range, TestRefusal, TEST_START } from './syntax.js';
 import { isStatement } from './x86/syntax.js';
 
 /** What a test runs under. */
@@ -27,10 +27,12 @@ export interface TestSetting {
 interface Need {
   at: Range;
   construct: string;
-  isMetBy(model: Model): boolean;
+  isMetBy: (model: Model) => boolean;
+  /** The models to suggest, if not all that accept the construct give it a meaning of its own. */
+  isBestMetBy?: (model: Model) => boolean;
 }
 
-/** The errors are those of a `.cat` file. Throws a `Refusal`. */
+/** The errors are those of a `.cat` file. Throws a `TestRefusal`. */
 export function settingOf(
   test: TestSyntax,
   sources: Sources,
@@ -59,11 +61,11 @@ export function settingOf(
   const { model } = read;
   for (const variant of variants) {
     const problem = model.mentions?.variants.includes(variant.text) ? undefined : variantProblem(variant.text);
-    if (problem) throw new Refusal('unsupported', variant, problem);
+    if (problem) throw new TestRefusal('unsupported', variant, problem);
   }
   if (model.family !== fallback.family && !model.definition) {
     const kind = dialect === 'C' ? 'A C litmus test needs a C11' : 'A litmus test needs an x86';
-    throw new Refusal('static', TEST_START, `${kind} model such as '${fallback.name}', not '${model.name}'.`);
+    throw new TestRefusal('static', TEST_START, `${kind} model such as '${fallback.name}', not '${model.name}'.`);
   }
   const needs = needsOf(test, given.overrides ?? {});
   const having = (all: Need[]): ModelName[] =>
@@ -72,17 +74,9 @@ export function settingOf(
     );
   const unmet = needs.find((need) => !need.isMetBy(model));
   if (unmet) {
-    const others = having([unmet]).filter(
-      (name) => unmet.construct !== "'movnti'" || hasFeature(modelNamed(name), 'memory-types'),
-    );
-    const hint =
-      others.length === 0
-        ? ''
-        : `; ${others
-            .slice(0, 2)
-            .map((name) => `'${name}'`)
-            .join(' and ')} have it`;
-    throw new Refusal('static', unmet.at, `The model '${model.name}' has no ${unmet.construct}${hint}.`);
+    const [first, second] = having([{ ...unmet, isMetBy: unmet.isBestMetBy ?? unmet.isMetBy }]);
+    const hint = second ? `; '${first}' and '${second}' have it` : '';
+    throw new TestRefusal('static', unmet.at, `The model '${model.name}' has no ${unmet.construct}${hint}.`);
   }
   return {
     model,
@@ -116,12 +110,14 @@ function needsOf(test: TestSyntax, overrides: Record<string, string>): Need[] {
     .flatMap(({ items }) => items.filter(isStatement))
     .find(({ mnemonic }) => mnemonic === 'movnti');
   const isMetBy = (model: Model): boolean => model.definition !== undefined || acceptsNonTemporalStores(model);
-  return at ? [...needs, { at, construct: "'movnti'", isMetBy }] : needs;
+  return at
+    ? [...needs, { at, construct: "'movnti'", isMetBy, isBestMetBy: (model) => hasFeature(model, 'memory-types') }]
+    : needs;
 }
 
 function optionsOf(overrides: Record<string, string>): ProgramOptions & { unroll?: number } {
   const refuse = (message: string): never => {
-    throw new Refusal('static', TEST_START, message);
+    throw new TestRefusal('static', TEST_START, message);
   };
   const { unroll, crashes = '1', restart, ordered_lines, eadr, ...others } = overrides;
   for (const name of Object.keys(others)) refuse(`A litmus test has no option '${name}'.`);

@@ -13,7 +13,7 @@ export interface Range {
 export const TEST_START: Range = { start: 0, end: 0 };
 
 /** The first error ends the reading of a test. */
-export class Refusal {
+export class TestRefusal {
   constructor(
     readonly code: Extract<FindingCode, 'syntax' | 'static' | 'unsupported' | 'limit'>,
     readonly at: Range,
@@ -28,7 +28,7 @@ export interface TestFrame {
   name: string;
   header: TestHeader;
   initial: Initializer[];
-  locations: Place[];
+  locations: TestPlace[];
   filter?: Proposition;
   condition?: Condition;
   /** The first number that does not fit in 32 bits. */
@@ -47,7 +47,7 @@ export interface Name extends Range {
 }
 
 /** A register of a thread, by its canonical name; or a location, or an element of one. */
-export type Place = Range &
+export type TestPlace = Range &
   ({ kind: 'register'; thread: number; register: string } | { kind: 'location'; name: Name; index?: number });
 
 /** A number, or the address of a location. */
@@ -60,7 +60,7 @@ export interface ValueType {
 
 /** `place.index` is the length of an array. */
 export interface Initializer {
-  place: Place;
+  place: TestPlace;
   type?: ValueType;
   values: Literal[];
 }
@@ -72,15 +72,15 @@ export interface Condition extends Range {
 
 export interface Atom {
   kind: 'equals';
-  place: Place;
-  value: Literal | { place: Place };
+  place: TestPlace;
+  value: Literal | { place: TestPlace };
 }
 
 /** An empty `and` is true, and an empty `or` false. */
 export type Proposition =
   Atom | { kind: 'not'; operand: Proposition } | { kind: 'and' | 'or' | 'implies'; operands: Proposition[] };
 
-export const isPlaceValue = (value: Atom['value']): value is { place: Place } =>
+export const isPlaceValue = (value: Atom['value']): value is { place: TestPlace } =>
   typeof value === 'object' && 'place' in value;
 
 export function atomsIn(proposition: Proposition | undefined): Atom[] {
@@ -89,5 +89,5 @@ export function atomsIn(proposition: Proposition | undefined): Atom[] {
   return proposition.kind === 'not' ? atomsIn(proposition.operand) : proposition.operands.flatMap(atomsIn);
 }
 
-export const placesIn = (proposition: Proposition | undefined): Place[] =>
+export const placesIn = (proposition: Proposition | undefined): TestPlace[] =>
   atomsIn(proposition).flatMap(({ place, value }) => (isPlaceValue(value) ? [place, value.place] : [place]));

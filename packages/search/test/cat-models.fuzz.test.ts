@@ -61,3 +61,15 @@ test.each(['sc', 'tso', 'spso', 'ex86', 'psc', 'px86', 'px86man', 'pex86'])(
     );
   },
 );
+
+test.each([
+  ['a ghost', 'persistent x; ghost acked; thread t { x := 1; flush(x); acked := 1; x := 2; }'],
+  [
+    'a cell that init sets',
+    'persistent x; volatile v = 1; init { v := 2; } thread t { x := v; } recovery { x := v + 4; } option crashes = 2;',
+  ],
+  ['an allocator', 'persistent pool[3], root; thread t[k in 0..2] { let i := alloc(pool); pool[i] := 1; root := i; }'],
+])('so does px86.cat with %s', (_, text) => {
+  const own = outcomesOf(catEngines.fast, loweredUnder(text, exampleModel('px86.cat')).program, { aspects: ASPECTS });
+  expect(own).toEqual(outcomesOf(fastSearch, programOf(text), { aspects: ASPECTS }));
+});

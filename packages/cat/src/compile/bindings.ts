@@ -2,10 +2,10 @@ import { CatError, type CatBinding, type CatExpression, type CatPattern } from '
 import { compare, sortOf } from './operators.js';
 import type { Scope } from './scope.js';
 import { type CandidateStage, type CompileStage, postponed, type Stage, termOf } from './stage.js';
-import { alternativesOf, type Term } from './terms.js';
-import { mismatch, NOTHING, type Value } from './values.js';
+import { alternativesOf, type CatTerm } from './terms.js';
+import { mismatch, NOTHING, type CatValue } from './values.js';
 
-type Evaluate = (node: CatExpression, scope: Scope, stage: Stage) => Value;
+type Evaluate = (node: CatExpression, scope: Scope, stage: Stage) => CatValue;
 
 /** The scope after a `let`. */
 export function bindAll(
@@ -22,19 +22,19 @@ export function bindAll(
   );
 }
 
-function valueOf({ parameter, value }: CatBinding, scope: Scope, stage: Stage, evaluate: Evaluate): Value {
+function valueOf({ parameter, value }: CatBinding, scope: Scope, stage: Stage, evaluate: Evaluate): CatValue {
   return parameter ? { kind: 'closure', parameter, body: value, scope } : evaluate(value, scope, stage);
 }
 
-function named(value: Value, { target }: CatBinding): Value {
+function named(value: CatValue, { target }: CatBinding): CatValue {
   if (value.kind === 'term' && target.names.length === 1) value.name ??= target.names[0].name;
   return value;
 }
 
-export function bindPattern({ names, at }: CatPattern, compute: () => Value, scope: Scope, stage: Stage): Scope {
+export function bindPattern({ names, at }: CatPattern, compute: () => CatValue, scope: Scope, stage: Stage): Scope {
   if (names.length === 1) return scope.with(names[0].name, compute);
-  let whole: Value | undefined;
-  const part = (value: Value, index: number, when: Stage): Value => {
+  let whole: CatValue | undefined;
+  const part = (value: CatValue, index: number, when: Stage): CatValue => {
     if (value.kind === 'tuple' && value.items.length === names.length) return value.items[index];
     if (value.kind !== 'term' || value.sort !== 'any' || when.runtime)
       throw mismatch(at, `a tuple of ${names.length}`, value);
@@ -59,13 +59,13 @@ const equationsOf = ({ bindings }: Recursion): CatBinding[] => bindings.filter((
 function bindRecursively(recursion: Recursion, stage: Stage): Scope {
   const tuple = recursion.bindings.find(({ target }) => target.names.length !== 1);
   if (tuple) throw new CatError(tuple.target.at, "'let rec' defines single names, not tuples.");
-  let solution: Value[] | undefined;
-  const solve = (): Value[] => (stage.runtime ? iterate(recursion, stage) : solveAsTerms(recursion, stage));
+  let solution: CatValue[] | undefined;
+  const solve = (): CatValue[] => (stage.runtime ? iterate(recursion, stage) : solveAsTerms(recursion, stage));
   return assuming(recursion, stage, (index) => (solution ??= solve())[index]);
 }
 
 /** The scope in which the functions are themselves, and the other names have the given values. */
-function assuming(recursion: Recursion, stage: Stage, guess: (index: number) => Value): Scope {
+function assuming(recursion: Recursion, stage: Stage, guess: (index: number) => CatValue): Scope {
   const equations = equationsOf(recursion);
   const inner: Scope = recursion.bindings.reduce(
     (outer, binding) =>
@@ -77,13 +77,13 @@ function assuming(recursion: Recursion, stage: Stage, guess: (index: number) => 
   return inner;
 }
 
-function rightSides(recursion: Recursion, stage: Stage, guesses: readonly Value[]): Value[] {
+function rightSides(recursion: Recursion, stage: Stage, guesses: readonly CatValue[]): CatValue[] {
   const scope = assuming(recursion, stage, (index) => guesses[index]);
   return equationsOf(recursion).map(({ value }) => recursion.evaluate(value, scope, stage));
 }
 
 /** As in herd7, each equation sees the new values of those before it, and the rounds end once nothing has grown. */
-function iterate(recursion: Recursion, stage: CandidateStage): Value[] {
+function iterate(recursion: Recursion, stage: CandidateStage): CatValue[] {
   const equations = equationsOf(recursion);
   const values = equations.map(() => NOTHING);
   for (let round = 0, grown = true; grown; round++) {
@@ -108,7 +108,7 @@ export const mostRounds = (equations: number, events: number): number => equatio
 export const neverSettles = (at: CatPattern['at']): CatError =>
   new CatError(at, 'This recursive definition never settles on a value.', 'limit');
 
-function solveAsTerms(recursion: Recursion, stage: CompileStage): Value[] {
+function solveAsTerms(recursion: Recursion, stage: CompileStage): CatValue[] {
   const equations = equationsOf(recursion);
   const { at } = equations[0].target;
   // The sorts show when the equations are unfolded from the empty set.
@@ -118,7 +118,7 @@ function solveAsTerms(recursion: Recursion, stage: CompileStage): Value[] {
   const sorts = guesses.map(sortOf);
   if (!sorts.every((sort) => sort !== undefined)) {
     const node = { $type: 'Tuple' as const, items: recursion.bindings.map(({ value }) => value), at };
-    const solve = (later: CandidateStage): Value => ({ kind: 'tuple', items: iterate(recursion, later) });
+    const solve = (later: CandidateStage): CatValue => ({ kind: 'tuple', items: iterate(recursion, later) });
     const all = postponed(stage, at, [], solve, { code: { node, scope: recursion.scope } });
     return equations.map((_, k) =>
       postponed(stage, at, [all], (_later, [known]) => (known.kind === 'tuple' ? known.items[k] : known)),
@@ -133,7 +133,7 @@ function solveAsTerms(recursion: Recursion, stage: CompileStage): Value[] {
 }
 
 /** `let rec r = a | r; r` is `a+`, which is quicker, and whose cycles can be told edge by edge. */
-function asClosure(unknown: Term, body: Term, { terms }: CompileStage): Term | undefined {
+function asClosure(unknown: CatTerm, body: CatTerm, { terms }: CompileStage): CatTerm | undefined {
   if (unknown.sort !== 'relation') return undefined;
   const square = terms.apply('sequence', 'relation', unknown, unknown);
   const all = alternativesOf(body);

@@ -1,5 +1,5 @@
 import type { Sort } from '../bits.js';
-import type { Term, Terms } from './terms.js';
+import type { CatTerm, TermGraph } from './terms.js';
 
 export type Side = 'lower' | 'upper';
 
@@ -10,16 +10,16 @@ const OTHER = { lower: 'upper', upper: 'lower' } as const;
  * This is all that pruning knows: of `match`, `if`, `with` and the like it knows nothing.
  */
 export class Bounds {
-  private readonly known: Record<Side, Map<Term, Term>> = { lower: new Map(), upper: new Map() };
+  private readonly known: Record<Side, Map<CatTerm, CatTerm>> = { lower: new Map(), upper: new Map() };
 
   constructor(
-    private readonly terms: Terms,
+    private readonly terms: TermGraph,
     /** The bounds of variables. */
-    private readonly given: ReadonlyMap<Term, Partial<Record<Side, Term>>>,
+    private readonly given: ReadonlyMap<CatTerm, Partial<Record<Side, CatTerm>>>,
   ) {}
 
   /** The term must be a set or a relation. */
-  of(term: Term, side: Side): Term {
+  of(term: CatTerm, side: Side): CatTerm {
     if (term.variables.size === 0) return term;
     let bound = this.known[side].get(term);
     if (bound === undefined) {
@@ -29,7 +29,7 @@ export class Bounds {
     return bound;
   }
 
-  private derive(term: Term, side: Side): Term | undefined {
+  private derive(term: CatTerm, side: Side): CatTerm | undefined {
     switch (term.op) {
       case 'variable':
         return this.given.get(term)?.[side];
@@ -48,10 +48,10 @@ export class Bounds {
   }
 
   /** The least solution of monotone equations grows with their right sides. */
-  private ofSolution(term: Term & { op: 'solution' }, side: Side): Term | undefined {
+  private ofSolution(term: CatTerm & { op: 'solution' }, side: Side): CatTerm | undefined {
     const [group] = term.operands;
     if (group.op !== 'fixpoint' || !isMonotone(group)) return undefined;
-    const within = (unknowns: readonly Term[]): Term[] => {
+    const within = (unknowns: readonly CatTerm[]): CatTerm[] => {
       const given = new Map(this.given);
       group.unknowns.forEach((unknown, index) => given.set(unknown, { [side]: unknowns[index] }));
       const inner = new Bounds(this.terms, given);
@@ -64,8 +64,8 @@ export class Bounds {
 }
 
 /** Whether no unknown is used to the right of `\`, or in a way that the syntax says nothing about. */
-export function isMonotone({ unknowns, operands }: Term & { op: 'fixpoint' }): boolean {
-  const uses = (term: Term): boolean => unknowns.some((unknown) => term.variables.has(unknown));
+export function isMonotone({ unknowns, operands }: CatTerm & { op: 'fixpoint' }): boolean {
+  const uses = (term: CatTerm): boolean => unknowns.some((unknown) => term.variables.has(unknown));
   const inside = new Set(operands.filter(uses));
   for (const term of inside) {
     if (term.op === 'computed' || (term.op === 'difference' && uses(term.operands[1]))) return false;
@@ -90,13 +90,13 @@ const POINTWISE = [
 ];
 
 /** Tells whether terms keep their pairs when threads go on, and add their events to a candidate. `stable` variables do. */
-export function growthTest(stable: readonly Term[]): (term: Term) => boolean {
-  const known = new Map<Term, 'stable' | 'grows' | 'unknown'>(stable.map((term) => [term, 'stable']));
-  function growthOf(term: Term): 'stable' | 'grows' | 'unknown' {
+export function growthTest(stable: readonly CatTerm[]): (term: CatTerm) => boolean {
+  const known = new Map<CatTerm, 'stable' | 'grows' | 'unknown'>(stable.map((term) => [term, 'stable']));
+  function growthOf(term: CatTerm): 'stable' | 'grows' | 'unknown' {
     if (!known.has(term)) known.set(term, derive(term));
     return known.get(term)!;
   }
-  function derive(term: Term): ReturnType<typeof growthOf> {
+  function derive(term: CatTerm): ReturnType<typeof growthOf> {
     if (term.op === 'base') return 'stable';
     if (term.op === 'variable' || term.op === 'computed') return 'unknown';
     if (term.op === 'fixpoint') for (const unknown of term.unknowns) known.set(unknown, 'grows');

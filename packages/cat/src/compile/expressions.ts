@@ -3,9 +3,18 @@ import { bindAll, bindPattern } from './bindings.js';
 import { applyChain, applyPostfix, combined, compare } from './operators.js';
 import { PRIMITIVES } from './primitives.js';
 import type { Scope } from './scope.js';
-import { type Operand, operate, postponed, shapeAt, type Stage } from './stage.js';
+import { type PlacedValue, operate, postponed, shapeAt, type Stage } from './stage.js';
 import { unknownName } from './unknown-name.js';
-import { distinctElements, EVERYTHING, isSymbolic, mismatch, NOTHING, setOf, settled, type Value } from './values.js';
+import {
+  distinctElements,
+  EVERYTHING,
+  isSymbolic,
+  mismatch,
+  NOTHING,
+  setOf,
+  settled,
+  type CatValue,
+} from './values.js';
 
 /** An expression whose value is that of the present one. Going on with it takes no stack, as cat's recursions expect. */
 interface Tail {
@@ -16,11 +25,11 @@ interface Tail {
 }
 
 /** Throws a `CatError`. */
-export const evaluateExpression = (node: CatExpression, scope: Scope, stage: Stage): Value =>
+export const evaluateExpression = (node: CatExpression, scope: Scope, stage: Stage): CatValue =>
   finish({ node, scope }, stage);
 
-function finish(start: Value | Tail, stage: Stage): Value {
-  let [next, latestCall]: [Value | Tail, Extent?] = [start];
+function finish(start: CatValue | Tail, stage: Stage): CatValue {
+  let [next, latestCall]: [CatValue | Tail, Extent?] = [start];
   try {
     while ('node' in next) {
       if (next.call && !next.call.inLibrary) latestCall = next.call;
@@ -39,7 +48,7 @@ export function blamedOn(call: Extent, thrown: unknown): unknown {
   return thrown instanceof CatError && thrown.at.inLibrary ? new CatError(call, thrown.message, thrown.code) : thrown;
 }
 
-function reduce({ node, scope }: Tail, stage: Stage): Value | Tail {
+function reduce({ node, scope }: Tail, stage: Stage): CatValue | Tail {
   switch (node.$type) {
     case 'Name':
     case 'Tag': {
@@ -72,14 +81,17 @@ function reduce({ node, scope }: Tail, stage: Stage): Value | Tail {
 
 type Compound = CatNode<'Tuple' | 'Enumeration' | 'Operation' | 'Product' | 'Postfix' | 'Complement' | 'Identity'>;
 
-function operation(node: Compound, scope: Scope, stage: Stage): Value {
-  const operand = (part: CatExpression): Operand => ({ value: evaluateExpression(part, scope, stage), at: part.at });
+function operation(node: Compound, scope: Scope, stage: Stage): CatValue {
+  const operand = (part: CatExpression): PlacedValue => ({
+    value: evaluateExpression(part, scope, stage),
+    at: part.at,
+  });
   switch (node.$type) {
     case 'Tuple':
       return { kind: 'tuple', items: node.items.map((item) => operand(item).value) };
     case 'Enumeration': {
       const items = node.items.map((item) => operand(item).value);
-      const collect = (at: Stage, values: Value[]): Value => setOf(values, shapeAt(at), node.at);
+      const collect = (at: Stage, values: CatValue[]): CatValue => setOf(values, shapeAt(at), node.at);
       return !stage.runtime && items.some(isSymbolic)
         ? postponed(stage, node.at, items, collect)
         : collect(stage, items);
@@ -97,10 +109,10 @@ function operation(node: Compound, scope: Scope, stage: Stage): Value {
   }
 }
 
-const applyFunction = (stage: Stage, callee: Value, argument: Value, at: Extent): Value =>
+const applyFunction = (stage: Stage, callee: CatValue, argument: CatValue, at: Extent): CatValue =>
   finish(call(stage, callee, argument, at), stage);
 
-function call(stage: Stage, callee: Value, argument: Value, at: Extent): Value | Tail {
+function call(stage: Stage, callee: CatValue, argument: CatValue, at: Extent): CatValue | Tail {
   stage.tick(at);
   if (callee.kind === 'closure')
     return { node: callee.body, scope: bindArgument(callee.parameter, argument, callee.scope, stage, at), call: at };
@@ -116,7 +128,7 @@ function call(stage: Stage, callee: Value, argument: Value, at: Extent): Value |
 }
 
 /** Arguments are evaluated before the call, so a tuple of the wrong size is an error even if nothing uses it. */
-export function bindArgument(parameter: CatPattern, argument: Value, scope: Scope, stage: Stage, at: Extent): Scope {
+export function bindArgument(parameter: CatPattern, argument: CatValue, scope: Scope, stage: Stage, at: Extent): Scope {
   const count = parameter.names.length;
   const fits = count === 1 || (argument.kind === 'tuple' ? argument.items.length === count : isUnsettled(argument));
   const given = argument.kind === 'tuple' ? argument.items.length : 1;
@@ -124,14 +136,14 @@ export function bindArgument(parameter: CatPattern, argument: Value, scope: Scop
   return bindPattern(parameter, () => argument, scope, stage);
 }
 
-const isUnsettled = (value: Value): boolean => value.kind === 'term' && value.sort === 'any';
+const isUnsettled = (value: CatValue): boolean => value.kind === 'term' && value.sort === 'any';
 
 /** Leaves the whole expression to each candidate. */
-function later(node: CatExpression, scope: Scope, stage: Stage & { runtime?: undefined }): Value {
+function later(node: CatExpression, scope: Scope, stage: Stage & { runtime?: undefined }): CatValue {
   return postponed(stage, node.at, [], (then) => evaluateExpression(node, scope, then), { code: { node, scope } });
 }
 
-function attempt(node: CatNode<'Try'>, scope: Scope, stage: Stage): Value {
+function attempt(node: CatNode<'Try'>, scope: Scope, stage: Stage): CatValue {
   try {
     const value = evaluateExpression(node.value, scope, stage);
     // What a candidate has yet to compute may still fail.
@@ -148,7 +160,7 @@ export function isOn(test: CatNode<'VariantTest'>, variants: ReadonlySet<string>
   return test.operands[test.operators[0] === '&&' ? 'every' : 'some']((operand) => isOn(operand, variants));
 }
 
-function branch(node: CatNode<'If'>, scope: Scope, stage: Stage): Value | Tail {
+function branch(node: CatNode<'If'>, scope: Scope, stage: Stage): CatValue | Tail {
   const taken = (holds: boolean): Tail => ({ node: holds ? node.then : node.otherwise, scope });
   if (node.variants) return taken(isOn(node.variants, stage.variants));
   const { operator, left, right } = node.test!;
@@ -157,7 +169,7 @@ function branch(node: CatNode<'If'>, scope: Scope, stage: Stage): Value | Tail {
   return taken(compare(stage, operator, a, b));
 }
 
-function match(node: CatNode<'Match'>, scope: Scope, stage: Stage): Value | Tail {
+function match(node: CatNode<'Match'>, scope: Scope, stage: Stage): CatValue | Tail {
   const value = evaluateExpression(node.value, scope, stage);
   if (!stage.runtime && value.kind === 'term') return later(node, scope, stage);
   const { at } = node.value;
@@ -182,7 +194,7 @@ function match(node: CatNode<'Match'>, scope: Scope, stage: Stage): Value | Tail
     );
   const split = node.cases.find(({ names }) => names.length > 1);
   const middle = split?.names.length === 3 ? elements.length >> 1 : 0;
-  const subset = (some: Value[]): Value =>
+  const subset = (some: CatValue[]): CatValue =>
     value.kind === 'values' ? { kind: 'values', elements: some } : setOf(some, shape, at);
   const parts = [
     () => subset(elements.slice(0, middle)),

@@ -6,14 +6,14 @@ import { PRIMITIVES } from './primitives.js';
 import { Scope } from './scope.js';
 import { type CompileStage } from './stage.js';
 import { type Compilation, compileStatements, type ModelCheck, type ModelStep } from './statements.js';
-import { type Term, Terms } from './terms.js';
-import { NOTHING, type Value } from './values.js';
+import { type CatTerm, TermGraph } from './terms.js';
+import { NOTHING, type CatValue } from './values.js';
 
 /** A model, compiled once for all candidates. */
 export interface CompiledModel {
   events: EventStyle;
   fileNames: string[];
-  terms: readonly Term[];
+  terms: readonly CatTerm[];
   choices: CandidateVariables;
   steps: readonly ModelStep[];
   /** Checks on bounds, for partial candidates. One that fails will fail however the candidate is completed. */
@@ -21,19 +21,19 @@ export interface CompiledModel {
   /** Every check is sure to go on failing when threads add more events. */
   failuresLast: boolean;
   /** The choices that some step depends on. */
-  uses: ReadonlySet<Term>;
+  uses: ReadonlySet<CatTerm>;
   /** The relations to draw. */
-  shown: ReadonlyMap<string, Term>;
+  shown: ReadonlyMap<string, CatTerm>;
 }
 
 /** What the search sets. In a partial candidate, each holds what is decided so far. */
-export type CandidateVariables = Record<'rf' | 'co' | 'FW' | 'PW' | 'lost' | 'contents', Term>;
+export type CandidateVariables = Record<'rf' | 'co' | 'FW' | 'PW' | 'lost' | 'contents', CatTerm>;
 
 const MOST_STEPS = 300_000;
 
 /** Throws a `CatError`. */
 export function compileModel(definition: Definition): CompiledModel {
-  const terms = new Terms();
+  const terms = new TermGraph();
   const choices: CandidateVariables = {
     rf: terms.variable('relation', 'rf'),
     co: terms.variable('relation', 'co'),
@@ -80,12 +80,12 @@ export function compileModel(definition: Definition): CompiledModel {
 /** Whether a candidate that fails the check is rejected. */
 export const isDemand = ({ role }: ModelCheck): boolean => role === undefined;
 
-const termsOf = (steps: readonly ModelStep[]): Term[] =>
+const termsOf = (steps: readonly ModelStep[]): CatTerm[] =>
   steps.flatMap((step) =>
     step.kind === 'check' ? [step.term] : [step.domain, ...(step.kind === 'forall' ? termsOf(step.body) : [])],
   );
 
-function builtIns(terms: Terms, { rf, co, FW, PW, contents }: CandidateVariables, events: EventStyle): Scope {
+function builtIns(terms: TermGraph, { rf, co, FW, PW, contents }: CandidateVariables, events: EventStyle): Scope {
   let scope = new Scope();
   for (const [name, base] of BASES) {
     const term = terms.base(base);
@@ -100,12 +100,12 @@ function builtIns(terms: Terms, { rf, co, FW, PW, contents }: CandidateVariables
 
 function pruningChecks(
   steps: readonly ModelStep[],
-  terms: Terms,
+  terms: TermGraph,
   choices: CandidateVariables,
 ): CompiledModel['pruning'] {
   const { rf, co, FW, PW, lost } = choices;
   const [W, R, loc] = ['W', 'R', 'loc'].map((name) => terms.base(BASES.get(name)!));
-  const fromWrites = (to: Term): Term =>
+  const fromWrites = (to: CatTerm): CatTerm =>
     terms.apply('intersection', 'relation', terms.apply('product', 'relation', W, to), loc);
   const bounds = new Bounds(
     terms,
@@ -125,7 +125,7 @@ function pruningChecks(
 
 /** As in herd7, a `show` of what has no value or is no relation draws nothing. The user's own wishes must exist. */
 function shownRelations(scope: Scope, { shown, definition }: Compilation): CompiledModel['shown'] {
-  const relationOf = (compute?: () => Value): Term | undefined => {
+  const relationOf = (compute?: () => CatValue): CatTerm | undefined => {
     try {
       const value = compute?.();
       return value?.kind === 'term' && value.sort !== 'set' ? value : undefined;
@@ -134,9 +134,9 @@ function shownRelations(scope: Scope, { shown, definition }: Compilation): Compi
       throw thrown;
     }
   };
-  const relations = new Map<string, Term>();
+  const relations = new Map<string, CatTerm>();
   for (const name of [...shown.keys(), ...definition.shown]) {
-    const term = relationOf(shown.get(name) ?? ((): Value => scope.find(name)?.value ?? NOTHING));
+    const term = relationOf(shown.get(name) ?? ((): CatValue => scope.find(name)?.value ?? NOTHING));
     if (term) relations.set(name, term);
     else if (definition.shown.includes(name))
       throw new CatError(MODEL_START, `There is no relation '${name}' to show.`);

@@ -1,6 +1,6 @@
 import type { Sort } from '../bits.js';
 import type { CatNode, Extent } from '../syntax/tree.js';
-import { type Operand, operate, postponed, shapeAt, type Stage } from './stage.js';
+import { type PlacedValue, operate, postponed, shapeAt, type Stage } from './stage.js';
 import {
   distinctElements,
   elementsOf,
@@ -10,25 +10,25 @@ import {
   mismatch,
   NOTHING,
   setOf,
-  type Value,
+  type CatValue,
 } from './values.js';
 
 type SetOperator = 'union' | 'intersection' | 'difference';
 
 const SET_OPERATORS: Record<string, SetOperator> = { '|': 'union', '&': 'intersection', '\\': 'difference' };
 
-export const sortOf = (value: Value): Sort | undefined =>
+export const sortOf = (value: CatValue): Sort | undefined =>
   (value.kind === 'term' || value.kind === 'bits') && value.sort !== 'any' ? value.sort : undefined;
 
-export function applyChain(stage: Stage, operator: string, operands: Operand[]): Value {
-  const joined = (value: Value, { at }: Operand): Operand => ({ value, at });
+export function applyChain(stage: Stage, operator: string, operands: PlacedValue[]): CatValue {
+  const joined = (value: CatValue, { at }: PlacedValue): PlacedValue => ({ value, at });
   if (operator === '++') return operands.reduceRight((set, item) => joined(added(stage, item, set), item)).value;
   if (operator === ';')
     return operands.reduce((a, b) => joined(operate(stage, 'sequence', 'relation', 'relation', a, b), a)).value;
   return operands.reduce((a, b) => joined(combined(stage, SET_OPERATORS[operator], a, b), a)).value;
 }
 
-export function applyPostfix(stage: Stage, operator: CatNode<'Postfix'>['operator'], operand: Operand): Value {
+export function applyPostfix(stage: Stage, operator: CatNode<'Postfix'>['operator'], operand: PlacedValue): CatValue {
   if (operator === '^') return operate(stage, 'inverse', 'relation', 'relation', operand);
   const { at } = operand;
   const value = operator === '?' ? operand.value : operate(stage, 'closure', 'relation', 'relation', operand);
@@ -38,7 +38,7 @@ export function applyPostfix(stage: Stage, operator: CatNode<'Postfix'>['operato
 }
 
 /** On sets of events, on relations, or on sets of other values. A tag stands for the set of itself. */
-export function combined(stage: Stage, op: SetOperator, a: Operand, b: Operand): Value {
+export function combined(stage: Stage, op: SetOperator, a: PlacedValue, b: PlacedValue): CatValue {
   const sort = sortOf(a.value) ?? sortOf(b.value);
   if (sort) return operate(stage, op, sort, sort, a, b);
   if (!stage.runtime && (a.value.kind === 'term' || b.value.kind === 'term'))
@@ -59,12 +59,12 @@ export function combined(stage: Stage, op: SetOperator, a: Operand, b: Operand):
   return setOf(kept, shape, a.at);
 }
 
-function allTags(sample: Value, { value, at }: Operand): Value[] {
+function allTags(sample: CatValue, { value, at }: PlacedValue): CatValue[] {
   if (sample.kind !== 'tag') throw mismatch(at, 'events, pairs or tags', value);
   return sample.siblings.map((name) => ({ ...sample, name }));
 }
 
-function added(stage: Stage, element: Operand, set: Operand): Value {
+function added(stage: Stage, element: PlacedValue, set: PlacedValue): CatValue {
   if (!stage.runtime && (isSymbolic(element.value) || isSymbolic(set.value)))
     return postponed(stage, element.at, [element.value, set.value], (later, [item, rest]) =>
       added(later, { ...element, value: item }, { ...set, value: rest }),
@@ -78,9 +78,14 @@ function added(stage: Stage, element: Operand, set: Operand): Value {
   return { kind: 'values', elements: isNew ? [element.value].concat(others) : others };
 }
 
-export function compare(stage: Stage, operator: CatNode<'Comparison'>['operator'], a: Operand, b: Operand): boolean {
+export function compare(
+  stage: Stage,
+  operator: CatNode<'Comparison'>['operator'],
+  a: PlacedValue,
+  b: PlacedValue,
+): boolean {
   const shape = shapeAt(stage);
-  const key = (value: Value, at: Extent): string => keyOf(value, shape, at);
+  const key = (value: CatValue, at: Extent): string => keyOf(value, shape, at);
   if (operator === 'in') return compare(stage, 'subset', { ...a, value: setOf([a.value], shape, a.at) }, b);
   if (operator === 'subset') {
     const rest = combined(stage, 'difference', a, b);

@@ -1,28 +1,37 @@
 import { clearBit, hasBit, KERNELS, pairsOf, rowOf, setBit, type Sort } from '../bits.js';
 import type { Extent } from '../syntax/tree.js';
 import { type CandidateStage, operate, postponed, shapeAt, type Stage } from './stage.js';
-import type { Term } from './terms.js';
-import { bitsOf, blankBits, elementsOf, type EventBits, mismatch, type Runtime, setOf, type Value } from './values.js';
+import type { CatTerm } from './terms.js';
+import {
+  bitsOf,
+  blankBits,
+  elementsOf,
+  type EventBits,
+  mismatch,
+  type Runtime,
+  setOf,
+  type CatValue,
+} from './values.js';
 
 /** What a primitive needs of the interpreter. */
 export interface PrimitiveCall {
   stage: Stage;
   at: Extent;
-  apply(stage: Stage, callee: Value, argument: Value): Value;
+  apply(stage: Stage, callee: CatValue, argument: CatValue): CatValue;
 }
 
-interface Primitive {
+interface CatPrimitive {
   about: string;
   arity?: number;
-  run(call: PrimitiveCall, ...given: Value[]): Value;
+  run(call: PrimitiveCall, ...given: CatValue[]): CatValue;
 }
 
 /** A primitive that only a candidate can run. */
 function onCandidate(
   about: string,
-  run: (runtime: Runtime, argument: Value, at: Extent) => Value,
-  sort?: Term['sort'],
-): Primitive {
+  run: (runtime: Runtime, argument: CatValue, at: Extent) => CatValue,
+  sort?: CatTerm['sort'],
+): CatPrimitive {
   return {
     about,
     run({ stage, at }, ...given) {
@@ -32,12 +41,12 @@ function onCandidate(
   };
 }
 
-const projection = (op: 'domain' | 'range', about: string): Primitive => ({
+const projection = (op: 'domain' | 'range', about: string): CatPrimitive => ({
   about,
   run: ({ stage, at }, value) => operate(stage, op, 'relation', 'set', { value, at }),
 });
 
-export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
+export const PRIMITIVES: ReadonlyMap<string, CatPrimitive> = new Map(
   Object.entries({
     domain: projection('domain', 'The events at which the pairs of a relation start.'),
     range: projection('range', 'The events at which the pairs of a relation end.'),
@@ -54,9 +63,9 @@ export const PRIMITIVES: ReadonlyMap<string, Primitive> = new Map(
   }),
 );
 
-function map(call: PrimitiveCall, callee: Value, set: Value): Value {
+function map(call: PrimitiveCall, callee: CatValue, set: CatValue): CatValue {
   const { stage, at } = call;
-  const run = (later: CandidateStage, [f, items]: Value[]): Value => {
+  const run = (later: CandidateStage, [f, items]: CatValue[]): CatValue => {
     const shape = shapeAt(later);
     const results = [...elementsOf(items, shape, at)].map((item) => call.apply(later, f, item));
     return setOf(results, shape, at);
@@ -64,7 +73,7 @@ function map(call: PrimitiveCall, callee: Value, set: Value): Value {
   return stage.runtime ? run(stage, [callee, set]) : postponed(stage, at, [callee, set], run);
 }
 
-function linearisations(runtime: Runtime, argument: Value, at: Extent): Value {
+function linearisations(runtime: Runtime, argument: CatValue, at: Extent): CatValue {
   if (argument.kind !== 'tuple' || argument.items.length !== 2) throw mismatch(at, 'a set and a relation', argument);
   const { shape } = runtime;
   const [set, relation] = (['set', 'relation'] as Sort[]).map(
@@ -77,7 +86,7 @@ function linearisations(runtime: Runtime, argument: Value, at: Extent): Value {
   const before = events.map((to) => events.filter((from) => hasBit(paths, shape, from, to)));
 
   /** Backtracks over `placed`, the positions in `events` of the first so many. Each comes before all that are `left`. */
-  function* orders(): Generator<Value> {
+  function* orders(): Generator<CatValue> {
     const [order, left] = [blankBits('relation', shape).bits, set.slice(0, shape.words)];
     const isLeft = (event: number): boolean => hasBit(left, shape, 0, event);
     const placed: number[] = [];
@@ -102,7 +111,7 @@ function linearisations(runtime: Runtime, argument: Value, at: Extent): Value {
   return { kind: 'values', elements: { [Symbol.iterator]: orders } };
 }
 
-function grouped({ shape }: Runtime, groups: Iterable<number[]>, at: Extent): Value {
+function grouped({ shape }: Runtime, groups: Iterable<number[]>, at: Extent): CatValue {
   const sets = [...groups].map((events) => {
     const set = blankBits('set', shape);
     for (const event of events) setBit(set.bits, shape, 0, event);
@@ -111,7 +120,7 @@ function grouped({ shape }: Runtime, groups: Iterable<number[]>, at: Extent): Va
   return setOf(sets, shape, at);
 }
 
-function classes(runtime: Runtime, argument: Value, at: Extent): Value {
+function classes(runtime: Runtime, argument: CatValue, at: Extent): CatValue {
   const { shape } = runtime;
   const [linked, closed] = [blankBits('relation', shape).bits, blankBits('relation', shape).bits];
   for (const [from, to] of pairsOf(bitsOf(argument, 'relation', shape, at).bits, shape)) {
@@ -127,7 +136,7 @@ function classes(runtime: Runtime, argument: Value, at: Extent): Value {
   );
 }
 
-function classesByCell(runtime: Runtime, argument: Value, at: Extent): Value {
+function classesByCell(runtime: Runtime, argument: CatValue, at: Extent): CatValue {
   const byCell = new Map<number, number[]>();
   for (const event of rowOf(bitsOf(argument, 'set', runtime.shape, at).bits, runtime.shape)) {
     const cell = runtime.events[event].location?.cell;
@@ -136,7 +145,7 @@ function classesByCell(runtime: Runtime, argument: Value, at: Extent): Value {
   return grouped(runtime, byCell.values(), at);
 }
 
-function differentValues(runtime: Runtime, argument: Value, at: Extent): EventBits {
+function differentValues(runtime: Runtime, argument: CatValue, at: Extent): EventBits {
   const { shape } = runtime;
   const result = blankBits('relation', shape);
   for (const [from, to] of pairsOf(bitsOf(argument, 'relation', shape, at).bits, shape)) {
@@ -146,12 +155,12 @@ function differentValues(runtime: Runtime, argument: Value, at: Extent): EventBi
   return result;
 }
 
-function crossProduct(runtime: Runtime, argument: Value, at: Extent): Value {
+function crossProduct(runtime: Runtime, argument: CatValue, at: Extent): CatValue {
   const { shape } = runtime;
   const factors = [...elementsOf(argument, shape, at)].map((factor) =>
     [...elementsOf(factor, shape, at)].map((each) => bitsOf(each, 'relation', shape, at).bits),
   );
-  function* unions(soFar: EventBits, index: number): Generator<Value> {
+  function* unions(soFar: EventBits, index: number): Generator<CatValue> {
     runtime.tick();
     if (index === factors.length) return yield soFar;
     for (const bits of factors[index]) {

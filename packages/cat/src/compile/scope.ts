@@ -1,18 +1,18 @@
 import { CatError, type CatNode, childrenOf } from '../syntax/tree.js';
-import type { Term } from './terms.js';
-import type { Value } from './values.js';
+import type { CatTerm } from './terms.js';
+import type { CatValue } from './values.js';
 
 /** The names in force, the latest first. Bindings are lazy: a fault matters only if something needs the value. */
 export class Scope {
-  private outcome: Value | CatError | undefined;
+  private outcome: CatValue | CatError | undefined;
 
   constructor(
     readonly outer?: Scope,
     readonly name?: string,
-    private readonly compute?: () => Value,
+    private readonly compute?: () => CatValue,
   ) {}
 
-  with(name: string, compute: () => Value): Scope {
+  with(name: string, compute: () => CatValue): Scope {
     return name === '_' ? this : new Scope(this, name, compute);
   }
 
@@ -23,7 +23,7 @@ export class Scope {
     return scope;
   }
 
-  get value(): Value {
+  get value(): CatValue {
     try {
       this.outcome ??= this.compute!();
     } catch (thrown) {
@@ -44,7 +44,7 @@ export class Scope {
 }
 
 /** Every term that values, or code in a scope, may come to use. Their bindings are all evaluated after this. */
-export function termsReached(values: readonly Value[], code?: { node: CatNode; scope: Scope }): Term[] {
+export function termsReached(values: readonly CatValue[], code?: { node: CatNode; scope: Scope }): CatTerm[] {
   const reached = new Set(values);
   function follow(node: CatNode, scope: Scope): void {
     for (const child of childrenOf(node)) follow(child, scope);

@@ -1,8 +1,8 @@
 import { KERNELS, type Operator, type Shape, shapeOf, type Sort } from '../bits.js';
 import { CatError, type CatNode, type Extent } from '../syntax/tree.js';
 import { type Scope, termsReached } from './scope.js';
-import type { Term, Terms } from './terms.js';
-import { bitsOf, blankBits, mismatch, type Runtime, settled, SORT_NAMES, type Value } from './values.js';
+import type { CatTerm, TermGraph } from './terms.js';
+import { bitsOf, blankBits, mismatch, type Runtime, settled, SORT_NAMES, type CatValue } from './values.js';
 
 /** How deep a term may be, since it is evaluated by recursion. */
 const MOST_DEPTH = 2000;
@@ -17,7 +17,7 @@ export type Stage = CompileStage | CandidateStage;
 export interface CompileStage {
   runtime?: undefined;
   variants: ReadonlySet<string>;
-  terms: Terms;
+  terms: TermGraph;
   /** Is called for each statement and call. */
   tick(at: Extent): void;
 }
@@ -34,10 +34,10 @@ export const shapeAt = ({ runtime }: Stage): Shape => runtime?.shape ?? NO_EVENT
 export function postponed(
   stage: CompileStage,
   at: Extent,
-  values: readonly Value[],
-  run: (stage: CandidateStage, values: Value[]) => Value,
-  { code, sort = 'any' }: { code?: { node: CatNode; scope: Scope }; sort?: Term['sort'] } = {},
-): Term {
+  values: readonly CatValue[],
+  run: (stage: CandidateStage, values: CatValue[]) => CatValue,
+  { code, sort = 'any' }: { code?: { node: CatNode; scope: Scope }; sort?: CatTerm['sort'] } = {},
+): CatTerm {
   const { variants, terms } = stage;
   return terms.computed(sort, termsReached(values, code), at, (runtime) =>
     run(
@@ -47,7 +47,7 @@ export function postponed(
   );
 }
 
-export function termOf(stage: CompileStage, value: Value, sort: Sort, at: Extent): Term {
+export function termOf(stage: CompileStage, value: CatValue, sort: Sort, at: Extent): CatTerm {
   if (value.kind === 'nothing') return stage.terms.apply('empty', sort);
   if (value.kind === 'everything') return stage.terms.apply('universe', sort);
   if (value.kind !== 'term' || (value.sort !== sort && value.sort !== 'any'))
@@ -55,13 +55,13 @@ export function termOf(stage: CompileStage, value: Value, sort: Sort, at: Extent
   return value.sort === sort ? value : postponed(stage, at, [value], (_, [known]) => known, { sort });
 }
 
-export interface Operand {
-  value: Value;
+export interface PlacedValue {
+  value: CatValue;
   at: Extent;
 }
 
 /** An operation on bits, whose operands must all be of the sort `takes`. */
-export function operate(stage: Stage, op: Operator, takes: Sort, gives: Sort, ...operands: Operand[]): Value {
+export function operate(stage: Stage, op: Operator, takes: Sort, gives: Sort, ...operands: PlacedValue[]): CatValue {
   if (stage.runtime) {
     const { shape } = stage.runtime;
     const [a, b] = operands.map(({ value, at }) => bitsOf(value, takes, shape, at).bits);

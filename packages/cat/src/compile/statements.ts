@@ -11,22 +11,22 @@ import { bindArgument, blamedOn, evaluateExpression, isOn } from './expressions.
 import { sortOf } from './operators.js';
 import type { Scope } from './scope.js';
 import { type CompileStage, postponed, shapeAt, termOf } from './stage.js';
-import type { Term } from './terms.js';
-import { elementsOf, isSymbolic, mismatch, type Value } from './values.js';
+import type { CatTerm } from './terms.js';
+import { elementsOf, isSymbolic, mismatch, type CatValue } from './values.js';
 
 /** What is left of a model's statements. A candidate must pass them in order. */
 export type ModelStep =
   | ModelCheck
   /** The steps that follow must pass for some element. */
-  | { kind: 'with'; variable: Term; domain: Term; at: Extent }
-  | { kind: 'forall'; variable: Term; domain: Term; at: Extent; body: ModelStep[] };
+  | { kind: 'with'; variable: CatTerm; domain: CatTerm; at: Extent }
+  | { kind: 'forall'; variable: CatTerm; domain: CatTerm; at: Extent; body: ModelStep[] };
 
 export interface ModelCheck {
   kind: 'check';
   role: CatNode<'Check'>['role'];
   test: CatNode<'Check'>['test'];
   negated: boolean;
-  term: Term;
+  term: CatTerm;
   /** After `as`, here or on the call of its procedure. */
   name?: string;
   at: Extent;
@@ -37,7 +37,7 @@ export interface Compilation {
   stage: CompileStage;
   steps: ModelStep[];
   /** What `show` asks to be drawn. */
-  shown: Map<string, () => Value>;
+  shown: Map<string, () => CatValue>;
   /** The files whose `include` is open, the outermost first. */
   open: readonly number[];
   /** The name that the call of the present procedure gave to its checks. */
@@ -148,7 +148,7 @@ function call(node: CatNode<'Call'>, scope: Scope, unit: Compilation): void {
   for (const step of steps.slice(first)) if (step.at.inLibrary) step.at = node.at;
 }
 
-function domainOf({ domain }: CatNode<'With' | 'Forall'>, scope: Scope, stage: CompileStage): Term {
+function domainOf({ domain }: CatNode<'With' | 'Forall'>, scope: Scope, stage: CompileStage): CatTerm {
   const value = evaluateExpression(domain, scope, stage);
   if (value.kind !== 'term') elementsOf(value, shapeAt(stage), domain.at);
   return postponed(stage, domain.at, [value], (_, [known]) => known);
@@ -159,7 +159,7 @@ function forall(node: CatNode<'Forall'>, scope: Scope, unit: Compilation): void 
   const { stage, steps } = unit;
   const { binder, domain, at } = node;
   const whole = domain.$type === 'Enumeration' ? undefined : evaluateExpression(domain, scope, stage);
-  const compileFor = (value: Value, into: ModelStep[]): unknown =>
+  const compileFor = (value: CatValue, into: ModelStep[]): unknown =>
     compileStatements(
       node.body,
       scope.with(binder.name, () => value),

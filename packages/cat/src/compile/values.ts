@@ -2,11 +2,11 @@ import { isBlank, KERNELS, lengthOf, pairsOf, rowOf, setBit, type Shape, type So
 import type { CatEvent } from '../library/built-ins.js';
 import { CatError, type CatExpression, type CatNode, type CatPattern, type Extent } from '../syntax/tree.js';
 import type { Scope } from './scope.js';
-import type { Term } from './terms.js';
+import type { CatTerm } from './terms.js';
 
 /** While a model is compiled, its sets and relations are terms. While a candidate is judged, they are bits. */
-export type Value =
-  | Term
+export type CatValue =
+  | CatTerm
   | EventBits
   /** `0` and `{}`, and `_`: they take the sort that their use asks for. */
   | { kind: 'nothing' }
@@ -14,11 +14,11 @@ export type Value =
   | { kind: 'event'; event: number }
   | { kind: 'tag'; name: string; siblings: readonly string[] }
   /** A pair of events is one too. */
-  | { kind: 'tuple'; items: readonly Value[] }
+  | { kind: 'tuple'; items: readonly CatValue[] }
   | ValueSet
   | { kind: 'closure'; parameter: CatPattern; body: CatExpression; scope: Scope }
   /** `given` has the arguments so far of one that takes several. */
-  | { kind: 'primitive'; name: string; given: readonly Value[] }
+  | { kind: 'primitive'; name: string; given: readonly CatValue[] }
   | { kind: 'procedure'; definition: CatNode<'Procedure'>; scope: Scope };
 
 export interface EventBits {
@@ -30,17 +30,17 @@ export interface EventBits {
 /** A set of anything but events and pairs. Its elements may be made as they are asked for, and may then repeat. */
 export interface ValueSet {
   kind: 'values';
-  elements: Iterable<Value>;
+  elements: Iterable<CatValue>;
 }
 
-export const NOTHING: Value = { kind: 'nothing' };
-export const EVERYTHING: Value = { kind: 'everything' };
+export const NOTHING: CatValue = { kind: 'nothing' };
+export const EVERYTHING: CatValue = { kind: 'everything' };
 
 /** The candidate that is being judged. */
 export interface Runtime {
   shape: Shape;
   events: readonly CatEvent[];
-  valueOf(term: Term): Value;
+  valueOf(term: CatTerm): CatValue;
   /** What an event reads or writes. */
   contentOf(event: number): number | undefined;
   tick(): void;
@@ -61,10 +61,10 @@ const DESCRIPTIONS = {
   procedure: 'a procedure',
 };
 
-const describe = (value: Value): string =>
+const describe = (value: CatValue): string =>
   DESCRIPTIONS[value.kind === 'term' || value.kind === 'bits' ? value.sort : value.kind];
 
-export const mismatch = (at: Extent, expected: string, value: Value): CatError =>
+export const mismatch = (at: Extent, expected: string, value: CatValue): CatError =>
   new CatError(at, `Expected ${expected}, but this is ${describe(value)}.`);
 
 export const SORT_NAMES: Record<Sort, string> = DESCRIPTIONS;
@@ -75,7 +75,7 @@ export const blankBits = (sort: Sort, shape: Shape): EventBits => ({
   bits: new Int32Array(lengthOf(sort, shape)),
 });
 
-export function bitsOf(value: Value, sort: Sort, shape: Shape, at: Extent): EventBits {
+export function bitsOf(value: CatValue, sort: Sort, shape: Shape, at: Extent): EventBits {
   if (value.kind === 'bits' && value.sort === sort) return value;
   const result = blankBits(sort, shape);
   const { bits } = result;
@@ -87,9 +87,9 @@ export function bitsOf(value: Value, sort: Sort, shape: Shape, at: Extent): Even
 
 const isEmptySet = ({ elements }: ValueSet): boolean => elements[Symbol.iterator]().next().done === true;
 
-const eventValue = (event: number): Value => ({ kind: 'event', event });
+const eventValue = (event: number): CatValue => ({ kind: 'event', event });
 
-export function elementsOf(value: Value, shape: Shape, at: Extent): Iterable<Value> {
+export function elementsOf(value: CatValue, shape: Shape, at: Extent): Iterable<CatValue> {
   if (value.kind === 'nothing') return [];
   if (value.kind === 'values') return value.elements;
   if (value.kind !== 'bits') throw mismatch(at, 'a set', value);
@@ -99,19 +99,19 @@ export function elementsOf(value: Value, shape: Shape, at: Extent): Iterable<Val
 }
 
 /** Only elements that are made on demand can repeat. */
-export function distinctElements(value: Value, shape: Shape, at: Extent): readonly Value[] {
+export function distinctElements(value: CatValue, shape: Shape, at: Extent): readonly CatValue[] {
   const elements = elementsOf(value, shape, at);
   return Array.isArray(elements) ? elements : [...elementsOf(setOf([...elements], shape, at), shape, at)];
 }
 
 /** The events of an event or a pair. */
-function eventsIn(value: Value): number[] | undefined {
+function eventsIn(value: CatValue): number[] | undefined {
   const parts = value.kind === 'tuple' && value.items.length === 2 ? value.items : [value];
   return parts.every((part) => part.kind === 'event') ? parts.map(({ event }) => event) : undefined;
 }
 
 /** The set of these elements, without repeats. Events make a set of events, and pairs a relation. */
-export function setOf(elements: readonly Value[], shape: Shape, at: Extent): Value {
+export function setOf(elements: readonly CatValue[], shape: Shape, at: Extent): CatValue {
   if (elements.length === 0) return NOTHING;
   const typed = elements.filter((element) => element.kind !== 'nothing');
   const odd = typed.find((element) => describe(element) !== describe(typed[0]));
@@ -128,10 +128,10 @@ export function setOf(elements: readonly Value[], shape: Shape, at: Extent): Val
   return result;
 }
 
-const keys = new WeakMap<Value, string>();
+const keys = new WeakMap<CatValue, string>();
 
 /** Equal for equal values. All that is empty is equal. */
-export function keyOf(value: Value, shape: Shape, at: Extent): string {
+export function keyOf(value: CatValue, shape: Shape, at: Extent): string {
   switch (value.kind) {
     case 'nothing':
       return '{}';
@@ -154,11 +154,11 @@ export function keyOf(value: Value, shape: Shape, at: Extent): string {
 }
 
 /** Whether only a candidate can settle it. */
-export const isSymbolic = (value: Value): boolean =>
+export const isSymbolic = (value: CatValue): boolean =>
   value.kind === 'term' || (value.kind === 'tuple' && value.items.some(isSymbolic));
 
 /** The value for the candidate at hand. */
-export function settled(value: Value, runtime: Runtime): Value {
+export function settled(value: CatValue, runtime: Runtime): CatValue {
   if (value.kind === 'term') return runtime.valueOf(value);
   return isSymbolic(value) && value.kind === 'tuple'
     ? { kind: 'tuple', items: value.items.map((item) => settled(item, runtime)) }

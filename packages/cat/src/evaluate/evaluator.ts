@@ -1,7 +1,7 @@
 import { clear, copy, isWithin, KERNELS, lengthOf, setBit, type Shape, shapeOf, type Sort } from '../bits.js';
 import { mostRounds, neverSettles } from '../compile/bindings.js';
-import type { Term } from '../compile/terms.js';
-import { bitsOf, NOTHING, type Runtime, type Value } from '../compile/values.js';
+import type { CatTerm } from '../compile/terms.js';
+import { bitsOf, NOTHING, type Runtime, type CatValue } from '../compile/values.js';
 import type { Base, CatEvent } from '../library/built-ins.js';
 
 const NO_BITS = new Int32Array(0);
@@ -15,13 +15,13 @@ export class Evaluator implements Runtime {
   events: readonly CatEvent[] = [];
   contentOf: Runtime['contentOf'] = () => undefined;
   private readonly buffers: Int32Array[];
-  private readonly values: Value[];
+  private readonly values: CatValue[];
   private readonly isFresh: Uint8Array;
   /** For each variable, the terms that depend on it. */
   private readonly dependents: number[][];
 
   constructor(
-    private readonly terms: readonly Term[],
+    private readonly terms: readonly CatTerm[],
     readonly tick: () => void,
   ) {
     this.buffers = terms.map(() => NO_BITS);
@@ -32,7 +32,7 @@ export class Evaluator implements Runtime {
   }
 
   /** Turns to other events. Every variable is then empty. */
-  start(events: readonly CatEvent[], variables: readonly Term[]): void {
+  start(events: readonly CatEvent[], variables: readonly CatTerm[]): void {
     this.events = events;
     this.shape = shapeOf(events.length);
     this.isFresh.fill(0);
@@ -41,40 +41,40 @@ export class Evaluator implements Runtime {
   }
 
   /** The bits of a variable, for the caller to change before it asks for anything else. */
-  edit(variable: Term): Int32Array {
+  edit(variable: CatTerm): Int32Array {
     const { isFresh } = this;
     const dependents = this.dependents[variable.id];
     for (let index = 0; index < dependents.length; index++) isFresh[dependents[index]] = 0;
     return this.buffers[variable.id];
   }
 
-  assign(variable: Term, value: Value): void {
+  assign(variable: CatTerm, value: CatValue): void {
     this.edit(variable);
     this.values[variable.id] = value;
   }
 
   /** For sets and relations. The result is valid until a variable changes. */
-  bitsOf(term: Term): Int32Array {
+  bitsOf(term: CatTerm): Int32Array {
     if (this.isFresh[term.id] === 0) this.refresh(term);
     return this.buffers[term.id];
   }
 
-  valueOf(term: Term): Value {
+  valueOf(term: CatTerm): CatValue {
     const bits = this.bitsOf(term);
     return term.sort === 'any' ? this.values[term.id] : { kind: 'bits', sort: term.sort, bits };
   }
 
-  lengthOf({ sort }: Term): number {
+  lengthOf({ sort }: CatTerm): number {
     return lengthOf(sort as Sort, this.shape);
   }
 
-  private bufferOf(term: Term): Int32Array {
+  private bufferOf(term: CatTerm): Int32Array {
     const length = this.lengthOf(term);
     if (this.buffers[term.id].length < length) this.buffers[term.id] = new Int32Array(length + 16);
     return this.buffers[term.id];
   }
 
-  private refresh(term: Term): void {
+  private refresh(term: CatTerm): void {
     const { operands } = term;
     switch (term.op) {
       case 'variable':
@@ -120,7 +120,7 @@ export class Evaluator implements Runtime {
   }
 
   /** In the rounds of `iterate`, which defines `let rec`. */
-  private solve({ unknowns, operands: bodies, at }: Term & { op: 'fixpoint' }): void {
+  private solve({ unknowns, operands: bodies, at }: CatTerm & { op: 'fixpoint' }): void {
     for (const unknown of unknowns) {
       this.edit(unknown);
       clear(this.bufferOf(unknown), this.lengthOf(unknown));

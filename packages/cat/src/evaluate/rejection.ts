@@ -1,7 +1,7 @@
 import { hasBit, pairsOf, rowOf } from '../bits.js';
 import type { CompiledModel } from '../compile/model.js';
 import type { ModelCheck, ModelStep } from '../compile/statements.js';
-import type { Term } from '../compile/terms.js';
+import type { CatTerm } from '../compile/terms.js';
 import { elementsOf } from '../compile/values.js';
 import type { Extent } from '../syntax/tree.js';
 import { passes } from './checks.js';
@@ -67,12 +67,12 @@ export function offendingEdges({ test, term, name }: ModelCheck, evaluator: Eval
  * The named edges behind one pair of a term. A name stands for itself, unless it only joins or repeats others, or
  * `open` asks to look inside.
  */
-function trace(evaluator: Evaluator, term: Term, from: number, to: number, outer: string, open = false): CatEdge[] {
+function trace(evaluator: Evaluator, term: CatTerm, from: number, to: number, outer: string, open = false): CatEdge[] {
   const { shape } = evaluator;
   const relation = term.name ?? outer;
   const [a, b] = term.operands;
-  const has = (part: Term, x: number, y: number): boolean => hasBit(evaluator.bitsOf(part), shape, x, y);
-  const inside = (part: Term, x = from, y = to): CatEdge[] => trace(evaluator, part, x, y, relation);
+  const has = (part: CatTerm, x: number, y: number): boolean => hasBit(evaluator.bitsOf(part), shape, x, y);
+  const inside = (part: CatTerm, x = from, y = to): CatEdge[] => trace(evaluator, part, x, y, relation);
   if (term.op === 'identity') return [];
   if (term.op === 'closure')
     return shortestPath(evaluator, evaluator.bitsOf(a), from, to).flatMap(([x, y]) => inside(a, x, y));

@@ -1,4 +1,5 @@
 import { closeSync, openSync, readSync } from 'node:fs';
+import { isModelPath } from '@afterimage/core';
 import {
   decode,
   describeSystemError,
@@ -21,6 +22,7 @@ export interface InputFile {
 }
 
 export function readSource(path: string): InputFile | Invalid {
+  if (isModelPath(path)) return inputError('This is a model, not a program: give it with --model.');
   let bytes: Buffer | undefined;
   try {
     bytes = path === STANDARD_INPUT ? (standardInput ??= readBounded(path)) : readBounded(path);

@@ -10,10 +10,10 @@ import {
   register,
 } from '@afterimage/core';
 import type { LoweredThreads } from '../assemble.js';
-import type { Memory, Mention } from '../memory.js';
+import type { TestMemory, Mention } from '../memory.js';
 import { type Name, placesIn, type Range } from '../syntax.js';
 import { unsupported } from './parse-expression.js';
-import type { CExpression, CStatement, CTest } from './syntax.js';
+import type { CExpression, FunctionStatement, CTest } from './syntax.js';
 
 export const cMentions = ({ threads }: CTest): Mention[] =>
   threads.flatMap(({ parameters }) => parameters.map((name) => ({ name, escapes: false })));
@@ -32,7 +32,7 @@ export function localsOf({ threads, initial, locations, filter, condition }: CTe
   return [...new Set([...threads[thread].locals, ...named])].sort();
 }
 
-export function lowerFunctions(test: CTest, memory: Memory, lines: LineIndex): LoweredThreads {
+export function lowerFunctions(test: CTest, memory: TestMemory, lines: LineIndex): LoweredThreads {
   for (const { name, length, escapes } of memory.locations.values())
     if (escapes || length !== undefined) throw unsupported(name, escapes ? 'A pointer as a value' : 'An array');
   const info: LoweredThreads['info'] = { threads: [], statements: [], gaps: [], origins: [] };
@@ -60,7 +60,7 @@ class FunctionBuilder {
 
   constructor(
     private readonly locals: readonly string[],
-    private readonly memory: Memory,
+    private readonly memory: TestMemory,
     private readonly lines: LineIndex,
     private readonly info: LoweredThreads['info'],
   ) {
@@ -76,7 +76,7 @@ class FunctionBuilder {
     this.emit({ op: 'set', target: this.locals.indexOf(local), value });
   }
 
-  block(statements: readonly CStatement[]): void {
+  block(statements: readonly FunctionStatement[]): void {
     const { info } = this;
     let after: number | undefined;
     for (const statement of statements) {

@@ -1,24 +1,24 @@
 import type { BinaryOperator, MemoryOrder } from '@afterimage/core';
 import type { Scanner } from '../scanner.js';
-import { LIMITS, type Name, type Range, Refusal } from '../syntax.js';
-import type { CExpression, CFunction } from './syntax.js';
+import { LIMITS, type Name, type Range, TestRefusal } from '../syntax.js';
+import type { CExpression, ThreadFunction } from './syntax.js';
 
 export interface FunctionContext {
   scanner: Scanner;
-  own: CFunction;
+  own: ThreadFunction;
   /** How many statements and operands the whole test has so far. */
   size: { parts: number };
 }
 
-export const unsupported = (at: Range, what: string): Refusal =>
-  new Refusal('unsupported', at, `${what} is not supported in a C litmus test.`);
+export const unsupported = (at: Range, what: string): TestRefusal =>
+  new TestRefusal('unsupported', at, `${what} is not supported in a C litmus test.`);
 
 /** Call it for each statement and operand. */
 export function checkDepth({ scanner, size }: FunctionContext, depth: number): void {
   const at = scanner.since(scanner.position);
-  if (depth > LIMITS.nesting) throw new Refusal('limit', at, `Code may nest ${LIMITS.nesting} deep at most.`);
+  if (depth > LIMITS.nesting) throw new TestRefusal('limit', at, `Code may nest ${LIMITS.nesting} deep at most.`);
   if (++size.parts > 4 * LIMITS.instructions)
-    throw new Refusal(
+    throw new TestRefusal(
       'limit',
       at,
       `A C litmus test may have at most ${4 * LIMITS.instructions} statements and operands.`,
@@ -36,7 +36,7 @@ export function parseValue(context: FunctionContext, depth: number): CExpression
 
 function withValue(expression: CExpression): CExpression {
   if (expression.kind === 'store' || expression.kind === 'fence')
-    throw new Refusal('static', expression, 'This call has no value.');
+    throw new TestRefusal('static', expression, 'This call has no value.');
   return expression;
 }
 
@@ -77,7 +77,8 @@ function parseOperand(context: FunctionContext, depth: number): CExpression {
   const name = scanner.name('an expression');
   if (scanner.peek('(')) return parseCall(context, name, depth + 1);
   if (own.parameters.some(({ text }) => text === name.text)) throw unsupported(name, 'A pointer as a value');
-  if (!own.locals.has(name.text)) throw new Refusal('static', name, `${own.name.text} has no local '${name.text}'.`);
+  if (!own.locals.has(name.text))
+    throw new TestRefusal('static', name, `${own.name.text} has no local '${name.text}'.`);
   return { kind: 'local', local: name.text, start: name.start, end: name.end };
 }
 
@@ -85,7 +86,7 @@ export function parseLocation({ scanner, own }: FunctionContext): Name {
   const name = scanner.name('the name of a location');
   if (own.locals.has(name.text) || scanner.peek('(')) throw unsupported(name, 'A pointer as a value');
   if (!own.parameters.some(({ text }) => text === name.text))
-    throw new Refusal('static', name, `'${name.text}' is no parameter of ${own.name.text}.`);
+    throw new TestRefusal('static', name, `'${name.text}' is no parameter of ${own.name.text}.`);
   return name;
 }
 

@@ -1,6 +1,6 @@
 import { startsConditions } from '../parse-condition.js';
 import { NAME, type Scanner } from '../scanner.js';
-import { LIMITS, Refusal } from '../syntax.js';
+import { LIMITS, TestRefusal } from '../syntax.js';
 import {
   checkDepth,
   type FunctionContext,
@@ -9,23 +9,29 @@ import {
   parseValue,
   unsupported,
 } from './parse-expression.js';
-import type { CFunction, CStatement } from './syntax.js';
+import type { ThreadFunction, FunctionStatement } from './syntax.js';
 
 export const QUALIFIER = /(?:volatile|const|_Atomic|signed)\b/y;
 const INTEGER = /(?:(?:atomic_)?(?:u?int|u?long)|unsigned|u?int(?:32|64|ptr)_t)\b/y;
 const OTHER_STATEMENTS = /(?:while|for|do|switch|goto|return|break|continue)\b/y;
 
-export function parseFunctions(scanner: Scanner): CFunction[] {
-  const functions: CFunction[] = [];
+export function parseFunctions(scanner: Scanner): ThreadFunction[] {
+  const functions: ThreadFunction[] = [];
   const size = { parts: 0 };
   do functions.push(parseFunction(scanner, functions.length, size));
   while (!startsConditions(scanner) && !scanner.sees(NAME, ':'));
   return functions;
 }
 
-function parseFunction(scanner: Scanner, index: number, size: FunctionContext['size']): CFunction {
+function parseFunction(scanner: Scanner, index: number, size: FunctionContext['size']): ThreadFunction {
   scanner.acceptWord('void');
-  const own: CFunction = { name: scanner.threadName(index), parameters: [], locals: new Set(), body: [], orders: [] };
+  const own: ThreadFunction = {
+    name: scanner.threadName(index),
+    parameters: [],
+    locals: new Set(),
+    body: [],
+    orders: [],
+  };
   scanner.inFunction = true;
   scanner.expect('(');
   if (!scanner.acceptWord('void') && !scanner.peek(')'))
@@ -54,13 +60,13 @@ function parseType(scanner: Scanner): void {
   while (scanner.accept(INTEGER) ?? scanner.accept(QUALIFIER));
 }
 
-function parseStatement(context: FunctionContext, depth: number): CStatement[] {
+function parseStatement(context: FunctionContext, depth: number): FunctionStatement[] {
   const { scanner, own } = context;
   const start = scanner.position;
   checkDepth(context, depth);
   if (scanner.accept(';')) return [];
   if (scanner.accept('{')) {
-    const block: CStatement[] = [];
+    const block: FunctionStatement[] = [];
     while (!scanner.accept('}')) block.push(...parseStatement(context, depth + 1));
     return block;
   }
@@ -89,7 +95,7 @@ function parseStatement(context: FunctionContext, depth: number): CStatement[] {
   )
     return parseDeclaration(context, depth);
 
-  let statement: CStatement;
+  let statement: FunctionStatement;
   if (scanner.sees('*', NAME, ASSIGNS)) {
     scanner.expect('*');
     const location = parseLocation(context);
@@ -114,19 +120,19 @@ function parseStatement(context: FunctionContext, depth: number): CStatement[] {
 
 const ASSIGNS = /=(?!=)/y;
 
-function parseDeclaration(context: FunctionContext, depth: number): CStatement[] {
+function parseDeclaration(context: FunctionContext, depth: number): FunctionStatement[] {
   const { scanner, own } = context;
   const start = scanner.position;
-  const assignments: CStatement[] = [];
+  const assignments: FunctionStatement[] = [];
   parseType(scanner);
   do {
     if (scanner.accept('*')) throw unsupported(scanner.since(start), 'A pointer as a value');
     const name = scanner.name('the name of a local');
     if (scanner.peek('[')) throw unsupported(name, 'An array');
     if (own.parameters.some(({ text }) => text === name.text))
-      throw new Refusal('static', name, `'${name.text}' is a parameter of ${own.name.text} already.`);
+      throw new TestRefusal('static', name, `'${name.text}' is a parameter of ${own.name.text} already.`);
     if (own.locals.add(name.text).size > LIMITS.cells)
-      throw new Refusal('limit', name, `A thread may have at most ${LIMITS.cells} locals.`);
+      throw new TestRefusal('limit', name, `A thread may have at most ${LIMITS.cells} locals.`);
     if (scanner.accept('='))
       assignments.push({ kind: 'assign', local: name.text, value: parseValue(context, depth), start, end: 0 });
   } while (scanner.accept(','));

@@ -3,26 +3,26 @@ import type { Name, Range, TestFrame } from '../syntax.js';
 
 export interface CTest extends TestFrame {
   dialect: 'C';
-  threads: CFunction[];
+  threads: ThreadFunction[];
 }
 
-export interface CFunction {
+export interface ThreadFunction {
   name: Name;
   /** Each names a location. */
   parameters: Name[];
   /** Those of all its blocks. */
   locals: Set<string>;
-  body: CStatement[];
+  body: FunctionStatement[];
   /** Of its atomic accesses. */
   orders: (Range & { order: MemoryOrder })[];
 }
 
-export type CStatement = Range &
+export type FunctionStatement = Range &
   (
     | { kind: 'assign'; local: string; value: CExpression }
     | { kind: 'evaluate'; value: CExpression }
     /** Its range is that of its head. */
-    | { kind: 'if'; test: CExpression; then: CStatement[]; otherwise: CStatement[] }
+    | { kind: 'if'; test: CExpression; then: FunctionStatement[]; otherwise: FunctionStatement[] }
   );
 
 export type CExpression = Range &
@@ -46,4 +46,4 @@ export type CExpression = Range &
       }
   );
 
-export const accessOrders = ({ threads }: CTest): CFunction['orders'] => threads.flatMap(({ orders }) => orders);
+export const accessOrders = ({ threads }: CTest): ThreadFunction['orders'] => threads.flatMap(({ orders }) => orders);

@@ -1,5 +1,5 @@
 import { type Code, type Instruction, type Model, successorsOf } from '@afterimage/core';
-import { type Range, Refusal } from '../syntax.js';
+import { type Range, TestRefusal } from '../syntax.js';
 
 /**
  * `lfence` keeps later instructions behind earlier loads. Of the built-in models, only one that promotes flushes lets
@@ -20,7 +20,7 @@ export function lowerLoadFences(code: Code, model: Model, placeOf: (origin: numb
   for (const pc of needed) {
     const { origin } = code.instructions[pc];
     if (afterBuffered.has(pc))
-      throw new Refusal(
+      throw new TestRefusal(
         'unsupported',
         placeOf(origin),
         `This 'lfence' holds a flush behind a load while a store or a flush is under way, which '${model.name}' cannot express. A .cat model can.`,

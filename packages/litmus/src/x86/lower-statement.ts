@@ -1,6 +1,6 @@
 import { binary, type BinaryOperator, constant, type Expr, register, type UpdateForm } from '@afterimage/core';
 import { REGISTERS } from './registers.js';
-import type { Arithmetic, Jump, Statement } from './syntax.js';
+import type { Arithmetic, Jump, X86Statement } from './syntax.js';
 import { FLAG_LEFT, FLAG_RIGHT, FLUSH_CURSOR, OLD, registerIndex, type ThreadBuilder } from './thread-builder.js';
 
 const [ZERO, ONE, old] = [constant(0), constant(1), register(OLD)];
@@ -19,7 +19,7 @@ const OPERATORS: Record<Arithmetic, BinaryOperator> = {
 export const TOO_WIDE = 'the value does not fit in 32 bits';
 
 /** Every instruction but a jump. */
-export function lowerStatement(code: ThreadBuilder, statement: Statement, hasNonTemporalStores: boolean): void {
+export function lowerStatement(code: ThreadBuilder, statement: X86Statement, hasNonTemporalStores: boolean): void {
   const { mnemonic, bytes, operands } = statement;
   const [destination, source] = operands;
   switch (mnemonic) {
@@ -84,7 +84,7 @@ export function setFlags(code: ThreadBuilder, left: Expr, right: Expr): void {
   code.set(FLAG_RIGHT, right);
 }
 
-function calculate(code: ThreadBuilder, statement: Statement, operator: BinaryOperator, source: Expr): void {
+function calculate(code: ThreadBuilder, statement: X86Statement, operator: BinaryOperator, source: Expr): void {
   // The source may be `OLD` or the destination, which are both about to change.
   if (source.kind !== 'const') code.set(FLAG_RIGHT, source);
   const operand = source.kind === 'const' ? source : register(FLAG_RIGHT);
@@ -105,7 +105,7 @@ function isExact(operator: BinaryOperator, operand: Expr, result: Expr): Expr | 
 }
 
 /** Reads the destination into `OLD`, and replaces it if `test` holds. Unless it is locked, that takes two steps. */
-function modify(code: ThreadBuilder, statement: Statement, form: UpdateForm, test: Expr, value: Expr): void {
+function modify(code: ThreadBuilder, statement: X86Statement, form: UpdateForm, test: Expr, value: Expr): void {
   const { operands, bytes, locked } = statement;
   const [destination] = operands;
   if (locked && destination.kind === 'memory') {

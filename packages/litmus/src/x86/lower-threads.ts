@@ -1,12 +1,12 @@
 import { binary, constant, hasFeature, type LineIndex, register, type SourceInfo, type Thread } from '@afterimage/core';
 import { fallsThrough, lowerStatement, setFlags, TOO_WIDE } from './lower-statement.js';
 import type { LoweredThreads } from '../assemble.js';
-import type { Memory, Mention } from '../memory.js';
+import type { TestMemory, Mention } from '../memory.js';
 import type { TestSetting } from '../setting.js';
 import { lowerLoadFences } from './load-fences.js';
 
-import { type Name, Refusal } from '../syntax.js';
-import { isStatement, type Jump, type Statement, type X86Test } from './syntax.js';
+import { type Name, TestRefusal } from '../syntax.js';
+import { isStatement, type Jump, type X86Statement, type X86Test } from './syntax.js';
 import { assignedRegisters, registerIndex, ThreadBuilder } from './thread-builder.js';
 
 const BUILTINS = ['clflush', 'clflushopt', 'clwb', 'sfence', 'mfence'];
@@ -14,7 +14,7 @@ const BUILTINS = ['clflush', 'clflushopt', 'clwb', 'sfence', 'mfence'];
 /** Origin k is statement k; one more for each thread stands for its heading. */
 export function lowerThreads(
   test: X86Test,
-  memory: Memory,
+  memory: TestMemory,
   lines: LineIndex,
   { model, unroll }: TestSetting,
 ): LoweredThreads {
@@ -41,7 +41,7 @@ export function lowerThreads(
     const labels = new Labels(code, own, unroll);
     const widened = widenedRegisters(own);
     const gapAt = (position: number): void => {
-      const [after, before] = [items[position - 1], items[position]].map((item) => numberOf.get(item as Statement));
+      const [after, before] = [items[position - 1], items[position]].map((item) => numberOf.get(item as X86Statement));
       if (after !== undefined || before !== undefined) code.emit({ op: 'gap', gap: gaps.push({ after, before }) - 1 });
     };
     items.forEach((item, position) => {
@@ -78,7 +78,7 @@ export const x86Mentions = ({ threads }: X86Test): Mention[] =>
         : [];
     });
 
-function initialRegisters({ initial }: X86Test, memory: Memory, thread: number): Map<string, number> {
+function initialRegisters({ initial }: X86Test, memory: TestMemory, thread: number): Map<string, number> {
   const registers = new Map<string, number>();
   for (const { place, values } of initial)
     if (place.kind === 'register' && place.thread === thread && values.length > 0)
@@ -87,7 +87,7 @@ function initialRegisters({ initial }: X86Test, memory: Memory, thread: number):
 }
 
 /** Registers that are read as 64 bits. A negative 32-bit result in one is zero-extended, and so beyond our values. */
-function widenedRegisters(statements: Statement[]): Set<string> {
+function widenedRegisters(statements: X86Statement[]): Set<string> {
   const read = statements
     .filter(({ bytes }) => bytes === 8)
     .flatMap(({ mnemonic, operands }) => operands.slice(mnemonic === 'mov' ? 1 : 0));
@@ -103,14 +103,15 @@ class Labels {
 
   constructor(
     private readonly code: ThreadBuilder,
-    statements: Statement[],
+    statements: X86Statement[],
     private readonly unroll?: number,
   ) {
     this.lastJumps = new Map(statements.flatMap(({ target }) => (target ? [[target.text, target.start]] : [])));
   }
 
   place(label: Name): void {
-    if (this.places.has(label.text)) throw new Refusal('static', label, `The label '${label.text}' is defined twice.`);
+    if (this.places.has(label.text))
+      throw new TestRefusal('static', label, `The label '${label.text}' is defined twice.`);
     this.places.set(label.text, this.code.instructions.length);
     if ((this.lastJumps.get(label.text) ?? -1) < label.start) return;
     const { code, unroll } = this;
@@ -131,7 +132,7 @@ class Labels {
     const { instructions } = this.code;
     for (const { pc, target } of this.jumps) {
       const to = this.places.get(target.text);
-      if (to === undefined) throw new Refusal('static', target, `${thread.text} has no label '${target.text}'.`);
+      if (to === undefined) throw new TestRefusal('static', target, `${thread.text} has no label '${target.text}'.`);
       Object.assign(instructions[pc], { to });
       if (to <= pc) Object.assign(instructions[to], { exit: pc + 1 });
     }

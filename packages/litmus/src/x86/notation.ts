@@ -6,8 +6,8 @@ import {
   type SourceInfo,
   type TextEdit,
 } from '@afterimage/core';
-import type { Memory } from '../memory.js';
-import { isStatement, type Statement, type X86Test } from './syntax.js';
+import type { TestMemory } from '../memory.js';
+import { isStatement, type X86Statement, type X86Test } from './syntax.js';
 
 const MNEMONICS: Record<BarrierKind, string> = {
   flushopt: 'clflushopt',
@@ -22,7 +22,7 @@ const BARRIERS = new Map<string, BarrierKind[]>([
 ]);
 
 /** Edits a test as the table that it is: each new instruction gets a row, and the columns stay aligned. */
-export function notationOf(text: string, syntax: X86Test, memory: Memory, { gaps, cells }: SourceInfo): Notation {
+export function notationOf(text: string, syntax: X86Test, memory: TestMemory, { gaps, cells }: SourceInfo): Notation {
   const { dialect, threads, headings } = syntax;
   const statements = threads
     .flatMap(({ items }, thread) => items.filter(isStatement).map((statement) => ({ ...statement, thread })))
@@ -91,5 +91,5 @@ export function notationOf(text: string, syntax: X86Test, memory: Memory, { gaps
   };
 }
 
-const operandText = (text: string, { operands: [operand] }: Statement): string =>
+const operandText = (text: string, { operands: [operand] }: X86Statement): string =>
   operand ? ` ${text.slice(operand.start, operand.end)}` : '';

@@ -1,13 +1,13 @@
 import { findRegister, narrowAccess, registerNamed } from './registers.js';
 import type { Scanner } from '../scanner.js';
-import { type Name, Refusal } from '../syntax.js';
+import { type Name, TestRefusal } from '../syntax.js';
 import {
   JUMPS,
   type MemoryOperand,
   type Mnemonic,
-  type Operand,
+  type X86Operand,
   type RegisterOperand,
-  type Statement,
+  type X86Statement,
 } from './syntax.js';
 
 /** The operands that an instruction takes, destination first: register, memory or immediate. */
@@ -42,7 +42,7 @@ const LOCKABLE = ['add', 'sub', 'and', 'or', 'xor', 'inc', 'dec', 'xchg', 'xadd'
 /** Their one memory operand is the destination, wherever it stands: herd7 and the assemblers disagree on its place. */
 const EXCHANGES = ['xchg', 'xadd', 'cmpxchg'];
 
-export function parseStatement(scanner: Scanner): Omit<Statement, 'row' | 'isLabelled'> {
+export function parseStatement(scanner: Scanner): Omit<X86Statement, 'row' | 'isLabelled'> {
   const start = scanner.position;
   const locked = scanner.accept(/lock\b/iy) !== undefined;
   if (locked) scanner.accept(';');
@@ -56,13 +56,13 @@ export function parseStatement(scanner: Scanner): Omit<Statement, 'row' | 'isLab
 
   const range = scanner.since(start);
   if (!FORMS[mnemonic]!.includes(operands.map(({ kind }) => kind[0]).join('')))
-    throw new Refusal(
+    throw new TestRefusal(
       'static',
       range,
       `'${name.text}' does not take these operands in the ${scanner.dialect} dialect.`,
     );
   if (locked && !(LOCKABLE.includes(mnemonic) && operands[0].kind === 'memory'))
-    throw new Refusal('static', range, "'lock' needs an instruction that reads and writes memory.");
+    throw new TestRefusal('static', range, "'lock' needs an instruction that reads and writes memory.");
   const bytes = suffixBytes ?? operands.find((operand) => operand.kind === 'register')?.bytes ?? 0;
   return { mnemonic, locked: locked || mnemonic === 'xchg', bytes, operands, target, ...range };
 }
@@ -75,13 +75,13 @@ function readMnemonic(name: Name): { mnemonic: Mnemonic; suffixBytes?: number } 
   if (whole) return { mnemonic: whole };
   const [stem, suffix] = [known(text.slice(0, -1)), text.slice(-1)];
   if (stem === undefined || !'bwlq'.includes(suffix) || (stem.startsWith('j') && text !== 'jmpq'))
-    throw new Refusal('unsupported', name, `The instruction '${name.text}' is not supported.`);
+    throw new TestRefusal('unsupported', name, `The instruction '${name.text}' is not supported.`);
   if (stem !== 'nop' && 'bw'.includes(suffix)) throw narrowAccess(name);
   return { mnemonic: stem, suffixBytes: suffix === 'q' ? 8 : 4 };
 }
 
-function parseOperands(scanner: Scanner): Operand[] {
-  const operands: Operand[] = [];
+function parseOperands(scanner: Scanner): X86Operand[] {
+  const operands: X86Operand[] = [];
   if (scanner.atEnd || scanner.peek(/[|;]/y)) return operands;
   do {
     const start = scanner.position;

@@ -1,6 +1,6 @@
 import { startsConditions } from '../parse-condition.js';
 import { NAME, type Scanner } from '../scanner.js';
-import { LIMITS, Refusal } from '../syntax.js';
+import { LIMITS, TestRefusal } from '../syntax.js';
 import { parseStatement } from './parse-statement.js';
 import type { ThreadSyntax, X86Test } from './syntax.js';
 
@@ -38,7 +38,11 @@ function parseRows(scanner: Scanner, threads: ThreadSyntax[]): void {
         const statement = { ...parseStatement(scanner), row, isLabelled };
         thread.items.push(statement);
         if (++count > LIMITS.instructions)
-          throw new Refusal('limit', statement, `A litmus test may have at most ${LIMITS.instructions} instructions.`);
+          throw new TestRefusal(
+            'limit',
+            statement,
+            `A litmus test may have at most ${LIMITS.instructions} instructions.`,
+          );
       }
       const separator = thread === threads.at(-1) ? ';' : '|';
       scanner.expect(separator, `'${separator}' after the column of ${thread.name.text}`);

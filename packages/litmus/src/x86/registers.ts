@@ -1,4 +1,4 @@
-import { type X86Dialect, type Name, Refusal } from '../syntax.js';
+import { type X86Dialect, type Name, TestRefusal } from '../syntax.js';
 import { type RegisterOperand } from './syntax.js';
 
 const LEGACY = ['ax', 'bx', 'cx', 'dx', 'si', 'di', 'bp', 'sp'];
@@ -23,8 +23,8 @@ export function registerNamed(dialect: X86Dialect, name: Name): RegisterOperand 
   const register = findRegister(dialect, name.text);
   if (register) return register;
   if (NARROW.test(name.text)) throw narrowAccess(name);
-  throw new Refusal('static', name, `'${name.text}' is not a register of ${dialect}.`);
+  throw new TestRefusal('static', name, `'${name.text}' is not a register of ${dialect}.`);
 }
 
-export const narrowAccess = (name: Name): Refusal =>
-  new Refusal('unsupported', name, `'${name.text}' is narrower than 32 bits: mixed-size tests are not supported.`);
+export const narrowAccess = (name: Name): TestRefusal =>
+  new TestRefusal('unsupported', name, `'${name.text}' is narrower than 32 bits: mixed-size tests are not supported.`);

@@ -9,16 +9,16 @@ export interface X86Test extends TestFrame {
 
 export interface ThreadSyntax {
   name: Name;
-  items: (Statement | { label: Name })[];
+  items: (X86Statement | { label: Name })[];
 }
 
-export interface Statement extends Range {
+export interface X86Statement extends Range {
   mnemonic: Mnemonic;
   locked: boolean;
   /** The size of the operands; 0 if nothing says. */
   bytes: number;
   /** Destination first, in both dialects. */
-  operands: Operand[];
+  operands: X86Operand[];
   target?: Name;
   /** Up to and with its `;`. */
   row: Range;
@@ -50,7 +50,7 @@ export type Mnemonic =
   | 'nop'
   | 'ret';
 
-export type Operand = Range & ({ kind: 'immediate'; value: Literal } | RegisterOperand | MemoryOperand);
+export type X86Operand = Range & ({ kind: 'immediate'; value: Literal } | RegisterOperand | MemoryOperand);
 
 export interface RegisterOperand {
   kind: 'register';
@@ -66,4 +66,4 @@ export interface MemoryOperand {
   terms: { register: string; scale: number }[];
 }
 
-export const isStatement = (item: ThreadSyntax['items'][number]): item is Statement => 'mnemonic' in item;
+export const isStatement = (item: ThreadSyntax['items'][number]): item is X86Statement => 'mnemonic' in item;

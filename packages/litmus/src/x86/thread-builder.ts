@@ -9,10 +9,10 @@ import {
   type Operation,
   register,
 } from '@afterimage/core';
-import type { Memory } from '../memory.js';
+import type { TestMemory } from '../memory.js';
 import { REGISTERS } from './registers.js';
 import type { X86Dialect, Range } from '../syntax.js';
-import type { MemoryOperand, Operand, Statement } from './syntax.js';
+import type { MemoryOperand, X86Operand, X86Statement } from './syntax.js';
 
 /** Registers of ours, before the machine's. The flags are kept as the two values that were last compared. */
 export const [OLD, FLAG_LEFT, FLAG_RIGHT, FLUSH_CURSOR] = [0, 1, 2, 3];
@@ -28,9 +28,9 @@ export class ThreadBuilder {
 
   constructor(
     readonly dialect: X86Dialect,
-    private readonly memory: Memory,
+    private readonly memory: TestMemory,
     private readonly initial: ReadonlyMap<string, number>,
-    statements: Statement[],
+    statements: X86Statement[],
   ) {
     this.registerCount = 4 + REGISTERS[dialect].length;
     this.assigned = new Set(statements.flatMap((statement) => assignedRegisters(dialect, statement)));
@@ -49,7 +49,7 @@ export class ThreadBuilder {
   }
 
   /** The value of an operand; one in memory is loaded into `OLD`. */
-  read(operand: Operand, bytes: number): Expr {
+  read(operand: X86Operand, bytes: number): Expr {
     if (operand.kind === 'immediate') return constant(this.memory.valueOf(operand.value));
     if (operand.kind === 'register') return register(registerIndex(this.dialect, operand.register));
     this.emit({ op: 'load', target: OLD, address: this.address(operand, bytes), order: 'rlx' });
@@ -57,7 +57,7 @@ export class ThreadBuilder {
   }
 
   write(
-    operand: Operand,
+    operand: X86Operand,
     bytes: number,
     value: Expr,
     traits: { nonTemporal?: boolean; completesUpdate?: true } = {},
@@ -107,7 +107,7 @@ function lookUp(address: Expr, cells: { address: number; cell: number }[]): Expr
   return { kind: 'conditional', test, then, otherwise };
 }
 
-export function assignedRegisters(dialect: X86Dialect, { mnemonic, operands }: Statement): string[] {
+export function assignedRegisters(dialect: X86Dialect, { mnemonic, operands }: X86Statement): string[] {
   const count = mnemonic === 'cmp' ? 0 : mnemonic === 'xchg' || mnemonic === 'xadd' ? 2 : 1;
   const named = operands.slice(0, count).flatMap((operand) => (operand.kind === 'register' ? [operand.register] : []));
   return mnemonic === 'cmpxchg' ? [...named, REGISTERS[dialect][0]] : named;

@@ -41,7 +41,7 @@ export function evaluatorFor({ terms, choices }: CompiledModel, candidate: CatCa
 export type CandidateVisitor = (candidate: CatCandidate) => boolean;
 
 /** One choice to make. `next` makes all later ones, and returns true to end the search. */
-type Decision = (next: () => boolean) => boolean;
+type CandidateDecision = (next: () => boolean) => boolean;
 
 /** Enumerates candidates cell by cell: a cell's `co`, then its `rf`; and at last `PW`. Each choice changes a few bits. */
 export class CandidateEnumerator {
@@ -71,8 +71,8 @@ export class CandidateEnumerator {
     const candidate = (this.candidate = { pre, sources, orders, persisted, valuation: new Valuation(pre, sources) });
     evaluator.start(pre.events, this.variables);
 
-    const decisions: Decision[] = [];
-    const losses: Decision[] = [];
+    const decisions: CandidateDecision[] = [];
+    const losses: CandidateDecision[] = [];
     for (const index of this.cellOrder(pre)) {
       const { writes, reads } = pre.cells[index];
       decisions.push(...this.coherenceDecisions(writes, orders[index], losesWrites));
@@ -110,10 +110,10 @@ export class CandidateEnumerator {
   }
 
   /** Each write in turn takes a place among those before it. A model that looks at no `co` gets each last write once. */
-  private coherenceDecisions(writes: readonly number[], order: number[], losesWrites: boolean): Decision[] {
+  private coherenceDecisions(writes: readonly number[], order: number[], losesWrites: boolean): CandidateDecision[] {
     const { evaluator } = this;
     const { co, FW } = this.model.choices;
-    const finalWrite: Decision = (next) => {
+    const finalWrite: CandidateDecision = (next) => {
       const last = order.at(-1)!;
       setBit(evaluator.edit(FW), evaluator.shape, 0, last);
       if (next()) return true;
@@ -126,7 +126,7 @@ export class CandidateEnumerator {
       for (let other = place + 1; other < order.length; other++)
         change(bits, evaluator.shape, order[place], order[other]);
     };
-    const insertions = writes.slice(1).map((write): Decision => (next) => {
+    const insertions = writes.slice(1).map((write): CandidateDecision => (next) => {
       for (let place = order.length; place > 0; place--) {
         order.splice(place, 0, write);
         link(setBit, place);
@@ -137,7 +137,7 @@ export class CandidateEnumerator {
       return false;
     });
     if (this.ordersMatter || losesWrites || writes.length <= 3) return [...insertions, finalWrite];
-    const lastWrite: Decision = (next) =>
+    const lastWrite: CandidateDecision = (next) =>
       writes.slice(1).some((last) => {
         order.splice(0, order.length, ...writes.filter((write) => write !== last), last);
         return next();
@@ -145,7 +145,7 @@ export class CandidateEnumerator {
     return [lastWrite, finalWrite];
   }
 
-  private sourceDecision({ read, sources: options }: CellEvents['reads'][number]): Decision {
+  private sourceDecision({ read, sources: options }: CellEvents['reads'][number]): CandidateDecision {
     const { evaluator } = this;
     const { rf } = this.model.choices;
     const { sources, valuation, pre } = this.candidate;
@@ -156,7 +156,7 @@ export class CandidateEnumerator {
         valuation.forget();
         if (valuation.solve(thread, unknown!) === CIRCULAR || !valuation.meetsConditions()) continue;
         setBit(evaluator.edit(rf), evaluator.shape, source, read);
-        if (this.isViable() && next()) return true;
+        if ((options.length === 1 || this.isViable()) && next()) return true;
         clearBit(evaluator.edit(rf), evaluator.shape, source, read);
       }
       sources[read] = NO_SOURCE;
@@ -164,7 +164,7 @@ export class CandidateEnumerator {
     };
   }
 
-  private lossDecision(index: number): Decision {
+  private lossDecision(index: number): CandidateDecision {
     const { evaluator } = this;
     const { PW, lost } = this.model.choices;
     const { orders, persisted } = this.candidate;

@@ -23,9 +23,6 @@ export interface ReportSetting {
   deepens: boolean;
 }
 
-/** What is to be learnt from the candidates of some paths. */
-export type Question = CandidateVisitor;
-
 type Paths = PreExecution['paths'];
 
 /** Tells the observer what candidates show. A candidate that could show nothing new is not judged. */
@@ -48,7 +45,7 @@ export class Reporter {
   }
 
   /** No thread can go on. */
-  aboutWhole(run: CatRun, paths: Paths): Question | undefined {
+  aboutWhole(run: CatRun, paths: Paths): CandidateVisitor | undefined {
     const { program, observer } = this.setting;
     const { threads } = program;
     const present = paths.filter((path) => path !== undefined);
@@ -85,7 +82,7 @@ export class Reporter {
     };
   }
 
-  aboutCrash(run: CatRun, paths: Paths): Question | undefined {
+  aboutCrash(run: CatRun, paths: Paths): CandidateVisitor | undefined {
     const { observer, runs } = this.setting;
     const topic = { name: 'crash', cells: this.runsAgain ? undefined : observer.interest?.crash };
     return this.aboutNvm(
@@ -101,7 +98,7 @@ export class Reporter {
   }
 
   /** The path of `thread` ends in the marker of a point. */
-  aboutPoint(run: CatRun, paths: Paths, thread: number): Question | undefined {
+  aboutPoint(run: CatRun, paths: Paths, thread: number): CandidateVisitor | undefined {
     const { observer } = this.setting;
     const { point, registers: locals } = paths[thread]!.end as PathEnd & { kind: 'marker' };
     if (point?.op !== 'durable')
@@ -126,7 +123,7 @@ export class Reporter {
     );
   }
 
-  aboutFinished(run: CatRun): Question | undefined {
+  aboutFinished(run: CatRun): CandidateVisitor | undefined {
     const { observer } = this.setting;
     const topic = { name: 'finished', cells: observer.interest?.finished };
     return this.aboutNvm(
@@ -148,7 +145,7 @@ export class Reporter {
     paths: Paths,
     topicOf: (candidate: CatCandidate) => { name: string; cells?: readonly number[] },
     report: (state: number[], candidate: CatCandidate) => void,
-  ): Question | undefined {
+  ): CandidateVisitor | undefined {
     const cuts = paths.flatMap((path) => (path?.end.kind === 'cut' ? [{ path, end: path.end }] : []));
     if (cuts.length > 0)
       return cuts.some(({ path }) => this.hasNews(path))

@@ -1,12 +1,12 @@
 import { NO_THREAD } from '@afterimage/cat';
 import { allThreads, hasFeature, type Instruction, type Program } from '@afterimage/core';
-import type { CatCandidate } from './candidates.js';
+import type { CandidateVisitor, CatCandidate } from './candidates.js';
 import { known, type Path, type PathEvent, pathEvent } from './path.js';
 import { type PathSetting, restartCell, type ThreadPaths } from './path-recorder.js';
 import { pathsOf } from './paths.js';
 import { possibleContents } from './possible-values.js';
 import { type InitialWrites, type PreExecution, preExecutionOf } from './pre-execution.js';
-import type { Question, Reporter } from './reporter.js';
+import type { Reporter } from './reporter.js';
 
 /** The first run, or one that starts from a crash state. */
 export interface CatRun {
@@ -15,7 +15,7 @@ export interface CatRun {
   previous?: { run: CatRun; candidate: () => CatCandidate };
 }
 
-interface RunOptions {
+interface CatRunOptions {
   prunes: boolean;
   mostForks: number;
   mayCrash: boolean;
@@ -26,7 +26,7 @@ interface RunOptions {
 type PathChoices = (readonly Path[] | undefined)[];
 
 /** Puts each combination of paths that can show something to the reporter. */
-export function searchRun(run: CatRun, reporter: Reporter, options: RunOptions): void {
+export function searchRun(run: CatRun, reporter: Reporter, options: CatRunOptions): void {
   const { program, observer, budget, enumerator } = reporter.setting;
   const initial = initialWrites(program, run);
   const wantsCrashes = options.mayCrash && reporter.wantsCrashStates;
@@ -37,7 +37,7 @@ export function searchRun(run: CatRun, reporter: Reporter, options: RunOptions):
   function ask(
     choices: PathChoices,
     crashes: boolean,
-    questionOf: (paths: PreExecution['paths']) => Question | undefined,
+    questionOf: (paths: PreExecution['paths']) => CandidateVisitor | undefined,
   ): void {
     for (const chosen of combinations(choices)) {
       budget.tick();
@@ -98,7 +98,7 @@ function pathsOfRun(
   { memory, crashes }: CatRun,
   { setting: { program, model, observer, budget } }: Reporter,
   initial: InitialWrites,
-  { prunes, mostForks }: RunOptions,
+  { prunes, mostForks }: CatRunOptions,
   wantsCrashes: boolean,
 ): (ThreadPaths | undefined)[] {
   const threads = allThreads(program);
