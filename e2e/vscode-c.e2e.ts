@@ -77,7 +77,7 @@ test('from a bug in a header, by way of its witness, to a saved fix', async () =
   await code.open('harness.c');
   await code.statusBar.getByText('1 error').waitFor();
   const lostStore = code.panel.getByRole('button', { name: /message->data.*lost/ });
-  await code.clickLens('Show witness', lostStore);
+  await code.clickLens('✗ Show witness', lostStore);
   await screenshot('witness');
   await lostStore.click();
   await code.page.locator('.tab.active', { hasText: 'message.h' }).waitFor();

@@ -48,6 +48,12 @@ test('fix edits the file that needs it, and all files or none', () => {
   expect(cli.read(PART)).toBe(MENDED);
 });
 
+test('programs that share a file are repaired one after the other, though workers take them together', () => {
+  cli.write({ ...FILES, 'lib/other.pmem': MAIN_OF_TWO, 'lib/third.pmem': MAIN_OF_TWO });
+  const { status, stderr } = cli.run('fix lib/main.pmem lib/other.pmem lib/third.pmem --write --max-memory 3000');
+  expect([status, stderr.match(/already correct/g)?.length, cli.read(PART)]).toEqual([0, 2, MENDED]);
+});
+
 test('no output replaces an imported file', () => {
   cli.write(FILES);
   expect(cli.run('graph lib/main.pmem -o lib/part.pmem').stderr).toContain('it is the input');

@@ -61,7 +61,7 @@ export async function prepare(task: Task): Promise<(host: Host) => Outcome<unkno
   };
 }
 
-interface Subject extends Source, FailureWording {
+interface CompiledSubject extends Source, FailureWording {
   presenter?: CPresenter;
   test?: LitmusTest;
   /** Those of the front end. */
@@ -76,7 +76,7 @@ function compileSource(
   frontEnd: Compiler,
   budget: Budget,
   { compileC, cache }: Host = {},
-): Subject | Invalid {
+): CompiledSubject | Invalid {
   const compiled: ReturnType<Compiler> & { recompiler?: Recompiler } = frontEnd(sources, options, budget, cache);
   const { program, info, findings, test, notation, presenter, recompiler } = compiled;
   if (program === undefined) return { status: 'invalid', findings };
@@ -94,7 +94,13 @@ function compileSource(
   };
 }
 
-function perform(task: Task, source: Subject, otherFrontEnd: Compiler, host: Host, budget: Budget): Outcome<unknown> {
+function perform(
+  task: Task,
+  source: CompiledSubject,
+  otherFrontEnd: Compiler,
+  host: Host,
+  budget: Budget,
+): Outcome<unknown> {
   const { program } = source;
   const { cache, onReport } = host;
   const job = { budget, engine: task.engine, cache };

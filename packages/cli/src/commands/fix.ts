@@ -1,12 +1,12 @@
 import { editSources, type RepairGoal, type RepairResult, type Sources, type TextEdit } from '@afterimage/core';
-import { exportRepair, type Outcome } from '@afterimage/driver';
-import { runBatch } from '../batch.js';
+import { exportRepair, type Outcome, readTextFile } from '@afterimage/driver';
+import { runBatch, runSingle } from '../batch.js';
 import type { FileChange } from '../files/write.js';
 import type { SearchFlags } from '../options.js';
 import { reportFailure } from '../output/failure.js';
 import { stderr, stdout } from '../output/terminal.js';
 import { Status, worse } from '../status.js';
-import { selectFiles, type Subject } from '../subject.js';
+import { openSubject, selectFiles, type Subject } from '../subject.js';
 import { printDiff, refuseToWriteStandardInput, writeBack, type EditFlags } from './edit.js';
 
 interface FixFlags extends SearchFlags, EditFlags {
@@ -25,13 +25,23 @@ const STATUSES: Record<RepairResult['status'], Status> = {
 export async function run(paths: string[], flags: FixFlags): Promise<Status> {
   refuseToWriteStandardInput(paths, flags);
   const question = { kind: 'fix', goal: flags.goal, general: flags.general } as const;
+  const selection = await selectFiles(paths, flags);
   let status: Status = Status.ok;
-  for await (const result of runBatch(await selectFiles(paths, flags), () => question)) {
-    status = worse(status, await deliver(result, result.outcome, flags));
+  for await (const early of runBatch(selection, () => question)) {
+    // Files are read ahead, and the repair of an earlier program may since have changed one that they share.
+    const subject = flags.write && hasChanged(early) ? await openSubject({ path: early.path }, selection) : early;
+    const outcome = subject === early ? early.outcome : await runSingle(subject, question);
+    status = worse(status, await deliver(subject, outcome, flags));
     if (stdout.closed && !flags.write) break;
   }
   return status;
 }
+
+const hasChanged = ({ sources }: Subject): boolean =>
+  sources.some(({ path, text, readOnly }) => {
+    const now = readOnly ? undefined : readTextFile(path, Infinity);
+    return now !== undefined && 'text' in now && now.text !== text;
+  });
 
 async function deliver(subject: Subject, outcome: Outcome<RepairResult>, flags: FixFlags): Promise<Status> {
   const { path, sources } = subject;
