@@ -1,7 +1,17 @@
-import type { Span } from '@afterimage/core';
-import { Range, Selection, type TextEditor, TextEditorRevealType, Uri, ViewColumn, window, workspace } from 'vscode';
+import type { Span, TextEdit } from '@afterimage/core';
+import { followSpan } from '@afterimage/viewer';
+import {
+  Range,
+  Selection,
+  type TextEditor,
+  TextEditorRevealType,
+  Uri,
+  ViewColumn,
+  window,
+  workspace,
+  WorkspaceEdit,
+} from 'vscode';
 import { replaceFile } from './files.js';
-import { followSpan } from './follow.js';
 
 /** The active one, if the file is shown twice. */
 export const editorShowing = (uri: Uri): TextEditor | undefined =>
@@ -33,6 +43,20 @@ export async function reveal(uri: Uri, span: Span, options: RevealOptions): Prom
   // The cursor goes to the start, where it is still inside the statement.
   editor.selection = new Selection(range.end, range.start);
   editor.revealRange(range, TextEditorRevealType.InCenterIfOutsideViewport);
+}
+
+/** Edits the files, unless one of them is no longer the text that the fix was checked for. Says whether it did. */
+export async function applyFix(files: { uri: string; text: string }[], edits: TextEdit[]): Promise<boolean> {
+  const change = new WorkspaceEdit();
+  for (const { file, start, end, text } of edits) {
+    const document = await workspace.openTextDocument(Uri.parse(files[file].uri));
+    if (document.getText() !== files[file].text) {
+      void window.showInformationMessage('The text has changed since this fix was found. Check it again.');
+      return false;
+    }
+    change.replace(document.uri, new Range(document.positionAt(start), document.positionAt(end)), text);
+  }
+  return workspace.applyEdit(change);
 }
 
 /** Asks where to save a picture, and proposes the folder of its program. */

@@ -10,7 +10,7 @@ import {
   webviewPage,
 } from '@afterimage/viewer';
 import { CancellationTokenSource, Disposable, env, Uri, type WebviewPanel, window, workspace } from 'vscode';
-import { editorShowing, reveal, saveAs } from './editors.js';
+import { applyFix, editorShowing, reveal, saveAs } from './editors.js';
 import type { Server } from './server.js';
 
 /** Feeds the viewer in one webview with one file at a time, and carries out what it asks. */
@@ -134,6 +134,12 @@ export class ViewerHost {
           focus: message.focus,
           awayFrom: this.panel.viewColumn,
         });
+      case 'applyFix': {
+        const { uris = [], text } = this.sent ?? {};
+        const files = text?.sources?.map((source, file) => ({ uri: uris[file], text: source.text }));
+        const isApplied = files && (await applyFix(files, message.edits));
+        return isApplied && this.server.execute('afterimage.server.check', message.uri);
+      }
       case 'save':
         return saveAs(message.fileName, message.content, this.uri === undefined ? undefined : Uri.parse(this.uri));
       case 'copy':

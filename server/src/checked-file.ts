@@ -18,7 +18,7 @@ interface RunningCheck {
 
 /** The main file of a program, what is known about it, and the check that is finding out more. */
 export class CheckedFile {
-  /** Overrides the text's own. */
+  /** Overrides the text's own, until the text declares another. */
   model?: ModelName;
   /** Why the last check could not start. */
   obstacle?: Obstacle;
@@ -31,6 +31,7 @@ export class CheckedFile {
   private readonly drafter: Drafter;
   private readonly last = new LastResult();
   private lastLowered?: { sources: Sources; lowered: Lowered };
+  private declaredModel?: string;
   private present?: Draft;
   private current?: RunningCheck;
   private timers: NodeJS.Timeout[] = [];
@@ -47,7 +48,7 @@ export class CheckedFile {
   /** The present text. It is compiled when first asked for, so a burst of edits costs one compilation. */
   get draft(): Draft {
     if (this.present === undefined) {
-      const draft = (this.present = this.drafter.draft(this.session.documents.textAt(this.uri), this.model));
+      const draft = (this.present = this.newDraft());
       this.dependencies = draft.dependencies;
       if (draft.lowered) this.lastLowered = { sources: draft.sources, lowered: draft.lowered };
       const known = this.session.reports.get(draft.key);
@@ -120,7 +121,9 @@ export class CheckedFile {
   }
 
   setModel(model: ModelName | undefined): void {
-    this.model = model;
+    void this.draft;
+    const own = model && this.drafter.draft(this.session.documents.textAt(this.uri), undefined).lowered?.program.model;
+    this.model = own && own.name === model ? undefined : model;
     this.present = undefined;
     void this.check();
   }
@@ -130,9 +133,10 @@ export class CheckedFile {
     const { draft, result } = this;
     this.changed();
     if (!draft.isCheckable || this.isSettled) return this.abandon();
-    // A search under way for the same program is worth finishing. Repairs that edit the old text are not.
+    // A search under way for the same program is worth finishing. Not so with old names, or repairs of the old text.
     const isRepairing = result?.report.status === 'complete' && !draft.needsCompiler;
-    if (isRepairing ? this.current?.draft.key !== draft.key : !this.checking) this.start(draft);
+    const isOfUse = this.checking && this.current!.draft.hasNamesOf(draft);
+    if (isRepairing ? this.current?.draft.key !== draft.key : !isOfUse) this.start(draft);
     await this.current?.ended;
   }
 
@@ -172,6 +176,16 @@ export class CheckedFile {
   get needsAdvice(): boolean {
     const { result } = this;
     return result?.report.status === 'complete' && (result.moved === true || result.stage === 'partial');
+  }
+
+  private newDraft(): Draft {
+    const draft = this.drafter.draft(this.session.documents.textAt(this.uri), this.model);
+    if (!draft.lowered) return draft;
+    const isRedeclared = draft.declaredModel !== this.declaredModel;
+    this.declaredModel = draft.declaredModel;
+    if (!isRedeclared || this.model === undefined) return draft;
+    this.model = undefined;
+    return this.newDraft();
   }
 
   private get isSettled(): boolean {

@@ -49,6 +49,12 @@ export class Documents {
     return 'text' in read ? read.text : '';
   }
 
+  /** Whether an open text is what the disk has. */
+  isSaved(uri: string): boolean {
+    const read = readTextFile(pathOfUri(uri) ?? '', MOST_MEGABYTES);
+    return 'text' in read && read.text === this.get(uri)?.getText();
+  }
+
   get unsaved(): UnsavedTexts {
     return new Map([...this.open.values()].flatMap(({ document, real }) => (real ? [[real, document.getText()]] : [])));
   }

@@ -60,6 +60,20 @@ export class Draft {
     return this.key === other.key || (this.outline !== undefined && this.outline.meaning === other.outline?.meaning);
   }
 
+  hasNamesOf(other: Draft): boolean {
+    const names = ({ lowered }: Draft): string => {
+      const { cells = [], threads = [], properties = [], specs, observed } = lowered?.info ?? {};
+      return JSON.stringify([[...cells, ...threads, ...properties].map(({ name }) => name), specs, observed]);
+    };
+    return names(this) === names(other);
+  }
+
+  /** The name in the text's `model` declaration. */
+  get declaredModel(): string | undefined {
+    const span = this.lowered?.info.modelSpan;
+    return span && this.sources[span.file].text.slice(span.start, span.end);
+  }
+
   private get outline(): Outline | undefined {
     if (this.outlined === undefined && this.isCheckable) {
       const { meaning, anchors } = this.lowered ? outlineOf(this.lowered, this.findings) : cOutline(this.sources);

@@ -62,6 +62,8 @@ export class LastResult {
 /** Leaves a result where it is if it does not hold there. */
 function movedTo(draft: Draft, result: CheckedDraft): CheckedDraft {
   if (result.draft.key === draft.key || !result.draft.means(draft)) return result;
+  // Its messages have the old names, and only a complete one is cheap to word anew.
+  if (result.report.status !== 'complete' && !result.draft.hasNamesOf(draft)) return result;
   if (draft.needsCompiler) return { ...result, draft, ...moveCResult(result, result.draft, draft) };
   return {
     draft,

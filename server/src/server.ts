@@ -1,7 +1,13 @@
 import { VERSION } from '@afterimage/driver';
 import type { Connection, InitializeParams, InitializeResult } from 'vscode-languageserver/node.js';
 import { isModelDocument, modelHover } from './cat/features.js';
-import { asCommand, codeActionOptions, codeActions, takesLiterals } from './features/code-actions.js';
+import {
+  asCommand,
+  codeActionOptions,
+  codeActions,
+  resolveCodeAction,
+  takesLiterals,
+} from './features/code-actions.js';
 import { commandNames, executeCommand } from './features/commands.js';
 import { hover } from './features/hover.js';
 import { registerPanelRequests } from './features/panel.js';
@@ -21,6 +27,7 @@ export function serve(connection: Connection, params: InitializeParams): Initial
     const [view] = workspace.viewsOf(textDocument.uri);
     return view ? hover(session, view, position, token) : null;
   });
+  connection.onCodeActionResolve((action, token) => resolveCodeAction(workspace, action, token));
   connection.onCodeAction(async (params, token) => {
     const actions = await codeActions(workspace, params, token);
     return takesLiterals(session.client)

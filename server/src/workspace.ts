@@ -115,7 +115,10 @@ export class Workspace {
     if (!document) return;
     applyChanges(document, contentChanges, version);
     if (isModelDocument(document)) this.publisher.publishModelsSoon(uri);
-    for (const user of this.usersOf(uri)) user.invalidate();
+    const users = this.usersOf(uri);
+    for (const user of users) user.invalidate();
+    // An editor that reloads a file, as after `git checkout`, sends no save.
+    if (users.length > 0 && this.session.documents.isSaved(uri)) this.checkUnlessManual(users);
   }
 
   private saved(uri: string): void {

@@ -160,7 +160,9 @@ function take(report: Report, advice: Advice): void {
     const { amend: finding, fixes = [], related = [], sentence } = advice;
     if (fixes.length > 0) finding.fixes = [...(finding.fixes ?? []), ...fixes];
     if (related.length > 0) finding.related = [...(finding.related ?? []), ...related];
-    if (sentence) finding.message += ` ${sentence}`;
+    if (sentence === undefined) return;
+    finding.message += ` ${sentence}`;
+    finding.advice = finding.advice ? `${finding.advice} ${sentence}` : sentence;
   }
 }
 

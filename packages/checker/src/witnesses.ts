@@ -1,12 +1,15 @@
 import {
   isBox,
   type Lowered,
+  type Program,
+  type Trace,
   type Row,
   type StateQuery,
   type StateSet,
   type Value,
   type Witness,
 } from '@afterimage/core';
+import { fastSearch } from '@afterimage/search';
 import { Formula } from './formula/formula.js';
 import { Truth } from './formula/truth.js';
 import type { Job } from './job.js';
@@ -32,12 +35,19 @@ export function witnessForState(lowered: Lowered, query: StateQuery, row: Row, j
   return witness;
 }
 
-/** Witness 0 is the one that `check` gives. Each later one reaches other values of the cells that the property reads. */
+/**
+ * Witness 0 is the one that `check` gives. Each later one reaches other values of the cells that the property reads, has
+ * other calls or results, or waits at another statement.
+ */
 export function nthWitness(lowered: Lowered, index: number, n: number, job: Job): Witness | undefined {
   const { program } = lowered;
   const property = program.properties[index];
-  const first = judge(program, job).properties[index];
-  if (n === 0 || !first?.witness || !('formula' in property)) return n === 0 ? first?.witness : undefined;
+  const { properties, deadlocks } = judge(program, job);
+  const first = properties[index];
+  if (n === 0 || !first?.witness) return first?.witness;
+  if (property.kind === 'deadlock') return deadlocks.filter(({ witness }) => witness !== first.witness)[n - 1]?.witness;
+  if (property.kind === 'linearizable')
+    return nthViolation({ ...program, properties: [property] }, first.witness as Trace, n, job);
   const { channel, breaking } = MEANINGS[property.kind];
   const formula = new Formula(property.formula, program.cells.length + program.observed.length, job.budget);
   const keyOf = (state: Row, cells: readonly number[]): string =>
@@ -53,4 +63,26 @@ export function nthWitness(lowered: Lowered, index: number, n: number, job: Job)
     return false;
   });
   return witness;
+}
+
+function nthViolation(program: Program, first: Trace, n: number, { budget }: Job): Trace | undefined {
+  const known = [first];
+  const skipsViolation = (violation: Trace): boolean => known.some((each) => callsOf(each) === callsOf(violation));
+  for (let count = 1; count <= n && count === known.length; count++)
+    fastSearch(program, { cut: () => {}, notLinearizable: (_, explain) => known.push(explain() as Trace) }, budget, {
+      skipsViolation,
+    });
+  return known[n];
+}
+
+/** The calls of each thread in each run, with their results. Which thread it is does not count. */
+function callsOf({ events }: Trace): string {
+  const byThread = new Map<string, string>();
+  for (const event of events) {
+    const key = `${event.run} ${event.thread}`;
+    const text =
+      event.kind === 'call' ? ` ${event.operation}(${event.args})` : event.kind === 'return' && `=${event.value}`;
+    if (text) byThread.set(key, (byThread.get(key) ?? `${event.run}:`) + text);
+  }
+  return [...byThread.values()].sort().join();
 }

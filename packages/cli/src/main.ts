@@ -130,8 +130,16 @@ function defineCommands(finish: (status: Status) => void): Command {
 
     command('graph <file>', 'draw a witness as an execution graph', () => import('./commands/graph.js'))
       .addOption(formatFlag('svg', 'dot', 'tikz', 'json', 'text'))
-      .option('--property <name>', "a property's name or number, or the text of a new one")
-      .addOption(new Option('--finding <code[:line]>', 'draw the first such finding').conflicts('property'))
+      .option('--property <name>', "a property's name or number, or the text of a new one; the last is drawn", repeated)
+      .addOption(new Option('--finding <code[:line][/n]>', 'draw the first, or the nth, such finding'))
+      .addOption(
+        new Option('--state <condition>', 'draw a run that leads to such a state').conflicts([
+          'finding',
+          'whyNot',
+          'witness',
+        ]),
+      )
+      .option('--at <moment>', 'for --state: crash, final, finished, recovered, after:LINE or before:LINE')
       .addOption(new Option('--why-not', 'show why a state cannot occur').conflicts(['finding', 'witness']))
       .option('--witness <n>', "draw the property's nth witness", wholeNumberFrom(1))
       .addOption(new Option('--view <view>', 'for a spec: the calls, or the events').choices(['history', 'graph']))

@@ -48,6 +48,8 @@ export interface Finding {
   severity: Severity;
   span: Span;
   message: string;
+  /** The end of the message, where that says what would help, or why nothing does. */
+  advice?: string;
   related?: RelatedPlace[];
   /** The index of the property that it is about. */
   property?: number;

@@ -26,7 +26,8 @@ export interface SourceInfo {
   /** As in `allThreads`. */
   threads: ThreadInfo[];
   observed: string[];
-  properties: { name?: string; span: Span }[];
+  /** `keyword` is how a text that is not `.pmem` states it: `forall`. */
+  properties: { name?: string; keyword?: string; span: Span }[];
   specs: { name: string; operations: string[] }[];
   statements: Statement[];
   gaps: Gap[];

@@ -75,7 +75,10 @@ export function assemble(
     }),
     aggregates: arrays.map(({ name }) => name.text),
     observed: registers.map(({ thread, register }) => `P${thread}.${register}`),
-    properties: [...(condition ? [{ span: lines.span(condition.start, condition.end) }] : []), ...(extra?.names ?? [])],
+    properties: [
+      ...(condition ? [{ keyword: condition.quantifier, span: lines.span(condition.start, condition.end) }] : []),
+      ...(extra?.names ?? []),
+    ],
     specs: [],
   };
   const test: LitmusTest = {

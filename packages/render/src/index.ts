@@ -3,6 +3,7 @@
  * A trace becomes a diagram (trace/), a diagram a scene of shapes (graph/), and a scene a file (scene/).
  */
 export { type KeyEvent, keyEvents } from './causes/key-events.js';
+export { filterTable, rowCondition } from './filter/filter.js';
 export { type Folded, foldDiagram } from './graph/fold.js';
 export { simplify } from './graph/simplify.js';
 export { hasHistory } from './history/history.js';

@@ -1,6 +1,7 @@
-import { hasFeature, type Lowered, type Span } from '@afterimage/core';
+import { hasFeature, MAIN_FILE, type Span } from '@afterimage/core';
 import { printable } from '@afterimage/render';
 import { button, fill, h, onKeys } from './dom.js';
+import { followSelection } from './follow.js';
 import type { PageHost } from './hosts/host.js';
 import { CursorPanel } from './panels/cursor.js';
 import { FindingsPanel, verdictList } from './panels/findings.js';
@@ -8,9 +9,10 @@ import { ModelsPanel } from './panels/models.js';
 import { StatesPanel } from './panels/states.js';
 import type { Freshness, HostMessage, Tab, Target, ViewerDocument } from './protocol.js';
 import { isChecked, isSame, type Navigation, type TabPanel, ViewerSession } from './session.js';
-import { SourceView } from './source.js';
+import { type Cursor, sourcesOf, SourceView } from './source.js';
 import type { Selection } from './state.js';
 import { WitnessPanel } from './witness/panel.js';
+import { scopeText } from './wording.js';
 
 const TAB_TITLES: Record<Tab, string> = {
   witness: 'Witness',
@@ -33,9 +35,12 @@ export class App implements Navigation {
   private readonly freshness = h('span', { class: 'freshness', role: 'status' });
   private readonly verdicts = h('div');
   private readonly source?: SourceView;
-  private readonly check = button('Check', () => this.askHost(this.isChecking ? 'stop' : 'check'), { disabled: true });
+  private readonly check = button(
+    'Check',
+    () => this.askHost(this.session.freshness === 'checking' ? 'stop' : 'check'),
+    { disabled: true },
+  );
   private readonly pin = button('Pin', () => this.togglePin(), { title: 'Stay on this file and this statement' });
-  private isChecking = false;
 
   constructor(private readonly host: PageHost) {
     const session = (this.session = new ViewerSession(host, this));
@@ -46,14 +51,16 @@ export class App implements Navigation {
       findings: new FindingsPanel(session),
       models: new ModelsPanel(session),
     };
-    if (host.kind === 'report') this.source = new SourceView((offset) => this.moveCursor(offset));
+    if (host.kind === 'report') this.source = new SourceView((cursor) => this.moveCursor(cursor));
     const actions = host.kind === 'editor' && h('span', { class: 'actions' }, this.check, this.pin);
     this.element = h(
       'div',
       { class: `app ${host.kind}` },
       h('header', {}, this.title, this.summary, this.freshness, actions),
-      this.source && h('aside', { 'aria-label': 'Verdicts and source' }, this.verdicts, this.source.element),
+      this.source &&
+        h('aside', { 'aria-label': 'Verdicts and source' }, this.verdicts, this.source.files, this.source.element),
       h('main', {}, this.tabList(), ...Object.values(this.panels).map((panel) => panel.element)),
+      this.source?.peek,
     );
   }
 
@@ -86,8 +93,10 @@ export class App implements Navigation {
         return this.setFreshness(message.freshness);
       case 'show':
         return this.show(message.target);
-      case 'cursor':
-        return this.moveCursor(message.file ? undefined : message.offset);
+      case 'cursor': {
+        const { file = MAIN_FILE, offset } = message;
+        return this.moveCursor(offset === undefined ? undefined : { file, offset });
+      }
       case 'export':
         return this.panels.witness.export(message.format);
       case 'response':
@@ -99,27 +108,28 @@ export class App implements Navigation {
     const { session } = this;
     if (isSame(opened, session.document)) return;
     const isOtherFile = opened.uri !== session.state.uri;
-    const wasEdited = session.document !== undefined && session.document.source !== opened.source;
-    if (isOtherFile || (wasEdited && session.state.selection?.kind !== 'property'))
-      this.panels.witness.choose(undefined);
+    const last = session.document;
+    if (isOtherFile) this.panels.witness.choose(undefined);
+    else if (last && !isSame(sourcesOf(last), sourcesOf(opened)))
+      this.panels.witness.choose(followSelection(session.state.selection, last, opened));
     if (isOtherFile) {
       session.cursor = undefined;
       for (const panel of Object.values(this.panels)) panel.clear?.();
     }
     session.remember({ uri: opened.uri });
     session.open(opened);
+    if (isChecked(opened)) this.panels.witness.noteVerdicts(opened);
 
     const { path, lowered, report } = opened;
     this.title.textContent = printable(path);
     const status = report?.status === 'complete' ? undefined : report?.status;
-    this.summary.textContent = [lowered?.program.model.name, lowered && crashLimit(lowered), status]
-      .filter(Boolean)
-      .join(' · ');
+    this.summary.textContent = [...(lowered ? scopeText(lowered) : []), status].filter(Boolean).join(' · ');
     this.check.disabled = false;
-    this.source?.show(opened.source);
+    this.source?.show(opened);
     if (this.source && isChecked(opened)) fill(this.verdicts, [verdictList(session, opened)]);
     this.tabs.get('cursor')!.hidden =
       this.host.kind === 'report' || (!!lowered && !hasFeature(lowered.program.model, 'crashes'));
+    this.tabs.get('models')!.hidden = !session.canAsk('models', {});
     this.showTab(session.state.tab);
   }
 
@@ -159,16 +169,17 @@ export class App implements Navigation {
     return list;
   }
 
-  private moveCursor(offset: number | undefined): void {
-    this.session.cursor = offset;
+  private moveCursor(cursor: Cursor | undefined): void {
+    this.session.cursor = cursor;
     this.panels.witness.followCursor();
     if (this.session.state.tab === 'cursor') this.panels.cursor.followCursor();
   }
 
   private setFreshness(freshness: Freshness): void {
-    this.isChecking = freshness === 'checking';
+    this.session.freshness = freshness;
     this.freshness.textContent = FRESHNESS[freshness];
-    this.check.textContent = this.isChecking ? 'Stop' : 'Check';
+    this.check.textContent = freshness === 'checking' ? 'Stop' : 'Check';
+    this.panels.witness.followFreshness();
   }
 
   private askHost(type: 'check' | 'stop'): void {
@@ -182,15 +193,4 @@ export class App implements Navigation {
     this.host.post({ type: 'pin', pinned });
     if (this.session.state.tab === 'cursor') this.panels.cursor.refresh();
   }
-}
-
-/** A verdict says nothing of more crashes than these. */
-function crashLimit({
-  program: {
-    model,
-    options: { crashes },
-  },
-}: Lowered): string | undefined {
-  if (!hasFeature(model, 'crashes')) return undefined;
-  return crashes === 'unbounded' ? 'any number of crashes' : `up to ${crashes} ${crashes === 1 ? 'crash' : 'crashes'}`;
 }

@@ -1,5 +1,5 @@
 /** The messages between the viewer and its host: the editor, or the page of a report. All are plain JSON. */
-import type { ModelName, Span } from '@afterimage/core';
+import type { ModelName, Span, TextEdit } from '@afterimage/core';
 import type { Freshness, Request, Target, ViewerDocument } from '@afterimage/core/viewing';
 
 export type * from '@afterimage/core/viewing';
@@ -26,6 +26,8 @@ export type ViewerMessage =
   | { type: 'pin'; pinned: boolean }
   | { type: 'save'; fileName: string; content: string }
   | { type: 'copy'; text: string }
+  /** The edits are of the sources that the viewer was last sent. The host checks the result. */
+  | { type: 'applyFix'; uri: string; edits: TextEdit[] }
   | { type: 'check'; uri: string }
   | { type: 'stop'; uri: string }
   | { type: 'setModel'; uri: string; model: ModelName }

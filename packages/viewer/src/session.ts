@@ -1,6 +1,7 @@
 import type { Lowered, Report, Span } from '@afterimage/core';
 import type { PageHost } from './hosts/host.js';
-import type { HostMessage, Method, Request, Requests, Tab, ViewerDocument } from './protocol.js';
+import type { Freshness, HostMessage, Method, Request, Requests, Tab, ViewerDocument } from './protocol.js';
+import type { Cursor } from './source.js';
 import { INITIAL_STATE, type Selection, type ViewState } from './state.js';
 
 export type CheckedDocument = ViewerDocument & { lowered: Lowered; report: Report };
@@ -34,7 +35,8 @@ export interface TabPanel {
 /** What all panels share: the document, the user's choices, and the line to the host. */
 export class ViewerSession {
   document?: ViewerDocument;
-  cursor?: number;
+  freshness: Freshness = 'current';
+  cursor?: Cursor;
   state: Readonly<ViewState>;
   private lastId = 0;
   private readonly waiting = new Map<
@@ -68,6 +70,11 @@ export class ViewerSession {
       this.waiting.set(topic, { id, request, resolve });
       this.host.post({ type: 'request', id, uri: this.document!.uri, ...request });
     });
+  }
+
+  /** A report has only some answers, and offers no link to the others. */
+  canAsk<M extends Method>(method: M, params: Requests[M]['params']): boolean {
+    return this.host.has?.({ method, params } as Request) ?? true;
   }
 
   withdraw(topic: string): void {

@@ -4,9 +4,12 @@ import type { TableKind } from './requests.js';
 
 /** Which witness is shown. `n` counts a property's witnesses from 0. */
 export type Selection =
+  /** The verdict on a file without errors. */
+  | { kind: 'overview' }
   | { kind: 'property'; property: number; n: number }
   | { kind: 'finding'; finding: number }
-  | { kind: 'row'; query: StateQuery; row: Row; title: string };
+  /** `condition` is a filter that keeps this row alone. */
+  | { kind: 'row'; query: StateQuery; row: Row; title: string; condition: string };
 
 export type WitnessView = 'graph' | 'history' | 'text';
 

@@ -20,9 +20,9 @@ afterEach(async () => {
   expect(surprises).toEqual([]);
 });
 
-async function openReport(name: string, source: string): Promise<void> {
+async function openReport(name: string, source: string, flags: string[] = []): Promise<void> {
   cli.write({ [name]: source });
-  expect(cli.run(['report', name, '--output', 'report.html']).status).toBe(0);
+  expect(cli.run(['report', name, '--output', 'report.html', ...flags]).status).toBe(0);
   const url = pathToFileURL(cli.path('report.html')).href;
   surprises = [];
   page = await browser.newPage({ offline: true, viewport: { width: 1400, height: 800 } });
@@ -71,17 +71,60 @@ test('a picture can be saved from a report', async () => {
   expect(readFileSync(await download.path(), 'utf8')).toBe(cli.run('graph names.pmem --format dot').stdout);
 });
 
-test('the command that comes with a copied witness prints that witness', async () => {
-  await openReport('sb.pmem', programs.STORE_BUFFERING);
+/** Copies the witness in view, and runs the command that comes with it. */
+async function expectCommandToReproduce(): Promise<void> {
   await page.evaluate(() => void (navigator.clipboard.writeText = async (text) => void (window.name = text)));
-  const choices = await page.getByLabel('Witness of').locator('option').allTextContents();
-  expect(choices).toEqual(['both_miss: fails', 'strong-race on line 2', 'strong-race on line 3']);
-  for (const label of choices) {
-    await page.getByLabel('Witness of').selectOption({ label });
-    await button('Copy as text').click();
-    const [, witness, command] = /\n\n([^]*)\n\$ afterimage (.*)\n$/.exec(await page.evaluate(() => window.name))!;
-    expect(cli.run(command).stdout).toBe(witness);
+  await button('Copy as text').click();
+  const [, witness, command] = /\n\n([^]*)\n\$ afterimage (.*)\n$/.exec(await page.evaluate(() => window.name))!;
+  const words = command.match(/'[^']*'|\S+/g)!.map((word) => word.replace(/^'|'$/g, ''));
+  expect(cli.run(words).stdout).toBe(witness);
+}
+
+test('the command that comes with a copied witness prints that witness', async () => {
+  const oneLine = programs.STORE_BUFFERING.replace(/\nthread/g, ' thread');
+  await openReport('sb.pmem', oneLine, ['--property', 'final allow left.r == 1']);
+  const picker = page.getByLabel('Witness of', { exact: true });
+  expect(await picker.locator('option').allTextContents()).toEqual([
+    'both_miss: fails',
+    'final allow (added as property 2): holds',
+    ...['strong-race on line 1', 'strong-race on line 1'],
+  ]);
+  for (const index of [0, 1, 2, 3]) {
+    await picker.selectOption({ index });
+    await expectCommandToReproduce();
   }
+  await page.getByRole('tab', { name: 'States' }).click();
+  await page.getByLabel('Which states').selectOption('final');
+  await page.getByRole('button', { name: 'Witness of' }).last().click();
+  await expectCommandToReproduce();
+});
+
+test('a report offers no link that it cannot follow', async () => {
+  await openReport(
+    'many.pmem',
+    'persistent a[5];\nthread t { for i in 0..5 { a[i] := 1; } }\ninvariant (sum i in 0..5: a[i]) == 0;',
+  );
+  for (const n of [2, 3, 4]) {
+    await button('Next witness').click();
+    await shows('.message').toContain(`Witness ${n}:`);
+  }
+  expect(await button('Next witness').isDisabled()).toBe(true);
+  await page.getByRole('tab', { name: 'States' }).click();
+  await shows('.message').toBe('32 states, 31 bad.');
+  await page.getByRole('button', { name: 'Witness of' }).last().click();
+  await shows('.message').toContain('A run that leads to');
+});
+
+test('on a phone the picture is on the first screen, and so is the source of a tapped event', async () => {
+  await openReport('append.pmem', programs.ONE_THREAD);
+  await page.setViewportSize({ width: 390, height: 844 });
+  const lost = button('append, line 6, entry := 42, lost');
+  expect((await lost.boundingBox())!.y).toBeLessThan(800);
+  await lost.click();
+  await shows('.peek mark').toBe('entry := 42;');
+  expect((await page.locator('.peek mark').boundingBox())!.y).toBeLessThan(844);
+  const [download] = await Promise.all([page.waitForEvent('download'), button('Save with the fix').click()]);
+  expect(readFileSync(await download.path(), 'utf8')).toContain('clwb(entry);\n  sfence;');
 });
 
 test('markup in a path or a comment stays text', async () => {

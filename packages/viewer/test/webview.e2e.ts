@@ -62,7 +62,8 @@ test('the stepper goes both ways through buffers, caches and NVM, and marks what
   await button('First step').click();
   expect(await titlesOf('[data-node]:not(.future)')).toEqual([]);
   await button('Step forward').click();
-  await shows('.part').toBe('Store buffer of writerdata := 42 | Cachesempty | NVMdata = 0flag = 0');
+  await shows('.part').toBe('Store buffer of writerdata := 42 | NVMdata = 0flag = 0');
+  await shows('.machine .empty').toBe('Empty: Caches');
   await shows('.stepper mark').toBe('data := 42;');
   await expect.poll(() => host.last('reveal')).toMatchObject({ span: { line: 3 }, focus: false });
   await page.keyboard.press('End');
@@ -123,7 +124,7 @@ test('an unfolded witness opens at the store that was lost, and the stepper keep
   );
   expect(lost.y).toBeGreaterThan(pane.y);
   expect(lost.y + lost.height).toBeLessThan(pane.y + pane.height);
-  expect((await page.locator('.stepper').boundingBox())!.height).toBeLessThanOrEqual(200);
+  expect((await page.locator('.stepper').boundingBox())!.height).toBeLessThanOrEqual(240);
 });
 
 test('an export from behind another tab is of the present text', async () => {
@@ -147,6 +148,7 @@ test('the states of one file never stand under the name of another', async () =>
 
 test('only a model whose axioms can answer is asked why not', async () => {
   await open(programs.WRITE_SKEW.replace('model si', 'model ser'));
+  await page.getByLabel('Witness of').selectOption('on_call: holds');
   await shows('.message').toBe("'on_call' holds.");
   await tab('Findings');
   await shows('.verdicts button').toBe('line 5');
@@ -155,7 +157,7 @@ test('only a model whose axioms can answer is asked why not', async () => {
 test('the keyboard alone reaches every event and every tab', async () => {
   await open(programs.STORE_BUFFERING);
   const focused = (): Promise<string | null> => page.locator(':focus > title').textContent();
-  await button('Fit').focus();
+  await button('Text').focus();
   while ((await page.locator('[data-node]:focus').count()) === 0) await page.keyboard.press('Tab');
   const seen = new Set<string | null>();
   for (const key of ['ArrowLeft', 'ArrowDown', 'ArrowRight', 'ArrowUp']) {
@@ -178,10 +180,11 @@ test('the next witness is another one, and the last one says so', async () => {
   await open('persistent a, b;\nthread t { a := 1; a := 2; b := 1; }\ninvariant last: b == 1 ==> a == 2;');
   const [first] = await texts('.caption');
   await button('Next witness').click();
-  await shows('.message').toContain('Witness 2.');
+  await shows('.message').toContain('Witness 2:');
   expect([first, ...(await texts('.caption'))].sort()).toEqual([0, 1].map((a) => `Crash. NVM holds a = ${a}, b = 1.`));
   await button('Next witness').click();
-  await shows('.message').toBe("'last' has no further witness.");
+  await shows('.notice').toBe("No other run breaks 'last' with another outcome.");
+  await shows('.message').toContain('Witness 2:');
   await button('Previous witness').click();
   await shows('.caption').toBe(first);
 });
@@ -190,7 +193,7 @@ test('the table has bad states first, a filter, and a witness for any row', asyn
   await open(PUBLISH);
   await tab('States');
   await shows('.message').toBe('4 states, 1 bad.');
-  await shows('tbody tr:first-child').toBe('Witness01✗ breaks published');
+  await shows('tr.bad').toBe('✗ breaks published | Witness01');
   await page.getByLabel('Filter').fill('data = 42 flag = 0');
   await shows('tbody tr').toBe('Witness420');
   await button('Witness of data = 42, flag = 0').click();
@@ -202,12 +205,12 @@ test('the panel follows the cursor with the states that a statement adds or rule
   await tab('At cursor');
   await host.send({ type: 'cursor', offset: PUBLISH.indexOf('data := 42') });
   await shows('.message').toBe('2 states of NVM just after this statement. It adds 1 and rules out 0.');
-  await shows('tr.added').toBe('Witness420new');
+  await shows('tr.added').toBe('New | Witness420');
 
   host.held = [];
   await host.send({ type: 'cursor', offset: PUBLISH.indexOf('flush') });
   await expect.poll(() => host.held!.length).toBe(2);
-  await shows('tr.added').toBe('Witness420new');
+  await shows('tr.added').toBe('New | Witness420');
   for (const response of host.held.splice(0)) await host.send(response);
   await shows('.message').toBe('2 states of NVM just after this statement. It adds 0 and rules out 2.');
 
@@ -275,6 +278,7 @@ test('findings include hints, and every model has its verdicts', async () => {
 
 test('a history is a timeline that names the call which cannot be explained', async () => {
   await open(programs.HISTORY);
+  await button('History').click();
   await button('recovery, get() → 0, line 11, cannot be explained').click();
   await expect.poll(() => host.last('reveal')?.span.line).toBe(11);
   await button('Graph').click();

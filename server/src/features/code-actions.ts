@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { isDeepStrictEqual } from 'node:util';
 import { type Finding, type Fix, LineIndex } from '@afterimage/core';
 import type { ServerCommands } from '@afterimage/core/editor';
@@ -11,23 +10,34 @@ import {
   CodeActionKind,
   type CodeActionOptions,
   type CodeActionParams,
-  LSPErrorCodes,
+  MessageType,
   type Range,
-  ResponseError,
+  ShowMessageNotification,
   type WorkspaceEdit,
 } from 'vscode-languageserver/node.js';
 import { editOf } from '../edit.js';
 import type { CheckedFile } from '../checked-file.js';
 import { rangeOf, sharesLine } from '../range.js';
-import { cancellable, type Session } from '../session.js';
+import type { Session } from '../session.js';
 import type { View } from '../view.js';
 import type { Workspace } from '../workspace.js';
+import {
+  type AwaitedFix,
+  PATIENCE_SECONDS,
+  requireVersion,
+  standIn,
+  takesStandIn,
+  waitForChecks,
+} from './awaited-fixes.js';
 import { findingsOf, isCause, isRedundancy, toDiagnostic } from './diagnostics.js';
 import { distinctTitles } from './fix-titles.js';
 
 const FIX_ALL = `${CodeActionKind.SourceFixAll}.afterimage`;
 
-export const codeActionOptions: CodeActionOptions = { codeActionKinds: [CodeActionKind.QuickFix, FIX_ALL] };
+export const codeActionOptions: CodeActionOptions = {
+  codeActionKinds: [CodeActionKind.QuickFix, FIX_ALL],
+  resolveProvider: true,
+};
 
 export const takesLiterals = (client: ClientCapabilities): boolean =>
   client.textDocument?.codeAction?.codeActionLiteralSupport !== undefined;
@@ -43,19 +53,49 @@ export const textsKey = (views: View[]): string => views.map(({ file }) => file.
 /** Fixes for the present text only: a client does not check the version of a code action's edit. */
 export async function codeActions(
   workspace: Workspace,
-  { textDocument: { uri }, range, context: { only } }: CodeActionParams,
+  request: CodeActionParams,
   token: CancellationToken,
 ): Promise<CodeAction[] | null> {
   const { session } = workspace;
-  const asksFor = (kind: string): boolean => only?.some((prefix) => `${kind}.`.startsWith(`${prefix}.`)) ?? false;
-  const wantsQuickFixes = !only || asksFor(CodeActionKind.QuickFix);
+  const { uri } = request.textDocument;
+  const version = session.documents.get(uri)?.version;
   // An error is shown as soon as it is found, and its fixes come only at the end of the check.
   const fixesAreDue = (view: View): boolean =>
-    wantsQuickFixes && (view.file.checking || view.file.needsAdvice) && findingsAt(view, range).length > 0;
+    wants(request, CodeActionKind.QuickFix) &&
+    (view.file.checking || view.file.needsAdvice) &&
+    findingsAt(view, request.range).length > 0;
   // "Fix all on save" asks before the save that would start the check.
-  const awaited = workspace.viewsOf(uri).filter((view) => asksFor(FIX_ALL) || fixesAreDue(view));
-  await Promise.all(awaited.map((view) => waitForCheck(session, view, token)));
+  const wantsAll = request.context.only !== undefined && wants(request, FIX_ALL);
+  const awaited = workspace.viewsOf(uri).filter((view) => wantsAll || fixesAreDue(view));
+  const canDefer = takesStandIn(session, request);
+  const hasEnded =
+    awaited.length === 0 ||
+    (await waitForChecks(awaited, canDefer ? PATIENCE_SECONDS : session.settings.hoverTimeout, token));
+  requireVersion(session, uri, version);
+  const ready = readyActions(workspace, request);
+  if (
+    hasEnded ||
+    !canDefer ||
+    !ready ||
+    ready.some(({ isPreferred, kind }) => (wantsAll ? kind === FIX_ALL : isPreferred))
+  )
+    return ready;
+  const [kind, title] = wantsAll
+    ? [FIX_ALL, 'Apply the fix for the whole file']
+    : [CodeActionKind.QuickFix, 'Apply the best fix'];
+  return [standIn(session, request, kind, title), ...ready];
+}
 
+const wants = ({ context: { only } }: CodeActionParams, kind: string): boolean =>
+  only?.some((prefix) => `${kind}.`.startsWith(`${prefix}.`)) ?? true;
+
+function readyActions(workspace: Workspace, request: CodeActionParams): CodeAction[] | null {
+  const { session } = workspace;
+  const {
+    textDocument: { uri },
+    range,
+  } = request;
+  const wantsQuickFixes = wants(request, CodeActionKind.QuickFix);
   const views = workspace.viewsOf(uri);
   if (views.length === 0) return null;
   const offered = views.flatMap((view) =>
@@ -63,31 +103,43 @@ export async function codeActions(
   );
   // An editor applies every one of these, and those of two programs would overlap.
   const file = views.find((view) => view.file.result?.report.fixAll)?.file;
-  const fixAll = !only || asksFor(FIX_ALL) ? file?.result?.report.fixAll : undefined;
+  const fixAll = wants(request, FIX_ALL) ? file?.result?.report.fixAll : undefined;
   return [
     ...offered.filter(({ edit }, at) => offered.findIndex((other) => isDeepStrictEqual(other.edit, edit)) === at),
     ...(file && fixAll ? [{ title: fixAll.title, kind: FIX_ALL, edit: workspaceEdit(session, file, fixAll) }] : []),
   ];
 }
 
-async function waitForCheck(
-  { settings, documents }: Session,
-  { file, uri }: View,
+/** Gives a stand-in the edit of the best fix. */
+export async function resolveCodeAction(
+  workspace: Workspace,
+  action: CodeAction,
   token: CancellationToken,
-): Promise<void> {
-  const version = documents.get(uri)?.version;
-  let timer: NodeJS.Timeout | undefined;
-  const late = new Promise((resolve) => (timer = setTimeout(resolve, Math.min(settings.hoverTimeout, 3600) * 1000)));
-  await cancellable(token, (signal) =>
-    Promise.race([file.check(), late, signal.aborted || once(signal, 'abort')]),
-  ).finally(() => clearTimeout(timer));
-  if (documents.get(uri)?.version !== version)
-    throw new ResponseError(LSPErrorCodes.ContentModified, 'The text has changed.');
+): Promise<CodeAction> {
+  const { session } = workspace;
+  const { request, version }: Partial<AwaitedFix> = action.data ?? {};
+  if (!request?.textDocument || !request.range || !request.context) return action;
+  const { uri } = request.textDocument;
+  await waitForChecks(workspace.viewsOf(uri), Infinity, token);
+  requireVersion(session, uri, version);
+  const best = readyActions(workspace, request)?.find(({ isPreferred, kind }) => isPreferred || kind === FIX_ALL);
+  if (!best)
+    void session.connection.sendNotification(ShowMessageNotification.type, {
+      type: MessageType.Info,
+      message: 'The check has found no fix.',
+    });
+  return { ...action, edit: best?.edit };
 }
 
-/** The cursor need only be on a finding's line. */
+/** The cursor need only be on a finding's line, but those that it is in come first. */
 const findingsAt = ({ file, index }: View, range: Range): Finding[] =>
-  findingsOf(file).filter(({ span }) => span.file === index && sharesLine(span, range));
+  findingsOf(file)
+    .filter(({ span }) => span.file === index && sharesLine(span, range))
+    .sort((a, b) => Number(isUnderCursor(b, range)) - Number(isUnderCursor(a, range)));
+
+const isUnderCursor = ({ span }: Finding, { start: { line, character } }: Range): boolean =>
+  (span.line < line + 1 || span.column <= character + 1) &&
+  (span.endLine > line + 1 || span.endColumn >= character + 1);
 
 /** Each distinct edit once: an error and its cause offer the same. */
 function quickFixes(session: Session, view: View, range: Range): CodeAction[] {
@@ -99,9 +151,10 @@ function quickFixes(session: Session, view: View, range: Range): CodeAction[] {
     const key = keyOf(fix);
     if (!offers.has(key)) offers.set(key, { finding, fix });
   };
-  for (const finding of findings) for (const fix of finding.fixes ?? []) offer(finding, fix);
   const repairable = findings.find((finding) => finding.severity === 'error' || isCause(finding));
+  // It is the only one after which the file holds.
   if (fixAll && repairable) offer(repairable, fixAll);
+  for (const finding of findings) for (const fix of finding.fixes ?? []) offer(finding, fix);
 
   const titles = distinctTitles(
     file.draft.sources,

@@ -1,12 +1,21 @@
 import { type Fix, LineIndex, placeText, type Sources } from '@afterimage/core';
 
-/** Long repairs are titled by their size, so alternatives may read alike. Each then says where it differs from the first. */
+const MOST_NAMED = 2;
+
+/**
+ * Long repairs are titled by their size, so alternatives may read alike. Each then starts with what sets it apart, since
+ * a menu cuts off the end of a title.
+ */
 export function distinctTitles(sources: Sources, fixes: Fix[]): string[] {
-  return fixes.map((fix) => {
-    const first = fixes.find(({ title }) => title === fix.title)!;
-    const common = new Set(insertionsOf(sources, first));
-    const own = insertionsOf(sources, fix).filter((insertion) => !common.has(insertion));
-    return own.length > 0 ? `${fix.title}, with ${own.join(' and ')}` : fix.title;
+  const insertions = fixes.map((fix) => insertionsOf(sources, fix));
+  return fixes.map(({ title }, index) => {
+    const alike = insertions.filter((_, other) => other !== index && fixes[other].title === title);
+    const rarity = (insertion: string): number => alike.filter((others) => !others.includes(insertion)).length;
+    const own = insertions[index].filter(rarity).sort((a, b) => rarity(b) - rarity(a));
+    const telling = own.filter(
+      (_, at) => at < MOST_NAMED || alike.some((others) => own.slice(0, at).every((each) => others.includes(each))),
+    );
+    return telling.length > 0 ? `With ${telling.join(' and ')}: ${title[0].toLowerCase()}${title.slice(1)}` : title;
   });
 }
 

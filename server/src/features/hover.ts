@@ -1,4 +1,11 @@
-import { hasFeature, type Lowered, type Span, type StateQuery, type StateTable } from '@afterimage/core';
+import {
+  hasFeature,
+  type Lowered,
+  persistentCells,
+  type Span,
+  type StateQuery,
+  type StateTable,
+} from '@afterimage/core';
 import { answer } from '@afterimage/driver';
 import { columnValueText, plural, pointOf, propertyTitle, witnessText } from '@afterimage/render';
 import type { CancellationToken, Hover, Position, Range } from 'vscode-languageserver/node.js';
@@ -202,7 +209,7 @@ function statesAt(
   const statement = lowered.info.statements.findLastIndex(({ span }) => contains(span, point));
   if (statement < 0) return undefined;
   const { span } = lowered.info.statements[statement];
-  if (!hasFeature(lowered.program.model, 'crashes'))
+  if (!hasFeature(lowered.program.model, 'crashes') || persistentCells(lowered.program).length === 0)
     return input.language === 'litmus' ? { ...final, span } : undefined;
   // Between the statements of a block, the states after the whole block would mislead.
   const inner = lowered.info.statements[statement + 1]?.span;

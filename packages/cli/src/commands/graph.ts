@@ -1,7 +1,8 @@
-import { hasFeature, type Lowered, placeText, type Report, type Witness } from '@afterimage/core';
+import { type Finding, hasFeature, type Lowered, placeText, type Report, type Witness } from '@afterimage/core';
 import type { AskedWitness } from '@afterimage/core/viewing';
 import { type Done, type Invalid, isFindingCode, type Question, type Results, type Stopped } from '@afterimage/driver';
-import { exportWitness, foldDiagram, propertyTitle, witnessDiagram } from '@afterimage/render';
+import { exportWitness, filterTable, foldDiagram, propertyTitle, witnessDiagram } from '@afterimage/render';
+import { ROW_LIMIT } from '@afterimage/viewer';
 import { runSingle } from '../batch.js';
 import { writeOutput } from '../files/write.js';
 import type { SearchFlags } from '../options.js';
@@ -9,11 +10,15 @@ import { reportFailure, reportIncomplete } from '../output/failure.js';
 import { stderr } from '../output/terminal.js';
 import { Status, UsageError } from '../status.js';
 import { openSubject } from '../subject.js';
+import { queryAt } from './graph-state.js';
 
-interface GraphFlags extends Omit<SearchFlags, 'property'> {
+interface GraphFlags extends SearchFlags {
   format: Parameters<typeof exportWitness>[2];
-  property?: string;
+  /** Each text is added to the file's properties. The last says which to draw. */
+  property?: string[];
   finding?: string;
+  state?: string;
+  at?: string;
   whyNot?: boolean;
   witness?: number;
   view?: 'history' | 'graph';
@@ -35,15 +40,16 @@ class Unanswered extends Error {
 }
 
 export async function run(path: string, flags: GraphFlags): Promise<Status> {
-  if (flags.finding !== undefined && !isFindingCode(flags.finding.replace(/:\d+$/, ''))) {
+  if (flags.finding !== undefined && !isFindingCode(flags.finding.replace(/(:\d+)?(\/\d+)?$/, ''))) {
     throw new UsageError(`There is no finding '${flags.finding}'. 'afterimage explain' lists them.`);
   }
+  if (flags.at !== undefined && flags.state === undefined) throw new UsageError('--at needs a --state.');
   const subject = await openSubject(
     { path },
     {
       flags: {
         ...flags,
-        property: isPropertyText(flags.property) ? [flags.property] : undefined,
+        property: flags.property?.filter(isPropertyText),
       },
     },
   );
@@ -82,16 +88,21 @@ export async function run(path: string, flags: GraphFlags): Promise<Status> {
 const witnessOf = ({ value, lowered }: Done<Witness | undefined>): AskedWitness | undefined =>
   value && { ...value, lowered };
 
-const isPropertyText = (wanted?: string): wanted is string =>
-  /^\s*(invariant|crash|final|durable|recovered|deadlock|strict|linearizable)[\s(!]/.test(wanted ?? '');
+const isPropertyText = (wanted: string): boolean =>
+  /^\s*(invariant|crash|final|durable|recovered|deadlock|strict|linearizable)[\s(!]/.test(wanted);
 
 async function choose(lowered: Lowered, report: Report, flags: GraphFlags, ask: Ask): Promise<Choice> {
-  const named = flags.property === undefined ? undefined : findProperty(lowered, flags.property);
+  if (flags.state !== undefined) return chooseState(lowered, flags.state, flags.at ?? defaultMoment(lowered), ask);
+  const wanted = flags.property?.at(-1);
+  if (flags.finding !== undefined && wanted !== undefined && !isPropertyText(wanted))
+    throw new UsageError('Choose either a --finding or a --property.');
+  const named = wanted === undefined || flags.finding !== undefined ? undefined : findProperty(lowered, wanted);
   if (flags.whyNot) return explainAbsence(lowered, report, named, ask);
 
-  const finding = report.findings.find(
-    ({ code, span, witness }) => witness && [undefined, code, `${code}:${span.line}`].includes(flags.finding),
-  );
+  const [kind, rank = '1'] = flags.finding?.split('/') ?? [];
+  const finding: Finding | undefined = report.findings.filter(
+    ({ code, span, witness }) => witness && [undefined, code, `${code}:${span.line}`].includes(kind),
+  )[Number(rank) - 1];
   if (flags.finding !== undefined && !finding) return { remark: `No '${flags.finding}' finding has a witness.` };
   const property = named ?? (finding ? finding.property : report.properties.findIndex(({ witness }) => witness));
   if (flags.witness !== undefined && (property ?? -1) < 0) throw new UsageError('--witness needs a --property.');
@@ -111,6 +122,20 @@ async function choose(lowered: Lowered, report: Report, flags: GraphFlags, ask: 
   const n = (flags.witness ?? 1) - 1;
   const witness = n === 0 ? first : witnessOf(await ask({ kind: 'nth-witness', property, n }));
   return witness ? { witness, title } : { remark: `'${title}' has fewer than ${n + 1} witnesses.` };
+}
+
+const defaultMoment = ({ program }: Lowered): string => (hasFeature(program.model, 'crashes') ? 'crash' : 'final');
+
+/** The first row that the filter keeps, of the table that the viewer shows. */
+async function chooseState(lowered: Lowered, filter: string, moment: string, ask: Ask): Promise<Choice> {
+  const query = queryAt(lowered, moment);
+  const { value: table } = await ask({ kind: 'states', query, limit: ROW_LIMIT, badFirst: true });
+  const { rows, columns, problem } = filterTable(table, filter, lowered.info.constants);
+  if (problem ?? columns) throw new UsageError(problem ?? "--state takes a condition, such as 'flag == 1'.");
+  const witness = rows.length > 0 && witnessOf(await ask({ kind: 'state-witness', query, row: table.states[rows[0]] }));
+  if (witness) return { witness, title: filter };
+  const isWhole = table.status === 'complete' && table.count === String(table.states.length);
+  return { remark: `No state ${isWhole ? '' : `among the first ${table.states.length} `}has ${filter}.` };
 }
 
 function findProperty(lowered: Lowered, wanted: string): number {

@@ -77,10 +77,19 @@ async function answerAll(requests: Answers[number]['request'][], subject: Subjec
 }
 
 /** The flags with which the reader of the page can reproduce a witness. */
-const commandFlags = ({ model, engine, define = {}, option = {}, include = [] }: SearchFlags): string[] => [
-  ...(model ? ['--model', model] : []),
-  ...(engine ? ['--engine', engine] : []),
-  ...Object.entries(define).flatMap(([name, value]) => ['-D', value === undefined ? name : `${name}=${value}`]),
-  ...Object.entries(option).flatMap(([name, value]) => ['--option', `${name}=${value}`]),
-  ...include.flatMap((folder) => ['-I', folder]),
-];
+function commandFlags(flags: SearchFlags): string[] {
+  const { model, engine, clang, define = {}, option = {}, include, variant, property } = flags;
+  const values: Record<string, (string | undefined)[] | undefined> = {
+    '--model': [model],
+    '--engine': [engine],
+    '--clang': [clang],
+    '-D': Object.entries(define).map(([name, value]) => (value === undefined ? name : `${name}=${value}`)),
+    '--option': Object.entries(option).map(([name, value]) => `${name}=${value}`),
+    '-I': include,
+    '--variant': variant,
+    '--property': property,
+  };
+  return Object.entries(values).flatMap(([flag, given = []]) =>
+    given.flatMap((value) => (value === undefined ? [] : [flag, value])),
+  );
+}

@@ -1,5 +1,5 @@
-import type { Lowered, Trace } from '@afterimage/core';
-import { lineOf, threadName } from '../names.js';
+import { type Lowered, placeText, type Trace } from '@afterimage/core';
+import { threadName } from '../names.js';
 import { plural } from '../strings.js';
 import { blameOf } from '../trace/blame.js';
 import { awaitsFence, factsOf, isForeignRead, isRead, type TraceFacts } from '../trace/facts.js';
@@ -52,7 +52,7 @@ function whyLost(lowered: Lowered, trace: Trace, lost: number): string {
   if (visible === undefined) return 'it is still in the store buffer';
   if (store.kind === 'store' && store.nonTemporal) return 'no fence has waited for it';
   if (flush === undefined) return 'nothing has flushed it';
-  const place = lineOf(lowered, trace.events[flush].origin);
+  const place = placeText(lowered.info.paths, lowered.info.origins[trace.events[flush].origin].span);
   const isUnfenced = awaitsFence(trace, facts, flush) && facts.events[flush].fence === undefined;
   return isUnfenced ? `no fence has waited for its flush on ${place}` : `its flush on ${place} has not finished`;
 }

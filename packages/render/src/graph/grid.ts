@@ -34,6 +34,7 @@ const HEADING = 24;
 const GUTTER = 56;
 const MIN_WIDTH = 340;
 const MAX_CHARACTERS = 48;
+const MAX_NARROW_LINES = 4;
 
 export const laneOffset = (lane: number): number => 24 + lane * 18;
 
@@ -98,7 +99,8 @@ export function layOut(lowered: Lowered, diagram: Diagram, { diagram: whole, row
     const isCrossed = whole.edges.some(({ from, to }) =>
       rows[from] === undefined ? nodes[from].run === run + 1 : nodes[from].run <= run !== nodes[to].run <= run,
     );
-    const text = state ? wrapped(`NVM: ${state}`, isCrossed ? Math.max(0.42 * width, 190) : width) : [];
+    const beside = wrapped(`NVM: ${state}`, isCrossed ? Math.max(0.42 * width, 190) : width);
+    const text = !state ? [] : beside.length > MAX_NARROW_LINES ? wrapped(`NVM: ${state}`) : beside;
     const w = Math.max(0, ...text.map((line) => measure(line, NOTE_SIZE))) + 6;
     grid.crashes.push({ y: y + 4, box: { x: MARGIN - 3, y: y + 15, w, h: text.length * LINE }, lines: text });
     y += 15 + text.length * LINE + 14;

@@ -8,13 +8,28 @@ import { markShapes } from './nodes.js';
 const SAMPLE = 26;
 const ROW = 18;
 
-/** The marks and relations that the diagram has, in rows that start at height `top`. */
+/** As the papers write the events of a candidate execution. */
+const ABBREVIATIONS = new Map([
+  ['FL', 'clflush'],
+  ['FO', 'clflushopt or clwb'],
+  ['SF', 'sfence'],
+  ['MF', 'mfence'],
+  ['LF', 'lfence'],
+  ['NTW', 'non-temporal store'],
+  ['RMW', 'read-modify-write'],
+  ['REX', 'failed compare-and-swap'],
+]);
+
+/** The marks, relations and abbreviations that the diagram has, in rows that start at height `top`. */
 export function legendOf(
   { nodes, edges }: Diagram,
   top: number,
   width: number,
 ): { shapes: SceneShape[]; bottom: number } {
   const marks = (Object.keys(MARK_STYLES) as Mark[]).filter((mark) => nodes.some((node) => node.mark === mark));
+  const letters = new Set(
+    nodes.map(({ lines }) => (typeof lines[0]?.[0] === 'string' ? lines[0][0].split(/[( ]/)[0] : '')),
+  );
   const entries = [
     ...marks.map((mark) => ({
       text: MARK_STYLES[mark].meaning,
@@ -36,6 +51,14 @@ export function legendOf(
         ],
       };
     }),
+    ...[...ABBREVIATIONS]
+      .filter(([short]) => letters.has(short))
+      .map(([short, text]) => ({
+        text,
+        sample: (x: number, y: number): SceneShape[] => [
+          { kind: 'text', x: x + SAMPLE, y, text: short, size: SMALL_SIZE, color: 'text', bold: true, anchor: 'end' },
+        ],
+      })),
   ];
   const shapes: SceneShape[] = [];
   let [x, y] = [MARGIN, top + ROW / 2];

@@ -46,10 +46,11 @@ function weakestCleanModels(program: Program, models: Model[], job: Job): Model[
   return clean;
 }
 
-/** Absent if the text does not decide the model, as under `--model`. */
+/** Absent if the text declares that model already, and another was asked for. */
 function switchTo(source: Source, model: ModelName): Fix | undefined {
   const edits = source.notation?.declareModel?.(model);
-  if (!edits || !isEditable(source) || withRecompiled(source, edits, ({ program }) => program.model.name) !== model)
+  if (!edits || !isEditable(source) || !withRecompiled(source, edits, () => true)) return undefined;
+  if (edits.every(({ file, start, end, text }) => source.sources[file].text.slice(start, end) === text))
     return undefined;
   return { title: `Switch to model '${model}'`, edits };
 }

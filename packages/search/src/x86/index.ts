@@ -126,7 +126,7 @@ class PassPlan {
   /** A violation with the fewest calls; if that takes long to find, the one that is known. */
   private shortest(property: Linearizable, known: Trace): Trace {
     const { program, budget: whole } = this;
-    const { reductions, lazySteps } = this.options;
+    const { reductions, lazySteps, skipsViolation } = this.options;
     const cancelled = (): boolean => budget.states > SHORTENING_STATES || whole.options.cancelled?.() === true;
     const budget: Budget = new Budget({
       ...whole.options,
@@ -135,7 +135,7 @@ class PassPlan {
       onProgress: undefined,
     });
     const observer: Observer = { cut: () => {} };
-    const plan = new PassPlan(program, observer, budget, { reductions, lazySteps });
+    const plan = new PassPlan(program, observer, budget, { reductions, lazySteps, skipsViolation });
     const calls = known.events.filter(({ kind }) => kind === 'call').length;
     try {
       for (let maxCalls = 1; maxCalls < calls; maxCalls++) {

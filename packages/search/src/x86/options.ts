@@ -13,6 +13,8 @@ export interface FastOptions {
   after?: KnownCrashes;
   /** Searches only along an old witness. */
   along?: Trace;
+  /** Passes over histories that are not linearizable, to find another. */
+  skipsViolation?: (violation: Trace) => boolean;
   share?: Share;
   /** Hears of each state that is stored, and of the step that has led to it; -1 for a root. */
   onState?: StateCounter;

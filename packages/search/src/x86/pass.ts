@@ -32,7 +32,8 @@ export function runPass(program: Program, pass: SearchPass, budget: Budget, opti
   const watching = (observer: Observer): Observer => ({
     ...observer,
     notLinearizable(_, explain) {
-      throw new HistoryViolation(explain() as Trace);
+      const violation = explain() as Trace;
+      if (!options.skipsViolation?.(violation)) throw new HistoryViolation(violation);
     },
   });
   try {

@@ -1,4 +1,4 @@
-import type { HostMessage, ViewerMessage } from '../protocol.js';
+import type { HostMessage, Request, ViewerMessage } from '../protocol.js';
 import type { ViewState } from '../state.js';
 
 /** What the viewer runs in. */
@@ -7,6 +7,8 @@ export interface PageHost {
   kind: 'editor' | 'report';
   post(message: ViewerMessage): void;
   listen(listener: (message: HostMessage) => void): void;
+  /** Absent if it can answer every request. */
+  has?(request: Request): boolean;
   /** Keeps the state while the page is unloaded, if that can happen. */
   store?: { getState(): Partial<ViewState> | undefined; setState(state: ViewState): void };
 }

@@ -19,7 +19,12 @@ export function reportHost({ document, answers }: ReportContent): PageHost {
       send({ type: 'response', id: message.id, ...answer });
     }
   };
-  return { kind: 'report', post, listen: (listener) => (send = listener) };
+  return {
+    kind: 'report',
+    post,
+    has: (request) => results.has(keyOf(request)),
+    listen: (listener) => (send = listener),
+  };
 }
 
 function download(fileName: string, content: string): void {

@@ -1,9 +1,11 @@
-import { LineIndex, type Lowered, type StateQuery, type StateTable, withCommas } from '@afterimage/core';
+import { type Lowered, type StateQuery, type StateTable, withCommas } from '@afterimage/core';
 import { countText, pointOf } from '@afterimage/render';
 import { fill, h } from '../dom.js';
+import { followSpan } from '../follow.js';
+import type { ViewerDocument } from '../protocol.js';
 import { ROW_LIMIT } from '../requests.js';
 import { type TabPanel, SEARCHING, type ViewerSession } from '../session.js';
-import { sourceExcerpt, spanAt } from '../source.js';
+import { linesOf, sourceExcerpt, sourcesOf, spanAt } from '../source.js';
 import { missingReport } from './findings.js';
 import { foldedColumns, incompleteNote, stateRows, type TableRow, tellingColumns } from './table.js';
 
@@ -18,7 +20,8 @@ interface CursorStates {
 /** The NVM states just after the statement at the cursor, and which of them it adds or rules out. */
 export class CursorPanel implements TabPanel {
   readonly element: HTMLElement;
-  private offset?: number;
+  /** The statement that was last chosen, and the text that it was chosen in. */
+  private chosen?: { document: ViewerDocument; statement: number };
   private shown?: { lowered: Lowered; statement: number };
   private timer?: ReturnType<typeof setTimeout>;
   private readonly excerpt = h('div', { class: 'source excerpt', hidden: true });
@@ -36,28 +39,31 @@ export class CursorPanel implements TabPanel {
 
   refresh(): void {
     const { document, state, cursor } = this.session;
-    if (!state.pinned || this.offset === undefined) this.offset = cursor;
     if (!document?.lowered) return this.showNothing(missingReport(document));
     const { lowered } = document;
-    const index = new LineIndex(document.source);
     const spans = lowered.info.statements.map(({ span }) => span);
-    const statement = this.offset === undefined ? undefined : spanAt(spans, index, this.offset);
-    if (statement !== undefined) void this.load(lowered, document.source, statement);
+    const statement =
+      state.pinned && this.chosen
+        ? followStatement(this.chosen.document, this.chosen.statement, document)
+        : cursor && spanAt(spans, document, cursor);
+    if (statement !== undefined) this.chosen = { document, statement };
+    if (statement !== undefined) void this.load(document, lowered, statement);
     else if (this.shown?.lowered !== lowered)
       this.showNothing('Put the cursor on a statement to see what NVM can hold just after it.');
   }
 
   clear(): void {
-    this.offset = undefined;
+    this.chosen = undefined;
     this.showNothing('');
   }
 
-  private async load(lowered: Lowered, source: string, statement: number): Promise<void> {
+  private async load(document: ViewerDocument, lowered: Lowered, statement: number): Promise<void> {
     const isKnown = this.shown?.lowered === lowered && this.shown.statement === statement;
     this.element.ariaBusy = isKnown ? null : 'true';
     if (isKnown) return ['after', 'before'].forEach((topic) => this.session.withdraw(topic));
     if (!this.shown) this.summary.textContent = SEARCHING;
-    const { query, where } = pointOf(lowered, source, statement);
+    const { span } = lowered.info.statements[statement];
+    const { query, where } = pointOf(lowered, sourcesOf(document)[span.file].text, statement);
     const earlier = { ...query, before: true };
     const [after, before] = await Promise.all([
       this.session.ask('after', 'states', { query, limit: ROW_LIMIT }),
@@ -66,7 +72,7 @@ export class CursorPanel implements TabPanel {
     if (after.error !== undefined) return this.showNothing(after.error);
     this.element.ariaBusy = null;
     this.shown = { lowered, statement };
-    fill(this.excerpt, sourceExcerpt(new LineIndex(source), lowered.info.statements[statement].span)).hidden = false;
+    fill(this.excerpt, sourceExcerpt(linesOf(document, span.file), span)).hidden = false;
     this.render(
       lowered,
       where,
@@ -106,10 +112,22 @@ export class CursorPanel implements TabPanel {
         ? ` It adds ${count('new')} and rules out ${count('ruled out')}.`
         : ' It changes nothing.';
     this.summary.textContent = `${countText(table)} of NVM ${where}.${effect}${incompleteNote(table)}`;
-    const columns = tellingColumns(table, ...(comparable ? [comparable.table] : []));
-    const changedFirst = rows.toSorted((a, b) => Number(!a.change) - Number(!b.change));
-    fill(this.content, [foldedColumns(table, columns), stateRows(this.session, lowered, table, columns, changedFirst)]);
+    const columns = tellingColumns(lowered, table, ...(comparable ? [comparable.table] : []));
+    const rank = ({ change, broken }: TableRow): number =>
+      change === 'ruled out' ? 3 : broken?.length ? 0 : change ? 1 : 2;
+    const ranked = rows.toSorted((a, b) => rank(a) - rank(b));
+    fill(this.content, [foldedColumns(table, columns), stateRows(this.session, lowered, table, columns, ranked)]);
   }
+}
+
+/** Statements correspond one to one unless some have come or gone. Then the text of its line must tell. */
+function followStatement(before: ViewerDocument, statement: number, after: ViewerDocument): number | undefined {
+  const [old, present] = [before, after].map(({ lowered }) => lowered!.info.statements.map(({ span }) => span));
+  const { file } = old[statement];
+  const [was, is] = [before, after].map((document) => sourcesOf(document)[file]?.text ?? '');
+  const { start, end } = followSpan(old[statement], was, is);
+  if (start === end && old.length === present.length) return statement;
+  return spanAt(present, after, { file, offset: start });
 }
 
 /** The rows of one side. Those that the other side lacks are marked with `change`. */
@@ -117,6 +135,7 @@ function rowsOf({ query, table }: CursorStates, other: CursorStates, change: Tab
   const known = new Set(other.table.states.map(String));
   return table.states.map((values, row) => ({
     values,
+    table,
     query,
     broken: table.broken?.[row],
     change: known.has(String(values)) ? undefined : change,

@@ -1,10 +1,12 @@
-import type { Finding, Span } from '@afterimage/core';
+import type { Finding } from '@afterimage/core';
 import { printable, propertyTitle, questionAbout, WHY } from '@afterimage/render';
 import { button, fill, h } from '../dom.js';
+import { placeLink } from '../links.js';
 import type { ViewerDocument } from '../protocol.js';
 import { isRuledOut } from '../requests.js';
 import { type CheckedDocument, isChecked, type TabPanel, type ViewerSession } from '../session.js';
-import { selectionOf, verdictWord } from '../witness/selection.js';
+import { selectionOf } from '../witness/selection.js';
+import { verdictWord } from '../wording.js';
 
 const SEVERITIES = ['error', 'warning', 'hint'];
 
@@ -43,12 +45,12 @@ export class FindingsPanel implements TabPanel {
         { class: 'row' },
         h('strong', {}, severity),
         h('code', {}, code),
-        lineLink(this.session, span),
+        placeLink(this.session, span),
         witness && button('Show witness', show, { class: 'link' }),
       ),
       h('p', {}, printable(message)),
       ...related.map((each) =>
-        h('p', { class: 'muted' }, lineLink(this.session, each.span), ` ${printable(each.message)}`),
+        h('p', { class: 'muted' }, placeLink(this.session, each.span), ` ${printable(each.message)}`),
       ),
       fix && h('p', { class: 'muted' }, `Fix: ${printable(fix.title)}`),
     );
@@ -60,14 +62,16 @@ export function verdictList(session: ViewerSession, { lowered, report }: Checked
     const show = (): void => session.navigation.showWitness({ kind: 'property', property, n: 0 });
     const offer = witness
       ? 'Show witness'
-      : isRuledOut(lowered, report, property) && WHY[questionAbout(lowered, property)!];
+      : isRuledOut(lowered, report, property) &&
+        session.canAsk('whyNot', { property }) &&
+        WHY[questionAbout(lowered, property)!];
     const title = h('code', {}, propertyTitle(lowered, property));
     return h(
       'li',
       { class: 'row' },
       verdictBadge(holds),
       title,
-      lineLink(session, span),
+      placeLink(session, span),
       offer && button(offer, show, { class: 'link' }),
     );
   });
@@ -81,12 +85,9 @@ export const verdictBadge = (holds: boolean | null): HTMLElement =>
     `${holds === null ? '?' : holds ? '✓' : '✗'} ${verdictWord(holds)}`,
   );
 
-const lineLink = (session: ViewerSession, span: Span): HTMLElement =>
-  button(`line ${span.line}`, () => session.navigation.reveal(span, true), { class: 'link' });
-
 /** Why a document has nothing to show. */
 export function missingReport(document: ViewerDocument | undefined): string {
-  if (!document) return 'Open a .pmem or .litmus file.';
+  if (!document) return 'Open a .pmem or .litmus file, or a C harness.';
   if (document.lowered) return 'The file has not been checked yet.';
   return document.report && document.report.status !== 'invalid'
     ? 'The check did not get far enough to show anything.'

@@ -24,10 +24,22 @@ export class ModelsPanel implements TabPanel {
       if (answer.error !== undefined) return this.say(answer.error);
       this.element.ariaBusy = null;
       this.shown = lowered;
-      const weakest = answer.result.flatMap(({ model, weakest }) => (weakest ? [model] : [])).join(', ');
+      const { name, family } = lowered.program.model;
+      const isKin = (model: string): boolean => modelNamed(model)?.family === family;
+      const rank = ({ model }: ModelVerdicts): number => (model === name ? 0 : isKin(model) ? 1 : 2);
+      const weakest = answer.result
+        .flatMap(({ model, weakest }) => (weakest && isKin(model) ? [model] : []))
+        .join(', ');
       fill(this.element, [
-        ...(weakest ? [h('p', {}, 'Weakest isolation under which all properties hold: ', h('code', {}, weakest))] : []),
-        h('div', { class: 'scroller' }, this.table(lowered, answer.result)),
+        weakest && h('p', {}, 'Weakest isolation under which all properties hold: ', h('code', {}, weakest)),
+        h(
+          'div',
+          { class: 'scroller' },
+          this.table(
+            lowered,
+            answer.result.toSorted((a, b) => rank(a) - rank(b)),
+          ),
+        ),
       ]);
     });
   }

@@ -1,9 +1,8 @@
 import { type Lowered, type StateTable, withCommas } from '@afterimage/core';
-import { countText } from '@afterimage/render';
+import { countText, filterTable } from '@afterimage/render';
 import { fill, h } from '../dom.js';
 import { ROW_LIMIT, type TableKind, tableKinds } from '../requests.js';
 import { type TabPanel, SEARCHING, type ViewerSession } from '../session.js';
-import { filterTable } from './filter.js';
 import { missingReport } from './findings.js';
 import { foldedColumns, incompleteNote, stateRows, tellingColumns } from './table.js';
 
@@ -22,7 +21,7 @@ export class StatesPanel implements TabPanel {
   private readonly filter = h('input', {
     type: 'search',
     'aria-label': 'Filter',
-    placeholder: 'Filter: x = 1, bad, name',
+    placeholder: 'Filter: x == 1 || a[2] > 0, bad, name',
   });
   private readonly summary = h('p', { class: 'message', role: 'status' });
   private readonly content = h('div', { class: 'fill' });
@@ -50,7 +49,10 @@ export class StatesPanel implements TabPanel {
     const { document, state } = this.session;
     const lowered = document?.lowered;
     if (!lowered) return this.showNothing(missingReport(document));
-    const kinds = tableKinds(lowered);
+    const kinds = tableKinds(lowered).filter((kind) =>
+      this.session.canAsk('states', { query: { kind }, limit: ROW_LIMIT }),
+    );
+    if (kinds.length === 0) return this.showNothing('There was no time to list the states for this report.');
     const kind = kinds.find((each) => each === state.table) ?? kinds[0];
     fill(
       this.kinds,
@@ -69,6 +71,7 @@ export class StatesPanel implements TabPanel {
   }
 
   clear(): void {
+    this.session.remember({ filter: (this.filter.value = '') });
     this.showNothing('');
   }
 
@@ -82,7 +85,11 @@ export class StatesPanel implements TabPanel {
   private render(): void {
     if (!this.shown) return;
     const { lowered, kind, table } = this.shown;
-    const { rows, columns = tellingColumns(table), problem } = filterTable(table, this.session.state.filter);
+    const {
+      rows,
+      columns = tellingColumns(lowered, table),
+      problem,
+    } = filterTable(table, this.session.state.filter, lowered.info.constants);
     const listed = withCommas(table.states.length);
     const bad = table.broken?.filter((properties) => properties.length > 0).length ?? 0;
     const isWhole = String(table.states.length) === table.count;
@@ -93,7 +100,12 @@ export class StatesPanel implements TabPanel {
       problem,
     ];
     this.summary.textContent = sentences.filter(Boolean).join(' ') + incompleteNote(table);
-    const tableRows = rows.map((row) => ({ values: table.states[row], query: { kind }, broken: table.broken?.[row] }));
+    const tableRows = rows.map((row) => ({
+      values: table.states[row],
+      table,
+      query: { kind },
+      broken: table.broken?.[row],
+    }));
     fill(this.content, [foldedColumns(table, columns), stateRows(this.session, lowered, table, columns, tableRows)]);
   }
 }

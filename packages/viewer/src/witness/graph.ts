@@ -15,8 +15,14 @@ import { button, checkbox, fill, h, onKeys, scrollWithin, signButton } from '../
 import type { ViewerSession } from '../session.js';
 import { Canvas } from './canvas.js';
 
-/** A witness with more events than this starts folded. */
-const FEW_EVENTS = 30;
+/** A witness with more events or threads than this starts folded. */
+const [FEW_EVENTS, FEW_THREADS] = [12, 2];
+
+/** So many events are drawn when a fold is opened, half from either end. */
+const OPENED_AT_ONCE = 60;
+
+/** A browser cannot draw many more at once. */
+const MOST_UNFOLDED = 1500;
 
 interface DrawnWitness {
   lowered: Lowered;
@@ -45,7 +51,7 @@ export class GraphView {
       signButton('+', 'Zoom in', () => canvas.zoomBy(1)),
       button('Fit', () => canvas.fit(), { title: 'Fit the width' }),
     );
-    this.element = h('div', { class: 'graph' }, h('div', { class: 'toolbar' }, this.switches, zoom), canvas.element);
+    this.element = h('div', { class: 'graph' }, canvas.element, h('div', { class: 'toolbar' }, this.switches, zoom));
     const eventAt = (target: EventTarget | null): SVGElement | null => (target as Element).closest('[data-node]');
     canvas.element.addEventListener('click', ({ target }) => this.activate(eventAt(target)));
     canvas.element.addEventListener('pointerover', ({ target }) => this.markEdges(eventAt(target)));
@@ -56,7 +62,7 @@ export class GraphView {
   }
 
   show(lowered: Lowered, witness: Witness, view: ExportOptions['view']): void {
-    const isHistory = hasHistory(witness) && view !== 'graph';
+    const isHistory = hasHistory(witness) && view === 'history';
     const diagram = witnessDiagram(lowered, witness);
     this.subject = { lowered, witness, diagram, isHistory };
     this.unfolded.clear();
@@ -88,8 +94,11 @@ export class GraphView {
       this.scrollTo('.at-cursor');
   }
 
-  private isFolded({ nodes }: Diagram): boolean {
-    return this.session.state.folded ?? nodes.length > FEW_EVENTS;
+  private isFolded({ nodes, columns }: Diagram): boolean {
+    return (
+      nodes.length > MOST_UNFOLDED ||
+      (this.session.state.folded ?? (nodes.length > FEW_EVENTS || columns.length > FEW_THREADS))
+    );
   }
 
   private switchesFor(diagram: Diagram): HTMLElement[] {
@@ -108,8 +117,13 @@ export class GraphView {
       this.unfolded.clear();
       this.draw();
     };
-    const canFold = foldDiagram(diagram).members.length < diagram.nodes.length;
-    return canFold ? [...relations, checkbox('Fold', this.isFolded(diagram), fold, 'Fold dull stretches')] : relations;
+    const canFold = diagram.nodes.length <= MOST_UNFOLDED && foldDiagram(diagram).members.length < diagram.nodes.length;
+    return canFold
+      ? [
+          ...relations,
+          checkbox('Fold', this.isFolded(diagram), fold, 'Fold dull stretches, idle threads and initial values'),
+        ]
+      : relations;
   }
 
   private draw(): void {
@@ -174,7 +188,8 @@ export class GraphView {
     if (!element) return;
     const members = this.membersOf(element);
     if (members.length > 1) {
-      for (const node of members) this.unfolded.add(node);
+      for (const node of [...members.slice(0, OPENED_AT_ONCE / 2), ...members.slice(-OPENED_AT_ONCE / 2)])
+        this.unfolded.add(node);
       this.draw();
       return this.canvas.focus(this.canvas.events().find((each) => this.membersOf(each)[0] === members[0]));
     }

@@ -1,14 +1,17 @@
-import { LineIndex, type Witness } from '@afterimage/core';
-import { exportWitness, hasHistory, witnessFrames, witnessText } from '@afterimage/render';
-import { button, fill, h } from '../dom.js';
+import type { Lowered, Witness } from '@afterimage/core';
+import { baseName, exportWitness, hasHistory, witnessText } from '@afterimage/render';
+import { button, fill, h, signButton } from '../dom.js';
 import { missingReport } from '../panels/findings.js';
 import type { ExportFormat } from '../protocol.js';
 import { type CheckedDocument, isChecked, isSame, type TabPanel, SEARCHING, type ViewerSession } from '../session.js';
 import { spanAt } from '../source.js';
 import type { Selection, WitnessView } from '../state.js';
+import { commandFor } from './command.js';
 import { GraphView } from './graph.js';
-import { type WitnessChoice, choicesOf, commandFor, load, type Loaded, resolve } from './selection.js';
+import { MendedProperties } from './mended.js';
+import { type WitnessChoice, choicesOf, load, type Loaded, resolve } from './selection.js';
 import { Stepper } from './stepper.js';
+import { Summary } from './summary.js';
 
 const VIEW_TITLES: Record<WitnessView, string> = { history: 'History', graph: 'Graph', text: 'Text' };
 const EXTENSIONS = { svg: 'svg', dot: 'dot', tikz: 'tex' };
@@ -18,25 +21,30 @@ interface Shown extends Loaded {
   selection: Selection;
 }
 
-/** One witness: its graph or history, its text, and the stepper. The last one stays until the next has arrived. */
+/** One witness: its summary, then its graph, history or text, and the stepper. It stays until the next has arrived. */
 export class WitnessPanel implements TabPanel {
   readonly element: HTMLElement;
   private shown?: Shown;
   private choices: WitnessChoice[] = [];
   /** An export that waits for its witness. */
   private wanted?: ExportFormat;
+  private readonly mended = new MendedProperties();
+  private readonly summary: Summary;
   private readonly graph: GraphView;
   private readonly stepper: Stepper;
   private readonly picker = h('select', { 'aria-label': 'Witness of' });
-  private readonly previous = button('Previous witness', () => this.turn(-1));
+  private readonly previous = signButton('‹', 'Previous witness', () => this.turn(-1));
   private readonly next = button('Next witness', () => this.turn(1));
-  private readonly chooser = h('div', { class: 'toolbar' }, this.picker, this.previous, this.next);
-  private readonly message = h('p', { class: 'message', role: 'status' });
+  private readonly chooser = h('div', { class: 'toolbar chooser' }, this.picker, this.previous, this.next);
+  private readonly news = h('p', { class: 'news verdict holds', role: 'status' });
+  /** Says why something that was asked for has not happened. */
+  private readonly notice = h('p', { class: 'notice', role: 'alert' });
   private readonly views = h('span', { class: 'segments', role: 'group', 'aria-label': 'View' });
   private readonly text = h('pre', { class: 'witness-text', tabindex: 0, 'aria-label': 'The witness as text' });
   private readonly body: HTMLElement;
 
   constructor(private readonly session: ViewerSession) {
+    this.summary = new Summary(session);
     this.graph = new GraphView(session);
     this.stepper = new Stepper(session, (node, future) => this.graph.markStep(node, future));
     this.picker.addEventListener('change', () =>
@@ -56,10 +64,19 @@ export class WitnessPanel implements TabPanel {
     this.body = h(
       'div',
       { class: 'witness-body', hidden: true },
-      h('div', { class: 'toolbar' }, this.views, exports),
+      this.views,
       h('div', { class: 'split' }, this.graph.element, this.text, this.stepper.element),
+      exports,
     );
-    this.element = h('section', {}, this.chooser, this.message, this.body);
+    this.element = h(
+      'section',
+      { class: 'scrolls' },
+      this.chooser,
+      this.news,
+      this.notice,
+      this.summary.element,
+      this.body,
+    );
   }
 
   /** Takes effect at the next refresh. Without a selection, the gravest is shown. */
@@ -72,22 +89,30 @@ export class WitnessPanel implements TabPanel {
   refresh(): void {
     const { document } = this.session;
     if (!isChecked(document)) return this.showNothing(missingReport(document));
-    this.choices = choicesOf(document);
-    const selection = resolve(document, this.session.state.selection) ?? this.choices.at(0)?.selection;
-    if (!selection)
-      return this.showNothing(
-        'The file has no property, and no finding with a witness. The States tab has one for every state.',
-      );
+    this.choices = choicesOf(this.session, document);
+    this.news.textContent = this.mended.news(document);
+    const selection = resolve(document, this.session.state.selection) ?? this.choices[0].selection;
     this.showChoices(document, selection);
     this.session.withdraw('witness');
     const isShown = this.shown?.document === document && isSame(this.shown.selection, selection);
     this.element.ariaBusy = isShown ? null : 'true';
     if (isShown) return;
-    if (!this.shown) this.message.textContent = SEARCHING;
+    if (!this.shown) this.summary.say(SEARCHING);
     void load(this.session, document, selection).then((loaded) => {
       this.show({ ...loaded, document, selection });
       this.finishExport();
     });
+  }
+
+  /** Hears of every report, in view or not. A property that has just been mended makes way for what is left. */
+  noteVerdicts(document: CheckedDocument): void {
+    const { selection } = this.session.state;
+    const mended = this.mended.see(document);
+    if (selection?.kind === 'property' && mended.includes(selection.property)) this.choose(undefined);
+  }
+
+  followFreshness(): void {
+    this.summary.refreshRemedy();
   }
 
   clear(): void {
@@ -97,14 +122,9 @@ export class WitnessPanel implements TabPanel {
   followCursor(): void {
     const { cursor } = this.session;
     if (!this.shown?.witness || cursor === undefined) return this.graph.markStatement(undefined);
-    const { lowered, source } = this.shown.document;
-    this.graph.markStatement(
-      spanAt(
-        lowered.info.statements.map(({ span }) => span),
-        new LineIndex(source),
-        cursor,
-      ),
-    );
+    const { document, witness } = this.shown;
+    const spans = (witness.lowered ?? document.lowered).info.statements.map(({ span }) => span);
+    this.graph.markStatement(spanAt(spans, document, cursor));
   }
 
   /** Brings the witness into view first: behind another tab, what was last drawn may be of another file or text. */
@@ -117,15 +137,16 @@ export class WitnessPanel implements TabPanel {
   private finishExport(): void {
     const format = this.wanted;
     this.wanted = undefined;
-    if (!format || !this.shown?.witness) return;
+    if (!format) return;
+    if (!this.shown?.witness) return void (this.notice.textContent = 'There is no witness here to export.');
     const { document, selection, witness, message } = this.shown;
+    const lowered = witness.lowered ?? document.lowered;
     if (format === 'text') {
-      const text = `${message}\n\n${exportWitness(document.lowered, witness, 'text')}\n$ ${commandFor(document, selection)}\n`;
+      const text = `${message}\n\n${exportWitness(lowered, witness, 'text')}\n$ ${commandFor(document, selection)}\n`;
       return this.session.host.post({ type: 'copy', text });
     }
-    const content = exportWitness(document.lowered, witness, format, { ...this.graph.options(), title: message });
-    const stem = document.path
-      .replace(/^.*[\\/]/, '')
+    const content = exportWitness(lowered, witness, format, { ...this.graph.options(), title: message });
+    const stem = baseName(document.path)
       .replace(/\.[^.]*$/, '')
       .replace(/[^\p{L}\p{N}_.-]+/gu, '_');
     this.session.host.post({ type: 'save', fileName: `${stem || 'witness'}.${EXTENSIONS[format]}`, content });
@@ -155,12 +176,13 @@ export class WitnessPanel implements TabPanel {
     this.session.withdraw('witness');
     this.shown = undefined;
     this.element.ariaBusy = null;
-    this.message.textContent = message;
+    this.summary.say(message);
+    this.news.textContent = this.notice.textContent = '';
     this.chooser.hidden = this.body.hidden = true;
   }
 
   private show(shown: Shown): void {
-    const { document, selection, witness, message } = shown;
+    const { document, selection, witness } = shown;
     const last = this.shown;
     this.element.ariaBusy = null;
     const isBeyondTheLast = !witness && selection.kind === 'property' && selection.n > 0;
@@ -168,20 +190,26 @@ export class WitnessPanel implements TabPanel {
       return this.stayAtLast(shown, { ...selection, n: last?.document === document ? selection.n - 1 : 0 });
 
     this.shown = shown;
-    const hasSiblings =
-      selection.kind === 'property' && document.report.properties[selection.property].witness !== undefined;
-    const n = hasSiblings ? selection.n : 0;
-    this.message.textContent = n > 0 ? `Witness ${n + 1}. ${message}` : message;
-    this.previous.hidden = this.next.hidden = !hasSiblings;
-    if (n === 0 && window.document.activeElement === this.previous) this.next.focus();
-    this.previous.disabled = n === 0;
+    this.notice.textContent = '';
+    this.summary.show(document, shown);
+    this.showTurns(shown);
     this.body.hidden = !witness;
     // The same witness after another check keeps its folds and its place.
     if (!witness || isSame([last?.document.lowered, last?.witness], [document.lowered, witness])) return;
-    this.text.textContent = witnessText(document.lowered, witness, { maxSteps: Infinity }).join('\n');
-    this.showViews(document, witness);
-    this.stepper.show(document, witnessFrames(document.lowered, witness));
+    const lowered = witness.lowered ?? document.lowered;
+    this.showViews(lowered, witness);
+    this.stepper.show(lowered, witness);
     this.followCursor();
+  }
+
+  private showTurns({ document, selection }: Shown): void {
+    const hasSiblings = selection.kind === 'property' && document.report.properties[selection.property].witness;
+    this.previous.hidden = this.next.hidden = !hasSiblings;
+    if (!hasSiblings) return;
+    const { property, n } = selection;
+    this.next.disabled = !this.session.canAsk('nthWitness', { property, n: n + 1 });
+    if (n === 0 && window.document.activeElement === this.previous) this.next.focus();
+    this.previous.disabled = n === 0;
   }
 
   /** There is no such witness: the one before it stays, or the first if the file has changed. */
@@ -189,16 +217,17 @@ export class WitnessPanel implements TabPanel {
     this.session.remember({ selection });
     if (this.shown?.document !== document) return this.refresh();
     this.shown.selection = selection;
-    this.message.textContent = message;
+    this.notice.textContent = message;
   }
 
-  private showViews({ lowered }: CheckedDocument, witness: Witness): void {
-    const views: WitnessView[] = hasHistory(witness) ? ['history', 'graph', 'text'] : ['graph', 'text'];
+  private showViews(lowered: Lowered, witness: Witness): void {
+    const views: WitnessView[] = hasHistory(witness) ? ['graph', 'history', 'text'] : ['graph', 'text'];
     const switchTo = (view: WitnessView): void => {
       buttons.forEach((each, at) => each.setAttribute('aria-pressed', String(views[at] === view)));
       this.text.hidden = view !== 'text';
+      if (view === 'text') this.text.textContent = witnessText(lowered, witness, { maxSteps: Infinity }).join('\n');
       this.graph.element.hidden = view === 'text';
-      this.graph.show(lowered, witness, view === 'text' ? undefined : view);
+      this.graph.show(lowered, witness, view === 'text' ? 'graph' : view);
     };
     const buttons = views.map((view) =>
       button(VIEW_TITLES[view], () => {

@@ -1,13 +1,15 @@
-import { type Frame, LineIndex, type Lowered } from '@afterimage/core';
-import { callStack, textOf } from '@afterimage/render';
+import type { Frame, Lowered, Witness } from '@afterimage/core';
+import { callStack, decidingCells, textOf, witnessFrames } from '@afterimage/render';
 import { checkbox, fill, h, onKeys, scrollWithin, signButton } from '../dom.js';
-import type { CheckedDocument, ViewerSession } from '../session.js';
-import { sourceExcerpt } from '../source.js';
+import { placeName } from '../links.js';
+import type { ViewerSession } from '../session.js';
+import { linesOf, sourceExcerpt } from '../source.js';
+import { machineView } from './machine.js';
 
 /** Goes through the steps of a witness, both ways, and shows the source and the machine after each. */
 export class Stepper {
   readonly element: HTMLElement;
-  private subject?: { lowered: Lowered; index: LineIndex; frames: Frame[] };
+  private subject?: { lowered: Lowered; frames: Frame[]; deciding: number[] };
   private at = 0;
   private readonly slider = h('input', { type: 'range', min: 0, 'aria-label': 'Step' });
   private readonly position = h('span', { class: 'position' });
@@ -49,8 +51,9 @@ export class Stepper {
     onKeys(this.element, { ArrowLeft: back, ArrowRight: forward, Home: first, End: last });
   }
 
-  show({ lowered, source }: CheckedDocument, frames: Frame[]): void {
-    this.subject = { lowered, index: new LineIndex(source), frames };
+  show(lowered: Lowered, witness: Witness): void {
+    const frames = witnessFrames(lowered, witness);
+    this.subject = { lowered, frames, deciding: witness.kind === 'trace' ? decidingCells(lowered, witness) : [] };
     this.element.hidden = frames.length === 0;
     if (frames.length === 0) return this.onStep(undefined, new Set());
     this.slider.max = String(frames.length - 1);
@@ -76,51 +79,24 @@ export class Stepper {
   }
 
   private render(): void {
-    const { lowered, index, frames } = this.subject!;
+    const { lowered, frames, deciding } = this.subject!;
     const frame = frames[this.at];
     const [span, ...callers] = callStack(lowered, frame.origin);
     this.slider.value = String(this.at);
     this.position.textContent = `${this.at} / ${frames.length - 1}`;
-    const calledFrom = callers.length > 0 && ` (called from line ${callers.map(({ line }) => line).join(', line ')})`;
+    const calledFrom =
+      callers.length > 0 && ` (called from ${callers.map((each) => placeName(this.session, each)).join(', ')})`;
     fill(this.caption, [textOf(lowered, frame.caption), calledFrom && h('span', { class: 'muted' }, calledFrom)]);
-    fill(this.excerpt, span ? sourceExcerpt(index, span) : []);
-    const before = frames[Math.max(0, this.neighbour(-1))];
-    fill(
-      this.machine,
-      frame.panels.map((panel) => panelView(lowered, panel, before)),
-    );
+    fill(this.excerpt, span ? sourceExcerpt(linesOf(this.session.document!, span.file), span) : []);
+    const before = frames[Math.max(0, this.neighbour(-1))].panels;
+    fill(this.machine, machineView(lowered, frame.panels, before, deciding));
     const change = this.machine.querySelector('.changed');
-    if (change && this.session.state.step !== undefined) scrollWithin(this.machine, change);
+    const focus = (this.session.state.step !== undefined && change) || this.machine.querySelector('.deciding');
+    if (focus) scrollWithin(this.machine, focus);
 
     const nodesOf = (some: Frame[]): number[] => some.flatMap(({ node }) => node ?? []);
     const past = new Set(nodesOf(frames.slice(0, this.at + 1)));
     const isUntouched = this.session.state.step === undefined;
     this.onStep(isUntouched ? undefined : frame.node, new Set(nodesOf(frames).filter((node) => !past.has(node))));
   }
-}
-
-/** Entries that are new since the frame `before` are marked, and those that have gone are struck out. */
-function panelView(lowered: Lowered, panel: Frame['panels'][number], before: Frame): HTMLElement {
-  const title = textOf(lowered, panel.title);
-  const textsOf = (entries: Frame['panels'][number]['entries']): string[] =>
-    entries.map((entry) => textOf(lowered, entry));
-  const gone = textsOf(before.panels.find((other) => textOf(lowered, other.title) === title)?.entries ?? []);
-  const added: string[] = [];
-  const items = textsOf(panel.entries).map((text) => {
-    if (gone.includes(text)) return h('li', {}, ...gone.splice(gone.indexOf(text), 1));
-    added.push(text);
-    return h('li', { class: 'changed' }, h('ins', {}, text));
-  });
-  // A cell with a new value has not gone.
-  const subject = (text: string): string => text.split(/ = |: /)[0];
-  const removed = gone
-    .filter((text) => !added.some((other) => subject(other) === subject(text)))
-    .map((text) => h('li', { class: 'gone' }, h('del', {}, text)));
-  const list = h('ul', { 'aria-label': title }, ...removed, ...items);
-  return h(
-    'div',
-    { class: 'part' },
-    h('h3', {}, title),
-    list.children.length > 0 ? list : h('p', { class: 'muted' }, 'empty'),
-  );
 }

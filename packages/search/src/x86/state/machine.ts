@@ -362,8 +362,9 @@ export class BoxMachine {
     this.restrainPromotion(thread);
     if (marker.local.action.kind !== 'return') return;
     const histories = this.tables.options.histories!;
-    const history = histories.end(histories.all[this.history], thread, marker);
+    const before = histories.all[this.history];
+    const history = histories.end(before, thread, marker);
     this.row.set(Slot.History, history.id);
-    if (history.linearizations.length === 0) this.listener?.unexplained?.();
+    if (history.linearizations.length === 0 && before.linearizations.length > 0) this.listener?.unexplained?.();
   }
 }

@@ -1,6 +1,6 @@
 import { LineIndex } from '@afterimage/core';
 import { expect, test } from 'vitest';
-import { followSpan } from '../src/follow.js';
+import { followSpan } from '@afterimage/viewer';
 
 const BEFORE = 'x := 1;\n sfence;\ny := 1;\n sfence;\n';
 

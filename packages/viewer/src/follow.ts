@@ -1,4 +1,7 @@
+/** What was chosen in one text, in a later one. */
 import { LineIndex, type Span } from '@afterimage/core';
+import type { ViewerDocument } from './protocol.js';
+import type { Selection } from './state.js';
 
 /**
  * Where a span of one text is in a later one. Its line is known by its content, and among equal lines by its rank. If
@@ -17,4 +20,16 @@ export function followSpan(span: Span, before: string, after: string): { start: 
   const lineStart = present.lineStart(line);
   const endColumn = span.endLine === span.line ? span.endColumn : content.length + 1;
   return { start: lineStart + span.column - 1, end: lineStart + endColumn - 1 };
+}
+
+/** Only a property outlives an edit. It is known by its name; if that is gone, by its number. */
+export function followSelection(
+  selection: Selection | undefined,
+  before: ViewerDocument,
+  after: ViewerDocument,
+): Selection | undefined {
+  if (selection?.kind !== 'property') return undefined;
+  const name = before.lowered?.info.properties[selection.property]?.name;
+  const property = after.lowered?.info.properties.findIndex((each) => name !== undefined && each.name === name) ?? -1;
+  return property < 0 ? selection : { ...selection, property };
 }
