@@ -22,6 +22,9 @@ export interface Parsed {
 
 let parser: PmemParser | undefined;
 
+/** A parser that can recover from errors takes longer to build, so the first error pays for it. */
+let hasMetErrors = false;
+
 export function parse(text: string, origin: TextOrigin = { kind: 'file', file: MAIN_FILE, path: '' }): Parsed {
   const unreadable = refuseText(text);
   if (unreadable) return { tokens: [], problems: [unreadable] };
@@ -47,15 +50,19 @@ const MOST_ERRORS = 200;
 
 function parseTokens(text: string, origin: TextOrigin, tokens: readonly PmemToken[]): ParseResult<SourceFile> {
   // A parser that throws is left in disorder, so it is put back only if it returns.
-  const borrowed = parser ?? new PmemParser();
+  const borrowed = parser ?? new PmemParser(hasMetErrors);
   parser = undefined;
   try {
-    const result = borrowed.parse(text, origin, tokens);
+    const result = borrowed.parse(text, origin, tokens, hasMetErrors ? MOST_ERRORS : Infinity);
+    if (!hasMetErrors && result.parserErrors.length > 0) {
+      hasMetErrors = true;
+      return parseTokens(text, origin, tokens);
+    }
     parser = borrowed;
     return result;
   } catch (thrown) {
     if (!(thrown instanceof TooManyErrors)) throw thrown;
-    return new PmemParser().parse(
+    return new PmemParser(true).parse(
       text,
       origin,
       tokens.filter(({ start }) => start < thrown.offset),
@@ -75,7 +82,7 @@ class PmemParser {
   private readonly langium: LangiumParser;
   private errorsLeft = 0;
 
-  constructor() {
+  constructor(recoveryEnabled: boolean) {
     const onError = ({ startOffset }: IToken): void => {
       if (!Number.isNaN(startOffset) && this.errorsLeft-- <= 0) throw new TooManyErrors(startOffset);
     };
@@ -84,7 +91,7 @@ class PmemParser {
       LanguageMetaData: PmemLanguageMetaData,
       parser: {
         Lexer: this.lexer,
-        ParserConfig: { ...parserConfig, lookaheadStrategy: new LazyLookahead(parserConfig) },
+        ParserConfig: { ...parserConfig, recoveryEnabled, lookaheadStrategy: new LazyLookahead(parserConfig) },
         ParserErrorMessageProvider: expectationProvider(onError),
         ValueConverter: { convert: (text: string) => text },
       },
@@ -95,12 +102,7 @@ class PmemParser {
     Object.assign(this.langium, { nodeBuilder: this.extents });
   }
 
-  parse(
-    text: string,
-    origin: TextOrigin,
-    tokens: readonly PmemToken[],
-    mostErrors = MOST_ERRORS,
-  ): ParseResult<SourceFile> {
+  parse(text: string, origin: TextOrigin, tokens: readonly PmemToken[], mostErrors: number): ParseResult<SourceFile> {
     this.errorsLeft = mostErrors;
     this.lexer.input = tokens;
     this.extents.origin = origin;
