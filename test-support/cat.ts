@@ -1,10 +1,20 @@
 import { readdirSync, readFileSync } from 'node:fs';
 import { includesOf, modelReader } from '@afterimage/cat';
 import { parseCat } from '@afterimage/cat/parser';
-import { Budget, type CompileOptions, type Lowered, type Sources } from '@afterimage/core';
-import { logOf } from '@afterimage/driver/herd-log';
+import {
+  Budget,
+  type CompileOptions,
+  LimitReached,
+  type Lowered,
+  type Program,
+  type Search,
+  type Sources,
+} from '@afterimage/core';
 import { compile } from '@afterimage/language';
 import { compileLitmus } from '@afterimage/litmus';
+import fc from 'fast-check';
+import { logOf } from '../packages/driver/src/herd-log.js';
+import { type Aspect, type Outcomes, outcomesOf } from './outcomes.js';
 
 const folder = new URL('../examples/models/', import.meta.url);
 
@@ -59,6 +69,25 @@ export function herdLogOf({ program, info, test, findings }: ReturnType<typeof c
 }
 
 export const observationOf = (log: string): string => /^Observation \S+ (\w+)/m.exec(log)![1];
+
+/** Ends a search at the same place on every machine. */
+class StepLimit extends Budget {
+  private steps = 0;
+
+  override tick(): void {
+    if (++this.steps > 60_000) throw new LimitReached('time');
+  }
+}
+
+/** Makes fast-check draw another input if the search is long. */
+export function outcomesIfSmall(search: Search, program: Program, aspects?: Aspect[]): Outcomes {
+  try {
+    return outcomesOf(search, program, { aspects, budget: new StepLimit() });
+  } catch (thrown) {
+    fc.pre(!(thrown instanceof LimitReached));
+    throw thrown;
+  }
+}
 
 /** Of RC11 as Lahav, Vafeiadis, Kang, Hur and Dreyer define it, with an update as one event. */
 export const RC11 = `

@@ -1,5 +1,5 @@
 import { Budget, type CompileOptions, type ModelName, type Row } from '@afterimage/core';
-import { logOf as driverLog } from '@afterimage/driver/herd-log';
+import { logOf as driverLog } from '../../driver/src/herd-log.js';
 import { compile } from '@afterimage/language';
 import { operationalSearch } from '@afterimage/reference';
 import { describe, expect, test } from 'vitest';

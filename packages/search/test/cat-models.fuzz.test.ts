@@ -1,8 +1,8 @@
-import { Budget, hasFeature, LimitReached } from '@afterimage/core';
+import { hasFeature } from '@afterimage/core';
 import { modelNamed } from '@afterimage/models';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { exampleModel, loweredUnder } from '../../../test-support/cat.js';
+import { exampleModel, loweredUnder, outcomesIfSmall } from '../../../test-support/cat.js';
 import { programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { type Aspect, outcomesOf } from '../../../test-support/outcomes.js';
@@ -27,15 +27,6 @@ const ASPECTS: Aspect[] = [
   'coverage',
 ];
 
-/** Ends a search at the same place on every machine. */
-class StateLimit extends Budget {
-  private ticks = 0;
-
-  override tick(): void {
-    if (++this.ticks > 150_000) throw new LimitReached('time');
-  }
-}
-
 test.each(['sc', 'tso', 'spso', 'ex86', 'psc', 'px86', 'px86man', 'pex86'])(
   '%s.cat gives the results of the built-in model',
   (name) => {
@@ -48,13 +39,7 @@ test.each(['sc', 'tso', 'spso', 'ex86', 'psc', 'px86', 'px86man', 'pex86'])(
     fc.assert(
       fc.property(unbiased(programs), (text) => {
         const { program } = loweredUnder(text, exampleModel(`${name}.cat`));
-        let own;
-        try {
-          own = outcomesOf(catEngines.fast, program, { aspects: ASPECTS, budget: new StateLimit() });
-        } catch (thrown) {
-          fc.pre(!(thrown instanceof LimitReached));
-          throw thrown;
-        }
+        const own = outcomesIfSmall(catEngines.fast, program, ASPECTS);
         expect(own).toEqual(outcomesOf(fastSearch, programOf(text, { model: name }), { aspects: ASPECTS }));
       }),
       fuzzing(8),

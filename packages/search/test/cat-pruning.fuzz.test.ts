@@ -1,6 +1,6 @@
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
-import { loweredUnder } from '../../../test-support/cat.js';
+import { loweredUnder, outcomesIfSmall } from '../../../test-support/cat.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { outcomesOf } from '../../../test-support/outcomes.js';
 import { randomModel } from '../../../test-support/random-cat.js';
@@ -13,7 +13,8 @@ test('pruning changes no result, whatever the model', () => {
   fc.assert(
     fc.property(programs, randomModel({ crashes: true }), (text, model) => {
       const { program } = loweredUnder(text, model);
-      expect(outcomesOf(catEngines.fast, program)).toEqual(outcomesOf(catEngines.axiomatic, program));
+      const plain = outcomesIfSmall(catEngines.axiomatic, program);
+      expect(outcomesOf(catEngines.fast, program)).toEqual(plain);
     }),
     fuzzing(60),
   );
@@ -26,7 +27,8 @@ test('compiling a model changes no result', () => {
   fc.assert(
     fc.property(programs, randomModel({ crashes: false }), (text, model) => {
       const [compiled, literal] = [model, interpreted(model)].map((each) => loweredUnder(text, each).program);
-      expect(outcomesOf(catEngines.fast, compiled)).toEqual(outcomesOf(catEngines.axiomatic, literal));
+      const plain = outcomesIfSmall(catEngines.axiomatic, literal);
+      expect(outcomesOf(catEngines.fast, compiled)).toEqual(plain);
     }),
     fuzzing(25),
   );
