@@ -32,7 +32,7 @@ int main(void) {
     CALL(create, map, NULL);
     afterimage_begin();
     for (int i = 0; i < OPERATIONS; *returned = ++i) {
-      if (i < INSERTS) CALL(insert, *map, key_of(i), OID_NULL);
+      if (i < INSERTS) CALL(insert, *map, key_of(i), pmemobj_oid(map));
       else CALL(remove, *map, key_of(2 * (i - INSERTS)));
     }
     return 0;

@@ -27,6 +27,7 @@ import { advisors, fix } from '@afterimage/repair';
 import type { LitmusTest } from '@afterimage/litmus';
 import type { CPresenter } from '@afterimage/llvm';
 import { type Answerer, answerForC } from './clang/answer.js';
+import { missingAddsAdvisor } from './clang/missing-adds.js';
 import { type Compiler, loadCompiler } from './front-end.js';
 import { logOf } from './herd-log.js';
 import type { Host, Recompiler } from './host.js';
@@ -120,7 +121,7 @@ function perform(
         warned(
           check(source, {
             ...job,
-            advisors,
+            advisors: source.presenter ? [missingAddsAdvisor(source.presenter), ...advisors] : advisors,
             verdictsOnly,
             verdicts,
             stats,

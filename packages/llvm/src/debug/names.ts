@@ -143,7 +143,7 @@ export class Names {
         last &&
         (last.name === object.name || bitSizeOf(last.type) >= bitSizeOf(object.type)) &&
         (block.kind === 'heap' || !isRecord(object.type));
-      if (!isInside && !isElement) objects.push(object);
+      if (block.objectStarts?.has(offset) || (!isInside && !isElement)) objects.push(object);
     }
     return objects;
   }

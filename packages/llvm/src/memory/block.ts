@@ -25,6 +25,8 @@ export class Block {
   readonly canBeReleased: boolean;
   /** The symbol of a global, or what a region is called. */
   name: string | undefined = undefined;
+  /** In a pool, the offsets that its allocator has given out. */
+  objectStarts: Set<number> | undefined = undefined;
   /** Its variable in the debug information. */
   debug: (() => MetadataNode | undefined) | undefined = undefined;
 

@@ -80,6 +80,10 @@ export function pmemobjPrimitives(scope: PrimitiveScope, pools: Pools): Primitiv
       const key = origin * ADVICE_KINDS.length + kind;
       if (!pools.isSettled && !advice.has(key)) advice.set(key, { kind: ADVICE_KINDS[kind], origin, address, size });
     },
+    __ai_start_object() {
+      const { block, offset } = space.pointee(args.unsigned(0))!;
+      (block.objectStarts ??= new Set()).add(offset);
+    },
     __ai_iterates_objects: () => putNumber(+iterates),
   };
 }

@@ -90,6 +90,7 @@ static const struct object *reserve_object(struct pool *pool, size_t size, uint6
   uint64_t used = round_up(offset + size, CACHE_LINE) - start;
   if (used > smaller(arena_size(pool), LARGEST_ARENA - FIRST_OFFSET)) return no_room(pool, size);
   arena->used[is_poisoned] = used;
+  __ai_start_object(pool->base + offset);
   const struct object *object = CONSTANT(struct object, offset, size, type, OBJECT_LIVE, __ai_site());
   arena->reserved = CONSTANT(struct object_list, object, arena->reserved);
   return object;

@@ -37,9 +37,10 @@ static void apply_writes(struct pool *pool, const struct write_list *writes) {
 
 /* With `clflush`, which needs no fence: the manual does not say that an atomic operation completes the program's flushes. */
 static void persist_words(struct pool *pool, const struct write_list *writes) {
-  for (; writes != NULL; writes = writes->next) {
+  for (uint64_t last = 0; writes != NULL; writes = writes->next) {
     uint64_t line = writes->offset / CACHE_LINE * CACHE_LINE;
-    for (; line < writes->offset + writes->size; line += CACHE_LINE) __builtin_ia32_clflush(pool->base + line);
+    for (; line < writes->offset + writes->size; last = line, line += CACHE_LINE)
+      if (line != last) __builtin_ia32_clflush(pool->base + line);
   }
 }
 

@@ -10,15 +10,22 @@ struct list {
   uint64_t head, entry;
 };
 
-static uint64_t read_link(const struct list *list, uint64_t place) {
+static uint64_t read_word(const struct list *list, uint64_t place) {
   for (const struct write_list *write = list->change->writes; write != NULL; write = write->next)
-    if (write->offset == place) return ((const PMEMoid *)write->bytes)->off;
-  return ((PMEMoid *)(list->pool->base + place))->off;
+    if (write->offset == place) return *(const uint64_t *)write->bytes;
+  return *(uint64_t *)(list->pool->base + place);
 }
 
-static void write_link(const struct list *list, uint64_t place, uint64_t element) {
-  PMEMoid handle = {element == 0 ? 0 : list->pool->uuid, element};
-  list->change->writes = with_write(list->change->writes, place, &handle, sizeof handle);
+static void write_word(const struct list *list, uint64_t place, uint64_t value) {
+  list->change->writes = with_write(list->change->writes, place, &value, sizeof value);
+}
+
+static uint64_t read_link(const struct list *list, uint64_t place) { return read_word(list, place + offsetof(PMEMoid, off)); }
+
+/* The pool's half of a link is written only where there may have been no link. */
+static void write_link(const struct list *list, uint64_t place, uint64_t element, bool is_new) {
+  if (is_new) write_word(list, place, list->pool->uuid);
+  write_word(list, place + offsetof(PMEMoid, off), element);
 }
 
 static uint64_t neighbour_of(const struct list *list, uint64_t element, int side) {
@@ -27,24 +34,25 @@ static uint64_t neighbour_of(const struct list *list, uint64_t element, int side
   return neighbour;
 }
 
-static void link_elements(const struct list *list, uint64_t left, uint64_t right) {
-  write_link(list, left + list->entry + NEXT, right);
-  write_link(list, right + list->entry + PREVIOUS, left);
+/* `fresh` is the element that was on no list. */
+static void link_elements(const struct list *list, uint64_t left, uint64_t right, uint64_t fresh) {
+  write_link(list, left + list->entry + NEXT, right, left == fresh);
+  write_link(list, right + list->entry + PREVIOUS, left, right == fresh);
 }
 
 static void insert_element(const struct list *list, uint64_t element, uint64_t beside, bool before) {
   uint64_t first = read_link(list, list->head);
-  if (first == 0 || (before && (beside == 0 || beside == first))) write_link(list, list->head, element);
-  if (first == 0) return link_elements(list, element, element);
+  if (first == 0 || (before && (beside == 0 || beside == first))) write_link(list, list->head, element, first == 0);
+  if (first == 0) return link_elements(list, element, element, element);
   uint64_t right = beside == 0 ? first : before ? beside : neighbour_of(list, beside, NEXT);
-  link_elements(list, neighbour_of(list, right, PREVIOUS), element);
-  link_elements(list, element, right);
+  link_elements(list, neighbour_of(list, right, PREVIOUS), element, element);
+  link_elements(list, element, right, element);
 }
 
 static void remove_element(const struct list *list, uint64_t element) {
   uint64_t next = neighbour_of(list, element, NEXT), previous = neighbour_of(list, element, PREVIOUS);
-  if (read_link(list, list->head) == element) write_link(list, list->head, next == element ? 0 : next);
-  if (next != element) link_elements(list, previous, next);
+  if (read_link(list, list->head) == element) write_link(list, list->head, next == element ? 0 : next, false);
+  if (next != element) link_elements(list, previous, next, 0);
 }
 
 static PMEMmutex *lock_of_list(void *head) { return (PMEMmutex *)((PMEMoid *)head + 1); }
@@ -96,8 +104,8 @@ int pmemobj_list_remove(PMEMobjpool *pop, size_t entry, void *head, PMEMoid elem
   if (frees) {
     change_object(list.change, freed_copy(list.pool, NULL, element.off));
   } else {
-    write_link(&list, element.off + entry + NEXT, 0);
-    write_link(&list, element.off + entry + PREVIOUS, 0);
+    write_link(&list, element.off + entry + NEXT, 0, false);
+    write_link(&list, element.off + entry + PREVIOUS, 0, false);
   }
   step_publish(list.pool, list.change);
   unlock_list(pop, head);

@@ -35,6 +35,9 @@ void __ai_advise(long site, enum advice kind, const void *address, size_t size);
 /* A witness shows all that such a function does as one step, which the interpreter knows by the function's name. */
 #define STEP __attribute__((noinline, used)) static
 
+/* Tells witnesses that what lies there is no part of the object before it. */
+void __ai_start_object(const void *address);
+
 /* Whether the program calls pmemobj_first anywhere. */
 int __ai_iterates_objects(void);
 
