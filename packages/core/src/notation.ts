@@ -34,6 +34,8 @@ export interface Notation {
   nameOf?(cell: number, scope: GapScope): { text: string; general: boolean } | undefined;
   /** The place of a store that may go to several cells, `cell` among them, as the source has it. */
   placeStoredAt?(origin: number, cell: number): string | undefined;
+  /** Whether an `allow` only asks if its outcome can happen, so that fences against races may take it away. */
+  isQuestion?(property: number): boolean;
   orders?: OrderNotation;
   /** For an `Executable`. */
   interpreted?: InterpretedNotation;

@@ -6,13 +6,13 @@ import { NOT_EDITABLE, unchanged, withoutEdits } from './results.js';
 import { insertBarriers } from './x86/insert-barriers.js';
 import { optimize } from './x86/waste/optimize.js';
 
-export interface FixOptions {
+export interface RepairOptions {
   /** Flushes name places only in the words of the accesses that they serve. */
   general?: boolean;
 }
 
 /** The cheapest edit of flushes, fences or memory orders that meets the goal. Never throws `LimitReached`. */
-export function fix(source: Source, goal: RepairGoal, job: Job, { general = false }: FixOptions = {}): RepairResult {
+export function fix(source: Source, goal: RepairGoal, job: Job, { general = false }: RepairOptions = {}): RepairResult {
   const { model } = source.program;
   if (model.family === 'c11' && goal !== 'optimize') return strengthen(source, goal, job);
   if (model.family !== 'x86') {

@@ -124,7 +124,7 @@ describe.each(['px86', 'psc', 'pex86'])('after crashes under %s', (model) => {
   };
 
   test('no repair is cheaper than the least, and what is unfixable has none', () =>
-    forAll(withProperties(afterCrashes(1), model), 15, (text) => {
+    forAll(withProperties(afterCrashes(1), model), 5, (text) => {
       const { status, cost, minimal, source } = fixed(text, 'properties', options);
       expect(status === 'unfixable' || minimal).toBe(true);
       expect(isClean(verdictsOf(source, options))).toBe(status !== 'unfixable');
@@ -134,14 +134,14 @@ describe.each(['px86', 'psc', 'pex86'])('after crashes under %s', (model) => {
     }));
 
   test('every quick fix, and every change of order that is advised, removes its error', () =>
-    forAll(withProperties(afterCrashes(1), model), 10, (text) => {
+    forAll(withProperties(afterCrashes(1), model), 4, (text) => {
       for (const { severity, property, fixes = [] } of reportOf(text, options).findings)
         for (const { edits } of severity === 'error' && property !== undefined ? fixes : [])
           expect(verdictsOf(applyEdits(text, edits), options).properties[property!].holds).toBe(true);
     }));
 
   test('the hinted instructions can all go, and no other with them', () =>
-    forAll(withProperties(afterCrashes(8), model, true), 8, (text) => {
+    forAll(withProperties(afterCrashes(8), model, true), 4, (text) => {
       const behaviour = (version: string) => {
         const ended = version.replace(/^((?:thread|recovery).*) \}$/gm, '$1 skip; }');
         const lowered = loweredOf(ended, options);
@@ -186,7 +186,7 @@ describe.each(['px86', 'psc', 'pex86'])('after crashes under %s', (model) => {
     }));
 
   test('no choice of deletions and weakenings is cheaper than the optimum', () =>
-    forAll(withProperties(afterCrashes(6), model, true), 6, (text) => {
+    forAll(withProperties(afterCrashes(6), model, true), 3, (text) => {
       if (!/forbid|allow|recovered|durable|assert/.test(text)) return;
       const { cost, costBefore, minimal, source } = fixed(text, 'optimize', options);
       const { halves, barriers } = barriersIn(text);

@@ -222,7 +222,7 @@ describe('findings', () => {
       'main.c': `// afterimage: crashes = 0
 #include <pthread.h>
 static volatile int x, y;
-static void *other(void *p) { y = 1; return p; }
+static void *other(void *p) { y = 1; __sync_synchronize(); return (char *)p + x; }
 int main(void) {
   pthread_t t;
   pthread_create(&t, 0, other, 0);
@@ -232,7 +232,7 @@ int main(void) {
 }
 `,
     });
-    const races = afterimage('check', path).findings.filter(({ code }) => code.endsWith('race'));
+    const races = afterimage('check', path).findings.filter(({ code }) => code === 'strong-race');
     expect(races).toMatchObject([{ code: 'strong-race', line: 9 }]);
     expect(afterimage('fix', path, ['--goal', 'races'])).toMatchObject({ status: 'fixed', cost: 5 });
   });

@@ -1,5 +1,5 @@
 import { isClean } from '@afterimage/checker';
-import { stripFlushesAndFences } from '@afterimage/repair';
+import { fix, stripFlushesAndFences } from '@afterimage/repair';
 import { codeOf } from '../src/x86/code/code-of.js';
 import { barrierEdits } from '../src/x86/waste/barrier-edits.js';
 import { applyEdits } from '@afterimage/core';
@@ -14,6 +14,18 @@ const names = readdirSync(folder).filter((name) => name.endsWith('.pmem'));
 /** Clients that need a flush which the default one does not. */
 const OTHER_SIZES: Record<string, Record<string, number>[]> = {
   'michael-scott-queue.pmem': [{ ENQUEUERS: 1, DEQUEUERS: 2 }],
+};
+
+/** One more thread, or one more slot. The queue and the set are too slow for that here, and the B-tree has no size. */
+const LARGER: Record<string, Record<string, number> | undefined> = {
+  'allocator.pmem': { BLOCKS: 3, SLOTS: 3 },
+  'checksum-log.pmem': { ENTRIES: 4 },
+  'hash-table.pmem': { SLOTS: 3, KEYS: 5 },
+  'leak-check.pmem': { LEAVES: 3 },
+  'multi-word-cas.pmem': { THREADS: 3 },
+  'redo-log.pmem': { FIELDS: 4 },
+  'treiber-stack.pmem': { PUSHERS: 3 },
+  'undo-log.pmem': { ACCOUNTS: 4 },
 };
 
 test('the gallery lists every example', () =>
@@ -56,10 +68,11 @@ describe.each(names.filter((name) => name !== 'publish.pmem'))('%s', (name) => {
     expect(harmless.map(({ statement }) => source.info.statements[statement].span.line)).toEqual([]);
   });
 
-  test('is repaired from nothing at no more than its own cost', () => {
+  test('is repaired from nothing at no more than its own cost, in words that fit a larger size', () => {
     const { text, cost } = stripFlushesAndFences(sourceOf(original));
-    const result = fixed(text);
+    const result = fix(sourceOf(text), 'properties', unlimited(), { general: true });
     expect(result).toMatchObject({ status: 'fixed', minimal: true });
     expect(result.cost).toBeLessThanOrEqual(cost);
+    if (LARGER[name]) expect(isClean(verdictsOf(result.source, { defines: LARGER[name] }))).toBe(true);
   });
 });

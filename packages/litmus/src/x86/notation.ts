@@ -22,7 +22,12 @@ const BARRIERS = new Map<string, BarrierKind[]>([
 ]);
 
 /** Edits a test as the table that it is: each new instruction gets a row, and the columns stay aligned. */
-export function notationOf(text: string, syntax: X86Test, memory: TestMemory, { gaps, cells }: SourceInfo): Notation {
+export function notationOf(
+  text: string,
+  syntax: X86Test,
+  memory: TestMemory,
+  { gaps, cells, properties }: SourceInfo,
+): Notation {
   const { dialect, threads, headings } = syntax;
   const statements = threads
     .flatMap(({ items }, thread) => items.filter(isStatement).map((statement) => ({ ...statement, thread })))
@@ -79,6 +84,8 @@ export function notationOf(text: string, syntax: X86Test, memory: TestMemory, { 
         insertAt(gap, barriers.filter((each) => each.gap === gap).map(spell)),
       ),
     columnOf: (gap) => `in P${statements[(gaps[gap].after ?? gaps[gap].before)!].thread}`,
+    // A property that was added to the test stands at the start of the file.
+    isQuestion: (property) => properties[property].span.end > 0,
     barriersOf: (statement) => BARRIERS.get(statements[statement].mnemonic) ?? [],
     nameOf: (cell) => ({ text: cells[cell].name, general: true }),
     replace: (changes) =>

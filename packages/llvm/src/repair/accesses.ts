@@ -104,8 +104,13 @@ class PlaceWriter {
       const step = operand.steps[count - 1];
       const isCalled = end < operand.to && tokens[end].text === '(';
       if (isCalled || !(isIdentifier(tokens[end - 1]) || tokens[end - 1].text === ']')) return [];
-      const site = at(step !== undefined && tokens[step].text === '[' ? operand.operand : end - 1);
-      return this.ofPlace('load', operandOfStep(operand, end), site);
+      const isElement = step !== undefined && tokens[step].text === '[';
+      // Of the loads at the start, only the last can be told from the others.
+      const isHidden =
+        (isElement || step === undefined) && operand.steps.slice(count).some((each) => tokens[each].text === '[');
+      return isHidden
+        ? []
+        : this.ofPlace('load', operandOfStep(operand, end), at(isElement ? operand.operand : end - 1));
     });
     return tokens[operand.from].text === '*' ? [...loads, ...this.ofPlace('load', operand, at(operand.from))] : loads;
   }

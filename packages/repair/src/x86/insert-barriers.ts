@@ -1,13 +1,14 @@
-import { type Job, judge } from '@afterimage/checker';
+import { type Job, judge, type Verdicts } from '@afterimage/checker';
 import type { RepairResult } from '@afterimage/core';
 import type { EditableSource } from '../editing.js';
 import { unchanged, withEdits } from '../results.js';
-import { listOf, whyStopped, withinBounds } from '../wording.js';
-import { raceTask } from './advice/races.js';
+import { listOf, propertyText, whyStopped, withinBounds } from '../wording.js';
+import { raceTask, requiredAllows } from './advice/races.js';
 import { whyUnfixable } from './advice/unfixable.js';
+import { codeOf } from './code/code-of.js';
 import { isGeneral } from './code/insertion.js';
 import { type Repair, Repairer, type RepairTask } from './search/repairer.js';
-import { isAllow, keepingAllows, WHOLE_FILE } from './search/requirements.js';
+import { isAllow, WHOLE_FILE } from './search/requirements.js';
 
 const UNCHECKED =
   'No repair could be checked: each one that was tried ran into a bound, or failed once it was written.';
@@ -23,10 +24,10 @@ export function insertBarriers(
   job: Job,
 ): RepairResult {
   let task: RepairTask = { scope: WHOLE_FILE, onlyGeneral };
+  const verdicts = goal === 'races' && source.program.properties.some(isAllow) ? judge(source.program, job) : undefined;
   if (goal === 'races') {
-    const verdicts = source.program.properties.some(isAllow) ? judge(source.program, job) : undefined;
     if (verdicts?.limit) return unchanged(source, 'incomplete', whyStopped(verdicts.limit));
-    task = raceTask(source, { judged: verdicts ? keepingAllows(verdicts) : () => undefined, spared: [] }, job);
+    task = raceTask(source, { judged: verdicts ? requiredAllows(source, verdicts) : () => undefined, spared: [] }, job);
   }
   const repairer = new Repairer(source, task, job).run();
   if (goal === 'properties') repairer.settle();
@@ -47,6 +48,7 @@ export function insertBarriers(
   const remarks = [
     ...(limit ? [`${whyStopped(limit)} A cheaper repair may exist.`] : []),
     ...(general ? [] : [notGeneral(best)]),
+    ...(verdicts ? lostOutcomes(source, verdicts, best, job) : []),
   ];
   return {
     status: 'fixed',
@@ -55,6 +57,15 @@ export function insertBarriers(
     general,
     ...(remarks.length > 0 && { reason: remarks.join(' ') }),
   };
+}
+
+function lostOutcomes(source: EditableSource, before: Verdicts, { insertions }: Repair, job: Job): string[] {
+  const after = judge(codeOf(source, job).with(insertions), job);
+  return before.properties.flatMap(({ holds }, index) =>
+    holds && after.properties[index].holds === false
+      ? [`With these fences, no run reaches the outcome of ${propertyText(source.info, index, 'condition')}.`]
+      : [],
+  );
 }
 
 function notGeneral({ insertions }: Repair): string {

@@ -1,4 +1,4 @@
-import { type Advisor, type Job, underPsc } from '@afterimage/checker';
+import { type Advisor, type Job, underPsc, type Verdicts } from '@afterimage/checker';
 import { type EditableSource, isSamePosition } from '../../editing.js';
 import { codeOf } from '../code/code-of.js';
 import { allCandidates } from '../search/candidates.js';
@@ -18,7 +18,7 @@ export const raceRepairAdvisor: Advisor = {
       const spared = races.map(({ span }) => span).filter((span) => !isSamePosition(span, race.span));
       const repairer = new Repairer(
         source,
-        raceTask(source, { judged: keepingAllows(verdicts), spared }, job),
+        raceTask(source, { judged: requiredAllows(source, verdicts), spared }, job),
         job,
       ).run();
       if (repairer.best) yield { amend: race, fixes: [fixOf(source, repairer.best)] };
@@ -27,6 +27,12 @@ export const raceRepairAdvisor: Advisor = {
     }
   },
 };
+
+/** The `allow`s that are met, and that fences against races have to keep. */
+export const requiredAllows =
+  ({ notation }: EditableSource, verdicts: Verdicts): ErrorScope['judged'] =>
+  (property, index) =>
+    notation.isQuestion?.(index) ? undefined : keepingAllows(verdicts)(property, index);
 
 export function raceTask(source: EditableSource, scope: ErrorScope, job: Job): RepairTask {
   const code = codeOf({ ...source, program: underPsc(source.program) }, job);
