@@ -28,7 +28,7 @@ import { CallStacks } from './run/call-stacks.js';
 import { Executor } from './run/executor.js';
 import { PRELUDE } from './run/prelude.js';
 import { Processor } from './run/processor.js';
-import { Requests } from './run/requests.js';
+import { StepRequests } from './run/requests.js';
 import { Routines } from './run/routines.js';
 import { ThreadState } from './run/thread-state.js';
 
@@ -70,7 +70,7 @@ export class IrInterpreter {
     this.locations = new Locations(files, new Map(own.map((module, index) => [module, modules[index].paths])));
     this.setUp = { kind: own.some(({ entities }) => entities.has('afterimage_begin')) ? 'tried' : 'none' };
 
-    const [contents, words, requests] = [new PrivateMemory(current), new Words(current), new Requests(current)];
+    const [contents, words, requests] = [new PrivateMemory(current), new Words(current), new StepRequests(current)];
     const space = new AddressSpace(image, contents, options.relocate, current);
     this.parts = { space, contents, words, requests, cells: new CellTable(contents, words), thread: new ThreadState() };
     const memory = new Memory(this.parts);

@@ -114,3 +114,26 @@ test('a new comment moves the findings without a search, and a new number is sea
   expect(await check(moved, `// A comment.\n${text}`)).toEqual({ places, searched: false });
   expect((await check(moved.replace(/(mul nsw i32) 10/, '$1 11'), `// A comment.\n${text}`)).searched).toBe(true);
 });
+
+test('clearing a new block stores nothing, unless something may have been stored there', async () => {
+  const crashStates = async (before: string) => {
+    const compiled = sourcesOf(`define i32 @main() {
+  %crashes = call i32 @afterimage_crashes()
+  %first = icmp eq i32 %crashes, 0
+  br i1 %first, label %run, label %end
+run:
+  %block = call ptr @afterimage_alloc(i64 16)
+  %second = getelementptr i8, ptr %block, i64 8
+  ${before}
+  call ptr @memset(ptr %second, i32 0, i64 8)
+  store i64 2, ptr %block
+  br label %end
+end:
+  ret i32 0
+}`);
+    const input = { language: 'c' as const, sources: compiled.files, compiled };
+    return (await answer({ kind: 'states', input, query: { kind: 'crash' } })).value.states.map((row) => row.join());
+  };
+  expect(await crashStates('store i64 1, ptr %block')).toEqual(['0,0', '1,0', '2,0']);
+  expect(await crashStates('store i64 1, ptr %second')).toEqual(['0,0', '0,1', '2,0']);
+});

@@ -1,4 +1,4 @@
-import type { Requests } from '../run/requests.js';
+import type { StepRequests } from '../run/requests.js';
 import { Company, type ThreadState } from '../run/thread-state.js';
 import type { AddressSpace } from './address-space.js';
 import { type Block, EVERY_RUN, type Line, NOBODY, SEVERAL } from './block.js';
@@ -13,11 +13,11 @@ export interface MemoryParts {
   contents: PrivateMemory;
   cells: CellTable;
   words: Words;
-  requests: Requests;
+  requests: StepRequests;
   thread: ThreadState;
 }
 
-/** Accesses within one word. Like every step, a method that returns true has paused the thread (see `Requests`). */
+/** Accesses within one word. Like every step, a method that returns true has paused the thread (see `StepRequests`). */
 export class Memory {
   /** The halves of the word that was last read. */
   low = 0;
@@ -26,7 +26,7 @@ export class Memory {
   private readonly contents: PrivateMemory;
   private readonly cells: CellTable;
   private readonly words: Words;
-  private readonly requests: Requests;
+  private readonly requests: StepRequests;
   private readonly thread: ThreadState;
 
   constructor(readonly parts: MemoryParts) {
@@ -94,7 +94,10 @@ export class Memory {
       this.writePrivate(line, word, low, high, mask);
       return false;
     }
-    if (this.requests.isAnswered()) return false;
+    if (this.requests.isAnswered()) {
+      this.thread.noteStore(line.block, line.address + 8 * word + 32 - Math.clz32(mask));
+      return false;
+    }
     const value = this.words.of(low & lowBitsOf(mask), high & highBitsOf(mask));
     return this.requests.pause({ kind: 'store', cell, value, mask, order: 'rlx', nonTemporal, origin: -1 });
   }

@@ -81,9 +81,11 @@ export function writeRange(
   how: { order: StoreOrder; nonTemporal: boolean },
 ): boolean {
   if (size === 0) return false;
-  const { requests, cells, words } = memory.parts;
+  const { requests, cells, words, thread } = memory.parts;
   const range = admitRange(memory, address, size, true, typeof source === 'number' ? source : undefined);
   if (range === undefined) return true;
+  const block = range.lines[0]?.block;
+  if (block === undefined || (source === 0 && thread.isUntouched(block, range.start))) return false;
   const fetch = (from: number, to: number, position: number): number => {
     for (let byte = from; byte < to; byte++)
       wordBytes[byte] = typeof source === 'number' ? source : source[position + byte - from];
@@ -112,6 +114,7 @@ export function writeRange(
     return requests.startAgain();
   }
   if (stores.length > 0 && !requests.isAnswered()) return requests.pauseForAll(storeActions(stores, how));
+  if (stores.length > 0) thread.noteStore(block, range.start + size);
   // Only now, since the step runs again after a pause, and may read what it writes.
   return (
     range.lines[0].isVolatile &&

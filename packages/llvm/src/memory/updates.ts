@@ -21,7 +21,10 @@ export function update(memory: Memory, low: number, high: number, { form, size, 
   const partOf = (whole: bigint): bigint => BigInt.asUintN(8 * size, whole >> shift);
   const cell = memory.cellToWrite(line, word);
   if (cell >= 0) {
-    if (requests.isAnswered()) return partOf(words.unsigned(requests.answer));
+    if (requests.isAnswered()) {
+      thread.noteStore(line.block, line.address + (low & 63) + size);
+      return partOf(words.unsigned(requests.answer));
+    }
     const written = (old: number): number | undefined => {
       const value = change(partOf(words.unsigned(old)));
       if (value === undefined) return undefined;

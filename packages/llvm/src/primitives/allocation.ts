@@ -34,6 +34,7 @@ export function allocationPrimitives({
     const block = allocated.get(key);
     if (block === undefined) return requests.stop('limit', 'a thread has allocated more than 4 GB');
     thread.allocations++;
+    if (storage === 'persistent' && fill === 0) [thread.newest, thread.untouched] = [block.base | 0, 0];
     putNumber(block.base);
   };
   const blockAt = (address: number): Block | undefined => {

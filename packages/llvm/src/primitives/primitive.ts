@@ -6,7 +6,7 @@ import type { COptions } from '../options/c-options.js';
 import type { CallStacks } from '../run/call-stacks.js';
 import type { Processor } from '../run/processor.js';
 
-/** A function that the interpreter has built in. It is a step (see `Requests`), and leaves its result in `results`. */
+/** A function that the interpreter has built in. It is a step (see `StepRequests`), and leaves its result in `results`. */
 export type Primitive = () => boolean | void;
 export type Primitives = Record<string, Primitive>;
 

@@ -34,6 +34,7 @@ export function threadPrimitives(scope: PrimitiveScope, starts: SequenceTable): 
         return requests.pause(storeTo(cells.threads[child - 1].startCell, start));
       }
       thread.started++;
+      thread.noteStore();
       thread.findCompany(cells.hasGrandchildren);
       putNumber(child);
     },

@@ -7,7 +7,7 @@ import type { Memory } from '../memory/memory.js';
 import { readRange, writeRange } from '../memory/ranges.js';
 import { addressOf, arenaOf, FUNCTION_SPACING, Segment } from '../memory/segments.js';
 import { FrameField } from './call-stacks.js';
-import type { Requests } from './requests.js';
+import type { StepRequests } from './requests.js';
 import type { Routines } from './routines.js';
 import type { ThreadState } from './thread-state.js';
 
@@ -33,7 +33,7 @@ export class Processor {
   readonly args = new Int32Array(2 * MAX_PRIMITIVE_ARGUMENTS);
   readonly primitives: (() => boolean | void)[] = [];
   readonly thread: ThreadState;
-  private readonly requests: Requests;
+  private readonly requests: StepRequests;
   private readonly lastBases = new Map<number, number>();
   /** By arena, layout and depth. The same locals always have the same addresses, and no others have them. */
   private readonly activations: { offset: number; blocks: Block[] }[][][] = [];

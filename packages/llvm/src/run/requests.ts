@@ -19,7 +19,7 @@ export type Peek = (cell: number, mask: number) => number | undefined;
  * How a step asks for what it cannot do alone. It pauses, and later runs again from its start, with an answer for each
  * request so far. So a step changes nothing before its last request. The answers are part of the local state.
  */
-export class Requests {
+export class StepRequests {
   /** Why the thread has paused. Of several actions, none has an answer of interest. */
   wanted: Action[] | Control = { kind: 'yield' };
   answer = 0;

@@ -1,3 +1,6 @@
+import type { Block } from '../memory/block.js';
+import { arenaOf, Segment, segmentOf } from '../memory/segments.js';
+
 /** Whether other threads run beside this one. */
 export const enum Company {
   /** `main`, before it starts a thread. Each thread begins with a copy of its parent's memory. */
@@ -9,7 +12,7 @@ export const enum Company {
 
 /** What a local state holds besides frames and memory. */
 export class ThreadState {
-  static readonly WIDTH = 11;
+  static readonly WIDTH = 13;
   /** How many crashes have struck. */
   run = 0;
   number = 0;
@@ -28,6 +31,10 @@ export class ThreadState {
   hook = 0;
   /** How often it has read the time-stamp counter. */
   clockReadings = 0;
+  /** The low half of its last persistent allocation, until it stores elsewhere; else 0. Nobody else can know that block. */
+  newest = 0;
+  /** The offset from which that block is still all 0. */
+  untouched = 0;
   company = Company.NotYet;
 
   /** At the start of a thread. */
@@ -49,6 +56,8 @@ export class ThreadState {
     this.operations = data[at + 8];
     this.hook = data[at + 9];
     this.clockReadings = data[at + 10];
+    this.newest = data[at + 11];
+    this.untouched = data[at + 12];
   }
 
   save(data: Int32Array, at: number): void {
@@ -63,6 +72,23 @@ export class ThreadState {
     data[at + 8] = this.operations;
     data[at + 9] = this.hook;
     data[at + 10] = this.clockReadings;
+    data[at + 11] = this.newest;
+    data[at + 12] = this.untouched;
+  }
+
+  /** Whether a block is still all 0 from an address on, as far as any thread or crash can tell. */
+  isUntouched(block: Block, address: number): boolean {
+    return this.isNewest(block) && address >= block.base + this.untouched;
+  }
+
+  /** It has stored to a cell, up to the address `end`. Without a block, the cell is one of ours. */
+  noteStore(block?: Block, end = 0): void {
+    if (block && this.isNewest(block)) this.untouched = Math.max(this.untouched, end - block.base);
+    else this.newest = this.untouched = 0;
+  }
+
+  private isNewest({ base }: Block): boolean {
+    return (base | 0) === this.newest && segmentOf(base) === Segment.PersistentHeap + arenaOf(this.run, this.number);
   }
 
   findCompany(hasGrandchildren: boolean): void {
