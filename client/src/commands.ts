@@ -6,11 +6,11 @@ import { newHarness } from './c/harness.js';
 import { addIncludePath } from './c/include-path.js';
 import { newFromExample } from './examples.js';
 import { openManual } from './manual.js';
-import type { Panel } from './panel.js';
+import type { EditorPanel } from './panel.js';
 import type { Server } from './server.js';
 import { openFirstBug, openFirstCBug, openWalkthrough } from './walkthrough.js';
 
-export function registerCommands(context: ExtensionContext, server: Server, panel: Panel): Disposable {
+export function registerCommands(context: ExtensionContext, server: Server, panel: EditorPanel): Disposable {
   const withFile = (action: (uri: string) => unknown) => (): unknown => {
     const uri = panel.activeUri ?? panel.lastUri;
     return uri === undefined

@@ -4,7 +4,7 @@ import { offerIncludePath } from './c/include-path.js';
 import { registerCommands } from './commands.js';
 import { showGutterMarks } from './gutter.js';
 import { showHints } from './hints-view.js';
-import { Panel } from './panel.js';
+import { EditorPanel } from './panel.js';
 import { Server } from './server.js';
 import { showStatusBar } from './status-bar.js';
 
@@ -12,7 +12,7 @@ let server: Server | undefined;
 
 export async function activate(context: ExtensionContext): Promise<void> {
   server = new Server(context);
-  const panel = new Panel(context, server);
+  const panel = new EditorPanel(context, server);
   context.subscriptions.push(
     panel,
     registerCommands(context, server, panel),

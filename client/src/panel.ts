@@ -16,7 +16,7 @@ import { ViewerHost } from './viewer-host.js';
 const VIEW_TYPE = 'afterimage.panel';
 
 /** The one panel, open or not, and which file the user is working on: the panel counts as its file. */
-export class Panel implements Disposable {
+export class EditorPanel implements Disposable {
   private host?: ViewerHost;
   private lastEditorUri?: string;
   private readonly activeEmitter = new EventEmitter<void>();

@@ -1,7 +1,7 @@
 import type { FileStatus } from '@afterimage/core/editor';
 import { isModelName, modelNamed } from '@afterimage/models';
 import { commands, Disposable, StatusBarAlignment, type StatusBarItem, ThemeColor, window } from 'vscode';
-import type { Panel } from './panel.js';
+import type { EditorPanel } from './panel.js';
 import type { Server } from './server.js';
 
 const ICONS: Record<FileStatus['verdict'], string> = {
@@ -18,7 +18,7 @@ const ICONS: Record<FileStatus['verdict'], string> = {
 const STOP_DELAY_MILLISECONDS = 400;
 
 /** The verdict and the model of the file in use, and Stop while any check runs. */
-export function showStatusBar(server: Server, panel: Panel): Disposable {
+export function showStatusBar(server: Server, panel: EditorPanel): Disposable {
   const verdict = item('verdict', 'Afterimage Verdict', 102);
   const model = item('model', 'Afterimage Model', 101);
   model.command = 'afterimage.pickModel';

@@ -90,3 +90,16 @@ test('a quick fix expects an error, and another takes the comment away once the 
   main.apply((await main.actions('expect', ['quickfix']))[0]);
   expect(main.text).toBe(MAIN_OF_TWO);
 });
+
+test('a flush in a shared file is not called redundant while one program needs it', async () => {
+  const { editor, uriOf, write, codesIn, main } = await project();
+  write('part.pmem', MENDED);
+  await main.becomes('holds');
+  const careless = editor.open(uriOf('careless.pmem'), MAIN_OF_TWO.replace('persistent', 'option eadr;\npersistent'));
+  await careless.becomes('holds');
+  const part = editor.open(uriOf('part.pmem'), MENDED);
+  await part.becomes('holds');
+  expect([codesIn('part.pmem'), await part.actions('flushopt')]).toEqual([[], []]);
+  main.close();
+  await eventually(() => expect(codesIn('part.pmem')).toContain('redundant-flush'));
+});

@@ -7,13 +7,13 @@ import {
   spreadCheck,
   type Listeners,
   type OutcomeOf,
-  type Question,
+  type TaskQuestion,
   type Task,
 } from '@afterimage/driver';
 import { showProgress } from './output/progress.js';
 import { openSubject, type FileSelection, type Subject } from './subject.js';
 
-export interface Answered<Q extends Question> extends Subject {
+export interface Answered<Q extends TaskQuestion> extends Subject {
   outcome: OutcomeOf<Q>;
 }
 
@@ -27,13 +27,13 @@ const LOOKAHEAD = 64;
  * Performs one task for each file, and yields the results in the order of the files. It begins on this thread, which is
  * quickest for little work, and hands the rest to workers when that proves worthwhile.
  */
-export async function* runBatch<Q extends Question>(
+export async function* runBatch<Q extends TaskQuestion>(
   selection: FileSelection,
   questionFor: (subject: Subject) => Q,
 ): AsyncGenerator<Answered<Q>> {
   const { entries } = selection;
   const { jobs = availableParallelism() } = selection.flags;
-  const taskOf = (subject: Subject): Task => ({ ...subject.base, ...(questionFor(subject) as Question) });
+  const taskOf = (subject: Subject): Task => ({ ...subject.base, ...(questionFor(subject) as TaskQuestion) });
   const answered = (subject: Subject, outcome: OutcomeOf<Task>): Answered<Q> => ({
     ...subject,
     outcome: outcome as OutcomeOf<Q>,
@@ -81,7 +81,7 @@ export async function* runBatch<Q extends Question>(
 }
 
 /** Performs one task. All those of a subject share its time limit. */
-export async function runSingle<Q extends Question>(subject: Subject, question: Q): Promise<OutcomeOf<Q>> {
+export async function runSingle<Q extends TaskQuestion>(subject: Subject, question: Q): Promise<OutcomeOf<Q>> {
   if (subject.problem) return subject.problem;
   const { base } = subject;
   let started: number | undefined;

@@ -8,19 +8,24 @@ import { languageOf } from './front-end.js';
 import { type OutcomeOf, toReport } from './outcome.js';
 import { Pool } from './pool.js';
 import { gather, type Gathered } from './sources/gather.js';
-import type { Query, Question, Task } from './task.js';
+import type { Query, TaskQuestion, Task } from './task.js';
 import { triage } from './triage/triage.js';
 import { requireValidCall } from './valid-call.js';
 
 export type * from './data.js';
 export type { EngineName, FindingCode, RepairGoal } from '@afterimage/core';
-export type { ModelChoice as ModelName };
+export type {
+  LibraryCheckOptions as CheckOptions,
+  LibraryCompareOptions as CompareOptions,
+  LibraryFixOptions as FixOptions,
+  ModelChoice as ModelName,
+};
 
 export interface Options {
   /** Where the text lies: what it imports, and `afterimage.json`, are found from there. */
   path?: string;
   /** By default, told from the path or the text. */
-  language?: 'pmem' | 'litmus';
+  language?: 'pmem' | 'litmus' | 'c';
   /** Overrides the model of the text. */
   model?: ModelChoice;
   engine?: EngineName;
@@ -42,7 +47,7 @@ export interface Options {
   signal?: AbortSignal;
 }
 
-export interface CheckOptions extends Options {
+interface LibraryCheckOptions extends Options {
   /** Skips races, warnings, hints and repairs. */
   verdictsOnly?: boolean;
 }
@@ -56,13 +61,13 @@ export interface StatesOptions extends Options {
   limit?: number;
 }
 
-export interface FixOptions extends Options {
+interface LibraryFixOptions extends Options {
   goal?: RepairGoal;
   /** Flushes name places only in the words of the stores that they serve. */
   general?: boolean;
 }
 
-export interface CompareOptions extends Options {
+interface LibraryCompareOptions extends Options {
   /** The `path` of A and of B. */
   paths?: [string, string];
   /** The models of A and of B. */
@@ -78,7 +83,7 @@ export interface CompareOptions extends Options {
 const pool = new Pool();
 
 /** Judges the properties of a program, and reports what is wrong with it. */
-export async function check(source: string, options: CheckOptions = {}): Promise<CheckResult> {
+export async function check(source: string, options: LibraryCheckOptions = {}): Promise<CheckResult> {
   requireValidCall('check', [source], options);
   const gathered = await gatherText(source, options);
   const outcome = await ask(gathered, { kind: 'check', verdictsOnly: options.verdictsOnly }, options);
@@ -98,7 +103,7 @@ export async function states(source: string, options: StatesOptions = {}): Promi
 }
 
 /** Finds the cheapest flushes and fences that make a program correct. */
-export async function fix(source: string, options: FixOptions = {}): Promise<FixResult | InvalidResult> {
+export async function fix(source: string, options: LibraryFixOptions = {}): Promise<FixResult | InvalidResult> {
   requireValidCall('fix', [source], options);
   const { goal = 'properties', general } = options;
   const gathered = await gatherText(source, options);
@@ -109,7 +114,7 @@ export async function fix(source: string, options: FixOptions = {}): Promise<Fix
 export async function compare(
   a: string,
   b: string,
-  options: CompareOptions = {},
+  options: LibraryCompareOptions = {},
 ): Promise<CompareResult | InvalidResult> {
   requireValidCall('compare', [a, b], options);
   const { model, models = [model, model], path, paths = [path, path], kinds, columns, limit } = options;
@@ -143,7 +148,7 @@ async function gatherText(text: string, given: Options): Promise<Configured> {
   };
 }
 
-async function ask<Q extends Question>(
+async function ask<Q extends TaskQuestion>(
   { input, errors, config, spentSeconds }: Configured,
   question: Q,
   { engine, signal }: Options,

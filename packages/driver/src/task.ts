@@ -25,9 +25,9 @@ export interface TaskBase {
 }
 
 /** One question about one program. Plain data, so that it can cross to a worker. */
-export type Task = TaskBase & Question;
+export type Task = TaskBase & TaskQuestion;
 
-export type Question =
+export type TaskQuestion =
   /** With `verdicts`, the search has been done. */
   | { kind: 'check'; verdictsOnly?: boolean; stats?: boolean; verdicts?: Verdicts }
   /** One part of the search of a check, or all of it. */

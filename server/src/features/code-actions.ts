@@ -29,7 +29,7 @@ import {
   takesStandIn,
   waitForChecks,
 } from './awaited-fixes.js';
-import { findingsOf, isCause, isRedundancy, toDiagnostic } from './diagnostics.js';
+import { findingsOf, isAgreed, isCause, isRedundancy, toDiagnostic } from './diagnostics.js';
 import { distinctTitles } from './fix-titles.js';
 
 const FIX_ALL = `${CodeActionKind.SourceFixAll}.afterimage`;
@@ -98,8 +98,11 @@ function readyActions(workspace: Workspace, request: CodeActionParams): CodeActi
   const wantsQuickFixes = wants(request, CodeActionKind.QuickFix);
   const views = workspace.viewsOf(uri);
   if (views.length === 0) return null;
+  const agreedAt = (view: View): Finding[] => findingsAt(view, range).filter((finding) => isAgreed(finding, views));
   const offered = views.flatMap((view) =>
-    wantsQuickFixes ? [...quickFixes(session, view, range), ...suppressions(session, view, range)] : [],
+    wantsQuickFixes
+      ? [...quickFixes(session, view, agreedAt(view)), ...suppressions(session, view, agreedAt(view))]
+      : [],
   );
   // An editor applies every one of these, and those of two programs would overlap.
   const file = views.find((view) => view.file.result?.report.fixAll)?.file;
@@ -142,9 +145,8 @@ const isUnderCursor = ({ span }: Finding, { start: { line, character } }: Range)
   (span.endLine > line + 1 || span.endColumn >= character + 1);
 
 /** Each distinct edit once: an error and its cause offer the same. */
-function quickFixes(session: Session, view: View, range: Range): CodeAction[] {
+function quickFixes(session: Session, view: View, findings: Finding[]): CodeAction[] {
   const { file } = view;
-  const findings = findingsAt(view, range);
   const { fixAll, findings: all = [] } = file.result?.report ?? {};
   const offers = new Map<string, { finding: Finding; fix: Fix }>();
   const offer = (finding: Finding, fix: Fix): void => {
@@ -174,10 +176,10 @@ function quickFixes(session: Session, view: View, range: Range): CodeAction[] {
 }
 
 /** An error is expected, so that the comment goes when the error does. Advice is just ignored. */
-function suppressions(session: Session, view: View, range: Range): CodeAction[] {
+function suppressions(session: Session, view: View, findings: Finding[]): CodeAction[] {
   const { file, index } = view;
   if (!file.result || file.result.report.status === 'invalid') return [];
-  return findingsAt(view, range).flatMap((finding) => {
+  return findings.flatMap((finding) => {
     const { code, severity, span } = finding;
     if (span.end === 0 || code === 'unmet-expectation') return [];
     const [title, verb] = severity === 'error' ? ['Expect', 'expect'] : ['Ignore', 'ignore'];

@@ -17,7 +17,7 @@ const SEVERITIES: Record<Severity, DiagnosticSeverity> = {
 export function diagnostics(views: View[]): Diagnostic[] {
   const all = views.map(({ file, index }) =>
     findingsOf(file)
-      .filter(({ span }) => span.file === index)
+      .filter((finding) => finding.span.file === index && isAgreed(finding, views))
       .map((finding) => toDiagnostic(file, finding)),
   );
   const keyOf = ({ range, code, message }: Diagnostic): string => JSON.stringify([range, code, message]);
@@ -32,6 +32,15 @@ export function diagnostics(views: View[]): Diagnostic[] {
   const neverRun = views.length === 1 && own.index === MAIN_FILE ? (own.file.result?.report.neverRun ?? []) : [];
   return [...distinct, ...neverRun.filter(({ file }) => file === MAIN_FILE).map(faded)];
 }
+
+/** A flush in a shared text is redundant only if none of the programs needs it. */
+export const isAgreed = (finding: Finding, views: View[]): boolean =>
+  !isRedundancy(finding) ||
+  views.every(({ file, index }) =>
+    findingsOf(file).some(
+      ({ code, span }) => code === finding.code && span.file === index && span.start === finding.span.start,
+    ),
+  );
 
 /** Those of the check if they hold for the present text, else the compiler's alone. */
 export function findingsOf({ draft, result, checking }: CheckedFile): Finding[] {

@@ -1,6 +1,13 @@
 import { type Finding, hasFeature, type Lowered, placeText, type Report, type Witness } from '@afterimage/core';
 import type { AskedWitness } from '@afterimage/core/viewing';
-import { type Done, type Invalid, isFindingCode, type Question, type Results, type Stopped } from '@afterimage/driver';
+import {
+  type Done,
+  type Invalid,
+  isFindingCode,
+  type TaskQuestion,
+  type Results,
+  type Stopped,
+} from '@afterimage/driver';
 import { exportWitness, filterTable, foldDiagram, propertyTitle, witnessDiagram } from '@afterimage/render';
 import { ROW_LIMIT } from '@afterimage/viewer';
 import { runSingle } from '../batch.js';
@@ -31,7 +38,7 @@ type Choice =
   { witness: AskedWitness; title: string; remark?: string; standIn?: true } | { witness?: undefined; remark: string };
 
 /** Performs a task on the file. */
-type Ask = <Q extends Question>(question: Q) => Promise<Done<Results[Q['kind']]>>;
+type Ask = <Q extends TaskQuestion>(question: Q) => Promise<Done<Results[Q['kind']]>>;
 
 class Unanswered extends Error {
   constructor(readonly outcome: Invalid | Stopped) {
@@ -53,7 +60,7 @@ export async function run(path: string, flags: GraphFlags): Promise<Status> {
       },
     },
   );
-  const ask: Ask = async <Q extends Question>(question: Q) => {
+  const ask: Ask = async <Q extends TaskQuestion>(question: Q) => {
     const outcome = await runSingle(subject, question);
     if (outcome.status !== 'done') throw new Unanswered(outcome);
     return outcome as Done<Results[Q['kind']]>;

@@ -1,6 +1,6 @@
 import { realpathSync } from 'node:fs';
 import { basename, dirname, isAbsolute, join, parse } from 'node:path';
-import { inputError, type Question } from '@afterimage/driver';
+import { inputError, type TaskQuestion } from '@afterimage/driver';
 import { listEntries } from '@afterimage/litmus';
 import { runBatch } from '../batch.js';
 import { findFiles, type Entry, type FolderRules } from '../files/find.js';
@@ -13,7 +13,7 @@ import { selectFiles } from '../subject.js';
 
 export async function run(paths: string[], flags: SearchFlags): Promise<Status> {
   const selection = await selectFiles(paths, flags, (given, rules) => given.flatMap((path) => expand(path, rules, [])));
-  const questionFor = ({ path }: Entry): Extract<Question, { kind: 'herd-log' }> => ({
+  const questionFor = ({ path }: Entry): Extract<TaskQuestion, { kind: 'herd-log' }> => ({
     kind: 'herd-log',
     name: parse(path).name.replace(/\s/g, '_'),
   });

@@ -1,5 +1,5 @@
 import { createHash } from 'node:crypto';
-import { ConfigFinder, FolderWatch, foldersOf, Pool, type Question, stampOf } from '@afterimage/driver';
+import { ConfigFinder, FolderWatch, foldersOf, Pool, type TaskQuestion, stampOf } from '@afterimage/driver';
 import { findFiles, inShard, type Entry } from '../files/find.js';
 import { STANDARD_INPUT } from '../files/read.js';
 import { printerFor, toChecked } from '../output/checked.js';
@@ -22,7 +22,7 @@ interface WatchedFile {
 export async function watch(
   paths: string[],
   flags: CheckFlags,
-  question: Extract<Question, { kind: 'check' }>,
+  question: Extract<TaskQuestion, { kind: 'check' }>,
 ): Promise<Status> {
   if (paths.includes(STANDARD_INPUT)) throw new UsageError('Standard input cannot be watched.');
   await selectFiles(paths, flags);
