@@ -12,6 +12,7 @@ import { pmemobj } from './pmemobj.js';
 import { Product } from './product.js';
 import { regressions } from './regressions.js';
 import { formatResult, type Suite } from './result.js';
+import { designs, largestDesigns, parts, reruns, shallowBugs, untouchedCells } from './scale.js';
 import { jobs, large, startup, usual } from './sizes.js';
 
 const SUITES: Record<string, Suite> = {
@@ -32,6 +33,12 @@ const SUITES: Record<string, Suite> = {
   genmcInC,
   spin,
   pmemobj,
+  designs,
+  largest: largestDesigns,
+  bugs: shallowBugs,
+  reruns,
+  cells: untouchedCells,
+  parts,
   regressions,
 };
 

@@ -70,9 +70,9 @@ const texts = fc
 test.each(['px86', 'psc', 'px86man'])(
   "a front end's own code, with bytes, does what instructions do under %s",
   (model) => {
-    const property = fc.property(texts, (text) => {
+    const property = fc.property(texts, fc.boolean(), (text, asksFinal) => {
       const program = programOf(text, { model });
-      const aspects = ['crash', 'final', 'faults', 'deadlock'];
+      const aspects = ['crash', 'faults', 'deadlock', ...(asksFinal ? ['final'] : [])];
       const budget = new Budget({ cancelled: () => budget.states > 2_000 });
       let expected;
       try {
@@ -83,10 +83,27 @@ test.each(['px86', 'psc', 'px86man'])(
       const onWitness = (aspect, line, { steps }) =>
         aspect === 'crash' && expect(steps.at(-1).memory.join()).toBe(line);
       const found = outcomesOf(fastSearch, packed(program), { aspects, onWitness });
-      expect({ ...found, crash: found.crash.map(unpacked).sort(), final: found.final.map(unpacked).sort() }).toEqual(
+      expect({ ...found, crash: found.crash.map(unpacked).sort(), final: found.final?.map(unpacked).sort() }).toEqual(
         expected,
       );
     });
     fc.assert(property, fuzzing(15));
   },
 );
+
+test.each([
+  ['x := 1; y := 1;', []],
+  ['y := 1; x := 1;', ['assertion']],
+])('readers that cannot affect each other do not multiply the states of %s', (writes, faults) => {
+  const readers = Array.from(
+    { length: 10 },
+    (_, t) => `thread r${t} { let f := y; let d := x; assert(${t < 9 ? 1 : 0} || f <= d); }`,
+  );
+  const program = packed(
+    programOf(`volatile a, b, x, y; thread w { ${writes} } ${readers.join(' ')}`, { model: 'tso' }),
+  );
+  const budget = new Budget();
+  const found = outcomesOf(fastSearch, program, { aspects: ['faults', 'deadlock'], budget });
+  expect([found.faults.map((line) => line.split(' ')[0]), found.deadlock]).toEqual([faults, []]);
+  expect(budget.states).toBeLessThan(3000);
+});

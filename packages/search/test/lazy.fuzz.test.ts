@@ -24,7 +24,15 @@ const STATEMENTS = [
   ...['if (choose(0..2)) { while (x != 1) {} }', 'if (v == 1) { clwb(y); sfence; x := 3; }', 'assume(x != 1);'],
   ...['assert(x <= y);', 'durable(x != 0 || y == 0);', 'if (x == 0) { g := 5; }'],
 ];
-const OPTIONS = ['', '', 'option ordered_lines; line x, y;', 'line x, y;', 'option eadr;', 'option restart;'];
+const OPTIONS = [
+  '',
+  '',
+  'option ordered_lines; line x, y;',
+  'line x, y;',
+  'option eadr;',
+  'option restart;',
+  'option restart; option crashes = 2;',
+];
 
 /** Waits, loops that write for ever, choices that lead to a wait, flushes beside writes, and equal threads. */
 const contended = (model) =>

@@ -74,12 +74,14 @@ class PassPlan {
     }
   }
 
-  /** Stubborn sets need a search of their own after each point. */
+  /** Stubborn sets need a search of their own after each point, and cannot skip a rerun that another covers. */
   private suitsLazySteps(): boolean {
     const { program, observer } = this;
     const has = (op: string): boolean =>
       program.threads.some(({ code }) => code.instructions.some((each) => each.op === op));
-    return observer.points !== undefined || (observer.durable !== undefined && has('durable'));
+    const reruns =
+      program.options.restart && program.options.crashes !== 0 && program.threads.length > 2 && !isExecutable(program);
+    return reruns || observer.points !== undefined || (observer.durable !== undefined && has('durable'));
   }
 
   private search(pass: Omit<SearchPass, 'lazy'>, prefersLazySteps: boolean): PassResult {

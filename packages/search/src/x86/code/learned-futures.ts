@@ -1,4 +1,4 @@
-import { addCell, Footprint, type Program } from '@afterimage/core';
+import { addCell, Footprint, hasCell, type Program } from '@afterimage/core';
 import { type LocalNode, type LocalTable, NodeKind } from '../state/locals.js';
 
 /** What threads may do later, as far as one search assumes. It never changes, since witnesses replay the search. */
@@ -6,6 +6,8 @@ export interface FutureEstimate {
   of(node: LocalNode): Footprint;
   /** All that a thread's code may ever do. */
   ever(table: LocalTable): Footprint;
+  /** Whether the thread is sure to reach its end, with no effect that another thread, a crash or the observer can see. */
+  isReadOnly?(node: LocalNode): boolean;
 }
 
 /** What the code itself says; for code that cannot tell, everything. */
@@ -21,12 +23,16 @@ export class LearnedFutures implements FutureEstimate {
   private readonly knownEver = new Map<LocalTable | undefined, Footprint>();
   /** By node, what the search has been told. */
   private readonly assumed: (Footprint | undefined)[] = [];
+  private readonly assumedReadOnly = new Set<LocalNode>();
+  private readonly successors: LocalNode[][];
+  private readOnly: Uint8Array | undefined;
 
   constructor(
     private readonly nodes: readonly LocalNode[],
     private readonly footprints: FootprintTable,
   ) {
     const { known, knownEver } = this;
+    this.successors = nodes.map((node) => [...node.successors]);
     for (const node of nodes) {
       known.push(footprints.ofAction(node));
       knownEver.set(node.table, footprints.union(this.ever(node.table), known[node.id]));
@@ -35,7 +41,7 @@ export class LearnedFutures implements FutureEstimate {
       grew = false;
       for (let id = nodes.length - 1; id >= 0; id--) {
         const before = known[id];
-        for (const next of nodes[id].successors) known[id] = footprints.union(known[id], known[next.id]);
+        for (const next of this.successors[id]) known[id] = footprints.union(known[id], known[next.id]);
         grew ||= known[id] !== before;
       }
     }
@@ -60,12 +66,41 @@ export class LearnedFutures implements FutureEstimate {
     return this.knownEver.get(table) ?? this.footprints.nothing;
   }
 
+  isReadOnly(node: LocalNode): boolean {
+    const isReadOnly = (this.readOnly ??= this.readOnlyNodes())[node.id] === 1;
+    if (isReadOnly) this.assumedReadOnly.add(node);
+    return isReadOnly;
+  }
+
+  /** A least fixpoint, so no node on a cycle is one. */
+  private readOnlyNodes(): Uint8Array {
+    const { knownEver, footprints, successors } = this;
+    const { reads } = [...knownEver.values()].reduce((all, ever) => footprints.union(all, ever), footprints.nothing);
+    const isUnseen = ({ kind, cell }: LocalNode): boolean =>
+      kind === NodeKind.Store
+        ? !footprints.program.cells[cell].persistent && !hasCell(reads, cell)
+        : kind === NodeKind.Load || kind === NodeKind.Choose;
+    const readOnly = new Uint8Array(successors.length);
+    for (let grew = true; grew;) {
+      grew = false;
+      for (let id = readOnly.length - 1; id >= 0; id--) {
+        const [node, next] = [this.nodes[id], successors[id]];
+        if (readOnly[id] === 1) continue;
+        const goesOn =
+          !node.local.alone && isUnseen(node) && next.length > 0 && next.every((each) => readOnly[each.id] === 1);
+        if (goesOn || node.kind === NodeKind.End) grew = Boolean((readOnly[id] = 1));
+      }
+    }
+    return readOnly;
+  }
+
   /** The estimate for the next search; undefined if this one was right. */
   refined(): LearnedFutures | undefined {
     const { nodes, footprints, assumed } = this;
     const next = new LearnedFutures(nodes, footprints);
     const covers = (estimate: Footprint, truth: Footprint): boolean => footprints.union(estimate, truth) === estimate;
     const wasRight =
+      [...this.assumedReadOnly].every((node) => (next.readOnly ??= next.readOnlyNodes())[node.id] === 1) &&
       [...next.knownEver].every(([table, ever]) => covers(this.ever(table), ever)) &&
       assumed.every((future, id) => !future || nodes[id].local.alone || covers(future, next.known[id]));
     return wasRight ? undefined : next;
@@ -79,7 +114,7 @@ export class FootprintTable {
   private readonly byAction = new Map<string | LocalNode, Footprint>();
   private readonly unions = new Map<Footprint, Map<Footprint, Footprint>>();
 
-  constructor(private readonly program: Program) {
+  constructor(readonly program: Program) {
     this.nothing = this.intern(new Footprint(program.cells.length));
   }
 

@@ -9,55 +9,79 @@ import { bufferBit, codeBit, type Conflicts } from './conflicts.js';
 /** Sets of processes tell only so many threads apart. */
 const DISTINCT_THREADS = 16;
 
+export interface BulkPlan {
+  moves: number[];
+  /** The processes that they bring in. */
+  need: number;
+}
+
 /**
- * The moves to try for the bulk at a position of a buffer, which commute with all others. The stores to groups that
- * nobody else can see leave in one step, after which a crash may leave any subset of each group's. For the others, one
- * store goes first, and is then like any. Without `mayFreeze`, durable stores count as seen.
+ * The moves to try for the bulk at a position of a buffer. The stores to groups that nobody else can see leave in one
+ * step, after which a crash may leave any subset of each group's. For the others, one store goes first, and is then like
+ * any. For `lazy` steps, the moves neither freeze nor bring anybody in.
  */
-export function bulkMoves(
+export function planBulk(
   machine: BoxMachine,
   conflicts: Conflicts,
   thread: number,
   position: number,
-  mayFreeze: boolean,
-): number[] {
-  const { buffers, groups, rules, pointMarker } = machine.tables;
+  lazy: boolean,
+): BulkPlan {
+  const { buffers, rules, options } = machine.tables;
   const buffer = machine.buffer(thread);
   const parts = buffer.entries[position].parts!;
+  const picks = (isPicked: (part: LocalNode, index: number) => boolean): number[] =>
+    parts.flatMap((part, index) => (isPicked(part, index) ? [moveOf(Move.Pick, thread), pickOf(position, index)] : []));
+  const isForcing = ({ durable, group }: LocalNode): boolean => durable && machine.scope.tracked[group] === 1;
   const unseen = [...partsBy(parts, 'group').values()].filter(isUnseenFor(machine, conflicts, thread, position));
-  const isForcing = (stores: LocalNode[]): boolean =>
-    machine.scope.tracked[stores[0].group] === 1 && stores.some(({ durable }) => durable);
-  const harmless = unseen.filter((stores) => !isForcing(stores));
-  const together = harmless.length > 0 || !mayFreeze ? harmless : unseen;
-  const freezes = together !== harmless;
-  const count = together.reduce((sum, { length }) => sum + length, 0);
+  const harmless = unseen.filter((stores) => !stores.some(isForcing)).flat();
+  if (harmless.length === parts.length) return { moves: allAtOnce(machine, thread, position, false), need: 0 };
+  if (harmless.length > 0)
+    return { moves: [moveOf(Move.Split, thread), buffers.split(buffer, position, harmless).id], need: 0 };
+  const areAlike = parts.every(({ strength }) => strength === parts[0].strength);
+  if (!lazy && areAlike && unseen.flat().length === parts.length && parts.every(isForcing))
+    return { moves: allAtOnce(machine, thread, position, true), need: 0 };
 
-  if (count > 0 && count < parts.length && !freezes)
-    return [moveOf(Move.Split, thread), buffers.split(buffer, position, together.flat()).id];
-  if (
-    count === parts.length &&
-    (!freezes || parts.every((part) => part.durable && part.strength === parts[0].strength))
-  ) {
-    for (const stores of together) {
-      const state = machine.group(stores[0].group);
-      if (state.content !== undefined) continue;
-      const writes = stores.map(({ write }) => write!);
-      if (freezes || groups.overwritten(state, writes).contents.length > 1)
-        return groups.decide(state, -1).flatMap(({ id }) => [moveOf(Move.Decide, stores[0].group), id]);
-    }
-    const drain = [moveOf(Move.Drain, thread), position];
-    // Nothing counts at a point until its marker has left the buffer.
-    const awaitsMarker = rules.fifo && buffer.entries.at(-1) === pointMarker;
-    return freezes && !awaitsMarker ? [moveOf(Move.Freeze, thread), position, ...drain] : drain;
+  // A store commutes to the right until somebody gets to its line, so only then does its place in the order matter.
+  const isPlain = areAlike && parts[0].strength === StoreStrength.WriteBack && !parts.some(isForcing);
+  if (!lazy && isPlain && position === 0 && !options.watchesRaces && !rules.promotes) {
+    const lines = linesInUse(machine, thread);
+    const moves = picks(({ line }) => lines.has(line));
+    const need = parts.reduce((processes, part) => processes | conflicts.ofWrite(part, thread), 0);
+    return { moves: moves.length > 0 ? moves : allAtOnce(machine, thread, position, false), need };
   }
   const passEachOther =
-    parts.every(({ strength }) => strength === StoreStrength.Weak) &&
+    areAlike &&
+    parts[0].strength === StoreStrength.Weak &&
     rules.buffered &&
     partsBy(parts, 'cell').size === parts.length;
-  return (passEachOther ? parts.slice(0, 1) : parts).flatMap((_, part) => [
-    moveOf(Move.Pick, thread),
-    pickOf(position, part),
-  ]);
+  return { moves: picks((_, index) => index === 0 || !passEachOther), need: 0 };
+}
+
+/** The whole bulk leaves, or with `mayFreeze` perhaps never. An undecided group that it leaves so is decided first. */
+function allAtOnce(machine: BoxMachine, thread: number, position: number, mayFreeze: boolean): number[] {
+  const { groups, rules, pointMarker } = machine.tables;
+  const { entries } = machine.buffer(thread);
+  for (const [group, stores] of partsBy(entries[position].parts!, 'group')) {
+    const state = machine.group(group);
+    if (state.content !== undefined) continue;
+    const writes = stores.map(({ write }) => write!);
+    if (mayFreeze || groups.overwritten(state, writes).contents.length > 1)
+      return groups.decide(state, -1).flatMap(({ id }) => [moveOf(Move.Decide, group), id]);
+  }
+  const drain = [moveOf(Move.Drain, thread), position];
+  // Nothing counts at a point until its marker has left the buffer.
+  const awaitsMarker = rules.fifo && entries.at(-1) === pointMarker;
+  return mayFreeze && !awaitsMarker ? [moveOf(Move.Freeze, thread), position, ...drain] : drain;
+}
+
+/** The lines of the other threads' next actions and buffers, and of the thread's own stores that may pass the bulk. */
+function linesInUse(machine: BoxMachine, self: number): Set<number> {
+  const nodes = machine.scope.threads.flatMap((thread) => {
+    const own = [machine.local(thread), ...machine.buffer(thread).entries].flatMap((node) => node.parts ?? [node]);
+    return thread === self ? own.filter(({ strength }) => strength === StoreStrength.Weak) : own;
+  });
+  return new Set(nodes.map(({ line }) => line));
 }
 
 /** Whether the stores to one group may leave now, and nothing but a crash can tell in which order. */

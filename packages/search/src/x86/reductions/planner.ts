@@ -1,6 +1,6 @@
 import { StoreStrength } from '@afterimage/models';
 import { type Action, WHOLE_CELL } from '@afterimage/core';
-import { bulkMoves } from './bulk.js';
+import { planBulk } from './bulk.js';
 import { bufferBit, Conflicts, Forcing } from './conflicts.js';
 import { entersBuffer, isLocked, isOver, type LocalNode, NodeKind } from '../state/locals.js';
 import type { BoxMachine } from '../state/machine.js';
@@ -81,7 +81,7 @@ export class Planner {
     }
     if (independent >= 0) return this.keep(independent === 0 ? 0 : ends[independent - 1], ends[independent]);
     this.contended = true;
-    if (enabled !== 0) this.keepProcesses(smallestStubbornSet(enabled, needs));
+    if (enabled !== 0 && !this.choosesReader()) this.keepProcesses(smallestStubbornSet(enabled, needs));
   }
 
   /** Every enabled move. */
@@ -92,6 +92,15 @@ export class Planner {
       this.examine(thread, false);
       this.examine(thread, true);
     }
+  }
+
+  /** Threads that only read cannot affect each other or anybody else, so each is searched in the absence of the others. */
+  private choosesReader(): boolean {
+    const readers = this.machine.readOnlyThreads();
+    if (readers.length < 2) return false;
+    this.length = 0;
+    for (const thread of readers) this.add(moveOf(Move.KeepReader, thread), 0);
+    return true;
   }
 
   private hasFreeStep(thread: number): boolean {
@@ -132,9 +141,9 @@ export class Planner {
   /** Returns the processes that the entry brings in. */
   private examineEntry(thread: number, position: number, entry: LocalNode): number {
     if (entry.parts) {
-      const moves = bulkMoves(this.machine, this.conflicts, thread, position, true);
+      const { moves, need } = planBulk(this.machine, this.conflicts, thread, position, false);
       for (const number of moves) this.moves[this.length++] = number;
-      return 0;
+      return need;
     }
     const drain = moveOf(Move.Drain, thread);
     if (entry.kind !== NodeKind.Store) {

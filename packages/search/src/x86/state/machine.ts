@@ -20,6 +20,8 @@ export const enum RunStatus {
   Halted,
 }
 
+const NO_THREADS: readonly number[] = [];
+
 export interface MachineListener {
   /** A thread has passed a point, ended a call, or stopped. */
   passed?(thread: number, node: LocalNode): void;
@@ -138,6 +140,9 @@ export class BoxMachine {
         return this.row.set(Slot.Status, RunStatus.Halted);
       case Move.Freeze:
         return this.freeze(subject, argument);
+      case Move.KeepReader:
+        for (const thread of this.readOnlyThreads()) if (thread !== subject) this.setLocal(thread, this.tables.idle);
+        return;
       case Move.Pick: {
         const [buffer, { position, part }] = [this.buffer(subject), pickedBy(argument)];
         return this.split(
@@ -159,6 +164,15 @@ export class BoxMachine {
     if (type === Move.Decide) return undefined;
     const isOfBuffer = type === Move.Drain || type === Move.Freeze;
     return isOfBuffer ? this.buffer(subjectOf(move)).entries[argument] : this.local(subjectOf(move));
+  }
+
+  /** The running threads that will only read, if the search may leave such threads out. */
+  readOnlyThreads(): readonly number[] {
+    const { threads, futures, dropsReaders } = this.scope;
+    if (!dropsReaders) return NO_THREADS;
+    const isRunning = (thread: number): boolean =>
+      this.local(thread).kind !== NodeKind.End && this.buffer(thread).id === 0;
+    return threads.filter((thread) => isRunning(thread) && futures.isReadOnly!(this.local(thread)));
   }
 
   applyAll(moves: readonly number[]): void {

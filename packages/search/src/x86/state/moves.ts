@@ -15,14 +15,16 @@ export const enum Move {
   Pick,
   /** The subject is an undecided group, and the argument its new state. */
   Decide,
+  /** All read-only threads but this one are taken to have ended (see `FutureEstimate.isReadOnly`). */
+  KeepReader,
   /** The thread goes no further. If the argument is 1, nor does its buffer. */
   Halt,
   /** The buffer entry at the argument's position never takes effect; of a bulk, a crash may still leave any subset. */
   Freeze,
-  Mask = 7,
+  Mask = 15,
   /** A flag: the move forces, and halting instead would only show the crash states as they are now. */
-  AfterReadingBox = 8,
-  Shift = 4,
+  AfterReadingBox = 16,
+  Shift = 5,
 }
 
 /** How many numbers a move takes in a list. */

@@ -44,6 +44,8 @@ export class SearchScope {
   /** The threads that leave something to forget when they end. */
   readonly retiring: readonly number[];
   readonly hasManyThreads: boolean;
+  /** Nobody asks what threads that only read do together. */
+  readonly dropsReaders: boolean;
   private readonly users: (number[] | undefined)[];
   private readonly neighbours: (number[] | undefined)[] = [];
 
@@ -88,6 +90,8 @@ export class SearchScope {
       this.flushable.push(flushed.filter((group) => this.tracked[group]));
     }
     this.retiring = threads.filter((thread) => options.watchesRaces || this.flushable[thread].length > 0);
+    this.dropsReaders =
+      futures.isReadOnly !== undefined && !options.watchesRaces && [...final, ...finished].length === 0;
     this.hasManyThreads = threads.length > FEW_THREADS;
     const classes = [...new Set(threads.map((thread) => code[thread]))].map((table) =>
       threads.filter((each) => code[each] === table),

@@ -4,7 +4,7 @@ import { BoxMachine } from '../../state/machine.js';
 import { Move, MOVE_WIDTH, moveOf, typeOfMove } from '../../state/moves.js';
 import type { SearchScope } from '../../state/scope.js';
 import type { Tables } from '../../state/tables.js';
-import { bulkMoves } from '../bulk.js';
+import { planBulk } from '../bulk.js';
 import { Conflicts, Forcing } from '../conflicts.js';
 import { NormalForm } from '../normal-form.js';
 import type { QuietRunCache } from './quiet-run-cache.js';
@@ -58,7 +58,7 @@ export class LazyMover {
   lookAhead(): number[] | undefined {
     const { machine, tables, runs } = this;
     for (const thread of this.scope.threads) {
-      if (machine.buffer(thread).entries[0]?.parts) return bulkMoves(machine, this.conflicts, thread, 0, false);
+      if (machine.buffer(thread).entries[0]?.parts) return planBulk(machine, this.conflicts, thread, 0, true).moves;
       const { undecided, exits } = (runs[thread] = this.cache.of(machine, thread));
       if (undecided) return this.decisions(undecided.group, undecided.slot, undecided.mask);
       for (const { node } of exits)
@@ -159,7 +159,7 @@ export class LazyMover {
     for (let index = 0; index < ready.length; index++) {
       const entry = entries[ready[index]];
       if (entry.parts) {
-        const moves = bulkMoves(this.machine, this.conflicts, thread, 0, false);
+        const moves = planBulk(this.machine, this.conflicts, thread, 0, true).moves;
         if (moves.length > MOVE_WIDTH || typeOfMove(moves[0]) === Move.Decide) continue;
         this.make(moves[0], moves[1]);
       } else if (this.isBestEarly(entry, thread, mayForce)) this.drain(thread, ready[index]);
