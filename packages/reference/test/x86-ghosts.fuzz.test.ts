@@ -71,6 +71,7 @@ test.each(MODELS)('all engines agree on random programs with a ghost under %s', 
     .oneof(randomX86({ features, statements: 4 }), randomHandoffs(features))
     .filter((text) => !notForGhosts.test(text));
   const aspects: Aspect[] = ['crash', 'final', 'finished', 'durable', 'recovered'];
+  if (model === 'psc') aspects.push('races');
   const property = fc.property(programs, (text) => {
     const program = withGhost(text, model);
     const [fast, ...literal] = [fastSearch, operationalSearch, axiomaticSearch].map((search) => {

@@ -1,7 +1,7 @@
 /** The fast search of all x86 models. docs/search.md explains it. */
 import { Budget, isExecutable, LimitReached, type Observer, type Program, type Trace } from '@afterimage/core';
 import type { FastOptions } from './options.js';
-import { type PassResult, runPass, type SearchPass, tablesFor, watchesRaces } from './pass.js';
+import { type PassResult, runPass, type PassRequest, tablesFor, watchesRaces } from './pass.js';
 import { TooManyQuietSteps } from './reductions/lazy/quiet-runs.js';
 import { Slicer } from './reductions/slicer.js';
 import { rulesOf } from './rules.js';
@@ -48,7 +48,7 @@ class PassPlan {
       (each): each is Linearizable => each.kind === 'linearizable' && notLinearizable !== undefined,
     );
     // A pass tells what it has covered of all but the properties that are still to come.
-    const states = (open: readonly Linearizable[]): Pick<SearchPass, 'observer' | 'laterObserver'> => {
+    const states = (open: readonly Linearizable[]): Pick<PassRequest, 'observer' | 'laterObserver'> => {
       const except = open.map((property) => this.program.properties.indexOf(property));
       const tell = covered && ((crashes: number) => covered(crashes, except));
       return { observer: { ...ofStates, cut, interest, callAfterCrash, covered: tell }, laterObserver };
@@ -84,7 +84,7 @@ class PassPlan {
     return reruns || observer.points !== undefined || (observer.durable !== undefined && has('durable'));
   }
 
-  private search(pass: Omit<SearchPass, 'lazy'>, prefersLazySteps: boolean): PassResult {
+  private search(pass: Omit<PassRequest, 'lazy'>, prefersLazySteps: boolean): PassResult {
     return (
       (prefersLazySteps && this.allowsLazySteps ? this.lazily(pass) : undefined) ??
       this.runPass({ ...pass, lazy: false })
@@ -92,7 +92,7 @@ class PassPlan {
   }
 
   /** Undefined if the program turns out not to suit lazy steps. */
-  private lazily(pass: Omit<SearchPass, 'lazy'>): PassResult | undefined {
+  private lazily(pass: Omit<PassRequest, 'lazy'>): PassResult | undefined {
     const { program } = this;
     let result: PassResult | undefined;
     try {
@@ -114,7 +114,7 @@ class PassPlan {
     return result;
   }
 
-  private runPass(pass: SearchPass): PassResult {
+  private runPass(pass: PassRequest): PassResult {
     return runPass(this.program, { ...pass, sharing: this.sharing }, this.budget, this.options);
   }
 

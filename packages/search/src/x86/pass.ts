@@ -8,7 +8,7 @@ import type { Annotation } from './state/locals.js';
 import { ALL_REDUCTIONS, Tables } from './state/tables.js';
 
 /** One search of all runs of a program. */
-export interface SearchPass {
+export interface PassRequest {
   observer: Observer;
   laterObserver: Observer;
   lazy: boolean;
@@ -28,7 +28,7 @@ class HistoryViolation {
   constructor(readonly trace: Trace) {}
 }
 
-export function runPass(program: Program, pass: SearchPass, budget: Budget, options: FastOptions): PassResult {
+export function runPass(program: Program, pass: PassRequest, budget: Budget, options: FastOptions): PassResult {
   const watching = (observer: Observer): Observer => ({
     ...observer,
     notLinearizable(_, explain) {
@@ -47,7 +47,7 @@ export function runPass(program: Program, pass: SearchPass, budget: Budget, opti
   }
 }
 
-export function tablesFor(program: Program, pass: SearchPass, budget: Budget, options: FastOptions): Tables {
+export function tablesFor(program: Program, pass: PassRequest, budget: Budget, options: FastOptions): Tables {
   const { observer, laterObserver, lazy, monitor } = pass;
   const crashes = hasFeature(program.model, 'crashes');
   const pausesAt = ({ kind, gap, spec }: Annotation): boolean => {
