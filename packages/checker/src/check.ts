@@ -13,7 +13,7 @@ import { SearchStatistics } from './statistics.js';
 import { withTouchedCells } from './touched-cells.js';
 import type { Verdicts } from './verdicts.js';
 
-export interface CheckOptions extends Job {
+export interface CheckJob extends Job {
   /** Skips races, hints, repairs and every warning but `vacuous` and `incomplete`. */
   verdictsOnly?: boolean;
   /** Adds where the states come from. */
@@ -27,7 +27,7 @@ export interface CheckOptions extends Job {
 }
 
 /** Judges a program, and then explains and advises as far as the limits allow. */
-export function check(source: Source, options: CheckOptions): Report {
+export function check(source: Source, options: CheckJob): Report {
   const { verdicts, onReport } = options;
   if (verdicts) return checkAllCells(source, options);
   return withTouchedCells(source, (smaller, restore) =>
@@ -35,7 +35,7 @@ export function check(source: Source, options: CheckOptions): Report {
   );
 }
 
-function checkAllCells(source: Source, options: CheckOptions): Report {
+function checkAllCells(source: Source, options: CheckJob): Report {
   if (!options.stats || options.verdicts) return judgeAndAdvise(source, options);
   const { budget, engine } = options;
   const [statistics, started] = [new SearchStatistics(), Date.now()];
@@ -47,7 +47,7 @@ function checkAllCells(source: Source, options: CheckOptions): Report {
   return { ...report, stats: { ...report.stats, milliseconds, breakdown } };
 }
 
-function judgeAndAdvise(source: Source, options: CheckOptions): Report {
+function judgeAndAdvise(source: Source, options: CheckJob): Report {
   const { program } = source;
   const { budget, engine, cache, onReport, verdictsOnly, advisors = [] } = options;
   const job: Job = { budget, engine, cache };

@@ -3,7 +3,7 @@ export * from './job.js';
 export * from './verdicts.js';
 export { whyNot } from './why-not.js';
 export { CheckCache } from './cache.js';
-export { check, type CheckOptions } from './check.js';
+export { check, type CheckJob } from './check.js';
 export { searchFor } from './engines.js';
 export { judge, type JudgeOptions } from './judge.js';
 export { notRobustAdvisor } from './findings/not-robust.js';

@@ -11,9 +11,9 @@ export interface Exploration {
   /** Searches from the machine's present state. `source` is asked, only if that is new, for a number that says whence it came. */
   explore(source: () => number): void;
   /** The present moment. */
-  cursor(further?: readonly number[]): Cursor;
+  cursor(further?: readonly number[]): SearchCursor;
   /** Runs again from a root up to a cursor. */
-  replay(cursor: Cursor): Replayed;
+  replay(cursor: SearchCursor): Replayed;
 }
 
 export interface ExplorationListener extends MachineListener {
@@ -32,7 +32,7 @@ export interface ExplorationListener extends MachineListener {
 }
 
 /** A moment of the search: so many steps after making a move in a stored state, and then some further moves. */
-export interface Cursor {
+export interface SearchCursor {
   explorer: Exploration;
   state: number;
   move: number;

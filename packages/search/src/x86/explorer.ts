@@ -1,4 +1,4 @@
-import type { Cursor, Exploration, ExplorationListener, Replayed } from './exploration.js';
+import type { SearchCursor, Exploration, ExplorationListener, Replayed } from './exploration.js';
 import { BoxMachine } from './state/machine.js';
 import { givesUp, Move, MOVE_WIDTH, subjectOf } from './state/moves.js';
 import { TupleList, TupleTable } from './state/packed.js';
@@ -100,13 +100,13 @@ export class Explorer implements Exploration {
     this.listener.bottom(false, false);
   }
 
-  cursor(further: readonly number[] = []): Cursor {
+  cursor(further: readonly number[] = []): SearchCursor {
     const { from: state, move, argument, followed } = this;
     if (followed) return { explorer: this, state, move, argument, steps: 0, further: [...followed, ...further] };
     return { explorer: this, state, move, argument, steps: this.fuser.steps, further };
   }
 
-  replay(cursor: Cursor): Replayed {
+  replay(cursor: SearchCursor): Replayed {
     const links = this.links.data;
     const path = [cursor.state];
     while (links[path.at(-1)! * LinkField.Width] >= 0) path.push(links[path.at(-1)! * LinkField.Width]);

@@ -1,7 +1,7 @@
 import { type Box, type Choices, crashBound, type ExplainState, type Observer, type Trace } from '@afterimage/core';
 import { BoxTable } from './state/box-table.js';
 import type { FutureEstimate } from './code/learned-futures.js';
-import type { Cursor } from './exploration.js';
+import type { SearchCursor } from './exploration.js';
 import { LazyExplorer } from './reductions/lazy/lazy-explorer.js';
 import type { MonitorState } from './state/history.js';
 import { Probes } from './probes.js';
@@ -105,7 +105,7 @@ export class Runs {
   }
 
   /** Recovery has reached its end in the search's present state. */
-  restart({ explorer }: RunSearch, cursor: Cursor): void {
+  restart({ explorer }: RunSearch, cursor: SearchCursor): void {
     const search = this.searchOf('threads');
     search.startFrom(explorer.machine);
     search.explore({ kind: 'restart', cursor });

@@ -1,5 +1,5 @@
 import type { ExplainState, Row, Trace } from '@afterimage/core';
-import type { Cursor } from '../exploration.js';
+import type { SearchCursor } from '../exploration.js';
 import type { Tables } from '../state/tables.js';
 import { type RunEntry, timelineOf } from './timeline.js';
 import { type Ending, traceOfRun } from './trace.js';
@@ -7,10 +7,10 @@ import { type Ending, traceOfRun } from './trace.js';
 /** Where a root of a search comes from. */
 export type RootSource =
   | { kind: 'start' }
-  | { kind: 'crash'; cursor: Cursor }
+  | { kind: 'crash'; cursor: SearchCursor }
   | { kind: 'known'; explain: ExplainState }
-  | { kind: 'restart'; cursor: Cursor }
-  | { kind: 'point'; cursor: Cursor; thread: number; origin: number };
+  | { kind: 'restart'; cursor: SearchCursor }
+  | { kind: 'point'; cursor: SearchCursor; thread: number; origin: number };
 
 /** The marker that a thread stores for a point, or with origin -1 for its end. */
 export interface PointMarker {
@@ -29,13 +29,13 @@ export class Witnesses {
   }
 
   /** The `markers` are stored before the crash. */
-  ofCrashState(cursor: Cursor, markers?: readonly PointMarker[]): ExplainState {
+  ofCrashState(cursor: SearchCursor, markers?: readonly PointMarker[]): ExplainState {
     return (crash) => this.trace(cursor, { keep: 0, crash }, markers);
   }
 
   /** Only the witness of a history shows calls and returns, in all its runs. */
   trace(
-    cursor: Cursor,
+    cursor: SearchCursor,
     ending: Ending,
     markers: readonly PointMarker[] = [],
     showsCalls = ending.unexplained !== undefined,

@@ -1,4 +1,4 @@
-import type { Cursor, Exploration, ExplorationListener, Replayed } from '../../exploration.js';
+import type { SearchCursor, Exploration, ExplorationListener, Replayed } from '../../exploration.js';
 import { BoxMachine } from '../../state/machine.js';
 import { Move, MOVE_WIDTH, moveOf } from '../../state/moves.js';
 import { TupleList, TupleTable } from '../../state/packed.js';
@@ -88,7 +88,7 @@ export class LazyExplorer implements Exploration {
     }
   }
 
-  cursor(further: readonly number[] = []): Cursor {
+  cursor(further: readonly number[] = []): SearchCursor {
     return {
       explorer: this,
       state: this.from,
@@ -99,7 +99,7 @@ export class LazyExplorer implements Exploration {
     };
   }
 
-  replay({ state, further }: Cursor): Replayed {
+  replay({ state, further }: SearchCursor): Replayed {
     const fieldOf = (each: number, field: StateField): number => this.records.data[each * StateField.Width + field];
     const path = [state];
     while (fieldOf(path.at(-1)!, StateField.Parent) >= 0) path.push(fieldOf(path.at(-1)!, StateField.Parent));
