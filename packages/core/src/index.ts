@@ -15,6 +15,7 @@ export * from './mentions.js';
 export * from './model.js';
 export * from './notation.js';
 export * from './numbers.js';
+export * from './picks.js';
 export * from './program.js';
 export * from './report.js';
 export * from './search.js';

@@ -23,8 +23,8 @@ export type Operation =
   /** Any value of `from..to`. An empty range stops the thread like a false `assume`. */
   | { op: 'choose'; target: number; from: Expr; to: Expr }
   /**
-   * The next element that `copy` or `fill` stores: any index below `count` whose register `taken + index` is 0, which
-   * is then set. `capacity` bounds `count`. `cells` are all that the stores may go to.
+   * The next element that `copy` or `fill` stores: any index below `count` that is not in the set in register
+   * `taken` (see `withElement`), which it then joins. `capacity` bounds `count`. `cells` are all that the stores may go to.
    */
   | { op: 'pick'; target: number; count: Expr; taken: number; capacity: number; cells: number[] }
   | { op: 'load'; target: number; address: Address; order: MemoryOrder }

@@ -4,6 +4,7 @@ import { callResult } from './call-result.js';
 import { checkIndex, type Environment, evaluate, resolveAddress, RuntimeFault } from './evaluate.js';
 import type { Code, Instruction } from './instruction.js';
 import { liveRegisters } from './liveness.js';
+import { elementsLeft, withElement } from './picks.js';
 import { allThreads, type Program } from './program.js';
 
 export interface InterpreterOptions {
@@ -50,7 +51,8 @@ export class Interpreter {
     if (action.kind === 'update' && action.form === 'lock' && action.written(value) === undefined) return local;
     const registers = local.registers.slice();
     if ('target' in instruction) registers[instruction.target] = value;
-    if (instruction.op === 'pick') registers[instruction.taken + value] = 1;
+    if (instruction.op === 'pick')
+      registers[instruction.taken] = withElement(instruction, registers[instruction.taken], value);
     if (instruction.op !== 'flush') return this.runFrom(local.pc + 1, registers);
     registers[instruction.cursor]++;
     return this.runFrom(local.pc, registers);
@@ -139,8 +141,7 @@ export class Interpreter {
           : { kind: 'stop', reason: 'assume', origin };
       }
       case 'pick': {
-        const all = [...range(0, evaluate(instruction.count, env))];
-        const values = all.filter((index) => registers[instruction.taken + index] === 0);
+        const values = elementsLeft(instruction, registers[instruction.taken], evaluate(instruction.count, env));
         return { kind: 'choose', values, pick: instruction, origin };
       }
       case 'load':

@@ -42,7 +42,7 @@ function effectOf(instruction: Instruction): { reads: bigint; kills: bigint } {
     case 'update':
       return { reads: (reads & ~kills) | registersIn(indices(instruction.address)), kills };
     case 'pick':
-      return { reads: reads | ((bit(instruction.capacity) - 1n) << BigInt(instruction.taken)), kills };
+      return { reads: reads | bit(instruction.taken), kills };
     case 'flush':
       return { reads: reads | bit(instruction.cursor), kills };
     default:

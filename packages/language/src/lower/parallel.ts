@@ -41,6 +41,6 @@ export function lowerParallel(node: ast.Parallel, frame: LoweringFrame): void {
 function registersAssignedBy(instruction: Instruction): number[] {
   const range = (first: number, length: number): number[] => Array.from({ length }, (_, index) => first + index);
   if (instruction.op === 'setElement') return range(instruction.base, instruction.length);
-  if (instruction.op === 'pick') return [instruction.target, ...range(instruction.taken, instruction.capacity)];
+  if (instruction.op === 'pick') return [instruction.target, instruction.taken];
   return 'target' in instruction ? [instruction.target] : [];
 }

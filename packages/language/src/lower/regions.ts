@@ -112,7 +112,7 @@ function storeAll(
   if (valueOf(count) === 1) return store(ZERO);
   if (whole.storage === 'local' || frame.isInit) return countedLoop(frame, ZERO, count, store);
 
-  const taken = zeroed(capacity, frame);
+  const taken = zeroed(1, frame);
   const target = frame.code.allocate();
   const cells = possibleCells(cellAt(region, register(target), capacity).address);
   spend(frame.unit, frame.statement, cells.length / 8);

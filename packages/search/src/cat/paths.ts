@@ -1,4 +1,12 @@
-import { allThreads, firstCellsOfLines, type Instruction, type MemoryOrder, UNROLL_CUT } from '@afterimage/core';
+import {
+  allThreads,
+  elementsLeft,
+  firstCellsOfLines,
+  type Instruction,
+  type MemoryOrder,
+  UNROLL_CUT,
+  withElement,
+} from '@afterimage/core';
 import { joinReads, known, type SymbolicValue } from './path.js';
 import { PathRecorder, type PathSetting, type ThreadPaths } from './path-recorder.js';
 import { PathEnded, SymbolicState } from './symbolic-state.js';
@@ -96,10 +104,12 @@ class PathRun {
       }
       case 'pick': {
         const count = state.settle(state.compute(instruction.count), 0, instruction.capacity) ?? 0;
-        const free = [...Array(count).keys()].filter((index) => registers[instruction.taken + index].value === 0);
+        const taken = registers[instruction.taken].value!;
+        const free = [...elementsLeft(instruction, taken, count)];
         if (free.length === 0) throw new PathEnded({ kind: 'stop', reason: 'assume', origin });
         const index = free[state.choose(free.length)];
-        [registers[instruction.target], registers[instruction.taken + index]] = [known(index), known(1)];
+        registers[instruction.target] = known(index);
+        registers[instruction.taken] = known(withElement(instruction, taken, index));
         return;
       }
       case 'load':

@@ -83,8 +83,6 @@ export function possibleContents(codes: readonly Code[], memory: readonly number
       for (let index = 0; index < instruction.length; index++)
         widen(registers, instruction.base + index, results(instruction.value));
     else if (instruction.op === 'choose' || instruction.op === 'pick') widen(registers, instruction.target, undefined);
-    if (instruction.op === 'pick')
-      for (let index = 0; index < instruction.capacity; index++) widen(registers, instruction.taken + index, [1]);
   }
   while (grown) {
     grown = false;

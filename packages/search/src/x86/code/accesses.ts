@@ -12,6 +12,9 @@ import { type Access, addressesByPointer, type Pointer, type Pointers, pointerTe
 
 /** Works out what an access may touch when only some registers are known. */
 export class Accesses {
+  /** How many cells it has gone through so far. */
+  work = 0;
+
   constructor(
     private readonly program: Program,
     private readonly pointers: Pointers,
@@ -66,6 +69,7 @@ export class Accesses {
     };
     const markLine = (cell: number): void =>
       lines[this.program.cells[cell].line].forEach((each) => mark(footprint.orders, each));
+    this.work += cells.length;
     if (access.op === 'flush') this.forEachFlushed(cells, integerOf(access.count, registers), markLine);
     else
       for (const cell of cells) {
@@ -82,6 +86,7 @@ export class Accesses {
     for (const first of firstCells.sort((a, b) => a - b)) {
       if (count === undefined && first < cell) continue;
       const end = Math.min(this.program.cells.length, count === undefined ? this.endOfAggregate(first) : first + count);
+      this.work += Math.max(0, end - Math.max(cell, first));
       for (cell = Math.max(cell, first); cell < end; cell++) visit(cell);
     }
   }

@@ -13,6 +13,9 @@ interface Stretch {
 
 const STRETCHES_PER_QUESTION = 1500;
 
+/** Going through so many cells of a large array costs as much as a stretch. */
+const CELLS_PER_STRETCH = 512;
+
 /** What a thread may do later: runs its code with every load unknown. Always errs towards more. */
 export class Futures {
   private readonly stretches = new Map<string, Stretch>();
@@ -39,7 +42,13 @@ export class Futures {
     if (action.kind === 'end' || action.kind === 'stop' || action.kind === 'spin') return this.nothing;
     this.allowance = Math.min(STRETCHES_PER_QUESTION, this.totalAllowance);
     const root = this.stretchAt(pc, registers.slice());
-    for (const stretch of this.fresh) this.run(stretch);
+    for (const stretch of this.fresh) {
+      const before = this.accesses.work;
+      this.run(stretch);
+      const extra = Math.floor((this.accesses.work - before) / CELLS_PER_STRETCH);
+      this.allowance -= extra;
+      this.totalAllowance -= extra;
+    }
     for (let grew = this.fresh.reverse().length > 0; grew;) {
       grew = false;
       for (const { footprint, next } of this.fresh)
@@ -95,7 +104,7 @@ export class Futures {
 function assign(instruction: Instruction, registers: number[], loaded: number): void {
   if (instruction.op === 'set') registers[instruction.target] = valueOf(instruction.value, registers);
   else if ('target' in instruction) registers[instruction.target] = loaded;
-  if (instruction.op === 'pick') registers.fill(UNKNOWN, instruction.taken, instruction.taken + instruction.capacity);
+  if (instruction.op === 'pick') registers[instruction.taken] = UNKNOWN;
   if (instruction.op !== 'setElement') return;
   const { base, length } = instruction;
   const index = integerOf(instruction.index, registers) ?? -1;
