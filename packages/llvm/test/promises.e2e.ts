@@ -77,6 +77,18 @@ describe('threads', () => {
   );
 });
 
+pair(
+  'a recovery may store to a line that it has not read, and then store a great deal',
+  `int main(void) {
+    volatile long *r = afterimage_root(128);
+    if (afterimage_crashes() == 0) return r[0] = 1, r[1] = 2, 0;
+    r[0] = 3;
+    for (int i = 0; i < 2000; i++) r[8] = i;
+    assert(r[1] == 2 || «r[1] == 0|0»);
+  }`,
+  ['assertion'],
+);
+
 describe('files', () => {
   pair(
     'a file that replaces another must be flushed and synced first',

@@ -1,4 +1,4 @@
-import type { FindingCode } from '@afterimage/core';
+import { compareSpans, type FindingCode } from '@afterimage/core';
 import type { IrInterpreter } from '../interpreter.js';
 import type { PoolAdvice } from './primitives.js';
 
@@ -10,7 +10,11 @@ export interface Remark {
 }
 
 export function poolRemarks(interpreter: IrInterpreter): Remark[] {
-  return [...interpreter.pools.advice.values()].map((advice) => {
+  const { origins } = interpreter.stacks;
+  const all = [...interpreter.pools.advice.values()].sort((a, b) =>
+    compareSpans(origins[a.origin].span, origins[b.origin].span),
+  );
+  return all.map((advice) => {
     const { kind, origin, size } = advice;
     const name = `'${rangeName(interpreter, advice)}'`;
     if (kind === 'unlogged') {

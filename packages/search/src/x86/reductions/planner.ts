@@ -10,6 +10,7 @@ import { smallestStubbornSet } from './stubborn.js';
 import type { Tables } from '../state/tables.js';
 
 const MAX_CHOICES = 1 << 20;
+const LONG_BUFFER = 64;
 
 /**
  * Finds the moves that a search must try from the machine's state: a stubborn set. A step that takes survivors away comes
@@ -173,12 +174,22 @@ export class Planner {
     else if (isLocked(kind)) this.examineLocked(thread, node);
     else if (kind === NodeKind.Choose) this.examineChoice(thread, node);
     else if (kind === NodeKind.Call) this.examineCall(thread);
+    else if (entersBuffer(kind) && this.drainsFirst(thread, buffer)) this.need = bufferBit(thread);
     else if (!entersBuffer(kind) || this.tables.buffers.append(buffer, node) !== null)
       this.add(moveOf(Move.Step, thread), 0);
     else {
       this.onCut?.(BUFFER_CUT, node.local.action.origin);
       this.need = bufferBit(thread);
     }
+  }
+
+  /**
+   * A store to an undecided line waits in the buffer, and all later ones behind it. A thread that is alone may as well let
+   * them out before it adds more: nobody sees the delay, and no later store could have persisted ahead of them.
+   */
+  private drainsFirst(thread: number, { entries }: StoreBuffer): boolean {
+    const keepsOrder = this.tables.rules.fifo || !this.machine.scope.readsBoxes;
+    return entries.length >= LONG_BUFFER && keepsOrder && this.conflicts.isAlone(thread);
   }
 
   /** A load that returns to the same local state is a wait, and is not enabled. */
