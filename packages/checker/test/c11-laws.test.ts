@@ -43,11 +43,12 @@ function expectSubset(smaller: C11Outcomes, larger: C11Outcomes): void {
 /** Each read has one source, of its own cell and value, and every number names something. */
 function expectWellFormed({ diagram: { nodes, edges, columns }, frames }: Picture, model: ModelName): void {
   const link = model === 'rc11' || model === 'promising' ? 'rf' : 'jf';
-  const contents = (node: number): string => JSON.stringify(nodes[node].lines[0].slice(-2)).replace(/ \(\w+\)/, '');
+  const contents = (node: number) =>
+    nodes[node].lines[0].find((part) => typeof part === 'object' && 'valueIn' in part)!;
   for (const { from, to } of edges) expect([nodes[from], nodes[to]]).not.toContain(undefined);
   for (const { node } of frames) expect(nodes[node!].column).toBeLessThan(columns.length);
   nodes.forEach(({ lines }, read) => {
-    if (lines[0][0] !== 'R ' || contents(read).includes('undef')) return;
+    if (lines[0][0] !== 'R ' || contents(read).value === null) return;
     const sources = edges.filter(({ to, relation }) => to === read && relation === link);
     expect(sources.map(({ from }) => contents(from))).toEqual([contents(read)]);
   });

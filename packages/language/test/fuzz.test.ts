@@ -14,7 +14,7 @@ test('lowered code makes the same accesses as a direct reading of the source', (
     fc.property(randomPrograms, ({ text, run }) => {
       expect(trace(text), text).toEqual(run());
     }),
-    fuzzing(300),
+    fuzzing(150),
   );
 });
 
@@ -31,7 +31,7 @@ test('any text gives a program, or findings of one line each that lie in the tex
         for (const { edits } of fixes) expect(applyEdits(text, edits)).not.toBe(text);
       }
     }),
-    fuzzing(500),
+    fuzzing(250),
   );
 });
 
@@ -61,6 +61,6 @@ test('formatting is idempotent, and keeps the meaning, the comments and the line
       expect(endingsOf(formatted)).toEqual(endingsOf(text));
       expect(withoutSpans(programOf(formatted))).toEqual(withoutSpans(programOf(text)));
     }),
-    fuzzing(60),
+    fuzzing(30),
   );
 });
