@@ -1,11 +1,10 @@
 /** The targets that compare one way of doing a thing with another. They need no folder. */
-import { readdirSync, writeFileSync } from 'node:fs';
-import { basename, join } from 'node:path';
-import { check, judge } from '@afterimage/checker';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { judge } from '@afterimage/checker';
 import { modelNamed } from '@afterimage/models';
-import { fix, stripFlushesAndFences } from '@afterimage/repair';
 import { Budget, type EngineName, type ModelName, type Program } from '@afterimage/core';
-import { ownProgram, sourceOf, sourceOfText } from './product.js';
+import { ownProgram, sourceOf } from './product.js';
 import { against, atLeast, atMost, provided, type Result, type Setting } from './result.js';
 import { medians, run, warmMedians } from './timing.js';
 
@@ -55,37 +54,6 @@ export function* scaling({ product }: Setting): Iterable<Result> {
     'complete',
     large.clean && small.clean,
   );
-}
-
-export function* repair({ product, folder, scratch }: Setting): Iterable<Result> {
-  const files = folder
-    ? ['undo-log', 'append-log', 'treiber-stack'].map((name) => join(folder, 'programs', `${name}.pmem`))
-    : ['undo-log', 'checksum-log', 'treiber-stack'].map((name) => join('examples', `${name}.pmem`));
-  for (const file of files) {
-    const { text, cost } = stripFlushesAndFences(sourceOf(file));
-    const repairOnce = (): ReturnType<typeof fix> =>
-      fix(sourceOfText(text), 'properties', { budget: new Budget({ seconds: 60 }) });
-    const result = repairOnce();
-    const [stripped, repaired] = [text, result.source].map((source, index) => {
-      writeFileSync(join(scratch, `${index}.pmem`), source);
-      return join(scratch, `${index}.pmem`);
-    });
-    const work = `repair of ${basename(file)} against a check of the result`;
-    const [whole, wholeCheck] = medians(
-      () => run(product.command('fix', stripped)),
-      () => run(product.checkCommand(repaired)),
-    );
-    const measured = `${against(whole, wholeCheck)}; cost ${result.cost} against ${cost}`;
-    yield provided(
-      atMost(`${work}, whole process`, measured, whole / wholeCheck, 50),
-      'no dearer',
-      result.status === 'fixed' && result.cost! <= cost,
-    );
-    const [warm, warmCheck] = warmMedians(repairOnce, () =>
-      check(sourceOfText(result.source), { budget: new Budget(), verdictsOnly: true }),
-    );
-    yield atMost(`${work}, warm`, against(warm, warmCheck), warm / warmCheck, 50);
-  }
 }
 
 export function* transactions(): Iterable<Result> {

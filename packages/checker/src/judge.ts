@@ -7,6 +7,8 @@ import { type FastOptions, fastSearch, type Share } from '@afterimage/search';
 
 export interface JudgeOptions extends Job {
   stopAtFirstError?: boolean;
+  /** See `FastOptions`. Not for use with a cache. */
+  anyWitness?: boolean;
   /** Does one part of the search. `mergeVerdicts` puts the parts together. */
   share?: Share;
   /** For the fast x86 search. A cache is then left alone. */
@@ -17,11 +19,11 @@ export interface JudgeOptions extends Job {
 
 /** Searches a program for its verdicts. A limit leaves them incomplete. */
 export function judge(program: Program, options: JudgeOptions): Verdicts {
-  const { cache, engine, budget, share, stopAtFirstError, tuning } = options;
+  const { cache, engine, budget, share, stopAtFirstError, anyWitness, tuning } = options;
   const search = (): Verdicts =>
     collectVerdicts(program, options, ({ observer }) =>
       usesFastX86(program.model, engine)
-        ? fastSearch(program, observer, budget, { ...tuning, share })
+        ? fastSearch(program, observer, budget, { ...tuning, share, anyWitness })
         : searchFor(program.model, engine)(program, observer, budget),
     );
   if (!cache || share || tuning) return search();

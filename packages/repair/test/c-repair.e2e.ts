@@ -60,6 +60,10 @@ describe.each(clangsToTest())('with %s', (clang) => {
       'does not count twice',
       `  s->data[n++] = 1;«\n  pmem_persist(&s->data[n - 1], sizeof s->data[n - 1]);»\n  s->flag = n;`,
     ],
+    [
+      'uses a pointer that its statement has set',
+      `  long *p = s->data + n, v = (*p = 1);«\n  pmem_persist(p, sizeof *p);»\n  s->flag = v;`,
+    ],
     ['covers a copy', `  memset(s->data, 1, 16 * n);«\n  pmem_persist(s->data, 16 * n);»\n  s->flag = 1;`],
     [
       'stays in its case',
@@ -159,7 +163,7 @@ test('a place with a side effect is not written twice, and the reason says so', 
   );
   expect(afterimage('fix', writeProgram({ 'main.c': text }))).toMatchObject({
     status: 'unfixable',
-    reason: expect.stringMatching(/no flush of 's->data\[1\]' can be written between them/),
+    reason: expect.stringMatching(/no way to name 's->data\[1\]' in a flush between them/),
   });
 });
 

@@ -57,9 +57,12 @@ export class CPlaces {
   private placesOf(outer: NumberedStatement, passed: NumberedStatement[]): CPlace[] {
     const { tokens } = this.table.outlines[outer.file];
     const assignments = passed.flatMap(({ syntax }) => partsOf(tokens, syntax.head).assignments);
-    const isStable = ({ names, assignment }: CAccess): boolean =>
+    const isStable = ({ names, assignment, site }: CAccess): boolean =>
       assignments.every(
-        (each) => each.operator === assignment?.operator || !names.includes(assignedName(tokens, each)!),
+        (each) =>
+          each.operator === assignment?.operator ||
+          (outer.syntax.kind === 'simple' && each.extent.to <= site.from) ||
+          !names.includes(assignedName(tokens, each)!),
       );
     const isInLoop = ({ parent }: CStatement): boolean =>
       parent !== undefined && parent !== outer.syntax.parent && (parent.kind === 'loop' || isInLoop(parent));

@@ -121,7 +121,7 @@ class PassPlan {
   private report(property: Linearizable, { violation }: PassResult): void {
     if (violation)
       this.observer.notLinearizable!(this.program.properties.indexOf(property), () =>
-        this.shortest(property, violation),
+        this.options.anyWitness ? violation : this.shortest(property, violation),
       );
   }
 

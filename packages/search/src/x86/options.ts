@@ -16,6 +16,8 @@ export interface FastOptions {
   /** Passes over histories that are not linearizable, to find another. */
   skipsViolation?: (violation: Trace) => boolean;
   share?: Share;
+  /** Nobody will read the witnesses, so no time goes into finding short ones. */
+  anyWitness?: boolean;
   /** Hears of each state that is stored, and of the step that has led to it; -1 for a root. */
   onState?: StateCounter;
 }

@@ -24,7 +24,7 @@ export const durablePointsAdvisor: Advisor = {
   *advise(source, { report }, job) {
     const { model, options } = source.program;
     if (model.family !== 'x86' || !hasFeature(model, 'crashes') || options.eadr || isExecutable(source.program)) return;
-    yield { durablePoints: durablePoints(source, adviceJob(job, report).budget) };
+    yield { durablePoints: durablePoints(source, adviceJob(source, job, report).budget) };
   },
 };
 

@@ -1,5 +1,5 @@
 import type { Advice, Advisor, Job, Verdicts } from '@afterimage/checker';
-import type { Finding, Fix, Report } from '@afterimage/core';
+import { type Finding, type Fix, isExecutable, type Report } from '@afterimage/core';
 import { type EditableSource, positionOfOrigin } from '../../editing.js';
 import { Repairer } from '../search/repairer.js';
 import { type ErrorScope, keepingAllows, WHOLE_FILE } from '../search/requirements.js';
@@ -15,13 +15,14 @@ import {
 } from './shared.js';
 import { whyUnfixable } from './unfixable.js';
 
+/** None for C, where each would take a run of clang. */
 const ALTERNATIVES = 2;
 
 /** `missing-flush` and `missing-fence`, quick fixes for each error and for the file, or the reason why there are none. */
 export const errorRepairAdvisor: Advisor = {
   topic: 'the search for repairs',
   *advise(source, { verdicts, report }, job) {
-    if (isEditableX86(source)) yield* adviseOn(source, verdicts, report, adviceJob(job, report));
+    if (isEditableX86(source)) yield* adviseOn(source, verdicts, report, adviceJob(source, job, report));
   },
 };
 
@@ -29,8 +30,8 @@ export const errorRepairAdvisor: Advisor = {
 function* adviseOn(source: EditableSource, verdicts: Verdicts, report: Report, job: Job): Iterable<Advice> {
   const errors = reportedErrors(source.info, verdicts, report);
   if (errors.length === 0) return;
-  const causesFor = ({ best, search }: Repairer): Finding[] =>
-    best ? causesOf(source, best.insertions, search.counterexamples) : [];
+  // They stand even if a limit comes before the repair's text has been checked.
+  const causesFor = ({ search }: Repairer): Finding[] => causesOf(source, search.best ?? [], search.counterexamples);
 
   const whole = new Repairer(source, { scope: WHOLE_FILE }, job).run();
   const causes = causesFor(whole);
@@ -62,7 +63,7 @@ function* adviseOn(source: EditableSource, verdicts: Verdicts, report: Report, j
   if (whole.best) yield* offer(fixOf(source, whole.best), withoutFix);
   passOnLimit(whole);
 
-  for (const { repairer, findings } of repaired)
+  for (const { repairer, findings } of isExecutable(source.program) ? [] : repaired)
     for (const other of repairer.alternatives(ALTERNATIVES)) yield* offer(fixOf(source, other), findings);
 }
 

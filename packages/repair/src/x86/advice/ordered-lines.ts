@@ -8,13 +8,17 @@ const SENTENCE = "This error goes away under 'option ordered_lines', where store
 /** The papers let cells of one line persist in any order; processors do not. An error that needs this says so. */
 export const orderedLinesAdvisor: Advisor = {
   topic: "the check under 'option ordered_lines'",
-  *advise({ program, info }, { verdicts, report }, job) {
+  *advise(source, { verdicts, report }, job) {
+    const { program, info } = source;
     const { model, options, lines } = program;
     if (model.family !== 'x86' || !hasFeature(model, 'crashes') || options.orderedLines || options.eadr) return;
     const errors = reportedErrors(info, verdicts, report);
     if (errors.length === 0 || lines.every((cells) => cells.length === 1)) return;
 
-    const ordered = judgeFully({ ...program, options: { ...options, orderedLines: true } }, adviceJob(job, report));
+    const ordered = judgeFully(
+      { ...program, options: { ...options, orderedLines: true } },
+      adviceJob(source, job, report),
+    );
     if (ordered.cuts.length > 0) return;
     for (const { finding, origins } of errors) {
       const remains =

@@ -12,7 +12,7 @@ export const raceRepairAdvisor: Advisor = {
   topic: 'the quick fixes for strong races',
   *advise(source, { verdicts, report }, whole) {
     if (!isEditableX86(source)) return;
-    const job = adviceJob(whole, report);
+    const job = adviceJob(source, whole, report);
     const races = report.findings.filter(({ code }) => code === 'strong-race');
     for (const race of races) {
       const spared = races.map(({ span }) => span).filter((span) => !isSamePosition(span, race.span));

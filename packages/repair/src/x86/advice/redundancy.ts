@@ -13,7 +13,7 @@ export const redundancyAdvisor: Advisor = {
   topic: 'the search for redundant flushes and fences',
   *advise(source, { verdicts, report }, whole) {
     if (!isEditableX86(source) || verdicts.cuts.length > 0) return;
-    const job = adviceJob(whole, report);
+    const job = adviceJob(source, whole, report);
     const code = codeOf(source, job);
     const all = code.writtenBarriers();
     const blamed = report.findings.filter((finding) => finding.code === 'missing-fence').map(({ span }) => span);

@@ -1,5 +1,13 @@
 import { type Job, type Source, statementSpan, type Verdicts } from '@afterimage/checker';
-import { type Finding, type Fix, LimitReached, placeText, type Report, type SourceInfo } from '@afterimage/core';
+import {
+  type Finding,
+  type Fix,
+  isExecutable,
+  LimitReached,
+  placeText,
+  type Report,
+  type SourceInfo,
+} from '@afterimage/core';
 import { type EditableSource, isEditable, isSamePosition } from '../../editing.js';
 import { gapText, lineOfGap, listOf } from '../../wording.js';
 import { asBarriers, type Insertion } from '../code/insertion.js';
@@ -7,16 +15,21 @@ import type { Repair, Repairer } from '../search/repairer.js';
 
 const LEAST_SECONDS = 4;
 const SHARE_OF_TIME_LEFT = 1 / 15;
+/** Clang can take seconds for each repair that it confirms. */
+const SHARE_WITH_A_COMPILER = 1 / 2;
 const MOST_IN_A_TITLE = 4;
 
 export const isEditableX86 = (source: Source): source is EditableSource =>
   source.program.model.family === 'x86' && isEditable(source);
 
 /** Nobody asked for advice, so each kind gets the time that the verdicts took, and a small share of what is left. */
-export const adviceJob = ({ budget, engine }: Job, { stats }: Report): Job => ({
-  engine,
-  budget: budget.portion(Math.max(LEAST_SECONDS, SHARE_OF_TIME_LEFT * budget.secondsLeft) + stats.milliseconds / 1000),
-});
+export function adviceJob({ program }: Source, { budget, engine }: Job, { stats }: Report): Job {
+  const share = isExecutable(program) ? SHARE_WITH_A_COMPILER : SHARE_OF_TIME_LEFT;
+  return {
+    engine,
+    budget: budget.portion(Math.max(LEAST_SECONDS, share * budget.secondsLeft) + stats.milliseconds / 1000),
+  };
+}
 
 /** The repairs of a whole file that one check has offered. What they build on is not called redundant. */
 export const repairsOfReport = new WeakMap<Report, { ofErrors?: Repairer; ofUnflushed?: Repairer }>();

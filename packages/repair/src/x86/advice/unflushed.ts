@@ -12,7 +12,7 @@ export const unflushedRepairAdvisor: Advisor = {
   *advise(source, { verdicts, report }, whole) {
     const findings = report.findings.filter(({ code, severity }) => code === 'unflushed' && severity === 'hint');
     if (findings.length === 0 || !isEditableX86(source)) return;
-    const job = adviceJob(whole, report);
+    const job = adviceJob(source, whole, report);
     const failures = verdicts.failures.map(({ origin }) => positionOfOrigin(source, origin));
     const repairerSparing = (spared: SourcePosition[]): Repairer => {
       const scope: ErrorScope = { judged: () => undefined, spared: [...failures, ...spared] };

@@ -44,7 +44,12 @@ export function diagnoseOvertaking(
   const name = quotedAccess(source, lost);
   const isOnePlace = originText(info, lost.origin) === originText(info, persisted.origin);
   const other = isOnePlace ? `one to ${name} there` : `the ${storeText(source, lost)}`;
-  const sentence = `The ${storeText(source, persisted)} can persist before ${other}, and no flush of ${name} can be written between them.`;
+  // In C, a person could still name the place by way of a new variable.
+  const obstacle =
+    source.notation.interpreted && lost.origin !== persisted.origin
+      ? `'fix' has no way to name ${name} in a flush between them`
+      : `no flush of ${name} can be written between them`;
+  const sentence = `The ${storeText(source, persisted)} can persist before ${other}, and ${obstacle}.`;
   const related = relatedPlace(info, lost.origin, 'This store can be lost.');
   if (lost.origin !== persisted.origin)
     return { sentence, related: [...related, ...relatedPlace(info, persisted.origin, 'This store can persist.')] };

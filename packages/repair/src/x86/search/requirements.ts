@@ -135,7 +135,7 @@ export const keepingAllows =
 
 /** Like `judge`, but lets `LimitReached` through. */
 export function judgeFully(program: Program, job: Job, stopAtFirstError = false): Verdicts {
-  const verdicts = judge(program, { budget: job.budget, engine: job.engine, stopAtFirstError });
+  const verdicts = judge(program, { budget: job.budget, engine: job.engine, stopAtFirstError, anyWitness: true });
   if (verdicts.limit) throw new LimitReached(verdicts.limit);
   return verdicts;
 }
