@@ -60,6 +60,28 @@ test('a fault that needs no crash is shown without one', () => {
   expect(findings[0].message).toBe("This assertion can fail in 't'.");
 });
 
+test('a loop that reaches the cap of events under rc11 is named too', () => {
+  const text = 'model rc11; volatile go, tries;\nthread a { while (go == 0) { faa(tries, 1); } }';
+  expect(check(sourceOf(text), { budget: new Budget(), verdictsOnly: true }).findings).toMatchObject([
+    { span: { line: 2 } },
+  ]);
+});
+
+test.each(['tso', 'rc11'])('under %s, independent assumptions do not multiply the states', (model) => {
+  const { program } = sourceOf(`model ${model}; volatile go[14];
+    thread main { for i in 0..14 { go[i] := 1; } } thread w[i in 0..14] { assume(go[i] == 1); } final allow go[0] == 1;`);
+  const { states, properties } = judge(program, { budget: new Budget() });
+  expect([properties[0].holds, states < 1000]).toEqual([true, true]);
+});
+
+test('a fill takes no register for each cell', () => {
+  const { program } = sourceOf(
+    'persistent a[3000], flag; thread t { fill(a, 1); persist(a); flag := 1; } invariant flag <= a[7];',
+  );
+  expect(program.threads[0].code.registerCount).toBeLessThan(10);
+  expect(judge(program, { budget: new Budget() }).properties[0].holds).toBe(true);
+});
+
 test('of many errors, few are told one by one', () => {
   const properties = Array.from({ length: 1000 }, (_, index) => `invariant x != 1 || y == ${index + 1};`);
   const { program } = sourceOf(`persistent x, y; thread t { x := 1; } ${properties.join(' ')}`);

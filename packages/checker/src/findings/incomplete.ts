@@ -5,6 +5,7 @@ import {
   originText,
   placeText,
   type Span,
+  UNROLL_CUT,
   withCommas,
   startKey,
 } from '@afterimage/core';
@@ -22,8 +23,10 @@ export function incompleteFindings(
   if (cuts.length === 0) return [];
   const progress = limit ? ` after ${states.toLocaleString('en-US')} states` : '';
   const ranOut = limit === 'time' || limit === 'memory';
-  const loop = ranOut ? findEndlessLoop(lowered.program) : undefined;
-  const advice = ranOut ? ` ${loop === undefined ? shrinkingAdvice(lowered) : loopAdvice(lowered, loop)}` : '';
+  // The bounds of the x86 search have places of their own.
+  const hitCap = lowered.program.model.family !== 'x86' && !limit && cuts.some((cut) => cut !== UNROLL_CUT);
+  const loop = ranOut || hitCap ? findEndlessLoop(lowered.program) : undefined;
+  const advice = loop !== undefined ? ` ${loopAdvice(lowered, loop)}` : ranOut ? ` ${shrinkingAdvice(lowered)}` : '';
   const spanOf = (origin: number): Span => statementSpan(lowered.info, origin);
   const places = distinctBy(cutPlaces, ({ origin, reason }) => `${startKey(spanOf(origin))} ${reason}`);
   const origin = loop ?? places.find(({ unsupported }) => !unsupported)?.origin;

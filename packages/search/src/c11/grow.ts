@@ -20,7 +20,7 @@ import { GrowingExecution, NO_THREAD, type OrderedWrite } from './growing-execut
  * or is postponed until another comes. So each execution without a cycle is met once. When every thread waits, only a
  * cycle can go on: one read then guesses a write that another thread has yet to make.
  *
- * It leaves out executions that add nothing: those where a spin loop stops at a stale value, and those in which only
+ * It leaves out executions that add nothing: those where a spin loop or an `assume` stops at a stale value, and those in which only
  * release writes could close a cycle, since these are equal to no other write and cannot be promised.
  */
 export const growCandidates: CandidateSearch = (context, shape) => {
@@ -213,8 +213,9 @@ class ExecutionEnumerator {
   private isDeadEnd(): boolean {
     const { X } = this;
     return (
-      X.threads.some((_, thread) => this.waitsInVain(thread) || this.spinsOnStaleValue(thread)) ||
-      X.guesses.some((guess) => this.cannotComeTrue(guess))
+      X.threads.some(
+        (_, thread) => this.waitsInVain(thread) || this.spinsOnStaleValue(thread) || this.isBlockedByStaleValue(thread),
+      ) || X.guesses.some((guess) => this.cannotComeTrue(guess))
     );
   }
 
@@ -242,6 +243,14 @@ class ExecutionEnumerator {
       iteration.some(({ from }) => from && X.isOverwritten(from)) &&
       iteration.every(({ label }) => context.outcomes.isCovered(label.next))
     );
+  }
+
+  /** The same for a false `assume` just after a read. Otherwise independent assumptions would multiply. */
+  private isBlockedByStaleValue(thread: number): boolean {
+    const { X, context } = this;
+    const last = X.threads[thread].point.halt?.kind === 'blocked' ? X.lastEvent(thread) : undefined;
+    if (!last?.from || context.nonAtomic.has(last.label.cell)) return false;
+    return X.isOverwritten(last.from) && context.outcomes.isCovered(last.label.next);
   }
 
   private cannotComeTrue(guess: OrderedWrite): boolean {

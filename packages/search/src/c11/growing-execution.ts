@@ -118,6 +118,10 @@ export class GrowingExecution {
     );
   }
 
+  lastEvent(thread: number): GrownEvent | undefined {
+    return this.events[this.threads[thread].last];
+  }
+
   /** The thread's events back to and including so many reads, last first. */
   lastEvents(thread: number, reads: number): GrownEvent[] {
     const events: GrownEvent[] = [];
