@@ -49,6 +49,10 @@ test.each(VINTAGES)('every instruction that the %s clang wrote is understood', (
   }
 });
 
+test('a jump to a block that does not exist is refused', () => {
+  expect(() => parseBody('define void @f() {\n  br label %nowhere', new IrModule(''))).toThrow('a block is missing');
+});
+
 test('nesting without end is an unsupported instruction, not a stack overflow', () => {
   const text = `define void @f() {\n  %x = load ${'[1 x '.repeat(100_000)}`;
   expect(parseBody(text, new IrModule('')).blocks[0].instructions).toMatchObject([{ op: 'unsupported' }]);

@@ -144,9 +144,7 @@ for(;;)switch(pc){${blocks.join('\n')}}}`;
     };
     const nesting = pc === 1 ? `n>${MAX_NESTING}||` : '';
     const check = isLoopHead ? `if(${nesting}--m.fuel<0){m.yield();${this.save({ pc }, this.live)}}` : '';
-    const ends = /^(?:br|switch|ret|resume|invoke|unreachable)$/.test(block.instructions.at(-1)?.op ?? '');
-    const last = ends ? '' : this.unsupported('a block that does not end');
-    return `case ${pc}:${check}${lines.reverse().join('\n')}${last}${this.landings.join('')}`;
+    return `case ${pc}:${check}${lines.reverse().join('\n')}${this.landings.join('')}`;
   }
 
   /** What we cannot compile does no harm unless it is reached. */

@@ -48,7 +48,7 @@ export function checkExitStatus(blocks: BasicBlock[]): BasicBlock[] {
   });
 }
 
-/** Marks where a call of a spec's operation begins and ends. `signs` are those of the result and of each parameter. */
+/** Marks where a call of a spec's operation begins and ends. Position 0 is the result, and the parameters follow. */
 export function markOperation(
   { blocks, parameters }: FunctionBody,
   operation: { spec: number; number: number },

@@ -15,6 +15,7 @@ const LABEL = /^("[^"]*"|[-\w.$]+):/;
 const DEBUG_NOTE = /^\s*(?:#dbg_|(?:tail )?call void @llvm\.dbg\.)(\w+)/;
 const DEBUG_VARIABLE = /(%(?:"[^"]*"|[-\w.$]+)), (?:metadata )?!(\d+), (?:metadata )?!DIExpression\((DW_OP_deref)?\)/;
 const CONTINUATION = /^(?: {3,}[^#\s]| {2}\])/;
+const TERMINATORS = /^(?:br|switch|ret|resume|invoke|unreachable|unsupported)$/;
 const ORDERINGS = /^(?:unordered|monotonic|acquire|release|acq_rel|seq_cst)$/;
 
 /** Reads a line that starts with `define` or `declare`. */
@@ -59,8 +60,20 @@ export function parseBody(text: string, scope: TypeScope): FunctionBody {
       blocks.at(-1)!.instructions.push(parseInstruction(line, scope));
     }
   }
-  if (blocks.length === 0) throw new IrError('a function has no instructions');
+  checkFlow(blocks);
   return { ...signature, blocks, variables };
+}
+
+/** All passes rely on this much. */
+function checkFlow(blocks: readonly BasicBlock[]): void {
+  const labels = new Set(blocks.map(({ label }) => label));
+  if (blocks.length === 0 || labels.size < blocks.length)
+    throw new IrError('a function has no blocks, or two of one name');
+  for (const { instructions } of blocks) {
+    if (!TERMINATORS.test(instructions.at(-1)?.op ?? '')) throw new IrError('a block does not end');
+    if (instructions.some((each) => each.labels?.some((label) => !labels.has(label))))
+      throw new IrError('a block is missing');
+  }
 }
 
 /** One that we cannot read does no harm unless it is reached. */
