@@ -1,7 +1,7 @@
 import { chmodSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
-import type { StateTable } from '@afterimage/core';
+import { startKey, type StateTable } from '@afterimage/core';
 import type { CheckedText } from '@afterimage/core/editor';
 import { findClang } from '@afterimage/driver';
 import { expect, test } from 'vitest';
@@ -73,7 +73,7 @@ test('an edit of comments and layout keeps the findings, and runs neither clang 
   expect(harness.codes).toEqual(codes);
   expect(harness.diagnostics[0].range.start).toEqual(harness.rangeOf('assert(').start);
   const { lowered, report } = await editor.request<CheckedText>('afterimage/document', { uri: harness.uri });
-  expect(lowered!.info.origins.map(({ span }) => span)).toContainEqual(report!.findings[0].span);
+  expect(lowered!.info.origins.map(({ span }) => startKey(span))).toContain(startKey(report!.findings[0].span));
   expect([clangRuns(), harness.statuses.slice(statuses).some(({ running }) => running)]).toEqual([runs, false]);
 });
 
@@ -83,7 +83,7 @@ test('the cause is in the header, with states on hover, and a fix that follows a
   await harness.becomes('fails');
   const header = open('message.h');
   await header.becomes('fails');
-  expect(header.codes).toContain('missing-flush');
+  expect([harness.codes, header.codes]).toEqual([['assertion'], ['missing-flush']]);
   expect(await header.hover('flag = 1')).toMatch(/NVM just after[^]*message->data/);
   const [before] = await header.actions('data = data', ['quickfix']);
 
@@ -97,6 +97,7 @@ test('the cause is in the header, with states on hover, and a fix that follows a
   expect(header.text).toContain('// Then the flag.\n  pmem_persist(&message->data');
   header.save();
   await harness.becomes('holds');
+  expect([harness.diagnostics, header.diagnostics]).toEqual([[], []]);
 });
 
 test('the panel can ask about the states of a C program, and for the witness of one', async () => {

@@ -116,11 +116,11 @@ invariant second: d == 1 ==> c == 1;
     expect((await file.actions('first', ['source'])).map(({ kind }) => kind)).toEqual(['source.fixAll.afterimage']);
     expect(await file.actions('first', ['refactor', 'source.fix'])).toEqual([]);
 
-    file.apply(atCause[0]);
+    file.apply(atCause[1]);
     file.save();
     expect((await file.becomes('fails')).properties.map(({ verdict }) => verdict)).toEqual(['holds', 'fails']);
     file.change([{ text: TWO_BUGS }]);
-    const whole = (await file.actions('first', ['quickfix'])).at(-1)!;
+    const [whole] = await file.actions('first', ['quickfix']);
     expect(whole.title).toMatch(/^Fix the whole file: /);
     file.apply(whole);
     file.save();
