@@ -1,9 +1,8 @@
 import { judge } from '@afterimage/checker';
-import { Budget } from '@afterimage/core';
+import { Budget, untilGrown } from '@afterimage/core';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { fuzzing } from '../../../test-support/fuzz.js';
-import { untilGrown } from '../../driver/src/clang/answer.js';
 import { CPresenter, CProgram } from '../src/index.js';
 import { parseBody } from '../src/ir/body.js';
 import { IrModule } from '../src/ir/module.js';

@@ -1,13 +1,12 @@
 /** Random threaded programs, each as IR and as `.pmem`. The literal machine judges the second. */
 import { searchFor } from '@afterimage/checker';
-import { Budget, type Program, type Search } from '@afterimage/core';
+import { Budget, type Program, type Search, untilGrown } from '@afterimage/core';
 import { fastSearch } from '@afterimage/search';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { outcomesOf } from '../../../test-support/outcomes.js';
-import { untilGrown } from '../../driver/src/clang/answer.js';
 import { CProgram } from '../src/index.js';
 import { sourcesOf } from './stored-ir.js';
 
