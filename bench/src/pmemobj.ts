@@ -13,7 +13,8 @@ const MAPS = [
   { source: 'tree_map/btree_map.c', macros: ['MAP=btree_map', 'TYPE=btree_map'] },
   { source: 'tree_map/rbtree_map.c', macros: ['MAP=rbtree_map', 'TYPE=rbtree_map'] },
   { source: 'hashmap/hashmap_tx.c', macros: ['MAP=hm_tx', 'TYPE=hashmap_tx', 'HAS_INIT'] },
-  { source: 'hashmap/hashmap_atomic.c', macros: ['MAP=hm_atomic', 'TYPE=hashmap_atomic', 'HAS_INIT'] },
+  // Its rebuild assigns a handle, whose halves a crash can part.
+  { source: 'hashmap/hashmap_atomic.c', macros: ['MAP=hm_atomic', 'TYPE=hashmap_atomic', 'HAS_INIT'], holds: false },
 ];
 
 export function* pmemobj(setting: Setting): Iterable<Result> {
@@ -28,7 +29,7 @@ export function* pmemobj(setting: Setting): Iterable<Result> {
     yield provided(atMost(work, against(milliseconds, trivial), milliseconds / trivial, 10), 'complete', isComplete);
   }
 
-  for (const { source, macros } of MAPS) {
+  for (const { source, macros, holds = true } of MAPS) {
     const [few, many] = [FEW, MANY].map((inserts) => {
       const defines = [`SOURCE="${source}"`, `INSERTS=${inserts}`, ...macros].map((macro) => `-D${macro}`);
       return checkC(setting, join('bench', 'programs', 'pmdk-map.c'), {}, [...INCLUDES, ...defines]);
@@ -40,6 +41,6 @@ export function* pmemobj(setting: Setting): Iterable<Result> {
       many.milliseconds / few.milliseconds,
       (MANY / FEW) ** 2,
     );
-    yield provided(growth, 'holds within the default limits', many.clean);
+    yield provided(growth, 'complete within the default limits', many.isComplete && many.clean === holds);
   }
 }

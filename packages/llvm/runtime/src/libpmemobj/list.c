@@ -1,7 +1,7 @@
 /* Atomic lists: circular, and linked both ways. */
 #include "pool.h"
 
-enum { NEXT = 0, PREVIOUS = sizeof(PMEMoid) };
+enum { NEXT, PREVIOUS };
 
 /* A list while a change to it is being put together. Elements are offsets in the pool, and 0 is none. */
 struct list {
@@ -10,49 +10,59 @@ struct list {
   uint64_t head, entry;
 };
 
-static uint64_t read_word(const struct list *list, uint64_t place) {
+/* The links of an element, or the one of a head, as they will be. */
+static const PMEMoid *links_at(const struct list *list, uint64_t place) {
   for (const struct write_list *write = list->change->writes; write != NULL; write = write->next)
-    if (write->offset == place) return *(const uint64_t *)write->bytes;
-  return *(uint64_t *)(list->pool->base + place);
+    if (write->offset == place) return (const PMEMoid *)write->bytes;
+  return (PMEMoid *)(list->pool->base + place);
 }
 
-static void write_word(const struct list *list, uint64_t place, uint64_t value) {
-  list->change->writes = with_write(list->change->writes, place, &value, sizeof value);
+static const struct write_list *without_write(const struct write_list *writes, uint64_t place) {
+  if (writes == NULL || writes->offset == place) return writes == NULL ? NULL : writes->next;
+  const struct write_list *rest = without_write(writes->next, place);
+  return rest == writes->next ? writes : CONSTANT(struct write_list, writes->offset, writes->size, writes->bytes, rest);
 }
 
-static uint64_t read_link(const struct list *list, uint64_t place) { return read_word(list, place + offsetof(PMEMoid, off)); }
-
-/* The pool's half of a link is written only where there may have been no link. */
-static void write_link(const struct list *list, uint64_t place, uint64_t element, bool is_new) {
-  if (is_new) write_word(list, place, list->pool->uuid);
-  write_word(list, place + offsetof(PMEMoid, off), element);
+/* All the links at a place are one write. Recovery then need not know which of them had persisted. */
+static void write_link(const struct list *list, uint64_t place, size_t count, int which, uint64_t element) {
+  PMEMoid links[2] = {0};
+  if (count == 2) links[!which] = (PMEMoid){list->pool->uuid, links_at(list, place)[!which].off};
+  links[which] = (PMEMoid){list->pool->uuid, element};
+  list->change->writes = with_write(without_write(list->change->writes, place), place, links, count * sizeof *links);
 }
+
+static uint64_t first_of(const struct list *list) { return links_at(list, list->head)->off; }
+
+static void set_first(const struct list *list, uint64_t element) { write_link(list, list->head, 1, 0, element); }
 
 static uint64_t neighbour_of(const struct list *list, uint64_t element, int side) {
-  uint64_t neighbour = read_link(list, element + list->entry + side);
+  uint64_t neighbour = links_at(list, element + list->entry)[side].off;
   if (neighbour == 0) __ai_fail(FAILURE_RUNTIME, "This uses an element that is not on the list.");
   return neighbour;
 }
 
-/* `fresh` is the element that was on no list. */
-static void link_elements(const struct list *list, uint64_t left, uint64_t right, uint64_t fresh) {
-  write_link(list, left + list->entry + NEXT, right, left == fresh);
-  write_link(list, right + list->entry + PREVIOUS, left, right == fresh);
+static void set_neighbour(const struct list *list, uint64_t element, int side, uint64_t neighbour) {
+  write_link(list, element + list->entry, 2, side, neighbour);
+}
+
+static void link_elements(const struct list *list, uint64_t left, uint64_t right) {
+  set_neighbour(list, left, NEXT, right);
+  set_neighbour(list, right, PREVIOUS, left);
 }
 
 static void insert_element(const struct list *list, uint64_t element, uint64_t beside, bool before) {
-  uint64_t first = read_link(list, list->head);
-  if (first == 0 || (before && (beside == 0 || beside == first))) write_link(list, list->head, element, first == 0);
-  if (first == 0) return link_elements(list, element, element, element);
+  uint64_t first = first_of(list);
+  if (first == 0 || (before && (beside == 0 || beside == first))) set_first(list, element);
+  if (first == 0) return link_elements(list, element, element);
   uint64_t right = beside == 0 ? first : before ? beside : neighbour_of(list, beside, NEXT);
-  link_elements(list, neighbour_of(list, right, PREVIOUS), element, element);
-  link_elements(list, element, right, element);
+  link_elements(list, neighbour_of(list, right, PREVIOUS), element);
+  link_elements(list, element, right);
 }
 
 static void remove_element(const struct list *list, uint64_t element) {
   uint64_t next = neighbour_of(list, element, NEXT), previous = neighbour_of(list, element, PREVIOUS);
-  if (read_link(list, list->head) == element) write_link(list, list->head, next == element ? 0 : next, false);
-  if (next != element) link_elements(list, previous, next, 0);
+  if (first_of(list) == element) set_first(list, next == element ? 0 : next);
+  if (next != element) link_elements(list, previous, next);
 }
 
 static PMEMmutex *lock_of_list(void *head) { return (PMEMmutex *)((PMEMoid *)head + 1); }
@@ -104,8 +114,8 @@ int pmemobj_list_remove(PMEMobjpool *pop, size_t entry, void *head, PMEMoid elem
   if (frees) {
     change_object(list.change, freed_copy(list.pool, NULL, element.off));
   } else {
-    write_link(&list, element.off + entry + NEXT, 0, false);
-    write_link(&list, element.off + entry + PREVIOUS, 0, false);
+    set_neighbour(&list, element.off, NEXT, 0);
+    set_neighbour(&list, element.off, PREVIOUS, 0);
   }
   step_publish(list.pool, list.change);
   unlock_list(pop, head);
