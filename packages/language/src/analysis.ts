@@ -50,15 +50,19 @@ export function analyze(sources: Sources, onUse?: UseListener): Analysis {
   const fields = new FieldFinder(declarations, names);
   const occurrences: Occurrence[] = [];
   const namedByLibrary = new Map<NamedNode, string>();
-  for (const { origin, file: tree } of files)
+  for (const { origin, tokens, file: tree } of files) {
+    // In a broken text, the node of a name may reach as far as the expression that failed after it.
+    const ends = new Map(tokens.map(({ start, end }) => [start, end]));
     for (const declaration of tree?.declarations ?? [])
       walkTree(declaration, (name) => {
         if (name.$type !== 'Name' || name.text === undefined) return;
+        const { start, end } = extentOf(name);
         const meaning = meaningOf(name, names, fields);
         const declared = meaning.kind === 'declared' ? meaning.declaration : undefined;
         if (origin.kind === 'file')
           occurrences.push({
-            ...extentOf(name),
+            start,
+            end: ends.get(start) ?? end,
             file: origin.file,
             name,
             meaning,
@@ -66,6 +70,7 @@ export function analyze(sources: Sources, onUse?: UseListener): Analysis {
           });
         else if (declared) namedByLibrary.set(declared, origin.path);
       });
+  }
   occurrences.sort((a, b) => a.file - b.file || a.start - b.start);
   return { files, targets, names, occurrences, namedByLibrary, fieldsOf: (owner) => fields.fieldsOf(owner) };
 }

@@ -86,6 +86,7 @@ describe('navigation', () => {
     'thread t { let «r» := 0; } thread u { let r := 0; } final allow t.«¦r» == u.r;',
     'struct A { «f» } struct B { f } persistent a[2]: A, b: B; proc p(ref n) { n.«¦f» := b.f; } proc q(ref m) { p(m[0]); } thread t { q(a); }',
     'proc «push»(v) {} spec S { op «¦push»(v) {} } thread t { «push»(1); }',
+    'persistent «¦x»; thread t { «x» := «x» == }',
     'persistent «x»; thread t { «x» := ; } thread u { «¦x» := 1 }',
   ])('references in %s', (text) => {
     const [document, position] = at(text.replace(/[«»]/g, ''));
