@@ -96,7 +96,7 @@ test('the lens opens the graph, which steps, leads to the source, and is exporte
   await expect.poll(() => readdirSync(project).filter((name) => name.endsWith('.dot'))).toHaveLength(1);
 
   await code.command('Afterimage: Show All States');
-  await expect.poll(() => panel.locator('table.states tr.bad').count()).toBe(1);
+  await expect.poll(() => panel.locator('table.states tr.bad:not(.group)').count()).toBe(1);
   await code.command('Afterimage: Show Verdicts under Every Model');
   await panel.getByRole('row', { name: /px86man/ }).waitFor();
 });

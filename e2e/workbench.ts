@@ -32,9 +32,16 @@ export class Workbench {
     return mark.evaluate((element) => getComputedStyle(element).backgroundImage);
   }
 
-  /** VS Code rebuilds lenses as it sees fit, and loses a click that comes meanwhile. */
-  clickLens(text: string, effect: Locator): Promise<void> {
-    return this.repeatUntil(effect, () => this.lens(text).click());
+  /** VS Code loses a click on a lens that it is rebuilding, and gives no sign of that. So this alone may take a second click. */
+  async clickLens(text: string, effect: Locator): Promise<void> {
+    await this.lens(text).click();
+    try {
+      await effect.waitFor({ timeout: 30_000 });
+    } catch (error) {
+      if (!(error instanceof errors.TimeoutError)) throw error;
+      await this.lens(text).click();
+      await effect.waitFor();
+    }
   }
 
   /** The command saves the layout first, which a reload of the page may not. */
@@ -54,15 +61,19 @@ export class Workbench {
   async open(name: string): Promise<void> {
     await this.page.getByRole('treeitem', { name, exact: true }).first().click();
     await this.page.locator('.tab.active', { hasText: name }).first().waitFor();
+    // The palette lists the commands that are enabled when it opens: ours once extensions are read and the file has a status.
+    await this.statusBar.locator('[id="status.editor.mode"]', { hasNotText: 'Plain Text' }).waitFor();
+    if (/\.(pmem|litmus)$/i.test(name))
+      await this.statusBar
+        .getByLabel(/^Afterimage: /)
+        .first()
+        .waitFor();
     await this.command('View: Focus First Editor Group');
   }
 
-  /** The palette lists the commands that were enabled when it opened, and the extension may enable one just after. */
   async command(title: string): Promise<void> {
-    await this.repeatUntil(this.row(title), async () => {
-      await this.page.keyboard.press('F1');
-      await this.page.locator('.quick-input-box input').fill(`>${title}`);
-    });
+    await this.page.keyboard.press('F1');
+    await this.page.locator('.quick-input-box input').fill(`>${title}`);
     await this.row(title).click();
   }
 
@@ -82,7 +93,7 @@ export class Workbench {
   async hover(line: number, column: number, expected: string): Promise<string> {
     await this.goTo(line, column);
     const hover = this.page.locator('.monaco-hover', { hasText: expected });
-    await this.repeatUntil(hover, () => this.command('Show or Focus Hover'));
+    await this.command('Show or Focus Hover');
     const text = await hover.innerText();
     await this.page.keyboard.press('Escape');
     return text;
@@ -91,27 +102,15 @@ export class Workbench {
   /** An overlay swallows clicks on the list, so this uses the keyboard. */
   async applyFirstQuickFix(title: string): Promise<void> {
     const first = this.page.locator('.action-widget .monaco-list-row.focused', { hasText: title });
-    await this.repeatUntil(first, () => this.page.keyboard.press('Control+.'));
+    // The light bulb comes once the check has ended.
+    await this.page.locator('.monaco-editor [class*="codicon-"][class*="lightbulb"]:visible').first().waitFor();
+    await this.page.keyboard.press('Control+.');
+    await first.waitFor();
     await this.page.keyboard.press('Enter');
   }
 
   private row(label: string): Locator {
     const rows = this.page.locator('.quick-input-list .monaco-list-row');
     return rows.filter({ has: this.page.getByText(label, { exact: true }) }).first();
-  }
-
-  /** Tries again as a person would, with more patience each time, since VS Code drops input that comes too early. */
-  private async repeatUntil(effect: Locator, action: () => Promise<void>): Promise<void> {
-    for (const timeout of [10_000, 30_000]) {
-      await action();
-      try {
-        return await effect.waitFor({ timeout });
-      } catch (error) {
-        if (!(error instanceof errors.TimeoutError)) throw error;
-        await this.page.keyboard.press('Escape');
-      }
-    }
-    await action();
-    await effect.waitFor();
   }
 }

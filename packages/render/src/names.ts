@@ -41,7 +41,7 @@ export const baseName = (path: string): string => path.replace(/^.*[\\/]/, '');
 export function propertyTitle(lowered: Lowered, index: number): string {
   const { name, keyword, span } = lowered.info.properties[index];
   const place = span.end === 0 ? `(added as property ${index + 1})` : `on ${placeText(lowered.info.paths, span)}`;
-  return printable(name ?? `${keyword ?? keywordsOf(lowered.program.properties[index])} ${place}`);
+  return printable(name ?? `${keyword ? `${keyword} clause` : keywordsOf(lowered.program.properties[index])} ${place}`);
 }
 
 export const WHY = { why: 'Why?', 'why-not': 'Why not?' };

@@ -1,8 +1,8 @@
 import type { Diagram } from '@afterimage/core';
 import { foldDiagram, simplify } from '@afterimage/render';
-import { graphScene } from '@afterimage/render/graph/scene';
-import { rowsOf } from '@afterimage/render/graph/rows';
-import { type Group, measure, overlap, pointOn, type Rect, type Scene } from '@afterimage/render/scene/scene';
+import { graphScene } from '../src/graph/scene.js';
+import { rowsOf } from '../src/graph/rows.js';
+import { type Group, measure, overlap, pointOn, type Rect, type Scene } from '../src/scene/scene.js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ONE_THREAD } from '../../../test-support/pictured-programs.js';

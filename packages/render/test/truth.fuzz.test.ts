@@ -14,9 +14,9 @@ import {
 import { modelNamed } from '@afterimage/models';
 import { replayTrace } from '@afterimage/reference';
 import { keyEvents, textOf, witnessDiagram, witnessFrames } from '@afterimage/render';
-import { isRead } from '@afterimage/render/trace/facts';
-import { writeOf } from '@afterimage/render/trace/machine';
-import { withPromptPersists } from '@afterimage/render/trace/prompt-persists';
+import { isRead } from '../src/trace/facts.js';
+import { writeOf } from '../src/trace/machine.js';
+import { withPromptPersists } from '../src/trace/prompt-persists.js';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { loweredOf } from '../../../test-support/compile.js';

@@ -9,7 +9,7 @@ import { ModelsPanel } from './panels/models.js';
 import { StatesPanel } from './panels/states.js';
 import type { Freshness, HostMessage, Tab, Target, ViewerDocument } from './protocol.js';
 import { isChecked, isSame, type Navigation, type TabPanel, ViewerSession } from './session.js';
-import { type Cursor, sourcesOf, SourceView } from './source.js';
+import { type SourceCursor, sourcesOf, SourceView } from './source.js';
 import type { Selection } from './state.js';
 import { WitnessPanel } from './witness/panel.js';
 import { scopeText } from './wording.js';
@@ -169,7 +169,7 @@ export class App implements Navigation {
     return list;
   }
 
-  private moveCursor(cursor: Cursor | undefined): void {
+  private moveCursor(cursor: SourceCursor | undefined): void {
     this.session.cursor = cursor;
     this.panels.witness.followCursor();
     if (this.session.state.tab === 'cursor') this.panels.cursor.followCursor();

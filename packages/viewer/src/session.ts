@@ -1,7 +1,7 @@
 import type { Lowered, Report, Span } from '@afterimage/core';
 import type { PageHost } from './hosts/host.js';
 import type { Freshness, HostMessage, Method, Request, Requests, Tab, ViewerDocument } from './protocol.js';
-import type { Cursor } from './source.js';
+import type { SourceCursor } from './source.js';
 import { INITIAL_STATE, type Selection, type ViewState } from './state.js';
 
 export type CheckedDocument = ViewerDocument & { lowered: Lowered; report: Report };
@@ -36,7 +36,7 @@ export interface TabPanel {
 export class ViewerSession {
   document?: ViewerDocument;
   freshness: Freshness = 'current';
-  cursor?: Cursor;
+  cursor?: SourceCursor;
   state: Readonly<ViewState>;
   private lastId = 0;
   private readonly waiting = new Map<

@@ -4,7 +4,7 @@ import { type Child, fill, h, scrollWithin, signButton } from './dom.js';
 import type { ViewerDocument } from './protocol.js';
 
 /** A place in one of a document's files. */
-export interface Cursor {
+export interface SourceCursor {
   file: number;
   offset: number;
 }
@@ -24,7 +24,7 @@ export class SourceView {
   private index = new LineIndex('');
   private marked?: number;
 
-  constructor(onCursor: (cursor: Cursor) => void) {
+  constructor(onCursor: (cursor: SourceCursor) => void) {
     this.files.addEventListener('change', () => this.showFile(Number(this.files.value)));
     this.element.addEventListener('click', ({ target }) => {
       const { index } = this;
@@ -93,7 +93,7 @@ function sourceLine(index: LineIndex, line: number, span?: Span): HTMLElement {
 }
 
 /** The index of the shortest span that holds the cursor; failing that, of the first that starts on its line. */
-export function spanAt(spans: Span[], document: ViewerDocument, { file, offset }: Cursor): number | undefined {
+export function spanAt(spans: Span[], document: ViewerDocument, { file, offset }: SourceCursor): number | undefined {
   const line = linesOf(document, file).lineAt(offset);
   const holding = [...spans.keys()]
     .filter((at) => spans[at].file === file && spans[at].start <= offset && offset <= spans[at].end)

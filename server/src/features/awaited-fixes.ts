@@ -14,9 +14,6 @@ import {
 import { cancellable, type Session } from '../session.js';
 import type { View } from '../view.js';
 
-/** Less than VS Code takes to react to new diagnostics. */
-export const PATIENCE_SECONDS = 0.2;
-
 /** A stand-in's `data`. */
 export interface AwaitedFix {
   request: CodeActionParams;

@@ -21,14 +21,7 @@ import { rangeOf, sharesLine } from '../range.js';
 import type { Session } from '../session.js';
 import type { View } from '../view.js';
 import type { Workspace } from '../workspace.js';
-import {
-  type AwaitedFix,
-  PATIENCE_SECONDS,
-  requireVersion,
-  standIn,
-  takesStandIn,
-  waitForChecks,
-} from './awaited-fixes.js';
+import { type AwaitedFix, requireVersion, standIn, takesStandIn, waitForChecks } from './awaited-fixes.js';
 import { findingsOf, isAgreed, isCause, isRedundancy, toDiagnostic } from './diagnostics.js';
 import { distinctTitles } from './fix-titles.js';
 
@@ -69,8 +62,7 @@ export async function codeActions(
   const awaited = workspace.viewsOf(uri).filter((view) => wantsAll || fixesAreDue(view));
   const canDefer = takesStandIn(session, request);
   const hasEnded =
-    awaited.length === 0 ||
-    (await waitForChecks(awaited, canDefer ? PATIENCE_SECONDS : session.settings.hoverTimeout, token));
+    awaited.length === 0 || (await waitForChecks(awaited, canDefer ? 0 : session.settings.hoverTimeout, token));
   requireVersion(session, uri, version);
   const ready = readyActions(workspace, request);
   if (

@@ -75,7 +75,14 @@ export function verdictList(session: ViewerSession, { lowered, report }: Checked
       offer && button(offer, show, { class: 'link' }),
     );
   });
-  return h('ul', { class: 'verdicts', 'aria-label': 'Verdicts' }, ...items);
+  // A failed assertion belongs to no property, and a list without it would be all green.
+  const others = report.findings.flatMap(({ severity, property, code, span, witness }, finding) => {
+    if (severity !== 'error' || property !== undefined) return [];
+    const show = (): void => session.navigation.showWitness({ kind: 'finding', finding });
+    const offer = witness && button('Show witness', show, { class: 'link' });
+    return [h('li', { class: 'row' }, verdictBadge(false), h('code', {}, code), placeLink(session, span), offer)];
+  });
+  return h('ul', { class: 'verdicts', 'aria-label': 'Verdicts' }, ...others, ...items);
 }
 
 export const verdictBadge = (holds: boolean | null): HTMLElement =>

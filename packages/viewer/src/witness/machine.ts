@@ -3,7 +3,7 @@ import type { Frame, Label, Lowered } from '@afterimage/core';
 import { textOf } from '@afterimage/render';
 import { type Child, h } from '../dom.js';
 
-type Panel = Frame['panels'][number];
+type FramePanel = Frame['panels'][number];
 
 interface PanelEntry {
   text: string;
@@ -12,7 +12,7 @@ interface PanelEntry {
 }
 
 /** Marks what is new since the step `before`, and the `deciding` cells. Empty parts share one line at the end. */
-export function machineView(lowered: Lowered, panels: Panel[], before: Panel[], deciding: number[]): Child[] {
+export function machineView(lowered: Lowered, panels: FramePanel[], before: FramePanel[], deciding: number[]): Child[] {
   const parts = panels.map((panel) => {
     const title = textOf(lowered, panel.title);
     const earlier = before.find((other) => textOf(lowered, other.title) === title)?.entries ?? [];
@@ -50,7 +50,7 @@ export function machineView(lowered: Lowered, panels: Panel[], before: Panel[], 
 }
 
 /** The entries that have gone, then the present ones. A memory loses no cells: it only turns to another page. */
-function compared(lowered: Lowered, { entries, isMemory }: Panel, earlier: Label[]): PanelEntry[] {
+function compared(lowered: Lowered, { entries, isMemory }: FramePanel, earlier: Label[]): PanelEntry[] {
   const entryOf = (label: Label): PanelEntry => {
     const [first] = label;
     return {
