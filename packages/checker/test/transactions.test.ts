@@ -62,8 +62,8 @@ describe('the advice on a model', () => {
     expect(applyEdits(text, fix.edits)).toBe(`// Counts.\r\nmodel anarchic;\r\n${RACE} final allow x == 1;`);
   });
 
-  test('has no fix if the text does not decide the model', () => {
-    const [finding] = reportOf(`model ser; ${RACE} final forbid x == 1;`, { model: 'causal' }).findings;
+  test('has no fix if the text declares that model already', () => {
+    const [finding] = reportOf(`model psi; ${RACE} final forbid x == 1;`, { model: 'causal' }).findings;
     expect([finding.fixes, finding.message]).toEqual([undefined, expect.stringContaining("hold under 'psi'")]);
   });
 

@@ -80,6 +80,14 @@ describe('litmus', () => {
 });
 
 describe('graph', () => {
+  test('draws a run that leads to a state, at a crash or at a statement', () => {
+    const input = 'persistent x, y;\nthread t {\n  x := 1;\n  y := 1;\n}';
+    const draw = (...flags: string[]) => cli.run(['graph', '-', '--format', 'text', ...flags], { input });
+    expect(draw('--state', 'y > x').stdout).toContain('NVM holds x = 0, y = 1');
+    expect(draw('--state', 'y > x', '--at', 'before:4:3').stderr).toContain('No state has y > x.');
+    expect(draw('--state', 'z == 1')).toMatchObject({ status: 2, stderr: expect.stringContaining("no column 'z'") });
+  });
+
   test('draws the first error, or the property that is named', () => {
     cli.write({ 'a.pmem': `${BROKEN}crash allow other: data == 42;` });
     expect(cli.run('graph a.pmem')).toMatchObject({ status: 0, stdout: expect.stringContaining('<svg') });
