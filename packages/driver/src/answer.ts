@@ -1,4 +1,4 @@
-import type { ModelVerdicts as CheckedModels } from '@afterimage/checker';
+import type { VerdictsByModel } from '@afterimage/checker';
 import type { ModelVerdicts, Request, Requests } from '@afterimage/core/viewing';
 import type { Outcome } from './outcome.js';
 import type { Pool } from './pool.js';
@@ -70,7 +70,7 @@ async function perform(
   }
 }
 
-const modelRows = ({ rows, weakest }: CheckedModels): ModelVerdicts[] =>
+const modelRows = ({ rows, weakest }: VerdictsByModel): ModelVerdicts[] =>
   rows.map(({ model, status, holds, otherErrors }) => ({
     model,
     status,

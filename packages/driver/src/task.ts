@@ -1,4 +1,4 @@
-import type { CompareOptions, Comparison, ModelVerdicts, Share, Verdicts } from '@afterimage/checker';
+import type { CompareOptions, Comparison, VerdictsByModel, Share, Verdicts } from '@afterimage/checker';
 import type {
   CompileOptions,
   EngineName,
@@ -60,7 +60,7 @@ export interface Results {
   fix: RepairResult;
   /** The witnesses of B are in terms of `other`. */
   compare: Comparison & { other: Lowered };
-  models: ModelVerdicts;
+  models: VerdictsByModel;
   'herd-log': Pick<StateTable, 'status' | 'reason'> & { log: string };
 }
 

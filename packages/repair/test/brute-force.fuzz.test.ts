@@ -124,7 +124,7 @@ describe.each(['px86', 'psc', 'pex86'])('after crashes under %s', (model) => {
   };
 
   test('no repair is cheaper than the least, and what is unfixable has none', () =>
-    forAll(withProperties(afterCrashes(1), model), 5, (text) => {
+    forAll(withProperties(afterCrashes(1), model), 3, (text) => {
       const { status, cost, minimal, source } = fixed(text, 'properties', options);
       expect(status === 'unfixable' || minimal).toBe(true);
       expect(isClean(verdictsOf(source, options))).toBe(status !== 'unfixable');

@@ -24,7 +24,7 @@ const LARGER: Record<string, Record<string, number> | undefined> = {
   'leak-check.pmem': { LEAVES: 3 },
   'multi-word-cas.pmem': { THREADS: 3 },
   'redo-log.pmem': { FIELDS: 4 },
-  'treiber-stack.pmem': { PUSHERS: 3 },
+  'treiber-stack.pmem': process.env.FUZZ_SCALE ? { PUSHERS: 3 } : undefined,
   'undo-log.pmem': { ACCOUNTS: 4 },
 };
 

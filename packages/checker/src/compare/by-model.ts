@@ -12,7 +12,7 @@ import { isStronger } from '@afterimage/models';
 import { check } from '../check.js';
 import type { Job } from '../job.js';
 
-export interface ModelVerdicts {
+export interface VerdictsByModel {
   properties: { name: string | null; span: Span }[];
   rows: ModelRow[];
   /** The weakest transaction models under which everything is known to hold. */
@@ -36,7 +36,7 @@ export function verdictsByModel(
   { program, info }: Lowered,
   compileUnder: (model: ModelName) => Compiled,
   { models = info.fittingModels, ...job }: Job & { models?: ModelName[] },
-): ModelVerdicts {
+): VerdictsByModel {
   const passing = new Map<ModelName, Model>();
   const rowWithin = (model: ModelName, seconds: number): ModelRow => {
     const compiled = compileUnder(model);

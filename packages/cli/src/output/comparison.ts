@@ -1,5 +1,5 @@
 import { formatValue, type Lowered, type ModelName, type SourceInfo } from '@afterimage/core';
-import type { ModelVerdicts } from '@afterimage/checker';
+import type { VerdictsByModel } from '@afterimage/checker';
 import type { CompareResult, DifferenceData } from '@afterimage/driver';
 import { plural, propertyTitle } from '@afterimage/render';
 import { INDENT } from './findings.js';
@@ -70,7 +70,7 @@ function differenceLines(
 }
 
 /** One row for each model, and one column for each property. */
-export function modelTableLines(lowered: Lowered, { rows, weakest }: ModelVerdicts): StyledLine[] {
+export function modelTableLines(lowered: Lowered, { rows, weakest }: VerdictsByModel): StyledLine[] {
   const titles = lowered.program.properties.map((_, index) => propertyTitle(lowered, index));
   const table: StyledLine[number][][] = [
     ['model', ...titles, 'errors'].map((title) => styled('bold', title)),
