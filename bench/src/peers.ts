@@ -39,18 +39,33 @@ export function* againstGenmc(
 ): Iterable<Result> {
   if (!isOnPath('genmc')) return yield skipped('GenMC', 'genmc on PATH');
   const ratios: number[] = [];
+  let areComplete = true;
   for (const file of concurrentCFiles(setting)) {
     const name = basename(file, '.c');
     const commands = [
       ['genmc', '-disable-estimation', ...(GENMC_FLAGS[name] ?? ['-tso']), '--', file],
       commandFor(file),
     ];
-    const [theirs, ours] = medians(...commands.map((command) => () => run(onOneCore(command))));
+    let output = '';
+    const [theirs, ours] = medians(
+      () => run(onOneCore(commands[0])),
+      () => ([output] = run(onOneCore(commands[1]), { statuses: [0, 3] })),
+    );
+    const isComplete = !output.includes('"incomplete"');
+    areComplete &&= isComplete;
     ratios.push(theirs / ours);
-    yield atLeast(`GenMC against ${title}, ${name}`, against(theirs, ours), theirs / ours, 1);
+    yield provided(
+      atLeast(`GenMC against ${title}, ${name}`, against(theirs, ours), theirs / ours, 1),
+      'complete',
+      isComplete,
+    );
   }
   const mean = ratios.reduce((all, ratio) => all * ratio, 1) ** (1 / ratios.length);
-  yield atLeast(`GenMC against ${title}, geometric mean`, `${ratios.length} programs`, mean, factor);
+  yield provided(
+    atLeast(`GenMC against ${title}, geometric mean`, `${ratios.length} programs`, mean, factor),
+    'all complete',
+    areComplete,
+  );
 }
 
 export function* spin(setting: Setting): Iterable<Result> {

@@ -48,7 +48,7 @@ export class AddressSpace {
   /** The line of an address, if a block has a part of it. */
   lineAt(low: number, high: number): Line | undefined {
     const number = low >>> 6;
-    const slot = (number + Math.imul(high, 0x1235)) & (CACHE_SIZE - 1);
+    const slot = (number + (number >> 13) + Math.imul(high, 0x1235)) & (CACHE_SIZE - 1);
     const line = this.cached[slot];
     if (line !== undefined && this.tags[2 * slot] === number && this.tags[2 * slot + 1] === high) return line;
     this.tags[2 * slot] = number;
