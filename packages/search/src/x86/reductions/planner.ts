@@ -188,8 +188,11 @@ export class Planner {
    * them out before it adds more: nobody sees the delay, and no later store could have persisted ahead of them.
    */
   private drainsFirst(thread: number, { entries }: StoreBuffer): boolean {
-    const keepsOrder = this.tables.rules.fifo || !this.machine.scope.readsBoxes;
-    return entries.length >= LONG_BUFFER && keepsOrder && this.conflicts.isAlone(thread);
+    if (entries.length < LONG_BUFFER || !this.conflicts.isAlone(thread)) return false;
+    const { readsBoxes, threads } = this.machine.scope;
+    // The store that starts another thread may pass a weak one, which that thread can see.
+    const isWeak = (entry: LocalNode): boolean => (entry.parts?.[0] ?? entry).strength === StoreStrength.Weak;
+    return this.tables.rules.fifo || (!readsBoxes && (threads.length === 1 || !entries.some(isWeak)));
   }
 
   /** A load that returns to the same local state is a wait, and is not enabled. */
