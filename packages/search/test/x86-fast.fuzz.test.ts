@@ -96,6 +96,14 @@ test.each(['px86', 'psc', 'tso'] as const)('many threads lose nothing to the red
   fc.assert(property, fuzzing(8));
 });
 
+test('a witness that a share replays at the end of a run does not hide that end', () => {
+  const program =
+    programOf(`persistent x; thread a { clwb(x); faa(x, 1); } thread b { faa(x, 1); } thread c { faa(x, 1); }
+    recovery { assert(x < 4); } crash allow x == 3; final forbid x == 3;`);
+  const parts = [0, 1, 2].map((index) => judge(program, { budget: new Budget(), share: { index, count: 3 } }));
+  expect(mergeVerdicts(program, parts).properties.map(({ holds }) => holds)).toEqual([true, false]);
+});
+
 test.each(['px86', 'pex86'] as const)('the shares of a search add up to the whole, under %s', (model) => {
   const update = fc.constantFrom(
     'faa(x, 1);',

@@ -22,7 +22,7 @@ const enum StackField {
   /** The lowest state that it reaches in its component (Tarjan); states are numbered as they are found. */
   Low,
   Flags,
-  /** `Sharing.refusals` when it was entered. */
+  /** `BoxMachine.refusals` when it was entered. */
   Refusals,
   Width,
 }
@@ -178,7 +178,7 @@ export class Explorer implements Exploration {
 
   /** The machine is in the state, and the planner holds its moves. */
   private enter(state: number): void {
-    this.frames.push(state, this.moves.length, this.moves.length, state, 0, this.tables.options.sharing?.refusals ?? 0);
+    this.frames.push(state, this.moves.length, this.moves.length, state, 0, this.machine.refusals);
     this.unfinished.push(state);
     this.pushPlan(state);
     // Not needed for the result, but a search that never reaches a bottom should still show what it has passed.
@@ -208,7 +208,7 @@ export class Explorer implements Exploration {
       this.restAt(state);
       const { sharing } = this.tables.options;
       if (sharing) this.fuser.planner.planAll();
-      this.listener.bottom(moves.length > start, (sharing?.refusals ?? 0) > frames[top + StackField.Refusals]);
+      this.listener.bottom(moves.length > start, this.machine.refusals > frames[top + StackField.Refusals]);
     }
     while (moves.length > start) moves.pop();
     while (frames.length > top) frames.pop();

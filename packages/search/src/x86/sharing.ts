@@ -30,8 +30,6 @@ export const OWNED = 0;
 export class Sharing {
   readonly splitCell: number;
   readonly emptyPrefix: number;
-  /** How often an update has been refused. */
-  refusals = 0;
   private readonly claims: Int32Array | undefined;
   private readonly plan: SplitPlan | undefined;
   /** With a plan, a prefix numbers these from 1. */
@@ -58,11 +56,9 @@ export class Sharing {
   /** The prefix after an update of the split cell; undefined if that makes the run another's. */
   after(prefix: number, thread: number, value: number): number | undefined {
     const hash = mix(mix(this.plan ? 0 : prefix, this.codeNumbers[thread]), value);
-    const next = this.plan
+    return this.plan
       ? this.planned(prefix, this.plan.labelOf(this.codeNumbers[thread], value), hash)
       : this.claimed(prefix, hash);
-    if (next === undefined) this.refusals++;
-    return next;
   }
 
   private claimed(prefix: number, hash: number): number | undefined {

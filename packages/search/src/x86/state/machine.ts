@@ -37,6 +37,8 @@ export interface MachineListener {
 export class BoxMachine {
   readonly row: PackedRow;
   listener: MachineListener | undefined = undefined;
+  /** How often it has been refused an update that is another search's. The replay of a witness must not count. */
+  refusals = 0;
   log: LogEntry[] | undefined = undefined;
   private readonly values: Int32Array;
   private readonly locals: LocalNode[];
@@ -117,7 +119,9 @@ export class BoxMachine {
   prefixAfter(thread: number, { cell }: LocalNode, value: number): number | undefined {
     const prefix = this.values[Slot.Prefix];
     if (prefix === OWNED || cell !== this.tables.options.sharing!.splitCell) return prefix;
-    return this.tables.options.sharing!.after(prefix, thread, value);
+    const next = this.tables.options.sharing!.after(prefix, thread, value);
+    if (next === undefined) this.refusals++;
+    return next;
   }
 
   /** The view that a strong flush of the thread forces, under `px86man`. */
