@@ -52,7 +52,7 @@ test('the cursor on a call highlights the events of the proc', async () => {
   const source = 'persistent x, y;\nproc set() { x := 1; }\nthread t {\n  set();\n  y := 1;\n}\ninvariant y <= x;';
   await open(source);
   await host.send({ type: 'cursor', offset: source.indexOf('  set();') });
-  expect(await titlesOf('.at-cursor')).toEqual(['t, line 2, x := 1, lost']);
+  expect(await titlesOf('.at-cursor')).toEqual(['t, line 2 (called from line 4), x := 1, lost']);
 });
 
 test('the stepper goes both ways through buffers, caches and NVM, and marks what changed', async () => {

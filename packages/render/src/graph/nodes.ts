@@ -81,6 +81,7 @@ export function crashShapes({ y, box, lines }: Grid['crashes'][number], title: s
   ]);
   return [
     { kind: 'path', curves: polyline(cut), stroke: 'lost', width: 1.5 },
+    { kind: 'box', x: MARGIN - 2, y: y - 7, w: left - MARGIN - 2, h: 14, fill: 'paper' },
     { kind: 'text', x: MARGIN, y, text: title, size: CODE_SIZE, color: 'lost', bold: true },
     ...(lines.length > 0 ? [{ kind: 'box', ...box, fill: 'paper' } as const] : []),
     ...lines.map((text, at): SceneShape => ({
