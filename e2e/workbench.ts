@@ -53,6 +53,7 @@ export class Workbench {
     const tabs = this.page.locator('.tabs-container .tab');
     for (let open = await tabs.count(); open > 0; open--) {
       await tabs.first().click();
+      await tabs.first().and(this.page.locator('.active')).waitFor();
       await this.command('View: Revert and Close Editor');
       await tabs.nth(open - 1).waitFor({ state: 'detached' });
     }
