@@ -1,4 +1,5 @@
 import { errors, type FrameLocator, type Locator, type Page } from 'playwright-core';
+import { vi } from 'vitest';
 
 /** What a person does in VS Code, and where they look. */
 export class Workbench {
@@ -73,8 +74,15 @@ export class Workbench {
   }
 
   async command(title: string): Promise<void> {
-    await this.page.keyboard.press('F1');
-    await this.page.locator('.quick-input-box input').fill(`>${title}`);
+    const input = this.page.locator('.quick-input-box input');
+    // A webview that has the focus, and is still loading, swallows the key.
+    await vi.waitFor(
+      async () => {
+        await this.page.keyboard.press('F1');
+        await input.fill(`>${title}`, { timeout: 10_000 });
+      },
+      { timeout: 120_000, interval: 11_000 },
+    );
     await this.row(title).click();
   }
 
