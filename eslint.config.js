@@ -34,15 +34,15 @@ const layers = {
   'packages/llvm': ['core', 'models'],
   'packages/models': ['core'],
   'packages/cat': ['core', 'models', 'langium'],
-  'packages/reference': ['core', 'models', 'cat'],
+  'packages/reference': ['core', 'models'],
   'packages/search': ['core', 'models', 'cat', 'reference'],
-  'packages/checker': ['core', 'models', 'cat', 'reference', 'search'],
+  'packages/checker': ['core', 'models', 'reference', 'search'],
   'packages/repair': ['core', 'models', 'checker'],
   'packages/render': ['core'],
   'packages/viewer': ['core', 'models', 'render'],
   'packages/driver': ['core', 'language', 'litmus', 'llvm', 'models', 'cat', 'checker', 'repair', 'render', 'node'],
-  'packages/cli': [...packages, 'node'],
-  server: ['core', 'language', 'litmus', 'llvm', 'models', 'cat', 'checker', 'render', 'driver', 'langium', 'node'],
+  'packages/cli': ['core', 'language', 'litmus', 'models', 'checker', 'render', 'viewer', 'driver', 'node'],
+  server: ['core', 'language', 'litmus', 'models', 'cat', 'render', 'driver', 'node'],
   client: ['core', 'models', 'viewer', 'vscode', 'node'],
 };
 
@@ -62,7 +62,7 @@ function importRules([folder, allowed]) {
     files: [`${folder}/src/**`],
     rules: {
       'no-restricted-imports': ['error', { patterns }],
-      'no-restricted-globals': allowed.includes('node') ? 'off' : ['error', 'process', 'Buffer', 'require'],
+      'no-restricted-globals': allowed.includes('node') ? 'off' : ['error', 'process', 'Buffer', 'require', '__dirname'],
     },
   };
 }
@@ -80,13 +80,16 @@ export default tseslint.config(
   Object.entries(layers).map(importRules),
   {
     files: ['**/src/**/*.ts'],
-    ignores: MUTUALLY_RECURSIVE,
     plugins: { 'import-x': importX },
     settings: {
       'import-x/extensions': ['.ts'],
       'import-x/parsers': { '@typescript-eslint/parser': ['.ts'] },
       'import-x/resolver-next': [createNodeResolver({ extensionAlias: { '.js': ['.ts', '.js'] } })],
     },
-    rules: { 'import-x/no-cycle': ['warn', { ignoreExternal: true }] },
+    rules: {
+      'import-x/no-cycle': ['error', { ignoreExternal: true }],
+      'import-x/no-extraneous-dependencies': ['error', { includeInternal: true, includeTypes: true }],
+    },
   },
+  { files: MUTUALLY_RECURSIVE, rules: { 'import-x/no-cycle': 'off' } },
 );

@@ -7,6 +7,7 @@ export default defineConfig({
     include: ['**/test/**/*.test.ts'],
     // By default one core is left idle, which on two cores is half the machine.
     maxWorkers: availableParallelism(),
+    globalSetup: ['test-support/build-folder.ts'],
     testTimeout: 300_000,
     hookTimeout: 300_000,
   },

@@ -8,7 +8,7 @@ import { buildProduct, ROOT } from '../test-support/product.js';
 import { findTool } from './tools.js';
 
 test('Neovim, set up as the manual says, gets diagnostics, a hover and a quick fix', async () => {
-  const home = dirname(await buildProduct('cli', 'server'));
+  const home = dirname(await buildProduct());
   const executable = join(home, 'bin', 'afterimage');
   cpSync(join(ROOT, 'bin', 'afterimage.cjs'), executable);
   chmodSync(executable, 0o755);

@@ -7,6 +7,7 @@ export default defineConfig({
     include: ['**/*.e2e.ts'],
     // Each file starts a browser or an editor.
     fileParallelism: false,
+    globalSetup: ['test-support/build-folder.ts'],
     testTimeout: 300_000,
     hookTimeout: 600_000,
     expect: { poll: { timeout: 90_000, interval: 200 } },

@@ -19,7 +19,7 @@ let code: Workbench;
 
 beforeAll(async () => {
   for (const [name, text] of Object.entries(C_FILES)) writeFileSync(join(project, name), text);
-  const vsix = await packageExtension(ROOT, await buildProduct('cli', 'server', 'extension', 'viewer', 'schema'));
+  const vsix = await packageExtension(ROOT, await buildProduct());
   server = await startCodeServer(home, [vsix, ...(CLANGD ? [CLANGD] : [])], {
     'afterimage.timeout': 3600,
     'afterimage.hoverTimeout': 60,

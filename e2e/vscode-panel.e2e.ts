@@ -21,7 +21,7 @@ let code: Workbench;
 
 beforeAll(async () => {
   for (const [name, text] of Object.entries(FILES)) writeFileSync(join(project, name), text);
-  const vsix = await packageExtension(ROOT, await buildProduct('cli', 'server', 'extension', 'viewer', 'schema'));
+  const vsix = await packageExtension(ROOT, await buildProduct());
   const settings = { 'afterimage.timeout': 3600, 'workbench.colorTheme': 'Default Dark Modern' };
   server = await startCodeServer(temporaryFolder(), [vsix], settings);
   browser = await launchChromium();

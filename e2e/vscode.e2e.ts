@@ -23,7 +23,7 @@ let code: Workbench;
 
 beforeAll(async () => {
   for (const [name, text] of Object.entries(FILES)) writeFileSync(join(project, name), text);
-  const vsix = await packageExtension(ROOT, await buildProduct('cli', 'server', 'extension', 'viewer'));
+  const vsix = await packageExtension(ROOT, await buildProduct());
   server = await startCodeServer(temporaryFolder(), vsix, {
     'afterimage.timeout': 3600,
     'afterimage.hoverTimeout': 60,

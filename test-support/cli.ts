@@ -38,8 +38,8 @@ export class Cli {
   dist = '';
   folder = '';
 
-  constructor(...targets: string[]) {
-    beforeAll(async () => void (this.dist = await buildProduct('cli', ...targets)));
+  constructor() {
+    beforeAll(async () => void (this.dist = await buildProduct()));
     beforeEach(() => void (this.folder = temporaryFolder()));
   }
 

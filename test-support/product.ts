@@ -1,9 +1,9 @@
 import { execFile } from 'node:child_process';
-import { mkdtempSync, rmSync } from 'node:fs';
+import { cpSync, existsSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { afterAll } from 'vitest';
+import { afterAll, inject } from 'vitest';
 
 export const ROOT = join(import.meta.dirname, '..');
 
@@ -20,10 +20,15 @@ export function temporaryFolder(): string {
   return folder;
 }
 
-/** Builds targets of scripts/build.mjs from the current sources, and gives the folder that holds them. */
-export async function buildProduct(...targets: string[]): Promise<string> {
+/** A copy of the product, built from the current sources once in a run, or twice if two files ask at the same time. */
+export async function buildProduct(): Promise<string> {
+  const built = join(inject('buildFolder'), 'dist');
+  if (!existsSync(built)) {
+    const draft = `${built}-${process.pid}`;
+    await promisify(execFile)(process.execPath, [join(ROOT, 'scripts', 'build.mjs'), '--outdir', draft]);
+    if (!existsSync(built)) renameSync(draft, built);
+  }
   const dist = join(temporaryFolder(), 'dist');
-  const script = join(ROOT, 'scripts', 'build.mjs');
-  await promisify(execFile)(process.execPath, [script, '--outdir', dist, '--only', targets.join(',')]);
+  cpSync(built, dist, { recursive: true });
   return dist;
 }

@@ -18,7 +18,7 @@ const uncorrected = (answers: unknown) =>
 
 let dist: string;
 
-beforeAll(async () => void (dist = await buildProduct('cli', 'server', 'library', 'types')));
+beforeAll(async () => void (dist = await buildProduct()));
 
 test('no command, flag, code, model, export, setting or capability has gone', () => {
   const now = surfaceOf(dist, readJson(ROOT, 'package.json'));

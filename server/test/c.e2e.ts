@@ -10,7 +10,7 @@ import { C_FILES } from '../../test-support/editor-programs.js';
 import { buildProduct, temporaryFolder } from '../../test-support/product.js';
 import { Editor, eventually } from './editor.js';
 
-const dist = await buildProduct('cli', 'server');
+const dist = await buildProduct();
 
 const STORE = '  message->data = data;\n';
 const PERSIST = '  pmem_persist(&message->data, sizeof message->data);\n';

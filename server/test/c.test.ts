@@ -6,7 +6,7 @@ import { buildProduct } from '../../test-support/product.js';
 import { cOutline } from '../src/c/outline.js';
 import { Editor, FULL_CLIENT } from './editor.js';
 
-const dist = await buildProduct('cli', 'server');
+const dist = await buildProduct();
 
 const areAlike = (a: string, b: string): boolean =>
   cOutline(singleSource(a, 'a.c')).meaning === cOutline(singleSource(b, 'a.c')).meaning;

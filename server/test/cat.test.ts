@@ -6,7 +6,7 @@ import { buildProduct, temporaryFolder } from '../../test-support/product.js';
 import { Editor, eventually } from './editor.js';
 
 let dist: string;
-beforeAll(async () => void (dist = await buildProduct('cli', 'server')));
+beforeAll(async () => void (dist = await buildProduct()));
 
 const COMMON = 'include "cos.cat"\n(* All communication. *)\nlet com = rf | co | fr\n';
 const MODEL = '"mine"\ninclude "common.cat"\nacyclic po | com as order\n';

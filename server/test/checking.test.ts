@@ -4,7 +4,7 @@ import { BUGGY, CORRECT, ENDLESS } from '../../test-support/editor-programs.js';
 import { buildProduct } from '../../test-support/product.js';
 import { Editor, eventually, FULL_CLIENT } from './editor.js';
 
-const dist = await buildProduct('cli', 'server');
+const dist = await buildProduct();
 
 describe('when a file is checked', () => {
   test('on opening and on saving; the quick fix clears the error', async () => {

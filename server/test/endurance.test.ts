@@ -7,7 +7,7 @@ import { BUGGY, CORRECT, ENDLESS } from '../../test-support/editor-programs.js';
 import { buildProduct, temporaryFolder } from '../../test-support/product.js';
 import { Editor, type File } from './editor.js';
 
-const dist = await buildProduct('cli', 'server');
+const dist = await buildProduct();
 
 /** Each text has its own value and its own length, so that a diagnostic shows which text it was made for. */
 const KINDS = {

@@ -14,7 +14,7 @@ import { BUGGY, CORRECT, ENDLESS, STORE_BUFFERING, WRITE_SKEW } from '../../test
 import { buildProduct } from '../../test-support/product.js';
 import { Editor, eventually } from './editor.js';
 
-const dist = await buildProduct('cli', 'server');
+const dist = await buildProduct();
 
 /** The numbers in each row of a Markdown table. */
 const rowsOf = (markdown = ''): number[][] =>

@@ -9,7 +9,7 @@ import { buildProduct, temporaryFolder } from '../../test-support/product.js';
 import { distinctTitles } from '../src/features/fix-titles.js';
 import { Editor, eventually, FULL_CLIENT } from './editor.js';
 
-const dist = await buildProduct('cli', 'server');
+const dist = await buildProduct();
 
 /** Its error is found at once, and its search never ends. */
 const EARLY = `persistent owner;\nthread clerk { owner := 1; }\ninvariant early: owner == 0;\n${ENDLESS}`;

@@ -6,7 +6,7 @@ import { fuzzing } from '../../test-support/fuzz.js';
 import { buildProduct } from '../../test-support/product.js';
 import { Editor, type File } from './editor.js';
 
-const dist = await buildProduct('cli', 'server');
+const dist = await buildProduct();
 
 const STRUCTURED = `const N = 2;
 struct Node { val, next = -1 }

@@ -7,7 +7,7 @@ import { buildProduct, temporaryFolder } from '../../test-support/product.js';
 import { MAIN_OF_TWO, PART_OF_TWO } from '../../test-support/editor-programs.js';
 import { Editor, eventually } from './editor.js';
 
-const dist = await buildProduct('cli', 'server');
+const dist = await buildProduct();
 
 const MENDED = PART_OF_TWO.replace('flag := 1', 'sfence; flag := 1');
 

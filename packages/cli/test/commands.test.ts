@@ -7,7 +7,7 @@ import { describe, expect, test } from 'vitest';
 import { BROKEN, Cli, CORRECT, ENDLESS, STORE_BUFFERING } from '../../../test-support/cli.js';
 import { lineHasher } from '../src/output/sarif/fingerprints.js';
 
-const cli = new Cli('viewer');
+const cli = new Cli();
 
 describe('states', () => {
   test('prints one object for each file, with an exact count', () => {

@@ -27,10 +27,27 @@ function snapshot(): string {
   return folder;
 }
 
-function tarball(): string {
-  const [clone, folder] = [snapshot(), temporaryFolder()];
+let clone: string;
+
+beforeAll(() => {
+  clone = snapshot();
   run(clone, 'npm', 'ci', '--prefer-offline');
-  expect(run(clone, 'npx', 'afterimage', 'fix', 'examples/publish.pmem')).toContain('sfence;');
+}, TIMEOUT);
+
+test('a fresh clone runs the command', () =>
+  expect(run(clone, 'npx', 'afterimage', 'fix', 'examples/publish.pmem')).toContain('sfence;'));
+
+test('with an address, the package and the extension pass all checks of their tools', () => {
+  run(clone, 'npm', 'run', 'set-address', '--', 'https://github.com/example/afterimage');
+  expect(run(clone, 'npx', 'publint', '--strict', '--pack', 'npm')).toContain('All good');
+  run(clone, 'npx', 'vsce', 'package', '--no-dependencies');
+  const files = run(clone, 'npx', 'vsce', 'ls', '--no-dependencies').split(/\r?\n/);
+  expect(files).toEqual(expect.arrayContaining(['LICENSE', 'CHANGELOG.md', 'dist/THIRD-PARTY-NOTICES.txt']));
+  expect(files.filter((name) => /\.cache$|\.map$|\.c?ts$|^dist\/library/.test(name))).toEqual([]);
+});
+
+function tarball(): string {
+  const folder = temporaryFolder();
   run(clone, 'npm', 'pack', '--pack-destination', folder);
   return join(folder, readdirSync(folder)[0]);
 }
@@ -60,6 +77,12 @@ describe.each([
     writeFileSync(join(project, 'fixed.pmem'), afterimage('fix', 'publish.pmem'));
     expect(afterimage('check', 'fixed.pmem', '--max-memory', '3000')).toContain('holds  published');
     expect(afterimage('report', 'publish.pmem')).toContain('</html>');
+  });
+
+  test.each(['litmus/publish.litmus', 'c/log.c'])('the command line checks the example %s', (name) => {
+    const example = join('node_modules', 'afterimage', 'examples', name);
+    const { results } = JSON.parse(run(project, 'npx', '--no', 'afterimage', 'check', '--format', 'json', example));
+    expect(results).toMatchObject([{ status: 'complete' }]);
   });
 
   test.skipIf(process.platform === 'win32')(

@@ -5,7 +5,7 @@ import { expect, test, vi } from 'vitest';
 import { Cli } from '../../../test-support/cli.js';
 import { MAIN_OF_TWO, PART_OF_TWO } from '../../../test-support/editor-programs.js';
 
-const cli = new Cli('library');
+const cli = new Cli();
 
 const PART = join('lib', 'part.pmem');
 const MENDED = PART_OF_TWO.replace('  flag := 1', '  sfence;\n  flag := 1');

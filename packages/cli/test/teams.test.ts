@@ -4,7 +4,7 @@ import { Ajv } from 'ajv';
 import { expect, test } from 'vitest';
 import { BROKEN, Cli, CORRECT, ENDLESS, STORE_BUFFERING } from '../../../test-support/cli.js';
 
-const cli = new Cli('schema');
+const cli = new Cli();
 
 const EXPECTING = BROKEN.replace('invariant', '// afterimage: expect crash-state\ninvariant');
 const filesOf = (args: string | string[]) =>

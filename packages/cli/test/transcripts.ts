@@ -25,7 +25,7 @@ export const needsClang = (command: string): boolean => /\.(c|cpp)\b|examples(\/
 let script: string;
 
 export function testTranscripts(isWanted: (command: string) => boolean): void {
-  beforeAll(async () => void (script = join(await buildProduct('cli', 'viewer', 'server'), 'cli.cjs')));
+  beforeAll(async () => void (script = join(await buildProduct(), 'cli.cjs')));
 
   for (const page of PAGES) {
     const commands = blocksOf(page)

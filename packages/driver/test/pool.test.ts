@@ -12,7 +12,7 @@ import type * as Library from '../src/library.js';
 let dist: string;
 
 beforeAll(async () => {
-  dist = await buildProduct('cli', 'library');
+  dist = await buildProduct();
   // The real worker, but for texts that make it misbehave.
   const unruly = `
     const { parentPort, threadId } = require('node:worker_threads');

@@ -14,7 +14,7 @@ let dist: string;
 let host: EditorHost;
 let page: Page;
 
-beforeAll(async () => void ([browser, dist] = await Promise.all([launchChromium(), buildProduct('viewer')])));
+beforeAll(async () => void ([browser, dist] = await Promise.all([launchChromium(), buildProduct()])));
 afterAll(() => browser.close());
 afterEach(async () => {
   await page.close();

@@ -6,7 +6,7 @@ import { launchChromium } from '../../../e2e/tools.js';
 import { Cli } from '../../../test-support/cli.js';
 import * as programs from '../../../test-support/pictured-programs.js';
 
-const cli = new Cli('viewer');
+const cli = new Cli();
 let browser: Browser;
 let page: Page;
 
