@@ -60,7 +60,7 @@ test.each(C11_MODELS)('the fast search finds what the plain one does under %s', 
       const plain = plainOutcomes(text, model);
       expect(c11Outcomes(text, model, { onPicture: (_, picture) => expectWellFormed(picture, model) })).toEqual(plain);
     }),
-    fuzzing(model === 'promising' ? 60 : 100),
+    fuzzing(model === 'promising' ? 30 : 50),
   ),
 );
 

@@ -132,7 +132,8 @@ describe('a search that is cut short', () => {
   });
 
   test('says which constant to shrink', () => {
-    const report = check(sourceOf(`const MORE = STEP * 9; ${endless}`), { budget: new Budget({ seconds: 0 }) });
+    const long = endless.replace('while (true)', 'for k in 0..MORE');
+    const report = check(sourceOf(`const MORE = STEP * 9; ${long}`), { budget: new Budget({ seconds: 0 }) });
     expect(report.findings[0].message).toContain("Try a smaller 'STEP' than 2");
     const sized = 'const OPS = 20; const CELLS = 9; const USERS = 3; volatile n[CELLS];';
     const crowded = sourceOf(`${sized} thread t[i in 0..USERS] { for k in 0..OPS { faa(n[0], 1); } }`);

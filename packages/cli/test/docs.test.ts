@@ -2,7 +2,7 @@
 import { existsSync } from 'node:fs';
 import { dirname, join } from 'node:path';
 import { type FindingCode, singleSource } from '@afterimage/core';
-import { isFindingCode, MANUAL, manualEntry, runHere, toReport } from '@afterimage/driver';
+import { isFindingCode, MANUAL, manualEntry, runHere, toReport, triage } from '@afterimage/driver';
 import { describe, expect, test } from 'vitest';
 import { ROOT } from '../../../test-support/product.js';
 import { compileText } from '../../../test-support/compile.js';
@@ -18,7 +18,8 @@ describe.each(PAGES)('%s', (page) => {
     if (isFindingCode(tag)) {
       test(`${title} gives ${tag}`, async () => {
         const task = { kind: 'check', input: { sources: singleSource(text), language: 'pmem' } } as const;
-        expect(toReport(task, await runHere(task)).findings.map(({ code }) => code)).toContain(tag);
+        const report = triage(toReport(task, await runHere(task)), task.input, {});
+        expect(report.findings.map(({ code }) => code)).toContain(tag);
       });
     } else if (tag !== 'fragment' && /^thread /m.test(text) && /^(persistent|volatile) /m.test(text)) {
       test(`${title} compiles`, () =>

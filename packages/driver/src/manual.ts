@@ -97,7 +97,7 @@ export const MANUAL: Record<FindingCode, ManualEntry> = {
     severity: 'error',
     summary: 'No order of the calls in a history agrees with the spec.',
     text: lines(
-      'The witness is a shortest such history, and names the call whose result cannot be explained. If there is a crash',
+      'The witness is a shortest such history, if 20,000 more states find that, and names the call whose result cannot be explained. If there is a crash',
       'in it, look for a call that returned before its effect was durable.',
     ),
     example: lines(
@@ -234,6 +234,9 @@ export const MANUAL: Record<FindingCode, ManualEntry> = {
       'This is for `0 <= x < 4`, `x & 1 == 0`, `sum i in 0..N: a[i] == 5`, `--x`, and a parameter that is assigned but',
       'lacks its `ref`. Each can make a property hold for the wrong reason. Parentheses say that an expression is meant',
       'as it stands.',
+      '',
+      'It is also for arithmetic that was written for 64 bits: a constant shift by 32 or more, or by less than 0, and a',
+      'constant product or shift that does not fit in 32 bits, such as `0xff << 28`.',
     ),
     example: lines('persistent x;', 'thread t { x := 7; }', 'invariant 0 <= x < 4;'),
   },
@@ -316,7 +319,8 @@ export const MANUAL: Record<FindingCode, ManualEntry> = {
     severity: 'warning',
     summary: 'The search was cut short, so some properties may be undecided.',
     text: lines(
-      'Errors that were found are real, but the absence of others means nothing. The message names the limit. Shrink a',
+      'Errors that were found are real, but the absence of others means nothing. The message names the limit, what',
+      'was covered, and any loop that keeps making new states. Shrink a',
       'constant (`-D N=2`), or raise `--timeout` or `--max-memory`. A loop that reaches `option unroll` also ends here.',
     ),
     example: lines('option unroll = 2;', 'volatile x;', 'thread t { while (1) { faa(x, 1); } }'),

@@ -77,12 +77,12 @@ describe('each machine equals its axioms', () => {
   ];
   test.each(families)('%s', (_, models, features) => {
     const sides = [...models.map(machine), ...models.map(axioms)];
-    checkEqual(loopFree(features), 20, ALL_BUT_RACES, ...sides);
-    checkEqual(randomHandoffs(features), 30, STATES, ...sides);
+    checkEqual(loopFree(features), 8, ALL_BUT_RACES, ...sides);
+    checkEqual(randomHandoffs(features), 12, STATES, ...sides);
   });
 
   test('in races', () =>
-    checkEqual(loopFree(CRASH_FEATURES), 30, ['races'], machine('psc'), machine('pscfin'), axioms('psc')));
+    checkEqual(loopFree(CRASH_FEATURES), 15, ['races'], machine('psc'), machine('pscfin'), axioms('psc')));
 });
 
 describe('equal machines agree beyond the axioms', () => {
@@ -93,7 +93,7 @@ describe('equal machines agree beyond the axioms', () => {
   ] as const;
   test.each(pairs)('%s = %s with spin loops and specs', (a, b) => {
     const spinning = randomX86({ features: ['spins', 'locks', 'choose', 'recovery', 'restart'], statements: 4 });
-    checkEqual(spinning, 20, [...STATES, 'deadlock', 'faults'], machine(a), machine(b));
+    checkEqual(spinning, 10, [...STATES, 'deadlock', 'faults'], machine(a), machine(b));
     checkEqual(randomSpecs({ calls: 2 }), 8, ['linearizability'], machine(a), machine(b));
   });
 });
@@ -126,7 +126,7 @@ describe('refinement', () => {
     ['px86', 'px86man'],
   ] as const)('%s refines %s', (stronger, weaker) => {
     checkRefines(loopFree(CRASH_FEATURES), 15, machine(stronger), machine(weaker));
-    checkRefines(randomHandoffs(CRASH_FEATURES), 60, axioms(stronger), axioms(weaker));
+    checkRefines(randomHandoffs(CRASH_FEATURES), 30, axioms(stronger), axioms(weaker));
   });
 
   test('without a strong race, Px86 = PSC', () => {

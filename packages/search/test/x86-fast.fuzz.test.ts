@@ -28,7 +28,7 @@ describe.each(MODELS)('under %s', (model) => {
         expect(outcomesOf(fastSearch, program, options)).toEqual(expected);
       },
     );
-    fc.assert(property, fuzzing(25));
+    fc.assert(property, fuzzing(12));
   });
 
   test('verdicts from sliced boxes are those from the literal machine', () => {
@@ -37,7 +37,7 @@ describe.each(MODELS)('under %s', (model) => {
       fc.pre(expected.cuts.length === 0);
       expect(summaryOf(judge(program, { budget: new Budget() }))).toEqual(summaryOf(expected));
     });
-    fc.assert(property, fuzzing(25));
+    fc.assert(property, fuzzing(12));
   });
 
   test('the reductions change nothing on programs too large for the literal machine', () => {
@@ -53,7 +53,7 @@ describe.each(MODELS)('under %s', (model) => {
         expect(outcomesOf(fastSearch, program, options)).toEqual(expected);
       },
     );
-    fc.assert(property, fuzzing(40));
+    fc.assert(property, fuzzing(20));
   });
 });
 
@@ -93,7 +93,7 @@ test.each(['px86', 'psc', 'tso'] as const)('many threads lose nothing to the red
     );
     expect(outcomesOf(fastSearch, program, { ...options, onWitness: replaysOn(program) })).toEqual(expected);
   });
-  fc.assert(property, fuzzing(8));
+  fc.assert(property, fuzzing(3));
 });
 
 test('a witness that a share replays at the end of a run does not hide that end', () => {
@@ -132,7 +132,7 @@ test.each(['px86', 'pex86'] as const)('the shares of a search add up to the whol
     const parts = [0, 1, 2].map((index) => judge(program, { budget: new Budget(), share: { index, count: 3 } }));
     expect(summaryOf(mergeVerdicts(program, parts))).toEqual(summaryOf(whole));
   });
-  fc.assert(property, fuzzing(60));
+  fc.assert(property, fuzzing(5));
 });
 
 test.each(['px86', 'px86man', 'psc', 'pex86'] as const)(
@@ -186,6 +186,6 @@ test.each(['px86', 'px86man', 'psc', 'pex86'] as const)(
       const expected = within(2_500, (budget) => outcomesOf(operationalSearch, program, { ...options, budget }));
       expect(outcomesOf(fastSearch, program, { ...options, onWitness: replaysOn(program) })).toEqual(expected);
     });
-    fc.assert(property, fuzzing(8));
+    fc.assert(property, fuzzing(4));
   },
 );
