@@ -100,6 +100,38 @@ test('the cause is in the header, with states on hover, and a fix that follows a
   expect([harness.diagnostics, header.diagnostics]).toEqual([[], []]);
 });
 
+test('a store that no transaction logged gets its TX_ADD, a range added twice a hint, and a lost object a warning', async () => {
+  const { open } = await project({
+    'pool.c': `#include <afterimage.h>
+#include <libpmemobj.h>
+struct root { long a, b; };
+int main(void) {
+  if (afterimage_crashes() > 0) return pmemobj_open("p", "") == NULL && 0;
+  PMEMobjpool *pop = pmemobj_create("p", "", PMEMOBJ_MIN_POOL, 0600);
+  struct root *r = pmemobj_direct(pmemobj_root(pop, sizeof *r));
+  TX_BEGIN(pop) {
+    TX_ADD_FIELD_DIRECT(r, a);
+    TX_ADD_FIELD_DIRECT(r, a);
+    r->a = 1;
+    r->b = 2;
+    pmemobj_tx_zalloc(8, 0);
+  } TX_END
+}
+`,
+  });
+  const file = open('pool.c');
+  await eventually(() =>
+    expect(file.codes).toEqual(expect.arrayContaining(['unlogged-store', 'redundant-log', 'leak'])),
+  );
+  await file.becomes('holds');
+  const [fix] = await file.actions('b = 2', ['quickfix']);
+  file.apply(fix);
+  expect(file.text).toContain('TX_ADD_FIELD_DIRECT(r, b);\n    r->b = 2;');
+  file.save();
+  await file.becomes('holds');
+  expect(file.codes).not.toContain('unlogged-store');
+});
+
 test('the panel can ask about the states of a C program, and for the witness of one', async () => {
   const { editor, open } = await project();
   const harness = open('harness.c');

@@ -97,7 +97,7 @@ export const MANUAL: Record<FindingCode, ManualEntry> = {
     severity: 'error',
     summary: 'No order of the calls in a history agrees with the spec.',
     text: lines(
-      'The witness is a shortest such history, if 20,000 more states find that, and names the call whose result cannot be explained. If there is a crash',
+      'The witness is a shortest such history, and names the call whose result cannot be explained. If there is a crash',
       'in it, look for a call that returned before its effect was durable.',
     ),
     example: lines(

@@ -1,5 +1,5 @@
 /** The fast search of all x86 models. docs/search.md explains it. */
-import { Budget, isExecutable, LimitReached, type Observer, type Program, type Trace } from '@afterimage/core';
+import { type Budget, isExecutable, LimitReached, type Observer, type Program, type Trace } from '@afterimage/core';
 import type { FastOptions } from './options.js';
 import { type PassResult, runPass, type PassRequest, tablesFor, watchesRaces } from './pass.js';
 import { TooManyQuietSteps } from './reductions/lazy/quiet-runs.js';
@@ -7,9 +7,6 @@ import { Slicer } from './reductions/slicer.js';
 import { rulesOf } from './rules.js';
 import { Sharing } from './sharing.js';
 import type { Linearizable } from './state/history.js';
-
-/** How many states the search for a shorter history may take. */
-const SHORTENING_STATES = 20_000;
 
 export function fastSearch(program: Program, observer: Observer, budget: Budget, options: FastOptions = {}): void {
   new PassPlan(program, observer, budget, options).run();
@@ -125,17 +122,11 @@ class PassPlan {
       );
   }
 
-  /** A violation with the fewest calls; if that takes long to find, the one that is known. */
+  /** A violation with the fewest calls; if a quarter of the remaining time does not find it, the one that is known. */
   private shortest(property: Linearizable, known: Trace): Trace {
     const { program, budget: whole } = this;
     const { reductions, lazySteps, skipsViolation } = this.options;
-    const cancelled = (): boolean => budget.states > SHORTENING_STATES || whole.options.cancelled?.() === true;
-    const budget: Budget = new Budget({
-      ...whole.options,
-      seconds: whole.secondsLeft,
-      cancelled,
-      onProgress: undefined,
-    });
+    const budget = whole.portion(whole.secondsLeft / 4);
     const observer: Observer = { cut: () => {} };
     const plan = new PassPlan(program, observer, budget, { reductions, lazySteps, skipsViolation });
     const calls = known.events.filter(({ kind }) => kind === 'call').length;
