@@ -1,5 +1,6 @@
 import { once } from 'node:events';
-import { renameSync, symlinkSync } from 'node:fs';
+import { readdirSync, renameSync, symlinkSync } from 'node:fs';
+import Module from 'node:module';
 import { join } from 'node:path';
 import { describe, expect, test, vi } from 'vitest';
 import { BROKEN, Cli, CORRECT, ENDLESS, STORE_BUFFERING } from '../../../test-support/cli.js';
@@ -209,4 +210,11 @@ test('--watch follows a save by renaming and a new file, and an endless search d
   renameSync(cli.path('b.tmp'), cli.path('b.pmem'));
   await printed('b.pmem: no errors');
   await printed('c.litmus: no errors');
+});
+
+test('the code caches are those of this system and this V8, since any other may crash on them', () => {
+  const caches = readdirSync(cli.dist).filter((name) => name.endsWith('.cache'));
+  // Later versions of Node keep a cache of their own.
+  expect(caches.length > 0).toBe(!('enableCompileCache' in Module));
+  for (const name of caches) expect(name).toContain(`.${process.platform}-${process.arch}-${process.versions.v8}.`);
 });

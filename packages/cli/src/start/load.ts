@@ -18,7 +18,7 @@ export function saveCaches(): void {
   for (const [name, { script }] of bundles) writeFileSync(cachePath(name), script.createCachedData());
 }
 
-/** `require`, but the bundles beside this one start from their caches. V8 ignores a cache of another version. */
+/** `require`, but the bundles beside this one start from their caches. */
 function load(name: string): unknown {
   if (!name.startsWith('./')) return module.require(name);
   let bundle = bundles.get(name);
@@ -32,7 +32,9 @@ function load(name: string): unknown {
   return bundle.module.exports;
 }
 
-const cachePath = (name: string): string => join(__dirname, name.replace(/cjs$/, 'cache'));
+/** V8 accepts a cache that its version made on another system, and then crashes. A package is built on only one. */
+const cachePath = (name: string): string =>
+  join(__dirname, name.replace(/cjs$/, `${process.platform}-${process.arch}-${process.versions.v8}.cache`));
 
 function readCache(name: string): Buffer | undefined {
   try {
