@@ -46,3 +46,11 @@ test('a program names its model from its own folder, and can be compared under a
   expect(cli.run('check p/own.cat')).toMatchObject({ status: 2, stderr: expect.stringContaining('--model') });
   expect(cli.run('fix p/sb.pmem')).toMatchObject({ status: 2, stderr: expect.stringContaining('built-in model') });
 });
+
+test('a syntax error in a model is an error at its place', () => {
+  cli.write({ 'sb.litmus': STORE_BUFFERING, 'm.cat': '"m"\nacyclic po | | rf' });
+  const [{ results }] = cli.json('check sb.litmus --model m.cat');
+  expect(results).toMatchObject([
+    { status: 'invalid', findings: [{ code: 'syntax', file: 'm.cat', line: 2, column: 14 }] },
+  ]);
+});

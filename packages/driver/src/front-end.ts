@@ -1,5 +1,5 @@
 import type { CheckCache } from '@afterimage/checker';
-import { modelReader } from '@afterimage/cat';
+import { CatError, modelReader } from '@afterimage/cat';
 import { type Budget, type CompileOptions, isModelPath, type Sources } from '@afterimage/core';
 import type { CompiledLitmus } from '@afterimage/litmus';
 import type { CPresenter } from '@afterimage/llvm';
@@ -56,7 +56,17 @@ export async function loadCompiler(input: Input): Promise<Compiler> {
     input.options?.modelFile !== undefined ||
     input.sources.some(({ links }) => links?.some(({ name }) => isModelPath(name)));
   if (!hasModel) return compile;
-  const readModel = modelReader((await import('@afterimage/cat/parser')).parseCat);
+  const { parseCat } = await import('@afterimage/cat/parser');
+  const readModel = modelReader((text, home) => {
+    try {
+      return parseCat(text, home);
+    } catch (thrown) {
+      if (thrown instanceof Error) throw thrown;
+      // The command has the parser in a bundle of its own, with its own copy of the class.
+      const { at, message, code } = thrown as CatError;
+      throw new CatError(at, message, code);
+    }
+  });
   return (sources, options, ...job) => compile(sources, { ...options, readModel }, ...job);
 }
 
