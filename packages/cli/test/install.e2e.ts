@@ -88,7 +88,7 @@ describe.each([
   test.skipIf(process.platform === 'win32')(
     'the documented pre-commit hook lets only a correct program through',
     () => {
-      const [, hook] = /```bash\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs', 'cli.md'), 'utf8')) ?? [];
+      const [, hook] = /```bash\n([^]*?)```/.exec(readFileSync(join(ROOT, 'docs', 'teams.md'), 'utf8')) ?? [];
       run(project, 'git', 'init', '--quiet');
       writeFileSync(join(project, '.git', 'hooks', 'pre-commit'), hook, { mode: 0o755 });
       const stageAndCommit = (text: string): void => {
