@@ -1,9 +1,10 @@
 /** The driver and the shipped headers, with each real clang. */
 import { execFileSync } from 'node:child_process';
-import { readdirSync, writeFileSync } from 'node:fs';
+import { readdirSync, symlinkSync, writeFileSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { describe, expect, test } from 'vitest';
 import { clangsToTest, compileFile, writeProgram } from '../../../test-support/clang.js';
+import { temporaryFolder } from '../../../test-support/product.js';
 import { fallbackHeaders, includeDirectory } from '../src/clang/installation.js';
 
 describe.each(clangsToTest())('%s', (clang) => {
@@ -47,6 +48,34 @@ describe.each(clangsToTest())('%s', (clang) => {
     expect(await valueWith()).toBe('101');
     writeFileSync(header, '#define N 103');
     expect(await valueWith()).toBe('103');
+  });
+
+  test.each(['#define N 101', '#error'])(
+    'an unsaved header counts under any path, where the disk has %s',
+    async (old) => {
+      const folder = dirname(writeProgram({ 'main.c': '#include "n.h"\nint n = N;', 'n.h': old }));
+      const link = join(temporaryFolder(), 'link');
+      symlinkSync(folder, link, 'junction');
+      await compileFile(join(link, 'main.c'), { clang });
+      const unsaved = new Map([[join(folder, 'n.h'), '#define N 102']]);
+      const { input } = await compileFile(join(link, 'main.c'), { clang, unsaved });
+      expect(input.compiled!.modules[0].text).toContain('global i32 102');
+    },
+  );
+
+  test('a source may be in UTF-16, and a byte order mark moves no column', async () => {
+    const main = writeProgram({ 'main.c': '// afterimage: sources = b.c', 'h.h': '\ufeffint n = missing;\r\n' });
+    writeFileSync(join(dirname(main), 'b.c'), '\ufeff#include "h.h"\r\n', 'utf16le');
+    const { errors } = await compileFile(main, { clang });
+    expect(errors).toMatchObject([{ span: { file: 2, start: 8, end: 15 } }]);
+  });
+
+  test('gives the same IR if it ends its lines as on Windows', async () => {
+    const windows = join(temporaryFolder(), 'clang');
+    writeFileSync(windows, `#!/bin/sh\n'${clang}' "$@" | sed 's/$/\r/'\n`, { mode: 0o755 });
+    const main = writeProgram({ 'main.c': 'int main(void) { return 0; }' });
+    const irOf = async (clang: string) => (await compileFile(main, { clang })).input.compiled!.modules[0].text;
+    expect(await irOf(windows)).toBe(await irOf(clang));
   });
 
   test('an error is at its word, in its file, and once', async () =>

@@ -1,4 +1,4 @@
-import { existsSync, readdirSync, realpathSync, statSync } from 'node:fs';
+import { existsSync, readdirSync, statSync } from 'node:fs';
 import { basename, sep } from 'node:path';
 import {
   type ConfigFinder,
@@ -7,6 +7,7 @@ import {
   globMatcher,
   languageOfPath,
   readTextFile,
+  realPath,
   inputError,
   type Invalid,
 } from '@afterimage/driver';
@@ -84,7 +85,7 @@ function expandWildcards(path: string): string[] {
 
 function* walk(folder: string, seen: Set<string>, onFolder?: (folder: string) => void): Iterable<Entry> {
   try {
-    const real = realpathSync.native(folder);
+    const real = realPath(folder);
     if (seen.has(real)) return;
     seen.add(real);
     onFolder?.(folder);

@@ -32,9 +32,7 @@ export class OutputChannel {
   constructor(private readonly descriptor: 1 | 2) {}
 
   get isTerminal(): boolean {
-    // Making a stream takes milliseconds, which a pipe or a file need not pay.
-    this.terminal ??=
-      fstatSync(this.descriptor).isCharacterDevice() && process[this.descriptor === 1 ? 'stdout' : 'stderr'];
+    this.terminal ??= mayBeTerminal(this.descriptor) && process[this.descriptor === 1 ? 'stdout' : 'stderr'];
     return this.terminal !== false && this.terminal.isTTY === true && process.env.TERM !== 'dumb';
   }
 
@@ -107,6 +105,15 @@ export class OutputChannel {
       if (code === 'EPIPE' || code === 'EOF' || code === 'ECONNRESET' || this === stderr) return 0;
       throw new UsageError(`The output cannot be written (${message}).`);
     }
+  }
+}
+
+/** Making a stream takes milliseconds, which a pipe or a file need not pay. Windows cannot examine every handle. */
+function mayBeTerminal(descriptor: number): boolean {
+  try {
+    return fstatSync(descriptor).isCharacterDevice();
+  } catch {
+    return true;
   }
 }
 

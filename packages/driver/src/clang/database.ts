@@ -1,8 +1,9 @@
-import { readFileSync, statSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
-import { type ClangFlag, sortFlags, splitWords } from '@afterimage/llvm/options';
-import { realPath } from '../sources/read.js';
+import { statSync } from 'node:fs';
+import { basename, dirname, join, resolve } from 'node:path';
+import { type ClangFlag, sortFlags } from '@afterimage/llvm/options';
+import { readTextFile, realPath } from '../sources/read.js';
 import { anchorFlags } from './arguments.js';
+import { inClangsSpelling, splitCommand } from './command-line.js';
 
 /** A `compile_commands.json`. */
 export interface CompilationDatabase {
@@ -29,9 +30,11 @@ export function findDatabase(source: string): string | undefined {
 }
 
 export function readDatabase(path: string): CompilationDatabase | { problem: string } {
+  const read = readTextFile(path, Infinity);
+  if ('problem' in read) return { problem: `cannot be read: ${read.problem}` };
   let content: unknown;
   try {
-    content = JSON.parse(readFileSync(path, 'utf8').replace(/^\uFEFF/, ''));
+    content = JSON.parse(read.text);
   } catch {
     return { problem: 'cannot be read as JSON' };
   }
@@ -42,9 +45,13 @@ export function readDatabase(path: string): CompilationDatabase | { problem: str
   return {
     path,
     flagsOf(source) {
-      const names = [source, realPath(source)];
-      const entry = commands.find(({ directory, file }) => names.includes(resolve(directory, file)));
-      return entry && anchorFlags(sortFlags(wordsOf(entry)).allowed, entry.directory);
+      const real = realPath(source);
+      const names = [source, real].map((each) => basename(each).toLowerCase());
+      // The build may have spelled the path in another case, or through a link. Few entries are worth asking the disk.
+      const entry = commands
+        .filter(({ file }) => names.includes(basename(file).toLowerCase()))
+        .find(({ directory, file }) => realPath(resolve(directory, file)) === real);
+      return entry && anchorFlags(sortFlags(inClangsSpelling(wordsOf(entry))).allowed, entry.directory);
     },
   };
 }
@@ -56,10 +63,7 @@ function isCompileCommand(entry: unknown): entry is CompileCommand {
 
 function wordsOf(entry: CompileCommand): string[] {
   if (Array.isArray(entry.arguments)) return entry.arguments.map(String);
-  if (typeof entry.command !== 'string') return [];
-  // On Windows a backslash separates folders, unless a quote follows it.
-  const words = splitWords(process.platform === 'win32' ? entry.command.replace(/\\(?!")/g, '/') : entry.command);
-  return Array.isArray(words) ? words.map((word) => word.text) : [];
+  return typeof entry.command === 'string' ? splitCommand(entry.command) : [];
 }
 
 function isFile(path: string): boolean {

@@ -23,10 +23,14 @@ export class ProgramFiles {
     return resolve(dirname(this.main), path);
   }
 
-  /** What clang must read in place of what is on the disk. */
-  overlay(): Map<string, string> {
-    const texts = new Map(this.collector.unsaved).set(this.main, this.collector.files[MAIN_FILE].text);
-    return new Map([...texts].filter(([path, text]) => savedText(path) !== text));
+  /** What clang must read in place of what the disk has at these paths. */
+  overlay(paths: readonly string[] = [...this.indexes.keys(), ...this.collector.unsaved.keys()]): Map<string, string> {
+    const texts = new Map<string, string>();
+    for (const path of paths) {
+      const text = this.currentText(path);
+      if (text !== undefined && !clangFinds(text, path)) texts.set(path, text);
+    }
+    return texts;
   }
 
   add(path: string): { file?: number; problem?: string } {
@@ -44,7 +48,7 @@ export class ProgramFiles {
   currentText(path: string): string | undefined {
     const index = this.indexes.get(path);
     return index === undefined
-      ? (this.collector.unsaved.get(path) ?? savedText(path))
+      ? (this.collector.unsavedText(path) ?? savedText(path))
       : this.collector.files[index].text;
   }
 
@@ -63,4 +67,10 @@ export class ProgramFiles {
 function savedText(path: string): string | undefined {
   const read = readTextFile(path, MOST_MEGABYTES);
   return 'text' in read ? read.text : undefined;
+}
+
+/** clang rejects UTF-16, and counts a byte order mark among the columns. */
+function clangFinds(text: string, path: string): boolean {
+  const read = readTextFile(path, MOST_MEGABYTES);
+  return 'text' in read && read.text === text && !read.encoding.byteOrderMark && !read.encoding.name.includes('16');
 }

@@ -3,8 +3,6 @@ import { basename, delimiter, isAbsolute, join, resolve } from 'node:path';
 
 export const OLDEST_CLANG = 14;
 
-const EXTENSION = process.platform === 'win32' ? '.exe' : '';
-
 const HOW_TO_INSTALL: Partial<Record<NodeJS.Platform, string>> = {
   darwin: "with 'xcode-select --install'",
   win32: "with 'winget install LLVM.LLVM'",
@@ -18,7 +16,8 @@ export const INSTALL_ADVICE =
 export function findClang(named?: string): { path: string } | { problem: string } {
   const wanted = named || process.env.AFTERIMAGE_CLANG;
   if (wanted) {
-    const path = basename(wanted) === wanted ? onPath(wanted) : [resolve(wanted)].find(isExecutable);
+    const path =
+      basename(wanted) === wanted ? onPath(wanted) : [resolve(wanted), resolve(programName(wanted))].find(isExecutable);
     return path ? { path } : { problem: `'${wanted}' is set as the path of clang, but there is no such program.` };
   }
   const path = onPath('clang') ?? numberedNames().map(onPath).find(Boolean);
@@ -27,12 +26,20 @@ export function findClang(named?: string): { path: string } | { problem: string 
 }
 
 /** Not the relative ones: they would find a program in the folder that is being checked. */
-const pathFolders = (): string[] => (process.env.PATH ?? '').split(delimiter).filter((folder) => isAbsolute(folder));
+function pathFolders(): string[] {
+  const { PATH = '', ProgramFiles = '' } = process.env;
+  const listed = PATH.split(delimiter);
+  // Windows allows quotes here, and LLVM's installer does not add its folder.
+  const onWindows = [...listed.map((folder) => folder.replaceAll('"', '')), join(ProgramFiles, 'LLVM', 'bin')];
+  return (process.platform === 'win32' ? onWindows : listed).filter((folder) => isAbsolute(folder));
+}
+
+const programName = (name: string): string =>
+  process.platform === 'win32' && !/\.exe$/i.test(name) ? `${name}.exe` : name;
 
 function onPath(name: string): string | undefined {
-  const file = name.endsWith(EXTENSION) ? name : name + EXTENSION;
   return pathFolders()
-    .map((folder) => join(folder, file))
+    .map((folder) => join(folder, programName(name)))
     .find(isExecutable);
 }
 

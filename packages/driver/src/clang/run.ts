@@ -19,7 +19,7 @@ export interface ClangRun {
 export type ClangOutcome =
   /** `included` holds the absolute paths of the source and of its headers, but for system headers. */
   | { kind: 'compiled'; ir: string; included: string[] }
-  | { kind: 'rejected'; diagnostics: string }
+  | { kind: 'rejected'; diagnostics: string; included: string[] }
   | { kind: 'failed'; problem: string };
 
 interface ProcessEnd {
@@ -39,27 +39,34 @@ export async function runClang(run: ClangRun): Promise<ClangOutcome> {
     const standIn = join(scratch, 'stand-in');
     const args = await withExistingSource(run.args, standIn);
     const end = await execute(run, [...overlay, '-MMD', '-MT', 'ir', '-MF', rule, '-o', '-', ...args], scratch);
-    if (end.error) return await explain(run, end.error, end.stderr, scratch);
-    if (!/^target triple = "x86_64/m.test(end.stdout)) return failed(`'${run.clang}' does not behave like clang.`);
-    const included = prerequisites(await readFile(rule, 'utf8'))
+    const included = prerequisites(existsSync(rule) ? await readFile(rule, 'utf8') : '')
       .map((path) => resolve(path))
       .filter((path) => path !== standIn);
-    return (
-      tooOld(run.clang, /^!\d+ = !\{!"(.*clang version .*)"\}$/m.exec(end.stdout)?.[1] ?? '') ??
-      compiled(end.stdout, included)
-    );
+    if (end.error && isRejection(end.error, end.stderr)) return { kind: 'rejected', diagnostics: end.stderr, included };
+    if (end.error) return await explain(run, end.error, end.stderr, scratch);
+    // On Windows, clang ends its lines with CRLF.
+    const ir = end.stdout.replaceAll('\r\n', '\n');
+    if (!/^target triple = "x86_64/m.test(ir) || !existsSync(rule)) return notClang(run.clang);
+    return tooOld(run.clang, /^!\d+ = !\{!"(.*clang version .*)"\}$/m.exec(ir)?.[1] ?? '') ?? compiled(ir, included);
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (code === undefined) throw error;
     return failed(`clang could not be run: ${message}.`);
   } finally {
-    if (scratch !== undefined) await rm(scratch, { recursive: true, force: true });
+    // Windows holds on to the folder of a process that was just killed. One that is left behind is no failure.
+    if (scratch !== undefined) await rm(scratch, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
   }
 }
 
 const compiled = (ir: string, included: string[]): ClangOutcome => ({ kind: 'compiled', ir, included });
 
 const failed = (problem: string): ClangOutcome => ({ kind: 'failed', problem });
+
+/** macOS has a `clang` before its developer tools are installed, which only asks for them. */
+const notClang = (clang: string): ClangOutcome => failed(`'${clang}' does not behave like clang. ${INSTALL_ADVICE}`);
+
+const isRejection = ({ code }: ExecFileException, stderr: string): boolean =>
+  typeof code === 'number' && /:\d+:\d+: (fatal )?error: /.test(stderr);
 
 function execute({ clang, deadline, signal }: ClangRun, args: string[], cwd: string): Promise<ProcessEnd> {
   const limits = {
@@ -97,7 +104,8 @@ async function writeOverlay(texts: ReadonlyMap<string, string>, scratch: string)
 /** The files after the colon of a rule of make. */
 export function prerequisites(rule: string): string[] {
   const words = rule.slice(rule.indexOf(':') + 1).replace(/\\\r?\n/g, ' ');
-  return (words.match(/(?:\\ |\S)+/g) ?? []).map((word) => word.replace(/\\([ #])|\$(\$)/g, '$1$2'));
+  // Backslashes are doubled before a space, and nowhere else.
+  return (words.match(/(?:\\ |[^ \r\n])+/g) ?? []).map((word) => word.replace(/\\(\\(?=\\* )|[ #])|\$(\$)/g, '$1$2'));
 }
 
 async function explain(run: ClangRun, error: ExecFileException, stderr: string, cwd: string): Promise<ClangOutcome> {
@@ -107,10 +115,9 @@ async function explain(run: ClangRun, error: ExecFileException, stderr: string, 
   }
   if (error.killed) return failed('clang did not finish within the time limit.');
   if (typeof error.code === 'string') return failed(`'${run.clang}' could not be run (${error.code}).`);
-  if (/:\d+:\d+: (fatal )?error: /.test(stderr)) return { kind: 'rejected', diagnostics: stderr };
 
   const { stdout: version } = await execute(run, ['--version'], cwd);
-  if (!version.includes('clang version')) return failed(`'${run.clang}' does not behave like clang.`);
+  if (!version.includes('clang version')) return notClang(run.clang);
   const complaint = /error: (.*)/.exec(stderr)?.[1] ?? `it ended with ${error.signal ?? `status ${error.code}`}`;
   return tooOld(run.clang, version) ?? failed(`clang failed: ${complaint}.`);
 }

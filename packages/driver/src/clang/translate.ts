@@ -26,12 +26,21 @@ export async function translate(run: ClangRun, files: ProgramFiles): Promise<Cla
     return { kind: 'compiled', ir: known.ir, included: [...known.texts.keys()] };
   }
   const started = Date.now();
-  const outcome = await runClang(run);
+  const outcome = await runOnCurrentTexts(run, files);
   if (outcome.kind === 'compiled') {
     const texts = new Map(outcome.included.map((path) => [path, files.currentText(path)]));
     if (!outcome.included.some((path) => changedSince(path, started))) translations.set(key, { ir: outcome.ir, texts });
   }
   return outcome;
+}
+
+/** An overlay counts for one spelling of a path, and only a run shows under which clang has opened a file. */
+async function runOnCurrentTexts(run: ClangRun, files: ProgramFiles): Promise<ClangOutcome> {
+  const outcome = await runClang(run);
+  if (outcome.kind === 'failed') return outcome;
+  const missed = files.overlay(outcome.included.filter((path) => !run.overlay.has(path)));
+  if (missed.size === 0) return outcome;
+  return runOnCurrentTexts({ ...run, overlay: new Map([...run.overlay, ...missed]) }, files);
 }
 
 /** Of a file that was saved while clang ran, we do not know which text it read. */

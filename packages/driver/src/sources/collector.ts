@@ -11,6 +11,7 @@ export class SourceCollector {
   /** The absolute paths that were looked at besides the main file, whether they exist or not. */
   readonly dependencies = new Set<string>();
   private readonly indexes = new Map<string, number>();
+  private unsavedByRealPath?: UnsavedTexts;
 
   constructor(
     { path, text }: SourceFile,
@@ -27,9 +28,16 @@ export class SourceCollector {
     this.dependencies.add(resolve(path)).add(real);
     const known = this.indexes.get(real);
     if (known !== undefined) return { file: known };
-    const unsaved = [...this.unsaved].find(([other]) => realPath(other) === real)?.[1];
+    const unsaved = this.unsavedText(path);
     const read = unsaved === undefined ? readTextFile(path, megabytes) : { text: unsaved };
     return 'problem' in read ? read : { file: this.append(real, { path, text: read.text }) };
+  }
+
+  /** Links, and the case of letters on Windows and macOS, give one file many paths. */
+  unsavedText(path: string): string | undefined {
+    if (this.unsaved.size === 0) return undefined;
+    this.unsavedByRealPath ??= new Map([...this.unsaved].map(([other, text]) => [realPath(other), text]));
+    return this.unsavedByRealPath.get(realPath(path));
   }
 
   /** A text of the product's own library, which is on no disk. */

@@ -56,10 +56,9 @@ export class FolderWatch {
       this.settling = setTimeout(this.onChange, SETTLE_MILLISECONDS);
     };
     try {
-      this.watchers.set(
-        folder,
-        watchFolder(folder, changed).on('error', () => this.drop(folder)),
-      );
+      // On Windows, a watch on a short name such as PROGRA~1 can abort Node.
+      const watcher = watchFolder(realPath(folder), changed).on('error', () => this.drop(folder));
+      this.watchers.set(folder, watcher);
     } catch {
       // The folder is missing, or the system has no watches left. Polling covers both.
     }
