@@ -1,10 +1,10 @@
 import { type Box, Budget } from '@afterimage/core';
 import fc from 'fast-check';
-import { expect, test } from 'vitest';
+import { expect, onTestFinished, test } from 'vitest';
 import { programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { rowsOf } from '../../../test-support/outcomes.js';
-import { Formula } from '../src/formula/formula.js';
+import { Formula, LONG_FORMULA } from '../src/formula/formula.js';
 import { Truth } from '../src/formula/truth.js';
 import { StateDiagram } from '../src/state-diagram.js';
 import { ChoiceTable, layoutOf } from '../../search/src/x86/state/choices.js';
@@ -48,7 +48,15 @@ function formulaOf(text: string): Formula {
   return new Formula((declared as typeof declared & { kind: 'invariant' }).formula, plain.cells.length, new Budget());
 }
 
-test('a formula finds in a box exactly what it finds state by state', () => {
+test.each([
+  ['a formula', LONG_FORMULA],
+  ['a long formula whose parts are all large', { cells: 0, cellsPerBox: 0, groupsPerPart: 0 }],
+  ['a long formula with small parts', { cells: 0, cellsPerBox: 0, groupsPerPart: 1 }],
+  ['a long formula that is one part', { cells: 0, cellsPerBox: 0, groupsPerPart: 6 }],
+])('%s finds in a box exactly what it finds state by state', (_, thresholds) => {
+  const usual = { ...LONG_FORMULA };
+  Object.assign(LONG_FORMULA, thresholds);
+  onTestFinished(() => void Object.assign(LONG_FORMULA, usual));
   const outcomes = fc.constantFrom(Truth.True, Truth.False, Truth.Error, Truth.False | Truth.Error);
   const property = fc.property(
     expressions(3),

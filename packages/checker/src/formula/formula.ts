@@ -1,6 +1,7 @@
 import {
   type Box,
   type Budget,
+  cellsMentioned,
   evaluate,
   type Expr,
   isBox,
@@ -11,6 +12,7 @@ import {
 } from '@afterimage/core';
 import { Truth, truthsWithUndefined } from './truth.js';
 import { ClauseCache } from './clause-cache.js';
+import { LongFormula } from './long-formula.js';
 import { type Term, Terms } from './terms.js';
 
 export interface Match {
@@ -34,6 +36,9 @@ interface Decision {
 
 const BOXES_BEFORE_CACHING = 8;
 
+/** The terms of a formula over so many cells are costly to build, and pay only after one box for each `cellsPerBox`. */
+export const LONG_FORMULA = { cells: 2000, cellsPerBox: 32, groupsPerPart: 6 };
+
 /** Judges a formula on sets of states. A box is split only on the cells that are read, and equal remainders are judged once. */
 export class Formula {
   private terms: Terms | undefined;
@@ -43,17 +48,22 @@ export class Formula {
   private readonly clauseCaches: ClauseCache[] = [];
   private boxesSeen = 0;
   private stamp = 0;
+  /** How many more boxes it judges as a `LongFormula`. */
+  private boxesWithoutTerms: number;
 
   constructor(
     private readonly expr: Expr,
     private readonly columnCount: number,
     private readonly budget: Budget,
     private readonly registers: readonly number[] = [],
-  ) {}
+  ) {
+    const cells = columnCount < LONG_FORMULA.cells ? 0 : cellsMentioned(expr, registers).length;
+    this.boxesWithoutTerms = cells < LONG_FORMULA.cells ? 0 : cells / LONG_FORMULA.cellsPerBox;
+  }
 
   /** False only if no state can give a runtime error. */
   get mayFail(): boolean {
-    return this.start().term.mayFail;
+    return this.boxesWithoutTerms > 0 || this.start().term.mayFail;
   }
 
   /** A state of the set in which the formula has one of the outcomes. */
@@ -98,6 +108,13 @@ export class Formula {
   }
 
   private findInBox(box: Box, outcomes: number): Match | undefined {
+    if (this.boxesWithoutTerms > 0) {
+      this.boxesWithoutTerms--;
+      const long = new LongFormula(box, this.registers, this.budget, LONG_FORMULA.groupsPerPart);
+      if ((long.outcomesOf(this.expr) & outcomes) === 0) return undefined;
+      const match = this.find(long.guess(this.expr, outcomes), outcomes);
+      if (match) return { ...match, state: groupsRead(box, match) };
+    }
     if (++this.boxesSeen > BOXES_BEFORE_CACHING && this.clauseCacheFor(box, outcomes)?.passes(box)) return undefined;
     const { layout, choices } = box;
     const { path, tried } = this.descend(this.start(), box, outcomes);
@@ -187,6 +204,13 @@ export class Formula {
     if (!this.decisions.has(term)) this.decisions.set(term, { term, next: new Map(), stamp: 0 });
     return this.decisions.get(term)!;
   }
+}
+
+/** The state, with null in each group that the formula did not read. */
+function groupsRead({ layout }: Box, { state, cells }: Match): Row {
+  const isRead = new Uint8Array(layout.groups.length);
+  for (const cell of cells) isRead[layout.groupOf[cell]] = 1;
+  return layout.groupOf.map((group, cell) => (isRead[group] ? state[cell] : null));
 }
 
 const outcomeOf = ({ form, detail }: Term): Truth =>
