@@ -1,6 +1,7 @@
 /** Lets the cost of a check follow the cells that a program touches, not those that it declares. */
 import {
   type Address,
+  allThreads,
   type Compiled,
   ElementNeeded,
   type Expr,
@@ -28,7 +29,7 @@ export function withTouchedCells(
 ): Report {
   const { program, recompile } = source;
   const applies = program.cells.length >= MANY_CELLS && program.model.family === 'x86' && !program.model.definition;
-  for (let elements = FIRST_ELEMENTS; applies && !isExecutable(program);) {
+  for (let elements = Math.max(FIRST_ELEMENTS, longestBulk(program)); applies && !isExecutable(program);) {
     const kept = cellsKept(source, elements);
     if (kept.length > program.cells.length / 2) break;
     const shortened = (compiled: Compiled): Compiled =>
@@ -47,6 +48,15 @@ export function withTouchedCells(
   }
   return check(source, (report) => report);
 }
+
+/** A `copy` or a `fill` of a fixed size gets to all its elements. */
+const longestBulk = (program: Lowered['program']): number =>
+  allThreads(program)
+    .flatMap(({ code }) => code.instructions)
+    .reduce(
+      (most, each) => (each.op === 'pick' && each.count.kind === 'const' ? Math.max(most, each.capacity) : most),
+      0,
+    );
 
 /** Ascending. */
 function cellsKept({ program, info }: Lowered, elements: number): number[] {

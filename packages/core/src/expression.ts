@@ -100,8 +100,10 @@ export function possibleCells(
   for (const { index, length, stride } of address.terms) {
     const value = known(index);
     if (value !== undefined && (value < 0 || value >= length)) return [];
-    const values = value === undefined ? Array.from({ length }, (_, each) => each) : [value];
-    cells = cells.flatMap((cell) => values.map((each) => cell + each * stride));
+    const [from, to] = value === undefined ? [0, length] : [value, value + 1];
+    const firsts = cells;
+    cells = [];
+    for (const first of firsts) for (let each = from; each < to; each++) cells.push(first + each * stride);
   }
   return cells;
 }

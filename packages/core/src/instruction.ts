@@ -15,6 +15,9 @@ export type Operation =
   | { op: 'set'; target: number; value: Expr }
   /** Sets register `base + index`; a runtime error unless `0 <= index < length`. */
   | { op: 'setElement'; base: number; length: number; index: Expr; value: Expr }
+  /** A list with one more value, and one value of a list (see `ValueLists`). Only under the built-in x86 models. */
+  | { op: 'append'; target: number; list: Expr; value: Expr }
+  | { op: 'element'; target: number; list: Expr; index: Expr }
   | { op: 'jump'; to: number }
   /** Jumps if `test` is 0. */
   | { op: 'unless'; test: Expr; to: number }
@@ -80,6 +83,10 @@ export function expressionsOf(instruction: Instruction): Expr[] {
       return instruction.values;
     case 'setElement':
       return [instruction.index, instruction.value];
+    case 'append':
+      return [instruction.list, instruction.value];
+    case 'element':
+      return [instruction.list, instruction.index];
     case 'unless':
     case 'require':
       return [instruction.test];

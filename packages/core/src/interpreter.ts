@@ -6,6 +6,7 @@ import type { Code, Instruction } from './instruction.js';
 import { liveRegisters } from './liveness.js';
 import { elementsLeft, withElement } from './picks.js';
 import { allThreads, type Program } from './program.js';
+import { ValueLists } from './value-lists.js';
 
 export interface InterpreterOptions {
   budget: Budget;
@@ -29,6 +30,7 @@ export function interpretersFor(program: Program, options: InterpreterOptions): 
 export class Interpreter {
   private readonly live: bigint[];
   private readonly dead: (number[] | undefined)[] = [];
+  private readonly lists = new ValueLists();
   private lastFlush = { first: 0, count: 0, cells: [] as number[] };
 
   constructor(
@@ -125,6 +127,17 @@ export class Interpreter {
         registers[instruction.base + index] = evaluate(instruction.value, env);
         return pc + 1;
       }
+      case 'append':
+        registers[instruction.target] = this.lists.append(
+          evaluate(instruction.list, env),
+          evaluate(instruction.value, env),
+        );
+        return pc + 1;
+      case 'element':
+        registers[instruction.target] = this.lists.valuesOf(evaluate(instruction.list, env))[
+          evaluate(instruction.index, env)
+        ];
+        return pc + 1;
       case 'jump':
         return instruction.to;
       case 'unless':

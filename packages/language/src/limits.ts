@@ -16,7 +16,7 @@ export const LIMITS = {
   depth: 100,
   /** Levels of operators, brackets and blocks inside each other, once calls are expanded. */
   expandedNesting: 1200,
-  cells: 100_000,
+  cells: 250_000,
   /** Cells in one local array, or in the state of one spec. */
   localCells: 10_000,
   threads: 256,

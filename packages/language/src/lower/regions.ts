@@ -19,6 +19,9 @@ import {
 } from './places.js';
 import { spend } from './unit.js';
 
+/** A longer copy keeps its values in a list: with a register for each, each of its n local states would have size n. */
+export const SHORT_COPY = { cells: 16 };
+
 /** The argument of a flush, `copy` or `fill`. The bounds of a slice are checked before any access. */
 export function checkedRegion(node: ast.Expression, frame: LoweringFrame): CellRange {
   const region = regionOf(node, locatorIn(frame));
@@ -59,6 +62,10 @@ export function lowerCopy(
   const count = from.count.kind === 'const' ? from.count : to.count;
   const capacity = Math.min(capacityOf(to), capacityOf(from));
   if (capacity === 0) return;
+  const { family, definition } = frame.unit.choice.model;
+  // The other families follow each value from its load to its store, for which it needs a register.
+  if (capacity > SHORT_COPY.cells && from.whole.storage !== 'local' && family === 'x86' && !definition)
+    return storeAll({ ...to, count }, loadIntoList({ ...from, count }, source, frame), frame, capacity);
   let values: Expr[];
   if (count.kind === 'const')
     values = Array.from({ length: capacity }, (_, index) => {
@@ -74,6 +81,16 @@ export function lowerCopy(
     values = Array.from({ length: capacity }, (_, index) => register(base + index));
   }
   storeAll({ ...to, count }, (index) => select(index, values), frame, capacity);
+}
+
+/** Gives the way to each value. */
+function loadIntoList(region: CellRange, source: ast.Expression, frame: LoweringFrame): (index: Expr) => Expr {
+  const list = save(frame, ZERO);
+  countedLoop(frame, ZERO, region.count, (index) => {
+    const value = read(cellAt(region, index), source, frame);
+    emit(frame, { op: 'append', target: list.register, list, value });
+  });
+  return (index) => register(emit(frame, { op: 'element', target: frame.code.allocate(), list, index }).target);
 }
 
 type CopyDestination = CellRange & { nonTemporal: boolean };

@@ -1,6 +1,7 @@
 import type { ExplorationListener } from './exploration.js';
 import { NormalForm } from './reductions/normal-form.js';
 import { Planner } from './reductions/planner.js';
+import { isFlushOrFence } from './state/locals.js';
 import { BoxMachine, RunStatus } from './state/machine.js';
 import { Move, subjectOf, typeOfMove } from './state/moves.js';
 import type { SearchScope } from './state/scope.js';
@@ -8,6 +9,9 @@ import type { Tables } from './state/tables.js';
 
 /** A state is stored at least this often, so that every cycle closes. */
 const MAX_FUSED = 250;
+
+/** Storing a state takes time for each group, so with very many groups it is done less often. */
+const GROUPS_PER_FUSED_STEP = 4;
 
 /** Loads that the code makes by itself cost so much less than steps. */
 const SKIPPED_LOADS_PER_STEP = 64;
@@ -26,6 +30,9 @@ export class StepFuser {
   private readonly mainThread: number;
   private readonly isSingle: boolean;
   private readonly loadsPerStep: number;
+  private readonly maxFused: number;
+  /** The box has been read, and the moves since have only taken crash states away. */
+  private isBoxKnown = false;
 
   constructor(
     private readonly tables: Tables,
@@ -36,6 +43,7 @@ export class StepFuser {
     this.mainThread = scope.threads[0] ?? 0;
     this.isSingle = scope.threads.length === 1;
     this.loadsPerStep = tables.code[this.mainThread]?.code.loadOn ? SKIPPED_LOADS_PER_STEP : 1;
+    this.maxFused = Math.max(MAX_FUSED, Math.floor(tables.layout.groups.length / GROUPS_PER_FUSED_STEP));
     this.normalForm = new NormalForm(this.machine);
   }
 
@@ -48,6 +56,7 @@ export class StepFuser {
     let move = firstMove;
     let argument = firstArgument;
     let fused = 0;
+    this.isBoxKnown = false;
     for (this.steps = 0; this.steps < limit; move = planner.moves[0], argument = planner.moves[1]) {
       this.make(move, argument);
       if (this.steps === limit) break;
@@ -55,7 +64,7 @@ export class StepFuser {
       if (this.isSingle || planner.conflicts.isAlone(this.mainThread)) {
         const loads = machine.loadOn(
           this.mainThread,
-          Math.min((MAX_FUSED - fused) * this.loadsPerStep, limit - this.steps),
+          Math.min((this.maxFused - fused) * this.loadsPerStep, limit - this.steps),
         );
         fused += Math.floor(loads / this.loadsPerStep);
         if ((this.steps += loads) === limit) break;
@@ -65,7 +74,7 @@ export class StepFuser {
       else this.hasPlan = planner.planAfter(subjectOf(move));
       if (!this.hasPlan) return true;
       if (watchesRaces && planner.contended) this.listener?.contention?.();
-      const goesOn = planner.hasOneMove && fused < MAX_FUSED;
+      const goesOn = planner.hasOneMove && fused < this.maxFused;
       if (goesOn && (planner.moves[0] & Move.AfterReadingBox) === 0) continue;
       if (machine.status === RunStatus.Halted && (planner.length === 0 || !planner.conflicts.othersMatter(-1))) {
         this.listener?.box();
@@ -77,10 +86,19 @@ export class StepFuser {
   }
 
   private make(move: number, argument: number): void {
-    if ((move & Move.AfterReadingBox) !== 0) this.listener?.box();
+    if ((move & Move.AfterReadingBox) !== 0 && !this.isBoxKnown) {
+      this.listener?.box();
+      this.isBoxKnown = this.tables.options.reductions.subsumption;
+    }
+    this.isBoxKnown &&= this.onlyForces(move, argument);
     // A replay has no listener, and no limit.
     if (this.listener) this.tables.budget.tick();
     this.steps++;
     this.machine.apply(move, argument);
+  }
+
+  private onlyForces(move: number, argument: number): boolean {
+    const type = typeOfMove(move);
+    return (type === Move.Step || type === Move.Drain) && isFlushOrFence(this.machine.nodeOf(move, argument)!.kind);
   }
 }

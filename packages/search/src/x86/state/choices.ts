@@ -19,14 +19,14 @@ export function layoutOf({ cells, lines, options }: Program): Layout {
 /** Interns contents and sets of them. */
 export class ChoiceTable {
   readonly all: Choices[] = [];
-  private readonly contents = new Map<string, Content>();
+  private readonly contents = new Map<string | number, Content>();
   private readonly contentIds = new Map<Content, number>();
   private readonly sets = new Map<string, Choices>();
   private readonly singletons = new Map<Content, Choices>();
 
   content(values: Content): Content {
-    if (this.contentIds.has(values)) return values;
-    const key = values.join();
+    if (values.length > 1 && this.contentIds.has(values)) return values;
+    const key = values.length === 1 ? values[0] : values.join();
     let content = this.contents.get(key);
     if (content === undefined) {
       this.contents.set(key, (content = values));
@@ -36,18 +36,24 @@ export class ChoiceTable {
   }
 
   of(contents: readonly Content[]): Choices {
-    const known = contents.length === 1 ? this.singletons.get(contents[0]) : undefined;
-    if (known) return known;
+    if (contents.length === 1) return this.only(this.content(contents[0]));
     const members = [...new Set(contents.map((values) => this.content(values)))];
+    if (members.length === 1) return this.only(members[0]);
     members.sort((a, b) => this.contentIds.get(a)! - this.contentIds.get(b)!);
     const key = members.map((content) => this.contentIds.get(content)).join();
     let choices = this.sets.get(key);
-    if (choices === undefined) {
-      this.sets.set(key, (choices = { id: this.all.length, contents: members }));
-      this.all.push(choices);
-      if (members.length === 1) this.singletons.set(members[0], choices);
-    }
+    if (choices === undefined) this.sets.set(key, (choices = this.add(members)));
     return choices;
+  }
+
+  private only(content: Content): Choices {
+    let choices = this.singletons.get(content);
+    if (choices === undefined) this.singletons.set(content, (choices = this.add([content])));
+    return choices;
+  }
+
+  private add(contents: Content[]): Choices {
+    return this.all[this.all.push({ id: this.all.length, contents }) - 1];
   }
 
   /** Of two sets, by number. Their contents are in one order. */

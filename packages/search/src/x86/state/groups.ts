@@ -1,5 +1,6 @@
-import { type Budget, type Choices, type ProgramCode, WHOLE_CELL } from '@afterimage/core';
+import { Budget, type Choices, type ProgramCode, WHOLE_CELL } from '@afterimage/core';
 import { ChoiceTable, type Content } from './choices.js';
+import { TupleTable } from './packed.js';
 
 /**
  * All that the search knows of one group of cells. It never persists a store by choice: it keeps the set of contents
@@ -8,7 +9,10 @@ import { ChoiceTable, type Content } from './choices.js';
 export class GroupState {
   /** The visible content, unless it is still undecided. */
   readonly content: Content | undefined;
-  readonly afterStore = new Map<number, GroupState>();
+  /** Most states meet one write at most, and need no map. */
+  firstWrite: GroupWrite | undefined = undefined;
+  afterFirstWrite: GroupState | undefined = undefined;
+  afterStore: Map<number, GroupState> | undefined = undefined;
   readonly afterOperation: (GroupState | undefined)[] = [];
   afterSwap: Map<number, GroupState> | undefined = undefined;
   decisions: Map<number, GroupState[]> | undefined = undefined;
@@ -58,16 +62,26 @@ const NO_VIEWS: readonly undefined[] = [];
 export class GroupTable {
   readonly all: GroupState[] = [];
   readonly choices = new ChoiceTable();
-  private readonly byKey = new Map<string, GroupState>();
+  /** Numbers the states by their sets. */
+  private readonly keys: TupleTable;
+  private readonly key: Int32Array;
   private readonly freshStates: (GroupState | undefined)[] = [];
   private readonly afterBulks = new Map<string, GroupState>();
-  private readonly writes = new Map<string, GroupWrite>();
+  private readonly writes: GroupWrite[] = [];
+  private readonly writeKeys: TupleTable;
+  private readonly writeKey = new Int32Array(3);
 
   constructor(
     private readonly viewCount: number,
     private readonly words: Pick<ProgramCode, 'merge'>,
     private readonly budget: Budget,
-  ) {}
+  ) {
+    this.key = new Int32Array(2 + viewCount);
+    // They must not stop halfway, since witnesses are still made after a limit.
+    const unlimited = new Budget();
+    this.keys = new TupleTable(this.key.length, unlimited);
+    this.writeKeys = new TupleTable(this.writeKey.length, unlimited);
+  }
 
   /** The state at the start of a run: whichever content is visible is also durable. */
   fresh(contents: Choices, tracked: boolean): GroupState {
@@ -79,9 +93,12 @@ export class GroupTable {
   }
 
   write(slot: number, value: number, mask: number, durable: boolean): GroupWrite {
-    const key = `${slot},${value},${mask},${durable}`;
-    if (!this.writes.has(key)) this.writes.set(key, { id: this.writes.size, slot, value, mask, durable });
-    return this.writes.get(key)!;
+    const { writeKey } = this;
+    writeKey[0] = slot;
+    writeKey[1] = value;
+    writeKey[2] = 2 * mask + +durable;
+    const id = this.writeKeys.intern(writeKey, 0);
+    return (this.writes[id] ??= { id, slot, value, mask, durable });
   }
 
   /** A cell's value after a write. */
@@ -98,13 +115,15 @@ export class GroupTable {
 
   /** An undecided group must be overwritten whole. */
   store(state: GroupState, write: GroupWrite): GroupState {
-    let next = state.afterStore.get(write.id);
+    let next = state.firstWrite === write ? state.afterFirstWrite : state.afterStore?.get(write.id);
     if (next === undefined) {
       const content = this.after(state.visible.contents[0], write);
       const visible = this.choices.of([content]);
       const grown = (set?: Choices): Choices | undefined =>
         set && (write.durable ? visible : this.choices.with(set, content));
-      state.afterStore.set(write.id, (next = this.intern(visible, grown(state.survivors), state.views.map(grown))));
+      next = this.intern(visible, grown(state.survivors), state.views.map(grown));
+      if ((state.firstWrite ??= write) === write) state.afterFirstWrite = next;
+      else (state.afterStore ??= new Map()).set(write.id, next);
     }
     return next;
   }
@@ -114,6 +133,7 @@ export class GroupTable {
    * though none is visible. The group must be decided, unless the writes leave a single content.
    */
   storeAll(state: GroupState, writes: readonly GroupWrite[], withheld: boolean): GroupState {
+    if (writes.length === 1 && !withheld) return this.store(state, writes[0]);
     const key = `${state.id} ${withheld} ${writes.map(({ id }) => id).join()}`;
     let next = this.afterBulks.get(key);
     if (next === undefined) {
@@ -201,7 +221,8 @@ export class GroupTable {
   }
 
   private withView(state: GroupState, view: number, set: Choices | undefined): GroupState {
-    const views = Array.from({ length: this.viewCount }, (_, each) => (each === view ? set : state.views[each]));
+    const views: (Choices | undefined)[] = [];
+    for (let each = 0; each < this.viewCount; each++) views.push(each === view ? set : state.views[each]);
     return this.intern(state.visible, state.survivors, views);
   }
 
@@ -223,17 +244,21 @@ export class GroupTable {
     givenViews: readonly (Choices | undefined)[] = NO_VIEWS,
   ): GroupState {
     const size = survivors?.contents.length ?? 0;
-    let views: readonly (Choices | undefined)[] = givenViews.map((set) =>
-      set && set.contents.length < size ? set : undefined,
-    );
-    if (views.every((set) => set === undefined)) views = NO_VIEWS;
-    const key = `${visible.id} ${survivors?.id} ${views.map((set) => set?.id).join()}`;
-    let state = this.byKey.get(key);
-    if (state === undefined) {
-      this.byKey.set(key, (state = new GroupState(this.all.length, visible, survivors, views)));
-      this.all.push(state);
+    const { key } = this;
+    let hasViews = false;
+    key[0] = visible.id;
+    key[1] = survivors?.id ?? -1;
+    for (let view = 0; view < this.viewCount; view++) {
+      const set = view < givenViews.length ? givenViews[view] : undefined;
+      key[2 + view] = set && set.contents.length < size ? set.id : -1;
+      hasViews ||= key[2 + view] >= 0;
     }
-    return state;
+    const id = this.keys.intern(key, 0);
+    if (id === this.all.length) {
+      const views = hasViews ? givenViews.map((set, view) => (key[2 + view] < 0 ? undefined : set)) : NO_VIEWS;
+      this.all.push(new GroupState(id, visible, survivors, views));
+    }
+    return this.all[id];
   }
 }
 

@@ -221,14 +221,10 @@ export class LocalTable {
 
   private decode(node: LocalNode, action: Action): void {
     if (action.kind === 'stores')
-      node.parts = action.stores.map((write) => {
-        const store: Action = {
-          ...write,
-          kind: 'store',
-          order: 'rlx',
-          nonTemporal: action.nonTemporal,
-          origin: action.origin,
-        };
+      node.parts = action.stores.map(({ cell, value, mask }) => {
+        const { nonTemporal, origin } = action;
+        const store: Action = { kind: 'store', cell, value, order: 'rlx', nonTemporal, origin };
+        if (mask !== undefined) store.mask = mask;
         const part = addNode(this.context, NodeKind.Store, { action: store });
         this.decode(part, store);
         return part;

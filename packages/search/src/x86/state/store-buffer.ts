@@ -6,10 +6,12 @@ import { addNode, type LocalContext, type LocalNode, NodeKind } from './locals.j
 const MAX_REPEATS = 6;
 const MAX_ENTRIES = 1024;
 
+const FIRST: readonly number[] = [0];
+
 export const BUFFER_CUT = 'a loop keeps adding to a store buffer without an mfence or an atomic update';
 
 export class StoreBuffer {
-  readonly appended = new Map<LocalNode, StoreBuffer | null>();
+  appended: Map<LocalNode, StoreBuffer | null> | undefined = undefined;
   readonly removed: (StoreBuffer | undefined)[];
   private knownFootprint: Footprint | undefined = undefined;
 
@@ -53,12 +55,8 @@ export class StoreBuffer {
 
 const isStoreTo = (entry: LocalNode, cell: number): boolean => entry.cell === cell && entry.kind === NodeKind.Store;
 
-const partsByCell = new WeakMap<readonly LocalNode[], Map<number, LocalNode[]>>();
-
-function partsAt({ parts = [] }: LocalNode, cell: number): readonly LocalNode[] {
-  if (!partsByCell.has(parts)) partsByCell.set(parts, partsBy(parts, 'cell'));
-  return partsByCell.get(parts)!.get(cell) ?? [];
-}
+const partsAt = ({ parts = [] }: LocalNode, cell: number): readonly LocalNode[] =>
+  partsBy(parts, 'cell').get(cell) ?? [];
 
 const withStrongPart = new WeakMap<LocalNode, boolean>();
 
@@ -71,9 +69,19 @@ function hasStrongPart(bulk: LocalNode): boolean {
   return withStrongPart.get(bulk)!;
 }
 
-export function partsBy(parts: readonly LocalNode[], field: 'cell' | 'group'): Map<number, LocalNode[]> {
+type SortedParts = ReadonlyMap<number, readonly LocalNode[]>;
+
+const sortedParts = {
+  cell: new WeakMap<readonly LocalNode[], SortedParts>(),
+  group: new WeakMap<readonly LocalNode[], SortedParts>(),
+};
+
+export function partsBy(parts: readonly LocalNode[], field: 'cell' | 'group'): SortedParts {
+  const known = sortedParts[field].get(parts);
+  if (known) return known;
   const sorted = new Map<number, LocalNode[]>();
   for (const part of parts) if (sorted.get(part[field])?.push(part) === undefined) sorted.set(part[field], [part]);
+  sortedParts[field].set(parts, sorted);
   return sorted;
 }
 
@@ -90,11 +98,8 @@ export class BufferTable {
 
   /** null if a bound refuses the entry. */
   append(buffer: StoreBuffer, entry: LocalNode): StoreBuffer | null {
-    if (buffer === this.empty) {
-      if (entry.soleBuffer < 0) entry.soleBuffer = this.intern([entry]).id;
-      return this.all[entry.soleBuffer];
-    }
-    let next = buffer.appended.get(entry);
+    if (buffer === this.empty) return this.holding(entry);
+    let next = (buffer.appended ??= new Map<LocalNode, StoreBuffer | null>()).get(entry);
     if (next === undefined) {
       const repeats = buffer.entries.filter((each) => each === entry || each === entry.frozenCopy).length;
       const full = repeats >= MAX_REPEATS || buffer.entries.length >= MAX_ENTRIES;
@@ -134,16 +139,25 @@ export class BufferTable {
   }
 
   intern(entries: readonly LocalNode[]): StoreBuffer {
+    if (entries.length === 1) return this.holding(entries[0]);
     const key = entries.map((entry) => entry.id).join();
     let buffer = this.byKey.get(key);
     if (buffer === undefined) {
       const ready = entries.flatMap((entry, position) =>
         !entry.frozen && this.mayPass(entries, position, entry) ? [position] : [],
       );
-      this.byKey.set(key, (buffer = new StoreBuffer(this.all.length, entries, ready, this.context)));
-      this.all.push(buffer);
+      this.byKey.set(key, (buffer = this.add(entries, ready)));
     }
     return buffer;
+  }
+
+  private holding(entry: LocalNode): StoreBuffer {
+    if (entry.soleBuffer < 0) entry.soleBuffer = this.add([entry], entry.frozen ? [] : FIRST).id;
+    return this.all[entry.soleBuffer];
+  }
+
+  private add(entries: readonly LocalNode[], ready: readonly number[]): StoreBuffer {
+    return this.all[this.all.push(new StoreBuffer(this.all.length, entries, ready, this.context)) - 1];
   }
 
   /** Whether `entry`, or some store of a bulk, may leave before the first `count` entries. */

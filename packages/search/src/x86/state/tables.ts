@@ -96,7 +96,7 @@ export class Tables implements LocalContext {
   /** A thread that is not running. It has number 0, as the empty buffer has. */
   readonly idle: LocalNode;
   readonly pointMarker: LocalNode;
-  readonly groupsOfLine: number[][];
+  readonly groupsOfLine: readonly (readonly number[])[];
   /** Each group's initial content. */
   readonly initial: Choices[];
   /** The same, but for the volatile cells that a crash resets to something else. */
@@ -136,7 +136,9 @@ export class Tables implements LocalContext {
     this.pointMarker = this.placeholder(NodeKind.Marker);
     const tables = new Map([...new Set(code.threads)].map((each) => [each, new LocalTable(this, each)]));
     this.code = code.threads.map((each) => tables.get(each)!);
-    this.groupsOfLine = program.lines.map((line) => [...new Set(line.map((cell) => this.layout.groupOf[cell]))]);
+    this.groupsOfLine = program.options.orderedLines
+      ? program.lines.map((line) => line.slice(0, 1).map((cell) => this.layout.groupOf[cell]))
+      : program.lines;
     this.initial = this.layout.groups.map((cells) =>
       this.groups.choices.of([cells.map((cell) => program.cells[cell].initial)]),
     );
@@ -155,12 +157,16 @@ export class Tables implements LocalContext {
 
   /** In order. */
   groupsOf(cells: readonly number[]): number[] {
-    return [...new Set(cells.map((cell) => this.layout.groupOf[cell]))].sort((a, b) => a - b);
+    const sorted = new Int32Array(cells.map((cell) => this.layout.groupOf[cell])).sort();
+    const groups: number[] = [];
+    for (const group of sorted) if (group !== groups.at(-1)) groups.push(group);
+    return groups;
   }
 
   /** The groups that have a cell in the mask. */
   groupsIn(mask: CellMask): number[] {
-    return this.layout.groups.flatMap((cells, group) => (cells.some((cell) => hasCell(mask, cell)) ? [group] : []));
+    const { groups } = this.layout;
+    return [...groups.keys()].filter((group) => groups[group].some((cell) => hasCell(mask, cell)));
   }
 
   private placeholder(kind: NodeKind): LocalNode {
