@@ -25,6 +25,7 @@ const REDUCTIONS: [string, JudgeOptions['tuning']][] = [
   ['partial order reduction', { reductions: { partialOrder: false } }],
   ['lazy steps', { lazySteps: false }],
   ['subsumption', { reductions: { subsumption: false } }],
+  ['postponed loads', { reductions: { postponement: false } }],
   ['symmetry', { reductions: { symmetry: false } }],
   ['slicing', { reductions: { slicing: false } }],
   ['private nodes', { reductions: { privacy: false } }],

@@ -16,7 +16,7 @@ export interface CellWrite {
 
 /**
  * What a thread does next that a model may care about. `origin` is -1 at the end. The bytes that a load gives outside its
- * mask may be anything; an update reads and writes whole cells, and has a mask only for showing.
+ * mask may be anything; an update reads and writes whole cells, but neither uses nor changes the bytes outside its mask.
  */
 export type Action = { origin: number } & (
   | { kind: 'load'; cell: number; mask?: number; order: MemoryOrder }

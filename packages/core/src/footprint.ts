@@ -1,3 +1,5 @@
+import { WHOLE_CELL } from './action.js';
+
 /** Sets of cells as bit masks. */
 export type CellMask = Int32Array;
 
@@ -28,10 +30,33 @@ export function include(target: CellMask, source: CellMask): boolean {
   return added !== 0;
 }
 
+/** For the cells of a set that are in it with only some of their bytes, the mask of those. */
+export type CellParts = ReadonlyMap<number, number>;
+
+const NO_PARTS: CellParts = new Map();
+
+/** The bytes of a cell that are in a set. */
+export const bytesIn = (mask: CellMask, parts: CellParts, cell: number): number =>
+  hasCell(mask, cell) ? (parts === NO_PARTS ? WHOLE_CELL : (parts.get(cell) ?? WHOLE_CELL)) : 0;
+
+/** The parts of the union of two sets; the first's own if the second adds nothing to them. */
+function unitedParts(mask: CellMask, parts: CellParts, otherMask: CellMask, otherParts: CellParts): CellParts {
+  if (parts === otherParts && parts === NO_PARTS) return parts;
+  const united = new Map<number, number>();
+  for (const cell of [...parts.keys(), ...otherParts.keys()].sort((a, b) => a - b)) {
+    const bytes = bytesIn(mask, parts, cell) | bytesIn(otherMask, otherParts, cell);
+    if (bytes !== WHOLE_CELL) united.set(cell, bytes);
+  }
+  if (united.size === parts.size && [...united].every(([cell, bytes]) => parts.get(cell) === bytes)) return parts;
+  return united.size === 0 ? NO_PARTS : united;
+}
+
 /** What some code, or a store buffer, may still do. */
 export class Footprint {
   readonly reads: CellMask;
   readonly writes: CellMask;
+  readParts = NO_PARTS;
+  writtenParts = NO_PARTS;
   /** Cells whose stores must be ordered against it for the sake of persistence: by a flush, or by an ordered line. */
   readonly orders: CellMask;
   /** Cells that it may get at without loading a pointer to them, or store a pointer to. */
@@ -55,7 +80,11 @@ export class Footprint {
 
   /** Tells whether this grew. */
   include(other: Footprint): boolean {
+    const { readParts, writtenParts } = this;
+    this.readParts = unitedParts(this.reads, readParts, other.reads, other.readParts);
+    this.writtenParts = unitedParts(this.writes, writtenParts, other.writes, other.writtenParts);
     const grew =
+      +(this.readParts !== readParts || this.writtenParts !== writtenParts) |
       +include(this.reads, other.reads) |
       +include(this.writes, other.writes) |
       +include(this.orders, other.orders) |

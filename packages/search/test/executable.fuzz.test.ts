@@ -6,6 +6,7 @@ import { programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { outcomesOf } from '../../../test-support/outcomes.js';
 import { fastSearch } from '../src/index.js';
+import { within } from './x86-programs.js';
 
 const merge = (old, value, mask) =>
   [0, 1].reduce((word, byte) => word | (((mask >> byte) & 1 ? value : old) & (0xff << (8 * byte))), 0);
@@ -15,12 +16,17 @@ function packed(program) {
   const threads = interpretersFor(program, { budget: new Budget() }).map((interpreter) => {
     const paused = (local) => {
       const { action } = local;
-      const isByte = (action.kind === 'load' || action.kind === 'store') && action.cell < 2;
-      const byte = { cell: 0, mask: 1 << action.cell, value: action.value << (8 * action.cell) };
+      const isByte = ['load', 'store', 'update'].includes(action.kind) && action.cell < 2;
+      const [mask, shift] = [1 << action.cell, 8 * action.cell];
+      const written = (old) => {
+        const value = action.written((old >> shift) & 0xff);
+        return value === undefined ? undefined : merge(old, value << shift, mask);
+      };
+      const byte = { cell: 0, mask, value: action.value << shift, written };
       return { local, action: isByte ? { ...action, ...byte } : action, alone: program.threads.length === 1 };
     };
     const resume = ({ local, action: { kind, mask = WHOLE_CELL } }, value) =>
-      paused(interpreter.resume(local, kind === 'load' && mask < 3 ? (value >> (8 * (mask - 1))) & 0xff : value));
+      paused(interpreter.resume(local, kind !== 'store' && mask < 3 ? (value >> (8 * (mask - 1))) & 0xff : value));
     return {
       start: () => paused(interpreter.start()),
       resume,
@@ -90,6 +96,33 @@ test.each(['px86', 'psc', 'px86man'])(
     fc.assert(property, fuzzing(15));
   },
 );
+
+const byteStatement = fc.constantFrom(
+  ...['a := 1;', 'b := 1;', 'a := b + 1;', 'b := a + 1;', 'a := a + 2;', 'x := b;', 'b := x;', 'x := a + 1;', 'mfence;'],
+  ...['xchg(a, 3);', 'faa(b, 1);', 'if (cas(a, 1, 2)) { b := 4; }', 'if (!cas(b, 0, 2)) { x := 5; }'],
+  ...['assert(a <= b);', 'assert(x == 0 || a != 0);', 'while (b == 0) {}', 'while (a == 0 && x == 0) {}'],
+);
+
+test.each(['tso', 'sc'])('different bytes of a volatile word commute, and loads may be postponed, under %s', (model) => {
+  const threads = fc.array(fc.array(byteStatement, { minLength: 1, maxLength: 3 }), { minLength: 2, maxLength: 4 });
+  const property = fc.property(threads, fc.boolean(), fc.boolean(), (bodies, asksFinal, postponesAnyLoad) => {
+    const text = `volatile a, b, x; ${bodies.map((body, t) => `thread t${t} { ${body.join(' ')} }`).join(' ')}`;
+    const program = programOf(text, { model });
+    const aspects = ['faults', 'deadlock', ...(asksFinal ? ['final'] : [])];
+    const expected = within(4_000, (budget) => outcomesOf(operationalSearch, program, { aspects, budget }));
+    const found = outcomesOf((...args) => fastSearch(...args, { postponesAnyLoad }), packed(program), { aspects });
+    expect({ ...found, final: found.final?.map(unpacked).sort() }).toEqual(expected);
+  });
+  fc.assert(property, fuzzing(20));
+});
+
+test('threads that use different bytes of a word do not multiply the states', () => {
+  const count = (cell) => `for i in 0..9 { ${cell} := ${cell} + 1; }`;
+  const program = programOf(`volatile a, b; thread s { ${count('a')} } thread t { ${count('b')} }`, { model: 'tso' });
+  const budget = new Budget();
+  expect(outcomesOf(fastSearch, packed(program), { aspects: ['final'], budget }).final.map(unpacked)).toEqual(['9,9']);
+  expect(budget.states).toBeLessThan(10);
+});
 
 test.each([
   ['x := 1; y := 1;', []],

@@ -14,6 +14,10 @@ const PROGRAMS: Record<keyof Reductions, string> = {
     thread pusher[i in 0..2] { pool[i + 1] := 1; pool[i + 1] := 2; clwb(pool[i + 1]); xchg(top, i + 1); }
     thread reader { let node := top; mark := pool[node]; }
     invariant top != 0 ==> pool[top] == 2; final allow mark == 1;`,
+  postponement: `volatile a[8];
+    thread scanner { let i := 7; while (a[i] != 0) { i := i - 1; } assert(i > 0); }
+    thread link[i in 0..7] { a[i + 1] := a[i] + 1; }
+    final allow a[7] == 7; final forbid a[7] == 0;`,
   symmetry: `persistent count;
     thread t[i in 0..4] { count := count + 1; persist(count); }
     final forbid count == 1; invariant count <= 4;`,

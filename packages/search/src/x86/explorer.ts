@@ -164,7 +164,10 @@ export class Explorer implements Exploration {
       this.enter(state);
     } else if ((this.links.data[state * LinkField.Width + LinkField.Move] & DONE) !== 0)
       frames[top + StackField.Flags] |= leaves;
-    else frames[top + StackField.Low] = Math.min(frames[top + StackField.Low], state);
+    else {
+      fuser.planner.postponedLoads.noteCycle();
+      frames[top + StackField.Low] = Math.min(frames[top + StackField.Low], state);
+    }
   }
 
   private link(parent: number, move: number, argument: number): void {

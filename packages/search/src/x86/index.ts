@@ -3,6 +3,7 @@ import { type Budget, isExecutable, LimitReached, type Observer, type Program, t
 import type { FastOptions } from './options.js';
 import { type PassResult, runPass, type PassRequest, tablesFor, watchesRaces } from './pass.js';
 import { TooManyQuietSteps } from './reductions/lazy/quiet-runs.js';
+import { PostponedOnCycle } from './reductions/postponed-loads.js';
 import { Slicer } from './reductions/slicer.js';
 import { rulesOf } from './rules.js';
 import { Sharing } from './sharing.js';
@@ -28,7 +29,7 @@ class PassPlan {
     private readonly program: Program,
     private readonly observer: Observer,
     private readonly budget: Budget,
-    private readonly options: FastOptions,
+    private options: FastOptions,
   ) {
     const { fifo, promotes } = rulesOf(program);
     const { lazySteps, reductions, after, along } = options;
@@ -98,8 +99,7 @@ class PassPlan {
       if (!(thrown instanceof TooManyQuietSteps)) throw thrown;
       this.allowsLazySteps = false;
     }
-    // The other shares count on this one for the crashes of the pass that it has just given up.
-    if ((result === undefined || result.violation) && this.sharing?.splitCell === -1) this.sharing = undefined;
+    if (result === undefined || result.violation) this.giveUpPass();
     if (!result?.hasLazyCycle) return result;
     // Where the others may go on for ever once the main thread has ended, a cycle can also be the end of a run.
     const endsWithMain = isExecutable(program) && program.code.endsWithMain;
@@ -112,7 +112,19 @@ class PassPlan {
   }
 
   private runPass(pass: PassRequest): PassResult {
-    return runPass(this.program, { ...pass, sharing: this.sharing }, this.budget, this.options);
+    try {
+      return runPass(this.program, { ...pass, sharing: this.sharing }, this.budget, this.options);
+    } catch (thrown) {
+      if (!(thrown instanceof PostponedOnCycle)) throw thrown;
+      this.giveUpPass();
+      this.options = { ...this.options, reductions: { ...this.options.reductions, postponement: false } };
+      return this.runPass(pass);
+    }
+  }
+
+  /** Other shares may have counted on this one for some crashes of the pass, and its next may meet different ones. */
+  private giveUpPass(): void {
+    if (this.sharing?.splitCell === -1) this.sharing = undefined;
   }
 
   private report(property: Linearizable, { violation }: PassResult): void {

@@ -7,6 +7,8 @@ export interface FastOptions {
   reductions?: Partial<Reductions>;
   /** Whether to take lazy steps wherever the model allows them, or never. By default that depends on the program. */
   lazySteps?: boolean;
+  /** Postpones loads where that does not pay, too, as in programs that are small enough for the literal machine. */
+  postponesAnyLoad?: boolean;
   /** Hears of the runs after a crash in place of the observer, and must ask for the same. */
   laterObserver?: Observer;
   /** Skips the first run, which has left these. */

@@ -59,6 +59,7 @@ export function tablesFor(program: Program, pass: PassRequest, budget: Budget, o
     reductions: { ...ALL_REDUCTIONS, ...options.reductions },
     sharing: pass.sharing,
     onState: options.onState,
+    postponesAnyLoad: options.postponesAnyLoad,
     pausesAt,
     coverage: { threads: observer.coverage, recovery: laterObserver.coverage },
     watchesRaces: watchesRaces(program, observer),

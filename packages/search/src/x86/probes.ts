@@ -36,7 +36,7 @@ export class Probes {
     const key = `${threads.join()} ${afterCrash} ${question.key}`;
     if (!this.byQuestion.has(key)) {
       // Only the first run is searched by all who share the work.
-      const isMine = afterCrash || tables.options.sharing?.followsUp(() => hashOfText(key)) !== false;
+      const isMine = afterCrash || tables.options.sharing?.searchesAfterPoint(() => hashOfText(key)) !== false;
       this.byQuestion.set(key, isMine ? new Probe(this.runs, [...threads], question, observer) : undefined);
     }
     return this.byQuestion.get(key);

@@ -137,6 +137,7 @@ export class RunSearch implements ExplorationListener {
     const { machine, scope } = this;
     this.box();
     if (machine.status >= RunStatus.Stopped || refused) return;
+    if (scope.threads.some((thread) => machine.holdsBackLoad(thread))) return;
     const unfinished = scope.threads.map((thread) => machine.local(thread)).filter(({ kind }) => kind !== NodeKind.End);
     const hasMainEnded = this.tables.programCode.endsWithMain && machine.local(0).kind === NodeKind.End;
     if (!hasMainEnded && (unfinished.length > 0 || moving)) return this.stuck(unfinished);

@@ -76,9 +76,17 @@ export class Sharing {
     return owners.length === 1 ? OWNED : nodes.indexOf(child!) + 1 || nodes.push(child!);
   }
 
-  /** Whether to follow up a crash or a point of the first run. The hash must not depend on the order of the search. */
+  /** Whether to follow up a crash of the first run. The hash must not depend on the order of the search. */
   followsUp(hash: () => number): boolean {
     return this.splitCell >= 0 || this.claim(hash());
+  }
+
+  /**
+   * The same for a point. Parts that share nothing rely on meeting the same boxes, and the search after a point changes
+   * what the reductions know of the threads, so each of them makes all.
+   */
+  searchesAfterPoint(hash: () => number): boolean {
+    return this.claims === undefined || this.followsUp(hash);
   }
 
   private claim(hash: number): boolean {

@@ -1,4 +1,4 @@
-import { addCell, Footprint, hasCell, type Program } from '@afterimage/core';
+import { addCell, Footprint, hasCell, type Program, WHOLE_CELL } from '@afterimage/core';
 import { type LocalNode, type LocalTable, NodeKind } from '../state/locals.js';
 
 /** What threads may do later, as far as one search assumes. It never changes, since witnesses replay the search. */
@@ -85,7 +85,7 @@ export class LearnedFutures implements FutureEstimate {
       grew = false;
       for (let id = readOnly.length - 1; id >= 0; id--) {
         const [node, next] = [this.nodes[id], successors[id]];
-        if (readOnly[id] === 1) continue;
+        if (readOnly[id] === 1 || node.postponed) continue;
         const goesOn =
           !node.local.alone && isUnseen(node) && next.length > 0 && next.every((each) => readOnly[each.id] === 1);
         if (goesOn || node.kind === NodeKind.End) grew = Boolean((readOnly[id] = 1));
@@ -121,7 +121,7 @@ export class FootprintTable {
   /** What a thread does while it is alone conflicts with nobody. */
   ofAction(node: LocalNode): Footprint {
     if (node.local.alone || node.table === undefined) return this.nothing;
-    const key = node.parts ? node : `${node.kind} ${node.cell}`;
+    const key = node.parts ? node : `${node.kind} ${node.cell} ${node.contested}`;
     if (!this.byAction.has(key)) this.byAction.set(key, this.intern(footprintOfAction(node, this.program)));
     return this.byAction.get(key)!;
   }
@@ -139,7 +139,8 @@ export class FootprintTable {
   }
 
   private intern(footprint: Footprint): Footprint {
-    const key = `${footprint.reads.join()} ${footprint.writes.join()} ${footprint.orders.join()} ${footprint.notable}`;
+    const { reads, writes, orders, readParts, writtenParts, notable } = footprint;
+    const key = [reads, writes, orders, [...readParts], [...writtenParts], notable].join(' ');
     if (!this.byContent.has(key)) this.byContent.set(key, footprint);
     return this.byContent.get(key)!;
   }
@@ -155,5 +156,9 @@ function footprintOfAction(node: LocalNode, { cells, lines, options }: Program):
       for (const each of lines[line]) addCell(footprint.orders, each);
     footprint.notable ||= kind === NodeKind.Point || kind === NodeKind.Call || kind === NodeKind.Marker;
   }
+  if (node.contested === WHOLE_CELL) return footprint;
+  const parts = new Map([[node.cell, node.contested]]);
+  if (hasCell(footprint.reads, node.cell)) footprint.readParts = parts;
+  if (hasCell(footprint.writes, node.cell)) footprint.writtenParts = parts;
   return footprint;
 }

@@ -1,4 +1,4 @@
-import { type Footprint, hasCell, overlap } from '@afterimage/core';
+import { bytesIn, type Footprint, hasCell, overlap, WHOLE_CELL } from '@afterimage/core';
 import { StoreStrength } from '@afterimage/models';
 import { hasView } from '../state/groups.js';
 import { isOver, type LocalNode, NodeKind } from '../state/locals.js';
@@ -40,12 +40,12 @@ export class Conflicts {
     return true;
   }
 
-  /** For a load of the cell. */
-  writersOf(cell: number, self: number): number {
-    return this.isAlone(self) ? 0 : this.otherWriters(cell, self);
+  /** For a load of some bytes of the cell. */
+  writersOf(cell: number, self: number, bytes = WHOLE_CELL): number {
+    return this.isAlone(self) ? 0 : this.otherWriters(cell, self, bytes);
   }
 
-  private otherWriters(cell: number, self: number): number {
+  private otherWriters(cell: number, self: number, bytes: number): number {
     const { fifo } = this.tables.rules;
     const users = this.scope.usersOf(cell);
     let processes = 0;
@@ -53,8 +53,10 @@ export class Conflicts {
       const thread = users[index];
       if (thread === self) continue;
       const buffer = this.machine.buffer(thread);
-      if (hasCell(buffer.footprint.writes, cell)) processes |= bufferBit(thread);
-      if (hasCell(this.futureOf(thread).writes, cell))
+      if (hasCell(buffer.footprint.writes, cell) && (bytes === WHOLE_CELL || (buffer.bytesOf(cell) & bytes) !== 0))
+        processes |= bufferBit(thread);
+      const future = this.futureOf(thread);
+      if ((bytesIn(future.writes, future.writtenParts, cell) & bytes) !== 0)
         processes |= fifo && buffer.id !== 0 ? bufferBit(thread) : codeBit(thread);
     }
     return processes;
@@ -66,18 +68,18 @@ export class Conflicts {
   }
 
   /** For a write. An earlier flush only leaves more crash states, so a write minds flushes but no flush minds a write. */
-  ofWrite({ cell, group, strength }: LocalNode, self: number): number {
+  ofWrite({ cell, group, strength, contested }: LocalNode, self: number): number {
     const { rules, options } = this.tables;
     const mindsFlushes = this.scope.tracked[group] === 1 || options.watchesRaces;
     // The store that starts another thread may pass a weak one.
     const isAlone = strength !== StoreStrength.Weak && this.isAlone(self);
     const users = this.scope.usersOf(cell);
-    let processes = isAlone ? 0 : this.otherWriters(cell, self);
+    let processes = isAlone ? 0 : this.otherWriters(cell, self, contested);
     for (let index = isAlone ? users.length : 0; index < users.length; index++) {
       const thread = users[index];
       if (thread === self) continue;
       const future = this.futureOf(thread);
-      if (hasCell(future.reads, cell)) processes |= codeBit(thread);
+      if ((bytesIn(future.reads, future.readParts, cell) & contested) !== 0) processes |= codeBit(thread);
       if (!mindsFlushes) continue;
       if (hasCell(this.machine.buffer(thread).footprint.orders, cell)) processes |= bufferBit(thread);
       if (hasCell(future.orders, cell)) processes |= codeBit(thread) | (rules.promotes ? bufferBit(thread) : 0);
@@ -157,7 +159,7 @@ export class Conflicts {
     });
   }
 
-  private futureOf(thread: number): Footprint {
+  futureOf(thread: number): Footprint {
     const node = this.machine.local(thread);
     return node.footprint ?? this.scope.futures.of(node);
   }

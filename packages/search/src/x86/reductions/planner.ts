@@ -6,6 +6,7 @@ import { entersBuffer, isLocked, isOver, type LocalNode, NodeKind } from '../sta
 import type { BoxMachine } from '../state/machine.js';
 import { Move, MOVE_WIDTH, moveOf } from '../state/moves.js';
 import { BUFFER_CUT, type StoreBuffer } from '../state/store-buffer.js';
+import { NO_THREAD, PostponedLoads } from './postponed-loads.js';
 import { smallestStubbornSet } from './stubborn.js';
 import type { Tables } from '../state/tables.js';
 
@@ -24,6 +25,7 @@ export class Planner {
   contended = false;
   onCut: ((reason: string, origin: number) => void) | undefined = undefined;
   readonly conflicts: Conflicts;
+  readonly postponedLoads: PostponedLoads;
   private readonly tables: Tables;
   /** For each process, the others that it brings in, and where its moves end. */
   private readonly needs = new Int32Array(32);
@@ -35,6 +37,7 @@ export class Planner {
   constructor(private readonly machine: BoxMachine) {
     this.tables = machine.tables;
     this.conflicts = new Conflicts(machine);
+    this.postponedLoads = new PostponedLoads(machine, this.conflicts, this.needs);
     this.ends = new Int32Array(2 * machine.scope.threads.length);
   }
 
@@ -82,7 +85,25 @@ export class Planner {
     }
     if (independent >= 0) return this.keep(independent === 0 ? 0 : ends[independent - 1], ends[independent]);
     this.contended = true;
-    if (enabled !== 0 && !this.choosesReader()) this.keepProcesses(smallestStubbornSet(enabled, needs));
+    if (enabled === 0 || this.choosesReader()) return;
+    const stubborn = smallestStubbornSet(enabled, needs);
+    if (!this.choosesLoad(enabled, stubborn)) this.keepProcesses(stubborn);
+  }
+
+  /** Plans one load and its postponement in place of a large stubborn set, or nothing at a dead end. */
+  private choosesLoad(enabled: number, stubborn: number): boolean {
+    const { postponedLoads } = this;
+    const waiting = postponedLoads.waiting(enabled);
+    if (postponedLoads.isDeadEnd(waiting)) {
+      this.length = 0;
+      return true;
+    }
+    const thread = postponedLoads.choose(enabled, stubborn, waiting);
+    if (thread === NO_THREAD) return false;
+    this.length = 0;
+    this.add(moveOf(Move.Step, thread), 0);
+    this.add(moveOf(Move.Postpone, thread), 0);
+    return true;
   }
 
   /** Every enabled move. */
@@ -201,7 +222,7 @@ export class Planner {
     const value = this.machine.valueFor(buffer, node);
     if (value === undefined) return this.addDecisions(node.group, node.slot, node.mask & ~buffer.bytesOf(node.cell));
     const own = buffer.latest(node.cell);
-    const writers = this.conflicts.writersOf(node.cell, thread);
+    const writers = this.conflicts.writersOf(node.cell, thread, node.contested);
     const isServed = own !== undefined && (node.mask & ~own.mask) === 0;
     this.need = own === undefined || writers === 0 ? writers : bufferBit(thread) | (isServed ? 0 : writers);
     if (!node.waitsOn(value)) this.add(moveOf(Move.Step, thread), 0);
@@ -218,7 +239,7 @@ export class Planner {
     const written = node.writeOver(old)?.value ?? old;
     const changes = written !== old;
     const countsAsWrite = changes || this.tables.options.watchesRaces;
-    this.need = countsAsWrite ? this.conflicts.ofNextWrite(node, thread) : this.conflicts.writersOf(node.cell, thread);
+    this.need = countsAsWrite ? this.conflicts.ofNextWrite(node, thread) : this.conflicts.writersOf(node.cell, thread, node.contested);
     if (changes && this.machine.prefixAfter(thread, node, written) === undefined) return;
     if (changes && node.durable && this.machine.scope.guarded[node.group] === 1) this.addForcing(step, 0, thread);
     else if (changes || node.next(old) !== node) this.add(step, 0);

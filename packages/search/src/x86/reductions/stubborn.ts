@@ -22,7 +22,7 @@ export function smallestStubbornSet(enabled: number, needs: Int32Array): number 
   return best;
 }
 
-function sizeOf(set: number): number {
+export function sizeOf(set: number): number {
   let size = 0;
   for (let left = set; left !== 0; left &= left - 1) size++;
   return size;

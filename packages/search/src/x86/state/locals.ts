@@ -69,6 +69,8 @@ export class LocalNode {
   line = -1;
   /** The bytes that a load or a store touches. */
   mask = WHOLE_CELL;
+  /** The bytes that an access conflicts on. Only in volatile memory do stores to different bytes commute. */
+  contested = WHOLE_CELL;
   write: GroupWrite | undefined = undefined;
   strength = StoreStrength.WriteBack;
   /** The write is durable as soon as it is visible. */
@@ -85,6 +87,9 @@ export class LocalNode {
   /** The number of the buffer that holds just this entry, once there is one. */
   soleBuffer = -1;
   footprint: Footprint | undefined = undefined;
+  /** For a load that waits until it can lead elsewhere: the plain load, and where it must not lead. */
+  postponed: { load: LocalNode; avoided: LocalNode } | undefined = undefined;
+  private postponements: Map<LocalNode, LocalNode> | undefined = undefined;
   private lastValue = 0;
   private lastNext: LocalNode | undefined = undefined;
   private nexts: Map<number, LocalNode> | undefined = undefined;
@@ -107,11 +112,29 @@ export class LocalNode {
     }
     let next = this.nexts?.get(value);
     if (next === undefined) {
-      next = this.table!.intern(this.table!.code.resume(this.local, value), this);
+      next = this.resumed(value);
       this.nexts?.set(value, next);
     }
     this.lastValue = value;
     return (this.lastNext = next);
+  }
+
+  private resumed(value: number): LocalNode {
+    if (this.postponed === undefined) return this.table!.intern(this.table!.code.resume(this.local, value), this);
+    const { load, avoided } = this.postponed;
+    const next = load.next(value);
+    return next === avoided || next === load ? this : next;
+  }
+
+  /** The same load, which waits while it would lead where `value` does. */
+  postponedPast(value: number): LocalNode {
+    const avoided = this.next(value);
+    let copy = (this.postponements ??= new Map()).get(avoided);
+    if (copy === undefined) {
+      this.postponements.set(avoided, (copy = this.table!.copyOf(this)));
+      copy.postponed = { load: this, avoided };
+    }
+    return copy;
   }
 
   /** The states that `next` has given so far. */
@@ -157,6 +180,7 @@ export interface LocalContext {
   options: {
     pausesAt: (annotation: Annotation) => boolean;
     coverage: { threads?: Uint8Array };
+    watchesRaces: boolean;
   };
 }
 
@@ -207,6 +231,14 @@ export class LocalTable {
     return node;
   }
 
+  /** A node for the same local state that `intern` never gives. */
+  copyOf(node: LocalNode): LocalNode {
+    const copy = addNode(this.context, node.kind, node.local, this);
+    this.decode(copy, node.local.action);
+    copy.parent = node;
+    return copy;
+  }
+
   private passAnnotations(first: Paused): Paused {
     const { pausesAt, coverage } = this.context.options;
     const isIdle = (action: Action): boolean =>
@@ -243,6 +275,8 @@ export class LocalTable {
       action.kind === 'store' && action.nonTemporal && hasFeature(program.model, 'memory-types'),
     );
     if (action.kind === 'load' || action.kind === 'store') node.mask = action.mask ?? WHOLE_CELL;
+    if ('mask' in action && !program.cells[cell].persistent && !this.context.options.watchesRaces)
+      node.contested = action.mask ?? WHOLE_CELL;
     node.durable =
       program.options.eadr || program.cells[cell].ghost === true || node.strength !== StoreStrength.WriteBack;
     if (action.kind === 'store') node.write = this.writeOf(node, action.value);

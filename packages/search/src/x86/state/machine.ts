@@ -144,6 +144,10 @@ export class BoxMachine {
         return this.row.set(Slot.Status, RunStatus.Halted);
       case Move.Freeze:
         return this.freeze(subject, argument);
+      case Move.Postpone: {
+        const load = this.local(subject);
+        return this.setLocal(subject, load.postponedPast(this.valueFor(this.buffer(subject), load)!));
+      }
       case Move.KeepReader:
         for (const thread of this.readOnlyThreads()) if (thread !== subject) this.setLocal(thread, this.tables.idle);
         return;
@@ -168,6 +172,13 @@ export class BoxMachine {
     if (type === Move.Decide) return undefined;
     const isOfBuffer = type === Move.Drain || type === Move.Freeze;
     return isOfBuffer ? this.buffer(subjectOf(move)).entries[argument] : this.local(subjectOf(move));
+  }
+
+  /** Whether the thread waits only because its load was postponed. */
+  holdsBackLoad(thread: number): boolean {
+    const { postponed } = this.local(thread);
+    if (postponed === undefined) return false;
+    return postponed.load.next(this.valueFor(this.buffer(thread), postponed.load)!) === postponed.avoided;
   }
 
   /** The running threads that will only read, if the search may leave such threads out. */

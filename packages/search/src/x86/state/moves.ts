@@ -15,6 +15,8 @@ export const enum Move {
   Pick,
   /** The subject is an undecided group, and the argument its new state. */
   Decide,
+  /** The thread's load is to have another outcome than it would now (see `PostponedLoads`). */
+  Postpone,
   /** All read-only threads but this one are taken to have ended (see `FutureEstimate.isReadOnly`). */
   KeepReader,
   /** The thread goes no further. If the argument is 1, nor does its buffer. */

@@ -33,6 +33,8 @@ export interface Reductions {
   partialOrder: boolean;
   /** A store to a node that nothing points to yet conflicts with nobody. */
   privacy: boolean;
+  /** In place of a large stubborn set, one load is made now or waits for another outcome. */
+  postponement: boolean;
   symmetry: boolean;
   deadLocals: boolean;
   /** Forgets the history of cells that no property reads, and the value of cells that nobody will read. */
@@ -44,6 +46,7 @@ export interface Reductions {
 export const ALL_REDUCTIONS: Reductions = {
   partialOrder: true,
   privacy: true,
+  postponement: true,
   symmetry: true,
   deadLocals: true,
   slicing: true,
@@ -64,6 +67,7 @@ export interface SearchSettings {
   watchesRaces: boolean;
   /** Whether the threads are searched with lazy steps, in place of stubborn sets. */
   lazy: boolean;
+  postponesAnyLoad?: boolean;
   histories?: HistoryTable;
   sharing?: Sharing;
 }

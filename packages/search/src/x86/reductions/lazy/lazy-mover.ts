@@ -182,7 +182,7 @@ export class LazyMover {
     const [node, buffer] = [machine.local(thread), machine.buffer(thread)];
     if (buffer.id !== 0 && (node.needsEmptyBuffer || !rules.buffered)) return false;
     if (node.kind === NodeKind.Load) {
-      if (conflicts.writersOf(node.cell, thread) !== 0) return false;
+      if (conflicts.writersOf(node.cell, thread, node.contested) !== 0) return false;
       const value = machine.valueFor(buffer, node);
       if (value === undefined || node.waitsOn(value)) return false;
     } else if (node.kind === NodeKind.MemoryFence) {
