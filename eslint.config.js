@@ -62,7 +62,9 @@ function importRules([folder, allowed]) {
     files: [`${folder}/src/**`],
     rules: {
       'no-restricted-imports': ['error', { patterns }],
-      'no-restricted-globals': allowed.includes('node') ? 'off' : ['error', 'process', 'Buffer', 'require', '__dirname'],
+      'no-restricted-globals': allowed.includes('node')
+        ? 'off'
+        : ['error', 'process', 'Buffer', 'require', '__dirname'],
     },
   };
 }
