@@ -1,13 +1,14 @@
 import {
   type Box,
   type Budget,
+  type DecisionNode,
+  DecisionNodes,
   isBox,
   persistentCells,
   type Program,
   type StateSet,
   type Value,
 } from '@afterimage/core';
-import { type DecisionNode, DecisionNodes } from './decision-nodes.js';
 import { layoutOf } from '@afterimage/search';
 
 /** A set of states over some columns, as a decision diagram: it counts and compares sets that are too large to list. */

@@ -1,6 +1,7 @@
 import {
   Budget,
   columnName,
+  compareValues,
   isBox,
   type Lowered,
   type Row,
@@ -10,7 +11,6 @@ import {
   type Value,
   withCommas,
 } from '@afterimage/core';
-import { compareValues } from './decision-nodes.js';
 import { Formula } from './formula/formula.js';
 import type { Job } from './job.js';
 import { MEANINGS } from './property-kinds.js';

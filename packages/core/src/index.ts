@@ -4,6 +4,7 @@ export * from './action.js';
 export * from './budget.js';
 export * from './call-result.js';
 export * from './components.js';
+export * from './decision-nodes.js';
 export * from './diagram.js';
 export * from './evaluate.js';
 export * from './expression.js';

@@ -98,23 +98,36 @@ test.each(['px86', 'psc', 'px86man'])(
 );
 
 const byteStatement = fc.constantFrom(
-  ...['a := 1;', 'b := 1;', 'a := b + 1;', 'b := a + 1;', 'a := a + 2;', 'x := b;', 'b := x;', 'x := a + 1;', 'mfence;'],
+  ...[
+    'a := 1;',
+    'b := 1;',
+    'a := b + 1;',
+    'b := a + 1;',
+    'a := a + 2;',
+    'x := b;',
+    'b := x;',
+    'x := a + 1;',
+    'mfence;',
+  ],
   ...['xchg(a, 3);', 'faa(b, 1);', 'if (cas(a, 1, 2)) { b := 4; }', 'if (!cas(b, 0, 2)) { x := 5; }'],
   ...['assert(a <= b);', 'assert(x == 0 || a != 0);', 'while (b == 0) {}', 'while (a == 0 && x == 0) {}'],
 );
 
-test.each(['tso', 'sc'])('different bytes of a volatile word commute, and loads may be postponed, under %s', (model) => {
-  const threads = fc.array(fc.array(byteStatement, { minLength: 1, maxLength: 3 }), { minLength: 2, maxLength: 4 });
-  const property = fc.property(threads, fc.boolean(), fc.boolean(), (bodies, asksFinal, postponesAnyLoad) => {
-    const text = `volatile a, b, x; ${bodies.map((body, t) => `thread t${t} { ${body.join(' ')} }`).join(' ')}`;
-    const program = programOf(text, { model });
-    const aspects = ['faults', 'deadlock', ...(asksFinal ? ['final'] : [])];
-    const expected = within(4_000, (budget) => outcomesOf(operationalSearch, program, { aspects, budget }));
-    const found = outcomesOf((...args) => fastSearch(...args, { postponesAnyLoad }), packed(program), { aspects });
-    expect({ ...found, final: found.final?.map(unpacked).sort() }).toEqual(expected);
-  });
-  fc.assert(property, fuzzing(20));
-});
+test.each(['tso', 'sc'])(
+  'different bytes of a volatile word commute, and loads may be postponed, under %s',
+  (model) => {
+    const threads = fc.array(fc.array(byteStatement, { minLength: 1, maxLength: 3 }), { minLength: 2, maxLength: 4 });
+    const property = fc.property(threads, fc.boolean(), fc.boolean(), (bodies, asksFinal, postponesAnyLoad) => {
+      const text = `volatile a, b, x; ${bodies.map((body, t) => `thread t${t} { ${body.join(' ')} }`).join(' ')}`;
+      const program = programOf(text, { model });
+      const aspects = ['faults', 'deadlock', ...(asksFinal ? ['final'] : [])];
+      const expected = within(4_000, (budget) => outcomesOf(operationalSearch, program, { aspects, budget }));
+      const found = outcomesOf((...args) => fastSearch(...args, { postponesAnyLoad }), packed(program), { aspects });
+      expect({ ...found, final: found.final?.map(unpacked).sort() }).toEqual(expected);
+    });
+    fc.assert(property, fuzzing(20));
+  },
+);
 
 test('threads that use different bytes of a word do not multiply the states', () => {
   const count = (cell) => `for i in 0..9 { ${cell} := ${cell} + 1; }`;

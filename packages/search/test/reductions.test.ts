@@ -64,6 +64,16 @@ test.each([
   expect(judge(program, { budget: new Budget() }).properties[0].holds).toBe(true);
 });
 
+test('crash states that a rerun leaves again are not followed again', () => {
+  const statesWith = (crashes: number): number => {
+    const program = programOf(`option restart; option crashes = ${crashes}; persistent started[3], count;
+      thread t[i in 0..3] { started[i] := 1; persist(started[i]); xchg(count, i + 1); persist(count); }
+      invariant count != 0 ==> started[count - 1] == 1; final allow count == 1;`);
+    return judge(program, { budget: new Budget() }).states;
+  };
+  expect(statesWith(2)).toBe(statesWith(3));
+});
+
 test('recovery splits a box only on the cells that it reads', () => {
   const statesWith = (cells: number): number => {
     const program = programOf(`persistent a[${cells}]; thread t { fill(a, 1); } recovery { assert(a[0] + a[1] < 3); }`);

@@ -1,6 +1,7 @@
 import {
   type Box,
   Budget,
+  type DecisionNode,
   type ExplainState,
   isBox,
   type Program,
@@ -8,7 +9,6 @@ import {
   type StateSet,
   type Value,
 } from '@afterimage/core';
-import type { DecisionNode } from '../decision-nodes.js';
 import { StateDiagram } from '../state-diagram.js';
 import type { Differences } from './comparison.js';
 

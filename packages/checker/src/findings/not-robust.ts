@@ -1,6 +1,7 @@
 import {
   type Budget,
   type CellWrite,
+  type DecisionNode,
   Interpreter,
   isExecutable,
   type Local,
@@ -16,7 +17,6 @@ import {
   type Witness,
 } from '@afterimage/core';
 import { fastSearch } from '@afterimage/search';
-import type { DecisionNode } from '../decision-nodes.js';
 import type { Advisor, Job, Source } from '../job.js';
 import { StateDiagram } from '../state-diagram.js';
 import { witnessForState } from '../witnesses.js';

@@ -2,6 +2,7 @@ import { type Box, type Choices, crashBound, type ExplainState, type Observer, t
 import { BoxTable } from './state/box-table.js';
 import type { FutureEstimate } from './code/learned-futures.js';
 import type { SearchCursor } from './exploration.js';
+import { FollowedCrashes } from './reductions/followed-crashes.js';
 import { LazyExplorer } from './reductions/lazy/lazy-explorer.js';
 import type { MonitorState } from './state/history.js';
 import { Probes } from './probes.js';
@@ -39,6 +40,7 @@ export class Runs {
   /** In their place, where a run depends on the number of crashes. */
   private readonly distinctRuns = new Set<string>();
   private readonly recent: Omit<Crash, 'source'>[] = [];
+  private readonly followed: FollowedCrashes | undefined;
   private waiting: Crash[] = [];
   /** How many crashes came before the run that is being searched. */
   private crashCount = 0;
@@ -62,6 +64,10 @@ export class Runs {
       0,
     );
     this.boxes = new BoxTable(tables, this.first.explorer.scope.crashGroups);
+    const { program, programCode, options } = tables;
+    // Only a rerun of several threads costs more than the union does.
+    const rerunsThreads = program.options.restart && program.threads.length > 1 && !programCode.runsDiffer;
+    if (rerunsThreads && options.reductions.subsumption) this.followed = new FollowedCrashes(tables, this.boxes);
   }
 
   /** Lazy steps have met a cycle, on which they may have missed a deadlock. */
@@ -169,6 +175,7 @@ export class Runs {
   }
 
   private recover({ box, history, count, source }: Crash): void {
+    if (this.followed?.add(box, history) === false) return;
     const before = this.crashCount;
     this.crashCount = count;
     const search = this.searchOf(this.tables.program.recovery ? 'recovery' : 'threads');

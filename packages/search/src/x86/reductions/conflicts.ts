@@ -45,11 +45,21 @@ export class Conflicts {
     return this.isAlone(self) ? 0 : this.otherWriters(cell, self, bytes);
   }
 
-  private otherWriters(cell: number, self: number, bytes: number): number {
+  /** Whether a load commutes with all that the others may do. */
+  isFreeLoad({ cell, contested }: LocalNode, self: number): boolean {
+    return this.isAlone(self) || this.otherWriters(cell, self, contested, true) === 0;
+  }
+
+  /** The same for a write that is the next of its thread to become visible. */
+  isFreeWrite(write: LocalNode, self: number): boolean {
+    return this.ofWrite(write, self, true) === 0 || this.isPrivate(write.cell, self);
+  }
+
+  private otherWriters(cell: number, self: number, bytes: number, firstOnly = false): number {
     const { fifo } = this.tables.rules;
     const users = this.scope.usersOf(cell);
     let processes = 0;
-    for (let index = 0; index < users.length; index++) {
+    for (let index = 0; index < users.length && !(firstOnly && processes !== 0); index++) {
       const thread = users[index];
       if (thread === self) continue;
       const buffer = this.machine.buffer(thread);
@@ -68,14 +78,14 @@ export class Conflicts {
   }
 
   /** For a write. An earlier flush only leaves more crash states, so a write minds flushes but no flush minds a write. */
-  ofWrite({ cell, group, strength, contested }: LocalNode, self: number): number {
+  ofWrite({ cell, group, strength, contested }: LocalNode, self: number, firstOnly = false): number {
     const { rules, options } = this.tables;
     const mindsFlushes = this.scope.tracked[group] === 1 || options.watchesRaces;
     // The store that starts another thread may pass a weak one.
     const isAlone = strength !== StoreStrength.Weak && this.isAlone(self);
     const users = this.scope.usersOf(cell);
-    let processes = isAlone ? 0 : this.otherWriters(cell, self, contested);
-    for (let index = isAlone ? users.length : 0; index < users.length; index++) {
+    let processes = isAlone ? 0 : this.otherWriters(cell, self, contested, firstOnly);
+    for (let index = isAlone ? users.length : 0; index < users.length && !(firstOnly && processes !== 0); index++) {
       const thread = users[index];
       if (thread === self) continue;
       const future = this.futureOf(thread);

@@ -239,7 +239,9 @@ export class Planner {
     const written = node.writeOver(old)?.value ?? old;
     const changes = written !== old;
     const countsAsWrite = changes || this.tables.options.watchesRaces;
-    this.need = countsAsWrite ? this.conflicts.ofNextWrite(node, thread) : this.conflicts.writersOf(node.cell, thread, node.contested);
+    this.need = countsAsWrite
+      ? this.conflicts.ofNextWrite(node, thread)
+      : this.conflicts.writersOf(node.cell, thread, node.contested);
     if (changes && this.machine.prefixAfter(thread, node, written) === undefined) return;
     if (changes && node.durable && this.machine.scope.guarded[node.group] === 1) this.addForcing(step, 0, thread);
     else if (changes || node.next(old) !== node) this.add(step, 0);

@@ -35,6 +35,11 @@ export class ChoiceTable {
     return content;
   }
 
+  /** The contents of every set ascend in this number. */
+  numberOf(content: Content): number {
+    return this.contentIds.get(content)!;
+  }
+
   of(contents: readonly Content[]): Choices {
     if (contents.length === 1) return this.only(this.content(contents[0]));
     const members = [...new Set(contents.map((values) => this.content(values)))];

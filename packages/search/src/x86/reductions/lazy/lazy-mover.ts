@@ -56,15 +56,13 @@ export class LazyMover {
 
   /** Fills `runs`, unless something must be settled first: it then gives the ways to do so, which commute with all else. */
   lookAhead(): number[] | undefined {
-    const { machine, tables, runs } = this;
+    const { machine, runs } = this;
     for (const thread of this.scope.threads) {
       if (machine.buffer(thread).entries[0]?.parts) return planBulk(machine, this.conflicts, thread, 0, true).moves;
       const { undecided, exits } = (runs[thread] = this.cache.of(machine, thread));
       if (undecided) return this.decisions(undecided.group, undecided.slot, undecided.mask);
       for (const { node } of exits)
-        if (node.kind === NodeKind.Store && machine.group(node.group).content === undefined)
-          if (node.mask !== WHOLE_CELL || tables.layout.groups[node.group].length > 1)
-            return this.decisions(node.group, -1, WHOLE_CELL);
+        if (node.kind === NodeKind.Store && this.needsDecision(node)) return this.decisions(node.group, -1, WHOLE_CELL);
     }
     return undefined;
   }
@@ -173,7 +171,13 @@ export class LazyMover {
     if (isFlushOrFence(entry.kind)) return mayForce || !this.conflicts.forces(entry, thread);
     if (entry.kind === NodeKind.Marker) return true;
     if (entry.durable && this.scope.guarded[entry.group] === 1) return false;
-    return this.machine.group(entry.group).content !== undefined && this.conflicts.ofNextWrite(entry, thread) === 0;
+    return !this.needsDecision(entry) && this.conflicts.isFreeWrite(entry, thread);
+  }
+
+  /** A store to a part of a group that a crash has left undecided. */
+  private needsDecision({ group, mask }: LocalNode): boolean {
+    const isPartial = mask !== WHOLE_CELL || this.tables.layout.groups[group].length > 1;
+    return isPartial && this.machine.group(group).content === undefined;
   }
 
   private hurryCode(thread: number, mayForce: boolean): boolean {
@@ -182,7 +186,7 @@ export class LazyMover {
     const [node, buffer] = [machine.local(thread), machine.buffer(thread)];
     if (buffer.id !== 0 && (node.needsEmptyBuffer || !rules.buffered)) return false;
     if (node.kind === NodeKind.Load) {
-      if (conflicts.writersOf(node.cell, thread, node.contested) !== 0) return false;
+      if (!conflicts.isFreeLoad(node, thread)) return false;
       const value = machine.valueFor(buffer, node);
       if (value === undefined || node.waitsOn(value)) return false;
     } else if (node.kind === NodeKind.MemoryFence) {

@@ -1,4 +1,5 @@
-import type { Budget, Value } from '@afterimage/core';
+import type { Budget } from './budget.js';
+import type { Value } from './states.js';
 
 /** A set of rows, by their first value. Every path has the same length, and equal sets are one object. */
 export interface DecisionNode {
