@@ -24,6 +24,8 @@ export const enum Forcing {
 export class Conflicts {
   private readonly tables: Tables;
   private readonly scope: SearchScope;
+  /** The thread that `othersWait` last found able to move, and tries first. */
+  private lastActive = -1;
 
   constructor(private readonly machine: BoxMachine) {
     this.tables = machine.tables;
@@ -130,19 +132,26 @@ export class Conflicts {
 
   /** Whether the other threads have ended or wait for a write, as for a lock that this one holds. It spares a whole plan. */
   othersWait(except: number): boolean {
-    const { machine, tables } = this;
-    if (!tables.rules.fifo || tables.options.watchesRaces) return false;
+    const { rules, options } = this.tables;
+    if (!rules.fifo || options.watchesRaces) return false;
+    if (this.lastActive >= 0 && this.lastActive !== except && !this.waits(this.lastActive)) return false;
     const { threads } = this.scope;
-    for (let index = 0; index < threads.length; index++) {
-      if (threads[index] === except) continue;
-      if (machine.buffer(threads[index]).id !== 0) return false;
-      const node = machine.local(threads[index]);
-      if (isOver(node.kind)) continue;
-      if (node.kind !== NodeKind.Load && node.kind !== NodeKind.Update) return false;
-      const value = machine.group(node.group).valueAt(node.slot);
-      if (value === undefined || !node.waitsOn(value)) return false;
-    }
+    for (let index = 0; index < threads.length; index++)
+      if (threads[index] !== except && !this.waits(threads[index])) {
+        this.lastActive = threads[index];
+        return false;
+      }
     return true;
+  }
+
+  private waits(thread: number): boolean {
+    const { machine } = this;
+    if (machine.buffer(thread).id !== 0) return false;
+    const node = machine.local(thread);
+    if (isOver(node.kind)) return true;
+    if (node.kind !== NodeKind.Load && node.kind !== NodeKind.Update) return false;
+    const value = machine.group(node.group).valueAt(node.slot);
+    return value !== undefined && node.waitsOn(value);
   }
 
   ofFence(thread: number): Forcing {

@@ -38,7 +38,11 @@ export class StoreBuffer {
 
   /** The mask of all bytes of a cell that it has stores to. */
   bytesOf(cell: number): number {
-    return this.storesTo(cell).reduce((mask, store) => mask | store.mask, 0);
+    let mask = 0;
+    for (const entry of this.entries)
+      if (entry.parts) for (const part of partsAt(entry, cell)) mask |= part.mask;
+      else if (isStoreTo(entry, cell)) mask |= entry.mask;
+    return mask;
   }
 
   /** The last store to a cell. */
