@@ -1,11 +1,14 @@
 /** The quick fix of `unlogged-store`. */
 import { expect, test } from 'vitest';
+import { writeProgram } from '../../../test-support/clang.js';
 import { Cli } from '../../../test-support/cli.js';
+import { interpretedOutput, nativeOutput } from '../../llvm/test/plain-runs.js';
 
 const cli = new Cli();
 
 const program = (body: string, helpers = '') => `#include <afterimage.h>
 #include <libpmemobj.h>
+#include <stdio.h>
 #include <string.h>
 TOID_DECLARE_ROOT(struct root);
 struct root { long a, b, items[4]; unsigned flag : 1; char text[16]; PMEMoid oid; };
@@ -17,6 +20,7 @@ int main(void) {
   struct root *r = D_RW(root);
   long *p = &r->b, n = 0;
   ${body}
+  printf("%ld %ld %ld %ld %d %s", r->a, r->b, r->items[0], r->items[2], r->flag, r->text);
 }
 `;
 
@@ -31,7 +35,12 @@ function fixesOf(text: string) {
     .map(({ fixes }) => fixes?.[0].description.text.replace(/^Insert '(.*)'$/, '$1'));
 }
 
-test('is spelled as the store is', () => {
+async function expectRunsAsWithRealLibrary(text: string) {
+  const path = writeProgram({ 'a.c': text });
+  expect(await interpretedOutput(path)).toBe(nativeOutput(path));
+}
+
+test('is spelled as the store is', async () => {
   const fixes = {
     'D_RW(root)->a += 1;': 'TX_ADD_FIELD(root, a)',
     'if (n == 0) *p = 2;': 'TX_ADD_DIRECT(p)',
@@ -41,12 +50,14 @@ test('is spelled as the store is', () => {
     'memset(&r->items[2], 1, 16);': 'pmemobj_tx_add_range_direct(&r->items[2], 16)',
     'r->flag = 1;': 'TX_ADD_DIRECT(r)',
   };
-  expect(fixesOf(program(inTransaction(...Object.keys(fixes))))).toEqual(Object.values(fixes));
+  const text = program(inTransaction(...Object.keys(fixes)));
+  expect(fixesOf(text)).toEqual(Object.values(fixes));
+  await expectRunsAsWithRealLibrary(text);
 });
 
-test('is not offered where the statement also runs outside a transaction', () => {
+test('is not offered where the statement also runs outside a transaction', async () => {
   const body = `set(r);\n${inTransaction('set(r);', 'r->b = 1;')}`;
-  expect(new Set(fixesOf(program(body, 'static void set(struct root *r) { r->a++; }')))).toEqual(
-    new Set([undefined, 'TX_ADD_FIELD_DIRECT(r, b)']),
-  );
+  const text = program(body, 'static void set(struct root *r) { r->a++; }');
+  expect(new Set(fixesOf(text))).toEqual(new Set([undefined, 'TX_ADD_FIELD_DIRECT(r, b)']));
+  await expectRunsAsWithRealLibrary(text);
 });

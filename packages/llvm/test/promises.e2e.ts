@@ -1,6 +1,7 @@
 /** The runtime library keeps its promises under every schedule and crash, and does no more than it promises. */
 import { describe, expect, test } from 'vitest';
 import { checkFile, codesOf, writeProgram } from '../../../test-support/clang.js';
+import { interpretedOutput, nativeOutput } from './plain-runs.js';
 
 const HEADERS = [
   'afterimage',
@@ -17,13 +18,14 @@ const HEADERS = [
 ];
 const INCLUDES = [...HEADERS, 'sys/mman', 'sys/stat'].map((name) => `#include <${name}.h>\n`).join('');
 
+const write = (source: string, side: '$1' | '$2') =>
+  writeProgram({ 'test.c': INCLUDES + source.replace(/«(.*?)\|(.*?)»/gs, side) });
+
 /** `«good|bad»` gives two programs: one holds, and the other has just these findings. */
 function pair(name: string, source: string, codes: string[], overrides = {}) {
   test(name, async () => {
-    const codesWith = async (side: string) => {
-      const path = writeProgram({ 'test.c': INCLUDES + source.replace(/«(.*?)\|(.*?)»/gs, side) });
-      return codesOf(await checkFile(path, overrides), 'unlogged-store', 'redundant-log', 'leak');
-    };
+    const codesWith = async (side: '$1' | '$2') =>
+      codesOf(await checkFile(write(source, side), overrides), 'unlogged-store', 'redundant-log', 'leak');
     expect({ good: await codesWith('$1'), bad: await codesWith('$2') }).toEqual({ good: [], bad: codes });
   });
 }
@@ -133,16 +135,27 @@ describe('libpmemobj', () => {
     struct root { long a, pad[15], b; PMEMoid oid; PMEMmutex lock; POBJ_LIST_HEAD(list, struct item) list; } *r;
     PMEMobjpool *pop; int *done;
     #define VALUE(oid) (*(long *)pmemobj_direct(oid))
+    static void show(void) {
+      printf("%ld %ld %ld %d %d", r->a, r->b, r->pad[8], OID_IS_NULL(r->oid), POBJ_LIST_EMPTY(&r->list));
+    }
     ${before}
     int main(void) {
       done = afterimage_ghost(4);
       pop = pmemobj_open("p", "") ?: pmemobj_create("p", "", PMEMOBJ_MIN_POOL, 0600);
       r = pmemobj_direct(pmemobj_root(pop, sizeof *r));
-      if (afterimage_crashes() == 0) { ${first}; *done = 1; } else { ${then}; }
+      if (afterimage_crashes() == 0) { ${first}; *done = 1; show(); } else { ${then}; }
     }`.replace('struct item {', 'TOID_DECLARE(struct item, 1); struct item {');
   const twice = { crashes: '2' };
 
-  pair(
+  const pairOnPool: typeof pair = (name, source, ...rest) => {
+    pair(name, source, ...rest);
+    test(`${name}: the real library leaves the same`, async () => {
+      const path = write(source, '$1');
+      expect(await interpretedOutput(path)).toBe(nativeOutput(path));
+    });
+  };
+
+  pairOnPool(
     'a transaction is all or nothing, even if recovery crashes',
     program(
       'TX_BEGIN(pop) { TX_SET_DIRECT(r, a, 1); «TX_ADD_DIRECT(&r->b)|»; r->b = 1; } TX_END',
@@ -152,7 +165,7 @@ describe('libpmemobj', () => {
     twice,
   );
 
-  pair(
+  pairOnPool(
     'a store that the transaction flushes itself is not reported',
     program(
       'TX_BEGIN(pop) { memset(r->pad, 1, sizeof r->pad); pmemobj_flush(pop, r->pad, 8); «pmem_flush(r->pad + 5, 80)|»; } TX_END',
@@ -161,7 +174,7 @@ describe('libpmemobj', () => {
     ['unlogged-store'],
   );
 
-  pair(
+  pairOnPool(
     'two ranges together can cover a third',
     program(
       'TX_BEGIN(pop) { TX_ADD_DIRECT(r->pad); TX_ADD_DIRECT(r->pad + 1); pmemobj_tx_add_range_direct(r->pad, «17|16»); } TX_END',
@@ -170,7 +183,7 @@ describe('libpmemobj', () => {
     ['redundant-log'],
   );
 
-  pair(
+  pairOnPool(
     'a range that asks for no flush gets none',
     program(
       'TX_BEGIN(pop) { TX_XADD_DIRECT(&r->a, «0|POBJ_XADD_NO_FLUSH»); r->a = 1; } TX_END',
@@ -179,7 +192,7 @@ describe('libpmemobj', () => {
     ['assertion'],
   );
 
-  pair(
+  pairOnPool(
     'an abort is durable, and does not undo a range without a snapshot',
     program(
       'TX_BEGIN(pop) { TX_XADD_DIRECT(&r->a, «0|POBJ_XADD_NO_SNAPSHOT»); r->a = 1; pmemobj_tx_abort(0); } TX_END',
@@ -189,7 +202,7 @@ describe('libpmemobj', () => {
     twice,
   );
 
-  pair(
+  pairOnPool(
     'an atomic allocation is no fence',
     program(
       'r->pad[8] = 1; pmemobj_«persist|flush»(pop, &r->pad[8], 8); pmemobj_zalloc(pop, &r->oid, 8, 0); r->a = 1',
@@ -198,7 +211,7 @@ describe('libpmemobj', () => {
     ['assertion'],
   );
 
-  pair(
+  pairOnPool(
     'only an object that was asked for as zeroed is',
     program(
       'pmemobj_xalloc(pop, &r->oid, 8, 0, «POBJ_XALLOC_ZERO|0», 0, 0)',
@@ -208,7 +221,7 @@ describe('libpmemobj', () => {
     twice,
   );
 
-  pair(
+  pairOnPool(
     'unlinking without freeing leaks',
     program(
       'pmemobj_zalloc(pop, &r->oid, 8, 0); TX_BEGIN(pop) { «pmemobj_tx_free(r->oid)|»; TX_SET_DIRECT(r, oid, OID_NULL); } TX_END',
@@ -217,7 +230,7 @@ describe('libpmemobj', () => {
     ['leak'],
   );
 
-  pair(
+  pairOnPool(
     'freeing before unlinking frees twice after a crash',
     program(
       'pmemobj_zalloc(pop, &r->oid, 8, 0); PMEMoid copy = r->oid; pmemobj_free(«&r->oid|&copy»)',
@@ -226,7 +239,7 @@ describe('libpmemobj', () => {
     ['runtime-error'],
   );
 
-  pair(
+  pairOnPool(
     'a list changes in one step',
     program(
       `for (long i = 1; i <= 2; i++) POBJ_LIST_INSERT_NEW_TAIL(pop, &r->list, link, sizeof(struct item), make, (void *)i);
@@ -241,7 +254,7 @@ describe('libpmemobj', () => {
     twice,
   );
 
-  pair(
+  pairOnPool(
     'transactions of two threads need a lock',
     program(
       'pthread_t t; pthread_create(&t, 0, add, 0); add(0); pthread_join(t, 0)',
@@ -254,11 +267,13 @@ describe('libpmemobj', () => {
     ['assertion'],
   );
 
-  pair('a range is added only in a transaction', program('«TX_BEGIN(pop)|» { TX_ADD_DIRECT(r); } «TX_END|»', ''), [
-    'runtime-error',
-  ]);
+  pairOnPool(
+    'a range is added only in a transaction',
+    program('«TX_BEGIN(pop)|» { TX_ADD_DIRECT(r); } «TX_END|»', ''),
+    ['runtime-error'],
+  );
 
-  pair(
+  pairOnPool(
     'what is lacking leaves the check incomplete',
     program('int on = 1; pmemobj_ctl_«set|get»(pop, "stats.enabled", &on)', ''),
     ['incomplete'],
