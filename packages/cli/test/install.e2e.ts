@@ -79,7 +79,7 @@ describe.each([
     expect(afterimage('report', 'publish.pmem')).toContain('</html>');
   });
 
-  test.each(['litmus/publish.litmus', 'c/log.c'])('the command line checks the example %s', (name) => {
+  test.each(['litmus/publish.litmus', 'c/hash-table.c'])('the command line checks the example %s', (name) => {
     const example = join('node_modules', 'afterimage', 'examples', name);
     const { results } = JSON.parse(run(project, 'npx', '--no', 'afterimage', 'check', '--format', 'json', example));
     expect(results).toMatchObject([{ status: 'complete' }]);

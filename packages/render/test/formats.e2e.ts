@@ -55,7 +55,7 @@ describe.each<[string, () => [Lowered, Witness], string[]]>([
   ['names in other scripts', () => witnessOf(programs.FOREIGN_NAMES), ['a_b[0] := 1', 'größe := -2', '数据 := 3']],
   ['punctuation', () => withNames(programs.ONE_THREAD, punctuation), [`size${punctuation} := 8`]],
   ['hostile names', () => withNames(programs.RECOVERY, programs.HOSTILE), ['assert fails']],
-  ['a history with hostile names', () => withNames(programs.HISTORY, programs.HOSTILE), ['recovery']],
+  ['a history with hostile names', () => withNames(programs.HISTORY, programs.HOSTILE), ['crash']],
   ['four threads', () => witnessOf(programs.FOUR_THREADS, 'fast'), ['head := 1']],
   ['two crashes', () => witnessOf(programs.RERUN), ['count := 2']],
   ['a hundred events', () => witnessOf(programs.LONG, 'fast'), ['log[20] := 21']],
