@@ -190,11 +190,13 @@ describe('findings', () => {
   test.each([
     ['pmem_persist(&s, sizeof s);', "is of the pointer 's', not of what it points to"],
     ['pmem_persist(s, sizeof s);', 'is too short to reach it'],
-  ])('%s is named as the mistake that it is', (flush, fault) =>
-    expect(findingsOf(program(`  s->data[n] = 1;\n  ${flush}\n  s->flag = 1;`))).toContainEqual(
+  ])('%s is named as the mistake that it is, and not as redundant', (flush, fault) => {
+    const findings = findingsOf(program(`  s->data[n] = 1;\n  ${flush}\n  s->flag = 1;`));
+    expect(findings).toContainEqual(
       `missing-flush 7 's->flag' can persist before 's->data[1]': the flush on line 8 ${fault}.`,
-    ),
-  );
+    );
+    expect(findings.filter((each) => each.startsWith('redundant'))).toEqual([]);
+  });
 
   const wasteful = program(`  s->data[n] = 1;\n  ${PERSIST}\n  ${PERSIST}\n  s->flag = 1;\n  pmem_persist(s, 8);`);
 

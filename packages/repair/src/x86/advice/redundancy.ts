@@ -16,7 +16,10 @@ export const redundancyAdvisor: Advisor = {
     const job = adviceJob(source, whole, report);
     const code = codeOf(source, job);
     const all = code.writtenBarriers();
-    const blamed = report.findings.filter((finding) => finding.code === 'missing-fence').map(({ span }) => span);
+    // A flush that lacks its fence, or that misses its store, is to be mended rather than deleted.
+    const blamed = report.findings.flatMap(({ code, span, related = [] }) =>
+      code === 'missing-fence' ? [span] : code === 'missing-flush' ? related.map((place) => place.span) : [],
+    );
     const candidates = all.filter(
       ({ statement }) => !blamed.some((span) => isSamePosition(span, source.info.statements[statement].span)),
     );
