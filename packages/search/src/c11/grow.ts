@@ -14,9 +14,10 @@ import { isAccess } from '@afterimage/core';
 import { cellsOnCycles, waitsOnCycles } from './cycles.js';
 import { GroundedValues } from './grounded-values.js';
 import { GrowingExecution, NO_THREAD, type OrderedWrite } from './growing-execution.js';
+import { needsFreshValues, stoppingWrite, stopsAtStaleValue } from './stops.js';
 
 /**
- * Grows executions in the order of `po ∪ rf`. The first thread that can move does; a read takes a write that is there,
+ * Grows executions in the order of `po ∪ rf`. One thread that can move does; a read takes a write that is there,
  * or is postponed until another comes. So each execution without a cycle is met once. When every thread waits, only a
  * cycle can go on: one read then guesses a write that another thread has yet to make.
  *
@@ -40,6 +41,8 @@ class ExecutionEnumerator {
   private readonly released: ReadonlySet<number>;
   /** `promising` with `na` is weaker than consistency, so the executions are then only an upper bound on its runs. */
   private readonly hasPlain: boolean;
+  /** A read that stops its thread is made last of all, when it is known which write stays fresh. */
+  private readonly postponesStops: boolean;
   private guessesMade = 0;
   private values?: GroundedValues;
 
@@ -48,6 +51,7 @@ class ExecutionEnumerator {
     private readonly guessable?: ReadonlySet<number>,
   ) {
     this.X = new GrowingExecution(context);
+    this.postponesStops = guessable === undefined;
     const accesses = instructionsOf(context.program).filter(isAccess);
     this.released = cellsOf(accesses.filter(({ op, order }) => op !== 'load' && releases(order)));
     this.hasPlain = context.program.model.cycles === 'promises' && context.nonAtomic.size > 0;
@@ -79,11 +83,14 @@ class ExecutionEnumerator {
 
   private changes(): Changes {
     const { threads, mo } = this.X;
-    const thread = threads.findIndex(
-      ({ point: { move }, notBefore }) =>
-        move && (!isRead(move) || mo[move.cell].some(({ stamp }) => stamp >= notBefore)),
-    );
-    if (thread < 0) return this.guesses();
+    // A postponed read goes last, or it would be postponed anew at each write of a thread that is under way.
+    let thread = threads.findIndex(({ point, notBefore }) => point.move && notBefore === 0);
+    if (thread < 0)
+      thread = threads.findIndex(
+        ({ point: { move }, notBefore }) =>
+          move && isRead(move) && mo[move.cell].some(({ stamp }) => stamp >= notBefore),
+      );
+    if (thread < 0) return this.postponesStops ? this.stops() : this.guesses();
     const move = threads[thread].point.move!;
     return isRead(move) ? this.reads(thread, move) : this.others(thread, move);
   }
@@ -104,17 +111,32 @@ class ExecutionEnumerator {
     const { X } = this;
     const { mark } = X;
     const { point, notBefore, passedOver } = X.threads[thread];
+    const mayWait = notBefore > 0 || this.othersMayWrite(thread, cell);
     for (const write of X.mo[cell].slice(X.floor(thread, cell, this.hasPlain && order === 'na')).reverse()) {
       if (write.stamp < notBefore || (!write.made && write.thread === thread)) continue;
       if (passedOver && !write.made?.releases && this.mayWriteAfter(point, cell, write.value)) continue;
-      yield* this.readsOf(thread, write);
+      yield* this.readsOf(thread, write, mayWait && this.postponesStops);
     }
+    if (!mayWait) return;
     X.postpone(thread);
     yield false;
     X.undoTo(mark);
   }
 
-  private *readsOf(thread: number, write: OrderedWrite): Changes {
+  /** Every thread waits. That is an execution only if the last writes stop them all. */
+  private *stops(): Changes {
+    const { X, context } = this;
+    const { mark } = X;
+    const waiting = [...X.threads.keys()].filter((thread) => X.threads[thread].point.move);
+    const writes = waiting.flatMap((thread) => stoppingWrite(context, X, thread) ?? []);
+    if (writes.length < waiting.length) return;
+    for (const [index, thread] of waiting.entries())
+      X.read(thread, X.threads[thread].point.step(writes[index].value).labels[0], writes[index]);
+    yield false;
+    X.undoTo(mark);
+  }
+
+  private *readsOf(thread: number, write: OrderedWrite, stopsLater = false): Changes {
     const { X } = this;
     const { mark } = X;
     const { point } = X.threads[thread];
@@ -123,7 +145,8 @@ class ExecutionEnumerator {
       X.read(thread, reading, write);
       if (value === write.value || mayRace(X, thread, reading, write)) {
         if (writing) yield* this.writes(thread, writing, write);
-        else yield this.hasSc && X.mo[write.cell].at(-1) !== write;
+        else if (!stopsLater || !needsFreshValues(this.context, X, thread))
+          yield this.hasSc && X.mo[write.cell].at(-1) !== write;
       }
       X.undoTo(mark);
     }
@@ -213,9 +236,8 @@ class ExecutionEnumerator {
   private isDeadEnd(): boolean {
     const { X } = this;
     return (
-      X.threads.some(
-        (_, thread) => this.waitsInVain(thread) || this.spinsOnStaleValue(thread) || this.isBlockedByStaleValue(thread),
-      ) || X.guesses.some((guess) => this.cannotComeTrue(guess))
+      X.threads.some((_, thread) => this.waitsInVain(thread) || stopsAtStaleValue(this.context, X, thread)) ||
+      X.guesses.some((guess) => this.cannotComeTrue(guess))
     );
   }
 
@@ -225,32 +247,16 @@ class ExecutionEnumerator {
     if (notBefore === 0 || point.move === undefined || !isRead(point.move)) return false;
     const { cell } = point.move;
     return (
-      !threads.some((other) => other.point !== point && this.context.footprint(other.point).writes.has(cell)) &&
-      !mo[cell].some(({ stamp }) => stamp >= notBefore)
+      !this.othersMayWrite(thread, cell) &&
+      !mo[cell].some(({ stamp }) => stamp >= notBefore) &&
+      !(this.postponesStops && stoppingWrite(this.context, this.X, thread))
     );
   }
 
-  /**
-   * Such an execution has no final state and no deadlock, and the same one with a fresh value has all its findings. But
-   * it may be the only one to run the body of the loop.
-   */
-  private spinsOnStaleValue(thread: number): boolean {
-    const { X, context } = this;
-    const { halt } = X.threads[thread].point;
-    if (halt?.kind !== 'idle' || halt.reads.some(({ cell }) => context.nonAtomic.has(cell))) return false;
-    const iteration = X.lastEvents(thread, halt.reads.length);
-    return (
-      iteration.some(({ from }) => from && X.isOverwritten(from)) &&
-      iteration.every(({ label }) => context.outcomes.isCovered(label.next))
+  private othersMayWrite(thread: number, cell: number): boolean {
+    return this.X.threads.some(
+      ({ point }, other) => other !== thread && this.context.footprint(point).writes.has(cell),
     );
-  }
-
-  /** The same for a false `assume` just after a read. Otherwise independent assumptions would multiply. */
-  private isBlockedByStaleValue(thread: number): boolean {
-    const { X, context } = this;
-    const last = X.threads[thread].point.halt?.kind === 'blocked' ? X.lastEvent(thread) : undefined;
-    if (!last?.from || context.nonAtomic.has(last.label.cell)) return false;
-    return X.isOverwritten(last.from) && context.outcomes.isCovered(last.label.next);
   }
 
   private cannotComeTrue(guess: OrderedWrite): boolean {

@@ -35,7 +35,7 @@ interface EventStamp {
   nonAtomic: boolean;
 }
 
-interface GrownEvent {
+export interface GrownEvent {
   label: EventLabel;
   thread: number;
   parent: number;

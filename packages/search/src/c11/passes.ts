@@ -9,6 +9,7 @@ import {
 } from '@afterimage/reference';
 import { cellsOnCycles } from './cycles.js';
 import { growCandidates } from './grow.js';
+import { isStoppingRead } from './stops.js';
 
 /**
  * Runs the promising machine first without promises. That finds every run whose causal order has no cycle, since such
@@ -69,7 +70,12 @@ function withoutPromises(context: C11Context): PromisingSchedule {
       return !othersMay(context, 'writes', machine, thread, move.cell);
     return move !== undefined && (move.kind !== 'fence' || move.order !== 'sc');
   };
-  return { ...everyStep(context), threads: firstOrAll(goesFirst), promises: () => [] };
+  // Without promises, a read that stops its thread can as well come last and take the last message.
+  const allows: PromisingSchedule['allows'] = (step, { memory }) => {
+    const [{ cell, value }] = step.labels;
+    return !isStoppingRead(step) || memory[cell].at(-1)!.value === value || !context.outcomes.isCovered(step.next);
+  };
+  return { ...everyStep(context), threads: firstOrAll(goesFirst), allows, promises: () => [] };
 }
 
 /** Leaves out the interleavings and promises of a schedule that cannot matter. */

@@ -17,7 +17,7 @@ import { drawRun } from './picture.js';
 export interface PromisingSchedule {
   /** The threads that may begin a machine step. */
   threads(machine: PromisingState): Iterable<number>;
-  allows(step: ThreadStep): boolean;
+  allows(step: ThreadStep, machine: PromisingState): boolean;
   /** Writes that the thread's remaining code can make. */
   promises(machine: PromisingState, thread: number, isCertified: boolean): Iterable<EventLabel>;
   /** Whether the pass has found what it was after. */
@@ -91,7 +91,7 @@ function* transitions(
 ): PromisingVisit['options'] {
   const threads = uncertified === undefined ? [...schedule.threads(machine)] : [uncertified];
   for (const thread of threads)
-    for (const each of threadSteps(machine, thread, 'anywhere')) if (schedule.allows(each.step!)) yield each;
+    for (const each of threadSteps(machine, thread, 'anywhere')) if (schedule.allows(each.step!, machine)) yield each;
   // Promises come last, so that a witness has them only where it needs them.
   for (const thread of threads)
     for (const write of schedule.promises(machine, thread, uncertified === undefined))
