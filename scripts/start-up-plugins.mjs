@@ -9,10 +9,12 @@ export const separateLanguage = {
   },
 };
 
-/** Imports that are slow to load, and that their importers use only for what the command line never asks of them. */
+/** Imports that are slow to load, and that their importers use only for what few commands ask of them. */
 const LAZY_IMPORTS = [
   { importer: /node_modules.commander./, path: /^node:child_process$/ },
   { importer: /node_modules.langium./, path: /^vscode-languageserver-protocol$/ },
+  { importer: /packages.(cli|driver).src/, path: /^node:(child_process|crypto|fs\/promises|os|worker_threads|zlib)$/ },
+  { importer: /packages.\w+.src/, path: /^(diff|jsonc-parser|lru-cache|minimatch)$/ },
 ];
 
 /** Loads those when one of their members is first used. */

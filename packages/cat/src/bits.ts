@@ -115,7 +115,7 @@ export type Operator =
   | 'range';
 
 /** `length` is that of the result. */
-type Kernel = (out: Int32Array, a: Int32Array, b: Int32Array, length: number, shape: Shape) => void;
+export type Kernel = (out: Int32Array, a: Int32Array, b: Int32Array, length: number, shape: Shape) => void;
 
 export const KERNELS: Record<Operator, Kernel> = {
   empty: (out, _a, _b, length) => clear(out, length),

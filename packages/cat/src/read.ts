@@ -8,7 +8,6 @@ import {
   type ModelRequest,
   type Sources,
 } from '@afterimage/core';
-import { LRUCache } from 'lru-cache';
 import { type CompiledModel, compileModel } from './compile/model.js';
 import { tryOut } from './evaluate/samples.js';
 import { LIBRARY_FILES, PRELUDE } from './library/files.js';
@@ -37,11 +36,9 @@ export interface ModelText extends Omit<DefinitionFile, 'statements'> {
 export function modelReader(parse: CatParser): ModelReader {
   return (sources, file, request) => {
     const texts = modelTexts(sources, file);
-    const key = JSON.stringify([sources[file].path, texts, request]);
+    const key = JSON.stringify([sources[file].path, texts.filter(({ source }) => source !== undefined), request]);
     try {
-      const model = models.get(key) ?? modelOf(sources[file].path, parseTexts(texts, parse), request);
-      models.set(key, model);
-      return { model };
+      return { model: remembered(models, key, () => modelOf(sources[file].path, parseTexts(texts, parse), request)) };
     } catch (thrown) {
       if (!(thrown instanceof CatError)) throw thrown;
       return { errors: [findingOf(thrown, texts)] };
@@ -49,15 +46,21 @@ export function modelReader(parse: CatParser): ModelReader {
   };
 }
 
-const models = new LRUCache<string, Model>({ max: 8 });
-const compiled = new LRUCache<string, CompiledModel>({ max: 8 });
+const models = new Map<string, Model>();
+const compiled = new Map<string, CompiledModel>();
+const libraryIncludes = new Map<string, string[]>();
+
+const MOST_REMEMBERED = 8;
+
+function remembered<T>(known: Map<string, T>, key: string, make: () => T): T {
+  const value = known.get(key) ?? make();
+  if (known.set(key, value).size > MOST_REMEMBERED) known.delete(known.keys().next().value!);
+  return value;
+}
 
 /** What a search needs of a model that `modelReader` has read. */
-export function compiledModelOf({ definition }: Model): CompiledModel {
-  const model = compiled.get(definition!) ?? compileModel(JSON.parse(definition!) as Definition);
-  compiled.set(definition!, model);
-  return model;
-}
+export const compiledModelOf = ({ definition }: Model): CompiledModel =>
+  remembered(compiled, definition!, () => compileModel(JSON.parse(definition!) as Definition));
 
 /** The prelude, the model's own file, and all that it includes. */
 export function modelTexts(sources: Sources, file: number): ModelText[] {
@@ -77,7 +80,11 @@ export function modelTexts(sources: Sources, file: number): ModelText[] {
   for (const { source, text, includes } of texts) {
     const links =
       source === undefined
-        ? includesOf(text).map((name) => ({ name, file: undefined, problem: undefined }))
+        ? remembered(libraryIncludes, text, () => includesOf(text)).map((name) => ({
+            name,
+            file: undefined,
+            problem: undefined,
+          }))
         : sources[source].links;
     for (const { name, file: linked, problem } of links ?? []) {
       const isMissing = problem === undefined || problem.includes('no such file');
@@ -112,7 +119,7 @@ function modelOf(path: string, files: DefinitionFile[], request: ModelRequest): 
   const text = JSON.stringify(definition);
   const model = compileModel(definition);
   tryOut(model);
-  compiled.set(text, model);
+  remembered(compiled, text, () => model);
 
   const hasTypes = ['WB', 'WT', 'WC', 'UC'].some((name) => mentioned.has(name));
   const features: [Feature, boolean][] = [

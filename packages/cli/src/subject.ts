@@ -6,6 +6,7 @@ import {
   gather,
   type Invalid,
   languageOf,
+  ModelFinder,
   type TaskBase,
 } from '@afterimage/driver';
 import { defineIn, requireUsers } from './defines.js';
@@ -29,6 +30,7 @@ export interface Subject {
 export interface Opening {
   flags: SearchFlags;
   configs?: ConfigFinder;
+  models?: ModelFinder;
   /** There may be several files, so `-D` applies to those that it fits. */
   several?: boolean;
 }
@@ -45,7 +47,7 @@ export async function selectFiles(
   const all = find(paths, { exclude: flags.exclude, configs });
   const several = all.length > 1;
   if (several) await requireUsers(flags.define ?? {}, all);
-  return { flags, configs, several, entries: inShard(all, flags.shard) };
+  return { flags, configs, models: new ModelFinder(), several, entries: inShard(all, flags.shard) };
 }
 
 export async function openSubject(entry: Entry, opening: Opening, signal?: AbortSignal): Promise<Subject> {
@@ -87,6 +89,7 @@ export async function openSubject(entry: Entry, opening: Opening, signal?: Abort
     macros,
     clang: flags.clang,
     config: nearest,
+    models: opening.models,
     seconds: limits.seconds,
     signal,
   });

@@ -6,6 +6,7 @@ import { prepare } from './perform.js';
 import { Pool } from './pool.js';
 import { killAfterMilliseconds, type TaskOptions } from './runner.js';
 import { DEFAULT_LIMITS, limitsOf, secondsLeft, type Input, type Task } from './task.js';
+import { delayOptimiser } from './v8-flags.js';
 
 /** Performs a task on this thread if that is safe, and else on a worker of its own. */
 export async function runOne<T extends Task>(task: T, options: TaskOptions = {}): Promise<OutcomeOf<T>> {
@@ -20,6 +21,8 @@ export async function runHere<T extends Task>(task: T, options: TaskOptions = {}
   const perform = await prepare(task);
   const known: Pick<Stopped, 'lowered' | 'partial'> = {};
   const resumeOptimiser = pauseOptimiser(task.input);
+  // Under a `.cat` model, a run of small tests would spend a third of its time in the optimiser.
+  const endDelay = task.input.options?.modelFile === undefined ? undefined : delayOptimiser();
   const outcome =
     withWatchdog(task, () =>
       perform({
@@ -32,11 +35,15 @@ export async function runHere<T extends Task>(task: T, options: TaskOptions = {}
           known.partial = partial;
           if (known.lowered) onReport?.(partial, known.lowered);
         },
-        onProgress,
+        onProgress: (states) => {
+          endDelay?.();
+          onProgress?.(states);
+        },
         cancelled: signal && (() => signal.aborted),
       }),
     ) ?? stoppedByLimit(task, 'time');
   resumeOptimiser();
+  endDelay?.();
   return (outcome.status === 'stopped' ? { ...outcome, ...known } : outcome) as OutcomeOf<T>;
 }
 

@@ -19,6 +19,7 @@ export * from './runner.js';
 export * from './sources/collector.js';
 export * from './sources/encoding.js';
 export * from './sources/gather.js';
+export * from './sources/models.js';
 export * from './sources/read.js';
 export * from './sources/watch.js';
 export * from './spread.js';

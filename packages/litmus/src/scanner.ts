@@ -30,7 +30,7 @@ export class Scanner {
   peek(token: string | RegExp): string | undefined {
     if (typeof token === 'string') return this.text.startsWith(token, this.position) ? token : undefined;
     token.lastIndex = this.position;
-    return token.exec(this.text)?.[0];
+    return token.test(this.text) ? this.text.slice(this.position, token.lastIndex) : undefined;
   }
 
   accept(token: string | RegExp): string | undefined {
@@ -108,6 +108,7 @@ export class Scanner {
     this.previousEnd = this.position = end;
     for (;;) {
       this.position += this.peek(SPACE)!.length;
+      if (!'/(<'.includes(this.text[this.position])) return;
       if (this.dialect === 'C' && this.peek('//')) this.position += this.peek(LINE)!.length;
       else if (this.dialect === 'C' && this.peek('/*')) this.skipBlock(/\*\//g, '/*', "This comment has no '*/'.");
       else if (this.inFunction) return;

@@ -82,11 +82,23 @@ export class TermGraph {
   private add(form: TermForm, sort: CatTerm['sort'], operands: readonly CatTerm[]): CatTerm {
     const variables = new Set(operands.flatMap((operand) => [...operand.variables]));
     const depth = operands.reduce((most, operand) => Math.max(most, operand.depth), 0) + 1;
-    const term: CatTerm = { ...form, kind: 'term', id: this.all.length, sort, operands, variables, depth };
+    const term: CatTerm = Object.assign(blankTerm(), form, { id: this.all.length, sort, operands, variables, depth });
     this.all.push(term);
     return term;
   }
 }
+
+/** All terms get the same fields in the same order, which keeps their evaluation fast. */
+const blankTerm = (): Pick<CatTerm, 'kind'> & Record<string, unknown> => ({
+  kind: 'term',
+  op: undefined,
+  base: undefined,
+  run: undefined,
+  at: undefined,
+  unknowns: undefined,
+  index: undefined,
+  name: undefined,
+});
 
 /** The operands of nested unions. */
 export function alternativesOf(term: CatTerm): CatTerm[] {

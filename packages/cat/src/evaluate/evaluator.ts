@@ -1,4 +1,16 @@
-import { clear, copy, isWithin, KERNELS, lengthOf, setBit, type Shape, shapeOf, type Sort } from '../bits.js';
+import {
+  clear,
+  copy,
+  isWithin,
+  type Kernel,
+  KERNELS,
+  lengthOf,
+  type Operator,
+  setBit,
+  type Shape,
+  shapeOf,
+  type Sort,
+} from '../bits.js';
 import { mostRounds, neverSettles } from '../compile/bindings.js';
 import type { CatTerm } from '../compile/terms.js';
 import { bitsOf, NOTHING, type Runtime, type CatValue } from '../compile/values.js';
@@ -17,16 +29,18 @@ export class Evaluator implements Runtime {
   private readonly buffers: Int32Array[];
   private readonly values: CatValue[];
   private readonly isFresh: Uint8Array;
+  private readonly kernels: (Kernel | undefined)[];
   /** For each variable, the terms that depend on it. */
   private readonly dependents: number[][];
 
   constructor(
-    private readonly terms: readonly CatTerm[],
-    readonly tick: () => void,
+    terms: readonly CatTerm[],
+    public tick: () => void,
   ) {
     this.buffers = terms.map(() => NO_BITS);
     this.values = terms.map(() => NOTHING);
     this.isFresh = new Uint8Array(terms.length);
+    this.kernels = terms.map(({ op }) => KERNELS[op as Operator]);
     this.dependents = terms.map(() => []);
     for (const { id, variables } of terms) for (const variable of variables) this.dependents[variable.id].push(id);
   }
@@ -101,7 +115,7 @@ export class Evaluator implements Runtime {
       default: {
         const a = operands.length > 0 ? this.bitsOf(operands[0]) : NO_BITS;
         const b = operands.length > 1 ? this.bitsOf(operands[1]) : NO_BITS;
-        KERNELS[term.op](this.bufferOf(term), a, b, this.lengthOf(term), this.shape);
+        this.kernels[term.id]!(this.bufferOf(term), a, b, this.lengthOf(term), this.shape);
       }
     }
     this.isFresh[term.id] = 1;

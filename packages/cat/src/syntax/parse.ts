@@ -1,5 +1,12 @@
 import { LineIndex } from '@afterimage/core';
-import { createToken, type IParserErrorMessageProvider, type IToken, type TokenTypeDictionary } from 'chevrotain';
+import { ExtentBuilder, lazyLookahead } from '@afterimage/core/parsing';
+import {
+  createToken,
+  type IParserErrorMessageProvider,
+  type IToken,
+  LLkLookaheadStrategy,
+  type TokenTypeDictionary,
+} from 'chevrotain';
 import { type AstNode, createLangiumParser, type LangiumCoreServices, type LangiumParser } from 'langium';
 import { CatAstReflection, type ModelFile } from '../generated/ast.js';
 import { CatGrammar } from '../generated/grammar.js';
@@ -98,23 +105,19 @@ class ModelParser {
   private readonly langium: LangiumParser;
   private readonly types: TokenTypeDictionary = {};
   private input: IToken[] = [];
-  /** How far the parser has come. */
-  offset = 0;
+  private readonly extents = new ExtentBuilder();
 
   constructor() {
     const words = [...KEYWORDS, ...SYMBOLS].map((name) => [name, `'${name}'`]);
     for (const [name, label] of [...words, ...Object.entries(TERMINALS)])
       this.types[name] = createToken({ name, label });
-    const convert = (text: string, { offset }: { offset: number }): string => {
-      this.offset = offset;
-      return text.startsWith('"') ? text.slice(1, -1) : text;
-    };
+    const convert = (text: string): string => (text.startsWith('"') ? text.slice(1, -1) : text);
     const services = {
       Grammar: CatGrammar(),
       LanguageMetaData: CatLanguageMetaData,
       parser: {
         Lexer: { definition: this.types, tokenize: () => ({ tokens: this.input, hidden: [], errors: [] }) },
-        ParserConfig: parserConfig,
+        ParserConfig: { ...parserConfig, lookaheadStrategy: lazyLookahead(new LLkLookaheadStrategy(parserConfig)) },
         ParserErrorMessageProvider: expectations,
         ValueConverter: { convert },
       },
@@ -122,10 +125,15 @@ class ModelParser {
       shared: { AstReflection: new CatAstReflection(), profilers: {} },
     };
     this.langium = createLangiumParser(services as unknown as LangiumCoreServices);
+    Object.assign(this.langium, { nodeBuilder: this.extents });
+  }
+
+  /** How far the parser has come. */
+  get offset(): number {
+    return this.extents.end;
   }
 
   parse(text: string, tokens: readonly CatToken[]): ReturnType<typeof this.langium.parse<ModelFile>> {
-    this.offset = 0;
     this.input = tokens.map(({ kind, text: image, start }) => {
       const tokenType = this.types[kind];
       const endOffset = start + image.length - 1;

@@ -12,7 +12,8 @@ import { FRONT_ENDS } from '../front-end.js';
 import { inputError } from '../outcome.js';
 import type { Input, Language } from '../task.js';
 import { SourceCollector, type UnsavedTexts } from './collector.js';
-import { followLinks, locate } from './links.js';
+import { followLinks } from './links.js';
+import { ModelFinder } from './models.js';
 
 export interface GatherSettings {
   language: Language;
@@ -21,6 +22,7 @@ export interface GatherSettings {
   includePath?: readonly string[];
   unsaved?: UnsavedTexts;
   config?: FoundConfig;
+  models?: ModelFinder;
   /** For the preprocessor of C. */
   macros?: Record<string, string>;
   /** The path or the name of clang. */
@@ -49,7 +51,7 @@ export async function gather(main: SourceFile, settings: GatherSettings): Promis
 
 /** All of `gather`, for a language that needs no compiler. */
 export function gatherTexts(main: SourceFile, settings: GatherSettings): Gathered {
-  const { language, includePath, unsaved, config: nearest = NO_CONFIG } = settings;
+  const { language, includePath, unsaved, config: nearest = NO_CONFIG, models = new ModelFinder(unsaved) } = settings;
   const collector = new SourceCollector(main, unsaved);
   const { links } = FRONT_ENDS[language];
   if (links) followLinks(collector, MAIN_FILE, links, includePath);
@@ -63,11 +65,9 @@ export function gatherTexts(main: SourceFile, settings: GatherSettings): Gathere
   const defaults = Object.entries(nearest.config.options ?? {}).map(([name, value]) => [name, String(value)]);
   if (defaults.length > 0) options = { ...options, defaults: Object.fromEntries(defaults) };
   if (options?.model !== undefined && isModelPath(options.model)) {
-    const found = locate(collector, options.model, 'cat', ['.'], includePath);
-    if ('file' in found) {
-      followLinks(collector, found.file, 'cat', includePath);
-      options = { ...options, modelFile: found.file };
-    } else if (STOCK_CAT_MODELS.has(options.model) && found.problem.includes('no such file'))
+    const found = models.addTo(collector, options.model, includePath);
+    if ('file' in found) options = { ...options, modelFile: found.file };
+    else if (STOCK_CAT_MODELS.has(options.model) && found.problem.includes('no such file'))
       options = { ...options, model: STOCK_CAT_MODELS.get(options.model)!.name };
     else errors.push(...inputError(`The model '${options.model}' cannot be read: ${found.problem}.`).findings);
   }

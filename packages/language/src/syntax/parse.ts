@@ -1,17 +1,16 @@
 import { MAIN_FILE } from '@afterimage/core';
-import type { IToken } from 'chevrotain';
+import { ExtentBuilder, lazyLookahead } from '@afterimage/core/parsing';
+import { type IToken, LLkLookaheadStrategy } from 'chevrotain';
 import { createLangiumParser, type LangiumCoreServices, type LangiumParser, type ParseResult } from 'langium';
 import { PmemAstReflection, type SourceFile } from '../generated/ast.js';
 import { PmemGrammar } from '../generated/grammar.js';
 import { parserConfig, PmemLanguageMetaData } from '../generated/module.js';
 import { Problem } from '../problem.js';
-import { ExtentBuilder } from './extents.js';
 import { PmemLexer } from './lexer.js';
-import { LazyLookahead } from './lookahead.js';
 import { expectationProvider, syntaxProblems } from './messages.js';
 import { refuseNesting, refuseText } from './size-limits.js';
 import { scan, type PmemToken } from './tokens.js';
-import type { TextOrigin } from './tree.js';
+import type { TextOrigin, TreeRoot } from './tree.js';
 
 export interface Parsed {
   /** Absent if the text was refused. If there are problems, any part of any node may be missing. */
@@ -91,7 +90,11 @@ class PmemParser {
       LanguageMetaData: PmemLanguageMetaData,
       parser: {
         Lexer: this.lexer,
-        ParserConfig: { ...parserConfig, recoveryEnabled, lookaheadStrategy: new LazyLookahead(parserConfig) },
+        ParserConfig: {
+          ...parserConfig,
+          recoveryEnabled,
+          lookaheadStrategy: lazyLookahead(new LLkLookaheadStrategy(parserConfig)),
+        },
         ParserErrorMessageProvider: expectationProvider(onError),
         ValueConverter: { convert: (text: string) => text },
       },
@@ -105,7 +108,7 @@ class PmemParser {
   parse(text: string, origin: TextOrigin, tokens: readonly PmemToken[], mostErrors: number): ParseResult<SourceFile> {
     this.errorsLeft = mostErrors;
     this.lexer.input = tokens;
-    this.extents.origin = origin;
+    this.extents.root = { fullText: text, origin } satisfies TreeRoot;
     return this.langium.parse<SourceFile>(text);
   }
 }

@@ -45,7 +45,6 @@ type CandidateDecision = (next: () => boolean) => boolean;
 
 /** Enumerates candidates cell by cell: a cell's `co`, then its `rf`; and at last `PW`. Each choice changes a few bits. */
 export class CandidateEnumerator {
-  readonly evaluator: Evaluator;
   private readonly variables;
   private readonly ordersMatter: boolean;
   private candidate!: CatCandidate;
@@ -53,10 +52,11 @@ export class CandidateEnumerator {
   /** A partial candidate that fails one of `pruning` is not completed. */
   constructor(
     private readonly model: CompiledModel,
+    readonly evaluator: Evaluator,
     private readonly pruning: readonly ModelCheck[],
     private readonly budget: Budget,
   ) {
-    this.evaluator = new Evaluator(model.terms, () => budget.tick());
+    this.evaluator.tick = () => budget.tick();
     this.evaluator.contentOf = (event) => this.candidate.valuation.contentOf(event);
     this.variables = Object.values(model.choices);
     this.ordersMatter = model.uses.has(model.choices.co) || model.uses.has(model.choices.PW);

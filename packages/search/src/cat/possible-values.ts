@@ -65,8 +65,8 @@ export function possibleContents(codes: readonly Code[], memory: readonly number
   let grown = true;
   function widen(table: Possible[], index: number, values: Possible): void {
     const old = table[index];
-    const all = old && values && [...new Set([...old, ...values])].filter((value) => !Number.isNaN(value));
-    if (old === undefined || all?.length === old.length) return;
+    if (old === undefined || values?.every((value) => old.includes(value) || Number.isNaN(value))) return;
+    const all = values && [...new Set([...old, ...values])].filter((value) => !Number.isNaN(value));
     table[index] = all && all.length <= MOST_VALUES ? all : undefined;
     grown = true;
   }

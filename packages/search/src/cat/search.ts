@@ -1,4 +1,11 @@
-import { allowsControlCycles, CatError, type CompiledModel, compiledModelOf, placeIn } from '@afterimage/cat';
+import {
+  allowsControlCycles,
+  CatError,
+  type CompiledModel,
+  compiledModelOf,
+  Evaluator,
+  placeIn,
+} from '@afterimage/cat';
 import { type Budget, crashBound, type EngineName, type Observer, type Program, type Search } from '@afterimage/core';
 import { CandidateEnumerator } from './candidates.js';
 import { Reporter } from './reporter.js';
@@ -14,12 +21,19 @@ export interface CatSearchOptions {
 /** A loop whose rounds depend on memory is followed this far, and then twice as far for as long as it can go on. */
 const [FIRST_FORKS, MOST_FORKS] = [4, 64];
 
+/** In a run of many small tests, making an evaluator's buffers would take a tenth of the time. */
+const idleEvaluators = new WeakMap<CompiledModel, Evaluator>();
+
 export const catSearch =
   (options: CatSearchOptions): Search =>
   (program, observer, budget) => {
     const model = compiledModelOf(program.model);
+    const evaluator = idleEvaluators.get(model) ?? new Evaluator(model.terms, () => {});
+    idleEvaluators.delete(model);
     try {
-      for (let forks = FIRST_FORKS; searchRuns(program, model, observer, budget, options, forks);) forks *= 2;
+      for (let forks = FIRST_FORKS; searchRuns(program, model, evaluator, observer, budget, options, forks);)
+        forks *= 2;
+      idleEvaluators.set(model, evaluator);
     } catch (thrown) {
       if (!(thrown instanceof CatError)) throw thrown;
       observer.cut(
@@ -39,6 +53,7 @@ export const catEngines: Record<EngineName, Search> = {
 function searchRuns(
   program: Program,
   model: CompiledModel,
+  evaluator: Evaluator,
   observer: Observer,
   budget: Budget,
   { prunes, steps: count }: CatSearchOptions,
@@ -46,7 +61,7 @@ function searchRuns(
 ): boolean {
   const steps = model.steps.slice(0, count);
   const pruning = prunes ? model.pruning.filter(({ check }) => steps.includes(check)).map(({ bound }) => bound) : [];
-  const enumerator = new CandidateEnumerator(model, pruning, budget);
+  const enumerator = new CandidateEnumerator(model, evaluator, pruning, budget);
   const runs: CatRun[] = [{ memory: program.cells.map(({ initial }) => initial), crashes: 0 }];
   const reporter = new Reporter({
     program,

@@ -1,12 +1,9 @@
-import type { IToken } from 'chevrotain';
-import type { TextOrigin, TreeRoot } from './tree.js';
-
 /** All that is left of a concrete syntax node: where it lies. */
 class NodeExtent {
   offset = -1;
   end = 0;
 
-  constructor(readonly root: TreeRoot) {}
+  constructor(readonly root: unknown) {}
 
   get length(): number {
     return this.offset < 0 ? 0 : this.end - this.offset;
@@ -23,14 +20,13 @@ class NodeExtent {
  * compilation, and nothing here needs more of `$cstNode` than `offset`, `end` and its `root`.
  */
 export class ExtentBuilder {
-  /** Of the text that is about to be parsed. */
-  origin: TextOrigin = { kind: 'file', file: 0, path: '' };
-  private root: TreeRoot = { fullText: '', origin: this.origin };
+  /** What the nodes of the next text get as their `root`. */
+  root: unknown;
   private open: NodeExtent[] = [];
-  private end = 0;
+  /** Of the last token that was read. */
+  end = 0;
 
-  buildRootNode(fullText: string): void {
-    this.root = { fullText, origin: this.origin };
+  buildRootNode(): void {
     this.open = [new NodeExtent(this.root)];
     this.end = 0;
   }
@@ -41,10 +37,10 @@ export class ExtentBuilder {
     return node;
   }
 
-  buildLeafNode({ startOffset, endOffset }: IToken): void {
+  buildLeafNode({ startOffset, endOffset }: { startOffset: number; endOffset: number }): void {
     const { open } = this;
     for (let index = open.length - 1; index >= 0 && open[index].offset < 0; index--) open[index].offset = startOffset;
-    this.end = endOffset! + 1;
+    this.end = endOffset + 1;
   }
 
   construct(item: { $cstNode?: NodeExtent }): void {
