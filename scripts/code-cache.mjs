@@ -29,11 +29,15 @@ const samples = {
     { }
     P0 (int* d, atomic_int* f) { *d = 1; atomic_store_explicit(f, 1, memory_order_release); }
     P1 (int* d, atomic_int* f) { int r = atomic_load(f); if (r == 1) { r = *d; } }
-    exists (1:r=0)`,
+    P2 (atomic_int* f) { atomic_thread_fence(memory_order_seq_cst); int s = atomic_fetch_add(f, 2); }
+    exists (1:r=0 /\\ ~f=1)`,
   cat: `"sample" include "cos.cat"
     procedure coherent() = acyclic po-loc | rf | co | fr as coherence end call coherent()
     let rec ob = [R]; po | (po \\ (W * R)) | rfe^-1? | ob; ob
-    flag ~empty ob+ & ext as external`,
+    flag ~empty ob+ & ext as external
+    undefined_unless empty (W * _) & loc & ext \\ (po | rf)* as race
+    irreflexive ob; fr
+    show ob`,
 };
 
 const folder = mkdtempSync(join(tmpdir(), 'afterimage-'));
