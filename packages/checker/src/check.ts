@@ -1,4 +1,5 @@
 import { compareSpans, type Finding, isExecutable, LimitReached, type Lowered, type Report } from '@afterimage/core';
+import { noteBlame } from './blame/blame.js';
 import { deadlockFindings } from './findings/deadlocks.js';
 import { failureFindings } from './findings/failures.js';
 import { incompleteFindings } from './findings/incomplete.js';
@@ -108,6 +109,10 @@ const errorFindings = (source: Lowered, verdicts: Verdicts): Finding[] =>
   allFindings(source, verdicts).filter(({ severity }) => severity === 'error');
 
 function reportOf({ program, info }: Lowered, verdicts: Verdicts, findings: Finding[]): Report {
+  verdicts.properties.forEach(({ witness }, index) => noteBlame(program, witness, program.properties[index]));
+  for (const failure of verdicts.failures)
+    if (findings.some(({ witness }) => witness === failure.witness))
+      noteBlame(program, failure.witness, failure.kind === 'not-durable' ? undefined : failure);
   return {
     model: program.model.name,
     status: verdicts.cuts.length === 0 ? 'complete' : 'incomplete',

@@ -2,6 +2,7 @@
 export * from './job.js';
 export * from './verdicts.js';
 export { whyNot } from './why-not.js';
+export { noteBlame } from './blame/blame.js';
 export { CheckCache } from './cache.js';
 export { check, type CheckJob } from './check.js';
 export { searchFor } from './engines.js';

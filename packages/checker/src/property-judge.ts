@@ -90,8 +90,9 @@ export function evidenceOf(
 ): Evidence {
   const witness = explain(state);
   const reached = { state: stateReached(program, channel, witness, state), cells: [...new Set(cells)] };
+  const mayBeBlamed = witness.kind === 'trace' || witness.diagram.nodes.some(({ lostWrite }) => lostWrite);
   return {
-    witness: witness.kind === 'trace' ? { ...witness, judged: { ...reached, ...asked } } : witness,
+    witness: mayBeBlamed ? { ...witness, judged: { ...reached, ...asked } } : witness,
     ...reached,
     ...(error && { error }),
   };

@@ -10,6 +10,7 @@ import {
   type Witness,
 } from '@afterimage/core';
 import { fastSearch } from '@afterimage/search';
+import { noteBlame } from './blame/blame.js';
 import { Formula } from './formula/formula.js';
 import { Truth } from './formula/truth.js';
 import type { Job } from './job.js';
@@ -40,6 +41,12 @@ export function witnessForState(lowered: Lowered, query: StateQuery, row: Row, j
  * other calls or results, or waits at another statement.
  */
 export function nthWitness(lowered: Lowered, index: number, n: number, job: Job): Witness | undefined {
+  const witness = findNthWitness(lowered, index, n, job);
+  noteBlame(lowered.program, witness, lowered.program.properties[index]);
+  return witness;
+}
+
+function findNthWitness(lowered: Lowered, index: number, n: number, job: Job): Witness | undefined {
   const { program } = lowered;
   const property = program.properties[index];
   const { properties, deadlocks } = judge(program, job);

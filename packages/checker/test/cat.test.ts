@@ -64,10 +64,14 @@ describe('an outcome that is forbidden', () => {
 test('a witness shows each run, and what its crash has lost', () => {
   const text = `${PUBLISH.replace('sfence;', '').replace(/invariant.*/, '')} recovery { if (flag == 1) { assert(data == 1); } }`;
   const [finding] = reportOf(text, exampleModel('px86.cat')).findings;
-  const { nodes, crashes } = (finding.witness as Picture).diagram;
+  const {
+    diagram: { nodes, crashes },
+    blamed,
+  } = finding.witness as Picture;
+  expect(blamed).toEqual([0]);
   expect([finding.code, crashes.length]).toEqual(['assertion', 1]);
   expect(nodes.filter(({ column }) => column !== undefined).map(({ run, mark }) => [run, mark])).toEqual([
-    [0, 'lost'],
+    [0, 'unpersisted'],
     [0, undefined],
     [0, 'persisted'],
     [1, undefined],

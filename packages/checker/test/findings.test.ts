@@ -98,6 +98,11 @@ describe('warnings and hints', () => {
     );
   });
 
+  test('no load is said to overtake a store under sc', () => {
+    const program = 'volatile x, y; thread a { x := 1; let r := y; } thread b { y := 1; }';
+    expect(['tso', 'sc'].map((model) => found('strong-race', `model ${model}; ${program}`).length)).toEqual([1, 0]);
+  });
+
   test('not-robust is at the load that first shows stores out of order', () => {
     const recovery = 'recovery { if (flag) { let seen := data; } }';
     expect(found('not-robust', `${PUBLISH} ${recovery}`).map(([place]) => place)).toEqual(['data']);

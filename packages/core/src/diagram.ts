@@ -49,6 +49,8 @@ export interface DiagramNode {
    * `unfinished`, and calls `cut`. `unused` is for events outside the execution, such as an abandoned branch.
    */
   mark?: 'persisted' | 'lost' | 'unpersisted' | 'unfinished' | 'cut' | 'culprit' | 'unused';
+  /** What an `unpersisted` store of a picture would have left. */
+  lostWrite?: { cell: number; value: number };
 }
 
 export interface DiagramEdge {

@@ -18,6 +18,8 @@ export interface Trace {
   unexplained?: { spec: number; event: number };
   /** If it is the witness of a property, or of a statement that asks for durability. */
   judged?: JudgedState;
+  /** If it fails after a crash: lost stores with which it does not. The last is nearest to the failure. */
+  blamed?: number[];
 }
 
 /** The state in which a trace ends, and what was asked of it. */
@@ -70,4 +72,10 @@ export interface Picture {
   frames: Frame[];
   /** A sentence for the finding's message: the anomaly's name, or the axiom that rejects the candidate. */
   remark?: Label;
+  /** If it is the witness of a property, and has a `lostWrite`. */
+  judged?: JudgedState;
+  /** If a crash came before its last run: the memory that this starts from. */
+  lastStart?: number[];
+  /** As in a trace, but nodes. */
+  blamed?: number[];
 }

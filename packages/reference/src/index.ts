@@ -17,5 +17,6 @@ export { operationalTransactionSearch } from './transactions/operational.js';
 export { rejectedCandidate } from './x86/axiomatic/rejected.js';
 export { axiomaticSearch } from './x86/axiomatic/search.js';
 export type { TargetStates } from './x86/axiomatic/target.js';
+export { isLinearizable, type SpecCall, SpecRunner } from './x86/history.js';
 export { operationalSearch } from './x86/operational/search.js';
 export { type Reached, replayTrace } from './x86/replay/replay.js';

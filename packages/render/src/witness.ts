@@ -10,6 +10,7 @@ import { hasHistory, historyOf, historyRemark } from './history/history.js';
 import { historyScene } from './history/scene.js';
 import { historyText } from './history/text.js';
 import { callStack, spanOf, textOf, threadName } from './names.js';
+import { pictureDiagram } from './picture.js';
 import type { Scene } from './scene/scene.js';
 import type { Mark } from './scene/style.js';
 import { sceneSvg } from './scene/svg.js';
@@ -62,7 +63,7 @@ export function witnessScene(lowered: Lowered, witness: Witness, { view, hidden,
 }
 
 export const witnessDiagram = (lowered: Lowered, witness: Witness): Diagram =>
-  witness.kind === 'trace' ? traceDiagram(lowered, witness) : witness.diagram;
+  witness.kind === 'trace' ? traceDiagram(lowered, witness) : pictureDiagram(witness);
 
 export const witnessFrames = (lowered: Lowered, witness: Witness): Frame[] =>
   witness.kind === 'trace' ? traceFrames(lowered, witness) : witness.frames;
@@ -81,7 +82,7 @@ export function witnessText(
 ): string[] {
   if (witness.kind === 'picture') {
     const remark = witnessRemark(lowered, witness);
-    return [...diagramText(lowered, witness.diagram, maxSteps), ...(remark ? [remark] : [])];
+    return [...diagramText(lowered, pictureDiagram(witness), maxSteps), ...(remark ? [remark] : [])];
   }
   const steps = traceText(lowered, witness, maxSteps);
   return hasHistory(witness) ? [...historyText(lowered, historyOf(lowered, witness)), '', ...steps] : steps;

@@ -1,4 +1,4 @@
-import { judge } from '@afterimage/checker';
+import { judge, noteBlame } from '@afterimage/checker';
 import { Budget, type Lowered, type Witness } from '@afterimage/core';
 import { simplify, textOf, witnessDiagram } from '@afterimage/render';
 import { loweredOf } from '../../../test-support/compile.js';
@@ -10,7 +10,10 @@ import { loweredOf } from '../../../test-support/compile.js';
 export function witnessOf(text: string, engine: 'fast' | 'operational' = 'operational'): [Lowered, Witness] {
   const lowered = loweredOf(text);
   const { properties, failures } = judge(lowered.program, { budget: new Budget(), engine, stopAtFirstError: true });
-  return [lowered, properties.find(({ witness }) => witness)?.witness ?? failures[0].witness];
+  const property = properties.findIndex(({ witness }) => witness);
+  const witness = properties[property]?.witness ?? failures[0].witness;
+  noteBlame(lowered.program, witness, lowered.program.properties[property]);
+  return [lowered, witness];
 }
 
 /** The edges that are drawn, but for program order within a thread. */

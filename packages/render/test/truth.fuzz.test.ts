@@ -1,5 +1,5 @@
 /** A picture is a claim. It is derived without the model's rules, so it is held against the replay and the engines. */
-import { judge, listStates, searchFor, witnessForState } from '@afterimage/checker';
+import { check, judge, listStates, noteBlame, searchFor, witnessForState } from '@afterimage/checker';
 import {
   Budget,
   type EngineName,
@@ -8,6 +8,7 @@ import {
   hasFeature,
   type Lowered,
   type ModelName,
+  singleSource,
   type Trace,
   type Witness,
 } from '@afterimage/core';
@@ -46,8 +47,8 @@ const MODELS: [EngineName, ModelName, readonly Feature[]][] = [
   ['operational', 'pex86', FEATURES],
 ];
 
-const forAll = (programs: fc.Arbitrary<string>, runs: number, check: (text: string) => void): void =>
-  fc.assert(fc.property(programs, check), { ...fuzzing(runs), endOnFailure: true });
+const forAll = (programs: fc.Arbitrary<string>, runs: number, holds: (text: string) => void): void =>
+  fc.assert(fc.property(programs, holds), { ...fuzzing(runs), endOnFailure: true });
 
 test.each(MODELS)('pictures of %s witnesses under %s are true to their traces', (engine, model, features) =>
   forAll(randomX86({ features, threads: 2, statements: 5 }), 8, (text) => {
@@ -68,6 +69,7 @@ test.each(['px86', 'ptsosyn', 'pex86'])(
       for (const found of [...properties, ...failures]) {
         const trace = found.witness as Trace | undefined;
         if (!trace) continue;
+        noteBlame(lowered.program, trace);
         checkTrace(lowered, trace);
         checkBlame(lowered, trace);
         if ('cells' in found) checkLastState(lowered, trace, found.state!, found.cells!);
@@ -78,7 +80,7 @@ test.each(['px86', 'ptsosyn', 'pex86'])(
 test('a call is drawn as cut unless the crash left its return', () =>
   forAll(randomSpecs(), 12, (text) => {
     const lowered = loweredOf(text);
-    for (const { witness } of judge(lowered.program, { budget: new Budget() }).properties) {
+    for (const { witness } of check({ ...lowered, sources: singleSource(text) }, { budget: new Budget() }).properties) {
       if (witness?.kind !== 'trace') continue;
       checkTrace(lowered, witness);
       checkBlame(lowered, witness);

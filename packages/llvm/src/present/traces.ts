@@ -71,7 +71,15 @@ export function projectTrace(trace: Trace, projection: FieldsOfWords, words: Wor
     state: projection.row(trace.judged.state.map((word) => word ?? 0)),
     cells: trace.judged.cells.flatMap((cell) => projection.fieldsOf(cell).map(({ column }) => column)),
   };
-  return { ...trace, events, steps, ...(unexplained && { unexplained }), ...(judged && { judged }) };
+  const blamed = trace.blamed?.flatMap((store) => successors[store]);
+  return {
+    ...trace,
+    events,
+    steps,
+    ...(unexplained && { unexplained }),
+    ...(judged && { judged }),
+    ...(blamed && { blamed }),
+  };
 }
 
 const isRepeat = (last: TraceEvent | undefined, cell: number): boolean => last?.kind === 'load' && last.cell === cell;

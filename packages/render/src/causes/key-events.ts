@@ -1,5 +1,6 @@
 import type { DiagramNode, Lowered, Witness } from '@afterimage/core';
 import { textOf } from '../names.js';
+import { pictureDiagram } from '../picture.js';
 import { traceDiagram } from '../trace/diagram.js';
 import type { NodeCause } from './cause.js';
 import { diagramCauses } from './of-diagram.js';
@@ -12,7 +13,7 @@ export interface KeyEvent extends NodeCause, Pick<DiagramNode, 'origin' | 'mark'
 
 /** The two or three events that bring a witness's outcome about; of a cycle, up to four. */
 export function keyEvents(lowered: Lowered, witness: Witness): KeyEvent[] {
-  const diagram = witness.kind === 'trace' ? traceDiagram(lowered, witness) : witness.diagram;
+  const diagram = witness.kind === 'trace' ? traceDiagram(lowered, witness) : pictureDiagram(witness);
   const causes = witness.kind === 'trace' ? traceCauses(lowered, witness) : diagramCauses(lowered, diagram);
   return causes.map((cause) => {
     const { lines, column, origin, mark, run } = diagram.nodes[cause.node];

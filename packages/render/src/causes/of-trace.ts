@@ -27,7 +27,9 @@ function lossCauses(lowered: Lowered, trace: Trace): Noted[] | undefined {
   const { culprits, overtakers } = blameOf(lowered, trace);
   const lost = culprits.at(-1);
   if (lost === undefined) return undefined;
-  const stale = facts.order.findLast((index) => facts.events[index].missedByCrash === lost);
+  const cellOf = (store: number | undefined): number | undefined =>
+    store === undefined ? undefined : writeOf(trace.events[store])!.cell;
+  const stale = facts.order.findLast((index) => cellOf(facts.events[index].missedByCrash) === cellOf(lost));
   const overtaker = overtakers.get(lost);
   const others = culprits.length > 1 ? `, with ${plural(culprits.length - 1, 'other store')}` : '';
   const kind = trace.events[overtaker ?? -1]?.kind;

@@ -1,5 +1,6 @@
 /** Which lost stores a witness rests on, and what persisted ahead of them. */
-import { evaluate, type JudgedState, type Lowered, RuntimeFault, type Trace } from '@afterimage/core';
+import type { Lowered, Trace } from '@afterimage/core';
+import { decidingStores } from '../deciding-stores.js';
 import { factsOf, isRead, lostSince, type TraceFacts } from './facts.js';
 import { writeOf } from './machine.js';
 
@@ -12,9 +13,6 @@ export interface Blame {
 
 /** More lost stores than this are told by their marks alone. */
 const MAX_OVERTAKEN = 4;
-
-/** Rounds of quantifiers that may go into finding the stores that decide a formula. */
-const MAX_TICKS = 2_000_000;
 
 const known = new WeakMap<Trace, Blame>();
 
@@ -31,60 +29,34 @@ export function blameOf(lowered: Lowered, trace: Trace): Blame {
   return blame;
 }
 
-/** Those that decide the state that was judged; or else those that a later run missed. */
+/** Those that decide the state that was judged; or else those that the checker has found a later run to need. */
 function culpritsOf(trace: Trace, facts: TraceFacts): number[] {
   const { judged, unexplained, events } = trace;
-  const deciding = judged ? decidingStores(trace, facts, judged) : [];
+  const deciding = judged
+    ? decidingStores(judged, {
+        cells: [...facts.lost.keys()],
+        hidden: (cell) => hiddenStores(trace, facts, cell, judged.state[cell]),
+        writeOf: (store) => writeOf(events[store])!,
+      })
+    : [];
   if (deciding.length > 0) return deciding.sort((a, b) => facts.events[a].executed! - facts.events[b].executed!);
+  if (judged || unexplained || events.some(({ kind }) => kind === 'fault'))
+    return trace.blamed?.filter((store) => makesADifference(trace, facts, store)) ?? [];
   const missed = facts.order.flatMap((index) => facts.events[index].missedByCrash ?? []);
-  if (judged || unexplained || events.some(({ kind }) => kind === 'fault')) return missed;
   // Nothing has failed, so the trace is there to show its last state.
   const memory = facts.crashes.at(-1)?.memory ?? [];
   return [...missed, ...[...facts.lost.keys()].flatMap((cell) => hiddenStores(trace, facts, cell, memory[cell]))];
 }
 
+/** A C store is drawn as one for each field that it touches, of which some may have had that value all along. */
+function makesADifference({ events }: Trace, facts: TraceFacts, store: number): boolean {
+  const write = writeOf(events[store]);
+  return write !== undefined && write.value !== facts.crashes[events[store].run].memory[write.cell];
+}
+
 /** The lost stores that would have left a cell with another value than the one it has at the end. */
 const hiddenStores = (trace: Trace, facts: TraceFacts, cell: number, value: number | null): number[] =>
   lostSince(trace, facts, cell, facts.lastStore(cell)).filter((store) => writeOf(trace.events[store])!.value !== value);
-
-class TooLong {}
-
-/** Lost stores with which the formula would come out otherwise, none of which can be spared. */
-function decidingStores(trace: Trace, facts: TraceFacts, { state, cells, formula, registers }: JudgedState): number[] {
-  const hidden = (cell: number): number[] => hiddenStores(trace, facts, cell, state[cell]);
-  const lastOf = (some: number[]): number[] => some.flatMap((cell) => hidden(cell).slice(-1));
-  if (!formula) return lastOf(cells);
-  let ticks = 0;
-  const tick = (): void => {
-    if (++ticks > MAX_TICKS) throw new TooLong();
-  };
-  const truthWith = (stores: number[]): boolean | undefined => {
-    const changed = new Map(
-      stores.map((store) => writeOf(trace.events[store])!).map((each) => [each.cell, each.value]),
-    );
-    try {
-      const cell = (read: number): number => changed.get(read) ?? state[read] ?? 0;
-      return evaluate(formula, { registers: registers ?? [], cell, tick }) !== 0;
-    } catch (thrown) {
-      if (thrown instanceof RuntimeFault) return undefined;
-      throw thrown;
-    }
-  };
-  try {
-    const truth = truthWith([]);
-    const decides = (stores: number[]): boolean => ![truth, undefined].includes(truthWith(stores));
-    const single = cells.flatMap(hidden).findLast((store) => decides([store]));
-    if (single !== undefined) return [single];
-    const enough = [cells, [...facts.lost.keys()]].map(lastOf).find(decides) ?? [];
-    return enough.reduce((kept, store) => {
-      const others = kept.filter((each) => each !== store);
-      return decides(others) ? others : kept;
-    }, enough);
-  } catch (thrown) {
-    if (thrown instanceof TooLong) return lastOf(cells);
-    throw thrown;
-  }
-}
 
 /**
  * Best is a store that depends on the lost one, by program order and by what its thread has read, and whose value is the

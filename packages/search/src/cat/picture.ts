@@ -50,7 +50,13 @@ export function catPicture(model: CompiledModel, run: CatRun, last: CatCandidate
       if (thread === NO_THREAD) return undefined;
       const mark = hasCrashed ? fateOf(candidate, event) : undefined;
       const node = { lines: [labelOf(candidate, event)], column: threads.indexOf(thread), run: index, mark };
-      return diagram.nodes.push({ ...node, origin: origin < 0 ? undefined : origin }) - 1;
+      const lost = mark === 'unpersisted' && {
+        cell: pre.events[event].location!.cell,
+        value: valuation.contentOf(event)!,
+      };
+      return (
+        diagram.nodes.push({ ...node, ...(lost && { lostWrite: lost }), origin: origin < 0 ? undefined : origin }) - 1
+      );
     });
     const nodeOf = (event: number): number =>
       nodes[event] ?? providerOf(pre.events[event].location!.cell, valuation.contentOf(event)!);
@@ -67,6 +73,11 @@ export function catPicture(model: CompiledModel, run: CatRun, last: CatCandidate
     });
     const cycle = remark ? [] : (rejection?.edges ?? []);
     remark ??= rejection && remarkOn(model, rejection, candidate);
+    // The check that fails may rest on the loss of a store, if that lies on its cycle.
+    for (const { from } of cycle) {
+      const node = diagram.nodes[nodes[from] ?? -1] as DiagramNode | undefined;
+      if (node?.lostWrite) node.mark = 'lost';
+    }
     for (const edge of edgesOf(candidate, shown, cycle))
       if (isDrawn(edge.from) && isDrawn(edge.to) && nodeOf(edge.from) !== nodeOf(edge.to))
         diagram.edges.push({ ...edge, from: nodeOf(edge.from), to: nodeOf(edge.to) });
@@ -78,7 +89,13 @@ export function catPicture(model: CompiledModel, run: CatRun, last: CatCandidate
     for (const write of survivors)
       if (nodes[write] !== undefined) providers.set(pre.events[write].location!.cell, nodes[write]);
   }
-  return { kind: 'picture', diagram, frames: [], ...(remark && { remark }) };
+  return {
+    kind: 'picture',
+    diagram,
+    frames: [],
+    ...(remark && { remark }),
+    ...(run.previous && { lastStart: [...run.memory] }),
+  };
 }
 
 /** A rejected candidate may have no value for the variable of a `with`. */
@@ -94,7 +111,7 @@ function withoutShortcuts(pairs: [number, number][]): [number, number][] {
   );
 }
 
-/** An edge of the cycle takes the place of others between the same events. */
+/** An edge of the cycle takes the place of others between the same events, but not of those that are to be shown. */
 function edgesOf(
   { pre: { events }, sources, orders }: CatCandidate,
   shown: CatEdge[],
@@ -116,16 +133,19 @@ function edgesOf(
     for (const [index, to] of writes.slice(1).entries())
       if (events[writes[index]].thread !== events[to].thread) edges.push({ from: writes[index], to, relation: 'co' });
   const distinct = new Map([...edges, ...shown].map((edge) => [`${edge.from} ${edge.to} ${edge.relation}`, edge]));
-  const plain = [...distinct.values()].filter(
-    ({ from, to }) => !cycle.some((edge) => edge.from === from && edge.to === to),
-  );
+  const isReplaced = (edge: CatEdge): boolean =>
+    cycle.some(
+      ({ from, to, relation }) =>
+        edge.from === from && edge.to === to && (relation === edge.relation || !shown.includes(edge)),
+    );
+  const plain = [...distinct.values()].filter((edge) => !isReplaced(edge));
   return [...plain, ...cycle.map((edge) => ({ ...edge, emphasis: true }))];
 }
 
 function fateOf({ orders, persisted }: CatCandidate, event: number): DiagramNode['mark'] {
   const index = orders.findIndex((order) => order.includes(event));
   if (index < 0 || persisted[index] === 0) return undefined;
-  return orders[index].indexOf(event) < persisted[index] ? 'persisted' : 'lost';
+  return orders[index].indexOf(event) < persisted[index] ? 'persisted' : 'unpersisted';
 }
 
 const FENCES = { mfence: 'MF', sfence: 'SF', lfence: 'LF', fence: 'F' };
