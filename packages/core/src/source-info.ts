@@ -21,6 +21,8 @@ export interface SourceInfo {
   fittingModels: ModelName[];
   /** A `derived` one is worked out from others. An `unused` one comes with the library, and has no effect. */
   constants: { name: string; value: number; derived?: boolean; unused?: boolean }[];
+  /** For the filter of a table. `body` is as it is written. */
+  defs?: { name: string; parameters: { name: string; byReference: boolean }[]; body: string }[];
   cells: CellInfo[];
   aggregates: string[];
   /** As in `allThreads`. */

@@ -50,6 +50,23 @@ test('the condition of a row keeps that row alone, whatever its columns are call
   );
 });
 
+test('a filter can call the defs of its program', () => {
+  const { info } = loweredOf(`persistent a[2], größe; thread t { a[0] := 1; }
+    def twice(a) = a /* Not the array. */ + a;
+    def has(ref cells, i) = exists k in 0..2: // Either.
+      cells[k] == i;
+    def is_one(ref cell) = cell == 1;
+    def both(ref cells) = is_one(cells[0]) && has(cells, twice(3));`);
+  const rowsOf = (filter: string) => filterTable(table, filter, info);
+  expect(['has(a, 5)', 'twice(twice(a[1])) == 24', 'both(a)', '!is_one(a[a[1] - 5])'].map(rowsOf)).toEqual(
+    [[0, 1], [2], [2], [0, 2]].map((rows) => ({ rows })),
+  );
+  expect(['has(a)', 'none(1)'].map((filter) => rowsOf(filter).problem)).toEqual([
+    "The filter needs ',' before ')'.",
+    "There is no def 'none'.",
+  ]);
+});
+
 test('a filter means what the same expression means in a property', () => {
   const operators = '==> || && | ^ & == != < <= > >= << >> + - * / %'.split(' ');
   const { expression } = fc.letrec<{ expression: string }>((tie) => ({
@@ -81,7 +98,7 @@ test('a filter means what the same expression means in a property', () => {
         return !(thrown instanceof RuntimeFault);
       }
     };
-    const { rows, problem } = filterTable(plain, `(${text})`, info.constants);
+    const { rows, problem } = filterTable(plain, `(${text})`, info);
     expect(problem ? [] : rows).toEqual([0, 1, 2].filter(holds));
   });
   fc.assert(property, fuzzing(40));

@@ -137,7 +137,7 @@ const defaultMoment = ({ program }: Lowered): string => (hasFeature(program.mode
 async function chooseState(lowered: Lowered, filter: string, moment: string, ask: Ask): Promise<Choice> {
   const query = queryAt(lowered, moment);
   const { value: table } = await ask({ kind: 'states', query, limit: ROW_LIMIT, badFirst: true });
-  const { rows, columns, problem } = filterTable(table, filter, lowered.info.constants);
+  const { rows, columns, problem } = filterTable(table, filter, lowered.info);
   if (problem ?? columns) throw new UsageError(problem ?? "--state takes a condition, such as 'flag == 1'.");
   const witness = rows.length > 0 && witnessOf(await ask({ kind: 'state-witness', query, row: table.states[rows[0]] }));
   if (witness) return { witness, title: filter };

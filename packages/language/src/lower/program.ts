@@ -2,7 +2,7 @@ import { type Lowered, type Program, type ProgramOptions, type SourceInfo, USER_
 import type * as ast from '../generated/ast.js';
 import { ofType } from '../names/globals.js';
 import { attempt, Problem } from '../problem.js';
-import { isInLibrary } from '../syntax/tree.js';
+import { isInLibrary, textOf } from '../syntax/tree.js';
 import { valueOf } from './fold.js';
 import { constantOf, constantValue } from './formulas.js';
 import { applyInits } from './init.js';
@@ -65,6 +65,11 @@ export function lowerProgram(checked: CheckedSyntax): Lowered | undefined {
     ...(choice.declared && { modelSpan: unit.spanOf(choice.declared) }),
     fittingModels: choice.fitting,
     constants: problems.length > 0 ? [] : constants.map((node) => constantInfo(node, unit)),
+    defs: ofType(declarations, 'Def').map(({ name, parameters, value }) => ({
+      name: name.text,
+      parameters: parameters.map((each) => ({ name: each.name.text, byReference: each.byReference })),
+      body: textOf(value),
+    })),
     ...memoryNames,
     threads: [...members, ...(recovery ? [recovery] : [])].map((each) => each.info),
     ...propertyNames,

@@ -8,6 +8,7 @@ import {
   type BinaryOperator,
   RuntimeFault,
   shortCircuit,
+  type SourceInfo,
   type UnaryOperator,
   type Value,
 } from '@afterimage/core';
@@ -34,21 +35,37 @@ const LEVELS: BinaryOperator[][] = [
 ];
 const OPERATOR = /==>|\|\||&&|<<|>>|[<>=!]=|[-+*/%&|^<>=]/y;
 const WORD = /[\p{L}_][\p{L}\p{M}\p{N}_]*/uy;
+const CALLEE = /[\p{L}_][\p{L}\p{M}\p{N}_]*(?=\()/uy;
 const MAX_DEPTH = 200;
 const MAX_ROUNDS = 2_000_000;
+const COMMENT = /\/\/.*|\/\*[^]*?\*\//g;
+
+/** What a filter shares with the bodies of the defs that it calls. */
+export interface FilterContext {
+  vocabulary: Vocabulary;
+  defs: NonNullable<SourceInfo['defs']>;
+  /** Numbers have 32 bits, as in the language. The fields of a C struct may have more. */
+  wraps: boolean;
+  /** Each def is read once. None calls itself, so its parameters need only one slot each. */
+  bodies: Map<string, { slots: VariableSlot[]; body: RowExpression }>;
+  depth: number;
+  rounds: number;
+}
+
+/** What a variable stands for just now: a number, or for a `ref` parameter the name of a place. */
+interface VariableSlot {
+  value: Value | string;
+}
 
 /** Reads expressions from a text, one after the other. What is wrong with one is thrown as a `RuntimeFault` too. */
 export class ConditionReader {
   private at = 0;
-  private depth = 0;
-  private rounds = 0;
-  private readonly variables = new Map<string, { value: number }>();
+  private readonly variables = new Map<string, VariableSlot>();
+  private readonly references = new Map<string, VariableSlot>();
 
-  /** With `wraps`, numbers have 32 bits, as in the language. The fields of a C struct may have more. */
   constructor(
     private readonly text: string,
-    private readonly vocabulary: Vocabulary,
-    private readonly wraps: boolean,
+    private readonly context: FilterContext,
   ) {}
 
   get rest(): string {
@@ -89,24 +106,57 @@ export class ConditionReader {
   }
 
   private operand(): RowExpression {
-    if (++this.depth > MAX_DEPTH) throw new RuntimeFault('The filter is nested too deeply.');
-    const operand = this.knownName() ?? this.prefixed() ?? this.number() ?? this.place();
-    this.depth--;
+    if (++this.context.depth > MAX_DEPTH) throw new RuntimeFault('The filter is nested too deeply.');
+    const operand = this.call() ?? this.knownName() ?? this.prefixed() ?? this.number() ?? this.place();
+    this.context.depth--;
     return operand;
+  }
+
+  private call(): RowExpression | undefined {
+    const name = this.take(CALLEE);
+    if (name === undefined) return undefined;
+    const def = this.context.defs.find((each) => each.name === name);
+    if (!def) throw new RuntimeFault(`There is no def '${name}'.`);
+    this.expect('(');
+    const args = def.parameters.map(({ byReference }, at) => {
+      if (at > 0) this.expect(',');
+      return byReference ? this.placeName() : this.expression();
+    });
+    this.expect(')');
+    if (!this.context.bodies.has(name)) {
+      const reader = new ConditionReader(def.body.replace(COMMENT, ' '), this.context);
+      const slots = def.parameters.map((each): VariableSlot => {
+        const slot = { value: 0 };
+        (each.byReference ? reader.references : reader.variables).set(each.name, slot);
+        return slot;
+      });
+      this.context.bodies.set(name, { slots, body: reader.expression() });
+    }
+    const { slots, body } = this.context.bodies.get(name)!;
+    return (row) => {
+      this.countRound();
+      args.map((arg) => arg(row)).forEach((value, at) => (slots[at].value = value));
+      return body(row);
+    };
+  }
+
+  private countRound(): void {
+    if (++this.context.rounds > MAX_ROUNDS) throw new RuntimeFault('The filter takes too many steps.');
   }
 
   /** The longest name that the text goes on with, whatever signs are in it. */
   private knownName(): RowExpression | undefined {
     const rest = this.rest;
+    if (this.references.has(new RegExp(WORD).exec(rest)?.[0] ?? '')) return undefined;
     const isWhole = (name: string): boolean =>
       rest.startsWith(name) && !/^([\p{L}\p{M}\p{N}_[]|\.(?!\.)|->)/u.test(rest.slice(name.length));
-    const [name] = [...this.variables.keys(), ...this.vocabulary.keys()]
+    const [name] = [...this.variables.keys(), ...this.context.vocabulary.keys()]
       .filter(isWhole)
       .sort((a, b) => b.length - a.length);
     if (name === undefined) return undefined;
     this.take(name);
     const variable = this.variables.get(name);
-    return variable ? () => variable.value : this.vocabulary.get(name);
+    return variable ? () => variable.value as Value : this.context.vocabulary.get(name);
   }
 
   private prefixed(): RowExpression | undefined {
@@ -116,7 +166,7 @@ export class ConditionReader {
     if (prefix === '(') return this.closedBy(')');
     const operand = this.operand();
     return (row) =>
-      this.wraps || prefix !== '-' ? applyUnary(prefix as UnaryOperator, operand(row) ?? NaN) : -operand(row)!;
+      this.context.wraps || prefix !== '-' ? applyUnary(prefix as UnaryOperator, operand(row) ?? NaN) : -operand(row)!;
   }
 
   private quantifier(quantifier: string): RowExpression {
@@ -131,7 +181,7 @@ export class ConditionReader {
     return (row) => {
       let total = 0;
       for (let [value, end] = [from(row) ?? 0, to(row) ?? 0]; value < end; value++) {
-        if (++this.rounds > MAX_ROUNDS) throw new RuntimeFault('The filter takes too many steps.');
+        this.countRound();
         variable.value = value;
         const result = body(row) ?? 0;
         if (quantifier !== 'sum' && (result !== 0) === (quantifier === 'exists')) return Number(result !== 0);
@@ -146,21 +196,28 @@ export class ConditionReader {
     if (digits === undefined) return undefined;
     const value = Number(digits.replaceAll('_', ''));
     if (!Number.isInteger(value)) throw new RuntimeFault(`'${digits}' is no number.`);
-    return () => (this.wraps ? value | 0 : value);
+    return () => (this.context.wraps ? value | 0 : value);
   }
 
   /** A name whose indices have to be worked out. */
   private place(): RowExpression {
-    const parts: (string | RowExpression)[] = [this.expect(WORD, 'a value')];
+    const { vocabulary } = this.context;
+    const nameIn = this.placeName();
+    return (row) => {
+      const name = nameIn(row);
+      if (!vocabulary.has(name)) throw new RuntimeFault(`There is no column '${name}'.`);
+      return vocabulary.get(name)!(row);
+    };
+  }
+
+  private placeName(): (row: number) => string {
+    const head = this.expect(WORD, 'a value');
+    const reference = this.references.get(head);
+    const parts: (string | RowExpression)[] = [];
     for (let step; (step = this.take(/\[|\.(?!\.)|->/y));)
       parts.push(...(step === '[' ? [step, this.closedBy(']'), ']'] : [step, this.expect(WORD, 'a field')]));
-    if (this.rest.startsWith('('))
-      throw new RuntimeFault(`The filter cannot call '${parts[0]}': write out what it stands for.`);
-    return (row) => {
-      const name = parts.map((part) => (typeof part === 'string' ? part : part(row))).join('');
-      if (!this.vocabulary.has(name)) throw new RuntimeFault(`There is no column '${name}'.`);
-      return this.vocabulary.get(name)!(row);
-    };
+    return (row) =>
+      [reference?.value ?? head, ...parts.map((part) => (typeof part === 'string' ? part : part(row)))].join('');
   }
 
   private closedBy(end: string): RowExpression {

@@ -17,10 +17,21 @@ const BARE_NAME =
  * Terms are set apart by commas or spaces, and all must hold. An expression chooses rows, and `bad` is true of those that
  * break a property. A bare name chooses the columns that hold it.
  */
-export function filterTable(table: StateTable, filter: string, constants: SourceInfo['constants'] = []): Filtered {
+export function filterTable(
+  table: StateTable,
+  filter: string,
+  { constants = [], defs = [] }: Partial<SourceInfo> = {},
+): Filtered {
   const result: Filtered = { rows: [...table.states.keys()] };
   const wraps = table.values.every((values) => values.every((value) => value === null || value === (value | 0)));
-  const reader = new ConditionReader(filter, vocabularyOf(table, constants), wraps);
+  const reader = new ConditionReader(filter, {
+    vocabulary: vocabularyOf(table, constants),
+    defs,
+    wraps,
+    bodies: new Map(),
+    depth: 0,
+    rounds: 0,
+  });
   try {
     for (; reader.rest !== ''; reader.take(',')) {
       const name = reader.take(BARE_NAME);

@@ -89,7 +89,7 @@ export class StatesPanel implements TabPanel {
       rows,
       columns = tellingColumns(lowered, table),
       problem,
-    } = filterTable(table, this.session.state.filter, lowered.info.constants);
+    } = filterTable(table, this.session.state.filter, lowered.info);
     const listed = withCommas(table.states.length);
     const bad = table.broken?.filter((properties) => properties.length > 0).length ?? 0;
     const isWhole = String(table.states.length) === table.count;
