@@ -198,6 +198,14 @@ invariant flag == 1 ==> data == 42;`;
     expect(file.text).toBe(CORRECT);
   });
 
+  test('a persist of which one half is needed has its hint, but is not faded', async () => {
+    const file = (await Editor.start(dist)).open('half.pmem', CORRECT.replace('sfence;', 'persist(data);'));
+    await file.becomes('holds');
+    expect(file.diagnostics.map(({ code, range, tags }) => [code, range, tags])).toEqual([
+      ['redundant-flush', file.rangeOf('persist(data);'), undefined],
+    ]);
+  });
+
   test('correct a misspelt name', async () => {
     const file = (await Editor.start(dist)).open('typo.pmem', CORRECT.replace('flushopt(data)', 'flushopt(dta)'));
     file.apply((await file.actions('dta'))[0]);

@@ -54,6 +54,8 @@ export interface Finding {
   /** The index of the property that it is about. */
   property?: number;
   witness?: Witness;
+  /** For what is redundant: the other half of its statement is needed. */
+  halfOnly?: true;
   /** Best first. */
   fixes?: Fix[];
 }

@@ -18,7 +18,7 @@ export function diagnostics(views: View[]): Diagnostic[] {
   const all = views.map(({ file, index }) =>
     findingsOf(file)
       .filter((finding) => finding.span.file === index && isAgreed(finding, views))
-      .map((finding) => toDiagnostic(file, finding)),
+      .map((finding) => toDiagnostic(file, finding, views)),
   );
   const keyOf = ({ range, code, message }: Diagnostic): string => JSON.stringify([range, code, message]);
   const said = new Set<string>();
@@ -42,6 +42,16 @@ export const isAgreed = (finding: Finding, views: View[]): boolean =>
     ),
   );
 
+/** Faded text says that it can go. A `persist` cannot while any program needs its flush or its fence. */
+const isRemovable = (finding: Finding, views: View[]): boolean =>
+  isRedundancy(finding) &&
+  !finding.halfOnly &&
+  views.every(({ file, index }) =>
+    findingsOf(file).every(
+      ({ halfOnly, span }) => !halfOnly || span.file !== index || span.start !== finding.span.start,
+    ),
+  );
+
 /** Those of the check if they hold for the present text, else the compiler's alone. */
 export function findingsOf({ draft, result, checking }: CheckedFile): Finding[] {
   if (!result) return draft.findings;
@@ -53,7 +63,7 @@ export const isRedundancy = ({ code }: Finding): boolean => code === 'redundant-
 
 export const isCause = ({ code }: Finding): boolean => code === 'missing-flush' || code === 'missing-fence';
 
-export function toDiagnostic(file: CheckedFile, finding: Finding): Diagnostic {
+export function toDiagnostic(file: CheckedFile, finding: Finding, views: View[] = []): Diagnostic {
   const { code, severity, span, message } = finding;
   const origin = { span: FILE_START, message: 'Found by checking this file.' };
   const related = span.file === MAIN_FILE ? finding.related : [...(finding.related ?? []), origin];
@@ -64,7 +74,7 @@ export function toDiagnostic(file: CheckedFile, finding: Finding): Diagnostic {
     code,
     codeDescription: { href: manualUrl(code) },
     message,
-    tags: isRedundancy(finding) ? [DiagnosticTag.Unnecessary] : undefined,
+    tags: isRemovable(finding, views) ? [DiagnosticTag.Unnecessary] : undefined,
     relatedInformation: related?.map(({ span, message }) => ({
       location: { uri: file.uriOf(span.file), range: rangeOf(span) },
       message,

@@ -60,5 +60,12 @@ function hintFor(
     fixes.push({ title: 'Remove all redundant flushes and fences', edits: barrierEdits(source, all, rest) });
   }
   const message = `${subject} is redundant: without it, no crash leaves a new state and no verdict changes.`;
-  return { code: `redundant-${noun}`, severity: 'hint', span, message, fixes };
+  return {
+    code: `redundant-${noun}`,
+    severity: 'hint',
+    span,
+    message,
+    fixes,
+    ...(needed.length > 0 && { halfOnly: true }),
+  };
 }
