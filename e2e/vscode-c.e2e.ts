@@ -52,15 +52,29 @@ const serverRuns = (): boolean =>
     .split('\n')
     .some((command) => command.includes(home) && command.includes('server.cjs'));
 
-test('an ordinary C file starts no server until it is checked on command', async () => {
+/** Once the extension has answered, it is active. */
+async function activateOnPlainFile(): Promise<void> {
   await code.open('plain.c');
-  // The extension has answered, so it is active.
   await code.command('Afterimage: Write a Harness for This File');
   await code.page.locator('.notification-toast').getByText('is its own harness').waitFor();
+}
+
+test('an ordinary C file starts no server until it is checked on command', async () => {
+  await activateOnPlainFile();
   expect(serverRuns()).toBe(false);
   await code.command('Afterimage: Check File');
   await code.lens('1 error under px86').waitFor();
   expect(serverRuns()).toBe(true);
+});
+
+test('under an afterimage.json, saving a header starts the server, which finds its harness', async () => {
+  await code.reload();
+  await activateOnPlainFile();
+  await code.open('message.h');
+  writeFileSync(join(project, 'afterimage.json'), '{}');
+  await code.command('File: Save');
+  await code.editor.locator('.squiggly-warning').first().waitFor({ state: 'attached' });
+  await code.statusBar.getByText('1 error').waitFor();
 });
 
 test.runIf(CLANGD)('afterimage.h is offered to clangd, which then finds it', async () => {

@@ -8,6 +8,7 @@ import type {
 import { type CancellationToken, EventEmitter, type ExtensionContext, type TextDocument, Uri, workspace } from 'vscode';
 import {
   type CodeActionOptions,
+  DidSaveTextDocumentNotification,
   ExecuteCommandRequest,
   type RegistrationData,
   TextDocumentSyncKind,
@@ -18,13 +19,15 @@ import {
   type StaticFeature,
   TransportKind,
 } from 'vscode-languageclient/node.js';
-import { C_LANGUAGES, mayBeHarness, SCHEMES } from './c/documents.js';
+import { C_LANGUAGES, mayBeHarness, mayHaveHarness, SCHEMES } from './c/documents.js';
 import { linkToPreview } from './manual.js';
 
 const LANGUAGES = ['pmem', 'litmus'];
 
 export const isOurs = ({ languageId, uri }: TextDocument): boolean =>
   LANGUAGES.includes(languageId) && SCHEMES.includes(uri.scheme);
+
+const isModel = ({ languageId, uri }: TextDocument): boolean => languageId === 'cat' && SCHEMES.includes(uri.scheme);
 
 /** The language server, and the last status that it gave for each file. */
 export class Server {
@@ -62,7 +65,7 @@ export class Server {
       this.client.onNotification('afterimage/show', (params) => this.showEmitter.fire(params)),
       workspace.onDidGrantWorkspaceTrust(() => this.client.isRunning() && this.client.restart()),
       workspace.onDidOpenTextDocument((document) => this.startFor(document)),
-      workspace.onDidSaveTextDocument((document) => this.startFor(document)),
+      workspace.onDidSaveTextDocument((document) => this.startForSaved(document)),
       this.client.onDidChangeState(({ newState }) => {
         if (newState === State.Stopped) for (const uri of this.statuses.keys()) this.forget(uri);
       }),
@@ -71,7 +74,7 @@ export class Server {
 
   /** An ordinary C or C++ file starts no process. */
   async startFor(document: TextDocument): Promise<void> {
-    if (!this.started && (isOurs(document) || mayBeHarness(document))) await this.start();
+    if (!this.started && (isOurs(document) || isModel(document) || mayBeHarness(document))) await this.start();
   }
 
   async stop(): Promise<void> {
@@ -100,6 +103,14 @@ export class Server {
       command,
       arguments: args,
     });
+  }
+
+  /** A server that this save starts has not heard of it. */
+  private async startForSaved(document: TextDocument): Promise<void> {
+    if (this.started || !mayHaveHarness(document)) return this.startFor(document);
+    await this.start();
+    const textDocument = { uri: document.uri.toString() };
+    await this.client.sendNotification(DidSaveTextDocumentNotification.type, { textDocument });
   }
 
   private start(): Promise<void> {

@@ -8,10 +8,12 @@ import {
   TextDocumentSyncKind,
   type TextDocumentSyncOptions,
 } from 'vscode-languageserver/node.js';
+import { C_FILE, HarnessIndex } from './c/harness-index.js';
 import { isModelDocument } from './cat/features.js';
 import { CheckedFile } from './checked-file.js';
 import { DiskWatch } from './disk-watch.js';
 import { languageOfDocument, realPathOfUri } from './documents.js';
+import { workspaceFoldersOf } from './folders.js';
 import { Publisher } from './publisher.js';
 import { applyChanges } from './range.js';
 import { Session } from './session.js';
@@ -33,11 +35,14 @@ export class Workspace {
   private readonly adopted = new Set<string>();
   /** With what they depend on: saving a header checks them again. */
   private readonly closedHarnesses = new Map<string, string[]>();
+  private readonly harnesses: HarnessIndex;
   private readonly disk = new DiskWatch((paths) => this.changedOnDisk(paths));
   /** No file is checked before this, or `manual` would come too late for the first. */
   private settingsRead: Promise<void> = Promise.resolve();
 
-  constructor(connection: Connection, { capabilities, initializationOptions }: InitializeParams) {
+  constructor(connection: Connection, params: InitializeParams) {
+    const { capabilities, initializationOptions } = params;
+    this.harnesses = new HarnessIndex(workspaceFoldersOf(params));
     this.session = new Session(connection, capabilities, parseSettings(initializationOptions));
     this.publisher = new Publisher(
       this.session,
@@ -100,6 +105,7 @@ export class Workspace {
     if (!document || !language) return;
     if (!this.adopted.has(uri) && FRONT_ENDS[language].optsIn?.(document.getText()) === false) this.drop(uri);
     else if (!this.file(uri)) this.add(uri, language);
+    this.harnesses.hasSeenHarness ||= this.file(uri)?.language === 'c' && !this.adopted.has(uri);
   }
 
   private add(uri: string, language: Language): CheckedFile {
@@ -124,11 +130,26 @@ export class Workspace {
   private saved(uri: string): void {
     this.disk.look();
     this.admit(uri);
-    const real = realPathOfUri(uri);
-    const revived = [...this.closedHarnesses].filter(
-      ([harness, headers]) => real && headers.includes(real) && this.asksOnDisk(harness),
-    );
-    this.checkUnlessManual([...this.usersOf(uri), ...revived.map(([harness]) => this.add(harness, 'c'))]);
+    this.checkUnlessManual(this.usersOf(uri));
+    void this.settingsRead.then(() => this.checkClosedHarnesses(uri));
+  }
+
+  /** Only clang can tell whether a harness that names a file uses this one. If it does not, it is dropped again. */
+  private checkClosedHarnesses(saved: string): void {
+    const { documents, settings } = this.session;
+    const real = realPathOfUri(saved);
+    if (!real || settings.checkOn === 'manual') return;
+    const isPart = C_FILE.test(real) && !this.file(saved) && !this.session.isRestricted;
+    const known = [...this.closedHarnesses].flatMap(([harness, headers]) => (headers.includes(real) ? [harness] : []));
+    const found = isPart ? this.harnesses.usersOf(real).map((path) => documents.uriOf(path)) : [];
+    for (const uri of [...known, ...found]) {
+      const isChecked = this.files.some((file) => realPathOfUri(file.uri) === realPathOfUri(uri));
+      if (isChecked || !this.asksOnDisk(uri)) continue;
+      const file = this.add(uri, 'c');
+      void file.check().then(() => {
+        if (!file.closed && !file.running && !documents.get(uri) && !file.dependencies.includes(real)) this.drop(uri);
+      });
+    }
   }
 
   /** Its unsaved text is gone, so the disk counts again. A header means nothing alone, so its harness stays while it is open. */

@@ -6,7 +6,7 @@ import type { CheckedText } from '@afterimage/core/editor';
 import { findClang } from '@afterimage/driver';
 import { expect, test } from 'vitest';
 import { harnessText } from '../../client/src/c/harness-text.js';
-import { C_FILES } from '../../test-support/editor-programs.js';
+import { BUGGY, C_FILES } from '../../test-support/editor-programs.js';
 import { buildProduct, temporaryFolder } from '../../test-support/product.js';
 import { Editor, eventually } from './editor.js';
 
@@ -60,6 +60,29 @@ test('saving a header checks its harness, with unsaved text, and also once the h
   const reopened = open('message.h');
   reopened.save();
   await reopened.becomes('fails');
+});
+
+test('under an afterimage.json, saving a header checks the harnesses that were never open, and no others', async () => {
+  const indirect = C_FILES['harness.c'].replace('message.h', 'all.h');
+  const { editor, open } = await project({
+    'afterimage.json': '{ "exclude": ["draft.c"] }',
+    'all.h': '#include "message.h"\n',
+    'harness.c': indirect,
+    'draft.c': indirect,
+    'unrelated.c': '#include <afterimage.h>\nint main(void) { return 1; }\n',
+    'ordinary.c': '#include "message.h"\nint main(void) { return 1; }\n',
+  });
+  const header = open('message.h');
+  header.save();
+  expect((await header.becomes('fails')).program).toMatch(/harness\.c$/);
+  expect(JSON.stringify(editor.messages)).not.toMatch(/draft|unrelated|ordinary/);
+});
+
+test('without an afterimage.json or an open harness, saving a header costs nothing', async () => {
+  const { editor, open, clangRuns } = await project();
+  open('message.h').save();
+  await editor.open('after.pmem', BUGGY).becomes('fails');
+  expect([clangRuns(), JSON.stringify(editor.messages).includes('harness')]).toEqual([0, false]);
 });
 
 test('an edit of comments and layout keeps the findings, and runs neither clang nor a search', async () => {

@@ -1,5 +1,4 @@
 /** What the editor can tell from the text alone. Nothing here runs a search. */
-import { resolve } from 'node:path';
 import {
   type Connection,
   type InitializeParams,
@@ -8,7 +7,7 @@ import {
   type TextDocumentIdentifier,
 } from 'vscode-languageserver';
 import { isModelDocument, modelDefinition } from '../cat/features.js';
-import { pathOfUri } from '../documents.js';
+import { workspaceFoldersOf } from '../folders.js';
 import { editOf } from '../edit.js';
 import type { Workspace } from '../workspace.js';
 import type { ProgramTexts, TextInProgram } from './analyzed.js';
@@ -40,12 +39,9 @@ export const languageCapabilities: ServerCapabilities = {
 
 /** Requests about any but an open `.pmem` document are answered with null. */
 export function registerLanguageFeatures(connection: Connection, workspace: Workspace, params: InitializeParams): void {
-  const { capabilities: client, workspaceFolders, rootUri } = params;
+  const { capabilities: client } = params;
   const { documents } = workspace.session;
-  const folders = (workspaceFolders?.map(({ uri }) => uri) ?? [rootUri ?? '']).flatMap((uri) => {
-    const path = pathOfUri(uri);
-    return path === undefined ? [] : [resolve(path)];
-  });
+  const folders = workspaceFoldersOf(params);
   const around = (text: TextInProgram): ProgramTexts[] =>
     programsAround(text, workspace.viewsOf(text.document.uri), folders, documents);
   const { completion, documentSymbol, signatureHelp } = client.textDocument ?? {};

@@ -1,10 +1,10 @@
 /** Finds the programs that a document is part of: among the open ones, and for a search of uses also on the disk. */
-import { type Dirent, readdirSync } from 'node:fs';
-import { dirname, join, resolve } from 'node:path';
+import { dirname, resolve } from 'node:path';
 import { MAIN_FILE, type Sources } from '@afterimage/core';
 import { gatherTexts, readTextFile, realPath } from '@afterimage/driver';
 import { TextDocument } from 'vscode-languageserver-textdocument';
 import { type Documents, pathOfUri } from '../documents.js';
+import { filesIn } from '../folders.js';
 import type { View } from '../view.js';
 import { analysisOf, parsedFile, type ProgramTexts, type TextInProgram } from './analyzed.js';
 
@@ -25,9 +25,6 @@ function textsOf(sources: Sources, mainUri: string, documents: Documents): Progr
   return { sources, documentAt: (file) => (known[file] ??= documentFor(file)) };
 }
 
-/** Keeps a request short in a huge folder. */
-const MOST_FOLDERS = 5000;
-
 /** The programs with imports that share a file with this one, directly or through each other. */
 export function programsAround(
   text: TextInProgram,
@@ -38,7 +35,7 @@ export function programsAround(
   const own = pathOfUri(text.document.uri);
   const { unsaved } = documents;
   const roots = folders.length > 0 || own === undefined ? folders : [dirname(resolve(own))];
-  const paths = new Set([...unsaved.keys(), ...pmemFilesIn(roots).map(realPath)]);
+  const paths = new Set([...unsaved.keys(), ...filesIn(roots, /\.pmem$/).map(realPath)]);
   const candidates = [...paths].flatMap((path) => {
     const read = path.endsWith('.pmem') && (unsaved.has(path) ? { text: unsaved.get(path)! } : readTextFile(path));
     if (!read || 'problem' in read || !read.text.includes('import')) return [];
@@ -54,25 +51,4 @@ export function programsAround(
     for (const other of candidates) if (urisOf(other).some((uri) => uris.includes(uri))) related.add(other);
   }
   return [...related].slice(1);
-}
-
-function pmemFilesIn(roots: readonly string[]): string[] {
-  const folders = [...roots];
-  const files: string[] = [];
-  for (let index = 0; index < Math.min(folders.length, MOST_FOLDERS); index++)
-    for (const entry of entriesOf(folders[index])) {
-      const path = join(folders[index], entry.name);
-      if (entry.name.startsWith('.') || entry.name === 'node_modules') continue;
-      if (entry.isDirectory()) folders.push(path);
-      else if (entry.name.endsWith('.pmem')) files.push(path);
-    }
-  return files;
-}
-
-function entriesOf(folder: string): Dirent[] {
-  try {
-    return readdirSync(folder, { withFileTypes: true });
-  } catch {
-    return [];
-  }
 }
