@@ -1,5 +1,4 @@
-import { errors, type FrameLocator, type Locator, type Page } from 'playwright-core';
-import { vi } from 'vitest';
+import type { FrameLocator, Locator, Page } from 'playwright-core';
 
 /** What a person does in VS Code, and where they look. */
 export class Workbench {
@@ -33,16 +32,10 @@ export class Workbench {
     return mark.evaluate((element) => getComputedStyle(element).backgroundImage);
   }
 
-  /** VS Code loses a click on a lens that it is rebuilding, and gives no sign of that. So this alone may take a second click. */
+  /** Until the server has answered, VS Code shows the lenses that a file had when it was last open, as plain text. */
   async clickLens(text: string, effect: Locator): Promise<void> {
-    await this.lens(text).click();
-    try {
-      await effect.waitFor({ timeout: 30_000 });
-    } catch (error) {
-      if (!(error instanceof errors.TimeoutError)) throw error;
-      await this.lens(text).click();
-      await effect.waitFor();
-    }
+    await this.lens(text).and(this.page.locator('a')).click();
+    await effect.waitFor();
   }
 
   /** The command saves the layout first, which a reload of the page may not. */
@@ -74,15 +67,9 @@ export class Workbench {
   }
 
   async command(title: string): Promise<void> {
-    const input = this.page.locator('.quick-input-box input');
-    // A webview that has the focus, and is still loading, swallows the key.
-    await vi.waitFor(
-      async () => {
-        await this.page.keyboard.press('F1');
-        await input.fill(`>${title}`, { timeout: 10_000 });
-      },
-      { timeout: 120_000, interval: 11_000 },
-    );
+    // A webview that has the focus passes keys on like this, but not while it is loading.
+    await this.page.locator('.monaco-workbench').dispatchEvent('keydown', { key: 'F1', code: 'F1', keyCode: 112 });
+    await this.page.locator('.quick-input-box input').fill(`>${title}`);
     await this.row(title).click();
   }
 
