@@ -2,7 +2,7 @@ import { mkdirSync, readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Browser } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, test } from 'vitest';
-import { BUGGY, C_FILES, CORRECT, ENDLESS } from '../test-support/editor-programs.js';
+import { BUGGY, C_FILES, CAT_FILES, CORRECT, ENDLESS } from '../test-support/editor-programs.js';
 import { buildProduct, ROOT, temporaryFolder } from '../test-support/product.js';
 import { type CodeServer, packageExtension, startCodeServer } from './code-server.js';
 import { launchChromium } from './tools.js';
@@ -12,7 +12,7 @@ const BARE_LOG = readFileSync(join(ROOT, 'examples', 'undo-log.pmem'), 'utf8').r
   /\b(persist|clwb|flush|flushopt)\([^;]*\);|\bsfence;/g,
   '',
 );
-const FILES = { ...C_FILES, 'publish.pmem': BUGGY, 'branch.pmem': ENDLESS, 'log.pmem': BARE_LOG };
+const FILES = { ...C_FILES, ...CAT_FILES, 'publish.pmem': BUGGY, 'branch.pmem': ENDLESS, 'log.pmem': BARE_LOG };
 
 const project = temporaryFolder();
 let server: CodeServer | undefined;
@@ -96,4 +96,38 @@ test('a file that changes on the disk is checked, and its old search ends', asyn
   writeFileSync(join(project, 'branch.pmem'), CORRECT);
   await code.lens('holds under px86').waitFor();
   await stop.waitFor({ state: 'hidden' });
+});
+
+test('a .cat model has colours, hovers, definitions and errors', async () => {
+  await code.open('my.cat');
+  const tokens = code.line('acyclic').locator('span span');
+  await expect
+    .poll(() => tokens.evaluateAll((all) => new Set(all.map((span) => span.className)).size))
+    .toBeGreaterThan(2);
+  await code.goTo(3, 9);
+  await code.page.keyboard.insertText('W | ');
+  await code.editor.locator('.squiggly-error').waitFor({ state: 'attached' });
+  expect(await code.hover(3, 19, 'All communication')).toContain('rf');
+  await code.command('Go to Definition');
+  await code.page.locator('.tab.active', { hasText: 'common.cat' }).waitFor();
+  await code.statusBar.getByText('Ln 3, Col 5').waitFor();
+});
+
+test('a forbidden outcome has its check and its cycle, takes any relation, and follows a saved model', async () => {
+  const { panel, page } = code;
+  await code.open('sb.pmem');
+  await code.clickLens('Why not?', panel.locator('.message', { hasText: "but the check 'order' rejects it" }));
+  await panel.getByLabel('Draw a relation').selectOption('loc');
+  await panel.getByRole('checkbox', { name: 'loc', checked: true }).waitFor();
+  await panel.locator('.graph svg').getByText('loc', { exact: true }).first().waitFor();
+  await screenshot('cat');
+  await panel.getByLabel('Draw a relation').selectOption('rmw');
+  await panel.getByText("'rmw' adds no edge").waitFor();
+
+  await code.command('View: Focus First Editor Group');
+  await code.open('my.cat');
+  await code.goTo(3, 11);
+  await page.keyboard.insertText('-loc');
+  await page.keyboard.press('Control+s');
+  await panel.getByText('This run meets it').waitFor();
 });

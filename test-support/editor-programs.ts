@@ -83,3 +83,15 @@ static inline void publish(struct message *message, long data) {
 `,
   'plain.c': 'int main(void) { return 1; }\n',
 };
+
+/** A program whose own model forbids what it allows. */
+export const CAT_FILES = {
+  'common.cat': 'include "cos.cat"\n(* All communication. *)\nlet com = rf | co | fr\n',
+  'my.cat': '"mine"\ninclude "common.cat"\nacyclic po | com as order\nlet back = po^-1\n',
+  'sb.pmem': `model "my.cat";
+persistent x, y;
+thread a { x := 1; let r := y; }
+thread b { y := 1; let r := x; }
+final allow relaxed: a.r == 0 && b.r == 0;
+`,
+};

@@ -1,30 +1,23 @@
 import { mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { pathToFileURL } from 'node:url';
+import type { Picture } from '@afterimage/core';
+import type { CheckedText } from '@afterimage/core/editor';
 import { beforeAll, expect, test } from 'vitest';
+import { CAT_FILES } from '../../test-support/editor-programs.js';
 import { buildProduct, temporaryFolder } from '../../test-support/product.js';
 import { Editor, eventually } from './editor.js';
 
 let dist: string;
 beforeAll(async () => void (dist = await buildProduct()));
 
-const COMMON = 'include "cos.cat"\n(* All communication. *)\nlet com = rf | co | fr\n';
-const MODEL = '"mine"\ninclude "common.cat"\nacyclic po | com as order\n';
-const PROGRAM = `model "my.cat";
-persistent x, y;
-thread a { x := 1; let r := y; }
-thread b { y := 1; let r := x; }
-final allow relaxed: a.r == 0 && b.r == 0;
-`;
-
 async function start() {
   const folder = join(temporaryFolder(), 'project');
   mkdirSync(folder);
-  const files = { 'common.cat': COMMON, 'my.cat': MODEL, 'sb.pmem': PROGRAM };
-  for (const [name, text] of Object.entries(files)) writeFileSync(join(folder, name), text);
+  for (const [name, text] of Object.entries(CAT_FILES)) writeFileSync(join(folder, name), text);
   const editor = await Editor.start(dist);
   const uriOf = (name: string) => pathToFileURL(join(folder, name)).href;
-  const open = (name: keyof typeof files) => editor.open(uriOf(name), files[name], name.split('.')[1]);
+  const open = (name: keyof typeof CAT_FILES) => editor.open(uriOf(name), CAT_FILES[name], name.split('.')[1]);
   return { editor, open, uriOf };
 }
 
@@ -64,4 +57,22 @@ test('saving a model checks the open programs that use it', async () => {
   model.save();
   await program.becomes('holds');
   expect(messages()).toEqual([]);
+});
+
+test('the panel is told the relations of a model, and can have any of them drawn', async () => {
+  const { editor, open } = await start();
+  const program = open('sb.pmem');
+  program.replace('y := 1; let r := x;', 'y := 1; let r := x; assert(r == 1);');
+  program.save();
+  await program.becomes('fails');
+  const { uri } = program;
+  const text = await editor.request<CheckedText>('afterimage/document', { uri });
+  const ask = <T>(method: string, params: object) =>
+    editor.request<T>('afterimage/ask', { uri, text, request: { method, params } });
+  expect((await ask<string[]>('relations', {})).slice(0, 2)).toEqual(['com', 'back']);
+  const { code, span } = text.report!.findings.find((each) => each.code === 'assertion')!;
+  const drawn = async (shown: string[]) =>
+    (await ask<Picture>('findingWitness', { code, span, shown })).diagram.edges.map(({ relation }) => relation);
+  expect([await drawn([]), await drawn(['back'])].map((all) => all.includes('back'))).toEqual([false, true]);
+  await expect(drawn(['typo'])).rejects.toThrow("There is no relation 'typo'");
 });

@@ -12,5 +12,6 @@ export { type CatEdge, placeIn, type Rejection, rejectionOf } from './evaluate/r
 export { allowsControlCycles } from './evaluate/samples.js';
 export { type CatEvent, isRead, isWrite, NO_THREAD } from './library/built-ins.js';
 export { compiledModelOf, modelReader } from './read.js';
+export { relationNames } from './relation-names.js';
 export { includesOf } from './syntax/tokens.js';
 export { CatError } from './syntax/tree.js';

@@ -1,6 +1,6 @@
 /** What the viewer shows and may ask. It is here because those who answer, the server and the driver, know no viewer. */
 import type { ModelName } from './model.js';
-import type { Report } from './report.js';
+import type { Finding, Report } from './report.js';
 import type { Sources } from './source.js';
 import type { Lowered } from './source-info.js';
 import type { Row, StateQuery, StateTable } from './states.js';
@@ -34,21 +34,29 @@ export type Target =
 /** The cells and places of a C program are numbered anew by each search, so its witness brings what it refers to. */
 export type AskedWitness = Witness & { lowered?: Lowered };
 
+/** Further relations of a `.cat` model for a picture to draw. */
+interface ShownRelations {
+  shown?: string[];
+}
+
 /** What the viewer may ask about the `lowered` that it was last sent. */
 export interface Requests {
   /** With `badFirst`. */
   states: { params: { query: StateQuery; limit: number }; result: StateTable };
   stateWitness: {
-    params: { query: StateQuery; row: Row };
+    params: { query: StateQuery; row: Row } & ShownRelations;
     result: AskedWitness | null;
   };
   /** `n` counts from 0; null if there are no more. */
   nthWitness: {
-    params: { property: number; n: number };
+    params: { property: number; n: number } & ShownRelations;
     result: AskedWitness | null;
   };
   /** null if no candidate execution reaches a forbidden state. */
-  whyNot: { params: { property: number }; result: AskedWitness | null };
+  whyNot: { params: { property: number } & ShownRelations; result: AskedWitness | null };
+  findingWitness: { params: Pick<Finding, 'code' | 'span'> & ShownRelations; result: AskedWitness | null };
+  /** The names that `shown` can have. */
+  relations: { params: Record<string, never>; result: string[] };
   models: { params: Record<string, never>; result: ModelVerdicts[] };
 }
 

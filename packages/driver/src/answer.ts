@@ -1,4 +1,5 @@
 import type { VerdictsByModel } from '@afterimage/checker';
+import { startKey } from '@afterimage/core';
 import type { ModelVerdicts, Request, Requests } from '@afterimage/core/viewing';
 import type { Outcome } from './outcome.js';
 import type { Pool } from './pool.js';
@@ -15,11 +16,13 @@ export async function answer<R extends Request>(
   request: R,
   options?: TaskOptions,
 ): Promise<Answer<R>> {
-  const outcome = await perform(runner, subject, request, options);
+  const shown = 'shown' in request.params ? request.params.shown : undefined;
+  const input = shown ? { ...subject.input, options: { ...subject.input.options, shown } } : subject.input;
+  const outcome = await perform(runner, { ...subject, input }, request, options);
   if (outcome.status === 'invalid') return { error: outcome.findings[0].message };
   if (outcome.status === 'stopped') return { error: `The search is incomplete: ${outcome.reason}.` };
   const { value = null, lowered } = outcome;
-  const isRenumbered = subject.input.compiled && value && !['states', 'models'].includes(request.method);
+  const isRenumbered = subject.input.compiled && value && !['states', 'models', 'relations'].includes(request.method);
   return { result: isRenumbered ? { ...value, lowered } : value } as Answer<R>;
 }
 
@@ -63,6 +66,17 @@ async function perform(
       );
     case 'whyNot':
       return runner.run({ ...subject, kind: 'why-not', property: params.property }, options);
+    case 'findingWitness': {
+      const outcome = await runner.run({ ...subject, kind: 'check' }, options);
+      if (outcome.status !== 'done') return outcome;
+      const { findings } = outcome.value;
+      const finding = findings.find(
+        ({ code, span }) => code === params.code && startKey(span) === startKey(params.span),
+      );
+      return { ...outcome, value: finding?.witness };
+    }
+    case 'relations':
+      return runner.run({ ...subject, kind: 'relations' }, options);
     case 'models': {
       const outcome = await runner.run({ ...subject, kind: 'models' }, options);
       return outcome.status === 'done' ? { ...outcome, value: modelRows(outcome.value) } : outcome;

@@ -1,3 +1,4 @@
+import { relationNames } from '@afterimage/cat';
 import {
   check,
   compare,
@@ -159,6 +160,8 @@ function perform(
       return done(nthWitness(source, task.property, task.n, job));
     case 'why-not':
       return done(whyNot(program, task.property, job));
+    case 'relations':
+      return done(program.model.definition ? relationNames(program.model) : []);
     case 'fix':
       if (program.model.definition)
         return inputError("'fix' needs a built-in model: it knows what a flush or a fence does in those alone.");

@@ -39,6 +39,8 @@ export type TaskQuestion =
   | { kind: 'state-witness'; query: Query; row: Value[] }
   | { kind: 'nth-witness'; property: number; n: number }
   | { kind: 'why-not'; property: number }
+  /** The names that a `.cat` model can draw. */
+  | { kind: 'relations' }
   | { kind: 'fix'; goal: RepairGoal; general?: boolean }
   | { kind: 'compare'; other: Input; options?: CompareOptions }
   | { kind: 'models'; models?: ModelName[] }
@@ -57,6 +59,7 @@ export interface Results {
   'state-witness': Witness | undefined;
   'nth-witness': Witness | undefined;
   'why-not': Witness | undefined;
+  relations: string[];
   fix: RepairResult;
   /** The witnesses of B are in terms of `other`. */
   compare: Comparison & { other: Lowered };

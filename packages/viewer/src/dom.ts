@@ -22,6 +22,10 @@ export function fill<E extends Element>(element: E, children: Child[]): E {
   return element;
 }
 
+/** A browser would break a line in the middle of C's arrow. */
+export const withWholeArrows = (text: string): Child[] =>
+  text.split(/(->)/).map((part) => (part === '->' ? h('span', { class: 'unbroken' }, part) : part));
+
 export function button(text: string, onClick: () => void, attributes: HtmlAttributes = {}): HTMLButtonElement {
   const element = h('button', { type: 'button', ...attributes }, text);
   element.addEventListener('click', onClick);

@@ -23,6 +23,8 @@ export interface ViewState extends SavedState {
   step?: number;
   skipDull: boolean;
   hiddenRelations: string[];
+  /** Those of a `.cat` model that are drawn besides the usual ones. */
+  addedRelations: string[];
   /** Long witnesses are folded, if absent. */
   folded?: boolean;
   /** The graph fits the width, if absent. */
@@ -36,5 +38,6 @@ export const INITIAL_STATE: ViewState = {
   tab: 'witness',
   skipDull: true,
   hiddenRelations: [],
+  addedRelations: [],
   filter: '',
 };

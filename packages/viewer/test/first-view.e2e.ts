@@ -85,6 +85,17 @@ test('the stepper shows memory as structs, by cache line, and marks the cell tha
   await shows('[aria-label=NVM] .deciding').toBe('key = 0 | top = 1');
 });
 
+test('of a long memory, the stepper has the cell of the red store in view', async () => {
+  await open(CORRECT);
+  await host.edit(`persistent flag, pad[40], data;
+    thread t { data := 1; for i in 0..40 { pad[i] := 1; flush(pad[i]); } flag := 1; }
+    invariant flag == 1 ==> data == 1;`);
+  const cell = page.locator('[aria-label=NVM] .deciding', { hasText: 'data' });
+  const overhang = (element: Element): number =>
+    element.getBoundingClientRect().bottom - element.closest('.machine')!.getBoundingClientRect().bottom;
+  expect(await cell.evaluate(overhang)).toBeLessThanOrEqual(0);
+});
+
 test('a pinned statement stays the same when a line comes above it', async () => {
   await open(BUGGY);
   await tab('At cursor');

@@ -56,7 +56,7 @@ test('a report has the source, the verdicts, the graph and the stepper, and need
   await shows('aside mark').toBe('size := 8;');
 
   await button('Why?').click();
-  await shows('.message').toContain('This candidate would break it, but the model rejects it.');
+  await shows('.message').toMatch(/This candidate would break it, but the axiom '\w+' rejects it\./);
   await page.getByRole('tab', { name: 'States' }).click();
   await button('Witness of size = 8, entry = 42, valid = 0').click();
   await shows('.caption').toBe('Crash. NVM holds size = 8, entry = 42, valid = 0.');

@@ -72,7 +72,11 @@ const isCheckedText = (text: CheckedTextKey | undefined): boolean =>
 function isWellFormed(request: Request | undefined): boolean {
   if (!request?.params) return false;
   const { method, params } = request;
+  const { shown = [] } = params as { shown?: unknown };
+  if (!Array.isArray(shown) || shown.some((name) => typeof name !== 'string')) return false;
   switch (method) {
+    case 'findingWitness':
+      return isIndex(params.span?.file) && isIndex(params.span.start);
     case 'states':
       return isQuery(params.query) && isIndex(params.limit);
     case 'stateWitness':
@@ -82,7 +86,7 @@ function isWellFormed(request: Request | undefined): boolean {
     case 'whyNot':
       return isIndex(params.property);
     default:
-      return method === 'models';
+      return method === 'models' || method === 'relations';
   }
 }
 

@@ -4,9 +4,13 @@ import type { CheckedDocument } from '../session.js';
 import type { Selection } from '../state.js';
 
 /** The command that prints the same witness. */
-export function commandFor(document: CheckedDocument, selection: Selection): string {
+export function commandFor(document: CheckedDocument, selection: Selection, shown: string[] = []): string {
   const path = document.path.startsWith('-') && document.path !== '-' ? `./${document.path}` : document.path;
-  const flags = [...(document.flags ?? []), ...selectingFlags(document, selection)];
+  const flags = [
+    ...(document.flags ?? []),
+    ...selectingFlags(document, selection),
+    ...(shown.length > 0 ? ['--show', shown.join()] : []),
+  ];
   return ['afterimage', 'graph', path, '--format', 'text', ...flags].map(quoted).join(' ');
 }
 

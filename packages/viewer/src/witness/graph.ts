@@ -36,13 +36,19 @@ export class GraphView {
   readonly element: HTMLElement;
   private readonly canvas: Canvas;
   private readonly switches = h('span', { class: 'switches', role: 'group', 'aria-label': 'Relations' });
+  private readonly picker = h('select', { 'aria-label': 'Draw a relation', hidden: true });
+  private readonly notice = h('span', { class: 'muted', role: 'status' });
+  readonly relationPicker = h('span', { class: 'row' }, this.picker, this.notice);
   private subject?: DrawnWitness;
   private drawn?: Folded;
   private readonly unfolded = new Set<number>();
   private step: { node?: number; future: ReadonlySet<number> } = { future: new Set() };
   private statement?: number;
 
-  constructor(private readonly session: ViewerSession) {
+  constructor(
+    private readonly session: ViewerSession,
+    addRelation: (relation: string) => void,
+  ) {
     const canvas = (this.canvas = new Canvas(session));
     const zoom = h(
       'span',
@@ -52,6 +58,7 @@ export class GraphView {
       button('Fit', () => canvas.fit(), { title: 'Fit the width' }),
     );
     this.element = h('div', { class: 'graph' }, canvas.element, h('div', { class: 'toolbar' }, this.switches, zoom));
+    this.picker.addEventListener('change', () => this.picker.value && addRelation(this.picker.value));
     const eventAt = (target: EventTarget | null): SVGElement | null => (target as Element).closest('[data-node]');
     canvas.element.addEventListener('click', ({ target }) => this.activate(eventAt(target)));
     canvas.element.addEventListener('pointerover', ({ target }) => this.markEdges(eventAt(target)));
@@ -70,6 +77,13 @@ export class GraphView {
     this.draw();
     this.canvas.element.scrollTo(0, 0);
     this.scrollToTrouble();
+  }
+
+  /** The relations of a `.cat` model, and what there is to say about the one that was picked last. */
+  offerRelations(names: string[], notice = ''): void {
+    fill(this.picker, [h('option', { value: '' }, 'Draw…'), ...names.map((name) => h('option', {}, name))]);
+    this.picker.hidden = names.length === 0;
+    this.notice.textContent = notice;
   }
 
   /** What makes an export look like the picture in view. */

@@ -21,7 +21,11 @@ export function machineView(lowered: Lowered, panels: FramePanel[], before: Fram
   const item = ({ text, cell, change }: PanelEntry, owner = ''): HTMLElement => {
     const shown = text.slice(owner.length);
     const classes = [change, cell !== undefined && deciding.includes(cell) && 'deciding'].filter(Boolean).join(' ');
-    return h('li', { class: classes || undefined }, change ? h(change === 'gone' ? 'del' : 'ins', {}, shown) : shown);
+    return h(
+      'li',
+      { class: classes || undefined, 'data-cell': cell },
+      change ? h(change === 'gone' ? 'del' : 'ins', {}, shown) : shown,
+    );
   };
   const lineView = (line: PanelEntry[]): HTMLElement[] => {
     if (line.length === 1) return [item(line[0])];

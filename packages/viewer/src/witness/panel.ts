@@ -9,6 +9,7 @@ import type { Selection, WitnessView } from '../state.js';
 import { commandFor } from './command.js';
 import { GraphView } from './graph.js';
 import { MendedProperties } from './mended.js';
+import { type Redrawn, withRelations } from './relations.js';
 import { type WitnessChoice, choicesOf, load, type Loaded, resolve } from './selection.js';
 import { Stepper } from './stepper.js';
 import { Summary } from './summary.js';
@@ -16,7 +17,7 @@ import { Summary } from './summary.js';
 const VIEW_TITLES: Record<WitnessView, string> = { history: 'History', graph: 'Graph', text: 'Text' };
 const EXTENSIONS = { svg: 'svg', dot: 'dot', tikz: 'tex' };
 
-interface Shown extends Loaded {
+interface Shown extends Loaded, Omit<Redrawn, 'witness'> {
   document: CheckedDocument;
   selection: Selection;
 }
@@ -45,7 +46,7 @@ export class WitnessPanel implements TabPanel {
 
   constructor(private readonly session: ViewerSession) {
     this.summary = new Summary(session);
-    this.graph = new GraphView(session);
+    this.graph = new GraphView(session, (relation) => this.addRelation(relation));
     this.stepper = new Stepper(session, (node, future) => this.graph.markStep(node, future));
     this.picker.addEventListener('change', () =>
       session.navigation.showWitness(this.choices[this.picker.selectedIndex].selection),
@@ -64,7 +65,7 @@ export class WitnessPanel implements TabPanel {
     this.body = h(
       'div',
       { class: 'witness-body', hidden: true },
-      this.views,
+      h('div', { class: 'row' }, this.views, this.graph.relationPicker),
       h('div', { class: 'split' }, this.graph.element, this.text, this.stepper.element),
       exports,
     );
@@ -86,7 +87,7 @@ export class WitnessPanel implements TabPanel {
     this.session.remember({ selection, step: undefined, view: undefined, zoom: undefined, folded: undefined });
   }
 
-  refresh(): void {
+  refresh(redraws = false): void {
     const { document } = this.session;
     if (!isChecked(document)) return this.showNothing(missingReport(document));
     this.choices = choicesOf(this.session, document);
@@ -94,14 +95,11 @@ export class WitnessPanel implements TabPanel {
     const selection = resolve(document, this.session.state.selection) ?? this.choices[0].selection;
     this.showChoices(document, selection);
     this.session.withdraw('witness');
-    const isShown = this.shown?.document === document && isSame(this.shown.selection, selection);
+    const isShown = !redraws && this.shown?.document === document && isSame(this.shown.selection, selection);
     this.element.ariaBusy = isShown ? null : 'true';
     if (isShown) return;
     if (!this.shown) this.summary.say(SEARCHING);
-    void load(this.session, document, selection).then((loaded) => {
-      this.show({ ...loaded, document, selection });
-      this.finishExport();
-    });
+    void this.fetch(document, selection);
   }
 
   /** Hears of every report, in view or not. A property that has just been mended makes way for what is left. */
@@ -134,15 +132,32 @@ export class WitnessPanel implements TabPanel {
     if (!this.element.ariaBusy) this.finishExport();
   }
 
+  private async fetch(document: CheckedDocument, selection: Selection): Promise<void> {
+    const loaded = await load(this.session, document, selection);
+    const redrawn = loaded.witness && (await withRelations(this.session, document, selection, loaded.witness));
+    this.show({ ...loaded, ...redrawn, document, selection });
+    this.finishExport();
+  }
+
+  private addRelation(relation: string): void {
+    const { addedRelations, hiddenRelations } = this.session.state;
+    const without = (names: string[]): string[] => names.filter((each) => each !== relation);
+    this.session.remember({
+      addedRelations: [...without(addedRelations), relation],
+      hiddenRelations: without(hiddenRelations),
+    });
+    this.refresh(true);
+  }
+
   private finishExport(): void {
     const format = this.wanted;
     this.wanted = undefined;
     if (!format) return;
     if (!this.shown?.witness) return void (this.notice.textContent = 'There is no witness here to export.');
-    const { document, selection, witness, message } = this.shown;
+    const { document, selection, witness, message, relations } = this.shown;
     const lowered = witness.lowered ?? document.lowered;
     if (format === 'text') {
-      const text = `${message}\n\n${exportWitness(lowered, witness, 'text')}\n$ ${commandFor(document, selection)}\n`;
+      const text = `${message}\n\n${exportWitness(lowered, witness, 'text')}\n$ ${commandFor(document, selection, relations?.added)}\n`;
       return this.session.host.post({ type: 'copy', text });
     }
     const content = exportWitness(lowered, witness, format, { ...this.graph.options(), title: message });
@@ -191,6 +206,7 @@ export class WitnessPanel implements TabPanel {
 
     this.shown = shown;
     this.notice.textContent = '';
+    this.graph.offerRelations(shown.relations?.offered ?? [], shown.notice);
     this.summary.show(document, shown);
     this.showTurns(shown);
     this.body.hidden = !witness;

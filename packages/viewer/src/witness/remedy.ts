@@ -1,6 +1,6 @@
 import { editSources, type Finding, type Fix } from '@afterimage/core';
 import { baseName, printable } from '@afterimage/render';
-import { button, type Child, h } from '../dom.js';
+import { button, type Child, h, withWholeArrows } from '../dom.js';
 import { placeLink } from '../links.js';
 import type { CheckedDocument, ViewerSession } from '../session.js';
 import { linesOf, sourcesOf } from '../source.js';
@@ -21,8 +21,10 @@ export function remedyOf(session: ViewerSession, document: CheckedDocument, find
       whole,
       changesOf(session, document, fix),
     );
-    return [h('p', {}, printable(fix.title)), advice, buttons];
+    return [h('p', {}, ...withWholeArrows(printable(fix.title))), advice, buttons];
   }
+  // The author of a model is told which check forbids the outcome, and that is no remedy.
+  if (finding.code === 'unreachable' && document.lowered.program.model.family === 'cat') return [];
   if (advice) return [advice];
   if (session.freshness === 'checking') return [h('p', { class: 'muted' }, 'Looking for a fix…')];
   return isError ? [h('p', { class: 'muted' }, ['No fix was found.', ...notes.map(printable)].join(' '))] : [];

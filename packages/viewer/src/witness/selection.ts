@@ -1,6 +1,6 @@
 /** Which witnesses a file offers, and how to get each. */
 import type { Finding, Severity } from '@afterimage/core';
-import { printable, propertyTitle, questionAbout } from '@afterimage/render';
+import { printable, propertyTitle, questionAbout, witnessRemark } from '@afterimage/render';
 import { placeName } from '../links.js';
 import type { AskedWitness } from '../protocol.js';
 import { isRuledOut } from '../requests.js';
@@ -118,5 +118,10 @@ async function loadProperty(
   if (answer.error !== undefined) return saying(answer.error);
   if (!answer.result) return saying('There is no candidate execution to show.');
   const effect = questionAbout(lowered, property) === 'why' ? 'break it' : 'reach such a state';
-  return { ...saying(`This candidate would ${effect}, but the model rejects it.`), witness: answer.result };
+  const [rejecter = 'the model'] =
+    /\bthe .*?(?= rejects this candidate)/i.exec(witnessRemark(lowered, answer.result) ?? '') ?? [];
+  return {
+    ...saying(`This candidate would ${effect}, but ${printable(rejecter.replace(/^T/, 't'))} rejects it.`),
+    witness: answer.result,
+  };
 }

@@ -88,10 +88,12 @@ export class Stepper {
       callers.length > 0 && ` (called from ${callers.map((each) => placeName(this.session, each)).join(', ')})`;
     fill(this.caption, [textOf(lowered, frame.caption), calledFrom && h('span', { class: 'muted' }, calledFrom)]);
     fill(this.excerpt, span ? sourceExcerpt(linesOf(this.session.document!, span.file), span) : []);
+    for (const statement of this.excerpt.querySelectorAll('mark')) scrollWithin(this.excerpt, statement);
     const before = frames[Math.max(0, this.neighbour(-1))].panels;
     fill(this.machine, machineView(lowered, frame.panels, before, deciding));
     const change = this.machine.querySelector('.changed');
-    const focus = (this.session.state.step !== undefined && change) || this.machine.querySelector('.deciding');
+    const [foremost] = deciding.flatMap((cell) => this.machine.querySelector(`[data-cell='${cell}']:not(.gone)`) ?? []);
+    const focus = (this.session.state.step !== undefined && change) || foremost;
     if (focus) scrollWithin(this.machine, focus);
 
     const nodesOf = (some: Frame[]): number[] => some.flatMap(({ node }) => node ?? []);

@@ -1,6 +1,6 @@
 import type { Finding, Lowered } from '@afterimage/core';
 import { callStack, type KeyEvent, keyEvents, printable } from '@afterimage/render';
-import { type Child, fill, h } from '../dom.js';
+import { type Child, fill, h, withWholeArrows } from '../dom.js';
 import { placeLink } from '../links.js';
 import { verdictList } from '../panels/findings.js';
 import type { CheckedDocument, ViewerSession } from '../session.js';
@@ -37,7 +37,7 @@ export class Summary {
     this.shown = { document, finding };
     this.element.classList.add(tone ?? 'plain');
     const [first, rest] = splitHeadline(message);
-    fill(this.message, [h('strong', {}, first), rest]);
+    fill(this.message, [h('strong', {}, ...withWholeArrows(first)), ...withWholeArrows(rest)]);
     what.textContent = tone === 'error' ? 'What went wrong' : 'What can happen';
     what.hidden = !finding;
     this.verdicts.hidden = !isOverview || this.session.host.kind === 'report';
@@ -68,7 +68,7 @@ export class Summary {
     return h(
       'li',
       {},
-      h('code', { class: `event ${mark ?? ''}` }, text),
+      h('code', { class: `event ${mark ?? ''}` }, ...withWholeArrows(text)),
       ` ${note} `,
       h('span', { class: 'muted place' }, thread, ...places),
     );
