@@ -7,6 +7,7 @@ import { loweredOf, programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { afterCrashes, withProperties } from '../../../test-support/random-recoveries.js';
 import { fixed, reportOf, unlimited, verdictsOf } from '../../../test-support/repair.js';
+import { WIDE_CRASH } from '../src/x86/counterexample/mildest-crash.js';
 
 const COSTS = { clwb: 1, sfence: 2, flush: 4, mfence: 5 };
 
@@ -210,5 +211,47 @@ describe.each(['px86', 'psc', 'pex86'])('after crashes under %s', (model) => {
       );
       const cheaper = versions.map((edits) => applyEdits(halves, edits)).filter((version) => costIn(version) < cost!);
       expect(cheaper.find((version) => verdicts(version) === expected)).toBeUndefined();
+    }));
+});
+
+describe.each(['px86', 'pex86'])('with runs of accesses under %s', (model) => {
+  const options = { model };
+  const bulk = fc.constantFrom(
+    'fill(a, 1);',
+    'for i in 0..4 { a[i] := 1; }',
+    'fill(a, 1); clwb(a[0..3]);',
+    'a[3] := 1; copy(a[0..3], ones);',
+    model === 'pex86' ? 'ntfill(a, 1);' : 'fill(a, 1); clwb(a);',
+  );
+  const claim = fc.constantFrom(
+    'invariant flag ==> (forall i in 0..4: a[i]);',
+    'invariant flag ==> a[2];',
+    'invariant a[3] ==> a[1];',
+    'recovery { if (flag) { assert(a[1] + a[2] == 2); } }',
+  );
+  const texts = fc
+    .tuple(bulk, fc.constantFrom('flag := 1; }', 'go := 1; } thread u { assume(go); flag := 1; }'), claim)
+    .map((parts) => `persistent a[4], flag; volatile ones[3] = [1, 1, 1], go; thread t { ${parts.join(' ')}`);
+
+  test('no repair is cheaper than the least', () =>
+    forAll(texts, 3, (text) => {
+      const { status, cost, minimal, source } = fixed(text, 'properties', options);
+      expect(status === 'unfixable' || minimal).toBe(true);
+      expect(isClean(verdictsOf(source, options))).toBe(status !== 'unfixable');
+      expect(repairWithin(programOf(text, options), Math.min((cost ?? Infinity) - 1, 3))).toBeUndefined();
+    }));
+
+  test('a repair that passes over single cells works, and is least if it says so', () =>
+    forAll(texts, 15, (text) => {
+      const least = fixed(text, 'properties', options);
+      const { sparedLosses } = WIDE_CRASH;
+      WIDE_CRASH.sparedLosses = 0;
+      try {
+        const { status, cost, minimal, source } = fixed(text, 'properties', options);
+        expect([status, isClean(verdictsOf(source, options))]).toEqual([least.status, status !== 'unfixable']);
+        if (minimal) expect(cost).toBe(least.cost);
+      } finally {
+        WIDE_CRASH.sparedLosses = sparedLosses;
+      }
     }));
 });

@@ -30,7 +30,9 @@ export function eventTimesOf(program: Program, { events, steps }: Trace, budget:
     runs: [],
   };
   const visible = new Map<number, TracedWrite[]>();
-  let buffered: TracedWrite[] = [];
+  /** By event, and by cell. */
+  const buffered = new Map<number, TracedWrite>();
+  const bufferedAt = new Map<number, Set<TracedWrite>>();
   let writes: TracedWrite[] = [];
   let memory = program.cells.map(({ initial }) => initial);
 
@@ -40,16 +42,20 @@ export function eventTimesOf(program: Program, { events, steps }: Trace, budget:
     visible.get(write.cell)!.push(write);
   };
   const endRun = (): void => {
-    times.runs.push({ memory, writes: [...writes, ...buffered] });
-    [writes, buffered] = [[], []];
-    visible.clear();
+    times.runs.push({ memory, writes: [...writes, ...buffered.values()] });
+    writes = [];
+    for (const each of [visible, buffered, bufferedAt]) each.clear();
   };
   const execute = (index: number, event: TraceEvent, time: number): void => {
     times.executedAt[index] = time;
-    if (event.kind === 'store') buffered.push({ ...event, event: index });
+    if (event.kind === 'store') {
+      const write = { event: index, cell: event.cell, value: event.value, mask: event.mask };
+      buffered.set(index, write);
+      bufferedAt.set(write.cell, (bufferedAt.get(write.cell) ?? new Set<TracedWrite>()).add(write));
+    }
     if (event.kind !== 'load' && event.kind !== 'update') return;
     const own = contributors(
-      buffered.filter((write) => write.cell === event.cell && events[write.event].thread === event.thread),
+      [...(bufferedAt.get(event.cell) ?? [])].filter((write) => events[write.event].thread === event.thread),
       event.kind === 'load' ? event.mask : undefined,
     );
     const { found, rest } = contributors(visible.get(event.cell) ?? [], own.rest);
@@ -66,8 +72,11 @@ export function eventTimesOf(program: Program, { events, steps }: Trace, budget:
     else if (step.kind === 'persist') times.persisted.add(step.event);
     else if (step.kind === 'drain') {
       times.visibleAt[step.event] = Math.min(time, times.visibleAt[step.event]);
-      const position = buffered.findIndex((write) => write.event === step.event);
-      if (position >= 0) publish(buffered.splice(position, 1)[0]);
+      const write = buffered.get(step.event);
+      if (write === undefined) return;
+      buffered.delete(step.event);
+      bufferedAt.get(write.cell)!.delete(write);
+      publish(write);
     } else if (step.kind === 'crash') {
       endRun();
       memory = step.memory;

@@ -1,6 +1,6 @@
 import { Budget, type Program, WHOLE_CELL } from '@afterimage/core';
 import { type AccessClass, classOf, skipsCache } from './access-class.js';
-import type { TracedWrite } from './event-times.js';
+import { FIRST_MEMORY, type TracedWrite } from './event-times.js';
 import type { MinimalCounterexample } from './minimize.js';
 import type { ThreadRun } from './replay.js';
 import { BadWitness } from './symptom.js';
@@ -32,7 +32,7 @@ export const runsAlone = ({ threadRuns, kept }: MinimalCounterexample, own: Thre
  * 5.26), between its accesses. What flushes and fences add is left to `BarrierOrder`.
  */
 export function accessGraphOf(program: Program, minimal: MinimalCounterexample, budget: Budget): AccessGraph {
-  const { trace, threadRuns, times, kept } = minimal;
+  const { threadRuns, times } = minimal;
   const nodes: AccessNode[] = [];
   const newNode = (kind: AccessClass): AccessNode => {
     budget.tick();
@@ -44,12 +44,7 @@ export function accessGraphOf(program: Program, minimal: MinimalCounterexample, 
 
   for (const threadRun of threadRuns) {
     const own = [newNode('strict')];
-    const alone = runsAlone(minimal, threadRun);
-    for (const index of threadRun.events) {
-      const event = trace.events[index];
-      const kind = kept.has(index) && classOf(program, event);
-      // A plain load orders nothing that program order does not, unless another thread is there to see it.
-      if (!kind || (alone && kind === 'load' && event.kind === 'load')) continue;
+    for (const { index, kind } of accessesOf(program, minimal, threadRun)) {
       own.push(newNode(kind));
       ofEvent.set(index, own[own.length - 1]);
     }
@@ -68,6 +63,35 @@ export function accessGraphOf(program: Program, minimal: MinimalCounterexample, 
   });
   closeTransitively(nodes, budget);
   return graph;
+}
+
+/** The accesses of a thread's run that need a node. Sets of nodes grow with their number, so a long `copy` must have few. */
+function accessesOf(
+  program: Program,
+  minimal: MinimalCounterexample,
+  threadRun: ThreadRun,
+): { index: number; kind: AccessClass }[] {
+  const { trace, threadRuns, kept, lost, persisted } = minimal;
+  const alone = runsAlone(minimal, threadRun);
+  const accesses = threadRun.events.flatMap((index) => {
+    const event = trace.events[index];
+    const kind = kept.has(index) && classOf(program, event);
+    // A plain load orders nothing that program order does not, unless another thread is there to see it.
+    return !kind || (alone && kind === 'load' && event.kind === 'load') ? [] : [{ index, kind, event }];
+  });
+  const others = threadRuns.flatMap((each) => (each !== threadRun && each.run === threadRun.run ? each.events : []));
+  const linesOfNote = new Set<number>();
+  for (const index of [...lost, ...persisted, ...others]) {
+    const event = trace.events[index];
+    if ('cell' in event) linesOfNote.add(program.cells[event.cell].line);
+  }
+  // Nor does an access to any other line, between two of its own kind: they stand for it.
+  return accesses.filter(({ kind, event }, at) => {
+    const isAlike = (other?: (typeof accesses)[number]): boolean =>
+      other?.kind === kind && other.event.kind === event.kind;
+    if (event.kind !== 'load' && event.kind !== 'store') return true;
+    return linesOfNote.has(program.cells[event.cell].line) || !isAlike(accesses[at - 1]) || !isAlike(accesses[at + 1]);
+  });
 }
 
 /** Whether no interleaving of the threads explains a counterexample. */
@@ -129,6 +153,7 @@ function addCoherence(
     if (!node || read.run !== run || !('cell' in read)) continue;
     const own = writes.get(read.cell) ?? [];
     for (const { event, mask } of sources) {
+      if (event !== FIRST_MEMORY && !ofEvent.has(event)) continue;
       if (trace.events[event]?.thread !== read.thread) order(ofEvent.get(event), node);
       let next = (positions.get(event) ?? -1) + 1;
       while (next < own.length && ((own[next].mask ?? WHOLE_CELL) & mask) === 0) next++;

@@ -18,7 +18,12 @@ export interface MildestCrash {
   lost: TracedWrite[];
   /** The write with which the error first appears, if it takes one beyond the markers. */
   trigger?: TracedWrite;
+  /** The error shows with any one of very many losses, as when a long `copy` is not flushed. */
+  isWide: boolean;
 }
+
+/** Each loss that is spared costs a reading of the state. After so many, the next one that shows the error stays. */
+export const WIDE_CRASH = { sparedLosses: 256 };
 
 interface CrashedRun {
   run: number;
@@ -49,7 +54,7 @@ export function mildestCrash(
   };
   const stateAfter = (persisted: TracedWrite[]): MemoryView =>
     new MemoryView(program, (cell) => memory[cell], persisted);
-  const judge = (state: MemoryView): { wrong: boolean; cells: Set<number> } => {
+  const judge = (state: Pick<MemoryView, 'read'>): { wrong: boolean; cells: Set<number> } => {
     budget.tick();
     const cells = new Set<number>();
     return { wrong: condition((cell) => (cells.add(cell), state.read(cell))), cells };
@@ -74,27 +79,32 @@ export function mildestCrash(
   const kept = closure([...markers, ...shownOf(within(early, cells)).map(({ event }) => event)]);
   const candidates = writes.filter(({ event }) => kept.has(event) && visibleAt[event] <= time);
   const whole = new Set<number>();
-  const persistedNow = (): TracedWrite[] =>
-    candidates.filter(({ event, cell }) => times.persisted.has(event) || whole.has(unitOf(cell)));
+  const least = stateAfter(candidates.filter(({ event }) => times.persisted.has(event)));
+  const most = stateAfter(candidates);
+  const read = (cell: number): number => (whole.has(unitOf(cell)) ? most : least).read(cell);
+  let spared = 0;
+  let isWide = false;
   const losers = candidates.filter(({ event }) => !times.persisted.has(event));
   for (const unit of new Set(losers.map(({ cell }) => unitOf(cell)))) {
     budget.tick();
     whole.add(unit);
     if (!(program.options.orderedLines ? program.lines[unit] : [unit]).some((cell) => cells.has(cell))) continue;
-    const milder = judge(stateAfter(persistedNow()));
-    if (milder.wrong) cells = milder.cells;
+    isWide = spared === WIDE_CRASH.sparedLosses;
+    const milder = isWide ? undefined : judge({ read });
+    if (milder?.wrong) [cells, spared] = [milder.cells, spared + 1];
     else whole.delete(unit);
   }
-  const persisted = persistedNow();
+  const persisted = candidates.filter(({ event, cell }) => times.persisted.has(event) || whole.has(unitOf(cell)));
   const durable = new Set(persisted);
   return {
     run,
     condition,
     evidence: [...cells],
-    read: stateAfter(persisted).read,
+    read,
     persisted: shownOf(within(persisted, cells)),
     lost: within(writes, cells).filter((write) => !durable.has(write)),
     trigger,
+    isWide,
   };
 }
 

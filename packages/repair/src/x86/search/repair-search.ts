@@ -128,10 +128,20 @@ export class RepairSearch {
     for (const { graph, when } of this.learnt) {
       const any = when.every((each) => guess.includes(each)) ? graph.correctionSet(guess) : undefined;
       if (!any) continue;
-      this.clauses.push({ any, when });
+      this.clauses.push({ any: this.withoutSingleCells(graph, guess, any), when });
       if (any.length + when.length === 0) this.unavoidable ??= graph;
     }
     return this.clauses.length > before;
+  }
+
+  /** To flush a long range cell by cell would take a search for each. Once one has not helped, only the others are tried. */
+  private withoutSingleCells(graph: CounterexampleGraph, guess: Insertion[], any: Insertion[]): Insertion[] {
+    const isSingle = ({ place }: Insertion): boolean => place?.cell !== undefined;
+    if (!graph.minimal.crashes.some(({ isWide }) => isWide) || !guess.some(isSingle)) return any;
+    const others = any.filter((each) => !isSingle(each));
+    if (others.length === any.length || !others.some(({ place }) => place)) return any;
+    this.doubtful = true;
+    return others;
   }
 
   private passes(guess: Insertion[]): boolean {
