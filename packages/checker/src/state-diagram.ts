@@ -3,6 +3,7 @@ import {
   type Budget,
   type DecisionNode,
   DecisionNodes,
+  type Choices,
   isBox,
   persistentCells,
   type Program,
@@ -17,6 +18,7 @@ export class StateDiagram {
   root: DecisionNode;
   /** The column that each level decides. */
   readonly levels: readonly number[];
+  private readonly groupNodes = new WeakMap<Choices, { key: string; node: DecisionNode }>();
 
   /** Diagrams with the same `nodes` and as many columns can be compared, if their `order` of positions in `columns` agrees. */
   constructor(
@@ -85,18 +87,56 @@ export class StateDiagram {
           .map((content) => this.nodeOfBox({ layout, choices: choices.with(group, { id: -1, contents: [content] }) }))
           .reduce((a, b) => nodes.union(a, b));
       seen.add(group);
-      const [below, cells] = [node, levels.slice(start, end)];
-      const chainOf = (content: readonly number[]): DecisionNode =>
-        cells.reduceRight((rest, cell) => nodes.of([content[slotOf[cell]]], [rest]), below);
-      if (cells.length > 1 || contents.length === 1) node = contents.map(chainOf).reduce((a, b) => nodes.union(a, b));
-      else {
-        const values = [...new Set(contents.map((content) => content[slotOf[cells[0]]]))].sort((a, b) => a - b);
-        node = nodes.of(
-          values,
-          values.map(() => below),
-        );
-      }
+      const slots = levels.slice(start, end).map((cell) => slotOf[cell]);
+      node =
+        contents.length > slots.length + 1
+          ? nodes.followedBy(this.nodeOfGroup(choices[group], slots), node)
+          : this.nodeOfContents(contents, slots, node);
     }
     return node;
+  }
+
+  /** A line that a bulk has written has 256 contents but few nodes, and is the same in many boxes. */
+  private nodeOfGroup(choices: Choices, slots: readonly number[]): DecisionNode {
+    const key = slots.join();
+    if (this.groupNodes.get(choices)?.key !== key)
+      this.groupNodes.set(choices, { key, node: this.nodeOfContents(choices.contents, slots, this.nodes.all) });
+    return this.groupNodes.get(choices)!.node;
+  }
+
+  /** Decides the slots in turn, and then goes on to `below`. */
+  private nodeOfContents(contents: Choices['contents'], slots: readonly number[], below: DecisionNode): DecisionNode {
+    type Content = readonly number[];
+    const agreement = (a: Content, b: Content): number => {
+      let count = 0;
+      while (count < slots.length && a[slots[count]] === b[slots[count]]) count++;
+      return count;
+    };
+    const sorted = contents.toSorted((a, b) => {
+      const slot = slots.at(agreement(a, b));
+      return slot === undefined ? 0 : a[slot] - b[slot];
+    });
+    // Contents that agree on the earlier slots are neighbours, and become one branch from the last slot upwards.
+    let branches = sorted
+      .map((content, index) => ({
+        content,
+        shared: index > 0 ? agreement(sorted[index - 1], content) : -1,
+        node: below,
+      }))
+      .filter(({ shared }) => shared < slots.length);
+    for (let depth = slots.length - 1; depth >= 0; depth--) {
+      const merged: typeof branches = [];
+      for (let index = 0; index < branches.length;) {
+        const [first, values, children] = [branches[index], [] as number[], [] as DecisionNode[]];
+        do {
+          values.push(branches[index].content[slots[depth]]);
+          children.push(branches[index].node);
+        } while (++index < branches.length && branches[index].shared === depth);
+        first.node = this.nodes.of(values, children);
+        merged.push(first);
+      }
+      branches = merged;
+    }
+    return branches[0].node;
   }
 }

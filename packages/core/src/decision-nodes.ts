@@ -61,6 +61,21 @@ export class DecisionNodes {
     return kept.get(root) ?? this.none;
   }
 
+  /** Each row of the first set with each row of the second after it. */
+  followedBy(root: DecisionNode, below: DecisionNode): DecisionNode {
+    const moved = new Map([[this.all, below]]);
+    for (const nodes of this.layers(root, Infinity).reverse())
+      for (const node of nodes)
+        moved.set(
+          node,
+          this.of(
+            node.values,
+            node.children.map((child) => moved.get(child)!),
+          ),
+        );
+    return moved.get(root) ?? this.none;
+  }
+
   count(root: DecisionNode): bigint {
     const counts = new Map([[this.all, 1n]]);
     for (const nodes of this.layers(root, Infinity).reverse())

@@ -22,10 +22,15 @@ export function claimsNothing({ program, info, notation }: Source, { budget }: J
   return program.properties.length === 0 && !claims && !mentions;
 }
 
+/** Several advisors ask, and for C the answer takes a search. */
+const robustnessWanted = new WeakMap<Source, boolean>();
+
 /** Whether to report `unflushed` and `not-robust`. */
 export function wantsRobustness(source: Source, job: Job): boolean {
   const { program, notation } = source;
   if (program.model.family !== 'x86' || !hasFeature(program.model, 'crashes')) return false;
   if (isExecutable(program) && crashBound(program) === 0) return false;
-  return notation?.interpreted?.robust ?? claimsNothing(source, job);
+  if (!robustnessWanted.has(source))
+    robustnessWanted.set(source, notation?.interpreted?.robust ?? claimsNothing(source, job));
+  return robustnessWanted.get(source)!;
 }

@@ -1,11 +1,19 @@
-import { isBox, persistentCells, type Program, startKey, type Trace, type Value } from '@afterimage/core';
+import {
+  isBox,
+  persistentCells,
+  type Program,
+  startKey,
+  type Trace,
+  type TraceEvent,
+  type Value,
+} from '@afterimage/core';
 import type { Advisor, Job } from '../job.js';
 import { callersOf, distinctBy, quotedAccess, statementSpan } from '../wording.js';
 import { fastSearch } from '@afterimage/search';
 import { wantsRobustness } from './claims.js';
 
-/** Each takes a witness to find its store, which is quadratic in a long loop. */
-const MAX_CELLS = 256;
+/** It takes a witness to find the store of a cell, and each is as long as the run. */
+const MAX_WITNESSES = 256;
 
 /** A store that may still be lost when all threads have finished. */
 export const unflushedAdvisor: Advisor = {
@@ -47,6 +55,7 @@ export function lostStores(program: Program, { budget }: Job): LostStore[] {
   const cells = persistentCells(program).filter((cell) => !program.cells[cell].ghost);
   const seen = new Set<string>();
   const stores: LostStore[] = [];
+  let witnesses = 0;
   fastSearch(
     program,
     {
@@ -55,21 +64,22 @@ export function lostStores(program: Program, { budget }: Job): LostStore[] {
         if (!isBox(box)) return;
         const { groups, groupOf, slotOf } = box.layout;
         const stored = lastStored!();
+        // The witnesses of one box differ only in what persists, so one tells of all cells.
+        let known: Map<number, Write> | undefined;
+        const isNew = (store: Write): boolean => stores.every(({ origin }) => origin !== store.origin);
         for (const cell of cells) {
           const stale = box.choices[groupOf[cell]].contents.find((content) => content[slotOf[cell]] !== stored[cell]);
-          if (
-            stored[cell] === null ||
-            stale === undefined ||
-            seen.size >= MAX_CELLS ||
-            seen.has(`${cell} ${stored[cell]}`)
-          )
-            continue;
-          seen.add(`${cell} ${stored[cell]}`);
+          const key = `${cell} ${stored[cell]}`;
+          if (stored[cell] === null || stale === undefined || witnesses >= MAX_WITNESSES || seen.has(key)) continue;
+          seen.add(key);
+          if (known?.has(cell) && !isNew(known.get(cell)!)) continue;
           const state: Value[] = groupOf.map(() => null);
           groups[groupOf[cell]].forEach((each, slot) => (state[each] = stale[slot]));
           const witness = explain(state) as Trace;
-          const store = lastStore(witness, cell);
-          if (store && stores.every(({ origin }) => origin !== store.origin))
+          witnesses++;
+          known = lastStores(witness);
+          const store = known.get(cell);
+          if (store && isNew(store))
             stores.push({ origin: store.origin, cell, mask: store.mask, value: stored[cell], witness });
         }
       },
@@ -79,19 +89,18 @@ export function lostStores(program: Program, { budget }: Job): LostStore[] {
   return stores;
 }
 
-/** One that is still in its buffer is later than all that have left theirs. */
-function lastStore({ events, steps }: Trace, cell: number): { origin: number; mask?: number } | undefined {
-  const writes = (index: number): boolean => {
-    const event = events[index];
-    return (event.kind === 'store' || (event.kind === 'update' && event.written !== undefined)) && event.cell === cell;
-  };
-  const touched = steps.flatMap((step) =>
-    step.kind !== 'crash' && step.kind !== 'persist' && writes(step.event) ? [step] : [],
-  );
-  const isBuffered = (index: number): boolean =>
-    events[index].kind === 'store' &&
-    events[index].run === events.at(-1)!.run &&
-    !touched.some(({ kind, event }) => kind === 'drain' && event === index);
-  const last = touched.findLast(({ event }) => isBuffered(event)) ?? touched.at(-1);
-  return last && events[last.event];
+type Write = Extract<TraceEvent, { kind: 'store' | 'update' }>;
+
+/** By cell. One that is still in its buffer is later than all that have left theirs. */
+function lastStores({ events, steps }: Trace): Map<number, Write> {
+  const drained = new Set(steps.flatMap((step) => (step.kind === 'drain' ? [step.event] : [])));
+  const [last, buffered] = [new Map<number, Write>(), new Map<number, Write>()];
+  for (const step of steps) {
+    if (step.kind === 'crash' || step.kind === 'persist') continue;
+    const event = events[step.event];
+    if (event.kind !== 'store' && (event.kind !== 'update' || event.written === undefined)) continue;
+    const isBuffered = event.kind === 'store' && event.run === events.at(-1)!.run && !drained.has(step.event);
+    (isBuffered ? buffered : last).set(event.cell, event);
+  }
+  return new Map([...last, ...buffered]);
 }

@@ -90,8 +90,12 @@ export class ObservedBehaviour {
     const program = code.withEndGaps();
     const gaps = new Set(allThreads(program).map((_, thread) => code.program.gapCount + thread));
     let complete = true;
-    const search = (searched: Program, runs: string): void => {
-      const observer: Observer = { final: (state) => seeFinal(state.join()), cut: () => (complete = false) };
+    const search = (searched: Program, runs: string, finalCells?: number[]): void => {
+      const observer: Observer = {
+        final: (state) => seeFinal(`${runs} ${(finalCells?.map((cell) => state[cell]) ?? state).join()}`),
+        cut: () => (complete = false),
+        ...(finalCells && { interest: { final: finalCells } }),
+      };
       if (hasFeature(program.model, 'crashes')) {
         observer.crash = (states) => seeNvm(`crash in ${runs}`, states);
         observer.finished = (states) => seeNvm(`end of ${runs}`, states);
@@ -100,8 +104,15 @@ export class ObservedBehaviour {
       searchFor(program.model, this.job.engine)(searched, observer, this.job.budget);
     };
     // Where `main` is its own recovery, it ends in every crash state, which would hide those that the first run ends in.
-    if (isExecutable(program)) search({ ...program, options: { ...program.options, restart: false } }, 'the first run');
-    search(program, 'any run');
+    // Those are too many to list, so what its reruns leave in NVM is compared only as boxes.
+    if (isExecutable(program)) {
+      search({ ...program, options: { ...program.options, restart: false } }, 'the first run');
+      search(
+        program,
+        'any run',
+        [...program.cells.keys()].filter((cell) => !program.cells[cell].persistent),
+      );
+    } else search(program, 'any run');
     return complete;
   }
 }
