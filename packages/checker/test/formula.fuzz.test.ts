@@ -50,9 +50,9 @@ function formulaOf(text: string): Formula {
 
 test.each([
   ['a formula', LONG_FORMULA],
-  ['a long formula whose parts are all large', { cells: 0, cellsPerBox: 0, groupsPerPart: 0 }],
-  ['a long formula with small parts', { cells: 0, cellsPerBox: 0, groupsPerPart: 1 }],
-  ['a long formula that is one part', { cells: 0, cellsPerBox: 0, groupsPerPart: 6 }],
+  ['a long formula whose parts are all large', { cells: 0, cellsPerBox: 0, choicesPerPart: 0 }],
+  ['a long formula with small parts', { cells: 0, cellsPerBox: 0, choicesPerPart: 1 }],
+  ['a long formula that is one part', { cells: 0, cellsPerBox: 0, choicesPerPart: 6 }],
 ])('%s finds in a box exactly what it finds state by state', (_, thresholds) => {
   const usual = { ...LONG_FORMULA };
   Object.assign(LONG_FORMULA, thresholds);

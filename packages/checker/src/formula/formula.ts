@@ -37,7 +37,7 @@ interface Decision {
 const BOXES_BEFORE_CACHING = 8;
 
 /** The terms of a formula over so many cells are costly to build, and pay only after one box for each `cellsPerBox`. */
-export const LONG_FORMULA = { cells: 2000, cellsPerBox: 32, groupsPerPart: 6 };
+export const LONG_FORMULA = { cells: 2000, cellsPerBox: 32, choicesPerPart: 6 };
 
 /** Judges a formula on sets of states. A box is split only on the cells that are read, and equal remainders are judged once. */
 export class Formula {
@@ -110,7 +110,7 @@ export class Formula {
   private findInBox(box: Box, outcomes: number): Match | undefined {
     if (this.boxesWithoutTerms > 0) {
       this.boxesWithoutTerms--;
-      const long = new LongFormula(box, this.registers, this.budget, LONG_FORMULA.groupsPerPart);
+      const long = new LongFormula(box, this.registers, this.budget, LONG_FORMULA.choicesPerPart);
       if ((long.outcomesOf(this.expr) & outcomes) === 0) return undefined;
       const match = this.find(long.guess(this.expr, outcomes), outcomes);
       if (match) return { ...match, state: groupsRead(box, match) };

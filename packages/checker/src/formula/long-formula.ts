@@ -1,4 +1,12 @@
-import { type Box, type Budget, type Environment, evaluate, type Expr, RuntimeFault } from '@afterimage/core';
+import {
+  type Box,
+  type Budget,
+  type Choices,
+  type Environment,
+  evaluate,
+  type Expr,
+  RuntimeFault,
+} from '@afterimage/core';
 import { Truth } from './truth.js';
 
 /** A formula as parts that are evaluated in turn, until one fails or has the `decisive` outcome. */
@@ -7,8 +15,19 @@ interface Junction {
   parts: Iterable<Expr>;
 }
 
-/** Unwinds an evaluation that reads too many groups with a choice. */
+type Contents = Choices['contents'];
+
+/** The contents of a group by their value in one cell, and the position of those that are being tried. */
+interface CellChoice {
+  group: number;
+  parts: Contents[];
+  position: number;
+}
+
+/** Unwinds an evaluation that reads too many cells with a choice. */
 class TooManyStates {}
+
+const MOST_STATES = 1024;
 
 const ANY_OUTCOME = Truth.False | Truth.True | Truth.Error;
 
@@ -17,18 +36,19 @@ const ANY_OUTCOME = Truth.False | Truth.True | Truth.Error;
  * every state that it can tell apart. The parts of a large one are taken to be independent, which can only add outcomes.
  */
 export class LongFormula {
-  /** The contents that have been chosen, by group. */
-  private readonly chosen = new Map<number, readonly number[]>();
-  /** The groups that the part in hand has read, each with the position of the content that it is trying. */
-  private trail: { group: number; position: number }[] = [];
+  /** What `guess` has narrowed each group down to. */
+  private readonly chosen = new Map<number, Contents>();
+  /** Those of the part in hand, and how many of them this evaluation has come to. */
+  private trail: CellChoice[] = [];
+  private depth = 0;
   private readonly env: Environment & { variables: number[] };
 
   constructor(
     private readonly box: Box,
     registers: readonly number[],
     private readonly budget: Budget,
-    /** How many groups with a choice a small part may read. */
-    private readonly mostGroups: number,
+    /** How many cells with a choice a small part may read. */
+    private readonly mostChoices: number,
   ) {
     this.env = { registers, variables: [], cell: (cell) => this.read(cell), tick: () => budget.tick() };
   }
@@ -55,14 +75,14 @@ export class LongFormula {
     const { layout, choices } = this.box;
     this.chooseFor(expr, outcomes);
     return layout.groupOf.map(
-      (group, cell) => (this.chosen.get(group) ?? choices[group].contents[0])[layout.slotOf[cell]],
+      (group, cell) => (this.chosen.get(group) ?? choices[group].contents)[0][layout.slotOf[cell]],
     );
   }
 
   private chooseFor(expr: Expr, wanted: number): void {
     const keepIfWanted = (value: number | undefined): boolean => {
       if ((truthOf(value) & wanted) === 0) return false;
-      for (const { group, position } of this.trail) this.chosen.set(group, this.box.choices[group].contents[position]);
+      for (const { group, parts, position } of this.trail) this.chosen.set(group, parts[position]);
       return true;
     };
     if (this.tryStates(expr, keepIfWanted)) return;
@@ -79,9 +99,12 @@ export class LongFormula {
 
   /** Shows `see` each value, or undefined for an error, until it returns true. False if the part is not small. */
   private tryStates(expr: Expr, see: (value: number | undefined) => boolean | void): boolean {
-    const trail: typeof this.trail = (this.trail = []);
+    const trail: CellChoice[] = (this.trail = []);
+    let states = 0;
     do {
+      if (++states > MOST_STATES) return false;
       this.budget.tick();
+      this.depth = 0;
       let value: number | undefined;
       try {
         value = evaluate(expr, this.env);
@@ -91,7 +114,7 @@ export class LongFormula {
       }
       if (see(value)) break;
       for (let last = trail.at(-1); last; last = trail.at(-1))
-        if (++last.position < this.box.choices[last.group].contents.length) break;
+        if (++last.position < last.parts.length) break;
         else trail.pop();
     } while (trail.length > 0);
     return true;
@@ -100,12 +123,14 @@ export class LongFormula {
   private read(cell: number): number {
     const { layout, choices } = this.box;
     const group = layout.groupOf[cell];
-    const { contents } = choices[group];
-    const known = contents.length === 1 ? contents[0] : this.chosen.get(group);
-    if (known) return known[layout.slotOf[cell]];
-    const tried = this.trail.find((each) => each.group === group);
-    if (!tried && this.trail.push({ group, position: 0 }) > this.mostGroups) throw new TooManyStates();
-    return contents[tried?.position ?? 0][layout.slotOf[cell]];
+    const slot = layout.slotOf[cell];
+    if (choices[group].contents.length === 1) return choices[group].contents[0][slot];
+    const earlier = this.trail.findLast((each, depth) => depth < this.depth && each.group === group);
+    const contents = earlier?.parts[earlier.position] ?? this.chosen.get(group) ?? choices[group].contents;
+    if (contents.every((content) => content[slot] === contents[0][slot])) return contents[0][slot];
+    if (this.depth === this.mostChoices) throw new TooManyStates();
+    const { parts, position } = (this.trail[this.depth++] ??= { group, parts: byValue(contents, slot), position: 0 });
+    return parts[position][0][slot];
   }
 
   private junctionOf(expr: Expr): Junction | undefined {
@@ -139,6 +164,13 @@ export class LongFormula {
     const isSmall = this.tryStates(expr, (value) => values.add(value).size > 1);
     return isSmall && values.size === 1 ? [...values][0] : undefined;
   }
+}
+
+function byValue(contents: Contents, slot: number): Contents[] {
+  const parts = new Map<number, (readonly number[])[]>();
+  for (const content of contents)
+    if (parts.get(content[slot])?.push(content) === undefined) parts.set(content[slot], [content]);
+  return [...parts.values()];
 }
 
 const truthOf = (value: number | undefined): Truth =>

@@ -185,8 +185,8 @@ export class RunSearch implements ExplorationListener {
     for (const memory of statesOf(visibleBox(machine), this.finalGroups)) {
       tables.budget.tick();
       const cursor = this.explorer.cursor();
-      const visible = (): Row =>
-        memory.map((value, cell) => (this.finalGroups.includes(tables.layout.groupOf[cell]) ? value : null));
+      const visible = (groups = new Set(this.finalGroups)): Row =>
+        memory.map((value, cell) => (groups.has(tables.layout.groupOf[cell]) ? value : null));
       observer.final([...memory, ...locals], () =>
         this.runs.witnesses.trace(cursor, { keep: 'all', visible: visible() }),
       );

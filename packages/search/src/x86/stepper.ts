@@ -76,7 +76,8 @@ export class StepFuser {
       if (watchesRaces && planner.contended) this.listener?.contention?.();
       const goesOn = planner.hasOneMove && fused < this.maxFused;
       if (goesOn && (planner.moves[0] & Move.AfterReadingBox) === 0) continue;
-      if (machine.status === RunStatus.Halted && (planner.length === 0 || !planner.conflicts.othersMatter(-1))) {
+      const isOver = machine.status >= RunStatus.Stopped && planner.length === 0;
+      if (isOver || (machine.status === RunStatus.Halted && !planner.conflicts.othersMatter(-1))) {
         this.listener?.box();
         break;
       }

@@ -6,9 +6,16 @@ import { Slot } from '../state/tables.js';
 /** Makes states equal that differ in nothing that can still be seen. */
 export class NormalForm {
   private readonly readable: Int32Array;
+  /** Of the forgettable groups. */
+  private readonly firstCells: Int32Array;
 
   constructor(private readonly machine: BoxMachine) {
-    this.readable = maskOf(machine.tables.program.cells.length);
+    const { program, layout } = machine.tables;
+    this.readable = maskOf(program.cells.length);
+    this.firstCells = maskOf(
+      program.cells.length,
+      machine.scope.forgettable.map((group) => layout.groups[group][0]),
+    );
   }
 
   /** Forgets what cannot matter any more. */
@@ -23,12 +30,14 @@ export class NormalForm {
     if (scope.forgettable.length === 0) return;
     for (let word = 0; word < readable.length; word++) readable[word] = neverFinishes ? 0 : scope.finalCells[word];
     for (const thread of scope.threads) include(readable, machine.local(thread).future.reads);
-    for (const group of scope.forgettable) {
-      const cells = tables.layout.groups[group];
-      let index = 0;
-      while (index < cells.length && !hasCell(readable, cells[index])) index++;
-      if (index === cells.length) machine.setGroup(group, tables.blank[group]);
-    }
+    for (let word = 0; word < readable.length; word++)
+      for (let unread = this.firstCells[word] & ~readable[word]; unread !== 0; unread &= unread - 1) {
+        const group = tables.layout.groupOf[32 * word + 31 - Math.clz32(unread & -unread)];
+        const cells = tables.layout.groups[group];
+        let index = 1;
+        while (index < cells.length && !hasCell(readable, cells[index])) index++;
+        if (index === cells.length) machine.setGroup(group, tables.blank[group]);
+      }
   }
 
   /** Sorts threads with equal code by their state. Tells whether any changed places, which spoils a plan. */

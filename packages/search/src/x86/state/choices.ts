@@ -1,4 +1,5 @@
 import type { Choices, Layout, Program } from '@afterimage/core';
+import { ListTable } from './packed.js';
 
 /** The values of one group's cells. Equal contents are one array. */
 export type Content = readonly number[];
@@ -16,49 +17,28 @@ export function layoutOf({ cells, lines, options }: Program): Layout {
   return { groups, groupOf, slotOf };
 }
 
-/** Interns contents and sets of them. */
+/** Interns contents and sets of them. A line that a bulk has written has 256 contents, so they take no key of their own. */
 export class ChoiceTable {
   readonly all: Choices[] = [];
-  private readonly contents = new Map<string | number, Content>();
-  private readonly contentIds = new Map<Content, number>();
-  private readonly sets = new Map<string, Choices>();
-  private readonly singletons = new Map<Content, Choices>();
+  private readonly contents = new ListTable();
+  /** Each is the ascending numbers of its contents. */
+  private readonly sets = new ListTable();
 
   content(values: Content): Content {
-    if (values.length > 1 && this.contentIds.has(values)) return values;
-    const key = values.length === 1 ? values[0] : values.join();
-    let content = this.contents.get(key);
-    if (content === undefined) {
-      this.contents.set(key, (content = values));
-      this.contentIds.set(content, this.contentIds.size);
-    }
-    return content;
+    return this.contents.all[this.contents.intern(values)];
   }
 
   /** The contents of every set ascend in this number. */
   numberOf(content: Content): number {
-    return this.contentIds.get(content)!;
+    return this.contents.intern(content);
   }
 
   of(contents: readonly Content[]): Choices {
-    if (contents.length === 1) return this.only(this.content(contents[0]));
-    const members = [...new Set(contents.map((values) => this.content(values)))];
-    if (members.length === 1) return this.only(members[0]);
-    members.sort((a, b) => this.contentIds.get(a)! - this.contentIds.get(b)!);
-    const key = members.map((content) => this.contentIds.get(content)).join();
-    let choices = this.sets.get(key);
-    if (choices === undefined) this.sets.set(key, (choices = this.add(members)));
-    return choices;
-  }
-
-  private only(content: Content): Choices {
-    let choices = this.singletons.get(content);
-    if (choices === undefined) this.singletons.set(content, (choices = this.add([content])));
-    return choices;
-  }
-
-  private add(contents: Content[]): Choices {
-    return this.all[this.all.push({ id: this.all.length, contents }) - 1];
+    let members = contents.map((values) => this.contents.intern(values));
+    if (members.some((id, index) => index > 0 && id <= members[index - 1]))
+      members = members.sort((a, b) => a - b).filter((id, index, sorted) => index === 0 || id !== sorted[index - 1]);
+    const id = this.sets.intern(members);
+    return (this.all[id] ??= { id, contents: members.map((member) => this.contents.all[member]) });
   }
 
   /** Of two sets, by number. Their contents are in one order. */

@@ -79,13 +79,54 @@ export class TupleTable extends TupleList {
   }
 }
 
-function hash(source: Int32Array, from: number, width: number): number {
-  let mixed = 0;
-  for (let index = from; index < from + width; index++) {
-    mixed = Math.imul(mixed ^ source[index], 0x9e3779b1);
-    mixed ^= mixed >>> 15;
+/** Numbers distinct lists of integers from 0, and keeps the first array that it is given for each. */
+export class ListTable {
+  readonly all: (readonly number[])[] = [];
+  /** Pairs of a list's number plus 1 and its hash. */
+  private slots = new Int32Array(32);
+
+  intern(list: readonly number[]): number {
+    const { all, slots } = this;
+    const mask = slots.length - 1;
+    let code = list.length;
+    for (let index = 0; index < list.length; index++) code = mixed(code, list[index]);
+    let slot = (code << 1) & mask;
+    for (; slots[slot] !== 0; slot = (slot + 2) & mask) {
+      if (slots[slot + 1] !== code) continue;
+      const held = all[slots[slot] - 1];
+      let index = 0;
+      while (index < list.length && held[index] === list[index]) index++;
+      if (index === list.length && index === held.length) return slots[slot] - 1;
+    }
+    slots[slot] = all.push(list);
+    slots[slot + 1] = code;
+    if (all.length * 4 >= slots.length) this.rehash();
+    return all.length - 1;
   }
-  return mixed;
+
+  private rehash(): void {
+    const old = this.slots;
+    const slots = (this.slots = new Int32Array(2 * old.length));
+    const mask = slots.length - 1;
+    for (let from = 0; from < old.length; from += 2) {
+      if (old[from] === 0) continue;
+      let slot = (old[from + 1] << 1) & mask;
+      while (slots[slot] !== 0) slot = (slot + 2) & mask;
+      slots[slot] = old[from];
+      slots[slot + 1] = old[from + 1];
+    }
+  }
+}
+
+function mixed(code: number, value: number): number {
+  const product = Math.imul(code ^ value, 0x9e3779b1);
+  return product ^ (product >>> 15);
+}
+
+function hash(source: Int32Array, from: number, width: number): number {
+  let code = 0;
+  for (let index = from; index < from + width; index++) code = mixed(code, source[index]);
+  return code;
 }
 
 /** How rows of one width are cut into chunks. A step changes few chunks, and rows share most. */

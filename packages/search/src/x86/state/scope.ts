@@ -56,7 +56,11 @@ export class SearchScope {
   ) {
     const { program, layout, code, options } = tables;
     const groupsOf = (...lists: Iterable<number>[]): number[] =>
-      tables.groupsOf(lists.flatMap((cells) => [...cells]).filter((cell) => program.cells[cell].persistent));
+      tables.groupsOf(
+        lists
+          .reduce<number[]>((all, cells) => all.concat([...cells]), [])
+          .filter((cell) => program.cells[cell].persistent),
+      );
     const flags = (groups: number[]): Uint8Array => {
       const flagged = new Uint8Array(layout.groups.length);
       for (const group of groups) flagged[group] = 1;

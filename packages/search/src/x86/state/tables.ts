@@ -161,9 +161,10 @@ export class Tables implements LocalContext {
 
   /** In order. */
   groupsOf(cells: readonly number[]): number[] {
-    const sorted = new Int32Array(cells.map((cell) => this.layout.groupOf[cell])).sort();
+    const isListed = new Uint8Array(this.layout.groups.length);
+    for (const cell of cells) isListed[this.layout.groupOf[cell]] = 1;
     const groups: number[] = [];
-    for (const group of sorted) if (group !== groups.at(-1)) groups.push(group);
+    for (let group = isListed.indexOf(1); group >= 0; group = isListed.indexOf(1, group + 1)) groups.push(group);
     return groups;
   }
 

@@ -3,7 +3,7 @@ import type { Choices } from '@afterimage/core';
 import type { Content } from '../state/choices.js';
 import type { GroupTable } from '../state/groups.js';
 import type { Tables } from '../state/tables.js';
-import type { RunTimeline, TimedEvent } from './timeline.js';
+import { type RunTimeline, type TimedEvent, timedEvent } from './timeline.js';
 
 /**
  * Orders the stores that left together so that the group's writes, given in order, pass through `target` as late as they
@@ -57,16 +57,11 @@ export function fixBulks({ bulks, threads }: RunTimeline, { idle }: Tables): voi
       .forEach((store, index) => {
         const [value, { thread, run, origin }] = [picks.get(store), store.event];
         store.executed = times[index];
-        const pick = value === undefined ? [] : [{ kind: 'choose' as const, value, thread, run, origin }];
-        const timed = pick.map((event) => ({
-          event,
-          node: idle,
-          executed: times[index],
-          effective: times[index],
-          sources: [],
-          isPick: true,
-        }));
-        replacements.set(stores[index], [...timed, store]);
+        if (value === undefined) return void replacements.set(stores[index], [store]);
+        const pick = timedEvent({ kind: 'choose', value, thread, run, origin }, idle, times[index]);
+        pick.effective = times[index];
+        pick.isPick = true;
+        replacements.set(stores[index], [pick, store]);
       });
   }
   if (bulks.length > 0)

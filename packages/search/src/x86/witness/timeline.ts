@@ -34,6 +34,23 @@ export interface RunTimeline {
   bulks: { action: Action & { kind: 'stores' }; stores: TimedEvent[] }[];
 }
 
+const NO_SOURCES: readonly TimedEvent[] = [];
+
+/** With every field, since a long `copy` has hundreds of thousands, and they are fastest in one shape. */
+export const timedEvent = (event: TraceEvent, node: LocalNode, executed: number, written?: number): TimedEvent => ({
+  event,
+  node,
+  executed,
+  effective: undefined,
+  written,
+  sources: NO_SOURCES,
+  together: undefined,
+  withheld: false,
+  isPick: false,
+});
+
+export const allEvents = ({ threads }: RunTimeline): TimedEvent[] => ([] as TimedEvent[]).concat(...threads);
+
 /** Undoes the exchanges of equal threads, and pairs each buffer entry with the step that takes it out. */
 export function timelineOf(log: readonly RunEntry[], threadCount: number): RunTimeline {
   const threadAt = Array.from({ length: threadCount }, (_, thread) => thread);
@@ -41,6 +58,7 @@ export function timelineOf(log: readonly RunEntry[], threadCount: number): RunTi
   const buffers = threadAt.map((): TimedEvent[][] => []);
   const lastWrite = new Map<number, TimedEvent>();
   const withheld: TimedEvent[][] = [];
+  const storesByCell = new Map<TimedEvent[], Map<number, TimedEvent>>();
   let clock = 0;
 
   function takeEffect(timed: TimedEvent, time: number): void {
@@ -58,12 +76,20 @@ export function timelineOf(log: readonly RunEntry[], threadCount: number): RunTi
     }
   }
 
+  /** The first store of a buffer entry to a cell. */
+  function storeIn(entry: TimedEvent[], cell: number): TimedEvent | undefined {
+    if (entry.length === 1) return entry[0].written !== undefined && entry[0].node.cell === cell ? entry[0] : undefined;
+    if (!storesByCell.has(entry))
+      storesByCell.set(entry, new Map(entry.toReversed().map((store) => [store.node.cell, store])));
+    return storesByCell.get(entry)!.get(cell);
+  }
+
   function record(thread: number, node: LocalNode, event: TraceEvent): TimedEvent {
     const written = event.kind === 'store' ? event.value : event.kind === 'update' ? event.written : undefined;
-    const timed: TimedEvent = { event, node, executed: clock++, written, sources: [] };
+    const timed = timedEvent(event, node, clock++, written);
     if (reads(timed)) {
-      const isOwn = (each: TimedEvent): boolean => each.written !== undefined && each.node.cell === node.cell;
-      const own = buffers[thread].findLast((entry) => entry.some(isOwn))?.find(isOwn);
+      const latest = buffers[thread].findLast((entry) => storeIn(entry, node.cell));
+      const own = latest && storeIn(latest, node.cell);
       const source = own && !isPartial(own) ? own : lastWrite.get(node.cell);
       if (source) timed.sources = [source];
     }
@@ -131,12 +157,19 @@ export const reads = ({ node }: TimedEvent): boolean => node.kind === NodeKind.L
 
 function eventOf(node: LocalNode, thread: number, value: number): TraceEvent | undefined {
   const { action } = node.local;
-  const common = { thread, run: 0, origin: action.origin, ...('mask' in action && { mask: action.mask }) };
+  const { origin } = action;
+  // Spreading is slow, and a long `copy` has hundreds of thousands of these.
+  if (action.kind === 'load' || action.kind === 'store') {
+    const { cell } = action;
+    const event: TraceEvent & { mask?: number } =
+      action.kind === 'load'
+        ? { thread, run: 0, origin, kind: 'load', cell, value }
+        : { thread, run: 0, origin, kind: 'store', cell, value: action.value, nonTemporal: action.nonTemporal };
+    if ('mask' in action) event.mask = action.mask;
+    return event;
+  }
+  const common = { thread, run: 0, origin, ...('mask' in action && { mask: action.mask }) };
   switch (action.kind) {
-    case 'load':
-      return { ...common, kind: 'load', cell: action.cell, value };
-    case 'store':
-      return { ...common, kind: 'store', cell: action.cell, value: action.value, nonTemporal: action.nonTemporal };
     case 'update': {
       const write = node.writeOver(value);
       return { ...common, kind: 'update', cell: action.cell, value, ...(write && { written: write.value }) };
@@ -159,7 +192,8 @@ function eventOf(node: LocalNode, thread: number, value: number): TraceEvent | u
 /** Cuts each thread short, as far as that leaves the needed events to happen as they did. */
 export function trim(timeline: RunTimeline, needed: readonly TimedEvent[]): RunTimeline {
   const { threads, restarted } = timeline;
-  const positions = new Map(threads.flatMap((each) => each.map((timed, position) => [timed, position] as const)));
+  const positions = new Map<TimedEvent, number>();
+  for (const events of threads) events.forEach((timed, position) => positions.set(timed, position));
   const [lengths, lastTimes] = [threads.map(() => 0), threads.map(() => -1)];
   const open = [...needed];
   let keepsRecovery = restarted < 0;

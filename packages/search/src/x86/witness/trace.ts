@@ -4,7 +4,7 @@ import { entersBuffer, NodeKind } from '../state/locals.js';
 import { fixBulks, orderForCrash } from './bulk-order.js';
 import { forcedTimes, promoteFlushes, unfinishedFlushes } from './persistence.js';
 import type { Tables } from '../state/tables.js';
-import { type TimedEvent, isPartial, reads, removeBuffers, type RunTimeline, trim } from './timeline.js';
+import { allEvents, type TimedEvent, isPartial, reads, removeBuffers, type RunTimeline, trim } from './timeline.js';
 
 /** What a run must show. Rows hold null where anything will do. */
 export interface Ending {
@@ -38,7 +38,7 @@ export function traceOfRun(
   const { program, layout, rules } = tables;
   const startOf = (group: number): Choices => whole.decided.get(group) ?? start(group);
   if (whole.bulks.length > 0) {
-    const byGroup = writesByGroup(whole);
+    const byGroup = ending.crash ? writesByGroup(whole) : new Map<number, TimedEvent[]>();
     for (const [group, target] of wantedContents(tables, ending.crash)) {
       const writes = byGroup.get(group) ?? [];
       if (writes.some(({ together }) => together)) orderForCrash(tables, whole, group, writes, target, startOf(group));
@@ -53,7 +53,7 @@ export function traceOfRun(
   }
   if (prefixes === undefined) throw new Error('The search has reported a crash state that its run cannot leave.');
 
-  const all = whole.threads.flat().sort((a, b) => a.executed - b.executed);
+  const all = allEvents(whole).sort((a, b) => a.executed - b.executed);
   const markers = all.filter(({ event }) => event.kind === 'marker');
   const persisting = [...prefixes].flatMap(([group, { writes }]) =>
     layout.groups[group].length > 1 || writes.some(isPartial) ? writes : writes.slice(-1),
@@ -66,15 +66,15 @@ export function traceOfRun(
     layout.groups[group].forEach(
       (cell, slot) => (startRow[cell] = program.cells[cell].persistent ? content[slot] : null),
     );
-  for (const each of timeline.threads.flat())
+  for (const each of allEvents(timeline))
     if (isPartial(each) || (reads(each) && each.sources.length === 0))
       startWith(each.node.group, startOf(each.node.group).contents[0]);
   for (const [group, { start: content, writes }] of prefixes)
     if (writes.length === 0 || content.length > 1 || writes.some(isPartial)) startWith(group, content);
-  const writes = writesByGroup(whole);
+  const written = ending.visible && writesByGroup(whole);
   for (const [group, content] of wantedContents(tables, ending.visible))
-    if (!writes.has(group) || content.length > 1)
-      startWith(group, writes.has(group) ? startOf(group).contents[0] : content);
+    if (!written!.has(group) || content.length > 1)
+      startWith(group, written!.has(group) ? startOf(group).contents[0] : content);
 
   const trace = earlier?.(startRow) ?? { kind: 'trace', events: [], steps: [] };
   const persistedUntil = forcedTimes(timeline, tables);
@@ -93,12 +93,13 @@ function* wantedContents({ layout, program }: Tables, row: Row | undefined): Ite
     if (program.cells[cells[0]].persistent && row[cells[0]] !== null) yield [group, cells.map((cell) => row[cell]!)];
 }
 
-function writesByGroup({ threads }: RunTimeline): Map<number, TimedEvent[]> {
+function writesByGroup(timeline: RunTimeline): Map<number, TimedEvent[]> {
   const byGroup = new Map<number, TimedEvent[]>();
-  const writes = threads.flat().filter(({ written, effective }) => written !== undefined && effective !== undefined);
+  const writes = allEvents(timeline).filter(
+    ({ written, effective }) => written !== undefined && effective !== undefined,
+  );
   for (const write of writes.sort((a, b) => a.effective! - b.effective!)) {
-    if (!byGroup.has(write.node.group)) byGroup.set(write.node.group, []);
-    byGroup.get(write.node.group)!.push(write);
+    if (byGroup.get(write.node.group)?.push(write) === undefined) byGroup.set(write.node.group, [write]);
   }
   return byGroup;
 }
@@ -110,8 +111,9 @@ function persistedPrefixes(
   wanted: Row | undefined,
   startOf: (group: number) => Choices,
 ): Map<number, PersistedPrefix> | undefined {
-  const [forced, byGroup] = [forcedTimes(timeline, tables), writesByGroup(timeline)];
   const prefixes = new Map<number, PersistedPrefix>();
+  if (wanted === undefined) return prefixes;
+  const [forced, byGroup] = [forcedTimes(timeline, tables), writesByGroup(timeline)];
   for (const [group, target] of wantedContents(tables, wanted)) {
     const isTarget = (content: Content): boolean => content.every((value, slot) => value === target[slot]);
     const writes = byGroup.get(group) ?? [];
@@ -155,9 +157,9 @@ function appendRun(
     return effective! <= (persistedUntil.get(node.group) ?? -1);
   };
   const ordered: [number, TraceStep, TimedEvent][] = [];
-  for (const timed of timeline.threads.flat().sort((a, b) => a.executed - b.executed)) {
+  for (const timed of allEvents(timeline).sort((a, b) => a.executed - b.executed)) {
     const { executed, effective, node } = timed;
-    const event = trace.events.push({ ...timed.event, run: crashes.length }) - 1;
+    const event = trace.events.push(crashes.length === 0 ? timed.event : { ...timed.event, run: crashes.length }) - 1;
     ordered.push([executed, { kind: 'execute', event }, timed]);
     if (effective === undefined || heldBack.has(timed)) continue;
     if (entersBuffer(node.kind))

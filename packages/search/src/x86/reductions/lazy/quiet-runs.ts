@@ -8,6 +8,8 @@ import type { StoreBuffer } from '../../state/store-buffer.js';
 export class TooManyQuietSteps {}
 
 const MAX_POSITIONS = 1500;
+/** Each step of a run takes frames of the stack. */
+const MAX_LENGTH = 400;
 
 /** The flushes, fences and beginnings of calls on the way to a position. Equal lists are one object. */
 export class QuietEffects {
@@ -72,6 +74,7 @@ export class QuietRuns {
   private readonly overtaken = new Map<number, Map<number, readonly QuietPosition[]>>();
   private readonly vertices = new Map<string, QuietVertex>();
   private positions = 0;
+  private length = 0;
   private loops = false;
 
   constructor(
@@ -120,7 +123,7 @@ export class QuietRuns {
       this.vertices.set(key, vertex);
     }
     from?.successors.push(vertex.number);
-    if (++this.positions > MAX_POSITIONS) throw new TooManyQuietSteps();
+    if (++this.positions > MAX_POSITIONS || this.length > MAX_LENGTH) throw new TooManyQuietSteps();
     this.loops ||= vertex.isOnPath;
     if (vertex.isOnPath || vertex.seen.has(at.effects)) return false;
     vertex.seen.add(at.effects);
@@ -130,7 +133,9 @@ export class QuietRuns {
     // An earlier return only demands more of a history.
     if (head?.kind === NodeKind.Marker) return true;
     vertex.isOnPath = true;
+    this.length++;
     this.leave(at, vertex);
+    this.length--;
     vertex.isOnPath = false;
     return true;
   }
