@@ -13,7 +13,7 @@ import { Product } from './product.js';
 import { regressions } from './regressions.js';
 import { repair } from './repair.js';
 import { formatResult, type Suite } from './result.js';
-import { designs, largestDesigns, parts, reruns, shallowBugs, untouchedCells } from './scale.js';
+import { designs, largestDesigns, parts, reruns, shallowBugs, cells } from './scale.js';
 import { jobs, large, startup, usual } from './sizes.js';
 
 const SUITES: Record<string, Suite> = {
@@ -38,7 +38,7 @@ const SUITES: Record<string, Suite> = {
   largest: largestDesigns,
   bugs: shallowBugs,
   reruns,
-  cells: untouchedCells,
+  cells,
   parts,
   regressions,
 };

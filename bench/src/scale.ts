@@ -1,4 +1,4 @@
-/** Whole designs, reruns, untouched cells, and one search in parts. */
+/** Whole designs, reruns, many cells, and one search in parts. */
 import { readFileSync } from 'node:fs';
 import { join, resolve } from 'node:path';
 import { Budget } from '@afterimage/core';
@@ -118,7 +118,25 @@ export function* reruns({ product, baseline }: Setting): Iterable<Result> {
   }
 }
 
-export function* untouchedCells({ product }: Setting): Iterable<Result> {
+export function* cells(setting: Setting): Iterable<Result> {
+  yield* untouchedCells(setting);
+  yield* longCopies(setting);
+}
+
+/** Four times the cells may take five times as much, for the sake of caches and the garbage collector. */
+function* longCopies({ product }: Setting): Iterable<Result> {
+  const [many, few] = [100_000, 25_000].map((N) => product.check(ownProgram('long-copy'), { N }));
+  const time = against(many.milliseconds, few.milliseconds);
+  yield provided(
+    atMost('a copy and a flush of 100,000 cells against 25,000: time', time, many.milliseconds / few.milliseconds, 5),
+    'complete',
+    many.clean && few.clean,
+  );
+  const memory = [many, few].map(({ megabytes }) => `${megabytes.toFixed(0)} MB`).join(' against ');
+  yield atMost('the same: memory', memory, many.megabytes / few.megabytes, 5);
+}
+
+function* untouchedCells({ product }: Setting): Iterable<Result> {
   const megabytes: number[] = [];
   const [many, few] = medians(
     ...[50_000, 100].map((N, index) => {
