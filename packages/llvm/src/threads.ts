@@ -2,6 +2,7 @@ import { type Action, type Paused, type ThreadCode, WHOLE_CELL } from '@afterima
 import type { IrInterpreter } from './interpreter.js';
 import { storeTo } from './primitives/threads.js';
 import type { Peek } from './run/requests.js';
+import { StateLineage } from './run/state-lineage.js';
 import { Company } from './run/thread-state.js';
 
 export interface IrThreadState extends Paused {
@@ -19,6 +20,7 @@ const NO_GAPS = new Uint8Array(0);
 export class IrThreads {
   /** The private memory of the thread that ran last. */
   lastMemory = 0;
+  readonly lineage = new StateLineage();
   private count = 0;
   private readonly byLocal = new Map<number, IrThreadState>();
   private readonly named = new Map<string, IrThreadState>();
@@ -42,17 +44,27 @@ export class IrThreads {
     if (thread === 0) return this.reached(executor.start(run, 0, 0, 'afterimage.main', []));
     const cell = parts.cells.threads[thread - 1].startCell;
     const waiting: IrThreadState = this.once(`start ${thread} ${run}`, () =>
-      this.make({ kind: 'load', cell, mask: WHOLE_CELL, order: 'rlx', origin: -1 }, false, 0, (start) => {
-        if (start === 0) return waiting;
-        const [root, ...args] = starts.data.subarray(starts.start(start), starts.start(start + 1));
-        return this.reached(executor.start(run, thread, root, 'afterimage.thread', args));
-      }),
+      this.make(
+        { kind: 'load', cell, mask: WHOLE_CELL, order: 'rlx', trusted: true, origin: -1 },
+        false,
+        0,
+        (start) => {
+          if (start === 0) return waiting;
+          const [root, ...args] = starts.data.subarray(starts.start(start), starts.start(start + 1));
+          return this.reached(executor.start(run, thread, root, 'afterimage.thread', args));
+        },
+      ),
     );
     return waiting;
   }
 
   resume(state: IrThreadState, value: number): IrThreadState {
-    return state.onward ? state.onward(value) : this.reached(this.interpreter.executor.resume(state.local, value));
+    const known = this.count;
+    const next = state.onward
+      ? state.onward(value)
+      : this.reached(this.interpreter.executor.resume(state.local, value));
+    if (next.id >= known) this.lineage.add(next, state);
+    return next;
   }
 
   loadOn(state: IrThreadState, peek: Peek, most: number): { state: IrThreadState; count: number } {
@@ -107,8 +119,7 @@ export class IrThreads {
     }
     let state = this.byLocal.get(local);
     if (state === undefined) {
-      if (action.kind === 'load' && parts.cells.threads.some(({ endCell }) => endCell === action.cell))
-        parts.cells.joins.add(action.origin);
+      if (action.kind === 'load') this.noteLoad(action);
       const startsThread = action.kind === 'store' && parts.cells.homes[action.cell] === undefined;
       this.byLocal.set(
         local,
@@ -116,6 +127,15 @@ export class IrThreads {
       );
     }
     return state;
+  }
+
+  private noteLoad(load: Action & { kind: 'load' }): void {
+    const { executor, stacks, parts, image } = this.interpreter;
+    const isJoin = parts.cells.threads.some(({ endCell }) => endCell === load.cell);
+    if (isJoin) parts.cells.joins.add(load.origin);
+    // The built-in library's atomic loads are those with which it synchronises.
+    const { instruction, routine } = stacks.pointOf(executor.frame);
+    load.trusted = isJoin || (instruction.ordering !== undefined && !image.userModules.includes(routine.entity.module));
   }
 
   /** States for actions that follow each other with no code between them. */

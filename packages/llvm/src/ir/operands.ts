@@ -1,5 +1,5 @@
 import type { IrInstruction, Operand } from './syntax.js';
-import { bytesOf, nameOf, textOf, Tokens } from './tokens.js';
+import { bytesOf, IrError, nameOf, textOf, Tokens } from './tokens.js';
 import { I1, integerType, type IrType, POINTER, structType, VOID } from './types.js';
 
 /** What reading a type needs of its module. */
@@ -91,6 +91,7 @@ export class OperandReader extends Tokens {
       const [member] = this.list(')', () => this.operand());
       return { kind: 'aggregate', type, members: new Array<Operand>(type.count).fill(member ?? this.fail('a value')) };
     }
+    if (token === 'blockaddress') throw new IrError('the address of a label');
     if (!isPure(token)) this.fail(`a value, not '${token.slice(0, 40)}',`);
     const expression = this.nested(() => this.pure(token, true));
     this.expect(')');

@@ -143,7 +143,8 @@ export class CPresenter {
     const own = new Map(
       [...unflushed, ...warnings].reverse().map((finding) => [`${finding.code} ${startKey(finding.span)}`, finding]),
     );
-    const busy = executor.busyOrigin === undefined ? undefined : stacks.origins[executor.busyOrigin].span;
+    const busyOrigin = executor.busyOrigin ?? this.subject.threads.lineage.loopOrigin;
+    const busy = busyOrigin === undefined ? undefined : stacks.origins[busyOrigin].span;
     const findings = this.withoutJoiners(report.findings).map((finding) =>
       finding.code === 'incomplete' && finding.span === FILE_START && busy
         ? {
@@ -157,7 +158,7 @@ export class CPresenter {
     return { ...report, findings: findings.toSpliced(errors, 0, ...(verdictsOnly ? [] : [...own.values()].reverse())) };
   }
 
-  /** A thread that waits to join one that is stuck is no news, nor that it races with that one's end. */
+  /** A thread that waits to join one that is stuck is no news. */
   private withoutJoiners(findings: Finding[]): Finding[] {
     const { origins } = this.searched.info;
     const joins = [...this.subject.interpreter.parts.cells.joins].map((origin) => origins[origin].span);
@@ -165,7 +166,7 @@ export class CPresenter {
     const isJoiner = ({ span }: Finding): boolean =>
       joins.some(({ file, start }) => file === span.file && start >= span.start && start < span.end);
     const hasCause = findings.some((finding) => isStuck(finding) && !isJoiner(finding));
-    return findings.filter((each) => !(isJoiner(each) && (each.code.endsWith('race') || (isStuck(each) && hasCause))));
+    return findings.filter((each) => !(hasCause && isStuck(each) && isJoiner(each)));
   }
 
   private callersOf(origin: number): Finding['related'] {

@@ -332,7 +332,7 @@ export class BoxMachine {
     if (!options.watchesRaces && !rules.promotes) return;
     const stores = entry.parts ?? [entry];
     const last = stores.findLast(({ cell }) => !program.cells[cell].ghost);
-    if (last) this.setProtection(thread, afterStoreTo(last.cell));
+    if (last) this.setProtection(thread, afterStoreTo(last.cell, last.mask));
     this.restrainPromotion(thread, new Set(stores.map(({ line }) => line)));
   }
 

@@ -1,8 +1,8 @@
-import type { Race } from '@afterimage/core';
+import { type Race, WHOLE_CELL } from '@afterimage/core';
 import { NodeKind, type LocalNode } from './locals.js';
 import type { BoxMachine } from './machine.js';
 import { Move, moveOf } from './moves.js';
-import { hasStoreFence, lastStoredCell, PROTECTED } from './protection.js';
+import { hasStoreFence, lastStoredBytes, lastStoredCell, PROTECTED } from './protection.js';
 
 /** The races of the machine's present state under `psc` (Definitions 7.1 to 7.7), each with the two racing moves. */
 export function racesIn(machine: BoxMachine): { race: Race; moves: number[] }[] {
@@ -17,11 +17,11 @@ export function racesIn(machine: BoxMachine): { race: Race; moves: number[] }[] 
   for (const thread of threads) {
     const access = nextOf(thread);
     const flush = access.kind === NodeKind.WeakFlush;
-    if ((!flush && access.kind !== NodeKind.Load) || machine.tables.program.cells[access.cell].ghost) continue;
+    if ((!flush && !isUsersLoad(access)) || machine.tables.program.cells[access.cell].ghost) continue;
     for (const other of threads) {
       const writer = nextOf(other);
       if (writer.kind !== NodeKind.Store && writer.kind !== NodeKind.Update) continue;
-      if (flush ? writer.line !== access.line : writer.cell !== access.cell) continue;
+      if (flush ? writer.line !== access.line : !overlaps(writer, access)) continue;
       const race: Race = {
         kind: isUnprotected(machine, thread, access) ? 'strong-race' : 'race',
         cell: writer.cell,
@@ -34,10 +34,18 @@ export function racesIn(machine: BoxMachine): { race: Race; moves: number[] }[] 
   return races;
 }
 
+const isUsersLoad = ({ local: { action } }: LocalNode): boolean => action.kind === 'load' && !action.trusted;
+
+function overlaps({ cell, local: { action } }: LocalNode, load: LocalNode): boolean {
+  const bytes = ('mask' in action ? action.mask : undefined) ?? WHOLE_CELL;
+  return cell === load.cell && (bytes & load.mask) !== 0;
+}
+
 function isUnprotected(machine: BoxMachine, thread: number, access: LocalNode): boolean {
   const protection = machine.protection(thread);
   if (protection === PROTECTED) return false;
   const lastStored = lastStoredCell(protection);
-  if (access.kind === NodeKind.Load) return lastStored !== access.cell;
+  if (access.kind === NodeKind.Load)
+    return lastStored !== access.cell || (access.mask & ~lastStoredBytes(protection)) !== 0;
   return !hasStoreFence(protection) && machine.tables.program.cells[lastStored].line !== access.line;
 }
