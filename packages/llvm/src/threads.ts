@@ -131,11 +131,11 @@ export class IrThreads {
 
   private noteLoad(load: Action & { kind: 'load' }): void {
     const { executor, stacks, parts, image } = this.interpreter;
-    const isJoin = parts.cells.threads.some(({ endCell }) => endCell === load.cell);
-    if (isJoin) parts.cells.joins.add(load.origin);
-    // The built-in library's atomic loads are those with which it synchronises.
+    if (parts.cells.threads.some(({ endCell }) => endCell === load.cell)) parts.cells.joins.add(load.origin);
     const { instruction, routine } = stacks.pointOf(executor.frame);
-    load.trusted = isJoin || (instruction.ordering !== undefined && !image.userModules.includes(routine.entity.module));
+    // The built-in library's atomic loads are those with which it synchronises.
+    const synchronises = instruction.ordering !== undefined && !image.userModules.includes(routine.entity.module);
+    load.trusted = synchronises || (parts.cells.homes[load.cell]?.line.block.isHidden ?? true);
   }
 
   /** States for actions that follow each other with no code between them. */

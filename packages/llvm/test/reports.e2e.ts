@@ -47,6 +47,18 @@ describe('races', () => {
   ])('do not come from within %s', async (_, globals, other, own) =>
     expect(await racesOf(beside(globals, other, own))).toEqual([]),
   );
+
+  test('a load that may come after a free is an error, and nothing else', async () => {
+    const globals = 'void free(void *), *calloc(unsigned long, unsigned long); int *volatile block;';
+    const path = beside(
+      globals,
+      'free(block = calloc(1, 4))',
+      '__sync_synchronize(); if (block) (void)*(volatile int *)block',
+    );
+    const messages = (await checkFile(path)).findings.map(({ message }) => message).join('\n');
+    expect(messages).toContain('has been freed');
+    expect(messages).not.toContain('(library');
+  });
 });
 
 test.each([

@@ -147,6 +147,14 @@ describe('spelling', () => {
       ),
     ));
 
+  test.each([
+    ['SET(1, s->data[n])', 'SET(v, x) ((x) = (v))', PERSIST],
+    ['SET(s, n)', 'SET(p, i) do { (p)->data[(i)] = 1; } while (0)', PERSIST],
+    ['SET(s->data + n)', 'SET(p) (*(p) = 1)', 'pmem_persist((s->data + n), sizeof *(s->data + n));'],
+  ])('names the place that %s stores to', (call, macro, flush) =>
+    fixed(program(`  ${call};«\n  ${flush}»\n  s->flag = 1;`, `#include <libpmem.h>\n#define ${macro}\n`)),
+  );
+
   test('names a struct whose members have been stored', () =>
     fixed(
       program(

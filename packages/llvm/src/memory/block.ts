@@ -41,6 +41,11 @@ export class Block {
     this.canBeReleased = kind === 'file' || (kind === 'heap' && storage === 'volatile');
   }
 
+  /** The interpreter's or the built-in library's own, and no part of the program. */
+  get isHidden(): boolean {
+    return this.base === 0 || (this.kind === 'region' && this.name === undefined);
+  }
+
   /** Regions and files are as large as anybody has asked. */
   grow(size: number): void {
     if (size <= this.size) return;

@@ -59,8 +59,7 @@ export class CellNames {
     if (home === undefined) return undefined;
     const { line, word } = home;
     const { block } = line;
-    const isHidden = block.base === 0 || (block.kind === 'region' && block.name === undefined);
-    if (isHidden || 8 * word >= line.to || 8 * word + 8 <= line.from) return undefined;
+    if (block.isHidden || 8 * word >= line.to || 8 * word + 8 <= line.from) return undefined;
     return this.interpreter.names.fieldsAt(block, line.address + 8 * word - block.base);
   }
 

@@ -1,5 +1,5 @@
 /** The accesses of a statement whose place can be written down again, without any effect, for a flush. */
-import { type CToken, isIdentifier, spelled, type TokenRange } from './c-tokens.js';
+import { type CToken, isIdentifier, spelled, tokenizeC, type TokenRange } from './c-tokens.js';
 import type { Definitions } from './definitions.js';
 import {
   type CAssignment,
@@ -90,7 +90,12 @@ class PlaceWriter {
       const names = this.namesIn(first).concat(COPIES.test(name) && bytes ? this.namesIn(args[2]) : []);
       return address && bytes ? [{ kind: 'store', address, extent: { bytes }, site, names }] : [];
     }
-    if (this.definitions.assignsFirstArgument(name)) return this.ofPlace('store', first, site);
+    const assigned = this.definitions.placeAssignedBy(
+      name,
+      args.map((each) => spelled(tokens, each)),
+    );
+    if (typeof assigned === 'number') return this.ofPlace('store', args[assigned], site);
+    if (assigned !== undefined) return this.ofExpansion(assigned, site);
     if (tokens[first.from].text === '&') return this.ofPlace(kind, { from: first.from + 1, to: first.to }, site);
     return ATOMICS.test(name) ? this.ofPointer(kind, first, site) : [];
   }
@@ -113,6 +118,12 @@ class PlaceWriter {
         : this.ofPlace('load', operandOfStep(operand, end), at(isElement ? operand.operand : end - 1));
     });
     return tokens[operand.from].text === '*' ? [...loads, ...this.ofPlace('load', operand, at(operand.from))] : loads;
+  }
+
+  /** `place` is text from a macro's expansion. */
+  private ofExpansion(place: string, site: TokenRange): CAccess[] {
+    const { tokens } = tokenizeC(place);
+    return new PlaceWriter(tokens, this.definitions, []).ofPlace('store', { from: 0, to: tokens.length }, site);
   }
 
   private ofPlace(kind: CAccess['kind'], place: TokenRange, site: TokenRange): CAccess[] {

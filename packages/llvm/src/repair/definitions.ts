@@ -1,5 +1,5 @@
 import { argumentsAt, type CToken, isIdentifier, spelled, tokenizeC, type TokenRange } from './c-tokens.js';
-import { partsOf } from './expressions.js';
+import { partsOf, unaryAt } from './expressions.js';
 import type { COutline } from './outline.js';
 
 /** A function or a macro with parameters, in the user's files. */
@@ -73,18 +73,34 @@ export class Definitions {
     return this.purity.get(name)!;
   }
 
-  /** Whether a macro's one store is to its first argument, as in `WRITE_ONCE(x, v)`. */
-  assignsFirstArgument(name: string): boolean {
-    const own = this.named(name);
-    const assigns = ({ isMacro, tokens, body, parameters }: CDefinition): boolean => {
-      const places = partsOf(tokens, body, { entersBlocks: true }).assignments.map(({ place }) =>
-        spelled(tokens, place),
-      );
-      const bare = places[0]?.replace(/^\*\s*\(.*\*\s*\)\s*&/, '').replace(/[()\s]/g, '');
-      return isMacro && places.length === 1 && bare === parameters[0];
-    };
-    return own.length > 0 && own.every(assigns);
+  /** The place of a macro's one assignment, with these arguments, or the position of the argument that is that place. */
+  placeAssignedBy(name: string, args: readonly string[]): string | number | undefined {
+    const places = new Set(this.named(name).map((each) => (each.isMacro ? assignedPlace(each, args) : undefined)));
+    return places.size === 1 ? [...places][0] : undefined;
   }
+}
+
+function assignedPlace(
+  { tokens, body, parameters }: CDefinition,
+  args: readonly string[],
+): string | number | undefined {
+  const { assignments } = partsOf(tokens, body, { entersBlocks: true });
+  if (assignments.length !== 1 || args.length !== parameters.length) return undefined;
+  // `WRITE_ONCE` and its like store through a cast of the address.
+  const place = spelled(tokens, assignments[0].place).replace(/^\*\s*\(.*\*\s*\)\s*&/, '');
+  const position = parameters.indexOf(place.replace(/[()\s]/g, ''));
+  if (position >= 0) return position;
+  return place.replace(/(?<!\w\s*)\(\s*(\w+)\s*\)|\w+/g, (text: string, enclosed: string | undefined) => {
+    const argument = args[parameters.indexOf(enclosed ?? text)];
+    if (argument === undefined) return text;
+    return enclosed === undefined || isPostfixExpression(argument) ? argument : `(${argument})`;
+  });
+}
+
+function isPostfixExpression(text: string): boolean {
+  const { tokens } = tokenizeC(text);
+  const unary = unaryAt(tokens, 0, tokens.length);
+  return /^\d+$/.test(text) || (unary?.operand === 0 && unary.to === tokens.length);
 }
 
 const parametersAt = (tokens: CToken[], open: number): string[] =>
