@@ -8,7 +8,7 @@ export interface LostStores {
   writeOf(store: number): { cell: number; value: number };
 }
 
-/** Rounds of quantifiers that may go into finding the stores that decide a formula. */
+/** Rounds of quantifiers, and stores put into a state, that may go into finding the stores that decide a formula. */
 const MAX_TICKS = 2_000_000;
 
 class TooLong {}
@@ -23,6 +23,8 @@ export function decidingStores({ state, cells, formula, registers }: JudgedState
     if (++ticks > MAX_TICKS) throw new TooLong();
   };
   const truthWith = (stores: number[]): boolean | undefined => {
+    ticks += stores.length;
+    tick();
     const changed = new Map(stores.map(writeOf).map((each) => [each.cell, each.value]));
     try {
       const cell = (read: number): number => changed.get(read) ?? state[read] ?? 0;
