@@ -16,16 +16,16 @@ const PATIENCE = 40;
  */
 export function scout(interpreter: IrInterpreter, crashes: number): UnflushedStore[] {
   const { cells } = interpreter.parts;
-  const unflushed: UnflushedStore[] = [];
+  let unflushed: UnflushedStore[] = [];
   interpreter.executor.patience = PATIENCE;
   try {
-    if (interpreter.setUp.kind === 'tried') unflushed.push(...new PlainRun(interpreter).setUp());
+    if (interpreter.setUp.kind === 'tried') unflushed = new PlainRun(interpreter).setUp();
     // A thread may have waited in vain for a word that only later became a cell.
     for (let pass = 0, known = -1; known < cells.cells.length && pass < (cells.threads.length > 0 ? 4 : 1); pass++) {
       known = cells.cells.length;
       const plain = new PlainRun(interpreter, pass);
       for (let run = 0; run <= crashes && interpreter.executor.busyOrigin === undefined; run++) plain.run(run);
-      if (pass === 0) unflushed.push(...plain.unflushed);
+      if (pass === 0) unflushed = unflushed.concat(plain.unflushed);
     }
     return unflushed;
   } finally {
@@ -109,7 +109,7 @@ export class PlainRun {
     this.interpreter.budget.tick();
     this.met.add(state);
     this.watch?.see(thread, action);
-    if (action.kind === 'begin') this.unflushed.push(...(this.watch?.unflushed() ?? []));
+    if (action.kind === 'begin') for (const store of this.watch?.unflushed() ?? []) this.unflushed.push(store);
     if (action.kind === 'begin') this.watch = undefined;
     const next =
       action.kind === 'load' && state.alone

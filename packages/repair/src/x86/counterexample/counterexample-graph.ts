@@ -109,7 +109,7 @@ export class CounterexampleGraph {
           kind === 'sfence' || kind === 'mfence'
             ? [position.fence(kind, time + turn)]
             : flushes(kind === 'flush', time + turn, item.thread.linesOf(place!));
-        if (this.barriers.has(insertion)) this.barriers.get(insertion)!.push(...barriers);
+        if (this.barriers.has(insertion)) for (const each of barriers) this.barriers.get(insertion)!.push(each);
         else if (barriers.length > 0) this.barriers.set(insertion, barriers);
       }
     }

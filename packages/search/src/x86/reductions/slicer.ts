@@ -36,10 +36,10 @@ export class Slicer {
     const later = this.followsCrashes
       ? [...this.wantedAfterRecovery(), ...this.readBy('recovery'), ...this.pointCells('recovery')]
       : [];
-    if (this.followsCrashes && restart) later.push(...this.pointCells('threads'), ...this.asked('finished'));
+    const inReruns = this.followsCrashes && restart ? [...this.pointCells('threads'), ...this.asked('finished')] : [];
     this.crashCells =
       this.followsCrashes || (rules.crashes && observer.crash)
-        ? [...new Set([...this.asked('crash'), ...later])]
+        ? [...new Set([...this.asked('crash'), ...later, ...inReruns])]
         : undefined;
   }
 
