@@ -155,6 +155,27 @@ describe('spelling', () => {
     fixed(program(`  ${call};«\n  ${flush}»\n  s->flag = 1;`, `#include <libpmem.h>\n#define ${macro}\n`)),
   );
 
+  test.each([
+    ['std::fill(s->data, s->data + 2, 1);', 's->data, (s->data + 2 - s->data) * sizeof *s->data'],
+    ['std::fill_n(s->data, n + 1, 1);', 's->data, (n + 1) * sizeof *s->data'],
+    ['std::copy(ones.begin(), ones.end(), s->data);', 's->data, (ones.end() - ones.begin()) * sizeof *s->data'],
+    ['std::copy_n(ones.begin(), 2, s->data);', 's->data, 2 * sizeof *s->data'],
+    [
+      'std::copy_backward(ones.begin(), ones.end(), s->data + 2);',
+      's->data + 2 - (ones.end() - ones.begin()), (ones.end() - ones.begin()) * sizeof *(s->data + 2)',
+    ],
+    ['std::memcpy(s->data, ones.data(), 16);', 's->data, 16'],
+    ['::memset(s->data, 1, 16);', 's->data, 16'],
+    ['std::swap(one, s->data[n]);', '&s->data[n], sizeof s->data[n]'],
+    ['new (s->data) Pair<long, long>(1);', 's->data, sizeof(Pair<long, long>)'],
+  ])('names what %s writes', (statement, range) => {
+    const top = `#include <libpmem.h>\n#include <algorithm>\n#include <array>\n#include <cstring>\n#include <new>
+      static std::array<long, 2> ones = {1, 1}; static long one = 1;
+      template <class A, class B> struct Pair { A a; B b; Pair(long x) : a(x), b(x) {} };\n`;
+    const marked = program(`  ${statement}«\n  pmem_persist(${range});»\n  s->flag = 1;`, top);
+    expect(afterimage('fix', writeProgram({ 'main.cpp': without(marked) })).source).toBe(within(marked));
+  });
+
   test('names a struct whose members have been stored', () =>
     fixed(
       program(

@@ -1,5 +1,5 @@
 /** The accesses of a statement whose place can be written down again, without any effect, for a flush. */
-import { type CToken, isIdentifier, spelled, tokenizeC, type TokenRange } from './c-tokens.js';
+import { argumentsAt, type CToken, isIdentifier, skipGroup, spelled, tokenizeC, type TokenRange } from './c-tokens.js';
 import type { Definitions } from './definitions.js';
 import {
   type CAssignment,
@@ -10,6 +10,7 @@ import {
   type UnaryExpression,
   unaryAt,
 } from './expressions.js';
+import { rangeWrittenBy } from './written-ranges.js';
 
 /** The arguments of a flush. */
 export interface FlushRange {
@@ -21,9 +22,9 @@ export interface FlushRange {
 export interface CAccess extends FlushRange {
   /**
    * `update`: it is atomic, and other stores of its call are not to it. `member`: a store that stands for the whole
-   * struct around it. `new`: the stores of a constructor.
+   * struct around it. `new`: the stores of a constructor; `placement`: those at a given address.
    */
-  kind: 'load' | 'store' | 'update' | 'member' | 'new';
+  kind: 'load' | 'store' | 'update' | 'member' | 'new' | 'placement';
   /** The tokens whose instructions make the access. */
   site: TokenRange;
   /** The names whose values decide where it is. */
@@ -32,15 +33,20 @@ export interface CAccess extends FlushRange {
   assignment?: CAssignment;
 }
 
-const COPIES = /^(?:__builtin_|pmem_)?(?:memcpy|memmove|memset|strncpy|mempcpy)(?:_nodrain|_persist)?$/;
-const STRINGS = /^(?:strcpy|stpcpy|strcat|strncat|sprintf|snprintf|vsnprintf)$/;
 const ATOMICS = /^(?:__sync_|__atomic_|__c11_atomic_|atomic_)/;
+const EXCHANGES = /^(?:swap|exchange)$/;
 const METHODS = /^(?:load|store|exchange|fetch_\w+|compare_exchange_\w+|test_and_set|clear)$/;
 
 export function accessesIn(tokens: readonly CToken[], range: TokenRange, definitions: Definitions): CAccess[] {
   const { operands, assignments, calls } = partsOf(tokens, range);
   const writer = new PlaceWriter(tokens, definitions, assignments);
+  const isPlacement = (at: number): boolean =>
+    tokens[at].text === 'new' && tokens[at + 1]?.text === '(' && tokens[at - 1]?.text !== 'operator';
+  const placements = tokens
+    .slice(range.from, range.to)
+    .flatMap((_, index) => (isPlacement(range.from + index) ? [range.from + index] : []));
   return [
+    ...placements.flatMap((at) => writer.ofPlacement(at, range.to)),
     ...assignments.flatMap((assignment) => writer.ofAssignment(assignment)),
     ...calls.flatMap((call) => writer.ofCall(call)),
     ...operands
@@ -79,17 +85,24 @@ class PlaceWriter {
   ofCall({ name, at, args, receiver, extent }: CCall): CAccess[] {
     const { tokens } = this;
     const kind = /load/i.test(name) ? 'load' : /compare|cas|cmpxchg/i.test(name) ? 'update' : 'store';
-    const site = kind === 'load' ? { from: at, to: at + 1 } : { from: at, to: extent.to };
+    // Clang puts a call at a member's name, or else at the start of a qualified one.
+    const site = { from: receiver ? at : extent.from, to: kind === 'load' ? at + 1 : extent.to };
     const [first] = args;
     if (receiver && METHODS.test(name))
       return tokens[at - 1].text === '.' ? this.ofPlace(kind, receiver, site) : this.ofPointer(kind, receiver, site);
     if (receiver || first === undefined) return [];
-    if (COPIES.test(name) || STRINGS.test(name)) {
-      const address = this.repeatable(first);
-      const bytes = STRINGS.test(name) ? `strlen(${address}) + 1` : args[2] && this.repeatable(args[2]);
-      const names = this.namesIn(first).concat(COPIES.test(name) && bytes ? this.namesIn(args[2]) : []);
-      return address && bytes ? [{ kind: 'store', address, extent: { bytes }, site, names }] : [];
+    const texts = args.map((each) => this.repeatable(each));
+    const written = rangeWrittenBy(
+      name,
+      texts.map((text) => text ?? ''),
+    );
+    if (written) {
+      const { address, bytes, uses } = written;
+      const names = uses.flatMap((position) => this.namesIn(args[position]));
+      const isRepeatable = uses.every((position) => texts[position] !== undefined);
+      return isRepeatable ? [{ kind: 'store', address, extent: { bytes }, site, names }] : [];
     }
+    if (EXCHANGES.test(name) && args.length === 2) return this.ofExchange(name === 'swap' ? args : [first], site);
     const assigned = this.definitions.placeAssignedBy(
       name,
       args.map((each) => spelled(tokens, each)),
@@ -118,6 +131,25 @@ class PlaceWriter {
         : this.ofPlace('load', operandOfStep(operand, end), at(isElement ? operand.operand : end - 1));
     });
     return tokens[operand.from].text === '*' ? [...loads, ...this.ofPlace('load', operand, at(operand.from))] : loads;
+  }
+
+  /** `new (address) Type(...)` with its `new` at an index. */
+  ofPlacement(at: number, limit: number): CAccess[] {
+    const { tokens } = this;
+    const [pointer, ...others] = argumentsAt(tokens, at + 1);
+    const type = { from: skipGroup(tokens, at + 1), to: skipGroup(tokens, at + 1) };
+    while (type.to < limit && !/^[({[;)]$/.test(tokens[type.to].text)) type.to++;
+    const address = pointer && others.length === 0 ? this.repeatable(pointer) : undefined;
+    if (address === undefined || type.to === type.from || tokens[type.to]?.text === '[') return [];
+    const site = { from: at, to: type.to < limit ? skipGroup(tokens, type.to) : limit };
+    const extent = { bytes: `sizeof(${spelled(tokens, type)})` };
+    return [{ kind: 'placement', address, extent, site, names: this.namesIn(pointer) }];
+  }
+
+  /** The stores of one call cannot be told apart, so all places but one must be plain variables. */
+  private ofExchange(places: TokenRange[], site: TokenRange): CAccess[] {
+    const shared = places.length === 1 ? places : places.filter(({ from, to }) => to > from + 1);
+    return shared.length === 1 ? this.ofPlace('store', shared[0], site) : [];
   }
 
   /** `place` is text from a macro's expansion. */

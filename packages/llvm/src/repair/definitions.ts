@@ -1,6 +1,7 @@
 import { argumentsAt, type CToken, isIdentifier, spelled, tokenizeC, type TokenRange } from './c-tokens.js';
-import { partsOf, unaryAt } from './expressions.js';
+import { partsOf } from './expressions.js';
 import type { COutline } from './outline.js';
+import { asOperand } from './written-ranges.js';
 
 /** A function or a macro with parameters, in the user's files. */
 export interface CDefinition {
@@ -19,7 +20,7 @@ export interface CDefinition {
 /** Known to change nothing. */
 const PURE = new Set(
   `sizeof alignof _Alignof offsetof decltype typeof __typeof__ strlen strnlen D_RW D_RO pmemobj_direct
-  size length data get at front back c_str`.split(/\s+/),
+  size length data get at front back begin end c_str`.split(/\s+/),
 );
 
 /** What the user's files define, by name. */
@@ -93,14 +94,8 @@ function assignedPlace(
   return place.replace(/(?<!\w\s*)\(\s*(\w+)\s*\)|\w+/g, (text: string, enclosed: string | undefined) => {
     const argument = args[parameters.indexOf(enclosed ?? text)];
     if (argument === undefined) return text;
-    return enclosed === undefined || isPostfixExpression(argument) ? argument : `(${argument})`;
+    return enclosed === undefined ? argument : asOperand(argument);
   });
-}
-
-function isPostfixExpression(text: string): boolean {
-  const { tokens } = tokenizeC(text);
-  const unary = unaryAt(tokens, 0, tokens.length);
-  return /^\d+$/.test(text) || (unary?.operand === 0 && unary.to === tokens.length);
 }
 
 const parametersAt = (tokens: CToken[], open: number): string[] =>

@@ -71,6 +71,7 @@ export function unaryAt(tokens: readonly CToken[], from: number, limit: number):
   let at = from;
   while (is(at, '*') || isCast(at)) at = skipGroup(tokens, at);
   const operand = at;
+  if (is(at, '::')) at++;
   if (at >= limit || !(isIdentifier(tokens[at]) || is(at, '(')) || is(at, ...BEFORE_AN_OPERAND)) return undefined;
   if (is(at, ...CASTS)) while (at < limit && !is(at, '(')) at++;
   at = skipGroup(tokens, at);

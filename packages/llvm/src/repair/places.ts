@@ -69,7 +69,7 @@ export class CPlaces {
     const byText = new Map<string, { statement: NumberedStatement; access: CAccess }[]>();
     for (const statement of passed)
       for (const access of isInLoop(statement.syntax) ? [] : this.accessesOf(statement)) {
-        const isOffered = statement === outer || (access.kind !== 'load' && access.kind !== 'new');
+        const isOffered = statement === outer || !['load', 'new', 'placement'].includes(access.kind);
         if (!isOffered || !isStable(access) || (access.kind === 'member' && !this.standsForStruct(statement, access)))
           continue;
         byText.set(textOf(access), [...(byText.get(textOf(access)) ?? []), { statement, access }]);
@@ -126,7 +126,7 @@ export class CPlaces {
       const span = origins[at]?.span;
       return span?.file === statement.file && tokens[from].start <= span.start && span.start < tokens[to - 1].end;
     };
-    if (kind === 'new') {
+    if (kind === 'new' || kind === 'placement') {
       for (let at: number | undefined = origin; at !== undefined; at = origins[at]?.caller)
         if (holds(site, at)) return true;
       return false;
