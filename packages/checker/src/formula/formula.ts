@@ -24,10 +24,10 @@ export interface Match {
 }
 
 /** A step of the decision diagram that a formula unfolds into. */
-interface Decision {
+interface FormulaStep {
   term: Term;
   /** By the content of the head's group. */
-  next: Map<readonly number[] | string, Decision>;
+  next: Map<readonly number[] | string, FormulaStep>;
   /** The positions in that group of the cells that the term mentions. */
   slots?: number[];
   /** The last search that came by. */
@@ -42,8 +42,8 @@ export const LONG_FORMULA = { cells: 2000, cellsPerBox: 32, choicesPerPart: 6 };
 /** Judges a formula on sets of states. A box is split only on the cells that are read, and equal remainders are judged once. */
 export class Formula {
   private terms: Terms | undefined;
-  private root: Decision | undefined;
-  private readonly decisions = new Map<Term, Decision>();
+  private root: FormulaStep | undefined;
+  private readonly decisions = new Map<Term, FormulaStep>();
   /** By the outcomes sought. */
   private readonly clauseCaches: ClauseCache[] = [];
   private boxesSeen = 0;
@@ -141,7 +141,11 @@ export class Formula {
   }
 
   /** The way to one of the outcomes, with the number of contents tried at each step; empty if there is none. */
-  private descend(root: Decision, { layout, choices }: Box, outcomes: number): { path: Decision[]; tried: number[] } {
+  private descend(
+    root: FormulaStep,
+    { layout, choices }: Box,
+    outcomes: number,
+  ): { path: FormulaStep[]; tried: number[] } {
     const stamp = ++this.stamp;
     const path = [root];
     const tried = [0];
@@ -175,12 +179,12 @@ export class Formula {
     return (this.clauseCaches[outcomes] = new ClauseCache(layout, clauses, isCleanIn));
   }
 
-  private start(): Decision {
+  private start(): FormulaStep {
     this.terms ??= new Terms(this.columnCount, this.budget);
     return (this.root ??= this.decisionOf(this.terms.of(this.expr, this.registers)));
   }
 
-  private unfold(decision: Decision, cells: readonly number[], content: readonly number[]): Decision {
+  private unfold(decision: FormulaStep, cells: readonly number[], content: readonly number[]): FormulaStep {
     const { term } = decision;
     decision.slots ??= [...cells.keys()].filter((slot) => (term.unknowns >> BigInt(cells[slot])) & 1n);
     const values = decision.slots.map((slot) => content[slot]);
@@ -200,7 +204,7 @@ export class Formula {
     return next;
   }
 
-  private decisionOf(term: Term): Decision {
+  private decisionOf(term: Term): FormulaStep {
     if (!this.decisions.has(term)) this.decisions.set(term, { term, next: new Map(), stamp: 0 });
     return this.decisions.get(term)!;
   }
