@@ -18,6 +18,8 @@ export class RerunMemory {
   cells: number[];
   private atStart: number[];
   private buffers: PendingWrite[][] = [];
+  /** How many entries of each buffer have left it. A long `copy` leaves one by one. */
+  private readonly drained: number[] = [];
   private visible: PendingWrite[] = [];
 
   constructor(private readonly program: Program) {
@@ -26,10 +28,9 @@ export class RerunMemory {
   }
 
   read(thread: number, cell: number): number {
-    return (this.buffers[thread] ?? []).reduce(
-      (old, { write }) => (write?.cell === cell ? this.merged(old, write) : old),
-      this.cells[cell],
-    );
+    return (this.buffers[thread] ?? [])
+      .slice(this.drained[thread])
+      .reduce((old, { write }) => (write?.cell === cell ? this.merged(old, write) : old), this.cells[cell]);
   }
 
   add(thread: number, pending: PendingWrite): void {
@@ -39,8 +40,12 @@ export class RerunMemory {
   /** Empties a buffer; with `event`, only up to the entry that stands for it. */
   drain(thread: number, event?: number): void {
     const buffer = this.buffers[thread] ?? [];
-    const count = event === undefined ? buffer.length : buffer.findIndex((each) => each.event === event) + 1;
-    for (const pending of buffer.splice(0, count)) {
+    const start = this.drained[thread] ?? 0;
+    let last = event === undefined ? buffer.length - 1 : start;
+    while (event !== undefined && last < buffer.length && buffer[last].event !== event) last++;
+    if (last === buffer.length) return;
+    this.drained[thread] = last + 1;
+    for (const pending of buffer.slice(start, last + 1)) {
       const { write, marker } = pending;
       if (write) this.cells[write.cell] = this.merged(this.cells[write.cell], write);
       if (marker !== undefined) this.returned.push(marker);

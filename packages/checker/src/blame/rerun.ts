@@ -16,7 +16,7 @@ export interface RerunEnd {
 
 interface RunningThread {
   paused: Paused;
-  /** What is left of a `stores` action. */
+  /** What is left of a `stores` action, last first. */
   stores?: CellWrite[];
 }
 
@@ -139,9 +139,9 @@ export class Rerun {
         memory.add(number, { write: action, ...fate });
         break;
       case 'stores': {
-        const left = (thread.stores ??= [...action.stores]);
-        const same = left.findIndex(({ cell }) => original?.kind === 'store' && cell === original.cell);
-        memory.add(number, { write: left.splice(Math.max(same, 0), 1)[0], ...fate });
+        const left = (thread.stores ??= action.stores.toReversed());
+        const same = original?.kind === 'store' ? left.findLastIndex(({ cell }) => cell === original.cell) : -1;
+        memory.add(number, { write: left.splice(same, 1)[0], ...fate });
         if (left.length > 0) return;
         break;
       }
