@@ -2,21 +2,19 @@ import { setTimeout } from 'node:timers/promises';
 import { commands, type ExtensionContext, Uri, ViewColumn, window, workspace } from 'vscode';
 import { openExample } from './examples.js';
 
-let hasBegun = false;
-
-/** VS Code may only read the walkthroughs of extensions when it first opens one, and then shows its own. */
+/**
+ * VS Code reads the walkthroughs of extensions only once it needs them, and until then shows its own. Asking about a step
+ * that does not exist makes it read them.
+ */
 export async function openWalkthrough({ extension }: ExtensionContext): Promise<void> {
-  const open = (): Thenable<unknown> =>
-    commands.executeCommand('workbench.action.openWalkthrough', `${extension.id}#afterimage.firstBug`);
-  hasBegun = false;
-  await open();
+  const walkthrough = `${extension.id}#afterimage.firstBug`;
+  await commands.executeCommand('welcome.markStepIncomplete', `${walkthrough}#none`).then(undefined, () => {});
   await setTimeout(500);
-  if (!hasBegun) await open();
+  await commands.executeCommand('workbench.action.openWalkthrough', walkthrough);
 }
 
-/** The program of the walkthrough, beside it. A second try at the walkthrough would now cover the program. */
+/** The program of the walkthrough, beside it. */
 export async function openFirstBug(context: ExtensionContext): Promise<void> {
-  hasBegun = true;
   await openExample(context, 'publish.pmem', ViewColumn.Beside);
 }
 
