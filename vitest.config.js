@@ -7,6 +7,8 @@ export default defineConfig({
     include: ['**/test/**/*.test.ts'],
     // By default one core is left idle, which on two cores is half the machine.
     maxWorkers: availableParallelism(),
+    // Loading the packages anew for each file would take longer than most tests. So no test may leave a mock behind.
+    isolate: false,
     globalSetup: ['test-support/build-folder.ts'],
     testTimeout: 300_000,
     hookTimeout: 300_000,

@@ -1,6 +1,7 @@
-// The long run of the tests whose file names contain "fuzz": the parsers, the server and the engines, seed after seed.
+// The long run of the files that have random tests: the parsers, the server and the engines, seed after seed.
 // Usage: npm run fuzz -- [--minutes 30] [--seed FIRST] [--scale 10] [FILE...]
 import { spawnSync } from 'node:child_process';
+import { readdirSync, readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 
@@ -14,11 +15,19 @@ const { values: options, positionals: files } = parseArgs({
   },
 });
 
+const packages = readdirSync(join(root, 'packages')).map((name) => join('packages', name));
+const random = [...packages, 'server', 'client']
+  .filter((folder) => readdirSync(join(root, folder)).includes('test'))
+  .flatMap((folder) =>
+    readdirSync(join(root, folder, 'test'), { recursive: true }).map((file) => join(folder, 'test', file)),
+  )
+  .filter((file) => file.endsWith('.test.ts') && /fuzz|FUZZ_SCALE/.test(file + readFileSync(join(root, file), 'utf8')));
+
 const deadline = Date.now() + Number(options.minutes) * 60_000;
 const vitest = [
   join(root, 'node_modules', 'vitest', 'vitest.mjs'),
   'run',
-  ...(files.length > 0 ? files : ['fuzz']),
+  ...(files.length > 0 ? files : random),
   '--testTimeout=0',
 ];
 let seed = Number(options.seed);

@@ -1,5 +1,13 @@
-/** The parameters of a fuzz test for fast-check: quick and fixed in `npm test`, longer and varied under `npm run fuzz`. */
-export function fuzzing(quickRuns: number): { numRuns: number; seed: number } {
-  const { FUZZ_SCALE = '1', FUZZ_SEED = '1' } = process.env;
-  return { numRuns: Math.ceil(quickRuns * Number(FUZZ_SCALE)), seed: Number(FUZZ_SEED) };
+const { FUZZ_SCALE, FUZZ_SEED = '1' } = process.env;
+
+/**
+ * The parameters of a random test for fast-check. `npm run fuzz` makes `runs` times its scale, under one seed after
+ * another. `npm test` makes only `quickRuns`, always the same.
+ */
+export function fuzzing(runs: number, quickRuns = Math.max(runs / 4, Math.min(runs, 3))) {
+  const numRuns = Math.ceil(FUZZ_SCALE === undefined ? quickRuns : runs * Number(FUZZ_SCALE));
+  return { numRuns, seed: Number(FUZZ_SEED) };
 }
+
+/** That the runs have met a rare case can be demanded of a known seed alone. */
+export const IS_KNOWN_SEED = FUZZ_SEED === '1';

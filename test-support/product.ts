@@ -1,34 +1,42 @@
 import { execFile } from 'node:child_process';
-import { cpSync, existsSync, mkdtempSync, renameSync, rmSync } from 'node:fs';
-import { tmpdir } from 'node:os';
+import { cpSync, existsSync, mkdirSync, mkdtempSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { promisify } from 'node:util';
-import { afterAll, inject } from 'vitest';
+import { inject, vi } from 'vitest';
 
 export const ROOT = join(import.meta.dirname, '..');
 
-const folders: string[] = [];
-
-afterAll(() => {
-  for (const folder of folders.splice(0)) rmSync(folder, { recursive: true, force: true });
-});
-
-/** A new folder, which is removed after the tests of the file. */
+/** A new folder, which is removed at the end of the run. */
 export function temporaryFolder(): string {
-  const folder = mkdtempSync(join(tmpdir(), 'afterimage-test-'));
-  folders.push(folder);
-  return folder;
+  mkdirSync(inject('buildFolder'), { recursive: true });
+  return mkdtempSync(join(inject('buildFolder'), 'test-'));
 }
 
-/** A copy of the product, built from the current sources once in a run, or twice if two files ask at the same time. */
+/** A copy of the product, built from the current sources once in a run. */
 export async function buildProduct(): Promise<string> {
-  const built = join(inject('buildFolder'), 'dist');
-  if (!existsSync(built)) {
-    const draft = `${built}-${process.pid}`;
-    await promisify(execFile)(process.execPath, [join(ROOT, 'scripts', 'build.mjs'), '--outdir', draft]);
-    if (!existsSync(built)) renameSync(draft, built);
-  }
   const dist = join(temporaryFolder(), 'dist');
+  const [built, ended, passed] = ['dist', 'ended', 'passed'].map((name) => join(inject('buildFolder'), name));
+  // Of several workers, only one makes the folder.
+  if (claim(built)) {
+    try {
+      await promisify(execFile)(process.execPath, [join(ROOT, 'scripts', 'build.mjs'), '--outdir', built]);
+      writeFileSync(passed, '');
+    } finally {
+      writeFileSync(ended, '');
+    }
+  }
+  await vi.waitUntil(() => existsSync(ended), { timeout: 300_000 });
+  if (!existsSync(passed)) throw new Error('The build has failed in another test file.');
   cpSync(built, dist, { recursive: true });
   return dist;
+}
+
+function claim(folder: string): boolean {
+  try {
+    mkdirSync(folder);
+    return true;
+  } catch (error) {
+    if ((error as NodeJS.ErrnoException).code === 'EEXIST') return false;
+    throw error;
+  }
 }

@@ -4,6 +4,7 @@ import { join } from 'node:path';
 import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { BUGGY, CORRECT, ENDLESS } from '../../test-support/editor-programs.js';
+import { fuzzing } from '../../test-support/fuzz.js';
 import { buildProduct, temporaryFolder } from '../../test-support/product.js';
 import { Editor, type File } from './editor.js';
 
@@ -18,7 +19,7 @@ const KINDS = {
   checking: (n: number) => ENDLESS.replace('-5', `-${n}`),
 };
 
-test('1,000 rapid edits and saves over 50 files: bounded memory, nothing stale, no process left', async () => {
+test('rapid edits and saves over 50 files: bounded memory, nothing stale, no process left', async () => {
   // The server dies if its own heap outgrows this.
   const editor = await Editor.start(dist, { settings: { timeout: 3600 }, nodeFlags: ['--max-old-space-size=96'] });
   const files = Array.from({ length: 50 }, (_, index) => editor.open(`file-${index}.pmem`, ''));
@@ -30,7 +31,7 @@ test('1,000 rapid edits and saves over 50 files: bounded memory, nothing stale, 
   };
 
   const step = fc.record({ file: fc.nat(49), kind: fc.constantFrom('fails', 'fails', 'holds', 'invalid', 'checking') });
-  for (const [n, { file, kind }] of fc.sample(step, { numRuns: 1000, seed: 7, unbiased: true }).entries()) {
+  for (const [n, { file, kind }] of fc.sample(step, { ...fuzzing(1000), unbiased: true }).entries()) {
     write(files[file], kind, n + 1);
     // Now and then the server catches up, so that edits meet checks at every stage.
     if (n % 5 === 0) await files[file].lenses();

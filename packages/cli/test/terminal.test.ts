@@ -1,17 +1,20 @@
+import fs from 'node:fs';
+import { syncBuiltinESMExports } from 'node:module';
 import { LineIndex } from '@afterimage/core';
 import { afterEach, expect, test, vi } from 'vitest';
 import { excerpt } from '../src/output/excerpt.js';
 import { OutputChannel, styled, type StyledLine } from '../src/output/terminal.js';
 
-vi.mock('node:fs', () => ({ fstatSync: () => ({ isCharacterDevice: () => true }) }));
-
 afterEach(() => {
   vi.restoreAllMocks();
+  syncBuiltinESMExports();
   vi.unstubAllEnvs();
 });
 
 function onTerminal(line: StyledLine, noColor: string): string {
   let written = '';
+  vi.spyOn(fs, 'fstatSync').mockReturnValue({ isCharacterDevice: () => true } as never);
+  syncBuiltinESMExports();
   vi.stubEnv('TERM', 'xterm');
   vi.stubEnv('NO_COLOR', noColor);
   vi.spyOn(process, 'stdout', 'get').mockReturnValue({

@@ -52,7 +52,7 @@ test('a damaged test gives an error with a place, or a program that runs', () =>
       }
       expect(herdLog(test!, { status: 'complete', states }, 0)).not.toMatch(/undefined|NaN/);
     }),
-    fuzzing(1500),
+    fuzzing(1500, 1500),
   );
   expect(accepted).toBeGreaterThan(50);
 });

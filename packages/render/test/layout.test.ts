@@ -7,6 +7,7 @@ import fc from 'fast-check';
 import { expect, test } from 'vitest';
 import { ONE_THREAD } from '../../../test-support/pictured-programs.js';
 import { loweredOf } from '../../../test-support/compile.js';
+import { fuzzing } from '../../../test-support/fuzz.js';
 
 const lowered = loweredOf(ONE_THREAD);
 
@@ -39,8 +40,7 @@ const diagrams: fc.Arbitrary<Diagram> = fc
     }),
   );
 
-const forAll = (check: (diagram: Diagram) => void): void =>
-  fc.assert(fc.property(diagrams, check), { seed: 4, numRuns: 80 });
+const forAll = (check: (diagram: Diagram) => void): void => fc.assert(fc.property(diagrams, check), fuzzing(80));
 
 const boxesOf = (groups: Group[]): Rect[] =>
   groups.flatMap(({ shapes }) => shapes.filter((shape) => shape.kind === 'box'));
