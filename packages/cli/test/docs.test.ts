@@ -39,7 +39,7 @@ test('docs/findings.md is the manual', async () => {
   const codes = Object.keys(MANUAL) as FindingCode[];
   const page = [
     '# Findings',
-    'Every finding has a code. `afterimage explain CODE` prints its entry. Only errors make `afterimage check` fail.',
+    'Every finding has a code. `afterimage explain CODE` prints its entry. Only errors make `afterimage check` fail, unless `--fail-on` says otherwise.',
     [
       '| code | meaning |',
       '| --- | --- |',
