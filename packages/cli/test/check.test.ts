@@ -120,10 +120,11 @@ test('a trap of the language is a warning beside the verdict that it causes', ()
 
 describe('limits', () => {
   test('a time limit leaves the property undecided, and --jobs changes no answer', () => {
-    cli.write({ 'a.pmem': CORRECT, 'b.pmem': ENDLESS, 'c.pmem': BROKEN });
+    // The limit is that of the endless file alone, so that a busy machine cannot fail the others.
+    cli.write({ 'a.pmem': CORRECT, 'b/b.pmem': ENDLESS, 'b/afterimage.json': '{ "timeout": 1 }', 'c.pmem': BROKEN });
     const verdicts = (jobs: number): unknown =>
       cli
-        .json(`check . --timeout 1 --jobs ${jobs}`)[0]
+        .json(`check . --jobs ${jobs}`)[0]
         .results.map((result: { status: string; properties: { holds: boolean }[] }) => [
           result.status,
           result.properties[0].holds,
