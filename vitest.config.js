@@ -9,6 +9,8 @@ export default defineConfig({
     maxWorkers: availableParallelism(),
     // Loading the packages anew for each file would take longer than most tests. So no test may leave a mock behind.
     isolate: false,
+    // No test uses the network, and each of the many processes that they start would read these certificates.
+    env: { NODE_EXTRA_CA_CERTS: '' },
     globalSetup: ['test-support/build-folder.ts'],
     testTimeout: 300_000,
     hookTimeout: 300_000,

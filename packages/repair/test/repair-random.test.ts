@@ -32,27 +32,32 @@ const FAMILIES = [
   { name: 'specs', model: 'px86', programs: randomSpecs({ crashes: true }) },
 ] as const;
 
-const forAll = <T>(values: fc.Arbitrary<T>, runs: number, body: (value: T) => void): void =>
-  fc.assert(fc.property(values, body), { ...fuzzing(runs, Math.max(runs / 4, 12)), endOnFailure: true });
+const forAll = <T>(values: fc.Arbitrary<T>, runs: number, body: (value: T) => void, quickRuns?: number): void =>
+  fc.assert(fc.property(values, body), { ...fuzzing(runs, quickRuns), endOnFailure: true });
 
 describe.each(FAMILIES)('$name under $model', ({ name, model, programs }) => {
   const runs = name === 'random properties' ? 40 : 12;
 
   test('a repaired program checks clean, and fixing it again changes nothing', () => {
     let broken = 0;
-    forAll(programs, runs, (text) => {
-      const result = fixed(text, 'properties', { model });
-      expect(result.status).not.toBe('incomplete');
-      expect(result.status === 'already-correct').toBe(isClean(verdictsOf(text, { model })));
-      if (result.status !== 'already-correct') broken++;
-      if (result.status !== 'fixed') return;
-      expect(result.minimal).toBe(true);
-      expect(isClean(verdictsOf(result.source, { model }))).toBe(true);
-      expect(fixed(result.source, 'properties', { model })).toMatchObject({
-        status: 'already-correct',
-        source: result.source,
-      });
-    });
+    forAll(
+      programs,
+      runs,
+      (text) => {
+        const result = fixed(text, 'properties', { model });
+        expect(result.status).not.toBe('incomplete');
+        expect(result.status === 'already-correct').toBe(isClean(verdictsOf(text, { model })));
+        if (result.status !== 'already-correct') broken++;
+        if (result.status !== 'fixed') return;
+        expect(result.minimal).toBe(true);
+        expect(isClean(verdictsOf(result.source, { model }))).toBe(true);
+        expect(fixed(result.source, 'properties', { model })).toMatchObject({
+          status: 'already-correct',
+          source: result.source,
+        });
+      },
+      name === 'specs' ? runs : undefined,
+    );
     if (IS_KNOWN_SEED) expect(broken).toBeGreaterThan(0);
   });
 
