@@ -85,6 +85,6 @@ test('a read has the value of its source, a cycle is closed, and the red stores 
     expect(truthWith(red)).toBe(1);
     for (const spared of red) expect(truthWith(red.filter((each) => each !== spared))).toBe(0);
   };
-  fc.assert(fc.property(fc.noBias(programs), holds), fuzzing(30));
+  fc.assert(fc.property(fc.noBias(programs), holds), fuzzing(30, 30));
   expect([...seen].sort()).toEqual(['cycle', 'red']);
 });
