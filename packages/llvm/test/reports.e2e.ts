@@ -72,6 +72,16 @@ test.each([
   ]);
 });
 
+test('a struct that a union pads is named by its members', async () => {
+  const path = writeProgram({
+    'test.c': `#include <afterimage.h>
+      #include <assert.h>
+      struct table { union { struct { long size, used; }; unsigned char padding[128]; }; };
+      int main(void) { struct table *t = afterimage_root(sizeof *t); assert(t->used == 0); t->used = 1; }`,
+  });
+  expect((await checkFile(path)).findings[0].message).toContain('t->used = 1');
+});
+
 test('a computed goto stops the search by name', async () => {
   const path = writeProgram({
     'test.c': 'int main(void) { static void *to[] = {&&end}; goto *to[0]; end: return 0; }',

@@ -210,6 +210,14 @@ test('a header is repaired, and written', () => {
   expect(readFileSync(path, 'utf8')).toBe(main);
 });
 
+test("a header's own flush function is all that its repair needs", () => {
+  const header = `static inline void clflush(char *p, int n) { __asm__ volatile("clflush %0" : "+m"(*p)); }
+static inline void set(long *p) {\n  *p = 1;«\n  clflush((char *)p, sizeof *p);»\n}\n`;
+  const main = program('  if (n) {\n    set(s->data + n);\n    s->flag = 1;\n  }', '#include "set.h"\n');
+  const { files } = afterimage('fix', writeProgram({ 'main.c': main, 'set.h': without(header) }));
+  expect(files.map(({ source }) => source)).toEqual([within(header)]);
+});
+
 describe('findings', () => {
   const findingsOf = (text: string, ...flags: string[]) =>
     afterimage('check', writeProgram({ 'main.c': text }), flags).findings.map(

@@ -45,7 +45,7 @@ export const isUnsigned = (type: SourceType): boolean => /unsigned|boolean|UTF/.
 /** A scalar within a type, or a stretch of an array of `char`. `name` is its path, such as `.keys[3]`. */
 export type Leaf = WordField & { type: SourceType };
 
-/** The leaves that overlap the bits `from..to` of a type, in order. Of a union, they are those of its largest member. */
+/** The leaves that overlap the bits `from..to` of a type, in order. Of a union, they are those of one member. */
 export function leavesIn(type: SourceType, from: number, to: number, depth = 0): Leaf[] {
   const own = plain(type);
   if (own === undefined || depth > MAX_DEPTH || to <= 0) return [];
@@ -83,8 +83,7 @@ function memberLeaves(record: MetadataNode, from: number, to: number, depth: num
     .list('elements')
     .filter((each): each is MetadataNode => /^DW_TAG_(?:member|inheritance)$/.test(tagOf(each)))
     .filter((member) => !member.flags.includes('DIFlagStaticMember'));
-  const sizeOf = (member: MetadataNode): number => bitSizeOf(member.node('baseType'));
-  if (tagOf(record) === 'DW_TAG_union_type') members = members.toSorted((a, b) => sizeOf(b) - sizeOf(a)).slice(0, 1);
+  if (tagOf(record) === 'DW_TAG_union_type') members = bestOfUnion(members, to).slice(0, 1);
   return members.flatMap((member) => {
     const [offset, type, own = ''] = [member.number('offset'), member.node('baseType'), member.text('name')];
     // The only member of a library's wrapper, such as `std::atomic`, says nothing.
@@ -95,6 +94,18 @@ function memberLeaves(record: MetadataNode, from: number, to: number, depth: num
     const bits = member.number('size');
     return offset < to && offset + bits > from ? [{ name, bit: offset, bits, type, ...presentationOf(type) }] : [];
   });
+}
+
+/** The largest first, but an array of bytes, which is mostly padding, after a struct that reaches as far as `to`. */
+function bestOfUnion(members: MetadataNode[], to: number): MetadataNode[] {
+  const sizeOf = (member: MetadataNode): number => bitSizeOf(member.node('baseType'));
+  const isBytes = (member: MetadataNode): boolean => {
+    const type = plain(member.node('baseType'));
+    return tagOf(type) === 'DW_TAG_array_type' && bitSizeOf(type!.node('baseType')) === 8;
+  };
+  const bySize = members.toSorted((a, b) => sizeOf(b) - sizeOf(a));
+  const isRecordThere = (member: MetadataNode): boolean => isRecord(member.node('baseType')) && sizeOf(member) >= to;
+  return bySize.length > 0 && isBytes(bySize[0]) ? [...bySize.filter(isRecordThere), ...bySize] : bySize;
 }
 
 const within = (name: string, offset: number, leaves: Leaf[]): Leaf[] =>

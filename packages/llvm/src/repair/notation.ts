@@ -16,7 +16,7 @@ import { partsOf } from './expressions.js';
 import { barriersInAssembly, LIBRARY_BARRIERS } from './flush-functions.js';
 import { gapMarks } from './gap-marks.js';
 import { CLayout } from './layout.js';
-import type { CStatement } from './outline.js';
+import { type Nesting, Nestings } from './nestings.js';
 import { CPlaces } from './places.js';
 import { CSpelling, type SpelledStatement } from './spelling.js';
 import type { StatementTable } from './statement-table.js';
@@ -36,7 +36,13 @@ export class CNotation implements Notation, InterpretedNotation {
   readonly assertionGaps = new Set<number>();
   private readonly hasClwb: boolean;
   private readonly runBySetUp = new Set<number>();
-  private made?: { definitions: Definitions; places: CPlaces; spelling: CSpelling; layout: CLayout };
+  private made?: {
+    definitions: Definitions;
+    places: CPlaces;
+    spelling: CSpelling;
+    layout: CLayout;
+    nestings: Nestings;
+  };
 
   constructor(
     private readonly interpreter: IrInterpreter,
@@ -74,6 +80,7 @@ export class CNotation implements Notation, InterpretedNotation {
       places,
       spelling: new CSpelling(table, definitions, hasClwb),
       layout: new CLayout(table),
+      nestings: new Nestings(table, interpreter.stacks.origins),
     });
   }
 
@@ -124,15 +131,8 @@ export class CNotation implements Notation, InterpretedNotation {
     return this.parts.places.at(gap);
   }
 
-  nestingOf(gap: number): { loops: number; branches: number } {
-    const nesting = { loops: 0, branches: 0 };
-    for (
-      let outer: CStatement | undefined = this.parts.layout.besideGap(gap).syntax.parent;
-      outer;
-      outer = outer.parent
-    )
-      if (outer.kind !== 'block') nesting[outer.kind === 'loop' ? 'loops' : 'branches']++;
-    return nesting;
+  nestingOf(gap: number): Nesting {
+    return this.parts.nestings.of(this.parts.layout.besideGap(gap).syntax);
   }
 
   mustStay(statement: number): boolean {

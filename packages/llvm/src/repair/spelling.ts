@@ -111,7 +111,8 @@ export class CSpelling {
       [...this.uses].reduce((sum, [name, count]) => sum + (prefix.test(name) ? count : 0), 0);
     const [pmem, intrinsics] = [usesAny(/^pmem_(?:flush|drain|persist|mem)/), usesAny(/^_mm_(?:cl|[sm]fence|stream)/)];
     const mfence = { text: '_mm_mfence();', headers: INTRINSICS };
-    if (pmem > 0 ? pmem >= intrinsics : intrinsics === 0 && (includes(/libpmem/) || !includes(/intrin\.h/))) {
+    const doesWithout = includes(/intrin\.h/) || this.functions.length > 0;
+    if (pmem > 0 ? pmem >= intrinsics : intrinsics === 0 && (includes(/libpmem/) || !doesWithout)) {
       const headers = ['libpmem.h'];
       const [flush, persist] = ['pmem_flush', 'pmem_persist'].map((name) => this.call(name, '', headers));
       return {

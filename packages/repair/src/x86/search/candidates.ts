@@ -1,4 +1,4 @@
-import { type BarrierKind, hasFeature } from '@afterimage/core';
+import { type BarrierKind, hasFeature, MAIN_FILE } from '@afterimage/core';
 import type { EditableCode } from '../code/editable-code.js';
 import { type FlushPlace, Insertion, TURN } from '../code/insertion.js';
 
@@ -50,6 +50,8 @@ function rankOf(code: EditableCode, gap: number, turn: number, place?: FlushPlac
     [+(turn === TURN.leadingFence || turn === TURN.trailingFlush), 2],
     [Math.min(255, Math.max(0, 128 + halfOctaves)), 256],
     [+(place?.justStored === false), 2],
+    // What a file includes comes before its own text.
+    [+(statements[after ?? before!].span.file === MAIN_FILE), 2],
   ];
   const position = (1 + (after ?? statements.length + before!)) / (1 + 2 * statements.length);
   return digits.reduce((rank, [digit, base]) => rank * base + digit, 0) + position;
