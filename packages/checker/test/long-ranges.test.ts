@@ -15,10 +15,11 @@ test('a long copy that nothing flushes gets its cause, and one flush that is not
   expect(reportOf(COPY).findings.map(({ code }) => code)).toEqual(['crash-state', 'missing-flush']);
 });
 
-test('a long fill hides no later store that is unflushed', () => {
+test('a long fill is flushed whole, and hides no later store that is unflushed', () => {
   const text = 'persistent a[600], last; thread t { fill(a, 1); last := 1; }';
   const hints = reportOf(text).findings.filter(({ code }) => code === 'unflushed');
   expect(hints.map(({ span }) => text.slice(span.start, span.end))).toEqual(['fill(a, 1);', 'last := 1;']);
+  expect(hints[0].fixes[0].title).toContain('flushopt(a); sfence');
 });
 
 test('a point after a long run of flushes is judged beside another thread', () => {

@@ -10,6 +10,15 @@ import { blocksOf, markdownOf, needsClang, PAGES, testTranscripts } from './tran
 
 testTranscripts((command) => !needsClang(command));
 
+/** As GitHub derives them. */
+const anchorsOf = (page: string): string[] =>
+  [...markdownOf(page).matchAll(/^#+ (.*)/gm)].map(([, heading]) =>
+    heading
+      .toLowerCase()
+      .replace(/[^\p{L}\p{N} _-]/gu, '')
+      .replaceAll(' ', '-'),
+  );
+
 describe.each(PAGES)('%s', (page) => {
   const [markdown, blocks] = [markdownOf(page), blocksOf(page)];
 
@@ -31,6 +40,13 @@ describe.each(PAGES)('%s', (page) => {
     const prose = markdown.replace(/```[^]*?```|`[^`\n]*`/g, '');
     const targets = [...prose.matchAll(/\]\((?!\w+:|#)([^)#\s]+)/g)].map(([, target]) => target);
     expect(targets.filter((target) => !existsSync(join(ROOT, dirname(page), target)))).toEqual([]);
+  });
+
+  test('links lead to headings', () => {
+    const lost = [...markdown.matchAll(/\]\((?!\w+:)([^)#\s]*)#([^)]+)\)/g)].filter(
+      ([, target, anchor]) => !anchorsOf(target ? join(dirname(page), target) : page).includes(anchor),
+    );
+    expect(lost.map(([link]) => link)).toEqual([]);
   });
 });
 

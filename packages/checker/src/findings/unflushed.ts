@@ -47,6 +47,8 @@ export interface LostStore {
   mask?: number;
   /** What the cell should hold. */
   value: number;
+  /** How many cells the stores of its origin may lose. */
+  cellCount: number;
   witness: Trace;
 }
 
@@ -66,21 +68,25 @@ export function lostStores(program: Program, { budget }: Job): LostStore[] {
         const stored = lastStored!();
         // The witnesses of one box differ only in what persists, so one tells of all cells.
         let known: Map<number, Write> | undefined;
-        const isNew = (store: Write): boolean => stores.every(({ origin }) => origin !== store.origin);
+        const lostAt = (store: Write): LostStore | undefined => stores.find(({ origin }) => origin === store.origin);
         for (const cell of cells) {
           const stale = box.choices[groupOf[cell]].contents.find((content) => content[slotOf[cell]] !== stored[cell]);
           const key = `${cell} ${stored[cell]}`;
           if (stored[cell] === null || stale === undefined || witnesses >= MAX_WITNESSES || seen.has(key)) continue;
           seen.add(key);
-          if (known?.has(cell) && !isNew(known.get(cell)!)) continue;
+          const earlier = known?.has(cell) ? lostAt(known.get(cell)!) : undefined;
+          if (earlier) {
+            earlier.cellCount++;
+            continue;
+          }
           const state: Value[] = groupOf.map(() => null);
           groups[groupOf[cell]].forEach((each, slot) => (state[each] = stale[slot]));
           const witness = explain(state) as Trace;
           witnesses++;
           known = lastStores(witness);
           const store = known.get(cell);
-          if (store && isNew(store))
-            stores.push({ origin: store.origin, cell, mask: store.mask, value: stored[cell], witness });
+          if (store && !lostAt(store))
+            stores.push({ origin: store.origin, cell, mask: store.mask, value: stored[cell], cellCount: 1, witness });
         }
       },
     },

@@ -6,6 +6,9 @@ import { Repairer } from '../search/repairer.js';
 import { type ErrorScope, type Examination, isSpared, NoErrors, type Requirement } from '../search/requirements.js';
 import { adviceJob, fixOf, isEditableX86, passOnLimit, repairsOfReport } from './shared.js';
 
+/** To flush more cells of a range one by one would take a search for each. */
+const MOST_SINGLE_CELLS = 32;
+
 /** A quick fix for each `unflushed` store: the cheapest flushes and fences that make it durable by the end. */
 export const unflushedRepairAdvisor: Advisor = {
   topic: 'the quick fixes for unflushed stores',
@@ -14,16 +17,19 @@ export const unflushedRepairAdvisor: Advisor = {
     if (findings.length === 0 || !isEditableX86(source)) return;
     const job = adviceJob(source, whole, report);
     const failures = verdicts.failures.map(({ origin }) => positionOfOrigin(source, origin));
+    const stores = lostStores(source.program, job);
+    const onlyGeneral = stores.some(({ cellCount }) => cellCount > MOST_SINGLE_CELLS);
     const repairerSparing = (spared: SourcePosition[]): Repairer => {
       const scope: ErrorScope = { judged: () => undefined, spared: [...failures, ...spared] };
-      return new Repairer(source, { scope, requirement: NoUnflushedStores }, job).run();
+      return new Repairer(source, { scope, requirement: NoUnflushedStores, onlyGeneral }, job).run();
     };
 
     const all = repairerSparing([]);
     if (all.best) repairsOfReport.set(report, { ...repairsOfReport.get(report), ofUnflushed: all });
-    const stores = findings.length > 1 ? lostStores(source.program, job) : [];
     for (const finding of findings) {
-      const others = stores.filter(({ origin }) => !isSamePosition(statementSpan(source.info, origin), finding.span));
+      const others = (findings.length > 1 ? stores : []).filter(
+        ({ origin }) => !isSamePosition(statementSpan(source.info, origin), finding.span),
+      );
       const own =
         others.length > 0 ? repairerSparing(others.map(({ origin }) => positionOfOrigin(source, origin))) : all;
       if (own.best) yield { amend: finding, fixes: [fixOf(source, own.best)] };
