@@ -1,4 +1,4 @@
-/** Measures the product against its targets (docs/performance.md). Every figure is a ratio of two measurements of one run. */
+/** Measures the product against its targets; docs/performance.md has the method. Every figure is a ratio of two measurements of one run. */
 import { mkdtempSync, rmSync } from 'node:fs';
 import { cpus, tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';

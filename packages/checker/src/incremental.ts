@@ -17,7 +17,7 @@ import { crashCellsOf, fastSearch, type KnownCrashes } from '@afterimage/search'
 
 const MAX_REPLAYED_WITNESSES = 4;
 
-/** `judge`, doing no more than an edit calls for (docs/performance.md). */
+/** `judge`, doing no more than an edit calls for (docs/editor.md). */
 export function judgeIncrementally(program: Program, cache: CheckCache, options: JudgeOptions): Verdicts {
   let searched = 0;
   const compute = (): Verdicts => {
