@@ -49,3 +49,16 @@ test('the library checks a harness, and repairs its header', async () => {
     files: [{ file: cli.path('message.h'), source: MENDED['message.h'] }],
   });
 });
+
+test('a table of states shows text, floats, pointers and wide integers as they are', () => {
+  cli.write({
+    'kinds.c': `#include <afterimage.h>
+      #include <string.h>
+      struct kinds { char name[8]; double ratio; struct kinds *self; unsigned long wide; };
+      int main(void) {
+        struct kinds *k = afterimage_root(sizeof *k);
+        strcpy(k->name, "abc"); k->ratio = 1.5; k->self = k; k->wide = 0x6161616161616161;
+      }`,
+  });
+  expect(cli.run('states kinds.c').stdout).toMatch(/"abc" +1\.5 +k +0x6161616161616161\n/);
+});

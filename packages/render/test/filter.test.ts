@@ -103,3 +103,9 @@ test('a filter means what the same expression means in a property', () => {
   });
   fc.assert(property, fuzzing(40));
 });
+
+test('a text names its value, unless it reads as an integer', () => {
+  const formats = [{ kind: 'texts', texts: { 0: 'NULL' } }, { kind: 'texts', texts: { 5: '1' } }, undefined];
+  const rowsWhere = (filter: string) => filterTable({ ...table, formats }, filter).rows;
+  expect([rowsWhere('a[0] == NULL'), rowsWhere('a[0] == 1')]).toEqual([[0], [1, 2]]);
+});

@@ -165,6 +165,7 @@ describe('spelling', () => {
       's->data + 2 - (ones.end() - ones.begin()), (ones.end() - ones.begin()) * sizeof *(s->data + 2)',
     ],
     ['std::memcpy(s->data, ones.data(), 16);', 's->data, 16'],
+    ['bcopy(ones.data(), s->data, 16);', 's->data, 16'],
     ['::memset(s->data, 1, 16);', 's->data, 16'],
     ['std::swap(one, s->data[n]);', '&s->data[n], sizeof s->data[n]'],
     ['new (s->data) Pair<long, long>(1);', 's->data, sizeof(Pair<long, long>)'],

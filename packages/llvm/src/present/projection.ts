@@ -102,6 +102,7 @@ export class Projection {
     return {
       ...table,
       columns: parts.map(({ field }) => this.lowered.info.cells[field.column].name),
+      formats: parts.map(({ field }) => this.lowered.info.cells[field.column].format),
       states: table.states.map(project),
       values: parts.map(({ cell, field }) =>
         [...new Set(table.values[positions.get(cell)!].map((word) => valueIn(field, word)))].sort(

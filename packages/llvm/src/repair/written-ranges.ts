@@ -22,7 +22,10 @@ const ALGORITHMS: [name: RegExp, destination: number, count: [length: number] | 
 
 export function rangeWrittenBy(name: string, args: readonly string[]): WrittenRange | undefined {
   if (STRINGS.test(name)) return { address: args[0], bytes: `strlen(${args[0]}) + 1`, uses: [0] };
+  if (/^(?:explicit_)?bzero$/.test(name) && args.length === 2)
+    return { address: args[0], bytes: args[1], uses: [0, 1] };
   if (args.length < 3) return undefined;
+  if (name === 'bcopy') return { address: args[1], bytes: args[2], uses: [1, 2] };
   if (COPIES.test(name)) return { address: args[0], bytes: args[2], uses: [0, 2] };
   const algorithm = args.length === 3 ? ALGORITHMS.find(([pattern]) => pattern.test(name)) : undefined;
   if (algorithm === undefined) return undefined;

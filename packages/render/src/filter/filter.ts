@@ -100,5 +100,6 @@ function namedValues(format: ValueFormat | undefined): { name: string; value: nu
   if (format?.kind === 'enum')
     return format.members.map(({ name, value }) => ({ name: `${format.name}.${name}`, value }));
   const texts = format?.kind === 'texts' ? Object.entries(format.texts) : [];
-  return texts.map(([value, name]) => ({ name, value: Number(value) }));
+  // The text of a float must not take the meaning of an integer.
+  return texts.flatMap(([value, name]) => (/^-?\d+$/.test(name) ? [] : [{ name, value: Number(value) }]));
 }
