@@ -75,11 +75,15 @@ class PassPlan {
   /** Stubborn sets need a search of their own after each point, and cannot skip a rerun that another covers. */
   private suitsLazySteps(): boolean {
     const { program, observer } = this;
-    const has = (op: string): boolean =>
-      program.threads.some(({ code }) => code.instructions.some((each) => each.op === op));
+    // After a point under a lock, the others mostly wait.
+    const hasOpenPoint = program.threads.some(
+      ({ code }) =>
+        code.instructions.find((each) => each.op === 'durable' || (each.op === 'update' && each.form === 'lock'))
+          ?.op === 'durable',
+    );
     const reruns =
-      program.options.restart && program.options.crashes !== 0 && program.threads.length > 2 && !isExecutable(program);
-    return reruns || observer.points !== undefined || (observer.durable !== undefined && has('durable'));
+      program.options.restart && program.options.crashes !== 0 && program.threads.length > 3 && !isExecutable(program);
+    return reruns || observer.points !== undefined || (observer.durable !== undefined && hasOpenPoint);
   }
 
   private search(pass: Omit<PassRequest, 'lazy'>, prefersLazySteps: boolean): PassResult {

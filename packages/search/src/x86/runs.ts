@@ -175,7 +175,7 @@ export class Runs {
   }
 
   private recover({ box, history, count, source }: Crash): void {
-    if (this.followed?.add(box, history) === false) return;
+    if (this.followed?.add(box, history, count) === false) return;
     const before = this.crashCount;
     this.crashCount = count;
     const search = this.searchOf(this.tables.program.recovery ? 'recovery' : 'threads');

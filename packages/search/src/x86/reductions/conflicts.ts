@@ -35,7 +35,7 @@ export class Conflicts {
   /** Whether the thread's code says that no other is running, and no other has anything in its buffer. */
   isAlone(self: number): boolean {
     const { machine } = this;
-    if (machine.local(self).local.alone !== true) return false;
+    if (!machine.local(self).alone) return false;
     const { threads } = this.scope;
     for (let index = 0; index < threads.length; index++)
       if (threads[index] !== self && machine.buffer(threads[index]).id !== 0) return false;

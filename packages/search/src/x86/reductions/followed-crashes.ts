@@ -9,6 +9,8 @@ import type { Tables } from '../state/tables.js';
 export class FollowedCrashes {
   private readonly nodes: DecisionNodes;
   private readonly byHistory = new Map<number, DecisionNode>();
+  /** Those of a first crash are mostly new, so they join the union only if a second comes. */
+  private readonly first: [box: number, history: number][] = [];
 
   constructor(
     private readonly tables: Tables,
@@ -17,8 +19,17 @@ export class FollowedCrashes {
     this.nodes = new DecisionNodes(tables.budget);
   }
 
-  /** Tells whether the box has a state that was not there yet. Boxes must come in the order of their number of crashes. */
-  add(box: number, history: number): boolean {
+  /** Tells whether the box may have a new state. Boxes must come in the order of their number of crashes. */
+  add(box: number, history: number, crashes: number): boolean {
+    if (crashes === 1) {
+      this.first.push([box, history]);
+      return true;
+    }
+    for (const earlier of this.first.splice(0)) this.unite(...earlier);
+    return this.unite(box, history);
+  }
+
+  private unite(box: number, history: number): boolean {
     const { nodes, tables } = this;
     const { choices } = this.boxes.box(box);
     const states = this.boxes.groups.reduceRight((below, group) => {

@@ -97,7 +97,7 @@ export class PostponedLoads {
   private canPostpone(thread: number): boolean {
     const { machine } = this;
     const [node, buffer] = [machine.local(thread), machine.buffer(thread)];
-    if (node.kind !== NodeKind.Load || node.postponed || node.local.alone || buffer.id !== 0) return false;
+    if (node.kind !== NodeKind.Load || node.postponed || node.alone || buffer.id !== 0) return false;
     // Symmetry gains more from threads that stay alike.
     if (machine.scope.symmetric.some((members) => members.includes(thread))) return false;
     const value = machine.valueFor(buffer, node);

@@ -77,6 +77,8 @@ export class LocalNode {
   durable = false;
   /** A locked event, or a load that bypasses the cache. */
   needsEmptyBuffer: boolean;
+  /** See `Paused.alone`. */
+  readonly alone: boolean;
   /** The stores of a bulk. */
   parts: readonly LocalNode[] | undefined = undefined;
   /** The state that it was first reached from. */
@@ -102,6 +104,7 @@ export class LocalNode {
     readonly table: LocalTable | undefined,
   ) {
     this.needsEmptyBuffer = isLocked(kind);
+    this.alone = local.alone === true;
   }
 
   /** The state after the action, which read or chose `value`. */
