@@ -143,6 +143,7 @@ test.each(['px86', 'px86man', 'psc', 'pex86'] as const)(
       'fill(a[1..3], 2);',
       'copy(a[0..2], a[1..3]);',
       'fill(b, 3);',
+      'fill(b[0..flag + 1], 3);',
       'copy(b, a[0..2]);',
     );
     const other = fc.constantFrom(
@@ -189,3 +190,31 @@ test.each(['px86', 'px86man', 'psc', 'pex86'] as const)(
     fc.assert(property, fuzzing(4));
   },
 );
+
+test.each(['px86', 'psc', 'pex86'] as const)(
+  'a fill that turns out to have one cell has witnesses under %s',
+  (model) => {
+    const program = programOf(
+      'option eadr; persistent a[2], n = 1; thread t { let count := n; a[1] := 1; fill(a[0..count], 1); }',
+      { model },
+    );
+    const { crash } = outcomesOf(fastSearch, program, { aspects: ['crash'], onWitness: replaysOn(program) });
+    expect(crash).toEqual(['0,0,1', '0,1,1', '1,1,1']);
+  },
+);
+
+test.each([
+  ['', 'ntcopy(a, ones); ntstore(a[1], 7);'],
+  ['', 'ntcopy(a, ones); a[1] := 7;'],
+  ['', 'ntcopy(a, ones); ones[2] := 2; clwb(a[2]); ntstore(a[1], 7);'],
+  ['', 'ntcopy(a, ones); if (ones[0]) { ntstore(a[1], 7); }'],
+  ['option eadr;', 'fill(a, 1); ntstore(a[1], 7);'],
+])('a store to one cell of a bulk may pass the rest of it: %s %s', (option, body) => {
+  const program = programOf(`${option} persistent a[3]; volatile ones[3] = 1; thread t { ${body} }`, {
+    model: 'pex86',
+  });
+  const options = { aspects: ['crash', 'finished'] } as const;
+  const found = outcomesOf(fastSearch, program, { ...options, onWitness: replaysOn(program) });
+  expect(found).toEqual(outcomesOf(operationalSearch, program, options));
+  expect(found.crash.some((state) => state.startsWith('0,7,0'))).toBe(true);
+});

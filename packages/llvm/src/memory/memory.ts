@@ -99,6 +99,7 @@ export class Memory {
       return false;
     }
     const value = this.words.of(low & lowBitsOf(mask), high & highBitsOf(mask));
+    nonTemporal &&= line.block.storage !== 'ghost';
     return this.requests.pause({ kind: 'store', cell, value, mask, order: 'rlx', nonTemporal, origin: -1 });
   }
 

@@ -113,7 +113,9 @@ export function writeRange(
     cells.grew();
     return requests.startAgain();
   }
-  if (stores.length > 0 && !requests.isAnswered()) return requests.pauseForAll(storeActions(stores, how));
+  const nonTemporal = how.nonTemporal && block.storage !== 'ghost';
+  if (stores.length > 0 && !requests.isAnswered())
+    return requests.pauseForAll(storeActions(stores, { ...how, nonTemporal }));
   if (stores.length > 0) thread.noteStore(block, range.start + size);
   // Only now, since the step runs again after a pause, and may read what it writes.
   return (

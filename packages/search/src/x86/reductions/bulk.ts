@@ -1,6 +1,7 @@
 /** `copy`, `fill` and their like store in any order. Trying all n! orders is hardly ever needed. */
+import { hasCell } from '@afterimage/core';
 import { StoreStrength } from '@afterimage/models';
-import { isLocked, isOver, type LocalNode, NodeKind } from '../state/locals.js';
+import { entersBuffer, isLocked, isOver, type LocalNode, NodeKind } from '../state/locals.js';
 import type { BoxMachine } from '../state/machine.js';
 import { Move, moveOf, pickOf } from '../state/moves.js';
 import { partsBy } from '../state/store-buffer.js';
@@ -39,8 +40,11 @@ export function planBulk(
   if (harmless.length > 0)
     return { moves: [moveOf(Move.Split, thread), buffers.split(buffer, position, harmless).id], need: 0 };
   const areAlike = parts.every(({ strength }) => strength === parts[0].strength);
-  if (!lazy && areAlike && unseen.flat().length === parts.length && parts.every(isForcing))
-    return { moves: allAtOnce(machine, thread, position, true), need: 0 };
+  const isWhole = !lazy && areAlike && unseen.flat().length === parts.length && parts.every(isForcing);
+  const overwrite = isWhole ? earlyOverwrite(machine, conflicts, thread, position) : undefined;
+  if (overwrite === 'none') return { moves: allAtOnce(machine, thread, position, true), need: 0 };
+  // An append commutes with everything, and may show that there is none.
+  if (overwrite === 'possible' && canAppend(machine, thread)) return { moves: [moveOf(Move.Step, thread), 0], need: 0 };
 
   // A store commutes to the right until somebody gets to its line, so only then does its place in the order matter.
   const isPlain = areAlike && parts[0].strength === StoreStrength.WriteBack && !parts.some(isForcing);
@@ -73,6 +77,39 @@ function allAtOnce(machine: BoxMachine, thread: number, position: number, mayFre
   // Nothing counts at a point until its marker has left the buffer.
   const awaitsMarker = rules.fifo && entries.at(-1) === pointMarker;
   return mayFreeze && !awaitsMarker ? [moveOf(Move.Freeze, thread), position, ...drain] : drain;
+}
+
+/**
+ * Under `pex86` a later store of the thread waits only for the bulk's store to its own cell, and may then pass the others.
+ * A bulk that is withheld whole would keep it back.
+ */
+function earlyOverwrite(
+  machine: BoxMachine,
+  conflicts: Conflicts,
+  thread: number,
+  position: number,
+): 'none' | 'possible' | 'buffered' {
+  const { rules, program } = machine.tables;
+  if (rules.fifo) return 'none';
+  const [{ entries }, next] = [machine.buffer(thread), machine.local(thread)];
+  const cells = partsBy(entries[position].parts!, 'cell');
+  for (const entry of entries.slice(position + 1)) {
+    if (entry.kind === NodeKind.StoreFence) return 'none';
+    if ((entry.parts ?? [entry]).some(({ kind, cell }) => kind === NodeKind.Store && cells.has(cell)))
+      return 'buffered';
+  }
+  if (next.kind === NodeKind.StoreFence || isLocked(next.kind) || isOver(next.kind)) return 'none';
+  // What a thread does alone is no part of a learned future. Such code has only plain stores to ghosts.
+  const writes = next.table?.code.mayLater && conflicts.futureOf(thread).writes;
+  return [...cells.keys()].some((cell) => (writes ? hasCell(writes, cell) : !program.cells[cell].ghost))
+    ? 'possible'
+    : 'none';
+}
+
+function canAppend(machine: BoxMachine, thread: number): boolean {
+  const { buffers, rules } = machine.tables;
+  const [buffer, next] = [machine.buffer(thread), machine.local(thread)];
+  return rules.buffered && entersBuffer(next.kind) && buffers.append(buffer, next) !== null;
 }
 
 /** The lines of the other threads' next actions and buffers, and of the thread's own stores that may pass the bulk. */

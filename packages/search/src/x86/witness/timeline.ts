@@ -131,7 +131,7 @@ export function timelineOf(log: readonly RunEntry[], threadCount: number): RunTi
   }
   for (const entry of withheld) {
     drain(entry);
-    for (const timed of entry) timed.withheld = true;
+    for (const timed of entry) [timed.withheld, timed.together] = [true, entry];
   }
   return timeline;
 }
