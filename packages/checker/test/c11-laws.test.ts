@@ -154,13 +154,25 @@ test('rc11 ⊆ weakestmo ⊆ weakest, and the first two often differ', () => {
   if (IS_KNOWN_SEED) expect(differing).toBeGreaterThan(0);
 });
 
+const writesOneCellTwice = (text: string): boolean =>
+  text.split('thread ').some((body) => /(?:store|faa|cas|xchg)\((\w+),.*(?:store|faa|cas|xchg)\(\1,/s.test(body));
+
+test('where a thread writes one cell twice, promising can have a state that weakest lacks', () => {
+  const text = `model rc11; volatile x, y, m;
+    thread t0 { let a := 0; lock(m); store(y, 1, rlx); unlock(m); a := load(x, rlx); store(y, a, rlx); }
+    thread t1 { let a := 0; a := faa(y, 1, acq_rel); store(x, 1, rel); }
+    final allow y == 2 && t0.a == 1 && t1.a == 1;`;
+  const weakest = c11Outcomes(text, 'weakest').final;
+  expect(c11Outcomes(text, 'promising').final.filter((state) => !weakest.includes(state))).toEqual(['1,2,0,1,1']);
+});
+
 // With sc fences the first inclusion fails: see "promising orders sc fences in time" among the tests of the rules.
 test('without na, rc11 ⊆ promising ⊆ weakest', () =>
   fc.assert(
     fc.property(programs(ATOMIC), (text) => {
       const promising = plainOutcomes(text, 'promising');
       if (!text.includes('fence(sc)')) expectSubset(c11Outcomes(text, 'rc11'), promising);
-      expectSubset(promising, c11Outcomes(text, 'weakest'));
+      if (!writesOneCellTwice(text)) expectSubset(promising, c11Outcomes(text, 'weakest'));
     }),
     fuzzing(60),
   ));

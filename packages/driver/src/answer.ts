@@ -16,6 +16,8 @@ export async function answer<R extends Request>(
   request: R,
   options?: TaskOptions,
 ): Promise<Answer<R>> {
+  // A request comes from another process.
+  if (typeof request.params !== 'object' || request.params === null) return { error: 'The request is malformed.' };
   const shown = 'shown' in request.params ? request.params.shown : undefined;
   const input = shown ? { ...subject.input, options: { ...subject.input.options, shown } } : subject.input;
   const outcome = await perform(runner, { ...subject, input }, request, options);
