@@ -30,7 +30,8 @@ export function withUndefinedValues(program: Program): Program {
   return { ...program, threads };
 }
 
-const undef = constant(UNDEF);
+/** Made only when needed: one constant beyond 32 bits has V8 keep all of them as doubles, and with them every cell and value. */
+const undef = (): Expr => constant(UNDEF);
 
 const choice = (test: Expr, then: Expr, otherwise: Expr): Expr => ({ kind: 'conditional', test, then, otherwise });
 
@@ -42,9 +43,9 @@ function registersOf(expr: Expr): number[] {
 
 /** For an expression that evaluates all its operands. */
 const isUndefined = (expr: Expr): Expr =>
-  registersOf(expr).reduce((any, each) => binary('||', any, binary('==', register(each), undef)), constant(0));
+  registersOf(expr).reduce((any, each) => binary('||', any, binary('==', register(each), undef())), constant(0));
 
-const strictly = (expr: Expr): Expr => choice(isUndefined(expr), undef, expr);
+const strictly = (expr: Expr): Expr => choice(isUndefined(expr), undef(), expr);
 
 class Rewriter {
   private readonly output: Instruction[] = [];
@@ -152,7 +153,7 @@ class Rewriter {
           return this.keep(strictly(binary(operator, first, this.value(right))));
         // Divides first, since a zero divisor is an error whatever the dividend.
         const quotient = this.keep(binary(operator, first, this.defined(right, 'a divisor')));
-        return this.keep(choice(isUndefined(first), undef, quotient));
+        return this.keep(choice(isUndefined(first), undef(), quotient));
       }
       default:
         return expr;
@@ -180,7 +181,7 @@ class Rewriter {
   private defined(expr: Expr, role: string): Expr {
     const value = this.value(expr);
     const message = `the undefined value is used as ${role}`;
-    this.emit({ op: 'require', test: binary('!=', value, undef), otherwise: 'error', message });
+    this.emit({ op: 'require', test: binary('!=', value, undef()), otherwise: 'error', message });
     return value;
   }
 
