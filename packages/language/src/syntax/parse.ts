@@ -1,12 +1,13 @@
 import { MAIN_FILE } from '@afterimage/core';
 import { ExtentBuilder, lazyLookahead } from '@afterimage/core/parsing';
-import { type IToken, LLkLookaheadStrategy } from 'chevrotain';
+import type { IToken } from 'chevrotain';
 import { createLangiumParser, type LangiumCoreServices, type LangiumParser, type ParseResult } from 'langium';
 import { PmemAstReflection, type SourceFile } from '../generated/ast.js';
 import { PmemGrammar } from '../generated/grammar.js';
 import { parserConfig, PmemLanguageMetaData } from '../generated/module.js';
 import { Problem } from '../problem.js';
 import { PmemLexer } from './lexer.js';
+import { OnDemandLookahead } from './lookahead.js';
 import { expectationProvider, syntaxProblems } from './messages.js';
 import { refuseNesting, refuseText } from './size-limits.js';
 import { scan, type PmemToken } from './tokens.js';
@@ -93,7 +94,7 @@ class PmemParser {
         ParserConfig: {
           ...parserConfig,
           recoveryEnabled,
-          lookaheadStrategy: lazyLookahead(new LLkLookaheadStrategy(parserConfig)),
+          lookaheadStrategy: lazyLookahead(new OnDemandLookahead(parserConfig)),
         },
         ParserErrorMessageProvider: expectationProvider(onError),
         ValueConverter: { convert: (text: string) => text },
