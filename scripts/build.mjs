@@ -5,7 +5,7 @@ import { join, resolve } from 'node:path';
 import { parseArgs } from 'node:util';
 import * as esbuild from 'esbuild';
 import { writeNotices } from './notices.mjs';
-import { lazyImports, separateLanguage } from './start-up-plugins.mjs';
+import { escapeBeyondAscii, lazyImports, separateLanguage } from './start-up-plugins.mjs';
 
 const root = join(import.meta.dirname, '..');
 const { values: options } = parseArgs({
@@ -30,9 +30,11 @@ const targets = {
       bundleForNode({ language: 'packages/language/src/index.ts' }, [lazyImports]),
       bundleForNode({ cat: 'packages/cat/src/syntax/parse.ts' }, [lazyImports]),
     ]);
+    for (const name of ['tools', 'language', 'cat']) escapeBeyondAscii(join(outdir, `${name}.cjs`));
     if (options['no-cache']) return;
     const script = join(root, 'scripts', 'code-cache.mjs');
-    execFileSync(process.execPath, [script, outdir], { stdio: ['ignore', 'ignore', 'inherit'] });
+    for (const command of ['check', 'litmus'])
+      execFileSync(process.execPath, [script, outdir, command], { stdio: ['ignore', 'ignore', 'inherit'] });
   },
   server: () => bundleForNode({ server: 'server/src/main.ts' }),
   extension: () => bundleForNode({ extension: 'client/src/extension.ts' }),

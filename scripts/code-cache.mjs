@@ -1,5 +1,5 @@
 // Checks sample programs, then saves the code that V8 compiled on the way (see packages/cli/src/start/load.ts).
-// Usage: node scripts/code-cache.mjs DIST
+// Usage: node scripts/code-cache.mjs DIST check|litmus
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
@@ -19,6 +19,38 @@ const samples = {
     recovery { for k in 0..N { assert(head < N); } }
     invariant linked: forall k in 0..N: head == k ==> pool[k].value != 0;
     final forbid head == -1;`,
+  'points.pmem': `
+    option ordered_lines;
+    line struct Entry { key, value }
+    persistent log[2]: Entry, count;
+    volatile next;
+    thread w[i in 0..2] {
+      let at := faa(next, 1);
+      log[at].value := 10 * (i + 1); log[at].key := i + 1; clwb(log[at]); sfence;
+      while (count != at) { skip; }
+      count := at + 1; clwb(count); sfence;
+      durable(count > at);
+    }
+    recovery { let end := count; for k in 0..end { assert(log[k].value == 10 * log[k].key); } }
+    invariant count > 0 ==> (exists k in 0..2: log[k].key != 0);`,
+  'restart.pmem': `
+    option restart;
+    persistent data[2], saved[2], done;
+    volatile m;
+    thread w[i in 0..2] {
+      lock(m);
+      if (!done || i > 0) { copy(saved, data); flush(saved); data[i] := 1; done := 1; flush(data[i]); durable(data[i] == 1); }
+      unlock(m);
+    }
+    recovery { mfence; }
+    durable data[1] == 1;`,
+  'spec.pmem': `
+    persistent n;
+    proc add() { let old := faa(n, 1); flush(n); return old; }
+    spec Counter { state count; op add() { count := count + 1; return count - 1; } }
+    thread w[i in 0..2] { add(); }
+    recovery { add(); }
+    durable linearizable Counter;`,
   litmus: `X86 SB
     { x=0; y=0; }
     P0          | P1          ;
@@ -41,16 +73,27 @@ const samples = {
 };
 
 const folder = mkdtempSync(join(tmpdir(), 'afterimage-'));
-const [pmem, litmus, cLitmus, cat] = Object.entries(samples).map(([extension, text]) => {
+const paths = Object.entries(samples).map(([extension, text]) => {
   const path = join(folder, `sample.${extension}`);
   writeFileSync(path, text);
   return path;
 });
+const [programs, tests, [cat]] = ['.pmem', '.litmus', '.cat'].map((end) => paths.filter((path) => path.endsWith(end)));
+const commandLines = {
+  check: [
+    ['check', '--verdicts-only', '--jobs', '1', ...programs],
+    ['check', '--verdicts-only', '--format', 'json', programs[0]],
+  ],
+  litmus: [
+    ['litmus', tests[0]],
+    ['litmus', '--model', cat, ...tests],
+  ],
+};
 
-const { hastenOptimiser, loadTools, saveCaches } = createRequire(import.meta.url)(join(process.argv[2], 'load.cjs'));
+const [dist, command] = process.argv.slice(2);
+const { hastenOptimiser, loadTools, saveCaches } = createRequire(import.meta.url)(join(dist, 'load.cjs'));
 hastenOptimiser();
-await loadTools().runCli(['check', '--verdicts-only', pmem]);
-await loadTools().runCli(['litmus', litmus]);
-await loadTools().runCli(['litmus', '--model', cat, litmus, cLitmus]);
+for (const args of commandLines[command])
+  if ((await loadTools(args).runCli(args)) !== 0) throw new Error(`A sample fails in '${args.join(' ')}'.`);
 saveCaches();
 rmSync(folder, { recursive: true });

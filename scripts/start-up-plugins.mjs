@@ -1,4 +1,5 @@
 // esbuild plugins that keep code which the command line never runs out of its start.
+import { readFileSync, writeFileSync } from 'node:fs';
 
 /** Leaves the `.pmem` front end and the `.cat` parser in bundles of their own, which a run on litmus tests does not even read. */
 export const separateLanguage = {
@@ -35,3 +36,9 @@ export const lazyImports = {
     }));
   },
 };
+
+/** esbuild leaves regular expressions as they are, and one wide character makes a whole bundle slow to decode. */
+export function escapeBeyondAscii(path) {
+  const escape = (character) => `\\u${character.charCodeAt(0).toString(16).padStart(4, '0')}`;
+  writeFileSync(path, readFileSync(path, 'utf8').replace(/[\x80-\uffff]/g, escape));
+}

@@ -1,7 +1,8 @@
 import { hastenOptimiser } from '@afterimage/driver/v8-flags';
 import { loadTools } from './load.js';
 
+const args = process.argv.slice(2);
 hastenOptimiser();
-void loadTools()
-  .runCli(process.argv.slice(2))
+void loadTools(args)
+  .runCli(args)
   .then((status) => (process.exitCode = status));

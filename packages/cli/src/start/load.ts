@@ -6,7 +6,11 @@ import type * as Tools from './tools.js';
 
 const bundles = new Map<string, { script: Script; module: { exports: unknown } }>();
 
-export function loadTools(): typeof Tools {
+/** Reading a cache takes time for all that it holds, so tools.cjs has one for litmus tests and one for all else. */
+let isForLitmus = false;
+
+export function loadTools(args: readonly string[] = []): typeof Tools {
+  isForLitmus = args[0] === 'litmus' || args.at(-1)?.endsWith('.litmus') === true;
   // From Node 22 on, each Node keeps a cache of its own.
   const { enableCompileCache } = Module as { enableCompileCache?: () => unknown };
   enableCompileCache?.();
@@ -33,8 +37,13 @@ function load(name: string): unknown {
 }
 
 /** V8 accepts a cache that its version made on another system, and then crashes. A package is built on only one. */
-const cachePath = (name: string): string =>
-  join(__dirname, name.replace(/cjs$/, `${process.platform}-${process.arch}-${process.versions.v8}.cache`));
+function cachePath(name: string): string {
+  const purpose = isForLitmus && name === './tools.cjs' ? 'litmus.' : '';
+  return join(
+    __dirname,
+    name.replace(/cjs$/, `${purpose}${process.platform}-${process.arch}-${process.versions.v8}.cache`),
+  );
+}
 
 function readCache(name: string): Buffer | undefined {
   try {
