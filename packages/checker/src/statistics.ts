@@ -25,6 +25,7 @@ const REDUCTIONS: [string, JudgeOptions['tuning']][] = [
   ['partial order reduction', { reductions: { partialOrder: false } }],
   ['lazy steps', { lazySteps: false }],
   ['subsumption', { reductions: { subsumption: false } }],
+  ['early steps', { reductions: { earlySteps: false } }],
   ['postponed loads', { reductions: { postponement: false } }],
   ['symmetry', { reductions: { symmetry: false } }],
   ['slicing', { reductions: { slicing: false } }],

@@ -3,7 +3,7 @@ import { operationalSearch } from '@afterimage/reference';
 import fc from 'fast-check';
 import { describe, expect, test } from 'vitest';
 import { programOf } from '../../../test-support/compile.js';
-import { fuzzing } from '../../../test-support/fuzz.js';
+import { fuzzing, IS_KNOWN_SEED } from '../../../test-support/fuzz.js';
 import { outcomesOf } from '../../../test-support/outcomes.js';
 import { replaysOn } from '../../../test-support/x86-witnesses.js';
 import { fastSearch } from '../src/index.js';
@@ -34,12 +34,22 @@ const OPTIONS = [
   'option restart; option crashes = 2;',
 ];
 
+/** Steps that mostly nobody minds: behind a flag, a counter or a lock, or after a value has settled. */
+const GUARDED_STATEMENTS = [
+  ...['while (v == 0) {}', 'while (v < 2) {}', 'faa(v, 1);', 'faa(v, 1);', 'v := 1;', 'cas(v, 1, 0);', 'xchg(w, 1);'],
+  ...['if (v > 0) { x := 1; }', 'if (v > 1) { y := x; }', 'if (w == 0) { x := 2; y := 2; }', 'if (x != 0) { g := y; }'],
+  ...['lock(w); x := x + 1; unlock(w);', 'lock(w); y := x; clwb(y); unlock(w);', 'if (cas(w, 0, 1)) { y := 3; }'],
+  ...['a[faa(v, 1) & 1] := 1;', 'x := 1; y := 1;', 'persist(x);', 'clwb(y);', 'flush(a[0]);', 'fill(a, 2);', 'sfence;'],
+  ...['if (!cas(x, 2, 0)) { g := 1; }', 'while (!cas(y, y, y | 4)) {}', 'assert(v < 2 || x != 0);', 'g := a[0];'],
+  ...['if (v > 0) { durable(x <= y); }', 'while (v == 0 && w == 0) {}'],
+];
+
 /** Waits, loops that write for ever, choices that lead to a wait, flushes beside writes, and equal threads. */
-const contended = (model) =>
+const contended = (model, statements = STATEMENTS) =>
   fc
     .tuple(
       fc.constantFrom(...OPTIONS),
-      fc.array(fc.array(fc.constantFrom(...STATEMENTS), { minLength: 1, maxLength: 4 }), {
+      fc.array(fc.array(fc.constantFrom(...statements), { minLength: 1, maxLength: 4 }), {
         minLength: 2,
         maxLength: 3,
       }),
@@ -48,7 +58,7 @@ const contended = (model) =>
     .map(([option, bodies, doubles]) => {
       const family = (t) => (t === 0 && doubles && bodies.length < 3 ? '[i in 0..2]' : '');
       const threads = bodies.map((body, t) => `thread t${t}${family(t)} { ${body.join(' ')} }`);
-      const text = `persistent x, y, a[2]; ghost g; volatile v; ${option}\n${threads.join('\n')}`;
+      const text = `persistent x, y, a[2]; ghost g; volatile v, w; ${option}\n${threads.join('\n')}`;
       return Object.assign(programOf(text, { model }), { [fc.toStringMethod]: () => text });
     });
 
@@ -62,7 +72,7 @@ describe.each([
       { minLength: 1 },
     );
     const property = fc.property(
-      fc.oneof(programs(model, statements), contended(model)),
+      fc.oneof(programs(model, statements), contended(model), contended(model, GUARDED_STATEMENTS)),
       wanted,
       (program, aspects) => {
         const options = { aspects, gaps: [1, 4] };
@@ -75,6 +85,65 @@ describe.each([
     );
     fc.assert(property, fuzzing(runs));
   });
+});
+
+const withoutEarlySteps = (...args) => fastSearch(...args, { lazySteps: true, reductions: { earlySteps: false } });
+
+test('early steps change no outcome, on programs that are too large for the other searches', () => {
+  let [savings, total] = [0, 0];
+  const statement = fc.constantFrom(...GUARDED_STATEMENTS);
+  const body = fc.array(statement, { minLength: 2, maxLength: 4 }).map((statements) => statements.join(' '));
+  const texts = fc
+    .tuple(fc.constantFrom(...OPTIONS), body, body, fc.constantFrom(1, 2, 2, 3))
+    .map(
+      ([option, member, other, size]) =>
+        `persistent x, y, a[2]; ghost g; volatile v, w; ${option}\nthread t[i in 0..${size}] { ${member} }\nthread u { ${other} }`,
+    );
+  const wanted = fc.subarray(aspectsOf('px86'), { minLength: 1 });
+  const property = fc.property(texts, wanted, (text, aspects) => {
+    const program = programOf(text);
+    const search = (engine, onWitness?) =>
+      within(20_000, (budget) => [outcomesOf(engine, program, { aspects, budget, onWitness }), budget.states]);
+    const [expected, before] = search(withoutEarlySteps);
+    fc.pre(expected.cuts.length === 0);
+    let replays = 0;
+    const [outcomes, after] = search(lazySearch, (...args) => replays++ % 31 === 0 && replaysOn(program)(...args));
+    expect(outcomes).toEqual(expected);
+    total++;
+    if (after < before) savings++;
+  });
+  fc.assert(property, fuzzing(100));
+  if (IS_KNOWN_SEED) expect(savings).toBeGreaterThan(total / 10);
+});
+
+test.each([
+  [
+    'a store, by a read two writes later',
+    'thread a { faa(v, 1); x := 1; } thread b { while (v == 0) {} faa(w, 1); faa(w, 1); g := x + 1; }',
+  ],
+  [
+    'a store, by a flush',
+    'thread a { faa(v, 1); x := 1; faa(v, 1); } thread b { while (v == 0) {} faa(w, 1); clwb(x); while (v == 1) {} sfence; y := 1; }',
+  ],
+  [
+    'a load, by a write two writes later',
+    'thread a { faa(v, 1); g := x + 1; } thread b { while (v == 0) {} faa(w, 1); faa(w, 1); xchg(x, 1); }',
+  ],
+  ['a load, by an equal thread', 'thread t[i in 0..2] { faa(v, 1); if (x == 0) { faa(w, 1); faa(x, 1); } }'],
+  [
+    'a load, by a write after a cycle',
+    'thread a { faa(v, 1); g := x + 1; } thread b { while (v == 0) {} while (choose(0..2)) { xchg(w, 1); xchg(w, 0); } xchg(x, 1); }',
+  ],
+])('the claim of %s fails', (_, threads) => {
+  const program = programOf(`persistent x, y; ghost g; volatile v, w; ${threads}`);
+  expect(outcomesOf(lazySearch, program)).toEqual(outcomesOf(plainSearch, program));
+});
+
+test('early steps end where there are too many distinct accesses to keep', () => {
+  const program = programOf(`volatile count, go, seen;
+    thread a { faa(go, 1); seen := count == 3000; }
+    thread b { while (go == 0) {} for i in 0..3000 { faa(count, 1); } }`);
+  expect(outcomesOf(lazySearch, program, { aspects: ['final'] }).final).toHaveLength(2);
 });
 
 test.each([

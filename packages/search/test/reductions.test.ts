@@ -6,7 +6,7 @@ import { collectVerdicts, judge } from '../../checker/src/judge.js';
 import { fastSearch } from '../src/x86/index.js';
 import type { Reductions } from '../src/x86/state/tables.js';
 
-const PROGRAMS: Record<keyof Reductions, string> = {
+const PROGRAMS: Partial<Record<keyof Reductions, string>> = {
   partialOrder: `persistent data[3], flag[3];
     thread t[i in 0..3] { data[i] := 1; persist(data[i]); flag[i] := 1; }
     invariant forall i in 0..3: flag[i] <= data[i]; crash allow flag[0] > flag[1];`,

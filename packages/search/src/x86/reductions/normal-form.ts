@@ -41,12 +41,13 @@ export class NormalForm {
   }
 
   /** Sorts threads with equal code by their state. Tells whether any changed places, which spoils a plan. */
-  sortSymmetric(): boolean {
+  sortSymmetric(onSwap?: (a: number, b: number) => void): boolean {
     let changed = false;
     for (const threads of this.machine.scope.symmetric)
       for (let sorted = 1; sorted < threads.length; sorted++)
         for (let index = sorted; index > 0 && this.compare(threads[index - 1], threads[index]) > 0; index--) {
           this.swap(threads[index - 1], threads[index]);
+          onSwap?.(threads[index - 1], threads[index]);
           changed = true;
         }
     return changed;

@@ -41,6 +41,8 @@ export interface Reductions {
   slicing: boolean;
   /** With lazy steps, skips a state if another can show all that it can. */
   subsumption: boolean;
+  /** With lazy steps, takes a store or a read early until another thread is seen to mind that. */
+  earlySteps: boolean;
 }
 
 export const ALL_REDUCTIONS: Reductions = {
@@ -51,6 +53,7 @@ export const ALL_REDUCTIONS: Reductions = {
   deadLocals: true,
   slicing: true,
   subsumption: true,
+  earlySteps: true,
 };
 
 /** The parts of a search, as far as users can tell them apart. */

@@ -4,6 +4,8 @@ import { Move, MOVE_WIDTH, moveOf } from '../../state/moves.js';
 import { TupleList, TupleTable } from '../../state/packed.js';
 import type { SearchScope } from '../../state/scope.js';
 import type { Tables } from '../../state/tables.js';
+import { ClaimChecker, NO_WRITER, type OpenMove } from './claim-checker.js';
+import { EarlySteps } from './early-steps.js';
 import { LazyMover } from './lazy-mover.js';
 import { QuietRunCache } from './quiet-run-cache.js';
 import type { QuietPosition } from './quiet-runs.js';
@@ -17,6 +19,8 @@ const enum StateField {
   Writer,
   Exit,
   Combination,
+  /** See `EarlySteps`. */
+  Round,
   /** Of the exit, for statistics. */
   Origin,
   /** A `Progress`, or the later state that covers it. */
@@ -40,16 +44,20 @@ export class LazyExplorer implements Exploration {
   readonly machine: BoxMachine;
   hasCycle = false;
   private readonly cache = new QuietRunCache();
+  private readonly earlySteps: EarlySteps;
   private readonly mover: LazyMover;
   private readonly states: TupleTable;
   private readonly records: TupleList;
   private readonly subsumption: Subsumption | undefined;
-  /** States to go to, and `~state` for one to leave. */
+  /** The states on the way to the present one, and the moves that are still open; `firstMoves` tells whose they are. */
   private readonly stack: number[] = [];
+  private readonly firstMoves: number[] = [];
+  private readonly moves: OpenMove[] = [];
   /** By thread, an earlier one that it can change places with at no difference, or -1. */
   private readonly equalTo: number[] = [];
   private readonly digits: number[] = [];
   private from = 0;
+  private formerly: number[] | undefined = undefined;
 
   constructor(
     private readonly tables: Tables,
@@ -57,35 +65,24 @@ export class LazyExplorer implements Exploration {
     private readonly listener: ExplorationListener,
     private readonly wantsEnds: boolean,
   ) {
-    this.mover = new LazyMover(tables, scope, this.cache);
+    const { reductions, histories } = tables.options;
+    this.earlySteps = new EarlySteps(reductions.earlySteps);
+    this.mover = new LazyMover(tables, scope, this.cache, this.earlySteps);
     this.machine = this.mover.machine;
+    if (reductions.earlySteps) this.mover.checker = new ClaimChecker(this.machine, this.earlySteps);
     this.machine.listener = listener;
     this.states = new TupleTable(tables.chunking.count, tables.budget);
     this.records = new TupleList(StateField.Width, tables.budget);
-    const { reductions, histories } = tables.options;
     if (reductions.subsumption && (histories || scope.tracked.includes(1)))
       this.subsumption = new Subsumption(this.machine, this.states, (state) => this.supersede(state));
   }
 
   explore(source: () => number): void {
-    const { stack, records } = this;
     this.mover.normalForm.forget();
     const known = this.states.size;
-    if (this.store() < known) return;
-    this.record(~source(), SINGLE_MOVE, 0, 0);
-    for (stack.push(known); stack.length > 0;) {
-      const state = stack.pop()!;
-      const field = (state < 0 ? ~state : state) * StateField.Width + StateField.Fate;
-      const fate = records.data[field];
-      if (state < 0) records.data[field] = Progress.Done;
-      else if (fate >= 0) stack.push(fate);
-      else if (fate === Progress.OnStack) this.hasCycle = true;
-      else if (fate === Progress.Waiting) {
-        records.data[field] = Progress.OnStack;
-        stack.push(~state);
-        this.expand(state);
-      }
-    }
+    const root = this.store();
+    if (root === known) this.record(~source(), SINGLE_MOVE, 0, 0);
+    while (this.progressOf(this.coverOf(root)) !== Progress.Done) this.searchFrom(this.coverOf(root));
   }
 
   cursor(further: readonly number[] = []): SearchCursor {
@@ -104,7 +101,7 @@ export class LazyExplorer implements Exploration {
     const path = [state];
     while (fieldOf(path.at(-1)!, StateField.Parent) >= 0) path.push(fieldOf(path.at(-1)!, StateField.Parent));
     const first = path.pop()!;
-    const mover = new LazyMover(this.tables, this.scope, this.cache);
+    const mover = new LazyMover(this.tables, this.scope, this.cache, this.earlySteps);
     const [root, end] = [new BoxMachine(this.tables, this.scope), mover.machine];
     const log = (end.log = []);
     root.row.loadFrom(this.states, first);
@@ -113,6 +110,7 @@ export class LazyExplorer implements Exploration {
       const [writer, exit, combination] = [StateField.Writer, StateField.Exit, StateField.Combination].map((field) =>
         fieldOf(each, field),
       );
+      mover.round = fieldOf(each, StateField.Round);
       mover.begin();
       if (writer === SINGLE_MOVE) mover.settle(exit, combination);
       else {
@@ -125,6 +123,71 @@ export class LazyExplorer implements Exploration {
     }
     end.applyAll(further);
     return { source: ~fieldOf(first, StateField.Parent), root, end, log };
+  }
+
+  /** Gives up once a step turns out to have been taken too early. That spoils only the states on the stack. */
+  private searchFrom(root: number): void {
+    const { stack, firstMoves, moves, earlySteps, mover } = this;
+    this.enter(root);
+    while (stack.length > 0) {
+      if (earlySteps.endsRound()) return this.giveUpStack();
+      if (moves.length === firstMoves[firstMoves.length - 1]) {
+        const state = stack.pop()!;
+        firstMoves.pop();
+        mover.checker?.leaveState(state);
+        this.setFate(state, Progress.Done);
+        continue;
+      }
+      const state = this.coverOf(moves[moves.length - 1].state);
+      const progress = this.progressOf(state);
+      if (progress === Progress.Waiting) {
+        this.enter(state);
+        continue;
+      }
+      const move = moves.pop()!;
+      if (progress === Progress.Done) mover.checker?.close(move, state);
+      else {
+        this.hasCycle = true;
+        // What can happen after a state on a cycle is not known when the search leaves it.
+        earlySteps.refuseAll();
+      }
+    }
+  }
+
+  private giveUpStack(): void {
+    const { mover, earlySteps } = this;
+    for (const state of this.stack.splice(0)) {
+      this.setFate(state, Progress.Waiting);
+      mover.checker?.dropState();
+    }
+    this.firstMoves.length = this.moves.length = 0;
+    mover.round = earlySteps.round;
+    if (!earlySteps.allowsAny) mover.checker = undefined;
+  }
+
+  private enter(state: number): void {
+    this.setFate(state, Progress.OnStack);
+    this.stack.push(state);
+    this.firstMoves.push(this.moves.length);
+    this.mover.checker?.enterState();
+    this.expand(state);
+  }
+
+  /** The state itself, unless a later one covers it. */
+  private coverOf(state: number): number {
+    const { data } = this.records;
+    let cover = state;
+    while (data[cover * StateField.Width + StateField.Fate] >= 0)
+      cover = data[cover * StateField.Width + StateField.Fate];
+    return cover;
+  }
+
+  private progressOf(state: number): Progress {
+    return this.records.data[state * StateField.Width + StateField.Fate];
+  }
+
+  private setFate(state: number, fate: number): void {
+    this.records.data[state * StateField.Width + StateField.Fate] = fate;
   }
 
   private expand(state: number): void {
@@ -143,6 +206,7 @@ export class LazyExplorer implements Exploration {
     }
     if (single) return;
     mover.normalForm.findEqualThreads(equalTo);
+    mover.checker?.seeRuns(mover.runs, equalTo);
     this.lookAround();
     for (const writer of this.scope.threads) {
       const { exits } = mover.runs[writer];
@@ -217,14 +281,29 @@ export class LazyExplorer implements Exploration {
   }
 
   private reach(writer: number, exit: number, combination: number): void {
-    const { normalForm } = this.mover;
+    const { normalForm, checker } = this.mover;
     normalForm.forget();
-    normalForm.sortSymmetric();
+    this.formerly = undefined;
+    normalForm.sortSymmetric(checker && this.noteSwap);
     const known = this.states.size;
     const state = this.store();
     if (state === known) this.record(this.from, writer, exit, combination);
-    if (this.records.data[state * StateField.Width + StateField.Fate] !== Progress.Done) this.stack.push(state);
+    const move = checker?.endMove(state, this.formerly) ?? {
+      state,
+      writer: NO_WRITER,
+      formerly: undefined,
+      claims: [],
+    };
+    if (this.progressOf(state) === Progress.Done) checker?.close(move, state);
+    else this.moves.push(move);
   }
+
+  private readonly noteSwap = (a: number, b: number): void => {
+    const formerly = (this.formerly ??= this.scope.threads.slice());
+    const thread = formerly[a];
+    formerly[a] = formerly[b];
+    formerly[b] = thread;
+  };
 
   /** The number of the machine's state, or of one that covers it. */
   private store(): number {
@@ -234,8 +313,7 @@ export class LazyExplorer implements Exploration {
   }
 
   private supersede(state: number): void {
-    const field = state * StateField.Width + StateField.Fate;
-    if (this.records.data[field] === Progress.Waiting) this.records.data[field] = this.states.size;
+    if (this.progressOf(state) === Progress.Waiting) this.setFate(state, this.states.size);
   }
 
   private record(parent: number, writer: number, exit: number, combination: number): void {
@@ -245,6 +323,7 @@ export class LazyExplorer implements Exploration {
     data[offset + StateField.Writer] = writer;
     data[offset + StateField.Exit] = exit;
     data[offset + StateField.Combination] = combination;
+    data[offset + StateField.Round] = this.mover.round;
     data[offset + StateField.Origin] =
       writer === SINGLE_MOVE ? -1 : this.mover.runs[writer].exits[exit].node.local.action.origin;
     data[offset + StateField.Fate] = Progress.Waiting;

@@ -1,12 +1,14 @@
 import { WHOLE_CELL } from '@afterimage/core';
 import { entersBuffer, isFlushOrFence, type LocalNode, NodeKind } from '../../state/locals.js';
 import { BoxMachine } from '../../state/machine.js';
-import { Move, MOVE_WIDTH, moveOf, typeOfMove } from '../../state/moves.js';
+import { Move, MOVE_WIDTH, moveOf, subjectOf, typeOfMove } from '../../state/moves.js';
 import type { SearchScope } from '../../state/scope.js';
 import type { Tables } from '../../state/tables.js';
 import { planBulk } from '../bulk.js';
 import { Conflicts, Forcing } from '../conflicts.js';
 import { NormalForm } from '../normal-form.js';
+import { type ClaimChecker, NO_WRITER } from './claim-checker.js';
+import type { EarlySteps } from './early-steps.js';
 import type { QuietRunCache } from './quiet-run-cache.js';
 import { type QuietExit, type QuietPosition, type QuietRuns, TooManyQuietSteps } from './quiet-runs.js';
 
@@ -22,6 +24,10 @@ const NOWHERE: readonly QuietPosition[] = [];
 export class LazyMover {
   readonly machine: BoxMachine;
   readonly normalForm: NormalForm;
+  /** The round of `EarlySteps` to go by. */
+  round = 0;
+  /** A replay has none. */
+  checker: ClaimChecker | undefined = undefined;
   /** By thread, for the state that `lookAhead` was called in. */
   readonly runs: QuietRuns[] = [];
   /** By thread, where it may go before the exit that `prepare` was called for. */
@@ -36,6 +42,7 @@ export class LazyMover {
     private readonly tables: Tables,
     private readonly scope: SearchScope,
     private readonly cache: QuietRunCache,
+    private readonly earlySteps: EarlySteps,
   ) {
     this.machine = new BoxMachine(tables, scope);
     this.conflicts = new Conflicts(this.machine);
@@ -101,9 +108,11 @@ export class LazyMover {
     this.advance(writer, at);
     const { histories } = this.tables.options;
     if (histories && histories.all[this.machine.history].begun > histories.maxCalls) return false;
+    this.checker?.beginMove(writer);
     if (node.kind === NodeKind.Update) {
       this.make(moveOf(Move.Fence, writer), 0);
       this.make(moveOf(Move.Step, writer), 0);
+      this.checker?.see(writer, node, true);
     } else if (node.kind !== NodeKind.Bulk) this.drain(writer, 0);
     this.hurry(writer, false);
     for (let thread = 0; thread < advanced.length; thread++)
@@ -113,7 +122,8 @@ export class LazyMover {
 
   /** Makes one of the moves that `lookAhead` has given. */
   settle(move: number, argument: number): void {
-    this.make(move, argument);
+    this.checker?.beginMove(NO_WRITER);
+    this.makeInBuffer(move, argument);
     this.hurryAll();
   }
 
@@ -137,10 +147,17 @@ export class LazyMover {
     this.machine.apply(move, argument);
   }
 
+  /** Makes a decision, or a move of a bulk. */
+  private makeInBuffer(move: number, argument: number): void {
+    if (typeOfMove(move) === Move.Drain) this.drain(subjectOf(move), argument);
+    else this.make(move, argument);
+  }
+
   private drain(thread: number, position: number): void {
     const entry = this.machine.buffer(thread).entries[position];
     this.make(moveOf(Move.Drain, thread), position);
     if (entry.kind === NodeKind.Marker) this.machine.listener?.passed?.(thread, entry);
+    else if (entry.kind !== NodeKind.StoreFence) this.checker?.see(thread, entry, !isFlushOrFence(entry.kind));
   }
 
   /**
@@ -150,6 +167,7 @@ export class LazyMover {
   private hurry(thread: number, mayForce: boolean): void {
     for (let steps = 0; steps < MAX_EAGER_STEPS; steps++)
       if (!this.hurryBuffer(thread, mayForce) && !this.hurryCode(thread, mayForce)) return;
+    this.checker?.refuseLastOf(thread);
   }
 
   private hurryBuffer(thread: number, mayForce: boolean): boolean {
@@ -159,7 +177,7 @@ export class LazyMover {
       if (entry.parts) {
         const moves = planBulk(this.machine, this.conflicts, thread, 0, true).moves;
         if (moves.length > MOVE_WIDTH || typeOfMove(moves[0]) === Move.Decide) continue;
-        this.make(moves[0], moves[1]);
+        this.makeInBuffer(moves[0], moves[1]);
       } else if (this.isBestEarly(entry, thread, mayForce)) this.drain(thread, ready[index]);
       else continue;
       return true;
@@ -171,7 +189,8 @@ export class LazyMover {
     if (isFlushOrFence(entry.kind)) return mayForce || !this.conflicts.forces(entry, thread);
     if (entry.kind === NodeKind.Marker) return true;
     if (entry.durable && this.scope.guarded[entry.group] === 1) return false;
-    return !this.needsDecision(entry) && this.conflicts.isFreeWrite(entry, thread);
+    if (this.needsDecision(entry)) return false;
+    return this.conflicts.isFreeWrite(entry, thread) || this.claim(thread, entry, undefined);
   }
 
   /** A store to a part of a group that a crash has left undecided. */
@@ -185,16 +204,39 @@ export class LazyMover {
     const { buffers, rules } = this.tables;
     const [node, buffer] = [machine.local(thread), machine.buffer(thread)];
     if (buffer.id !== 0 && (node.needsEmptyBuffer || !rules.buffered)) return false;
-    if (node.kind === NodeKind.Load) {
-      if (!conflicts.isFreeLoad(node, thread)) return false;
-      const value = machine.valueFor(buffer, node);
-      if (value === undefined || node.waitsOn(value)) return false;
-    } else if (node.kind === NodeKind.MemoryFence) {
+    if (node.kind === NodeKind.Load || node.kind === NodeKind.Update) return this.hurryRead(thread, node, mayForce);
+    if (node.kind === NodeKind.MemoryFence) {
       if (!mayForce && conflicts.ofFence(thread) === Forcing.Guarded) return false;
       this.make(moveOf(Move.Fence, thread), 0);
     } else if (!entersBuffer(node.kind) || buffers.append(buffer, node) === null) return false;
     this.make(moveOf(Move.Step, thread), 0);
     return true;
+  }
+
+  /** A load, or an update that changes nothing. */
+  private hurryRead(thread: number, node: LocalNode, mayForce: boolean): boolean {
+    const { machine, conflicts } = this;
+    const buffer = machine.buffer(thread);
+    const isUpdate = node.kind === NodeKind.Update;
+    const value = isUpdate ? machine.group(node.group).content?.[node.slot] : machine.valueFor(buffer, node);
+    if (value === undefined || node.changes(value)) return false;
+    const outcome = node.next(value);
+    if (outcome === node) return false;
+    if (isUpdate && !mayForce && conflicts.ofFence(thread) === Forcing.Guarded) return false;
+    // An earlier store would be an exit, which ends the claim, though the read may come after it.
+    const mayClaim = buffer.entries.every(({ kind }) => isFlushOrFence(kind));
+    if (!conflicts.isFreeLoad(node, thread) && !(mayClaim && this.claim(thread, node, outcome))) return false;
+    if (isUpdate) this.make(moveOf(Move.Fence, thread), 0);
+    this.make(moveOf(Move.Step, thread), 0);
+    this.checker?.see(thread, node, false);
+    return true;
+  }
+
+  /** Tells whether the step may be taken early though others might mind. */
+  private claim(thread: number, node: LocalNode, outcome: LocalNode | undefined): boolean {
+    const claim = this.earlySteps.claimOf(node, outcome, this.round);
+    if (claim) this.checker?.claim(thread, claim);
+    return claim !== undefined;
   }
 
   private decisions(group: number, slot: number, mask: number): number[] {

@@ -67,6 +67,9 @@ export class QuietRuns {
   readonly traps: QuietPosition[] = [];
   /** The groups that all this depends on, in the order of their first reading. */
   readonly groupsRead: number[] = [];
+  /** One read of each cell that is read from memory, and one flush of each line. */
+  readonly reads: LocalNode[] = [];
+  readonly flushes: LocalNode[] = [];
   /** An access that needs its group decided first. All else is then incomplete. */
   undecided: { group: number; slot: number; mask: number } | undefined = undefined;
   private readonly afterReads = new Map<number, { read: LocalNode; to: QuietPosition; isPlain: boolean }[]>();
@@ -150,7 +153,9 @@ export class QuietRuns {
       at.buffer = this.machine.tables.buffers.remove(at.buffer, position);
       at.moves.push(Move.Drain, position);
       at.effects = this.withPersistence(at.effects, entries[position]);
-      if (entries[position].line >= 0) lines.add(entries[position].line);
+      const { line } = entries[position];
+      if (line >= 0) lines.add(line);
+      if (line >= 0 && !this.flushes.some((each) => each.line === line)) this.flushes.push(entries[position]);
     }
   }
 
@@ -187,7 +192,7 @@ export class QuietRuns {
     const { local, buffer } = at;
     const own = buffer.latest(local.cell);
     const readsMemory = own?.mask !== WHOLE_CELL;
-    if (readsMemory) this.dependOn(local.group);
+    if (readsMemory) this.dependOn(local);
     const value = this.machine.valueFor(buffer, local);
     if (value === undefined) {
       this.undecided ??= { group: local.group, slot: local.slot, mask: local.mask & ~buffer.bytesOf(local.cell) };
@@ -200,7 +205,7 @@ export class QuietRuns {
   private lock(at: QuietPosition, vertex: QuietVertex): void {
     const { local } = at;
     const isUpdate = local.kind === NodeKind.Update;
-    if (isUpdate) this.dependOn(local.group);
+    if (isUpdate) this.dependOn(local);
     const old = isUpdate ? this.machine.group(local.group).content?.[local.slot] : 0;
     if (old === undefined) this.undecided ??= { group: local.group, slot: -1, mask: WHOLE_CELL };
     else if (local.changes(old)) {
@@ -217,7 +222,9 @@ export class QuietRuns {
     return this.machine.scope.flushable[this.thread].length === 0 ? effects : effects.with(node);
   }
 
-  private dependOn(group: number): void {
+  private dependOn(read: LocalNode): void {
+    const { cell, group } = read;
+    if (!this.reads.some((each) => each.cell === cell)) this.reads.push(read);
     if (!this.groupsRead.includes(group)) this.groupsRead.push(group);
   }
 }
