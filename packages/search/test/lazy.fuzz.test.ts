@@ -119,23 +119,37 @@ test('early steps change no outcome, on programs that are too large for the othe
 test.each([
   [
     'a store, by a read two writes later',
-    'thread a { faa(v, 1); x := 1; } thread b { while (v == 0) {} faa(w, 1); faa(w, 1); g := x + 1; }',
+    'thread t { faa(v, 1); x := 1; } thread b { while (v == 0) {} faa(w, 1); faa(w, 1); g := x + 1; }',
   ],
   [
     'a store, by a flush',
-    'thread a { faa(v, 1); x := 1; faa(v, 1); } thread b { while (v == 0) {} faa(w, 1); clwb(x); while (v == 1) {} sfence; y := 1; }',
+    'thread t { faa(v, 1); x := 1; faa(v, 1); } thread b { while (v == 0) {} faa(w, 1); clwb(x); while (v == 1) {} sfence; y := 1; }',
   ],
   [
     'a load, by a write two writes later',
-    'thread a { faa(v, 1); g := x + 1; } thread b { while (v == 0) {} faa(w, 1); faa(w, 1); xchg(x, 1); }',
+    'thread t { faa(v, 1); g := x + 1; } thread b { while (v == 0) {} faa(w, 1); faa(w, 1); xchg(x, 1); }',
   ],
-  ['a load, by an equal thread', 'thread t[i in 0..2] { faa(v, 1); if (x == 0) { faa(w, 1); faa(x, 1); } }'],
   [
-    'a load, by a write after a cycle',
-    'thread a { faa(v, 1); g := x + 1; } thread b { while (v == 0) {} while (choose(0..2)) { xchg(w, 1); xchg(w, 0); } xchg(x, 1); }',
+    'a store, by one to its ordered line',
+    'option ordered_lines; line x, y; thread t { faa(v, 1); x := 1; } thread b { while (v == 0) {} xchg(y, 1); }',
   ],
+  ['a load, by a fill', 'thread t { faa(v, 1); g := a[0] + 1; } thread u { while (v == 0) {} faa(w, 1); fill(a, 2); }'],
+  [
+    'a load, by a write after the store before it',
+    'thread t { faa(v, 1); w := 1; g := x + 1; } thread b { while (w == 0) {} xchg(x, 1); }',
+  ],
+  ...['faa(v, 1) == 0', 'faa(v, 1) == 1'].map((test) => [
+    `a load, by a thread that has become equal, if ${test}`,
+    `thread t[i in 0..2] { if (${test}) { while (w == 0) {} if (x != 0) { g := 1; } } else { while (v < 2) {} xchg(w, 1); } xchg(x, 1); }`,
+  ]),
+  ...[1, 2, 3].map((last) => [
+    `a load, by a write after a cycle that ends with ${last}`,
+    `thread t { let seen := 0; while (seen == 0) { seen := w; }
+       ${[1, 2, 3].map((n) => `if (seen == ${n} && x != 0) { g := ${n}; }`).join(' ')} }
+     thread b { let n := 1; while (true) { xchg(w, n); if (n == ${last} && choose(0..2) == 0) { break; } n := n % 3 + 1; } xchg(x, 1); }`,
+  ]),
 ])('the claim of %s fails', (_, threads) => {
-  const program = programOf(`persistent x, y; ghost g; volatile v, w; ${threads}`);
+  const program = programOf(`persistent x, y, a[2]; ghost g; volatile v, w; ${threads}`);
   expect(outcomesOf(lazySearch, program)).toEqual(outcomesOf(plainSearch, program));
 });
 
