@@ -2,6 +2,7 @@ import type { Action } from './action.js';
 import type { Footprint } from './footprint.js';
 import type { Instruction } from './instruction.js';
 import type { Program } from './program.js';
+import type { Trace } from './witness.js';
 
 /** A thread that is paused at its next action. All else in it belongs to the code that made it. */
 export interface Paused {
@@ -44,10 +45,21 @@ export interface ProgramCode {
   readonly runsDiffer: boolean;
   /** A run has finished once thread 0 has, whatever the others wait for. A thread at origin -1 has not been started. */
   readonly endsWithMain: boolean;
+  /** The threads from 1 on, if others start them. It stays the same list when the program is `Outgrown`, and only grows. */
+  readonly children?: readonly ChildThread[];
   /** The value `old` with the bytes of `mask` taken from `value`. Equal words must have equal values, and 0 is 0. */
   merge(old: number, value: number, mask: number): number;
+  /** If this code stands in for another: a trace of it as one of that other. */
+  realTrace?(trace: Trace): Trace;
   /** The same code with the same states, but with a `gap` action at each of these gaps. */
   pausingAt?(gaps: ReadonlySet<number>): ProgramCode;
+}
+
+/** A thread that first waits until `parent` has stored to `startCell`, and last stores 1 to `endCell`, for which a join waits. */
+export interface ChildThread {
+  readonly parent: number;
+  readonly startCell: number;
+  readonly endCell: number;
 }
 
 /** A program that a front end runs itself, in place of instructions. Unlike a `Program`, it cannot leave its worker. */

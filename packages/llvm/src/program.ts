@@ -117,6 +117,7 @@ export class CProgram {
       hasNonTemporal: this.hasNonTemporal,
       runsDiffer: true,
       endsWithMain: true,
+      children: cells.threads,
       merge: (old, value, mask) => words.merge(old, value, mask),
       pausingAt: (asked) => this.code(Uint8Array.from(this.interpreter.statements.gaps, (_, gap) => +asked.has(gap))),
     };

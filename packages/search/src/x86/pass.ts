@@ -1,5 +1,7 @@
-import { type Budget, hasFeature, type Observer, type Program, type Trace } from '@afterimage/core';
-import { FootprintTable, type FutureEstimate, LearnedFutures, STATED_FUTURES } from './code/learned-futures.js';
+import { type Budget, hasFeature, isExecutable, type Observer, type Program, type Trace } from '@afterimage/core';
+import { FootprintTable, LearnedFutures, STATED_FUTURES } from './code/learned-futures.js';
+import { Families } from './families/families.js';
+import { FamilyRefuted } from './families/family.js';
 import type { FastOptions } from './options.js';
 import { Runs } from './runs.js';
 import type { Sharing } from './sharing.js';
@@ -28,7 +30,25 @@ class HistoryViolation {
   constructor(readonly trace: Trace) {}
 }
 
+/** Ends a round whose estimate has proved too small. */
+class WrongEstimate {}
+
 export function runPass(program: Program, pass: PassRequest, budget: Budget, options: FastOptions): PassResult {
+  if (!isExecutable(program) || !allowsFamilies(pass, options)) return runPassOn(program, pass, budget, options);
+  for (const families = Families.of(program); ;)
+    try {
+      return runPassOn(families?.applyTo(program) ?? program, pass, budget, options);
+    } catch (thrown) {
+      if (!(thrown instanceof FamilyRefuted)) throw thrown;
+      families!.learn(thrown);
+    }
+}
+
+/** Members start and end together, which a gap between two starts or a final state could tell. An old witness has their own. */
+const allowsFamilies = ({ observer }: PassRequest, { reductions, after, along }: FastOptions): boolean =>
+  reductions?.symmetry !== false && !(observer.points ?? observer.final ?? observer.finished ?? after ?? along);
+
+function runPassOn(program: Program, pass: PassRequest, budget: Budget, options: FastOptions): PassResult {
   const watching = (observer: Observer): Observer => ({
     ...observer,
     notLinearizable(_, explain) {
@@ -74,26 +94,40 @@ export const watchesRaces = ({ model }: Program, { race }: Observer): boolean =>
 
 /** Where the code cannot say what it may do later, searches again until that has been learned. */
 function search(tables: Tables, observer: Observer, laterObserver: Observer, { after, along }: FastOptions): Runs {
-  const searchWith = (futures: FutureEstimate, first: Observer = { ...observer, covered: undefined }): Runs => {
-    const runs = new Runs(tables, first, laterObserver, futures);
+  const { program, code, options } = tables;
+  const learns =
+    program.threads.length > 1 && options.reductions.partialOrder && code.some((each) => !each.code.mayLater);
+  if (!learns || after || along) {
+    const runs = new Runs(tables, observer, laterObserver, STATED_FUTURES);
     if (after) runs.searchAfter(after);
     else if (along) runs.searchAlong(along);
     else runs.searchAll();
     return runs;
-  };
-  const { program, code, options } = tables;
-  const learns =
-    program.threads.length > 1 && options.reductions.partialOrder && code.some((each) => !each.code.mayLater);
-  if (!learns || after || along) return searchWith(STATED_FUTURES, observer);
+  }
 
   let futures: LearnedFutures | undefined = new LearnedFutures(tables.locals, new FootprintTable(program));
   // The first search is small, and shows shallow errors.
-  let runs = searchWith(futures);
+  let runs = searchRound(tables, observer, laterObserver, futures);
   futures = futures.refined();
   // The first run's transitions do not depend on persistence, so they are cheaper to learn without it.
   const { cut, fault, notLinearizable } = observer;
   for (let next = runs.slicer.crashCells && futures; next; next = next.refined())
     new Runs(tables, { cut, fault, notLinearizable }, laterObserver, (futures = next), true).searchAll();
-  for (; futures; futures = futures.refined()) runs = searchWith(futures);
+  for (; futures; futures = futures.refined()) runs = searchRound(tables, observer, laterObserver, futures);
+  return runs;
+}
+
+/** Goes on to runs of more crashes only while the estimate is right, so that it can tell what it has covered. */
+function searchRound(tables: Tables, observer: Observer, laterObserver: Observer, futures: LearnedFutures): Runs {
+  const covered: Observer['covered'] = (crashes, except) => {
+    if (futures.refined()) throw new WrongEstimate();
+    observer.covered?.(crashes, except);
+  };
+  const runs = new Runs(tables, { ...observer, covered }, laterObserver, futures);
+  try {
+    runs.searchAll();
+  } catch (thrown) {
+    if (!(thrown instanceof WrongEstimate)) throw thrown;
+  }
   return runs;
 }

@@ -73,7 +73,8 @@ export class Witnesses {
         timeline.threads = timeline.threads.map((events) =>
           events.filter(({ event }) => event.kind !== 'call' && event.kind !== 'return'),
         );
-      return traceOfRun(this.tables, timeline, ending, (group) => replayed.root.group(group).visible, earlier);
+      const trace = traceOfRun(this.tables, timeline, ending, (group) => replayed.root.group(group).visible, earlier);
+      return this.tables.programCode.realTrace?.(trace) ?? trace;
     }
   }
 }
