@@ -12,7 +12,7 @@ export const canShare = (program: Program, { engine }: Pick<Job, 'engine'>): boo
 
 /** Whether shares without common memory are worth trying: they may find runs to tell apart where `canShare` sees none. */
 export const canSplit = (program: Program, { engine }: Pick<Job, 'engine'>): boolean =>
-  usesFastX86(program.model, engine) && !program.options.restart;
+  usesFastX86(program.model, engine);
 
 /** The verdicts of a whole search, from those of all its shares. */
 export function mergeVerdicts(program: Program, parts: readonly Verdicts[]): Verdicts {

@@ -11,7 +11,15 @@ export interface PartNumber {
   count: number;
 }
 
-interface PartContent extends PartNumber {
+/** What a part has found. A front end that numbers things as it meets them adds its findings as they are `shown`. */
+export interface PartResult<Shown = never> {
+  verdicts: Verdicts;
+  /** See `Share.onPlan`. Absent if a limit came first. */
+  plan?: string;
+  shown?: Shown;
+}
+
+interface PartContent extends PartNumber, Omit<PartResult<unknown>, 'verdicts'> {
   afterimage: string;
   /** A hash of all that decides verdicts. */
   program: string;
@@ -20,32 +28,50 @@ interface PartContent extends PartNumber {
 
 const digestOf = (text: string): string => createHash('sha256').update(text).digest('hex');
 
+export const partReason = ({ index, count }: PartNumber): string =>
+  `it is only part ${index} of ${count}, for 'afterimage merge'`;
+
 /** Gives the verdicts of the part, and the text of its file. */
 export function judgePart(
   program: Program,
   part: PartNumber,
   job: Job,
 ): { verdicts: Verdicts; file: string } | Invalid {
-  if (!canSplit(program, job))
-    return inputError(
-      "Only the engine 'fast' can split a search, under the x86 models, and not for C or with 'option restart'.",
-    );
-  const verdicts = judge(program, { ...job, share: { index: part.index - 1, count: part.count } });
+  if (!canSplit(program, job)) return inputError("Only the engine 'fast' can split a search, under the x86 models.");
+  let plan: string | undefined;
+  const share = { index: part.index - 1, count: part.count, onPlan: (text: string) => void (plan = text) };
+  const verdicts = judge(program, { ...job, share });
+  return { verdicts, file: writePart(programKey(program), part, { verdicts, plan }) };
+}
+
+export function mergeParts(program: Program, files: readonly { path: string; text: string }[]): Verdicts | Invalid {
+  const parts = readParts(programKey(program), files);
+  if ('status' in parts) return parts;
+  return mergeVerdicts(
+    program,
+    parts.map(({ verdicts }) => verdicts),
+  );
+}
+
+/** `key` is all that decides the program's verdicts. */
+export function writePart<Shown>(key: string, part: PartNumber, { verdicts, plan, shown }: PartResult<Shown>): string {
   const content: PartContent = {
     afterimage: VERSION,
-    program: digestOf(programKey(program)),
+    program: digestOf(key),
     ...part,
+    plan: plan && digestOf(plan),
     verdicts: { ...verdicts, coverage: verdicts.coverage && [...verdicts.coverage] },
+    shown,
   };
-  return {
-    verdicts,
-    file: `${JSON.stringify({ version: 1, checksum: digestOf(JSON.stringify(content)), content })}\n`,
-  };
+  return `${JSON.stringify({ version: 1, checksum: digestOf(JSON.stringify(content)), content })}\n`;
 }
 
 /** Refuses anything but each part of one split of this program, once. */
-export function mergeParts(program: Program, files: readonly { path: string; text: string }[]): Verdicts | Invalid {
-  const digest = digestOf(programKey(program));
+export function readParts<Shown = never>(
+  key: string,
+  files: readonly { path: string; text: string }[],
+): PartResult<Shown>[] | Invalid {
+  const digest = digestOf(key);
   const parts = new Map<number, PartContent & { path: string }>();
   for (const { path, text } of files) {
     const part = contentOf(text);
@@ -54,13 +80,15 @@ export function mergeParts(program: Program, files: readonly { path: string; tex
       return inputError(`'${path}' is from Afterimage ${part.afterimage}, and this is ${VERSION}.`);
     if (part.program !== digest)
       return inputError(
-        `'${path}' is from another program. Give the same source, model, -D, --option and --property as the parts had.`,
+        `'${path}' is from another program. Give the same source, model, -D, --option and --property as the parts had; for C, also the same headers, flags and clang.`,
       );
     const [first] = parts.values();
     if (first && first.count !== part.count)
       return inputError(`'${path}' is one of ${part.count} parts, but '${first.path}' is one of ${first.count}.`);
     if (parts.has(part.index))
       return inputError(`'${path}' and '${parts.get(part.index)!.path}' are both part ${part.index}.`);
+    const stranger = part.plan && [...parts.values()].find(({ plan }) => plan && plan !== part.plan);
+    if (stranger) return inputError(`'${path}' and '${stranger.path}' have divided the search in different ways.`);
     parts.set(part.index, { ...part, path });
   }
   const [{ count }] = parts.values();
@@ -70,11 +98,11 @@ export function mergeParts(program: Program, files: readonly { path: string; tex
     return inputError(
       `Of ${count} parts, ${missing.length > 1 ? 'these are' : 'this is'} missing: ${missing.join(', ')}.`,
     );
-  const verdicts = numbers.map((index) => parts.get(index)!.verdicts);
-  return mergeVerdicts(
-    program,
-    verdicts.map((each) => ({ ...each, coverage: each.coverage && Uint8Array.from(each.coverage) })),
-  );
+  return numbers.map((index) => {
+    const { verdicts, shown } = parts.get(index)!;
+    const coverage = verdicts.coverage && Uint8Array.from(verdicts.coverage);
+    return { verdicts: { ...verdicts, coverage }, shown: shown as Shown };
+  });
 }
 
 function contentOf(text: string): PartContent | undefined {

@@ -34,7 +34,7 @@ import { logOf } from './herd-log.js';
 import type { Host, Recompiler } from './host.js';
 import { memoryMeter } from './memory.js';
 import { inputError, stoppedByFault, stoppedByLimit, type Invalid, type Outcome } from './outcome.js';
-import { judgePart, mergeParts } from './parts.js';
+import { judgePart, mergeParts, partReason } from './parts.js';
 import { resolveQuery } from './query.js';
 import { limitsOf, secondsLeft, type Input, type Task } from './task.js';
 
@@ -52,7 +52,7 @@ export async function prepare(task: Task): Promise<(host: Host) => Outcome<unkno
         const source = compileSource(task.input, frontEnd, budget, host);
         if ('status' in source) return source;
         const answer: Answerer = (asked, heard) => perform(asked, source, otherFrontEnd, heard, budget);
-        if (source.presenter) return answerForC(task, host, source.presenter, answer);
+        if (source.presenter) return answerForC(task, host, source.presenter, answer, budget);
         host.onLowered?.(loweredOf(source));
         return answer(task, host);
       });
@@ -138,8 +138,7 @@ function perform(
     case 'part': {
       const result = judgePart(program, task.part, job);
       if ('status' in result) return result;
-      const reason = `it is only part ${task.part.index} of ${task.part.count}, for 'afterimage merge'`;
-      const verdicts = verdictsOfPart(result.verdicts, reason);
+      const verdicts = verdictsOfPart(result.verdicts, partReason(task.part));
       return done({ report: check(source, { ...job, verdicts, verdictsOnly: true }), file: result.file });
     }
     case 'merge': {

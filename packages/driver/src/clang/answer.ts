@@ -1,19 +1,23 @@
 import type { CheckCache, Verdicts } from '@afterimage/checker';
-import { type Lowered, persistentCells, type Report, type StateTable } from '@afterimage/core';
+import { type Budget, type Lowered, persistentCells, type Report, type StateTable } from '@afterimage/core';
 import type { CPresenter } from '@afterimage/llvm';
 import type { Host } from '../host.js';
 import { inputError, type Outcome } from '../outcome.js';
 import type { Task, TaskOf } from '../task.js';
+import { mergeParts, type PartContext, searchPart } from './parts.js';
 
 /** Performs a task in the terms of the search. */
 export type Answerer = (task: Task, host: Host) => Outcome<unknown>;
 
 /** Performs a task for a C or C++ program, and gives all results in that program's own terms. */
-export function answerForC(task: Task, host: Host, presenter: CPresenter, answer: Answerer): Outcome<unknown> {
+export function answerForC(
+  task: Task,
+  host: Host,
+  presenter: CPresenter,
+  answer: Answerer,
+  budget: Budget,
+): Outcome<unknown> {
   if ((task.engine ?? 'fast') !== 'fast') return inputError("C and C++ are checked by the engine 'fast' alone.");
-  // Each process would number the cells in its own way.
-  if (task.kind === 'part' || task.kind === 'merge')
-    return inputError('The search of a C or C++ program cannot be split into parts.');
   const presentReport = (report: Report): { value: Report; lowered: Lowered } =>
     presenter.present(presenter.complete(report, task.kind === 'check' && task.verdictsOnly === true));
   const onReport = (partial: Report): void => {
@@ -25,6 +29,22 @@ export function answerForC(task: Task, host: Host, presenter: CPresenter, answer
   // The checker's own keys cannot tell one executable from another.
   const inner = { ...host, cache: undefined, onReport: host.onReport && onReport };
   const presented = (): Outcome<unknown> => {
+    if (task.kind === 'part' || task.kind === 'merge') {
+      const context: PartContext = {
+        presenter,
+        budget,
+        answer: (asked) => answer(asked, inner),
+        check: (asked) =>
+          answerForC(
+            asked,
+            { ...host, cache: undefined, onReport: undefined },
+            presenter,
+            answer,
+            budget,
+          ) as Outcome<Report>,
+      };
+      return task.kind === 'part' ? searchPart(task, context) : mergeParts(task, context);
+    }
     const outcome =
       task.kind === 'check' && host.cache
         ? checkWithCache(task, host.cache, presenter, (asked) => answer(asked, inner))

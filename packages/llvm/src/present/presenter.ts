@@ -14,14 +14,16 @@ import {
 import { poolRemarks } from '../pmemobj/findings.js';
 import { MissingAdds } from '../pmemobj/missing-adds.js';
 import type { CProgram } from '../program.js';
+import { programKeyOf } from '../same-code.js';
+import { adoptResults, termsOf } from './adopt.js';
 import { outputOf } from './output.js';
 import { projectedSearch } from './projected-search.js';
 import { Projection } from './projection.js';
+import { mapTraces } from './traces.js';
 
 /** A failure as the checker has it. */
 interface Failed {
   kind: string;
-  thread?: number;
   message?: string;
   cells?: readonly number[];
   state?: readonly (number | null)[];
@@ -38,7 +40,7 @@ export class CPresenter {
 
   constructor(
     private readonly subject: CProgram,
-    private readonly searched: Lowered,
+    readonly searched: Lowered,
   ) {}
 
   /** Equal only where a search would give the same verdicts, in the same numbers. */
@@ -46,6 +48,15 @@ export class CPresenter {
     const { model, cells } = this.searched.program;
     return `${this.subject.serial} ${model.name} ${cells.length}`;
   }
+
+  /** Equal in any process, on any machine, only for the same program. */
+  get programKey(): string {
+    return `${this.searched.program.model.name} ${programKeyOf(this.subject.sources)}`;
+  }
+
+  /** For results that cross to another process. */
+  readonly termsOf = termsOf;
+  readonly adopt = adoptResults;
 
   /** A result with each trace in it projected, and the program that these now refer to. */
   present<Result>(result: Result): { value: Result; lowered: Lowered } {
@@ -77,7 +88,7 @@ export class CPresenter {
     return { program, info: { ...info, origins: searched.info.origins }, search: projectedSearch(search, projection) };
   }
 
-  readonly describeFailure = ({ kind, thread = 0, message, cells, state, witness }: Failed): string => {
+  readonly describeFailure = ({ kind, message, cells, state, witness }: Failed): string => {
     const trace = witness as Trace;
     const projection = this.projectionFor([trace], cells);
     const { info, program } = projection.lowered;
@@ -89,7 +100,7 @@ export class CPresenter {
       return `This is not yet durable: a crash here can leave ${listed(columns.map((column) => [column, row[column]]))}.`;
     }
     const { events } = projection.trace(trace);
-    const { run } = events.at(-1)!;
+    const { run, thread } = events.findLast((event) => event.kind === 'fault') ?? events.at(-1)!;
     const [read, stored] = [new Map<number, number>(), new Set<number>()];
     for (const event of events) {
       if (event.run !== run || !('cell' in event) || event.kind === 'flush' || !program.cells[event.cell].persistent)
@@ -197,10 +208,3 @@ export class CPresenter {
 }
 
 const oneLine = (text: string): string => text.replace(/\p{Cc}+/gu, ' ').trim();
-
-function mapTraces<Data>(data: Data, map: (trace: Trace) => Trace): Data {
-  if (Array.isArray(data)) return data.map((each) => mapTraces(each, map)) as Data;
-  if (typeof data !== 'object' || data === null || Object.getPrototypeOf(data) !== Object.prototype) return data;
-  if ('kind' in data && data.kind === 'trace') return map(data as unknown as Trace) as Data;
-  return Object.fromEntries(Object.entries(data).map(([key, value]) => [key, mapTraces(value, map)])) as Data;
-}

@@ -83,3 +83,11 @@ export function projectTrace(trace: Trace, projection: FieldsOfWords, words: Wor
 }
 
 const isRepeat = (last: TraceEvent | undefined, cell: number): boolean => last?.kind === 'load' && last.cell === cell;
+
+/** A copy of plain data with each trace in it replaced. */
+export function mapTraces<Data>(data: Data, map: (trace: Trace) => Trace): Data {
+  if (Array.isArray(data)) return data.map((each) => mapTraces(each, map)) as Data;
+  if (typeof data !== 'object' || data === null || Object.getPrototypeOf(data) !== Object.prototype) return data;
+  if ('kind' in data && data.kind === 'trace') return map(data as unknown as Trace) as Data;
+  return Object.fromEntries(Object.entries(data).map(([key, value]) => [key, mapTraces(value, map)])) as Data;
+}

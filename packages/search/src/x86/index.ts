@@ -33,7 +33,13 @@ class PassPlan {
   ) {
     const { fifo, promotes } = rulesOf(program);
     const { lazySteps, reductions, after, along } = options;
-    this.sharing = options.share && new Sharing(program, options.share);
+    this.sharing =
+      options.share &&
+      new Sharing(program, options.share, {
+        search: fastSearch,
+        crashCells: () => crashCellsOf(program, observer, budget),
+        budget,
+      });
     const isOff = lazySteps === false || reductions?.partialOrder === false || Boolean(after ?? along);
     this.allowsLazySteps =
       fifo && !promotes && !watchesRaces(program, observer) && !isOff && program.threads.length > 1;
@@ -128,7 +134,7 @@ class PassPlan {
 
   /** Other shares may have counted on this one for some crashes of the pass, and its next may meet different ones. */
   private giveUpPass(): void {
-    if (this.sharing?.splitCell === -1) this.sharing = undefined;
+    if (this.sharing?.dealsBoxes) this.sharing = undefined;
   }
 
   private report(property: Linearizable, { violation }: PassResult): void {

@@ -41,6 +41,7 @@ export class Runs {
   private readonly distinctRuns = new Set<string>();
   private readonly recent: Omit<Crash, 'source'>[] = [];
   private readonly followed: FollowedCrashes | undefined;
+  private readonly adopted = new Map<Choices, Choices>();
   private waiting: Crash[] = [];
   /** How many crashes came before the run that is being searched. */
   private crashCount = 0;
@@ -84,10 +85,9 @@ export class Runs {
   }
 
   searchAfter(forEachCrash: KnownCrashes): void {
-    const adopted = new Map<Choices, Choices>();
     forEachCrash((box, explain) => {
       this.tables.budget.tick();
-      this.note(this.boxes.adopt(box, adopted), 0, () => ({ kind: 'known', explain }));
+      this.note(this.boxes.adopt(box, this.adopted), 0, () => ({ kind: 'known', explain }));
     });
     this.searchWaiting();
   }
@@ -124,8 +124,17 @@ export class Runs {
     if (count === 1 && this.tables.options.sharing?.followsUp(() => hashOf(this.boxes.box(box))) === false) return;
     const crash = { box, history, count, source: source() };
     // After a first crash, recovery runs at once, so that errors show early. Later ones wait, fewest crashes first.
-    if (count === 1) this.recover(crash);
+    if (count === 1) for (const own of this.ownBoxesOf(box)) this.recover({ ...crash, box: own });
     else this.waiting.push(crash);
+  }
+
+  /** A part of a split search may have only some states of a first crash to follow up. */
+  private ownBoxesOf(box: number): number[] {
+    const { boxes, adopted } = this;
+    const own = this.tables.options.sharing?.ownBoxes(() => boxes.box(box), boxes.groups);
+    const numbers = own?.map((each) => boxes.adopt(each, adopted)) ?? [box];
+    for (const number of numbers) this.fewestCrashes[number] = 1;
+    return numbers;
   }
 
   private isNew(box: number, historyId: number, count: number): boolean {

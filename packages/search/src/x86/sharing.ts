@@ -1,5 +1,7 @@
-import type { Program } from '@afterimage/core';
-import { planSplit, type PrefixNode, type SplitPlan } from './split-plan.js';
+import { type Box, isExecutable, type Program } from '@afterimage/core';
+import { boxesOfPart, type CrashPlan } from './crash-plan.js';
+import { type Division, divisionOf, type Surveyor } from './division.js';
+import { codeNumbersOf, planSplit, type PrefixNode, type SplitPlan } from './split-plan.js';
 
 /** One of several searches of a program that together report everything. */
 export interface Share {
@@ -7,6 +9,8 @@ export interface Share {
   count: number;
   /** Zeros at first, `SHARE_BYTES` long and the same for all. Without it, all follow a plan that each makes by itself. */
   memory?: SharedArrayBuffer;
+  /** Hears of that plan as a text, which must be the same for all. */
+  onPlan?: (plan: string) => void;
 }
 
 const CLAIMS = 1 << 16;
@@ -34,31 +38,42 @@ export class Sharing {
   private readonly plan: SplitPlan | undefined;
   /** With a plan, a prefix numbers these from 1. */
   private readonly nodes: PrefixNode[] = [];
-  /** Threads with equal code change places, and a prefix must not tell them apart. */
-  private readonly codeNumbers: number[];
+  private readonly crashPlan: CrashPlan | undefined;
+  private readonly codeNumbers: readonly number[];
+  /** A value that no sample had may have another number in each part. */
+  private readonly hashesValues: boolean;
 
   constructor(
     program: Program,
     private readonly share: Share,
+    surveyor: Surveyor,
   ) {
-    const codes = program.threads.map(({ code }) => JSON.stringify(code));
-    this.codeNumbers = codes.map((code) => codes.indexOf(code));
-    this.claims = share.memory && new Int32Array(share.memory);
+    this.hashesValues = !isExecutable(program);
+    // A rerun changes the order of the first run's search, and with it the boxes that this meets.
+    const { restart } = program.options;
+    this.claims = share.memory && !restart ? new Int32Array(share.memory) : undefined;
+    const division: Division = restart
+      ? divisionOf(program, share.count, surveyor)
+      : { runs: share.memory ? undefined : planSplit(program, share.count) };
+    [this.plan, this.crashPlan] = [division.runs, division.crashes];
+    this.codeNumbers = this.plan?.codeNumbers ?? codeNumbersOf(program);
+    share.onPlan?.(JSON.stringify(division, (_, value: unknown) => (value instanceof Map ? [...value] : value)));
     const [cell, updaters] = mostUpdated(program);
-    if (program.options.restart) [this.splitCell, this.emptyPrefix] = [-1, OWNED];
-    else if (share.memory) [this.splitCell, this.emptyPrefix] = updaters > 1 ? [cell, depthFor(updaters)] : [-1, OWNED];
-    else {
-      this.plan = planSplit(program, this.codeNumbers, share.count);
-      [this.splitCell, this.emptyPrefix] = this.plan ? [this.plan.cell, this.nodes.push(this.plan.root)] : [-1, OWNED];
-    }
+    if (this.plan) [this.splitCell, this.emptyPrefix] = [this.plan.cell, this.nodes.push(this.plan.root)];
+    else if (this.claims && updaters > 1) [this.splitCell, this.emptyPrefix] = [cell, depthFor(updaters)];
+    else [this.splitCell, this.emptyPrefix] = [-1, OWNED];
+  }
+
+  /** Whether the shares deal out the very boxes of a pass, so that all must make the same passes. */
+  get dealsBoxes(): boolean {
+    return this.splitCell < 0 && this.crashPlan === undefined;
   }
 
   /** The prefix after an update of the split cell; undefined if that makes the run another's. */
   after(prefix: number, thread: number, value: number): number | undefined {
-    const hash = mix(mix(this.plan ? 0 : prefix, this.codeNumbers[thread]), value);
-    return this.plan
-      ? this.planned(prefix, this.plan.labelOf(this.codeNumbers[thread], value), hash)
-      : this.claimed(prefix, hash);
+    const codeNumber = this.codeNumbers[thread] ?? -1;
+    const hash = mix(mix(this.plan ? 0 : prefix, codeNumber), this.hashesValues ? value : 0);
+    return this.plan ? this.planned(prefix, this.plan.labelOf(codeNumber, value), hash) : this.claimed(prefix, hash);
   }
 
   private claimed(prefix: number, hash: number): number | undefined {
@@ -78,7 +93,14 @@ export class Sharing {
 
   /** Whether to follow up a crash of the first run. The hash must not depend on the order of the search. */
   followsUp(hash: () => number): boolean {
-    return this.splitCell >= 0 || this.claim(hash());
+    return !this.dealsBoxes || this.claim(hash());
+  }
+
+  /** What to follow up of such a crash, if a plan deals out its states. Only the `groups` are kept in the box. */
+  ownBoxes(box: () => Box, groups: readonly number[]): Box[] | undefined {
+    const { crashPlan, share } = this;
+    if (crashPlan === undefined) return undefined;
+    return boxesOfPart(crashPlan, share.index, box(), (group) => groups.includes(group));
   }
 
   /**

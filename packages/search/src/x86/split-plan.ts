@@ -1,10 +1,23 @@
 /** Deals the runs of a program out to searches that share nothing. Any plan is sound; a good one is even. */
-import { Budget, interpretersFor, LimitReached, type Program, seededRandom, SequentialRun } from '@afterimage/core';
+import {
+  Budget,
+  type Executable,
+  interpretersFor,
+  isExecutable,
+  LimitReached,
+  type Program,
+  seededRandom,
+  SequentialRun,
+} from '@afterimage/core';
+import { SampleRun } from './code/sample-run.js';
+import { Families } from './families/families.js';
 
 const SAMPLE_RUNS = 400;
 const MAX_SAMPLE_STEPS = 2000;
 const MAX_UPDATES = 24;
 const MAX_SAMPLE_TICKS = 10_000;
+/** For all samples of an executable, whose steps cost more. */
+const MAX_EXECUTED_STEPS = 200_000;
 
 /** The runs that begin with the same updates of the split cell. */
 export interface PrefixNode {
@@ -19,6 +32,8 @@ export interface PrefixNode {
 export interface SplitPlan {
   cell: number;
   root: PrefixNode;
+  /** See `codeNumbersOf`. */
+  codeNumbers: readonly number[];
   labelOf(codeNumber: number, value: number): string;
 }
 
@@ -33,8 +48,9 @@ interface SampledUpdate {
 const LABELS: SplitPlan['labelOf'][] = [(_, value) => `${value}`, (codeNumber, value) => `${codeNumber} ${value}`];
 
 /** Depends only on its arguments, so every part makes the same plan. Undefined if no cell tells runs apart. */
-export function planSplit(program: Program, codeNumbers: readonly number[], count: number): SplitPlan | undefined {
-  const samples = sampleUpdates(program, codeNumbers);
+export function planSplit(program: Program, count: number): SplitPlan | undefined {
+  const codeNumbers = codeNumbersOf(program);
+  const samples = isExecutable(program) ? sampleExecutable(program, codeNumbers) : sampleUpdates(program, codeNumbers);
   const cells = [...new Set(samples.flat().map(({ cell }) => cell))].sort((a, b) => a - b);
   let best: { plan: SplitPlan; parts: number } | undefined;
   for (const labelOf of LABELS) {
@@ -46,11 +62,41 @@ export function planSplit(program: Program, codeNumbers: readonly number[], coun
       );
       const root = treeOf(sequences);
       const parts = deal(root, [...Array(count).keys()]).size;
-      if (parts > (best?.parts ?? 1)) best = { plan: { cell, root, labelOf }, parts };
+      if (parts > (best?.parts ?? 1)) best = { plan: { cell, root, codeNumbers, labelOf }, parts };
     }
     if (best && 2 * best.parts > count) break;
   }
   return best?.plan;
+}
+
+/** For each thread the first with equal code. Those change places, and a prefix must not tell them apart. */
+export function codeNumbersOf(program: Program): number[] {
+  if (isExecutable(program)) {
+    const families = Families.of(program);
+    return program.threads.map((_, thread) => families?.firstLike(thread) ?? thread);
+  }
+  const codes = program.threads.map(({ code }) => JSON.stringify(code));
+  return codes.map((code) => codes.indexOf(code));
+}
+
+function sampleExecutable(program: Executable, codeNumbers: readonly number[]): SampledUpdate[][] {
+  const random = seededRandom();
+  const samples: SampledUpdate[][] = [];
+  const before = new SampleRun(program, program.code, random);
+  const early: SampledUpdate[] = [];
+  let steps = 0;
+  for (; before.isMainAlone && steps < MAX_EXECUTED_STEPS; steps++) {
+    const update = before.step(0);
+    if (update) early.push({ ...update, codeNumber: 0 });
+  }
+  while (samples.length < SAMPLE_RUNS && steps < MAX_EXECUTED_STEPS) {
+    const updates = early.slice();
+    steps += new SampleRun(program, program.code, random, 0, before).goOn(MAX_SAMPLE_STEPS, (thread, update) =>
+      updates.push({ ...update, codeNumber: codeNumbers[thread] }),
+    );
+    samples.push(updates);
+  }
+  return samples;
 }
 
 function sampleUpdates(program: Program, codeNumbers: readonly number[]): SampledUpdate[][] {
