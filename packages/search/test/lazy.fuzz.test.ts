@@ -5,6 +5,7 @@ import { describe, expect, test } from 'vitest';
 import { programOf } from '../../../test-support/compile.js';
 import { fuzzing, IS_KNOWN_SEED } from '../../../test-support/fuzz.js';
 import { outcomesOf } from '../../../test-support/outcomes.js';
+import { template, unbiased } from '../../../test-support/random-x86.js';
 import { replaysOn } from '../../../test-support/x86-witnesses.js';
 import { fastSearch } from '../src/index.js';
 import { aspectsOf, NO_REDUCTIONS, programs, within } from './x86-programs.js';
@@ -85,6 +86,50 @@ describe.each([
     );
     fc.assert(property, fuzzing(runs));
   });
+});
+
+const WRITES = ['faa(v, 1);', 'v := 1;', 'xchg(x, 1);', 'x := 1; v := 1;', 'faa(v, 1); faa(v, -1);', 'xchg(y, 1);'];
+const PERSISTS = ['', 'clwb(x);', 'clwb(y);', 'sfence;', 'persist(x);', 'persist(y);', 'flush(x);', 'cas(w, 5, 6);'];
+const SEQUELS = [
+  ...['', 'g := 1;', 'y := 2;', 'xchg(w, 1);', 'a[0] := 1; a[1] := 1; persist(a);', 'fill(a, 1); persist(a);'],
+  ...['a[0] := 1; persist(a[0]); a[1] := 1; flush(a[1]);', 'durable(x == 0 || y == 1);', 'assume(v == 0);'],
+];
+
+/** One thread's reads and flushes are overtaken by another's writes, and it goes on in a way that shows which were. */
+const overtaken = (model) => {
+  const pick = (texts) => fc.constantFrom(...texts);
+  const test = pick(['v == 0', 'v == 1', 'x == 0', 'x == 1', '!cas(v, 1, 1)', 'choose(0..2)']);
+  const persists = fc.array(pick(PERSISTS), { maxLength: 2 }).map((statements) => statements.join(' '));
+  const branch = template`if (${test}) { ${persists} } else { ${persists} }`;
+  const reader = fc.oneof(
+    template`if (${test}) { ${persists} if (${test}) { ${persists} ${pick(SEQUELS)} } }`,
+    template`${branch} ${persists} ${branch} ${persists} ${pick(SEQUELS)}`,
+  );
+  const writer = template`${pick(['', 'x := 2;', 'y := 3;'])} ${pick(WRITES)} ${persists} ${pick(['', ...WRITES])}`;
+  const threads = template`thread t { ${writer} }\nthread u${pick(['', '', '', '[i in 0..2]'])} { ${reader} }`;
+  return unbiased(
+    template`persistent x, y, a[2]; ghost g; volatile v, w; ${pick(OPTIONS.slice(0, 5))}\n${threads}`,
+  ).map((text) => Object.assign(programOf(text, { model }), { [fc.toStringMethod]: () => text }));
+};
+
+test.each(['px86', 'psc'])('a thread that is overtaken loses no outcome under %s', (model) => {
+  const wanted = fc.subarray(['crash', 'points', 'finished', 'final', 'durable'], { minLength: 1 });
+  const property = fc.property(overtaken(model), wanted, (program, aspects) => {
+    const options = { aspects, gaps: [1, 4] };
+    const expected = within(10_000, (budget) => outcomesOf(plainSearch, program, { ...options, budget }));
+    expect(outcomesOf(lazySearch, program, options)).toEqual(expected);
+  });
+  fc.assert(property, fuzzing(150));
+});
+
+test('a thread that was overtaken does not fence early what it stores afterwards', () => {
+  const program = programOf(`persistent x, y, z; thread t { xchg(x, 1); }
+    thread u { if (x == 0 && x == 1) { y := 1; z := 1; persist(y); persist(z); } }`);
+  const [lazy, literal] = [lazySearch, operationalSearch].map((search) =>
+    outcomesOf(search, program, { aspects: ['crash'] }),
+  );
+  expect(literal.crash).toHaveLength(8);
+  expect(lazy).toEqual(literal);
 });
 
 const withoutEarlySteps = (...args) => fastSearch(...args, { lazySteps: true, reductions: { earlySteps: false } });

@@ -37,6 +37,8 @@ export class LazyMover {
   private readonly advanced: (QuietPosition | undefined)[] = [];
   private readonly made: number[] = [];
   private madeLength = 0;
+  /** See `hurry`. */
+  private mayForce = false;
 
   constructor(
     private readonly tables: Tables,
@@ -156,21 +158,23 @@ export class LazyMover {
   private drain(thread: number, position: number): void {
     const entry = this.machine.buffer(thread).entries[position];
     this.make(moveOf(Move.Drain, thread), position);
+    this.mayForce &&= isFlushOrFence(entry.kind);
     if (entry.kind === NodeKind.Marker) this.machine.listener?.passed?.(thread, entry);
     else if (entry.kind !== NodeKind.StoreFence) this.checker?.see(thread, entry, !isFlushOrFence(entry.kind));
   }
 
   /**
-   * Takes the steps that nobody can mind. With `mayForce`, those include fences: a thread that was moved only to make way
-   * for a write matters only in runs in which it gets to its next exit.
+   * Takes the steps that nobody can mind. A thread that `wasOvertaken` matters only in runs in which it gets to its next
+   * exit, so up to there they include fences.
    */
-  private hurry(thread: number, mayForce: boolean): void {
+  private hurry(thread: number, wasOvertaken: boolean): void {
+    this.mayForce = wasOvertaken;
     for (let steps = 0; steps < MAX_EAGER_STEPS; steps++)
-      if (!this.hurryBuffer(thread, mayForce) && !this.hurryCode(thread, mayForce)) return;
+      if (!this.hurryBuffer(thread) && !this.hurryCode(thread)) return;
     this.checker?.refuseLastOf(thread);
   }
 
-  private hurryBuffer(thread: number, mayForce: boolean): boolean {
+  private hurryBuffer(thread: number): boolean {
     const { entries, ready } = this.machine.buffer(thread);
     for (let index = 0; index < ready.length; index++) {
       const entry = entries[ready[index]];
@@ -178,15 +182,15 @@ export class LazyMover {
         const moves = planBulk(this.machine, this.conflicts, thread, 0, true).moves;
         if (moves.length > MOVE_WIDTH || typeOfMove(moves[0]) === Move.Decide) continue;
         this.makeInBuffer(moves[0], moves[1]);
-      } else if (this.isBestEarly(entry, thread, mayForce)) this.drain(thread, ready[index]);
+      } else if (this.isBestEarly(entry, thread)) this.drain(thread, ready[index]);
       else continue;
       return true;
     }
     return false;
   }
 
-  private isBestEarly(entry: LocalNode, thread: number, mayForce: boolean): boolean {
-    if (isFlushOrFence(entry.kind)) return mayForce || !this.conflicts.forces(entry, thread);
+  private isBestEarly(entry: LocalNode, thread: number): boolean {
+    if (isFlushOrFence(entry.kind)) return this.mayForce || !this.conflicts.forces(entry, thread);
     if (entry.kind === NodeKind.Marker) return true;
     if (entry.durable && this.scope.guarded[entry.group] === 1) return false;
     if (this.needsDecision(entry)) return false;
@@ -199,14 +203,14 @@ export class LazyMover {
     return isPartial && this.machine.group(group).content === undefined;
   }
 
-  private hurryCode(thread: number, mayForce: boolean): boolean {
+  private hurryCode(thread: number): boolean {
     const { machine, conflicts } = this;
     const { buffers, rules } = this.tables;
     const [node, buffer] = [machine.local(thread), machine.buffer(thread)];
     if (buffer.id !== 0 && (node.needsEmptyBuffer || !rules.buffered)) return false;
-    if (node.kind === NodeKind.Load || node.kind === NodeKind.Update) return this.hurryRead(thread, node, mayForce);
+    if (node.kind === NodeKind.Load || node.kind === NodeKind.Update) return this.hurryRead(thread, node);
     if (node.kind === NodeKind.MemoryFence) {
-      if (!mayForce && conflicts.ofFence(thread) === Forcing.Guarded) return false;
+      if (!this.mayForce && conflicts.ofFence(thread) === Forcing.Guarded) return false;
       this.make(moveOf(Move.Fence, thread), 0);
     } else if (!entersBuffer(node.kind) || buffers.append(buffer, node) === null) return false;
     this.make(moveOf(Move.Step, thread), 0);
@@ -214,7 +218,7 @@ export class LazyMover {
   }
 
   /** A load, or an update that changes nothing. */
-  private hurryRead(thread: number, node: LocalNode, mayForce: boolean): boolean {
+  private hurryRead(thread: number, node: LocalNode): boolean {
     const { machine, conflicts } = this;
     const buffer = machine.buffer(thread);
     const isUpdate = node.kind === NodeKind.Update;
@@ -222,7 +226,7 @@ export class LazyMover {
     if (value === undefined || node.changes(value)) return false;
     const outcome = node.next(value);
     if (outcome === node) return false;
-    if (isUpdate && !mayForce && conflicts.ofFence(thread) === Forcing.Guarded) return false;
+    if (isUpdate && !this.mayForce && conflicts.ofFence(thread) === Forcing.Guarded) return false;
     // An earlier store would be an exit, which ends the claim, though the read may come after it.
     const mayClaim = buffer.entries.every(({ kind }) => isFlushOrFence(kind));
     if (!conflicts.isFreeLoad(node, thread) && !(mayClaim && this.claim(thread, node, outcome))) return false;
