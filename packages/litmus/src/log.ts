@@ -67,11 +67,20 @@ function listedStates({ columns, filter, addresses }: LitmusTest, states: readon
   const rank = ranks.size === 0 ? (value: number) => value : (value: number) => ranks.get(value) ?? value;
   const shown = columns.map(({ column }) => column);
   const order = (a: Row, b: Row): number => {
-    for (const column of shown) if (a[column] !== b[column]) return rank(a[column]!) - rank(b[column]!);
-    return 0;
+    const index = firstDifference(a, b, shown);
+    return index === shown.length ? 0 : rank(a[shown[index]]!) - rank(b[shown[index]]!);
   };
-  const sorted = states.filter((state) => !filter || satisfies(state, filter)).sort(order);
-  return sorted.filter((state, index) => index === 0 || order(sorted[index - 1], state) !== 0);
+  const sorted = (filter ? states.filter((state) => satisfies(state, filter)) : [...states]).sort(order);
+  return sorted.filter(
+    (state, index) => index === 0 || firstDifference(sorted[index - 1], state, shown) < shown.length,
+  );
+}
+
+/** A position in `columns`, or their number. */
+function firstDifference(a: Row, b: Row, columns: readonly number[]): number {
+  let index = 0;
+  while (index < columns.length && a[columns[index]] === b[columns[index]]) index++;
+  return index;
 }
 
 function stateLines({ columns, addresses }: LitmusTest, states: Row[]): string[] {
@@ -84,12 +93,14 @@ function stateLines({ columns, addresses }: LitmusTest, states: Row[]): string[]
     entries[index].set(value, text);
     return text;
   };
-  return states.map((state) => {
-    let line = '';
-    for (let index = 0; index < columns.length; index++) {
-      const value = state[columns[index].column]!;
-      line += entries[index].get(value) ?? entry(index, value);
+  // Sorted lines share their beginnings.
+  const shown = columns.map(({ column }) => column);
+  const beginnings = [''];
+  return states.map((state, row) => {
+    for (let index = row === 0 ? 0 : firstDifference(states[row - 1], state, shown); index < shown.length; index++) {
+      const value = state[shown[index]]!;
+      beginnings[index + 1] = beginnings[index] + (entries[index].get(value) ?? entry(index, value));
     }
-    return line;
+    return beginnings[shown.length];
   });
 }
