@@ -92,7 +92,7 @@ export class ClauseCache {
   private isClean({ inputs, clauses, clean }: ClauseSet, box: Box): boolean {
     const key = keyOf(inputs);
     if (clean.has(key)) return true;
-    for (const clause of clauses) if (!this.isCleanIn(clause, box)) return false;
+    for (let index = 0; index < clauses.length; index++) if (!this.isCleanIn(clauses[index], box)) return false;
     if (key >= 0 && this.remembered++ < MAX_REMEMBERED) clean.add(key);
     return true;
   }

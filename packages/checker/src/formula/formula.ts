@@ -5,6 +5,7 @@ import {
   evaluate,
   type Expr,
   isBox,
+  type Layout,
   type Row,
   RuntimeFault,
   type StateSet,
@@ -26,13 +27,16 @@ export interface Match {
 /** A step of the decision diagram that a formula unfolds into. */
 interface FormulaStep {
   term: Term;
-  /** By the content of the head's group. */
-  next: Map<readonly number[] | string, FormulaStep>;
-  /** The positions in that group of the cells that the term mentions. */
-  slots?: number[];
+  /** The positions in the head's group of the cells that the term mentions. */
+  slots: number[] | undefined;
+  /** By the values there. Contents that agree on them lead to the same place. */
+  next: StepsByValue;
   /** The last search that came by. */
   stamp: number;
 }
+
+/** One level for each slot. */
+type StepsByValue = Map<number, StepsByValue | FormulaStep>;
 
 const BOXES_BEFORE_CACHING = 8;
 
@@ -46,6 +50,9 @@ export class Formula {
   private readonly decisions = new Map<Term, FormulaStep>();
   /** By the outcomes sought. */
   private readonly clauseCaches: ClauseCache[] = [];
+  /** The way that `descend` has taken, with the number of contents tried at each step. */
+  private readonly path: FormulaStep[] = [];
+  private readonly tried: number[] = [];
   private boxesSeen = 0;
   private stamp = 0;
   /** How many more boxes it judges as a `LongFormula`. */
@@ -116,10 +123,13 @@ export class Formula {
       if (match) return { ...match, state: groupsRead(box, match) };
     }
     if (++this.boxesSeen > BOXES_BEFORE_CACHING && this.clauseCacheFor(box, outcomes)?.passes(box)) return undefined;
-    const { layout, choices } = box;
-    const { path, tried } = this.descend(this.start(), box, outcomes);
-    const leaf = path.pop()?.term;
-    if (leaf === undefined) return undefined;
+    const depth = this.descend(this.start(), box, outcomes);
+    return depth < 0 ? undefined : this.matchAt(depth, box);
+  }
+
+  /** After `descend`. */
+  private matchAt(depth: number, { layout, choices }: Box): Match {
+    const [path, tried, leaf] = [this.path.slice(0, depth), this.tried, this.path[depth].term];
     const state: Value[] = layout.groupOf.map(() => null);
     path.forEach(({ term }, depth) => {
       const group = layout.groupOf[term.head];
@@ -140,42 +150,41 @@ export class Formula {
     return { state, cells, error: leaf.form === 'error' ? (error ?? (leaf.detail as string)) : undefined };
   }
 
-  /** The way to one of the outcomes, with the number of contents tried at each step; empty if there is none. */
-  private descend(
-    root: FormulaStep,
-    { layout, choices }: Box,
-    outcomes: number,
-  ): { path: FormulaStep[]; tried: number[] } {
+  /** Looks for a way to one of the outcomes. Tells where in `path` it ends; -1 if there is none. */
+  private descend(root: FormulaStep, { layout, choices }: Box, outcomes: number): number {
+    const { path, tried } = this;
     const stamp = ++this.stamp;
-    const path = [root];
-    const tried = [0];
-    while (path.length > 0) {
-      const decision = path[path.length - 1];
-      const { term } = decision;
+    let depth = 0;
+    path[0] = root;
+    tried[0] = 0;
+    while (depth >= 0) {
+      const step = path[depth];
+      const { term } = step;
       if (term.head < 0 && outcomes & outcomeOf(term)) break;
       const group = term.head < 0 ? -1 : layout.groupOf[term.head];
-      if (group < 0 || tried[tried.length - 1] === choices[group].contents.length) {
-        path.pop();
-        tried.pop();
+      if (group < 0 || tried[depth] === choices[group].contents.length) {
+        depth--;
         continue;
       }
-      const content = choices[group].contents[tried[tried.length - 1]++];
-      const next = decision.next.get(content) ?? this.unfold(decision, layout.groups[group], content);
+      const next = this.after(step, layout.groups[group], choices[group].contents[tried[depth]++]);
       if (next.stamp === stamp) continue;
       next.stamp = stamp;
-      path.push(next);
-      tried.push(0);
+      path[++depth] = next;
+      tried[depth] = 0;
     }
-    return { path, tried };
+    return depth;
   }
 
   private clauseCacheFor({ layout }: Box, outcomes: number): ClauseCache | undefined {
-    if (this.clauseCaches[outcomes]?.layout === layout) return this.clauseCaches[outcomes];
+    const known = this.clauseCaches[outcomes];
+    return known?.layout === layout ? known : this.newClauseCache(layout, outcomes);
+  }
+
+  private newClauseCache(layout: Layout, outcomes: number): ClauseCache | undefined {
     const { term } = this.start();
     if (term.head < 0 || (outcomes & Truth.True && outcomes & Truth.False)) return undefined;
     const clauses = this.terms!.clausesOf(term, outcomes & Truth.True ? '||' : '&&');
-    const isCleanIn = (clause: Term, box: Box): boolean =>
-      this.descend(this.decisionOf(clause), box, outcomes).path.length === 0;
+    const isCleanIn = (clause: Term, box: Box): boolean => this.descend(this.decisionOf(clause), box, outcomes) < 0;
     return (this.clauseCaches[outcomes] = new ClauseCache(layout, clauses, isCleanIn));
   }
 
@@ -184,31 +193,34 @@ export class Formula {
     return (this.root ??= this.decisionOf(this.terms.of(this.expr, this.registers)));
   }
 
-  private unfold(decision: FormulaStep, cells: readonly number[], content: readonly number[]): FormulaStep {
-    const { term } = decision;
-    decision.slots ??= [...cells.keys()].filter((slot) => (term.unknowns >> BigInt(cells[slot])) & 1n);
-    const values = decision.slots.map((slot) => content[slot]);
-    // Contents that agree on the cells still mentioned lead to the same place.
-    const key = values.join();
-    const next =
-      decision.next.get(key) ??
-      this.decisionOf(
-        this.terms!.substitute(
-          term,
-          decision.slots.map((slot) => cells[slot]),
-          values,
-        ),
-      );
-    decision.next.set(key, next);
-    decision.next.set(content, next);
+  /** `cells` are those of the head's group. */
+  private after(step: FormulaStep, cells: readonly number[], content: readonly number[]): FormulaStep {
+    const slots = (step.slots ??= slotsMentioned(step.term, cells));
+    const last = slots.length - 1;
+    let level = step.next;
+    for (let index = 0; index < last; index++) {
+      const value = content[slots[index]];
+      level = (level.get(value) ?? level.set(value, new Map()).get(value)) as StepsByValue;
+    }
+    let next = level.get(content[slots[last]]) as FormulaStep | undefined;
+    if (next === undefined) level.set(content[slots[last]], (next = this.unfold(step.term, slots, cells, content)));
     return next;
   }
 
+  private unfold(term: Term, slots: number[], cells: readonly number[], content: readonly number[]): FormulaStep {
+    const [known, values] = [cells, content].map((list) => slots.map((slot) => list[slot]));
+    return this.decisionOf(this.terms!.substitute(term, known, values));
+  }
+
   private decisionOf(term: Term): FormulaStep {
-    if (!this.decisions.has(term)) this.decisions.set(term, { term, next: new Map(), stamp: 0 });
-    return this.decisions.get(term)!;
+    let step = this.decisions.get(term);
+    if (step === undefined) this.decisions.set(term, (step = { term, slots: undefined, next: new Map(), stamp: 0 }));
+    return step;
   }
 }
+
+const slotsMentioned = ({ unknowns }: Term, cells: readonly number[]): number[] =>
+  [...cells.keys()].filter((slot) => (unknowns >> BigInt(cells[slot])) & 1n);
 
 /** The state, with null in each group that the formula did not read. */
 function groupsRead({ layout }: Box, { state, cells }: Match): Row {
