@@ -27,6 +27,9 @@ const PROGRAMS: Partial<Record<keyof Reductions, string>> = {
   slicing: `persistent x, noise[2];
     thread t[i in 0..2] { noise[i] := faa(x, 1) + 1; persist(noise[i]); faa(x, 1); persist(x); }
     invariant x <= 4; durable x >= 3;`,
+  plainRecovery: `persistent data[2], count;
+    thread t { for i in 0..2 { data[i] := 1; persist(data[i]); count := i + 1; } }
+    recovery { let end := count; for i in 0..end { assert(data[i] == 1); } count := 0; }`,
 };
 
 test.each(Object.entries(PROGRAMS))('%s gives the same answers from fewer states', (reduction, text) => {

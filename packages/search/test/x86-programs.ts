@@ -13,6 +13,7 @@ export const NO_REDUCTIONS = {
   symmetry: false,
   deadLocals: false,
   slicing: false,
+  plainRecovery: false,
 };
 
 export function programs(model: ModelName, statements: number): fc.Arbitrary<Program> {

@@ -6,11 +6,13 @@ import {
   type Row,
   type Trace,
   UNROLL_CUT,
+  type Value,
 } from '@afterimage/core';
 import { BoxTable, statesOf, visibleBox } from './state/box-table.js';
 import type { Exploration, ExplorationListener } from './exploration.js';
 import { Explorer } from './explorer.js';
 import { PointReader } from './points.js';
+import { Conflicts } from './reductions/conflicts.js';
 import { LazyExplorer } from './reductions/lazy/lazy-explorer.js';
 import { scheduleAlong } from './witness/follow.js';
 import { NodeKind, type LocalNode } from './state/locals.js';
@@ -30,6 +32,7 @@ export class RunSearch implements ExplorationListener {
   readonly explorer: Exploration;
   readonly afterCrash: boolean;
   private readonly machine: BoxMachine;
+  private readonly conflicts: Conflicts;
   private readonly tables: Tables;
   private readonly finishedBoxes: BoxTable;
   private readonly finalGroups: number[];
@@ -53,6 +56,7 @@ export class RunSearch implements ExplorationListener {
         : new Explorer(tables, scope, this);
     this.points = new PointReader(tables, slicer, observer);
     this.machine = this.explorer.machine;
+    this.conflicts = new Conflicts(this.machine);
     this.finishedBoxes = new BoxTable(
       tables,
       tables.groupsOf(slicer.asked('finished')).filter((group) => scope.tracked[group]),
@@ -100,7 +104,7 @@ export class RunSearch implements ExplorationListener {
 
   passed(thread: number, node: LocalNode): void {
     const { action } = node.local;
-    if (node.kind === NodeKind.Point) this.runs.probes.visit(this, thread, node);
+    if (node.kind === NodeKind.Point) this.visitPoint(thread, node);
     else if (action.kind === 'return' && this.afterCrash) this.observer.callAfterCrash?.(action.spec);
     else if (action.kind === 'stop' && action.reason === 'unroll') this.observer.cut(UNROLL_CUT);
     else if (action.kind === 'stop' && (action.reason === 'unsupported' || action.reason === 'limit'))
@@ -137,12 +141,24 @@ export class RunSearch implements ExplorationListener {
     const { machine, scope } = this;
     this.box();
     if (machine.status >= RunStatus.Stopped || refused) return;
-    if (scope.threads.some((thread) => machine.holdsBackLoad(thread))) return;
-    const unfinished = scope.threads.map((thread) => machine.local(thread)).filter(({ kind }) => kind !== NodeKind.End);
+    const unfinished: LocalNode[] = [];
+    for (let index = 0; index < scope.threads.length; index++) {
+      const node = machine.local(scope.threads[index]);
+      if (node.kind === NodeKind.End) continue;
+      if (machine.holdsBackLoad(scope.threads[index])) return;
+      unfinished.push(node);
+    }
     const hasMainEnded = this.tables.programCode.endsWithMain && machine.local(0).kind === NodeKind.End;
     if (!hasMainEnded && (unfinished.length > 0 || moving)) return this.stuck(unfinished);
     if (this.role === 'threads') this.finish();
     else if (machine.status === RunStatus.Whole) this.recovered();
+  }
+
+  /** Where the others wait, as under a lock, nothing can happen after the point. */
+  private visitPoint(thread: number, node: LocalNode): void {
+    const isQuiet = this.machine.buffer(thread).id === 0 && this.conflicts.othersWait(thread);
+    if (isQuiet && this.tables.options.reductions.partialOrder) this.atPoint(thread, node);
+    else this.runs.probes.visit(this, thread, node);
   }
 
   private startThreads(): void {
@@ -179,18 +195,41 @@ export class RunSearch implements ExplorationListener {
         );
     }
     if (!observer.final || machine.status !== RunStatus.Whole) return;
-    const locals = tables.program.observed.map(
-      ({ thread, register }) => machine.local(thread).local.registers![register],
-    );
+    const state = this.decidedState();
+    if (state) return this.reportFinal(state);
     for (const memory of statesOf(visibleBox(machine), this.finalGroups)) {
       tables.budget.tick();
-      const cursor = this.explorer.cursor();
-      const visible = (groups = new Set(this.finalGroups)): Row =>
-        memory.map((value, cell) => (groups.has(tables.layout.groupOf[cell]) ? value : null));
-      observer.final([...memory, ...locals], () =>
-        this.runs.witnesses.trace(cursor, { keep: 'all', visible: visible() }),
-      );
+      this.reportFinal(this.withLocals([...memory]));
     }
+  }
+
+  /** The final state, unless a crash has left some group undecided. */
+  private decidedState(): Row | undefined {
+    const { groupOf, slotOf } = this.tables.layout;
+    const memory = new Array<Value>(groupOf.length + this.tables.program.observed.length);
+    for (let cell = 0; cell < groupOf.length; cell++) {
+      const { content } = this.machine.group(groupOf[cell]);
+      if (content === undefined) return undefined;
+      memory[cell] = content[slotOf[cell]];
+    }
+    return this.withLocals(memory);
+  }
+
+  /** Adds the observed locals to the values of the cells. */
+  private withLocals(row: Value[]): Row {
+    const { cells, observed } = this.tables.program;
+    for (let index = 0; index < observed.length; index++)
+      row[cells.length + index] = this.machine.local(observed[index].thread).local.registers![observed[index].register];
+    return row;
+  }
+
+  private reportFinal(state: Row): void {
+    const cursor = this.explorer.cursor();
+    this.observer.final!(state, () => {
+      const groups = new Set(this.finalGroups);
+      const visible = this.tables.layout.groupOf.map((group, cell) => (groups.has(group) ? state[cell] : null));
+      return this.runs.witnesses.trace(cursor, { keep: 'all', visible });
+    });
   }
 
   private markersCanPass(): boolean {

@@ -7,6 +7,7 @@ import { LazyExplorer } from './reductions/lazy/lazy-explorer.js';
 import type { MonitorState } from './state/history.js';
 import { Probes } from './probes.js';
 import { Slicer, type Role } from './reductions/slicer.js';
+import { UneventfulRecovery } from './reductions/uneventful-recovery.js';
 import { SearchScope } from './state/scope.js';
 import { mix } from './sharing.js';
 import { RunSearch } from './run-search.js';
@@ -42,6 +43,7 @@ export class Runs {
   private readonly recent: Omit<Crash, 'source'>[] = [];
   private readonly followed: FollowedCrashes | undefined;
   private readonly adopted = new Map<Choices, Choices>();
+  private readonly uneventful: UneventfulRecovery | undefined;
   private waiting: Crash[] = [];
   /** How many crashes came before the run that is being searched. */
   private crashCount = 0;
@@ -69,6 +71,7 @@ export class Runs {
     // Only a rerun of several threads costs more than the union does.
     const rerunsThreads = program.options.restart && program.threads.length > 1 && !programCode.runsDiffer;
     if (rerunsThreads && options.reductions.subsumption) this.followed = new FollowedCrashes(tables, this.boxes);
+    if (UneventfulRecovery.suits(tables, laterObserver)) this.uneventful = new UneventfulRecovery(tables);
   }
 
   /** Lazy steps have met a cycle, on which they may have missed a deadlock. */
@@ -162,11 +165,11 @@ export class Runs {
     const { recent, boxes } = this;
     const { options, programCode } = this.tables;
     if (!options.reductions.subsumption) return false;
-    const covers = (other: Omit<Crash, 'source'>): boolean =>
-      other.history === history &&
-      (programCode.runsDiffer ? other.count === count : other.count <= count) &&
-      boxes.contains(other.box, box);
-    if (recent.some(covers)) return true;
+    for (let index = 0; index < recent.length; index++) {
+      const other = recent[index];
+      const isAsEarly = programCode.runsDiffer ? other.count === count : other.count <= count;
+      if (other.history === history && isAsEarly && boxes.contains(other.box, box)) return true;
+    }
     if (recent.unshift({ box, history, count }) > RECENT_CRASHES) recent.pop();
     return false;
   }
@@ -185,10 +188,12 @@ export class Runs {
 
   private recover({ box, history, count, source }: Crash): void {
     if (this.followed?.add(box, history, count) === false) return;
+    const { choices } = this.boxes.box(box);
+    if (count === crashBound(this.tables.program) && this.uneventful?.holdsFor(choices)) return;
     const before = this.crashCount;
     this.crashCount = count;
     const search = this.searchOf(this.tables.program.recovery ? 'recovery' : 'threads');
-    search.startFresh(this.boxes.box(box).choices, history);
+    search.startFresh(choices, history);
     search.explore(source);
     this.crashCount = before;
   }

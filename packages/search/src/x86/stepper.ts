@@ -1,6 +1,8 @@
 import type { ExplorationListener } from './exploration.js';
+import { FreeSteps } from './reductions/free-steps.js';
 import { NormalForm } from './reductions/normal-form.js';
 import { Planner } from './reductions/planner.js';
+import { NO_THREAD } from './reductions/postponed-loads.js';
 import { isFlushOrFence } from './state/locals.js';
 import { BoxMachine, RunStatus } from './state/machine.js';
 import { Move, subjectOf, typeOfMove } from './state/moves.js';
@@ -26,6 +28,7 @@ export class StepFuser {
   steps = 0;
   /** Whether the planner holds the moves of the state that `advance` has ended in. */
   hasPlan = false;
+  private readonly freeSteps: FreeSteps | undefined;
   /** The thread that may run alone, and whether it always does, as in recovery. */
   private readonly mainThread: number;
   private readonly isSingle: boolean;
@@ -45,13 +48,16 @@ export class StepFuser {
     this.loadsPerStep = tables.code[this.mainThread]?.code.loadOn ? SKIPPED_LOADS_PER_STEP : 1;
     this.maxFused = Math.max(MAX_FUSED, Math.floor(tables.layout.groups.length / GROUPS_PER_FUSED_STEP));
     this.normalForm = new NormalForm(this.machine);
+    const { reductions, watchesRaces } = tables.options;
+    this.freeSteps =
+      reductions.partialOrder && !watchesRaces ? new FreeSteps(this.machine, this.planner.conflicts) : undefined;
   }
 
   /**
    * Makes a move, then every move that is no choice, but at most `limit` in all. True if that ends in a state to store.
    */
   advance(firstMove: number, firstArgument: number, limit: number): boolean {
-    const { machine, planner } = this;
+    const { machine, planner, freeSteps } = this;
     const { watchesRaces } = this.tables.options;
     let move = firstMove;
     let argument = firstArgument;
@@ -61,6 +67,13 @@ export class StepFuser {
       this.make(move, argument);
       if (this.steps === limit) break;
       fused++;
+      const thread = typeOfMove(move) === Move.Decide ? NO_THREAD : subjectOf(move);
+      if (freeSteps && thread !== NO_THREAD) {
+        const made = freeSteps.take(thread, this.maxFused - fused);
+        if (freeSteps.hasStored) this.isBoxKnown = false;
+        fused += made;
+        if ((this.steps += made) === limit) break;
+      }
       if (this.isSingle || planner.conflicts.isAlone(this.mainThread)) {
         const loads = machine.loadOn(
           this.mainThread,
@@ -70,8 +83,8 @@ export class StepFuser {
         if ((this.steps += loads) === limit) break;
       }
       this.hasPlan = true;
-      if (typeOfMove(move) === Move.Decide) planner.plan();
-      else this.hasPlan = planner.planAfter(subjectOf(move));
+      if (thread === NO_THREAD) planner.plan();
+      else this.hasPlan = planner.planAfter(thread);
       if (!this.hasPlan) return true;
       if (watchesRaces && planner.contended) this.listener?.contention?.();
       const goesOn = planner.hasOneMove && fused < this.maxFused;

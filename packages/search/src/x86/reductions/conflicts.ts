@@ -20,6 +20,15 @@ export const enum Forcing {
   Guarded,
 }
 
+/** Flags for whom to look for among the users of a cell. Writers always count. */
+const enum Rivals {
+  Writers = 0,
+  Readers = 1,
+  Flushers = 2,
+  /** One is enough. */
+  FirstOnly = 4,
+}
+
 /** Which other processes must move before something that does not commute with a given step can happen. */
 export class Conflicts {
   private readonly tables: Tables;
@@ -44,12 +53,12 @@ export class Conflicts {
 
   /** For a load of some bytes of the cell. */
   writersOf(cell: number, self: number, bytes = WHOLE_CELL): number {
-    return this.isAlone(self) ? 0 : this.otherWriters(cell, self, bytes);
+    return this.isAlone(self) ? 0 : this.rivals(cell, bytes, self, Rivals.Writers);
   }
 
   /** Whether a load commutes with all that the others may do. */
   isFreeLoad({ cell, contested }: LocalNode, self: number): boolean {
-    return this.isAlone(self) || this.otherWriters(cell, self, contested, true) === 0;
+    return this.isAlone(self) || this.rivals(cell, contested, self, Rivals.Writers | Rivals.FirstOnly) === 0;
   }
 
   /** The same for a write that is the next of its thread to become visible. */
@@ -57,26 +66,10 @@ export class Conflicts {
     return this.ofWrite(write, self, true) === 0 || this.isPrivate(write.cell, self);
   }
 
-  private otherWriters(cell: number, self: number, bytes: number, firstOnly = false): number {
-    const { fifo } = this.tables.rules;
-    const users = this.scope.usersOf(cell);
-    let processes = 0;
-    for (let index = 0; index < users.length && !(firstOnly && processes !== 0); index++) {
-      const thread = users[index];
-      if (thread === self) continue;
-      const buffer = this.machine.buffer(thread);
-      if (hasCell(buffer.footprint.writes, cell) && (bytes === WHOLE_CELL || (buffer.bytesOf(cell) & bytes) !== 0))
-        processes |= bufferBit(thread);
-      const future = this.futureOf(thread);
-      if ((bytesIn(future.writes, future.writtenParts, cell) & bytes) !== 0)
-        processes |= fifo && buffer.id !== 0 ? bufferBit(thread) : codeBit(thread);
-    }
-    return processes;
-  }
-
   /** For a write that is the next of its thread to become visible. */
   ofNextWrite(write: LocalNode, self: number): number {
-    return this.isPrivate(write.cell, self) ? 0 : this.ofWrite(write, self);
+    const processes = this.ofWrite(write, self, false);
+    return processes === 0 || this.isPrivate(write.cell, self) ? 0 : processes;
   }
 
   /** For a write. An earlier flush only leaves more crash states, so a write minds flushes but no flush minds a write. */
@@ -85,20 +78,46 @@ export class Conflicts {
     const mindsFlushes = this.scope.tracked[group] === 1 || options.watchesRaces;
     // The store that starts another thread may pass a weak one.
     const isAlone = strength !== StoreStrength.Weak && this.isAlone(self);
-    const users = this.scope.usersOf(cell);
-    let processes = isAlone ? 0 : this.otherWriters(cell, self, contested, firstOnly);
-    for (let index = isAlone ? users.length : 0; index < users.length && !(firstOnly && processes !== 0); index++) {
-      const thread = users[index];
-      if (thread === self) continue;
-      const future = this.futureOf(thread);
-      if ((bytesIn(future.reads, future.readParts, cell) & contested) !== 0) processes |= codeBit(thread);
-      if (!mindsFlushes) continue;
-      if (hasCell(this.machine.buffer(thread).footprint.orders, cell)) processes |= bufferBit(thread);
-      if (hasCell(future.orders, cell)) processes |= codeBit(thread) | (rules.promotes ? bufferBit(thread) : 0);
-    }
+    const kinds = Rivals.Readers | (mindsFlushes ? Rivals.Flushers : 0) | (firstOnly ? Rivals.FirstOnly : 0);
+    const processes = isAlone ? 0 : this.rivals(cell, contested, self, kinds);
     // Stores to an ordered line that may pass each other do not commute, even within a thread.
     const mayRaceItself = !rules.fifo && mindsFlushes && this.tables.layout.groups[group].length > 1;
     return mayRaceItself ? processes | codeBit(self) | bufferBit(self) : processes;
+  }
+
+  /** The hottest loop of most searches, so it tests the bits of the masks itself. */
+  private rivals(cell: number, bytes: number, self: number, kinds: Rivals): number {
+    const { machine } = this;
+    const { fifo, promotes } = this.tables.rules;
+    const users = this.scope.usersOf(cell);
+    const word = cell >> 5;
+    const bit = 1 << cell;
+    const isWhole = bytes === WHOLE_CELL;
+    const readBit = kinds & Rivals.Readers ? bit : 0;
+    const flushBit = kinds & Rivals.Flushers ? bit : 0;
+    let processes = 0;
+    for (let index = 0; index < users.length; index++) {
+      const thread = users[index];
+      if (thread === self) continue;
+      const ofCode = codeBit(thread);
+      const ofBuffer = ofCode << 1;
+      const buffer = machine.buffer(thread);
+      const isBuffering = buffer.id !== 0;
+      if (isBuffering) {
+        const { writes, orders } = buffer.footprint;
+        if ((orders[word] & flushBit) !== 0) processes |= ofBuffer;
+        if ((writes[word] & bit) !== 0 && (isWhole || (buffer.bytesOf(cell) & bytes) !== 0)) processes |= ofBuffer;
+      }
+      const future = this.futureOf(thread);
+      const { reads, writes } = future;
+      if ((writes[word] & bit) !== 0 && (isWhole || (bytesIn(writes, future.writtenParts, cell) & bytes) !== 0))
+        processes |= fifo && isBuffering ? ofBuffer : ofCode;
+      if ((reads[word] & readBit) !== 0 && (isWhole || (bytesIn(reads, future.readParts, cell) & bytes) !== 0))
+        processes |= ofCode;
+      if ((future.orders[word] & flushBit) !== 0) processes |= promotes ? ofCode | ofBuffer : ofCode;
+      if ((kinds & Rivals.FirstOnly) !== 0 && processes !== 0) break;
+    }
+    return processes;
   }
 
   /** For a weak flush, where races are wanted. */
@@ -123,9 +142,10 @@ export class Conflicts {
       const thread = threads[index];
       if (thread === except) continue;
       const future = this.futureOf(thread);
-      const { footprint } = this.machine.buffer(thread);
-      if ((future.notable && !ignoresPoints) || footprint.notable) return true;
-      if (readsBoxes && (overlap(future.writes, guardedCells) || overlap(footprint.writes, guardedCells))) return true;
+      if ((future.notable && !ignoresPoints) || (readsBoxes && overlap(future.writes, guardedCells))) return true;
+      const buffer = this.machine.buffer(thread);
+      if (buffer.id === 0) continue;
+      if (buffer.footprint.notable || (readsBoxes && overlap(buffer.footprint.writes, guardedCells))) return true;
     }
     return false;
   }
@@ -155,11 +175,11 @@ export class Conflicts {
   }
 
   ofFence(thread: number): Forcing {
-    const groups = this.scope.flushable[thread];
+    const { machine } = this;
+    const { flushable, guarded } = this.scope;
     let forcing = Forcing.Nothing;
-    for (let index = 0; index < groups.length; index++) {
-      if (!hasView(this.machine.group(groups[index]), thread)) continue;
-      if (this.scope.guarded[groups[index]] === 1) return Forcing.Guarded;
+    for (let index = machine.nextFlushed(thread, 0); index >= 0; index = machine.nextFlushed(thread, index + 1)) {
+      if (guarded[flushable[thread][index]] === 1) return Forcing.Guarded;
       forcing = Forcing.Unguarded;
     }
     return forcing;
@@ -168,7 +188,10 @@ export class Conflicts {
   /** Whether a fence or a flush that leaves its buffer takes survivors from a guarded group. */
   forces({ kind, line }: LocalNode, thread: number): boolean {
     if (kind === NodeKind.StoreFence) return this.ofFence(thread) === Forcing.Guarded;
-    if (kind !== NodeKind.StrongFlush) return false;
+    return kind === NodeKind.StrongFlush && this.forcesLine(line, thread);
+  }
+
+  private forcesLine(line: number, thread: number): boolean {
     return this.tables.groupsOfLine[line].some((group) => {
       const state = this.machine.group(group);
       if (this.scope.guarded[group] === 0) return false;

@@ -20,16 +20,26 @@ export class NormalForm {
 
   /** Forgets what cannot matter any more. */
   forget(): void {
-    const { machine, readable } = this;
+    const { machine } = this;
     const { scope, tables } = machine;
     const neverFinishes = machine.status >= RunStatus.Stopped;
-    for (const thread of scope.retiring)
+    const { retiring, threads } = scope;
+    for (let index = 0; index < retiring.length; index++) {
+      const thread = retiring[index];
       if (isOver(machine.local(thread).kind) && machine.buffer(thread).id === 0) machine.retire(thread);
+    }
     if (neverFinishes && tables.options.reductions.deadLocals)
-      for (const thread of scope.threads) if (isOver(machine.local(thread).kind)) machine.setLocal(thread, tables.idle);
-    if (scope.forgettable.length === 0) return;
+      for (let index = 0; index < threads.length; index++)
+        if (isOver(machine.local(threads[index]).kind)) machine.setLocal(threads[index], tables.idle);
+    if (scope.forgettable.length > 0) this.forgetUnread(neverFinishes);
+  }
+
+  private forgetUnread(neverFinishes: boolean): void {
+    const { machine, readable } = this;
+    const { scope, tables } = machine;
+    const { threads } = scope;
     for (let word = 0; word < readable.length; word++) readable[word] = neverFinishes ? 0 : scope.finalCells[word];
-    for (const thread of scope.threads) include(readable, machine.local(thread).future.reads);
+    for (let index = 0; index < threads.length; index++) include(readable, machine.local(threads[index]).future.reads);
     for (let word = 0; word < readable.length; word++)
       for (let unread = this.firstCells[word] & ~readable[word]; unread !== 0; unread &= unread - 1) {
         const group = tables.layout.groupOf[32 * word + 31 - Math.clz32(unread & -unread)];
@@ -42,6 +52,7 @@ export class NormalForm {
 
   /** Sorts threads with equal code by their state. Tells whether any changed places, which spoils a plan. */
   sortSymmetric(onSwap?: (a: number, b: number) => void): boolean {
+    if (this.machine.scope.symmetric.length === 0) return false;
     let changed = false;
     for (const threads of this.machine.scope.symmetric)
       for (let sorted = 1; sorted < threads.length; sorted++)

@@ -27,6 +27,7 @@ export class Planner {
   readonly conflicts: Conflicts;
   readonly postponedLoads: PostponedLoads;
   private readonly tables: Tables;
+  private readonly reduces: boolean;
   /** For each process, the others that it brings in, and where its moves end. */
   private readonly needs = new Int32Array(32);
   private readonly ends: Int32Array;
@@ -36,6 +37,7 @@ export class Planner {
 
   constructor(private readonly machine: BoxMachine) {
     this.tables = machine.tables;
+    this.reduces = machine.tables.options.reductions.partialOrder;
     this.conflicts = new Conflicts(machine);
     this.postponedLoads = new PostponedLoads(machine, this.conflicts, this.needs);
     this.ends = new Int32Array(2 * machine.scope.threads.length);
@@ -52,20 +54,24 @@ export class Planner {
    */
   planAfter(recent: number): boolean {
     const { scope } = this.machine;
-    if (this.tables.options.reductions.partialOrder) {
+    if (this.reduces) {
       this.exhaustive = this.contended = false;
       if (this.hasFreeStep(recent)) return true;
-      if (scope.hasManyThreads) return scope.neighboursOf(recent).some((thread) => this.hasFreeStep(thread));
+      if (scope.hasManyThreads) {
+        const neighbours = scope.neighboursOf(recent);
+        for (let index = 0; index < neighbours.length; index++) if (this.hasFreeStep(neighbours[index])) return true;
+        return false;
+      }
     }
     this.plan();
     return true;
   }
 
   plan(): void {
-    if (!this.tables.options.reductions.partialOrder) return this.planAll();
+    if (!this.reduces) return this.planAll();
     const { threads } = this.machine.scope;
     this.exhaustive = this.contended = false;
-    const { needs, ends } = this;
+    const { machine, needs, ends } = this;
     let enabled = 0;
     let independent = -1;
     this.length = 0;
@@ -73,8 +79,13 @@ export class Planner {
     for (let index = 0; index < ends.length; index++) {
       const thread = threads[index >> 1];
       const start = this.length;
+      const ofBuffer = (index & 1) === 1;
+      if (ofBuffer ? machine.buffer(thread).id === 0 : isOver(machine.local(thread).kind)) {
+        ends[index] = start;
+        continue;
+      }
       const bit = (2 * thread + (index & 1)) & 31;
-      this.examine(thread, (index & 1) === 1);
+      this.examine(thread, ofBuffer);
       ends[index] = this.length;
       needs[bit] |= this.need;
       if (this.length === start) continue;
@@ -281,7 +292,8 @@ export class Planner {
   private addForcing(move: number, argument: number, thread: number): void {
     // Nothing counts at a point until its marker has left the buffer.
     if (this.machine.buffer(thread).entries.at(-1) === this.tables.pointMarker) return this.add(move, argument);
-    if (!this.conflicts.othersMatter(thread) || this.conflicts.isAlone(thread))
+    const { conflicts } = this;
+    if (!conflicts.othersMatter(thread) || conflicts.isAlone(thread) || (this.reduces && conflicts.othersWait(thread)))
       return this.add(move | Move.AfterReadingBox, argument);
     this.add(moveOf(Move.Halt, thread), 1);
     this.add(move, argument);

@@ -41,6 +41,7 @@ export class PostponedLoads {
 
   /** The processes that wait only because their load was postponed. */
   waiting(enabled: number): number {
+    if (!this.hasPostponed) return 0;
     const { machine } = this;
     const { threads } = machine.scope;
     let processes = 0;
@@ -89,14 +90,17 @@ export class PostponedLoads {
       const thread = threads[index];
       if ((processes & codeBit(thread)) === 0 || sizeOf(this.neededBy(codeBit(thread))) > mostWriters) continue;
       const cells = this.canPostpone(thread) ? sizeOfMask(this.conflicts.futureOf(thread).reads) : 0;
-      if (cells > most) [widest, most] = [thread, cells];
+      if (cells <= most) continue;
+      widest = thread;
+      most = cells;
     }
     return widest;
   }
 
   private canPostpone(thread: number): boolean {
     const { machine } = this;
-    const [node, buffer] = [machine.local(thread), machine.buffer(thread)];
+    const node = machine.local(thread);
+    const buffer = machine.buffer(thread);
     if (node.kind !== NodeKind.Load || node.postponed || node.alone || buffer.id !== 0) return false;
     // Symmetry gains more from threads that stay alike.
     if (machine.scope.symmetric.some((members) => members.includes(thread))) return false;

@@ -8,6 +8,9 @@ export class BoxTable {
   private readonly chunking: Chunking;
   private readonly row: PackedRow;
   private readonly table: TupleTable;
+  /** A new box is asked for twice: to be judged, and to be followed. */
+  private lastId = -1;
+  private lastBox: Box | undefined = undefined;
 
   constructor(
     private readonly tables: Tables,
@@ -24,9 +27,8 @@ export class BoxTable {
 
   /** The number of the box that a crash would leave now. */
   read(machine: BoxMachine): number {
-    const { groups, row } = this;
-    for (let index = 0; index < groups.length; index++) row.set(index, machine.group(groups[index]).survivors!.id);
-    return row.storeIn(this.table);
+    machine.readSurvivors(this.groups, this.row);
+    return this.row.storeIn(this.table);
   }
 
   /** The box that a crash would leave now, unless it has been read before. */
@@ -43,8 +45,11 @@ export class BoxTable {
     for (let chunk = 0; chunk < width; chunk++) {
       const large = data[whole * width + chunk] * chunks.width;
       const small = data[part * width + chunk] * chunks.width;
-      for (let index = 0; large !== small && index < chunks.width; index++)
-        if (!choices.contains(chunks.data[large + index], chunks.data[small + index])) return false;
+      for (let index = 0; large !== small && index < chunks.width; index++) {
+        const outer = chunks.data[large + index];
+        const inner = chunks.data[small + index];
+        if (outer !== inner && !choices.contains(outer, inner)) return false;
+      }
     }
     return true;
   }
@@ -60,12 +65,14 @@ export class BoxTable {
   }
 
   box(id: number): Box {
+    if (id === this.lastId) return this.lastBox!;
     const { groups, row, tables } = this;
+    const { all } = tables.groups.choices;
     const choices = tables.afterCrash.slice();
     row.loadFrom(this.table, id);
-    for (let index = 0; index < groups.length; index++)
-      choices[groups[index]] = tables.groups.choices.all[row.values[index]];
-    return { layout: tables.layout, choices };
+    for (let index = 0; index < groups.length; index++) choices[groups[index]] = all[row.values[index]];
+    this.lastId = id;
+    return (this.lastBox = { layout: tables.layout, choices });
   }
 }
 

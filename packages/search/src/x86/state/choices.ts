@@ -44,7 +44,8 @@ export class ChoiceTable {
   /** Of two sets, by number. Their contents are in one order. */
   contains(whole: number, part: number): boolean {
     if (whole === part) return true;
-    const [large, small] = [this.all[whole].contents, this.all[part].contents];
+    const large = this.all[whole].contents;
+    const small = this.all[part].contents;
     let matched = 0;
     for (let index = 0; index < large.length && small.length < large.length; index++)
       if (large[index] === small[matched]) matched++;

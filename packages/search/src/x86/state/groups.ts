@@ -31,6 +31,7 @@ export class GroupState {
 
   /** The visible value in a slot, unless that is still undecided. */
   valueAt(slot: number): number | undefined {
+    if (this.content !== undefined) return this.content[slot];
     const { contents } = this.visible;
     const value = contents[0][slot];
     for (let index = 1; index < contents.length; index++) if (contents[index][slot] !== value) return undefined;
@@ -113,12 +114,12 @@ export class GroupTable {
     return this.words.merge(0, state.visible.contents[0][slot], mask);
   }
 
-  /** An undecided group must be overwritten whole. */
+  /** An undecided group that has survivors must be overwritten whole. */
   store(state: GroupState, write: GroupWrite): GroupState {
     let next = state.firstWrite === write ? state.afterFirstWrite : state.afterStore?.get(write.id);
     if (next === undefined) {
       const content = this.after(state.visible.contents[0], write);
-      const visible = this.choices.of([content]);
+      const visible = state.content ? this.choices.of([content]) : this.overwritten(state, [write]);
       const grown = (set?: Choices): Choices | undefined =>
         set && (write.durable ? visible : this.choices.with(set, content));
       next = this.intern(visible, grown(state.survivors), state.views.map(grown));

@@ -1,5 +1,5 @@
 import { WHOLE_CELL } from '@afterimage/core';
-import { type GroupState, hasView, type GroupWrite } from './groups.js';
+import { type GroupState, type GroupWrite } from './groups.js';
 import { entersBuffer, isLocked, type LocalNode, NodeKind } from './locals.js';
 import { type LogEntry, Move, MOVE_WIDTH, pickedBy, subjectOf, typeOfMove } from './moves.js';
 import { afterStoreFence, afterStoreTo, PROTECTED, type Protection } from './protection.js';
@@ -45,6 +45,8 @@ export class BoxMachine {
   private readonly buffers: StoreBuffer[];
   private readonly groupStates: GroupState[];
   private readonly groupSlots: number;
+  /** Whether a store matters to a later race or flush of its thread. */
+  private readonly notesStores: boolean;
 
   constructor(
     readonly tables: Tables,
@@ -56,6 +58,7 @@ export class BoxMachine {
     this.buffers = tables.buffers.all;
     this.groupStates = tables.groups.all;
     this.groupSlots = tables.groupSlots;
+    this.notesStores = tables.options.watchesRaces || tables.rules.promotes;
   }
 
   get status(): RunStatus {
@@ -91,7 +94,8 @@ export class BoxMachine {
   }
 
   setGroup(group: number, state: GroupState): void {
-    this.row.set(this.groupSlots + group, state.id);
+    const slot = this.groupSlots + group;
+    if (this.values[slot] !== state.id) this.row.set(slot, state.id);
   }
 
   setProtection(thread: number, protection: Protection): void {
@@ -122,6 +126,27 @@ export class BoxMachine {
     const next = this.tables.options.sharing!.after(prefix, thread, value);
     if (next === undefined) this.refusals++;
     return next;
+  }
+
+  /** The first position from `start` in `scope.flushable` of a group that the thread's next fence would force, or -1. */
+  nextFlushed(thread: number, start: number): number {
+    const { groupStates, values, groupSlots } = this;
+    const flushable = this.scope.flushable[thread];
+    for (let index = start; index < flushable.length; index++) {
+      const { views } = groupStates[values[groupSlots + flushable[index]]];
+      if (thread < views.length && views[thread] !== undefined) return index;
+    }
+    return -1;
+  }
+
+  /** Sets each position of a row to the number of the survivors of one of the groups. */
+  readSurvivors(groups: readonly number[], into: PackedRow): void {
+    const { groupStates, values, groupSlots } = this;
+    const known = into.values;
+    for (let index = 0; index < groups.length; index++) {
+      const { id } = groupStates[values[groupSlots + groups[index]]].survivors!;
+      if (known[index] !== id) into.set(index, id);
+    }
   }
 
   /** The view that a strong flush of the thread forces, under `px86man`. */
@@ -229,9 +254,10 @@ export class BoxMachine {
   /** Goes on from the state of a machine that tracks at least as much. */
   takeOver(other: BoxMachine): void {
     const { tracked } = this.scope;
+    const trackedBefore = other.scope.tracked;
     this.row.copyFrom(other.row);
     for (let group = 0; group < tracked.length; group++)
-      if (tracked[group] === 0) this.setGroup(group, this.tables.groups.untracked(this.group(group)));
+      if (tracked[group] < trackedBefore[group]) this.setGroup(group, this.tables.groups.untracked(this.group(group)));
   }
 
   start(thread: number, crashes: number): void {
@@ -243,9 +269,12 @@ export class BoxMachine {
   retire(thread: number): void {
     const { groups, threadCount } = this.tables;
     this.setProtection(thread, PROTECTED);
-    for (const group of this.scope.flushable[thread])
-      for (let view = thread; view < this.group(group).views.length; view += threadCount)
-        this.setGroup(group, groups.forget(this.group(group), view));
+    const flushable = this.scope.flushable[thread];
+    for (let index = 0; index < flushable.length; index++) {
+      const group = flushable[index];
+      for (let state = this.group(group), view = thread; view < state.views.length; view += threadCount)
+        if (state.views[view] !== undefined) this.setGroup(group, (state = groups.forget(state, view)));
+    }
   }
 
   private lower(status: RunStatus): void {
@@ -306,6 +335,7 @@ export class BoxMachine {
       this.row.set(Slot.Prefix, this.prefixAfter(thread, node, write.value)!);
       this.write(node, write);
     }
+    if (!this.notesStores) return old;
     this.setProtection(thread, PROTECTED);
     this.restrainPromotion(thread, 'all');
     return old;
@@ -316,20 +346,24 @@ export class BoxMachine {
     const entry = buffer.entries[position];
     this.log?.push({ kind: 'drain', thread, position });
     this.setBuffer(thread, this.tables.buffers.remove(buffer, position));
+    this.drained(thread, entry);
+  }
+
+  /** What an entry does as it leaves the thread's buffer. */
+  drained(thread: number, entry: LocalNode): void {
     if (entry.kind === NodeKind.Store) {
       this.write(entry, entry.write!);
-      this.stored(thread, entry);
+      if (this.notesStores) this.stored(thread, entry);
     } else if (entry.parts) {
       this.writeAll(entry.parts, false);
-      this.stored(thread, entry);
+      if (this.notesStores) this.stored(thread, entry);
     } else if (entry.kind === NodeKind.StoreFence) this.storeFence(thread);
     else if (entry.kind === NodeKind.Marker) this.mark(thread, entry);
     else this.flush(thread, entry);
   }
 
   private stored(thread: number, entry: LocalNode): void {
-    const { options, rules, program } = this.tables;
-    if (!options.watchesRaces && !rules.promotes) return;
+    const { program } = this.tables;
     const stores = entry.parts ?? [entry];
     const last = stores.findLast(({ cell }) => !program.cells[cell].ghost);
     if (last) this.setProtection(thread, afterStoreTo(last.cell, last.mask));
@@ -342,7 +376,8 @@ export class BoxMachine {
 
   private flush(thread: number, { kind, line }: LocalNode): void {
     const { groups, groupsOfLine, rules, threadCount } = this.tables;
-    for (const group of groupsOfLine[line]) {
+    for (let index = 0; index < groupsOfLine[line].length; index++) {
+      const group = groupsOfLine[line][index];
       const state = this.group(group);
       if (state.survivors === undefined) continue;
       if (kind === NodeKind.WeakFlush)
@@ -356,10 +391,9 @@ export class BoxMachine {
   }
 
   private fence(thread: number): void {
-    for (const group of this.scope.flushable[thread]) {
-      const state = this.group(group);
-      if (hasView(state, thread)) this.setGroup(group, this.tables.groups.force(state, thread));
-    }
+    const flushable = this.scope.flushable[thread];
+    for (let index = this.nextFlushed(thread, 0); index >= 0; index = this.nextFlushed(thread, index + 1))
+      this.setGroup(flushable[index], this.tables.groups.force(this.group(flushable[index]), thread));
   }
 
   private storeFence(thread: number): void {

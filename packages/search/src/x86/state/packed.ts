@@ -1,6 +1,9 @@
 /** Tables of integer tuples in typed arrays: what lets a search hold tens of millions of states. Nothing is lossy. */
 import type { Budget } from '@afterimage/core';
 
+const { imul } = Math;
+const MULTIPLIER = 0x9e3779b1 | 0;
+
 /** A list of tuples of one width. */
 export class TupleList {
   size = 0;
@@ -42,7 +45,7 @@ export class TupleTable extends TupleList {
   /** Each holds a tuple's number plus 1. */
   private slots: Int32Array = new Int32Array(8);
 
-  private slotOf(source: Int32Array, from: number): number {
+  intern(source: Int32Array, from: number): number {
     const { width, slots, data } = this;
     const mask = slots.length - 1;
     let slot = hash(source, from, width) & mask;
@@ -50,15 +53,8 @@ export class TupleTable extends TupleList {
       const start = (held - 1) * width;
       let index = 0;
       while (index < width && data[start + index] === source[from + index]) index++;
-      if (index === width) break;
+      if (index === width) return held - 1;
     }
-    return slot;
-  }
-
-  intern(source: Int32Array, from: number): number {
-    const { width, slots } = this;
-    const slot = this.slotOf(source, from);
-    if (slots[slot] !== 0) return slots[slot] - 1;
     const offset = this.extend();
     const target = this.data;
     for (let index = 0; index < width; index++) target[offset + index] = source[from + index];
@@ -89,7 +85,11 @@ export class ListTable {
     const { all, slots } = this;
     const mask = slots.length - 1;
     let code = list.length;
-    for (let index = 0; index < list.length; index++) code = mixed(code, list[index]);
+    // `hash` stays with typed arrays, which keeps it fast.
+    for (let index = 0; index < list.length; index++) {
+      code = imul(code ^ list[index], MULTIPLIER);
+      code ^= code >>> 15;
+    }
     let slot = (code << 1) & mask;
     for (; slots[slot] !== 0; slot = (slot + 2) & mask) {
       if (slots[slot + 1] !== code) continue;
@@ -118,14 +118,12 @@ export class ListTable {
   }
 }
 
-function mixed(code: number, value: number): number {
-  const product = Math.imul(code ^ value, 0x9e3779b1);
-  return product ^ (product >>> 15);
-}
-
 function hash(source: Int32Array, from: number, width: number): number {
-  let code = 0;
-  for (let index = from; index < from + width; index++) code = mixed(code, source[index]);
+  let code = width;
+  for (let index = from; index < from + width; index++) {
+    code = imul(code ^ source[index], MULTIPLIER);
+    code ^= code >>> 15;
+  }
   return code;
 }
 

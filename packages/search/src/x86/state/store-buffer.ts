@@ -155,7 +155,7 @@ export class BufferTable {
     return buffer;
   }
 
-  private holding(entry: LocalNode): StoreBuffer {
+  holding(entry: LocalNode): StoreBuffer {
     if (entry.soleBuffer < 0) entry.soleBuffer = this.add([entry], entry.frozen ? [] : FIRST).id;
     return this.all[entry.soleBuffer];
   }

@@ -43,6 +43,8 @@ export interface Reductions {
   subsumption: boolean;
   /** With lazy steps, takes a store or a read early until another thread is seen to mind that. */
   earlySteps: boolean;
+  /** A last recovery that can only fail or hang is first run on plain memory, and searched only if it does. */
+  plainRecovery: boolean;
 }
 
 export const ALL_REDUCTIONS: Reductions = {
@@ -54,6 +56,7 @@ export const ALL_REDUCTIONS: Reductions = {
   slicing: true,
   subsumption: true,
   earlySteps: true,
+  plainRecovery: true,
 };
 
 /** The parts of a search, as far as users can tell them apart. */
