@@ -23,7 +23,7 @@ const SMALL_FIRST_RUN = 40_000;
 /** An executable numbers cells and values as it meets them, so only a plan from before the parts differ is that of all. */
 const kept = new WeakMap<object, Map<string, Division>>();
 
-class SeenEnough {}
+class LargeFirstRun {}
 
 export function divisionOf(program: Program, count: number, surveyor: Surveyor): Division {
   const identity = isExecutable(program) ? program.code.children : undefined;
@@ -45,7 +45,7 @@ function divide(program: Program, count: number, surveyor: Surveyor): Division {
 function surveyFirstRun(program: Program, sample: BoxSample, { search, crashCells, budget }: Surveyor): boolean {
   let states = 0;
   const onState = (): void => {
-    if (++states > SMALL_FIRST_RUN && program.threads.length > 1) throw new SeenEnough();
+    if (++states > SMALL_FIRST_RUN && program.threads.length > 1) throw new LargeFirstRun();
   };
   const observer: Observer = {
     cut: () => {},
@@ -56,7 +56,7 @@ function surveyFirstRun(program: Program, sample: BoxSample, { search, crashCell
     search({ ...program, options: { ...program.options, crashes: 1 } }, observer, budget, { onState });
     return true;
   } catch (thrown) {
-    if (thrown instanceof SeenEnough) return false;
+    if (thrown instanceof LargeFirstRun) return false;
     throw thrown;
   }
 }
