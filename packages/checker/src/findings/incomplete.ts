@@ -70,7 +70,7 @@ function shrinkingAdvice({ program: { options }, info: { constants, threads } }:
   const named = bySize.filter((each, index) => index === 0 || each === threadCount);
   if (named.length > 0)
     return `Try a smaller ${named.map(({ name, value }) => `'${name}' than ${value}`).join(' or ')}, or raise the limit.`;
-  return options.crashes === 1
+  return options.crashes === 0 || options.crashes === 1
     ? 'Try fewer threads or operations, or raise the limit.'
     : "Try fewer 'crashes', or raise the limit.";
 }

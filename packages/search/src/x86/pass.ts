@@ -111,7 +111,8 @@ function search(tables: Tables, observer: Observer, laterObserver: Observer, { a
   futures = futures.refined();
   // The first run's transitions do not depend on persistence, so they are cheaper to learn without it.
   const { cut, fault, notLinearizable } = observer;
-  for (let next = runs.slicer.crashCells && futures; next; next = next.refined())
+  const persists = runs.slicer.crashCells?.some((cell) => program.cells[cell].persistent);
+  for (let next = persists ? futures : undefined; next; next = next.refined())
     new Runs(tables, { cut, fault, notLinearizable }, laterObserver, (futures = next), true).searchAll();
   for (; futures; futures = futures.refined()) runs = searchRound(tables, observer, laterObserver, futures);
   return runs;

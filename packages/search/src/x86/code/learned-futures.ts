@@ -1,4 +1,4 @@
-import { addCell, Footprint, hasCell, type Program, WHOLE_CELL } from '@afterimage/core';
+import { addCell, Footprint, hasCell, isExecutable, type Program, WHOLE_CELL } from '@afterimage/core';
 import { type LocalNode, type LocalTable, NodeKind } from '../state/locals.js';
 
 /** What threads may do later, as far as one search assumes. It never changes, since witnesses replay the search. */
@@ -76,9 +76,10 @@ export class LearnedFutures implements FutureEstimate {
   private readOnlyNodes(): Uint8Array {
     const { knownEver, footprints, successors } = this;
     const { reads } = [...knownEver.values()].reduce((all, ever) => footprints.union(all, ever), footprints.nothing);
+    const awaited = new Set(this.nodes.filter((node) => footprints.isAwait(node)).map(({ cell }) => cell));
     const isUnseen = ({ kind, cell }: LocalNode): boolean =>
       kind === NodeKind.Store
-        ? !footprints.program.cells[cell].persistent && !hasCell(reads, cell)
+        ? !footprints.program.cells[cell].persistent && !hasCell(reads, cell) && !awaited.has(cell)
         : kind === NodeKind.Load || kind === NodeKind.Choose;
     const readOnly = new Uint8Array(successors.length);
     for (let grew = true; grew;) {
@@ -113,14 +114,22 @@ export class FootprintTable {
   private readonly byContent = new Map<string, Footprint>();
   private readonly byAction = new Map<string | LocalNode, Footprint>();
   private readonly unions = new Map<Footprint, Map<Footprint, Footprint>>();
+  private readonly threadCells: ReadonlySet<number>;
 
   constructor(readonly program: Program) {
     this.nothing = this.intern(new Footprint(program.cells.length));
+    const children = (isExecutable(program) && program.code.children) || [];
+    this.threadCells = new Set(children.flatMap(({ startCell, endCell }) => [startCell, endCell]));
+  }
+
+  /** A wait for a thread's start or end. It is no step before the store that lets it go on, so that does not conflict with it. */
+  isAwait({ kind, cell }: LocalNode): boolean {
+    return kind === NodeKind.Load && this.threadCells.has(cell);
   }
 
   /** What a thread does while it is alone conflicts with nobody. */
   ofAction(node: LocalNode): Footprint {
-    if (node.local.alone || node.table === undefined) return this.nothing;
+    if (node.local.alone || node.table === undefined || this.isAwait(node)) return this.nothing;
     const key = node.parts ? node : `${node.kind} ${node.cell} ${node.contested}`;
     if (!this.byAction.has(key)) this.byAction.set(key, this.intern(footprintOfAction(node, this.program)));
     return this.byAction.get(key)!;
