@@ -19,7 +19,8 @@ export function liveRegisters(code: Code, liveAtEnd: readonly number[], budget: 
     for (let pc = instructions.length - 1; pc >= 0; pc--) {
       budget.tick();
       const after = successors[pc].reduce((set, next) => set | live[next], 0n);
-      const before = (after & ~effects[pc].kills) | effects[pc].reads;
+      const { reads, kills, onlyAssigns } = effects[pc];
+      const before = onlyAssigns && (after & kills) === 0n ? after : (after & ~kills) | reads;
       changed ||= before !== live[pc];
       live[pc] = before;
     }
@@ -35,10 +36,22 @@ function registersIn(exprs: Expr[]): bigint {
   return set;
 }
 
-function effectOf(instruction: Instruction): { reads: bigint; kills: bigint } {
+function mayFail(expr: Expr): boolean {
+  let fails = false;
+  walk(expr, (part) => {
+    const divides = part.kind === 'binary' && (part.operator === '/' || part.operator === '%');
+    fails ||= part.kind === 'select' || (divides && (part.right.kind !== 'const' || part.right.value === 0));
+  });
+  return fails;
+}
+
+/** What an instruction that `onlyAssigns` reads matters only if what it writes does. */
+function effectOf(instruction: Instruction): { reads: bigint; kills: bigint; onlyAssigns?: boolean } {
   const reads = registersIn(expressionsOf(instruction));
   const kills = 'target' in instruction ? bit(instruction.target) : 0n;
   switch (instruction.op) {
+    case 'set':
+      return { reads, kills, onlyAssigns: !mayFail(instruction.value) };
     case 'update':
       return { reads: (reads & ~kills) | registersIn(indices(instruction.address)), kills };
     case 'pick':
