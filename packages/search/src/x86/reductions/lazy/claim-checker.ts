@@ -40,7 +40,6 @@ export class ClaimChecker {
   private gathered = new Int32Array(0);
   private top: number;
   private readonly equalThreads: (readonly number[] | undefined)[] = [];
-  private readonly ofRuns = new Map<QuietRuns, Access[]>();
   private writer = NO_WRITER;
   private claims: ThreadClaim[] = [];
 
@@ -71,7 +70,7 @@ export class ClaimChecker {
   seeRuns(runs: readonly QuietRuns[], equalTo: readonly number[]): void {
     this.writer = NO_WRITER;
     for (let thread = 0; thread < this.threadCount; thread++) {
-      const accesses = this.ofRuns.get(runs[thread]) ?? this.accessesOf(runs[thread]);
+      const accesses = (runs[thread].accesses ??= this.accessesOf(runs[thread]));
       for (let index = 0; index < accesses.length; index++) this.gather(thread, accesses[index]);
       if (equalTo[thread] >= 0) this.equalThreads[this.equalThreads.length - 1] ??= [...equalTo];
     }
@@ -140,12 +139,10 @@ export class ClaimChecker {
   }
 
   private accessesOf(runs: QuietRuns): Access[] {
-    const accesses = [
-      ...runs.reads.map((node) => this.accesses.of(AccessKind.Read, node)),
-      ...runs.flushes.map((node) => this.accesses.of(AccessKind.Flush, node)),
+    return [
+      ...runs.firstReads.map((node) => this.accesses.of(AccessKind.Read, node)),
+      ...new Set(runs.flushes.map(({ node }) => this.accesses.of(AccessKind.Flush, node))),
     ];
-    this.ofRuns.set(runs, accesses);
-    return accesses;
   }
 
   private meet(thread: number, access: Access): void {

@@ -11,10 +11,10 @@ import { type ClaimChecker, NO_WRITER } from './claim-checker.js';
 import type { EarlySteps } from './early-steps.js';
 import type { QuietRunCache } from './quiet-run-cache.js';
 import { type QuietExit, type QuietPosition, type QuietRuns, TooManyQuietSteps } from './quiet-runs.js';
+import { NOWHERE, StopFinder } from './stops.js';
 
 const MAX_EAGER_STEPS = 250;
 const MAX_COMBINATIONS = 2 ** 24;
-const NOWHERE: readonly QuietPosition[] = [];
 
 /**
  * Makes lazy moves. One thread runs quietly up to an exit. Before a write, each other thread stays, or goes to just after
@@ -33,6 +33,7 @@ export class LazyMover {
   /** By thread, where it may go before the exit that `prepare` was called for. */
   readonly options: (readonly QuietPosition[])[] = [];
   private readonly conflicts: Conflicts;
+  private readonly stopFinder: StopFinder;
   /** What has happened since `load`: the quiet runs, and then the single moves. */
   private readonly advanced: (QuietPosition | undefined)[] = [];
   private readonly made: number[] = [];
@@ -48,6 +49,7 @@ export class LazyMover {
   ) {
     this.machine = new BoxMachine(tables, scope);
     this.conflicts = new Conflicts(this.machine);
+    this.stopFinder = new StopFinder(this.machine, cache);
     this.normalForm = new NormalForm(this.machine);
   }
 
@@ -59,7 +61,7 @@ export class LazyMover {
 
   /** The moves since `begin`, one by one. */
   get history(): number[] {
-    const quiet = this.advanced.flatMap((position, thread) => (position ? movesTo(position, thread) : []));
+    const quiet = this.advanced.flatMap((position, thread) => position?.movesOf(thread) ?? []);
     return [...quiet, ...this.made.slice(0, this.madeLength)];
   }
 
@@ -80,19 +82,20 @@ export class LazyMover {
   prepare(writer: number, { node }: QuietExit): number {
     const { machine, options } = this;
     const { threads } = this.scope;
-    let value: number | undefined;
+    let { write } = node;
+    let value = 0;
     if (node.kind === NodeKind.Update) {
-      value = node.writeOver(machine.visible(node))!.value;
+      ({ value } = write = node.writeOver(machine.visible(node))!);
       if (machine.prefixAfter(writer, node, value) === undefined) return 0;
-    } else if (node.kind === NodeKind.Store) {
+    } else if (write) {
       const old = machine.group(node.group).valueAt(node.slot);
-      value = this.tables.groups.over(old ?? 0, node.write!);
-      if (value === old) value = undefined;
+      value = this.tables.groups.over(old ?? 0, write);
+      if (value === old) write = undefined;
     }
     let count = 1;
     for (let thread = 0; thread < threads.length; thread++) {
       options[thread] =
-        thread === writer || value === undefined ? NOWHERE : this.runs[thread].positionsBefore(node, value);
+        thread === writer || !write ? NOWHERE : this.stopFinder.stopsOf(thread, this.runs[thread], node, write, value);
       count *= 1 + options[thread].length;
     }
     if (count > MAX_COMBINATIONS) throw new TooManyQuietSteps();
@@ -136,7 +139,7 @@ export class LazyMover {
   advance(thread: number, to: QuietPosition): void {
     const { machine } = this;
     this.advanced[thread] = to;
-    if (machine.log) return machine.applyAll(movesTo(to, thread));
+    if (machine.log) return machine.applyAll(to.movesOf(thread));
     const { nodes } = to.effects;
     for (let index = 0; index < nodes.length; index++) machine.takeEffect(thread, nodes[index]);
     machine.setLocal(thread, to.local);
@@ -247,13 +250,4 @@ export class LazyMover {
     const outcomes = this.tables.groups.decide(this.machine.group(group), slot, mask);
     return outcomes.flatMap(({ id }) => [moveOf(Move.Decide, group), id]);
   }
-}
-
-function movesTo(position: QuietPosition, thread: number): number[] {
-  const path: number[][] = [];
-  for (let at: QuietPosition | undefined = position; at; at = at.parent) path.push(at.moves);
-  return path
-    .reverse()
-    .flat()
-    .map((number, index) => (index % MOVE_WIDTH === 0 ? moveOf(number, thread) : number));
 }

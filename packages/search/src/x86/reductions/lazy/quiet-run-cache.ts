@@ -2,7 +2,7 @@ import type { Choices } from '@afterimage/core';
 import type { LocalNode } from '../../state/locals.js';
 import type { BoxMachine } from '../../state/machine.js';
 import type { StoreBuffer } from '../../state/store-buffer.js';
-import { QuietEffects, QuietRuns } from './quiet-runs.js';
+import { QuietEffects, QuietRunner, type QuietRuns } from './quiet-runs.js';
 
 /** Asks for the visible content of one group after another, until that settles the runs. */
 class ReadTree {
@@ -22,9 +22,9 @@ export class QuietRunCache {
     while (tree?.next) tree = tree.next.get(machine.group(tree.group).visible);
     if (tree?.runs) return tree.runs;
 
-    const runs = new QuietRuns(machine, thread, this.nothing);
+    const { runs } = new QuietRunner(machine, thread, this.nothing);
     let leaf = root;
-    for (const group of runs.groupsRead) {
+    for (const group of new Set(runs.firstReads.map((read) => read.group))) {
       const { visible } = machine.group(group);
       const next = (leaf.next ??= new Map());
       leaf.group = group;

@@ -1,8 +1,10 @@
 import { type Action, terminalComponents, WHOLE_CELL } from '@afterimage/core';
 import { entersBuffer, isFlushOrFence, isLocked, type LocalNode, NodeKind } from '../../state/locals.js';
 import type { BoxMachine } from '../../state/machine.js';
-import { Move } from '../../state/moves.js';
+import { Move, moveOf } from '../../state/moves.js';
 import type { StoreBuffer } from '../../state/store-buffer.js';
+import type { Access } from './access-sets.js';
+import type { Stops } from './stops.js';
 
 /** Ends a search with lazy steps on a program that does not suit them. */
 export class TooManyQuietSteps {}
@@ -13,27 +15,46 @@ const MAX_LENGTH = 400;
 
 /** The flushes, fences and beginnings of calls on the way to a position. Equal lists are one object. */
 export class QuietEffects {
-  private readonly longer = new Map<LocalNode, QuietEffects>();
+  private longer: Map<LocalNode, QuietEffects> | undefined = undefined;
 
   constructor(readonly nodes: readonly LocalNode[] = []) {}
 
   with(node: LocalNode): QuietEffects {
-    if (isFence(node) && this.nodes.length > 0 && isFence(this.nodes.at(-1)!)) return this;
-    if (!this.longer.has(node)) this.longer.set(node, new QuietEffects([...this.nodes, node]));
-    return this.longer.get(node)!;
+    const { nodes } = this;
+    if (isFence(node) && nodes.length > 0 && isFence(nodes[nodes.length - 1])) return this;
+    let longer = (this.longer ??= new Map<LocalNode, QuietEffects>()).get(node);
+    if (longer === undefined) this.longer.set(node, (longer = new QuietEffects([...nodes, node])));
+    return longer;
   }
 }
 
-const isFence = ({ kind }: LocalNode): boolean => kind === NodeKind.StoreFence || isLocked(kind);
+export const isFence = ({ kind }: LocalNode): boolean => kind === NodeKind.StoreFence || isLocked(kind);
 
 /** Where a thread can get without changing what others see. Every flush and fence that can leave its buffer has. */
-export interface QuietPosition {
-  local: LocalNode;
-  buffer: StoreBuffer;
-  effects: QuietEffects;
-  parent: QuietPosition | undefined;
-  /** The moves from the parent, without their thread. */
-  moves: number[];
+export class QuietPosition {
+  /** The only next position, if the step to it reads nothing, begins no call and passes no point. */
+  sequel: QuietPosition | undefined = undefined;
+  /** The places in the buffer from which flushes and fences have left after the step. */
+  drained: number[] | undefined = undefined;
+
+  constructor(
+    readonly local: LocalNode,
+    public buffer: StoreBuffer,
+    public effects: QuietEffects,
+    readonly parent: QuietPosition | undefined,
+    /** What the step from the parent has read or chosen. */
+    readonly value: number,
+  ) {}
+
+  /** From the start of the run. */
+  movesOf(thread: number): number[] {
+    const { parent, value, drained = [] } = this;
+    const moves = parent?.movesOf(thread) ?? [];
+    if (parent && isLocked(parent.local.kind)) moves.push(moveOf(Move.Fence, thread), 0);
+    if (parent) moves.push(moveOf(Move.Step, thread), value);
+    for (const position of drained) moves.push(moveOf(Move.Drain, thread), position);
+    return moves;
+  }
 }
 
 /** The first step after a quiet run that others can see: the head of the buffer leaves, or else `node` is performed. */
@@ -42,99 +63,94 @@ export interface QuietExit {
   node: LocalNode;
 }
 
+/** A read of memory or a flush, and the position just after it. */
+export interface QuietAccess {
+  node: LocalNode;
+  to: QuietPosition;
+}
+
 /** A place in the thread's code and buffer, whatever the effects on the way to it. */
 interface QuietVertex {
   number: number;
   successors: number[];
   first: QuietPosition;
-  seen: Set<QuietEffects>;
+  seen: QuietEffects[];
   isOnPath: boolean;
   leaves: boolean;
+  /** Another with the same local state. */
+  sibling: QuietVertex | undefined;
 }
-
-const NOWHERE: readonly QuietPosition[] = [];
 
 /**
  * All that one thread can do while memory stays as it is: choices, loads, failed updates, appends, flushes, fences and
  * beginnings of calls. A run with a cycle is left out, since the same without it forces less.
  */
 export class QuietRuns {
+  readonly positions: QuietPosition[] = [];
   readonly exits: QuietExit[] = [];
   /** Points with an empty buffer, failures, ends, and one position of each loop that cannot be left. */
   readonly points: QuietPosition[] = [];
   readonly failures: QuietPosition[] = [];
   readonly ends: QuietPosition[] = [];
   readonly traps: QuietPosition[] = [];
-  /** The groups that all this depends on, in the order of their first reading. */
-  readonly groupsRead: number[] = [];
-  /** One read of each cell that is read from memory, and one flush of each line. */
-  readonly reads: LocalNode[] = [];
-  readonly flushes: LocalNode[] = [];
+  /** The reads and flushes that lead to a position first. */
+  readonly reads: QuietAccess[] = [];
+  readonly flushes: QuietAccess[] = [];
+  /** One read of each cell that all this depends on, in the order of their first reading. */
+  readonly firstReads: LocalNode[] = [];
+  /** Has the bit of each line that is read or flushed, modulo 32. */
+  lineBits = 0;
   /** An access that needs its group decided first. All else is then incomplete. */
   undecided: { group: number; slot: number; mask: number } | undefined = undefined;
-  private readonly afterReads = new Map<number, { read: LocalNode; to: QuietPosition; isPlain: boolean }[]>();
-  private readonly afterFlushes = new Map<number, QuietPosition[]>();
-  private readonly overtaken = new Map<number, Map<number, readonly QuietPosition[]>>();
-  private readonly vertices = new Map<string, QuietVertex>();
-  private positions = 0;
+  /** Kept here by `StopFinder` and `ClaimChecker`. */
+  readonly stops: Stops[] = [];
+  accesses: Access[] | undefined = undefined;
+}
+
+/** Follows a thread from the machine's present state. */
+export class QuietRunner {
+  readonly runs = new QuietRuns();
+  private readonly vertices: QuietVertex[] = [];
+  private readonly byLocal = new Map<LocalNode, QuietVertex>();
+  private readonly persists: boolean;
+  private arrivals = 0;
   private length = 0;
   private loops = false;
 
   constructor(
     private readonly machine: BoxMachine,
-    private readonly thread: number,
+    thread: number,
     nothing: QuietEffects,
   ) {
-    const [local, buffer] = [machine.local(thread), machine.buffer(thread)];
-    this.arrive({ local, buffer, effects: nothing, parent: undefined, moves: [] }, undefined);
-    const vertices = this.loops ? [...this.vertices.values()] : [];
-    for (const members of terminalComponents(vertices, machine.tables.budget)) {
-      const isTrap = members.every((each) => !vertices[each].leaves);
-      if (isTrap) this.traps.push(vertices[members[0]].first);
-    }
-    this.vertices.clear();
-  }
-
-  /**
-   * Where the thread may have to be before another's write: just after a read that would go on differently with the new
-   * value, or after a flush of the line.
-   */
-  positionsBefore({ cell, line, group }: LocalNode, value: number): readonly QuietPosition[] {
-    const flushes = (this.machine.scope.tracked[group] === 1 && this.afterFlushes.get(line)) || NOWHERE;
-    const reads = this.afterReads.get(cell);
-    if (reads === undefined) return flushes;
-    if (!this.overtaken.has(cell)) this.overtaken.set(cell, new Map());
-    const known = this.overtaken.get(cell)!;
-    let positions = known.get(value);
-    if (positions === undefined) {
-      const differs = reads.filter(
-        ({ read, to, isPlain }) => !isPlain || read.changes(value) || read.next(value) !== to.local,
-      );
-      known.set(value, (positions = [...differs.map(({ to }) => to), ...flushes]));
-    }
-    return positions;
+    const { vertices } = this;
+    this.persists = machine.scope.flushable[thread].length > 0;
+    this.arrive(new QuietPosition(machine.local(thread), machine.buffer(thread), nothing, undefined, 0), undefined);
+    if (!this.loops) return;
+    for (const members of terminalComponents(vertices, machine.tables.budget))
+      if (members.every((each) => !vertices[each].leaves)) this.runs.traps.push(vertices[members[0]].first);
   }
 
   /** Tells whether the position is new. */
   private arrive(at: QuietPosition, from: QuietVertex | undefined): boolean {
-    const flushed = this.drainFlushes(at);
-    const key = `${at.local.id} ${at.buffer.id}`;
-    let vertex = this.vertices.get(key);
-    if (vertex === undefined) {
-      const leaves = at.buffer.id !== 0;
-      vertex = { number: this.vertices.size, successors: [], first: at, seen: new Set(), isOnPath: false, leaves };
-      this.vertices.set(key, vertex);
-    }
+    const { runs } = this;
+    const flushes = runs.flushes.length;
+    if (at.buffer.id !== 0) this.drainFlushes(at);
+    const vertex = this.vertexOf(at);
     from?.successors.push(vertex.number);
-    if (++this.positions > MAX_POSITIONS || this.length > MAX_LENGTH) throw new TooManyQuietSteps();
+    if (++this.arrivals > MAX_POSITIONS || this.length > MAX_LENGTH) throw new TooManyQuietSteps();
     this.loops ||= vertex.isOnPath;
-    if (vertex.isOnPath || vertex.seen.has(at.effects)) return false;
-    vertex.seen.add(at.effects);
-    for (const line of flushed) append(this.afterFlushes, line, at);
-    const [head] = at.buffer.entries;
-    if (head && (at.parent === undefined || at.parent.buffer.id === 0)) this.exits.push({ at, node: head });
-    // An earlier return only demands more of a history.
-    if (head?.kind === NodeKind.Marker) return true;
+    if (vertex.isOnPath || vertex.seen.includes(at.effects)) {
+      runs.flushes.length = flushes;
+      return false;
+    }
+    vertex.seen.push(at.effects);
+    runs.positions.push(at);
+    if (at.buffer.id !== 0) {
+      const head = at.buffer.entries[0];
+      if (at.parent === undefined || at.parent.buffer.id === 0) runs.exits.push({ at, node: head });
+      // An earlier return only demands more of a history.
+      if (head.kind === NodeKind.Marker) return true;
+    }
     vertex.isOnPath = true;
     this.length++;
     this.leave(at, vertex);
@@ -143,19 +159,37 @@ export class QuietRuns {
     return true;
   }
 
-  /** Gives the lines that it has flushed. */
-  private drainFlushes(at: QuietPosition): Set<number> {
-    const lines = new Set<number>();
-    for (;;) {
-      const { entries, ready } = at.buffer;
-      const position = ready.find((each) => isFlushOrFence(entries[each].kind));
-      if (position === undefined) return lines;
+  private vertexOf(at: QuietPosition): QuietVertex {
+    const sibling = this.byLocal.get(at.local);
+    for (let known = sibling; known; known = known.sibling) if (known.first.buffer === at.buffer) return known;
+    const number = this.vertices.length;
+    const vertex = {
+      number,
+      successors: [],
+      first: at,
+      seen: [],
+      isOnPath: false,
+      leaves: at.buffer.id !== 0,
+      sibling,
+    };
+    this.vertices.push(vertex);
+    this.byLocal.set(at.local, vertex);
+    return vertex;
+  }
+
+  private drainFlushes(at: QuietPosition): void {
+    for (let index = 0; index < at.buffer.ready.length; index++) {
+      const position = at.buffer.ready[index];
+      const node = at.buffer.entries[position];
+      if (!isFlushOrFence(node.kind)) continue;
       at.buffer = this.machine.tables.buffers.remove(at.buffer, position);
-      at.moves.push(Move.Drain, position);
-      at.effects = this.withPersistence(at.effects, entries[position]);
-      const { line } = entries[position];
-      if (line >= 0) lines.add(line);
-      if (line >= 0 && !this.flushes.some((each) => each.line === line)) this.flushes.push(entries[position]);
+      (at.drained ??= []).push(position);
+      if (this.persists) at.effects = at.effects.with(node);
+      if (node.kind !== NodeKind.StoreFence) {
+        this.runs.flushes.push({ node, to: at });
+        this.runs.lineBits |= 1 << node.line;
+      }
+      index = -1;
     }
   }
 
@@ -164,42 +198,40 @@ export class QuietRuns {
     const { local, buffer, effects } = at;
     const { kind } = local;
     const isEmpty = buffer.id === 0;
-    const step = (value: number, changes: Partial<QuietPosition> = {}): boolean =>
-      this.arrive(after(at, value, changes), vertex);
     if (!isEmpty && (local.needsEmptyBuffer || !rules.buffered)) return;
     if (entersBuffer(kind)) {
       const longer = buffers.append(buffer, local);
       if (longer === null) throw new TooManyQuietSteps();
-      step(0, { buffer: longer });
+      this.arrive((at.sequel = new QuietPosition(local.next(0), longer, effects, at, 0)), vertex);
     } else if (kind === NodeKind.Load) this.load(at, vertex);
     else if (isLocked(kind)) this.lock(at, vertex);
-    else if (kind === NodeKind.Call) step(0, { effects: effects.with(local) });
+    else if (kind === NodeKind.Call) this.arrive(after(at, 0, effects.with(local)), vertex);
     else if (kind === NodeKind.Choose)
-      for (const value of (local.local.action as Action & { kind: 'choose' }).values) step(value);
+      for (const value of (local.local.action as Action & { kind: 'choose' }).values)
+        this.arrive(after(at, value, effects), vertex);
     else if (kind === NodeKind.Point) {
-      if (isEmpty) this.points.push(at);
-      step(0);
+      if (isEmpty) this.runs.points.push(at);
+      this.arrive(after(at, 0, effects), vertex);
     } else if (kind === NodeKind.Spin) this.loops = true;
     else {
       const { action } = local.local;
       vertex.leaves = true;
-      if (kind === NodeKind.End && isEmpty) this.ends.push(at);
-      if (action.kind === 'stop' && action.reason !== 'assume') this.failures.push(at);
+      if (kind === NodeKind.End && isEmpty) this.runs.ends.push(at);
+      if (action.kind === 'stop' && action.reason !== 'assume') this.runs.failures.push(at);
     }
   }
 
   private load(at: QuietPosition, vertex: QuietVertex): void {
     const { local, buffer } = at;
-    const own = buffer.latest(local.cell);
-    const readsMemory = own?.mask !== WHOLE_CELL;
+    const readsMemory = buffer.latest(local.cell)?.mask !== WHOLE_CELL;
     if (readsMemory) this.dependOn(local);
     const value = this.machine.valueFor(buffer, local);
     if (value === undefined) {
-      this.undecided ??= { group: local.group, slot: local.slot, mask: local.mask & ~buffer.bytesOf(local.cell) };
+      this.runs.undecided ??= { group: local.group, slot: local.slot, mask: local.mask & ~buffer.bytesOf(local.cell) };
       return;
     }
-    const to = after(at, value, {});
-    if (this.arrive(to, vertex) && readsMemory) append(this.afterReads, local.cell, { read: local, to, isPlain: !own });
+    const to = after(at, value, at.effects);
+    if (this.arrive(to, vertex) && readsMemory) this.runs.reads.push({ node: local, to });
   }
 
   private lock(at: QuietPosition, vertex: QuietVertex): void {
@@ -207,36 +239,24 @@ export class QuietRuns {
     const isUpdate = local.kind === NodeKind.Update;
     if (isUpdate) this.dependOn(local);
     const old = isUpdate ? this.machine.group(local.group).content?.[local.slot] : 0;
-    if (old === undefined) this.undecided ??= { group: local.group, slot: -1, mask: WHOLE_CELL };
+    if (old === undefined) this.runs.undecided ??= { group: local.group, slot: -1, mask: WHOLE_CELL };
     else if (local.changes(old)) {
       vertex.leaves = true;
-      this.exits.push({ at, node: local });
+      this.runs.exits.push({ at, node: local });
     } else {
-      const moves = [Move.Fence, 0, Move.Step, 0];
-      const to = after(at, old, { effects: this.withPersistence(at.effects, local), moves });
-      if (this.arrive(to, vertex) && isUpdate) append(this.afterReads, local.cell, { read: local, to, isPlain: true });
+      const to = after(at, old, this.persists ? at.effects.with(local) : at.effects);
+      if (!isUpdate) at.sequel = to;
+      if (this.arrive(to, vertex) && isUpdate) this.runs.reads.push({ node: local, to });
     }
   }
 
-  private withPersistence(effects: QuietEffects, node: LocalNode): QuietEffects {
-    return this.machine.scope.flushable[this.thread].length === 0 ? effects : effects.with(node);
-  }
-
   private dependOn(read: LocalNode): void {
-    const { cell, group } = read;
-    if (!this.reads.some((each) => each.cell === cell)) this.reads.push(read);
-    if (!this.groupsRead.includes(group)) this.groupsRead.push(group);
+    const { firstReads } = this.runs;
+    for (let index = 0; index < firstReads.length; index++) if (firstReads[index].cell === read.cell) return;
+    firstReads.push(read);
+    this.runs.lineBits |= 1 << read.line;
   }
 }
 
-const after = (parent: QuietPosition, value: number, changes: Partial<QuietPosition>): QuietPosition => ({
-  local: parent.local.next(value),
-  buffer: changes.buffer ?? parent.buffer,
-  effects: changes.effects ?? parent.effects,
-  parent,
-  moves: changes.moves ?? [Move.Step, value],
-});
-
-function append<T>(lists: Map<number, T[]>, key: number, item: T): void {
-  if (lists.get(key)?.push(item) === undefined) lists.set(key, [item]);
-}
+const after = (parent: QuietPosition, value: number, effects: QuietEffects): QuietPosition =>
+  new QuietPosition(parent.local.next(value), parent.buffer, effects, parent, value);
