@@ -193,7 +193,8 @@ export class LazyExplorer implements Exploration {
   private expand(state: number): void {
     const { mover, equalTo } = this;
     this.tables.budget.visit();
-    const [{ data }, offset] = [this.records, state * StateField.Width];
+    const { data } = this.records;
+    const offset = state * StateField.Width;
     this.tables.options.onState?.(this.scope.run, data[offset + StateField.Writer], data[offset + StateField.Origin]);
     this.from = state;
     this.rewind();
@@ -208,15 +209,15 @@ export class LazyExplorer implements Exploration {
     mover.normalForm.findEqualThreads(equalTo);
     mover.checker?.seeRuns(mover.runs, equalTo);
     this.lookAround();
-    for (const writer of this.scope.threads) {
+    for (let writer = 0; writer < equalTo.length; writer++) {
       const { exits } = mover.runs[writer];
       for (let exit = 0; exit < exits.length && equalTo[writer] < 0; exit++) {
         this.rewind();
         const count = mover.prepare(writer, exits[exit]);
         for (let combination = 0; combination < count; combination++) {
-          if (!this.isAscending(writer, combination)) continue;
+          if (combination > 0 && !this.isAscending(writer, combination)) continue;
           this.tables.budget.tick();
-          this.rewind();
+          if (combination > 0) this.rewind();
           if (mover.take(writer, exits[exit], combination)) this.reach(writer, exit, combination);
         }
       }
@@ -242,11 +243,11 @@ export class LazyExplorer implements Exploration {
     const { threads } = this.scope;
     let allRest = true;
     let isTrapped = false;
-    for (const thread of threads) {
+    for (let thread = 0; thread < threads.length; thread++) {
       const { points, failures, ends, traps } = mover.runs[thread];
       allRest &&= ends.length + traps.length > 0;
       isTrapped ||= traps.length > 0;
-      if (this.equalTo[thread] >= 0) continue;
+      if (this.equalTo[thread] >= 0 || points.length + failures.length === 0) continue;
       for (const point of points) {
         this.rewind();
         mover.advance(thread, point);

@@ -68,12 +68,15 @@ export class LazyMover {
   /** Fills `runs`, unless something must be settled first: it then gives the ways to do so, which commute with all else. */
   lookAhead(): number[] | undefined {
     const { machine, runs } = this;
-    for (const thread of this.scope.threads) {
-      if (machine.buffer(thread).entries[0]?.parts) return planBulk(machine, this.conflicts, thread, 0, true).moves;
+    for (let thread = 0; thread < this.scope.threads.length; thread++) {
+      const { entries } = machine.buffer(thread);
+      if (entries.length > 0 && entries[0].parts) return planBulk(machine, this.conflicts, thread, 0, true).moves;
       const { undecided, exits } = (runs[thread] = this.cache.of(machine, thread));
       if (undecided) return this.decisions(undecided.group, undecided.slot, undecided.mask);
-      for (const { node } of exits)
+      for (let exit = 0; exit < exits.length; exit++) {
+        const { node } = exits[exit];
         if (node.kind === NodeKind.Store && this.needsDecision(node)) return this.decisions(node.group, -1, WHOLE_CELL);
+      }
     }
     return undefined;
   }
@@ -193,11 +196,21 @@ export class LazyMover {
   }
 
   private isBestEarly(entry: LocalNode, thread: number): boolean {
+    if (entry.kind === NodeKind.StoreFence && this.fencesBeforeUpdate(thread)) return false;
     if (isFlushOrFence(entry.kind)) return this.mayForce || !this.conflicts.forces(entry, thread);
     if (entry.kind === NodeKind.Marker) return true;
     if (entry.durable && this.scope.guarded[entry.group] === 1) return false;
     if (this.needsDecision(entry)) return false;
-    return this.conflicts.isFreeWrite(entry, thread) || this.claim(thread, entry, undefined);
+    return this.claim(thread, entry, undefined) || this.conflicts.isFreeWrite(entry, thread);
+  }
+
+  /** The thread then rests in one place, whether or not its fence would force. */
+  private fencesBeforeUpdate(thread: number): boolean {
+    const { machine } = this;
+    const node = machine.local(thread);
+    if (node.kind !== NodeKind.Update || machine.buffer(thread).entries.length > 1) return false;
+    const old = machine.group(node.group).content?.[node.slot];
+    return old !== undefined && node.changes(old);
   }
 
   /** A store to a part of a group that a crash has left undecided. */
@@ -209,7 +222,8 @@ export class LazyMover {
   private hurryCode(thread: number): boolean {
     const { machine, conflicts } = this;
     const { buffers, rules } = this.tables;
-    const [node, buffer] = [machine.local(thread), machine.buffer(thread)];
+    const node = machine.local(thread);
+    const buffer = machine.buffer(thread);
     if (buffer.id !== 0 && (node.needsEmptyBuffer || !rules.buffered)) return false;
     if (node.kind === NodeKind.Load || node.kind === NodeKind.Update) return this.hurryRead(thread, node);
     if (node.kind === NodeKind.MemoryFence) {
@@ -231,8 +245,8 @@ export class LazyMover {
     if (outcome === node) return false;
     if (isUpdate && !this.mayForce && conflicts.ofFence(thread) === Forcing.Guarded) return false;
     // An earlier store would be an exit, which ends the claim, though the read may come after it.
-    const mayClaim = buffer.entries.every(({ kind }) => isFlushOrFence(kind));
-    if (!conflicts.isFreeLoad(node, thread) && !(mayClaim && this.claim(thread, node, outcome))) return false;
+    const mayClaim = buffer.id === 0 || buffer.entries.every(({ kind }) => isFlushOrFence(kind));
+    if (!(mayClaim && this.claim(thread, node, outcome)) && !conflicts.isFreeLoad(node, thread)) return false;
     if (isUpdate) this.make(moveOf(Move.Fence, thread), 0);
     this.make(moveOf(Move.Step, thread), 0);
     this.checker?.see(thread, node, false);
