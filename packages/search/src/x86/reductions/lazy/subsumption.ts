@@ -1,7 +1,9 @@
 import { mix } from '../../sharing.js';
 import type { GroupState } from '../../state/groups.js';
+import { NodeKind } from '../../state/locals.js';
 import type { BoxMachine } from '../../state/machine.js';
 import { TupleList, TupleTable } from '../../state/packed.js';
+import type { StoreBuffer } from '../../state/store-buffer.js';
 import { Slot, type Tables } from '../../state/tables.js';
 
 export const NO_STATE = -1;
@@ -62,11 +64,13 @@ export class Subsumption {
   /** Numbers a hash of all that states must have in common. A collision only makes a list longer. */
   private keyOfPresent(): number {
     const { machine, hash } = this;
-    const { groupSlots, layout, options } = this.tables;
-    const { values } = machine.row;
-    let mixed = 0;
-    for (let slot = 0; slot < groupSlots; slot++)
-      mixed = mix(mixed, slot === Slot.History ? (options.histories?.all[machine.history].shape ?? 0) : values[slot]);
+    const { layout, options, threadCount } = this.tables;
+    let mixed = mix(machine.row.values[Slot.Prefix], options.histories?.all[machine.history].shape ?? 0);
+    for (let thread = 0; thread < threadCount - 1; thread++) {
+      const local = machine.local(thread);
+      const buffer = machine.buffer(thread);
+      mixed = mix(mix(mixed, local.id), local.kind === NodeKind.End && isLastFence(buffer) ? 0 : buffer.id);
+    }
     for (let group = 0; group < layout.groups.length; group++) mixed = mix(mixed, machine.group(group).visible.id);
     hash[0] = mixed;
     return this.keys.intern(hash, 0);
@@ -90,11 +94,19 @@ export class Subsumption {
         else if (slot === Slot.History) {
           const histories = options.histories!;
           order &= orderOf(histories.explainsNoMore(theirs, ours), histories.explainsNoMore(ours, theirs));
-        } else return 0;
+        } else order &= this.compareEnds(slot, theirs, ours);
         if (order === 0) return 0;
       }
     }
     return order;
+  }
+
+  /** A thread that has ended has no views, so one that has only a fence left can make it and still leave as much. */
+  private compareEnds(slot: number, theirs: number, ours: number): number {
+    const { buffers, protectionSlots } = this.tables;
+    const isBuffer = slot > Slot.Threads && slot < protectionSlots && (slot - Slot.Threads) % 2 === 1;
+    if (!isBuffer || this.machine.local((slot - Slot.Threads) >> 1).kind !== NodeKind.End) return 0;
+    return orderOf(ours === 0 && isLastFence(buffers.all[theirs]), theirs === 0 && isLastFence(buffers.all[ours]));
   }
 
   private compareGroups(stored: GroupState, present: GroupState): number {
@@ -114,6 +126,9 @@ export class Subsumption {
     return choices.contains(larger.survivors!.id, smaller.survivors!.id) && views.every((_, view) => holdsFor(view));
   }
 }
+
+const isLastFence = ({ entries }: StoreBuffer): boolean =>
+  entries.length === 1 && entries[0].kind === NodeKind.StoreFence;
 
 const orderOf = (stored: boolean, present: boolean): number =>
   (stored ? Covers.Stored : 0) | (present ? Covers.Present : 0);
