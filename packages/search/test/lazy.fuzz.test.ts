@@ -93,6 +93,7 @@ const PERSISTS = ['', 'clwb(x);', 'clwb(y);', 'sfence;', 'persist(x);', 'persist
 const SEQUELS = [
   ...['', 'g := 1;', 'y := 2;', 'xchg(w, 1);', 'a[0] := 1; a[1] := 1; persist(a);', 'fill(a, 1); persist(a);'],
   ...['a[0] := 1; persist(a[0]); a[1] := 1; flush(a[1]);', 'durable(x == 0 || y == 1);', 'assume(v == 0);'],
+  ...['while (v == 0) {} g := 1;', 'assume(v == 1); g := 1;', 'assume(x == 1); g := 1;'],
 ];
 
 /** One thread's reads and flushes are overtaken by another's writes, and it goes on in a way that shows which were. */
@@ -121,6 +122,37 @@ test.each(['px86', 'psc'])('a thread that is overtaken loses no outcome under %s
   });
   fc.assert(property, fuzzing(150));
 });
+
+test.each([
+  ['flushes a line that is not clean', '', 'clwb(y);', 'sfence;'],
+  ['fences', 'clwb(y);', 'clwb(y); sfence;', ''],
+  ['fences after its flush', 'sfence; clwb(y);', 'clwb(y); sfence;', ''],
+  ['flushes strongly', 'clwb(y);', 'flush(y);', ''],
+])('a read stays ahead of a write if the thread otherwise %s', (_, stale, fresh, then) => {
+  const program = programOf(`persistent y; ghost g; volatile v; thread t { y := 1; faa(v, 1); }
+    thread u { assume(y == 1); if (v == 0) { ${stale} } else { ${fresh} } ${then} assume(v == 1); g := 1; }`);
+  const [lazy, literal] = [lazySearch, operationalSearch].map((search) =>
+    outcomesOf(search, program, { aspects: ['crash'] }),
+  );
+  expect(literal.crash).toHaveLength(4);
+  expect(lazy).toEqual(literal);
+});
+
+test('a read stays ahead of a write if the thread otherwise makes another call', () => {
+  const program = programOf(`volatile v; proc get(k) { assume(v == k); assume(v == 1); return 1; }
+    spec S { state s; op get(k) { return k; } } linearizable S;
+    thread t { faa(v, 1); } thread u { get(choose(0..2)); }`);
+  expect(outcomesOf(lazySearch, program).linearizability).toEqual(['property 0 fails']);
+});
+
+test.each(['x := 1; clwb(x);', 'x := 1; clwb(x); sfence;', 'x := 1; persist(x); x := 0; persist(x);', 'flush(y);'])(
+  'a thread that has ended stands for no other after %s',
+  (body) => {
+    const program = programOf(`persistent x, y; volatile v; thread t { y := 1; faa(v, 1); }
+      thread u { if (choose(0..2)) { ${body} } else if (v == 1) { x := 1; } }`);
+    expect(outcomesOf(lazySearch, program)).toEqual(outcomesOf(plainSearch, program));
+  },
+);
 
 test('a thread that was overtaken does not fence early what it stores afterwards', () => {
   const program = programOf(`persistent x, y, z; thread t { xchg(x, 1); }

@@ -1,6 +1,6 @@
 import { mix } from '../../sharing.js';
 import type { GroupState } from '../../state/groups.js';
-import { NodeKind } from '../../state/locals.js';
+import { type LocalNode, NodeKind } from '../../state/locals.js';
 import type { BoxMachine } from '../../state/machine.js';
 import { TupleList, TupleTable } from '../../state/packed.js';
 import type { StoreBuffer } from '../../state/store-buffer.js';
@@ -69,7 +69,7 @@ export class Subsumption {
     for (let thread = 0; thread < threadCount - 1; thread++) {
       const local = machine.local(thread);
       const buffer = machine.buffer(thread);
-      mixed = mix(mix(mixed, local.id), local.kind === NodeKind.End && isLastFence(buffer) ? 0 : buffer.id);
+      mixed = mix(mix(mixed, local.id), isSpent(local, buffer) ? 0 : buffer.id);
     }
     for (let group = 0; group < layout.groups.length; group++) mixed = mix(mixed, machine.group(group).visible.id);
     hash[0] = mixed;
@@ -94,19 +94,20 @@ export class Subsumption {
         else if (slot === Slot.History) {
           const histories = options.histories!;
           order &= orderOf(histories.explainsNoMore(theirs, ours), histories.explainsNoMore(ours, theirs));
-        } else order &= this.compareEnds(slot, theirs, ours);
+        } else if (!this.areBothSpent(slot, theirs, ours)) return 0;
         if (order === 0) return 0;
       }
     }
     return order;
   }
 
-  /** A thread that has ended has no views, so one that has only a fence left can make it and still leave as much. */
-  private compareEnds(slot: number, theirs: number, ours: number): number {
+  /** Two buffers of a thread that has ended. Its views tell all that a last fence does. */
+  private areBothSpent(slot: number, theirs: number, ours: number): boolean {
     const { buffers, protectionSlots } = this.tables;
     const isBuffer = slot > Slot.Threads && slot < protectionSlots && (slot - Slot.Threads) % 2 === 1;
-    if (!isBuffer || this.machine.local((slot - Slot.Threads) >> 1).kind !== NodeKind.End) return 0;
-    return orderOf(ours === 0 && isLastFence(buffers.all[theirs]), theirs === 0 && isLastFence(buffers.all[ours]));
+    if (!isBuffer) return false;
+    const local = this.machine.local((slot - Slot.Threads) >> 1);
+    return isSpent(local, buffers.all[theirs]) && isSpent(local, buffers.all[ours]);
   }
 
   private compareGroups(stored: GroupState, present: GroupState): number {
@@ -127,8 +128,8 @@ export class Subsumption {
   }
 }
 
-const isLastFence = ({ entries }: StoreBuffer): boolean =>
-  entries.length === 1 && entries[0].kind === NodeKind.StoreFence;
+const isSpent = ({ kind }: LocalNode, { entries }: StoreBuffer): boolean =>
+  kind === NodeKind.End && (entries.length === 0 || (entries.length === 1 && entries[0].kind === NodeKind.StoreFence));
 
 const orderOf = (stored: boolean, present: boolean): number =>
   (stored ? Covers.Stored : 0) | (present ? Covers.Present : 0);
