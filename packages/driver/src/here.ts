@@ -55,7 +55,8 @@ export const fitsHere = (task: Task): boolean =>
 
 /** A repair of C is compiled by this thread, while a worker waits. */
 const needsClang = (task: Task): boolean =>
-  task.input.language === 'c' && (task.kind === 'fix' || (task.kind === 'check' && !task.verdictsOnly));
+  task.input.language === 'c' &&
+  (task.kind === 'fix' || ((task.kind === 'check' || task.kind === 'merge') && !task.verdictsOnly));
 
 let parserBuilt = false;
 

@@ -35,13 +35,7 @@ export function answerForC(
         budget,
         answer: (asked) => answer(asked, inner),
         check: (asked) =>
-          answerForC(
-            asked,
-            { ...host, cache: undefined, onReport: undefined },
-            presenter,
-            answer,
-            budget,
-          ) as Outcome<Report>,
+          answerForC(asked, { ...host, cache: undefined }, presenter, answer, budget) as Outcome<Report>,
       };
       return task.kind === 'part' ? searchPart(task, context) : mergeParts(task, context);
     }
