@@ -55,7 +55,7 @@ export function verdictsOfPart(verdicts: Verdicts, reason: string): Verdicts {
   const isError = ({ holds, witness }: PropertyVerdict): boolean => holds === false && witness !== undefined;
   return {
     ...verdicts,
-    cuts: [...verdicts.cuts, reason],
+    cuts: [reason, ...verdicts.cuts],
     properties: verdicts.properties.map((verdict) => (isError(verdict) ? verdict : { holds: null })),
     coverage: undefined,
     covered: undefined,
