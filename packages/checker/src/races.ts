@@ -1,6 +1,6 @@
-import { type Finding, hasFeature, type Observer, type Program } from '@afterimage/core';
+import { type Finding, hasFeature, type Observer, type Program, type Race, type Witness } from '@afterimage/core';
 import { raceModelOf } from '@afterimage/models';
-import { searchesOf, searchFor } from './engines.js';
+import { searchesOf, searchFor, usesFastX86 } from './engines.js';
 import { raceFindings } from './findings/races.js';
 import type { Advisor, Job } from './job.js';
 import type { Verdicts } from './verdicts.js';
@@ -33,7 +33,9 @@ export function searchRaces(original: Program, { budget, engine, cache }: Job): 
         // That is a thread of C waiting to be started.
         if (race.access.origin < 0) return;
         const key = `${race.kind} ${race.access.origin} ${race.writer.origin}`;
-        if (!found.has(key)) found.set(key, { race, witness: explain() });
+        if (found.has(key)) return;
+        const witness = explain();
+        found.set(key, { race: usesFastX86(program.model, engine) ? withThreadsOf(witness, race) : race, witness });
       },
     };
     // Races are defined on states of the machine, so the axioms have no say.
@@ -41,6 +43,19 @@ export function searchRaces(original: Program, { budget, engine, cache }: Job): 
     return { races: [...found.values()], complete };
   };
   return cache ? cache.remember(program, `races, ${engine}`, search) : search();
+}
+
+/** The search may have exchanged threads with equal code. The witness has undone that, and ends with the racing events. */
+function withThreadsOf(witness: Witness, race: Race): Race {
+  const events = witness.kind === 'trace' ? witness.events : [];
+  const { access, writer } = race;
+  const threadOf = ({ origin, thread }: Race['writer'], kinds: string[]): number =>
+    events.findLast((event) => event.origin === origin && kinds.includes(event.kind))?.thread ?? thread;
+  return {
+    ...race,
+    access: { ...access, thread: threadOf(access, [access.flush ? 'flush' : 'load']) },
+    writer: { ...writer, thread: threadOf(writer, ['store', 'update']) },
+  };
 }
 
 export const raceAdvisor: Advisor = {

@@ -292,6 +292,14 @@ describe('strong races', () => {
 
   test('a load needs an mfence, and a weak flush an sfence', () => checkRepair(text, 7, {}, 'races'));
 
+  test('threads that change places are fenced like any others', () =>
+    checkRepair(
+      'persistent x, y; thread w[i in 0..3] { x := x + 1;« mfence;» let r := y; y := r + 1;« mfence;» persist(y); let q := x; }',
+      10,
+      {},
+      'races',
+    ));
+
   test('each has a quick fix of its own', () => {
     const races = reportOf(racy).findings.filter(({ code }) => code === 'strong-race');
     expect(races.map(({ fixes }) => fixes?.[0].title)).toEqual([
