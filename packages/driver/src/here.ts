@@ -6,7 +6,7 @@ import { prepare } from './perform.js';
 import { Pool } from './pool.js';
 import { killAfterMilliseconds, type TaskOptions } from './runner.js';
 import { DEFAULT_LIMITS, limitsOf, secondsLeft, type Input, type Task } from './task.js';
-import { delayOptimiser } from './v8-flags.js';
+import { delayOptimiser, usualDelay } from './v8-flags.js';
 
 /** Performs a task on this thread if that is safe, and else on a worker of its own. */
 export async function runOne<T extends Task>(task: T, options: TaskOptions = {}): Promise<OutcomeOf<T>> {
@@ -22,7 +22,8 @@ export async function runHere<T extends Task>(task: T, options: TaskOptions = {}
   const known: Pick<Stopped, 'lowered' | 'partial'> = {};
   const resumeOptimiser = pauseOptimiser(task.input);
   // Under a `.cat` model, a run of small tests would spend a third of its time in the optimiser.
-  const endDelay = task.input.options?.modelFile === undefined ? undefined : delayOptimiser();
+  const isUserModel = task.input.options?.modelFile !== undefined;
+  delayOptimiser(isUserModel ? 15 : usualDelay());
   const outcome =
     withWatchdog(task, () =>
       perform({
@@ -36,14 +37,14 @@ export async function runHere<T extends Task>(task: T, options: TaskOptions = {}
           if (known.lowered) onReport?.(partial, known.lowered);
         },
         onProgress: (states) => {
-          endDelay?.();
+          if (isUserModel) delayOptimiser(usualDelay());
           onProgress?.(states);
         },
         cancelled: signal && (() => signal.aborted),
       }),
     ) ?? stoppedByLimit(task, 'time');
   resumeOptimiser();
-  endDelay?.();
+  delayOptimiser(1);
   return (outcome.status === 'stopped' ? { ...outcome, ...known } : outcome) as OutcomeOf<T>;
 }
 

@@ -37,6 +37,8 @@ export class RunSearch implements ExplorationListener {
   private readonly finishedBoxes: BoxTable;
   private readonly finalGroups: number[];
   private readonly points: PointReader;
+  /** Observers come in many shapes, which would slow the look-up at the end of each run. */
+  private readonly asked: Pick<Observer, 'final' | 'finished'>;
   private wasCut = false;
 
   constructor(
@@ -48,6 +50,7 @@ export class RunSearch implements ExplorationListener {
     private readonly crashes: number,
   ) {
     this.afterCrash = crashes > 0;
+    this.asked = { final: observer.final, finished: observer.finished };
     const { tables, slicer } = runs;
     this.tables = tables;
     this.explorer =
@@ -178,14 +181,14 @@ export class RunSearch implements ExplorationListener {
   }
 
   private finish(): void {
-    const { machine, observer, tables } = this;
-    if (observer.finished && this.markersCanPass()) {
+    const { machine, observer, asked, tables } = this;
+    if (asked.finished && this.markersCanPass()) {
       const wantsEvery = observer.interest?.finished === undefined;
       const box = wantsEvery
         ? this.finishedBoxes.box(this.finishedBoxes.read(machine))
         : this.finishedBoxes.readNew(machine);
       if (box)
-        observer.finished(
+        asked.finished(
           box,
           this.runs.witnesses.ofCrashState(
             this.explorer.cursor(),
@@ -194,7 +197,7 @@ export class RunSearch implements ExplorationListener {
           () => this.lastStored(),
         );
     }
-    if (!observer.final || machine.status !== RunStatus.Whole) return;
+    if (!asked.final || machine.status !== RunStatus.Whole) return;
     const state = this.decidedState();
     if (state) return this.reportFinal(state);
     for (const memory of statesOf(visibleBox(machine), this.finalGroups)) {
@@ -225,7 +228,7 @@ export class RunSearch implements ExplorationListener {
 
   private reportFinal(state: Row): void {
     const cursor = this.explorer.cursor();
-    this.observer.final!(state, () => {
+    this.asked.final!(state, () => {
       const groups = new Set(this.finalGroups);
       const visible = this.tables.layout.groupOf.map((group, cell) => (groups.has(group) ? state[cell] : null));
       return this.runs.witnesses.trace(cursor, { keep: 'all', visible });
