@@ -101,9 +101,9 @@ export class Conflicts {
       if (thread === self) continue;
       const ofCode = codeBit(thread);
       const ofBuffer = ofCode << 1;
-      const buffer = machine.buffer(thread);
-      const isBuffering = buffer.id !== 0;
+      const isBuffering = machine.isBuffering(thread);
       if (isBuffering) {
+        const buffer = machine.buffer(thread);
         const { writes, orders } = buffer.footprint;
         if ((orders[word] & flushBit) !== 0) processes |= ofBuffer;
         if ((writes[word] & bit) !== 0 && (isWhole || (buffer.bytesOf(cell) & bytes) !== 0)) processes |= ofBuffer;
@@ -166,7 +166,7 @@ export class Conflicts {
 
   private waits(thread: number): boolean {
     const { machine } = this;
-    if (machine.buffer(thread).id !== 0) return false;
+    if (machine.isBuffering(thread)) return false;
     const node = machine.local(thread);
     if (isOver(node.kind)) return true;
     if (node.kind !== NodeKind.Load && node.kind !== NodeKind.Update) return false;

@@ -80,7 +80,7 @@ export class Planner {
       const thread = threads[index >> 1];
       const start = this.length;
       const ofBuffer = (index & 1) === 1;
-      if (ofBuffer ? machine.buffer(thread).id === 0 : isOver(machine.local(thread).kind)) {
+      if (ofBuffer ? !machine.isBuffering(thread) : isOver(machine.local(thread).kind)) {
         ends[index] = start;
         continue;
       }
@@ -98,7 +98,7 @@ export class Planner {
     this.contended = true;
     if (enabled === 0 || this.choosesReader()) return;
     const stubborn = smallestStubbornSet(enabled, needs);
-    if (!this.choosesLoad(enabled, stubborn)) this.keepProcesses(stubborn);
+    if (!this.choosesLoad(enabled, stubborn) && stubborn !== enabled) this.keepProcesses(stubborn);
   }
 
   /** Plans one load and its postponement in place of a large stubborn set, or nothing at a dead end. */
@@ -139,6 +139,7 @@ export class Planner {
   private hasFreeStep(thread: number): boolean {
     this.length = this.need = 0;
     const buffer = this.machine.buffer(thread);
+    if (buffer.id === 0 && isOver(this.machine.local(thread).kind)) return false;
     if (buffer.id !== 0) {
       this.examineBuffer(thread, buffer);
       if (this.hasOneMove && (this.need === 0 || this.conflicts.othersWait(thread))) return true;

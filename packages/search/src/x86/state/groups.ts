@@ -116,16 +116,18 @@ export class GroupTable {
 
   /** An undecided group that has survivors must be overwritten whole. */
   store(state: GroupState, write: GroupWrite): GroupState {
-    let next = state.firstWrite === write ? state.afterFirstWrite : state.afterStore?.get(write.id);
-    if (next === undefined) {
-      const content = this.after(state.visible.contents[0], write);
-      const visible = state.content ? this.choices.of([content]) : this.overwritten(state, [write]);
-      const grown = (set?: Choices): Choices | undefined =>
-        set && (write.durable ? visible : this.choices.with(set, content));
-      next = this.intern(visible, grown(state.survivors), state.views.map(grown));
-      if ((state.firstWrite ??= write) === write) state.afterFirstWrite = next;
-      else (state.afterStore ??= new Map()).set(write.id, next);
-    }
+    const known = state.firstWrite === write ? state.afterFirstWrite : state.afterStore?.get(write.id);
+    return known ?? this.storeAnew(state, write);
+  }
+
+  private storeAnew(state: GroupState, write: GroupWrite): GroupState {
+    const content = this.after(state.visible.contents[0], write);
+    const visible = state.content ? this.choices.of([content]) : this.overwritten(state, [write]);
+    const grown = (set?: Choices): Choices | undefined =>
+      set && (write.durable ? visible : this.choices.with(set, content));
+    const next = this.intern(visible, grown(state.survivors), state.views.map(grown));
+    if ((state.firstWrite ??= write) === write) state.afterFirstWrite = next;
+    else (state.afterStore ??= new Map()).set(write.id, next);
     return next;
   }
 
@@ -173,17 +175,17 @@ export class GroupTable {
   decide(state: GroupState, slot: number, mask = WHOLE_CELL): GroupState[] {
     const question = (slot + 1) * (WHOLE_CELL + 1) + mask;
     let outcomes = (state.decisions ??= new Map()).get(question);
-    if (outcomes === undefined) {
-      const parts = new Map<number, Content[]>();
-      state.visible.contents.forEach((content, index) => {
-        const key = slot < 0 ? index : mask === WHOLE_CELL ? content[slot] : this.words.merge(0, content[slot], mask);
-        if (parts.get(key)?.push(content) === undefined) parts.set(key, [content]);
-      });
-      const tracked = state.survivors !== undefined;
-      outcomes = [...parts.values()].map((contents) => this.fresh(this.choices.of(contents), tracked));
-      state.decisions.set(question, outcomes);
-    }
+    if (outcomes === undefined) state.decisions.set(question, (outcomes = this.outcomesOf(state, slot, mask)));
     return outcomes;
+  }
+
+  private outcomesOf({ visible, survivors }: GroupState, slot: number, mask: number): GroupState[] {
+    const parts = new Map<number, Content[]>();
+    visible.contents.forEach((content, index) => {
+      const key = slot < 0 ? index : mask === WHOLE_CELL ? content[slot] : this.words.merge(0, content[slot], mask);
+      if (parts.get(key)?.push(content) === undefined) parts.set(key, [content]);
+    });
+    return [...parts.values()].map((contents) => this.fresh(this.choices.of(contents), survivors !== undefined));
   }
 
   /** The view starts again from what is visible now. */

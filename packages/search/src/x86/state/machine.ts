@@ -77,6 +77,10 @@ export class BoxMachine {
     return this.buffers[this.values[Slot.Threads + 2 * thread + 1]];
   }
 
+  isBuffering(thread: number): boolean {
+    return this.values[Slot.Threads + 2 * thread + 1] !== 0;
+  }
+
   group(group: number): GroupState {
     return this.groupStates[this.values[this.groupSlots + group]];
   }

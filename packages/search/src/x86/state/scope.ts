@@ -106,19 +106,25 @@ export class SearchScope {
 
   /** The other threads that share with this one a cell that few use. */
   neighboursOf(thread: number): readonly number[] {
-    if (this.neighbours[thread] === undefined) {
-      const groups = this.users.map((_, cell) => this.usersOf(cell));
-      const near = groups.filter((users) => users.length <= FEW_USERS && users.includes(thread)).flat();
-      this.neighbours[thread] = [...new Set(near)].filter((other) => other !== thread);
-    }
-    return this.neighbours[thread];
+    return (this.neighbours[thread] ??= this.findNeighbours(thread));
   }
 
   /** The threads that may ever have to do with a cell; none if only one thread runs. */
   usersOf(cell: number): readonly number[] {
-    return (this.users[cell] ??= this.threads.filter((thread) => {
+    return (this.users[cell] ??= this.findUsers(cell));
+  }
+
+  // These stand apart because a function with a closure in it allocates at every call.
+  private findNeighbours(thread: number): number[] {
+    const groups = this.users.map((_, cell) => this.usersOf(cell));
+    const near = groups.filter((users) => users.length <= FEW_USERS && users.includes(thread)).flat();
+    return [...new Set(near)].filter((other) => other !== thread);
+  }
+
+  private findUsers(cell: number): number[] {
+    return this.threads.filter((thread) => {
       const { reads, writes, orders } = this.futures.ever(this.tables.code[thread]);
       return hasCell(reads, cell) || hasCell(writes, cell) || hasCell(orders, cell);
-    }));
+    });
   }
 }
