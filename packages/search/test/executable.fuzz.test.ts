@@ -6,13 +6,16 @@ import { programOf } from '../../../test-support/compile.js';
 import { fuzzing } from '../../../test-support/fuzz.js';
 import { outcomesOf } from '../../../test-support/outcomes.js';
 import { fastSearch } from '../src/index.js';
-import { within } from './x86-programs.js';
+import { NO_REDUCTIONS, within } from './x86-programs.js';
 
 const merge = (old, value, mask) =>
   [0, 1].reduce((word, byte) => word | (((mask >> byte) & 1 ? value : old) & (0xff << (8 * byte))), 0);
 
-/** The program as a front end would run it, with cells 0 and 1 as two bytes of cell 0, and nothing known of its future. */
-function packed(program) {
+/**
+ * The program as a front end would run it, with cells 0 and 1 as two bytes of cell 0, and nothing known of its future. A
+ * load of `wordCell` reads both.
+ */
+function packed(program, wordCell = -1) {
   const threads = interpretersFor(program, { budget: new Budget() }).map((interpreter) => {
     const paused = (local) => {
       const { action } = local;
@@ -23,7 +26,8 @@ function packed(program) {
         return value === undefined ? undefined : merge(old, value << shift, mask);
       };
       const byte = { cell: 0, mask, value: action.value << shift, written };
-      return { local, action: isByte ? { ...action, ...byte } : action, alone: program.threads.length === 1 };
+      const whole = action.cell === wordCell && { cell: 0 };
+      return { local, action: { ...action, ...(isByte ? byte : whole) }, alone: program.threads.length === 1 };
     };
     const resume = ({ local, action: { kind, mask = WHOLE_CELL } }, value) =>
       paused(interpreter.resume(local, kind !== 'store' && mask < 3 ? (value >> (8 * (mask - 1))) & 0xff : value));
@@ -128,6 +132,24 @@ test.each(['tso', 'sc'])(
     fc.assert(property, fuzzing(20));
   },
 );
+
+test.each(['tso', 'sc'])('lazy steps let a load of a word see every mixture of its bytes, under %s', (model) => {
+  const writer = fc.array(fc.constantFrom('a := 1;', 'b := 1;', 'a := 2;', 'faa(b, 1);'), {
+    minLength: 1,
+    maxLength: 2,
+  });
+  const property = fc.property(writer, writer, fc.constantFrom(1, 2, 256, 257, 258, 512), (first, second, value) => {
+    const text = `volatile a, b, word, go; thread reader { faa(go, 1); assert(word != ${value}); }
+      ${[first, second].map((body, t) => `thread t${t} { while (go == 0) {} ${body.join(' ')} }`).join(' ')}`;
+    const [found, expected] = [{ lazySteps: true }, { reductions: NO_REDUCTIONS }].map((options) =>
+      outcomesOf((...args) => fastSearch(...args, options), packed(programOf(text, { model }), 2), {
+        aspects: ['faults'],
+      }),
+    );
+    expect(found).toEqual(expected);
+  });
+  fc.assert(property, fuzzing(200));
+});
 
 test('threads that use different bytes of a word do not multiply the states', () => {
   const count = (cell) => `for i in 0..9 { ${cell} := ${cell} + 1; }`;

@@ -43,6 +43,7 @@ const GUARDED_STATEMENTS = [
   ...['a[faa(v, 1) & 1] := 1;', 'x := 1; y := 1;', 'persist(x);', 'clwb(y);', 'flush(a[0]);', 'fill(a, 2);', 'sfence;'],
   ...['if (!cas(x, 2, 0)) { g := 1; }', 'while (!cas(y, y, y | 4)) {}', 'assert(v < 2 || x != 0);', 'g := a[0];'],
   ...['if (v > 0) { durable(x <= y); }', 'while (v == 0 && w == 0) {}'],
+  ...['if (x == 5) { g := 2; } w := 5;', 'if (w == 5) { x := 5; }'],
 ];
 
 /** Waits, loops that write for ever, choices that lead to a wait, flushes beside writes, and equal threads. */
@@ -229,6 +230,15 @@ test.each([
   const program = programOf(`persistent x, y, a[2]; ghost g; volatile v, w; ${threads}`);
   expect(outcomesOf(lazySearch, program)).toEqual(outcomesOf(plainSearch, program));
 });
+
+test.each(['', 'faa(w, 1);'])(
+  'an early read covers no code with a value that comes too late for it, after %j',
+  (step) => {
+    const program = programOf(`volatile x, y, z, v, w; thread t { faa(v, 1); if (x == 5) { z := 1; } y := 1; }
+    thread u { while (v == 0) {} ${step} while (y == 0) {} x := 5; }`);
+    expect(outcomesOf(lazySearch, program)).toEqual(outcomesOf(operationalSearch, program));
+  },
+);
 
 test('early steps end where there are too many distinct accesses to keep', () => {
   const program = programOf(`volatile count, go, seen;

@@ -1,4 +1,4 @@
-import type { Budget } from '@afterimage/core';
+import { type Budget, WHOLE_CELL } from '@afterimage/core';
 import type { LocalNode } from '../../state/locals.js';
 import { TupleTable } from '../../state/packed.js';
 
@@ -14,6 +14,8 @@ export interface Access {
   cell: number;
   group: number;
   line: number;
+  /** See `LocalNode.contested`. */
+  contested: number;
   /** What a write leaves in the cell, if that is one known value. */
   value: number | undefined;
 }
@@ -32,6 +34,7 @@ export class AccessSets {
   private count = 0;
   private readonly reads = new Map<number, Access>();
   private readonly flushes = new Map<number, Access>();
+  /** By cell and bytes, then by value. */
   private readonly writes = new Map<number, Map<number | undefined, Access>>();
   private readonly byLine = new Map<number, Access[]>();
   /** A set is its first block of words, and the set of the rest. */
@@ -48,7 +51,8 @@ export class AccessSets {
     const { cell, line } = node;
     if (kind === AccessKind.Read) return this.reads.get(cell) ?? this.add(this.reads, cell, kind, node, value);
     if (kind === AccessKind.Flush) return this.flushes.get(line) ?? this.add(this.flushes, line, kind, node, value);
-    const byValue = this.writes.get(cell) ?? this.writes.set(cell, new Map()).get(cell)!;
+    const place = cell * (WHOLE_CELL + 1) + node.contested;
+    const byValue = this.writes.get(place) ?? this.writes.set(place, new Map()).get(place)!;
     return byValue.get(value) ?? this.add(byValue, value, kind, node, value);
   }
 
@@ -81,8 +85,8 @@ export class AccessSets {
   }
 
   private add<Key>(known: Map<Key, Access>, key: Key, kind: AccessKind, node: LocalNode, value?: number): Access {
-    const { cell, group, line } = node;
-    const access = { id: this.count++, kind, cell, group, line, value };
+    const { cell, group, line, contested } = node;
+    const access = { id: this.count++, kind, cell, group, line, contested, value };
     if (this.count > 32 * this.words && this.words < MAX_WORDS) this.words += BLOCK;
     if (this.byLine.get(line)?.push(access) === undefined) this.byLine.set(line, [access]);
     known.set(key, access);

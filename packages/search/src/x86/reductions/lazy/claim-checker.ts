@@ -111,7 +111,7 @@ export class ClaimChecker {
       const thread = formerly ? formerly[place] : place;
       const set = this.later.data[state * threadCount + place];
       if (thread !== writer) accesses.addTo(this.gathered, this.top + thread * MAX_WORDS, set);
-      for (let index = 0; index < claims.length; index++)
+      for (let index = claims.length - 1; index >= 0; index--)
         if (claims[index].thread === thread) this.check(claims[index].claim, set);
     }
   }
@@ -148,7 +148,11 @@ export class ClaimChecker {
   private meet(thread: number, access: Access): void {
     const { claims } = this;
     for (let index = 0; index < claims.length; index++)
-      if (claims[index].thread !== thread && this.conflicts(claims[index].claim, access))
+      if (
+        claims[index].thread !== thread &&
+        !this.isMoot(claims[index].claim) &&
+        this.conflicts(claims[index].claim, access)
+      )
         this.earlySteps.refuse(claims[index].claim);
     this.gather(thread, access);
   }
@@ -160,7 +164,7 @@ export class ClaimChecker {
   }
 
   private check(claim: Claim, set: number): void {
-    if (claim.heldAgainst === set) return;
+    if (claim.heldAgainst === set || this.isMoot(claim)) return;
     const near = this.accesses.onLine(claim.node.line);
     for (let index = 0; index < near.length; index++)
       if (this.accesses.has(set, near[index]) && this.conflicts(claim, near[index]))
@@ -168,10 +172,20 @@ export class ClaimChecker {
     claim.heldAgainst = set;
   }
 
-  private conflicts({ node, outcome }: Claim, { kind, cell, group, line, value }: Access): boolean {
+  /**
+   * A write may depend on a later store of the reader, whose claim has then failed first. To try its value would run, and so
+   * cover, code that no run reaches.
+   */
+  private isMoot({ outcome }: Claim): boolean {
+    return outcome !== undefined && this.earlySteps.hasRefused;
+  }
+
+  private conflicts({ node, outcome }: Claim, { kind, cell, group, line, contested, value }: Access): boolean {
     if (outcome !== undefined) {
       if (kind !== AccessKind.Write || cell !== node.cell) return false;
-      return value === undefined || node.changes(value) || node.next(value) !== outcome;
+      // Stores to different bytes are searched in one order only, so not every mixture of them is seen.
+      const mixes = (node.contested & contested) !== 0 && (node.contested & ~contested) !== 0;
+      return mixes || value === undefined || node.changes(value) || node.next(value) !== outcome;
     }
     const isTracked = this.machine.scope.tracked[node.group] === 1;
     if (kind === AccessKind.Flush) return isTracked && line === node.line;

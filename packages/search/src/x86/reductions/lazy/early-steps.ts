@@ -22,8 +22,9 @@ export interface Claim {
  */
 export class EarlySteps {
   round = 0;
+  /** In this round. */
+  hasRefused = false;
   private allRefusedFrom: number;
-  private hasRefused = false;
   private readonly claims = new Map<LocalNode, Claim[]>();
   private readonly steps = new Map<string, EarlyStep>();
 
