@@ -15,7 +15,7 @@ import {
 
 type AlternationOptions = Parameters<ILookaheadStrategy['buildLookaheadForAlternation']>[0];
 
-type Compound = IProduction & { definition: IProduction[] };
+type GrammarGroup = IProduction & { definition: IProduction[] };
 
 interface TokenSource {
   LA(distance: number): IToken;
@@ -44,7 +44,7 @@ export class OnDemandLookahead extends LLkLookaheadStrategy {
 function alternationIn(production: IProduction, occurrence: number): Alternation | undefined {
   if (production instanceof Alternation && production.idx === occurrence) return production;
   if (production instanceof Terminal || production instanceof NonTerminal) return undefined;
-  return (production as Compound).definition.map((part) => alternationIn(part, occurrence)).find(Boolean);
+  return (production as GrammarGroup).definition.map((part) => alternationIn(part, occurrence)).find(Boolean);
 }
 
 /** The first tokens of some paths through one alternative. */
@@ -120,7 +120,7 @@ class Rest {
 
   /** With the parts of its first production in place of that. Langium makes no repetition with a separator. */
   private ways(): Rest[] {
-    const [first, later] = [this.first as Compound, this.later!];
+    const [first, later] = [this.first as GrammarGroup, this.later!];
     const { definition } = first;
     const before = (tail: Rest): Rest => definition.reduceRight((rest, each) => new Rest(each, rest), tail);
     if (first instanceof Alternation) return definition.map((each) => new Rest(each, later));

@@ -2,7 +2,7 @@ import { type Budget, type CallResult, type Program, type Spec, specOutcomes } f
 import { ListTable, TupleTable } from './packed.js';
 
 /** Each is the number of a list. */
-const enum Field {
+const enum Part {
   /** Of the spec. */
   State,
   /** The calls that crashes have cut and that may still take effect: a list for each thread that has had some. Ascending. */
@@ -37,10 +37,10 @@ export class Linearizations {
     private readonly budget: Budget,
   ) {
     this.run = specOutcomes(program, spec, budget);
-    this.fields = new Int32Array(Field.Results + program.threads.length + 1);
+    this.fields = new Int32Array(Part.Results + program.threads.length + 1);
     this.table = new TupleTable(this.fields.length, budget);
     this.lists.intern([]);
-    this.fields[Field.State] = this.lists.intern(spec.initial);
+    this.fields[Part.State] = this.lists.intern(spec.initial);
     this.initial = this.store();
   }
 
@@ -55,9 +55,9 @@ export class Linearizations {
     const wanted = this.resultOf(result);
     const explaining: number[] = [];
     for (const member of this.extend(members, open, thread)) {
-      const results = this.listOf(member, Field.Results + thread);
+      const results = this.listOf(member, Part.Results + thread);
       if (results.length === 0 || results[0] !== wanted) continue;
-      this.load(member)[Field.Results + thread] = this.lists.intern(results.slice(1));
+      this.load(member)[Part.Results + thread] = this.lists.intern(results.slice(1));
       explaining.push(this.store());
     }
     return explaining;
@@ -66,33 +66,33 @@ export class Linearizations {
   /** The open calls have taken effect or never will, if the property is `strict`; otherwise they may still. */
   afterCrash(members: readonly number[], open: OpenCalls, strict: boolean): number[] {
     return [...(strict ? this.extend(members, open, -1) : members)].map((member) => {
-      const rests = open.map((calls, thread) => calls.slice(this.listOf(member, Field.Results + thread).length));
-      const cut = strict ? EMPTY : this.cutOf([...this.listOf(member, Field.Cut), ...rests.map(this.numberOf)]);
-      this.load(member).fill(EMPTY, Field.Results)[Field.Cut] = cut;
+      const rests = open.map((calls, thread) => calls.slice(this.listOf(member, Part.Results + thread).length));
+      const cut = strict ? EMPTY : this.cutOf([...this.listOf(member, Part.Cut), ...rests.map(this.numberOf)]);
+      this.load(member).fill(EMPTY, Part.Results)[Part.Cut] = cut;
       return this.store();
     });
   }
 
   swapped(member: number, a: number, b: number): number {
     const fields = this.load(member);
-    const results = fields[Field.Results + a];
-    fields[Field.Results + a] = fields[Field.Results + b];
-    fields[Field.Results + b] = results;
+    const results = fields[Part.Results + a];
+    fields[Part.Results + a] = fields[Part.Results + b];
+    fields[Part.Results + b] = results;
     return this.store();
   }
 
   /** Equal for equal parts of threads, and mostly different otherwise. */
   hashFor(member: number, thread: number): number {
     const hash =
-      Math.imul(this.fieldOf(member, Field.State) + 1, 0x9e3779b1) ^ this.fieldOf(member, Field.Results + thread);
+      Math.imul(this.fieldOf(member, Part.State) + 1, 0x9e3779b1) ^ this.fieldOf(member, Part.Results + thread);
     return Math.imul(hash ^ (hash >>> 15), 0x85ebca6b);
   }
 
   /** Of two just after a crash: whatever the first explains later, the second does too. */
   isCovered(own: number, other: number): boolean {
     return (
-      this.fieldOf(own, Field.State) === this.fieldOf(other, Field.State) &&
-      isSubsequence(this.listOf(own, Field.Cut), this.listOf(other, Field.Cut))
+      this.fieldOf(own, Part.State) === this.fieldOf(other, Part.State) &&
+      isSubsequence(this.listOf(own, Part.Cut), this.listOf(other, Part.Cut))
     );
   }
 
@@ -101,36 +101,36 @@ export class Linearizations {
     const found = new Set(members);
     for (const member of found) {
       this.budget.tick();
-      if (until >= 0 && this.fieldOf(member, Field.Results + until) !== EMPTY) continue;
+      if (until >= 0 && this.fieldOf(member, Part.Results + until) !== EMPTY) continue;
       for (let thread = 0; thread < open.length; thread++) this.addOpenCalls(found, member, thread, open[thread]);
-      if (this.fieldOf(member, Field.Cut) !== EMPTY) this.addCutCalls(found, member);
+      if (this.fieldOf(member, Part.Cut) !== EMPTY) this.addCutCalls(found, member);
     }
     return found;
   }
 
   private addOpenCalls(found: Set<number>, member: number, thread: number, calls: readonly number[]): void {
-    let passed = this.listOf(member, Field.Results + thread);
+    let passed = this.listOf(member, Part.Results + thread);
     for (; passed.length < calls.length; passed = passed.concat(PASSED_OVER)) {
       const outcomes = this.outcomesOf(member, calls[passed.length]);
       for (let index = 0; index < outcomes.length; index += 2) {
         const fields = this.load(member);
-        fields[Field.State] = outcomes[index];
-        fields[Field.Results + thread] = this.lists.intern(passed.concat(outcomes[index + 1]));
+        fields[Part.State] = outcomes[index];
+        fields[Part.Results + thread] = this.lists.intern(passed.concat(outcomes[index + 1]));
         found.add(this.store());
       }
     }
   }
 
   private addCutCalls(found: Set<number>, member: number): void {
-    const cut = this.listOf(member, Field.Cut);
+    const cut = this.listOf(member, Part.Cut);
     cut.forEach((list, place) =>
       this.lists.all[list].forEach((call, position, calls) => {
         const rest = this.cutOf(cut.with(place, this.lists.intern(calls.slice(position + 1))));
         const outcomes = this.outcomesOf(member, call);
         for (let index = 0; index < outcomes.length; index += 2) {
           const fields = this.load(member);
-          fields[Field.State] = outcomes[index];
-          fields[Field.Cut] = rest;
+          fields[Part.State] = outcomes[index];
+          fields[Part.Cut] = rest;
           found.add(this.store());
         }
       }),
@@ -138,7 +138,7 @@ export class Linearizations {
   }
 
   private outcomesOf(member: number, call: number): readonly number[] {
-    const before = this.fieldOf(member, Field.State);
+    const before = this.fieldOf(member, Part.State);
     const { operation, args } = this.calls[call];
     return ((this.outcomes[before] ??= [])[call] ??= this.run(this.lists.all[before], operation, args).flatMap(
       ({ state, result }) => [this.lists.intern(state), this.resultOf(result)],

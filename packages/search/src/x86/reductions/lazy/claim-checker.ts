@@ -1,7 +1,7 @@
 import { isFlushOrFence, type LocalNode } from '../../state/locals.js';
 import type { BoxMachine } from '../../state/machine.js';
 import { TupleList } from '../../state/packed.js';
-import { type Access, AccessKind, AccessSets, MAX_ACCESSES, MAX_WORDS } from './access-sets.js';
+import { type SharedAccess, SharedAccessKind, AccessSets, MAX_ACCESSES, MAX_WORDS } from './access-sets.js';
 import type { Claim, EarlySteps } from './early-steps.js';
 import type { QuietRuns } from './quiet-runs.js';
 
@@ -88,10 +88,11 @@ export class ClaimChecker {
   /** The thread has just read, flushed or written. */
   see(thread: number, node: LocalNode, hasWritten: boolean): void {
     const { accesses, machine } = this;
-    if (node.parts) for (const part of node.parts) this.meet(thread, accesses.of(AccessKind.Write, part));
+    if (node.parts) for (const part of node.parts) this.meet(thread, accesses.of(SharedAccessKind.Write, part));
     else if (hasWritten)
-      this.meet(thread, accesses.of(AccessKind.Write, node, machine.group(node.group).valueAt(node.slot)));
-    else this.meet(thread, accesses.of(isFlushOrFence(node.kind) ? AccessKind.Flush : AccessKind.Read, node));
+      this.meet(thread, accesses.of(SharedAccessKind.Write, node, machine.group(node.group).valueAt(node.slot)));
+    else
+      this.meet(thread, accesses.of(isFlushOrFence(node.kind) ? SharedAccessKind.Flush : SharedAccessKind.Read, node));
   }
 
   /** The thread's early steps have had no end, as those of a wait for two cells have none. */
@@ -138,14 +139,14 @@ export class ClaimChecker {
     this.equalThreads.pop();
   }
 
-  private accessesOf(runs: QuietRuns): Access[] {
+  private accessesOf(runs: QuietRuns): SharedAccess[] {
     return [
-      ...runs.firstReads.map((node) => this.accesses.of(AccessKind.Read, node)),
-      ...new Set(runs.flushes.map(({ node }) => this.accesses.of(AccessKind.Flush, node))),
+      ...runs.firstReads.map((node) => this.accesses.of(SharedAccessKind.Read, node)),
+      ...new Set(runs.flushes.map(({ node }) => this.accesses.of(SharedAccessKind.Flush, node))),
     ];
   }
 
-  private meet(thread: number, access: Access): void {
+  private meet(thread: number, access: SharedAccess): void {
     const { claims } = this;
     for (let index = 0; index < claims.length; index++)
       if (
@@ -157,7 +158,7 @@ export class ClaimChecker {
     this.gather(thread, access);
   }
 
-  private gather(thread: number, { id }: Access): void {
+  private gather(thread: number, { id }: SharedAccess): void {
     if (id >= MAX_ACCESSES) return this.earlySteps.refuseAll();
     for (let other = 0; other < this.threadCount; other++)
       if (other !== thread && other !== this.writer) this.gathered[this.top + other * MAX_WORDS + (id >> 5)] |= 1 << id;
@@ -180,15 +181,15 @@ export class ClaimChecker {
     return outcome !== undefined && this.earlySteps.hasRefused;
   }
 
-  private conflicts({ node, outcome }: Claim, { kind, cell, group, line, contested, value }: Access): boolean {
+  private conflicts({ node, outcome }: Claim, { kind, cell, group, line, contested, value }: SharedAccess): boolean {
     if (outcome !== undefined) {
-      if (kind !== AccessKind.Write || cell !== node.cell) return false;
+      if (kind !== SharedAccessKind.Write || cell !== node.cell) return false;
       // Stores to different bytes are searched in one order only, so not every mixture of them is seen.
       const mixes = (node.contested & contested) !== 0 && (node.contested & ~contested) !== 0;
       return mixes || value === undefined || node.changes(value) || node.next(value) !== outcome;
     }
     const isTracked = this.machine.scope.tracked[node.group] === 1;
-    if (kind === AccessKind.Flush) return isTracked && line === node.line;
-    return kind === AccessKind.Write && isTracked ? group === node.group : cell === node.cell;
+    if (kind === SharedAccessKind.Flush) return isTracked && line === node.line;
+    return kind === SharedAccessKind.Write && isTracked ? group === node.group : cell === node.cell;
   }
 }

@@ -3,7 +3,7 @@ import { entersBuffer, isFlushOrFence, isLocked, type LocalNode, NodeKind } from
 import type { BoxMachine } from '../../state/machine.js';
 import { Move, moveOf } from '../../state/moves.js';
 import type { StoreBuffer } from '../../state/store-buffer.js';
-import type { Access } from './access-sets.js';
+import type { SharedAccess } from './access-sets.js';
 import type { Stops } from './stops.js';
 
 /** Ends a search with lazy steps on a program that does not suit them. */
@@ -104,7 +104,7 @@ export class QuietRuns {
   undecided: { group: number; slot: number; mask: number } | undefined = undefined;
   /** Kept here by `StopFinder` and `ClaimChecker`. */
   readonly stops: Stops[] = [];
-  accesses: Access[] | undefined = undefined;
+  accesses: SharedAccess[] | undefined = undefined;
 }
 
 /** Follows a thread from the machine's present state. */
