@@ -33,7 +33,7 @@ const targets = {
     for (const name of ['tools', 'language', 'cat']) escapeBeyondAscii(join(outdir, `${name}.cjs`));
     if (options['no-cache']) return;
     const script = join(root, 'scripts', 'code-cache.mjs');
-    for (const command of ['check', 'litmus'])
+    for (const command of ['check', 'litmus', 'c'])
       execFileSync(process.execPath, [script, outdir, command], { stdio: ['ignore', 'ignore', 'inherit'] });
   },
   server: () => bundleForNode({ server: 'server/src/main.ts' }),

@@ -1,5 +1,5 @@
 // Checks sample programs, then saves the code that V8 compiled on the way (see packages/cli/src/start/load.ts).
-// Usage: node scripts/code-cache.mjs DIST check|litmus
+// Usage: node scripts/code-cache.mjs DIST check|litmus|c
 import { mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { createRequire } from 'node:module';
 import { tmpdir } from 'node:os';
@@ -79,7 +79,14 @@ const paths = Object.entries(samples).map(([extension, text]) => {
   return path;
 });
 const [programs, tests, [cat]] = ['.pmem', '.litmus', '.cat'].map((end) => paths.filter((path) => path.endsWith(end)));
+// These come with their IR, so the build needs no clang.
+const cFolder = join(import.meta.dirname, '..', 'packages', 'llvm', 'test', 'programs');
+const checkC = ['check', '--verdicts-only', '--jobs', '1', '--clang', join(import.meta.dirname, 'stored-clang.sh')];
 const commandLines = {
+  c: [
+    [...checkC, 'log.c', 'set-up.c', 'threads.c'],
+    [...checkC, '--format', 'json', 'control.cpp'],
+  ],
   check: [
     ['check', '--verdicts-only', '--jobs', '1', ...programs],
     ['check', '--verdicts-only', '--format', 'json', programs[0]],
@@ -93,7 +100,13 @@ const commandLines = {
 const [dist, command] = process.argv.slice(2);
 const { hastenOptimiser, loadTools, saveCaches } = createRequire(import.meta.url)(join(dist, 'load.cjs'));
 hastenOptimiser();
-for (const args of commandLines[command])
-  if ((await loadTools(args).runCli(args)) !== 0) throw new Error(`A sample fails in '${args.join(' ')}'.`);
+process.chdir(cFolder);
+for (const args of commandLines[command]) {
+  const status = await loadTools(args).runCli(args);
+  if (command !== 'c' && status !== 0) throw new Error(`A sample fails in '${args.join(' ')}'.`);
+  // Each C sample has a fault. Their stand-in for clang needs a shell.
+  if (command === 'c' && status !== 1)
+    console.warn('The C samples cannot be checked here, so C will start more slowly.');
+}
 saveCaches();
 rmSync(folder, { recursive: true });

@@ -26,7 +26,7 @@ export interface FrontEnd {
   /** Runs an outside compiler before the task starts, and adds what that read and wrote. */
   translate?(texts: Gathered, settings: GatherSettings): Promise<Gathered>;
   /** On demand: Langium takes longer to start than a hundred litmus tests take to check. */
-  load(input: Input): Promise<Compiler>;
+  load(input: Input, verdictsOnly: boolean): Promise<Compiler>;
 }
 
 const loadPmem = async (): Promise<Compiler> => (await import('@afterimage/language')).compile;
@@ -45,13 +45,13 @@ export const FRONT_ENDS: Record<Language, FrontEnd> = {
     extension: /\.(c|cc|cpp|cxx|c\+\+)$/i,
     optsIn: isHarness,
     translate: async (texts, settings) => (await import('./clang/compile.js')).compileC(texts, settings),
-    load: async ({ compiled }) => (await import('./clang/load.js')).loadC(compiled),
+    load: async ({ compiled }, verdictsOnly) => (await import('./clang/load.js')).loadC(compiled, verdictsOnly),
   },
 };
 
 /** The front end of an input. The parser of `.cat` files is loaded only if there is one. */
-export async function loadCompiler(input: Input): Promise<Compiler> {
-  const compile = await FRONT_ENDS[input.language].load(input);
+export async function loadCompiler(input: Input, verdictsOnly = false): Promise<Compiler> {
+  const compile = await FRONT_ENDS[input.language].load(input, verdictsOnly);
   const hasModel =
     input.options?.modelFile !== undefined ||
     input.sources.some(({ links }) => links?.some(({ name }) => isModelPath(name)));

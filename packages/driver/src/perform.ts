@@ -40,7 +40,7 @@ import { limitsOf, secondsLeft, type Input, type Task } from './task.js';
 
 /** Loads what a task needs. The result performs it on this thread, and throws nothing. */
 export async function prepare(task: Task): Promise<(host: Host) => Outcome<unknown>> {
-  const frontEnd = await loadCompiler(task.input);
+  const frontEnd = await loadCompiler(task.input, task.kind === 'check' && task.verdictsOnly);
   const otherFrontEnd = task.kind === 'compare' ? await loadCompiler(task.other) : frontEnd;
   return (host) => {
     try {

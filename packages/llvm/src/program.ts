@@ -45,15 +45,17 @@ export class CProgram {
   threads: IrThreads;
   private readonly hasNonTemporal: boolean;
 
-  /** `spec` is the lowered file of that option. */
+  /** `spec` is the lowered file of that option. Code without gaps is quicker to compile, and serves for verdicts alone. */
   constructor(
     sources: CompiledSources,
     budget: Budget,
     private readonly spec?: Lowered,
+    private readonly needs: 'verdicts' | 'gaps' = 'gaps',
   ) {
     this.interpreter = new IrInterpreter(sources, budget, spec);
     this.cellNames = new CellNames(this.interpreter);
     this.notation = new CNotation(this.interpreter, this.cellNames);
+    if (needs === 'gaps') this.notation.markGaps();
     this.threads = new IrThreads(this.interpreter);
     this.hasNonTemporal = sources.modules.some(({ text }) => NON_TEMPORAL.test(text));
   }
@@ -111,6 +113,7 @@ export class CProgram {
 
   /** The code of the last `lower`, pausing at each gap that has a 1. Its states are those of any other such view. */
   code(gaps?: Uint8Array): ProgramCode {
+    if (gaps && this.needs !== 'gaps') throw new Error('This program was compiled without its gaps.');
     const { cells, words } = this.interpreter.parts;
     return {
       threads: Array.from({ length: cells.threads.length + 1 }, (_, thread) => this.threads.codeOf(thread, gaps)),

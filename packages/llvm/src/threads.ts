@@ -1,6 +1,7 @@
 import { type Action, type Paused, type ThreadCode, WHOLE_CELL } from '@afterimage/core';
 import type { IrInterpreter } from './interpreter.js';
 import { storeTo } from './primitives/threads.js';
+import { type LoadRun, LoadRuns } from './run/load-runs.js';
 import type { Peek } from './run/requests.js';
 import { StateLineage } from './run/state-lineage.js';
 import { Company } from './run/thread-state.js';
@@ -30,10 +31,11 @@ export class IrThreads {
   /** `gaps` has 1 for each that the thread is to pause at. */
   codeOf(thread: number, gaps: Uint8Array = NO_GAPS): ThreadCode<IrThreadState> {
     const { processor } = this.interpreter;
+    const runs = new LoadRuns<IrThreadState>((state, peek, most) => this.loadOn(state, peek, most));
     return {
       start: (run) => ((processor.gaps = gaps), this.start(thread, run)),
       resume: (state, value) => ((processor.gaps = gaps), this.resume(state, value)),
-      loadOn: (state, peek, most) => ((processor.gaps = gaps), this.loadOn(state, peek, most)),
+      loadOn: (state, peek, most) => ((processor.gaps = gaps), runs.loadOn(state, peek, most)),
       keyOf: ({ id }) => id,
     };
   }
@@ -67,7 +69,7 @@ export class IrThreads {
     return next;
   }
 
-  loadOn(state: IrThreadState, peek: Peek, most: number): { state: IrThreadState; count: number } {
+  loadOn(state: IrThreadState, peek: Peek, most: number): LoadRun<IrThreadState> {
     const { executor, parts } = this.interpreter;
     const { requests } = parts;
     const { action } = state;

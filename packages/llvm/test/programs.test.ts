@@ -14,6 +14,15 @@ describe.each(VINTAGES)('the IR of the %s clang', (vintage) => {
   });
 });
 
+test.each(PROGRAM_NAMES)('%s has the same verdicts when it is compiled without its gaps', async (name) => {
+  const verdictsWith = async (cache?: CheckCache) => {
+    const outcome = (await prepare({ kind: 'check', verdictsOnly: true, input: storedInput(name) }))({ cache });
+    const { status, findings } = (outcome as { value: Report }).value;
+    return [status, findings.map(({ span, message }) => [span, message])];
+  };
+  expect(await verdictsWith()).toEqual(await verdictsWith(new CheckCache()));
+});
+
 const storesIn = ({ info }: Lowered, { events }: Trace) =>
   events.flatMap((event) =>
     event.kind === 'store' ? [`${info.cells[event.cell].name} := ${valueText(info, event.cell, event.value)}`] : [],

@@ -6,11 +6,12 @@ import type * as Tools from './tools.js';
 
 const bundles = new Map<string, { script: Script; module: { exports: unknown } }>();
 
-/** Reading a cache takes time for all that it holds, so tools.cjs has one for litmus tests and one for all else. */
-let isForLitmus = false;
+/** Reading a cache takes time for all that it holds, so tools.cjs has one for litmus tests, one for C and one for all else. */
+let purpose: 'litmus.' | 'c.' | '' = '';
 
 export function loadTools(args: readonly string[] = []): typeof Tools {
-  isForLitmus = args[0] === 'litmus' || args.at(-1)?.endsWith('.litmus') === true;
+  const isForLitmus = args[0] === 'litmus' || args.at(-1)?.endsWith('.litmus');
+  purpose = isForLitmus ? 'litmus.' : args.some((arg) => /\.(c|cc|cpp|cxx)$/.test(arg)) ? 'c.' : '';
   // From Node 22 on, each Node keeps a cache of its own.
   const { enableCompileCache } = Module as { enableCompileCache?: () => unknown };
   enableCompileCache?.();
@@ -38,10 +39,10 @@ function load(name: string): unknown {
 
 /** V8 accepts a cache that its version made on another system, and then crashes. A package is built on only one. */
 function cachePath(name: string): string {
-  const purpose = isForLitmus && name === './tools.cjs' ? 'litmus.' : '';
+  const own = name === './tools.cjs' ? purpose : '';
   return join(
     __dirname,
-    name.replace(/cjs$/, `${purpose}${process.platform}-${process.arch}-${process.versions.v8}.cache`),
+    name.replace(/cjs$/, `${own}${process.platform}-${process.arch}-${process.versions.v8}.cache`),
   );
 }
 

@@ -8,7 +8,7 @@ import type { Recompiler } from '../host.js';
 const subjects = new WeakMap<CheckCache, CProgram>();
 
 /** The front end of what clang has compiled. All its results share one interpreter, and the cells that this has found. */
-export async function loadC(compiled: CompiledSources | undefined): Promise<Compiler> {
+export async function loadC(compiled: CompiledSources | undefined, verdictsOnly = false): Promise<Compiler> {
   if (compiled === undefined) throw new Error('A C program reached its task without having been compiled.');
   const spec = compiled.specFile === undefined ? undefined : await compileSpec(compiled, compiled.specFile);
   let subject: CProgram | undefined;
@@ -17,7 +17,11 @@ export async function loadC(compiled: CompiledSources | undefined): Promise<Comp
   return (_, { model } = {}, budget = new Budget(), cache = undefined) => {
     if (spec && spec.program === undefined) return spec;
     const earlier = subject || !cache ? undefined : subjects.get(cache);
-    subject ??= earlier?.moveTo(compiled) ? earlier : new CProgram(compiled, budget, spec as Lowered | undefined);
+    // One that is kept may be asked anything later.
+    const needs = verdictsOnly && !cache ? 'verdicts' : 'gaps';
+    subject ??= earlier?.moveTo(compiled)
+      ? earlier
+      : new CProgram(compiled, budget, spec as Lowered | undefined, needs);
     if (cache) subjects.set(cache, subject);
     const result = subject.lower(budget, model);
     if (result.program === undefined) return result;

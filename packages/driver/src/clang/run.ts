@@ -1,6 +1,5 @@
 import { execFile, type ExecFileException } from 'node:child_process';
-import { existsSync } from 'node:fs';
-import { mkdtemp, readFile, rm, writeFile } from 'node:fs/promises';
+import { existsSync, mkdtempSync, readFileSync, rmSync, writeFileSync } from 'node:fs';
 import { tmpdir } from 'node:os';
 import { join, resolve } from 'node:path';
 import { INSTALL_ADVICE, OLDEST_CLANG } from './find.js';
@@ -33,13 +32,13 @@ const MOST_IR_MEGABYTES = 256;
 export async function runClang(run: ClangRun): Promise<ClangOutcome> {
   let scratch: string | undefined;
   try {
-    scratch = await mkdtemp(join(tmpdir(), 'afterimage-'));
+    scratch = mkdtempSync(join(tmpdir(), 'afterimage-'));
     const rule = join(scratch, 'included.d');
-    const overlay = await writeOverlay(run.overlay, scratch);
+    const overlay = writeOverlay(run.overlay, scratch);
     const standIn = join(scratch, 'stand-in');
-    const args = await withExistingSource(run.args, standIn);
+    const args = withExistingSource(run.args, standIn);
     const end = await execute(run, [...overlay, '-MMD', '-MT', 'ir', '-MF', rule, '-o', '-', ...args], scratch);
-    const included = prerequisites(existsSync(rule) ? await readFile(rule, 'utf8') : '')
+    const included = prerequisites(existsSync(rule) ? readFileSync(rule, 'utf8') : '')
       .map((path) => resolve(path))
       .filter((path) => path !== standIn);
     if (end.error && isRejection(end.error, end.stderr)) return { kind: 'rejected', diagnostics: end.stderr, included };
@@ -53,8 +52,15 @@ export async function runClang(run: ClangRun): Promise<ClangOutcome> {
     if (code === undefined) throw error;
     return failed(`clang could not be run: ${message}.`);
   } finally {
+    if (scratch !== undefined) remove(scratch);
+  }
+}
+
+function remove(folder: string): void {
+  try {
+    rmSync(folder, { recursive: true, force: true, maxRetries: 3 });
+  } catch {
     // Windows holds on to the folder of a process that was just killed. One that is left behind is no failure.
-    if (scratch !== undefined) await rm(scratch, { recursive: true, force: true, maxRetries: 3 }).catch(() => {});
   }
 }
 
@@ -80,24 +86,22 @@ function execute({ clang, deadline, signal }: ClangRun, args: string[], cwd: str
 }
 
 /** clang looks for its source on the disk, whatever the overlay says. One that was never saved is included instead. */
-async function withExistingSource(args: string[], standIn: string): Promise<string[]> {
+function withExistingSource(args: string[], standIn: string): string[] {
   const source = args.at(-1)!;
   if (existsSync(source)) return args;
-  await writeFile(standIn, '');
+  writeFileSync(standIn, '');
   return [...args.slice(0, -1), '-include', source, standIn];
 }
 
-async function writeOverlay(texts: ReadonlyMap<string, string>, scratch: string): Promise<string[]> {
+function writeOverlay(texts: ReadonlyMap<string, string>, scratch: string): string[] {
   if (texts.size === 0) return [];
-  const roots = await Promise.all(
-    [...texts].map(async ([name, text], index) => {
-      const copy = join(scratch, String(index));
-      await writeFile(copy, text);
-      return { name, type: 'file', 'external-contents': copy };
-    }),
-  );
+  const roots = [...texts].map(([name, text], index) => {
+    const copy = join(scratch, String(index));
+    writeFileSync(copy, text);
+    return { name, type: 'file', 'external-contents': copy };
+  });
   const path = join(scratch, 'overlay.json');
-  await writeFile(path, JSON.stringify({ version: 0, 'use-external-names': false, roots }));
+  writeFileSync(path, JSON.stringify({ version: 0, 'use-external-names': false, roots }));
   return ['-ivfsoverlay', path];
 }
 

@@ -66,10 +66,11 @@ class FunctionWriter implements Writer {
       this.blockCode(block, index + 1, outs[index], loopHeads.has(index + 1)),
     );
     const enter = this.frameNumber < 0 ? '' : `if((fp=m.enter(${this.frameNumber}))===0)return true;`;
-    return `return function(pc,n${parameters.map((_, index) => `,a${index}`).join('')}){
+    // V8 compiles a function in parentheses at once, and reads any other twice.
+    return `return(function(pc,n${parameters.map((_, index) => `,a${index}`).join('')}){
 let t=0,fp=0${[...registers.declared].map((slot) => `,${slot}=0`).join('')};
 if(pc===0){${entry.join('')}${enter}pc=1;}else{const S=m.frameData,o=m.frameStart;switch(pc){${this.restores.join('\n')}}}
-for(;;)switch(pc){${blocks.join('\n')}}}`;
+for(;;)switch(pc){${blocks.join('\n')}}})`;
   }
 
   step(paused: string, address?: Operand): string {

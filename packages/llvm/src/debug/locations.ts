@@ -67,13 +67,20 @@ export class Locations {
     if (!this.spans.has(key)) {
       const [lines, { text }] = [this.linesOf(file), this.files[file]];
       const own = lines.lineText(Math.max(line, 1));
-      const before = new TextDecoder().decode(new TextEncoder().encode(own).subarray(0, Math.max(0, column - 1)));
-      const start = lines.lineStart(Math.max(line, 1)) + (column > 0 ? before.length : Math.max(0, own.search(/\S/)));
+      const start =
+        lines.lineStart(Math.max(line, 1)) +
+        (column > 0 ? lengthOfBytes(own, column - 1) : Math.max(0, own.search(/\S/)));
       this.spans.set(key, lines.span(start, endOfToken(text, start)));
     }
     return this.spans.get(key)!;
   }
 }
+
+/** How long the start of a line is that has so many bytes. */
+const lengthOfBytes = (line: string, bytes: number): number =>
+  /[\x80-\uffff]/.test(line)
+    ? new TextDecoder().decode(new TextEncoder().encode(line).subarray(0, bytes)).length
+    : Math.min(bytes, line.length);
 
 function endOfToken(text: string, start: number): number {
   TOKEN.lastIndex = start;

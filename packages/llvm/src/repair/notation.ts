@@ -28,7 +28,7 @@ const WEAKER_NAMES: Record<string, Partial<Record<BarrierKind, string>> | undefi
   _mm_mfence: { sfence: '_mm_sfence' },
 };
 
-/** How repairs are tried in the interpreter, and written into C or C++ text. Must exist before any function runs. */
+/** How repairs are tried in the interpreter, and written into C or C++ text. */
 export class CNotation implements Notation, InterpretedNotation {
   readonly interpreted = this;
   readonly isOptimized: boolean;
@@ -52,6 +52,11 @@ export class CNotation implements Notation, InterpretedNotation {
     this.isOptimized = options.flags?.some(({ name }) => /^-O[^0]/.test(name)) ?? false;
     this.hasClwb = options.flags?.some(({ name }) => /^-m(?:clwb|arch)/.test(name)) ?? false;
     this.robust = options.robust;
+  }
+
+  /** Lets the code pause at gaps. Call before any function runs. */
+  markGaps(): void {
+    const { interpreter } = this;
     interpreter.passes.push((...given) =>
       gapMarks(this.table, ({ number, gapBefore }, asserts) => {
         if (interpreter.setUp.kind === 'tried') this.runBySetUp.add(number);
