@@ -26,6 +26,7 @@ const REDUCTIONS: [string, JudgeOptions['tuning']][] = [
   ['lazy steps', { lazySteps: false }],
   ['subsumption', { reductions: { subsumption: false } }],
   ['early steps', { reductions: { earlySteps: false } }],
+  ['recovery on plain memory', { reductions: { plainRecovery: false } }],
   ['postponed loads', { reductions: { postponement: false } }],
   ['symmetry', { reductions: { symmetry: false } }],
   ['slicing', { reductions: { slicing: false } }],

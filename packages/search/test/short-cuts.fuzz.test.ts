@@ -8,7 +8,7 @@ import { type Aspect, outcomesOf } from '../../../test-support/outcomes.js';
 import { template } from '../../../test-support/random-x86.js';
 import { replaysOn } from '../../../test-support/x86-witnesses.js';
 import { fastSearch } from '../src/x86/index.js';
-import { within } from './x86-programs.js';
+import { NO_REDUCTIONS, within } from './x86-programs.js';
 
 const oneOf = fc.constantFrom;
 const cell = oneOf('x', 'y', 'z');
@@ -72,5 +72,27 @@ describe.each(['px86', 'px86man', 'psc', 'pex86'] as const)('under %s', (model) 
     });
     fc.assert(property, fuzzing(80));
     if (IS_KNOWN_SEED && model !== 'pex86') expect(withoutSearchAfterPoint).toBeGreaterThan(0);
+  });
+
+  test('long stretches of free steps lose nothing, before or after a store that ends a wait', () => {
+    const copy = template`${cell} := ${cell} + 1;`;
+    const persisted = template`${oneOf('x', 'y')} := 1; ${store} clwb(${cell}); sfence;`;
+    const body = some(fc.oneof(store, copy, copy, persisted, template`durable(${cell} == ${value});`), 1, 2);
+    const thread = fc.oneof(
+      template`lock(m); ${body} ${body} unlock(m); ${body}`,
+      template`while (${cell} == 0) {} ${body}`,
+      template`${body} ${body}`,
+    );
+    const texts = template`${declarations} thread a { ${thread} } thread b { ${thread} }`;
+    const aspects: Aspect[] = ['crash', 'durable', 'deadlock', 'final'];
+    const unreduced: Search = (...args) =>
+      fastSearch(...args, { reductions: { ...NO_REDUCTIONS, subsumption: false } });
+    const stubborn: Search = (...args) => fastSearch(...args, { lazySteps: false });
+    const property = fc.property(fc.noBias(texts), (text) => {
+      const program = programOf(text, { model });
+      const expected = within(10_000, (budget) => outcomesOf(unreduced, program, { aspects, budget }));
+      expect(outcomesOf(stubborn, program, { aspects })).toEqual(expected);
+    });
+    fc.assert(property, fuzzing(300));
   });
 });
