@@ -85,3 +85,10 @@ test('recovery splits a box only on the cells that it reads', () => {
   };
   expect(statesWith(40)).toBe(statesWith(4));
 });
+
+test('a box that was read before one fence is read again before the next, if stores came between', () => {
+  const program = programOf(`persistent x, y, z;
+    thread t { x := 1; clwb(x); sfence; y := 1; z := 1; clwb(y); sfence; }
+    crash allow x == 1 && y == 0 && z == 1;`);
+  expect(judge(program, { budget: new Budget() }).properties[0].holds).toBe(true);
+});
