@@ -4,6 +4,9 @@ import { join } from 'node:path';
 import { Script } from 'node:vm';
 import type * as Tools from './tools.js';
 
+const OPENING = Buffer.from('(function (module, exports, require, __dirname) {');
+const CLOSING = Buffer.from('\n})');
+
 const bundles = new Map<string, { script: Script; module: { exports: unknown } }>();
 
 /** Reading a cache takes time for all that it holds, so tools.cjs has one for litmus tests, one for C and one for all else. */
@@ -29,7 +32,8 @@ function load(name: string): unknown {
   let bundle = bundles.get(name);
   if (bundle === undefined) {
     const filename = join(__dirname, name);
-    const source = `(function (module, exports, require, __dirname) {${readFileSync(filename, 'utf8')}\n})`;
+    // A bundle is ASCII, and this spares decoding it and copying it into the heap.
+    const source = Buffer.concat([OPENING, readFileSync(filename), CLOSING]).toString('latin1');
     bundle = { script: new Script(source, { filename, cachedData: readCache(name) }), module: { exports: {} } };
     bundles.set(name, bundle);
     bundle.script.runInThisContext()(bundle.module, bundle.module.exports, load, __dirname);
