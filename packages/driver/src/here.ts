@@ -6,7 +6,7 @@ import { prepare } from './perform.js';
 import { Pool } from './pool.js';
 import { killAfterMilliseconds, type TaskOptions } from './runner.js';
 import { DEFAULT_LIMITS, limitsOf, secondsLeft, type Input, type Task } from './task.js';
-import { delayOptimiser, usualDelay } from './v8-flags.js';
+import { delayLargeFunctions, delayOptimiser, usualDelay } from './v8-flags.js';
 
 /** Performs a task on this thread if that is safe, and else on a worker of its own. */
 export async function runOne<T extends Task>(task: T, options: TaskOptions = {}): Promise<OutcomeOf<T>> {
@@ -24,6 +24,7 @@ export async function runHere<T extends Task>(task: T, options: TaskOptions = {}
   // Under a `.cat` model, a run of small tests would spend a third of its time in the optimiser.
   const isUserModel = task.input.options?.modelFile !== undefined;
   delayOptimiser(isUserModel ? 15 : usualDelay());
+  const admitLargeFunctions = task.input.language === 'c' ? delayLargeFunctions() : undefined;
   const outcome =
     withWatchdog(task, () =>
       perform({
@@ -44,6 +45,7 @@ export async function runHere<T extends Task>(task: T, options: TaskOptions = {}
       }),
     ) ?? stoppedByLimit(task, 'time');
   resumeOptimiser();
+  admitLargeFunctions?.();
   delayOptimiser(1);
   return (outcome.status === 'stopped' ? { ...outcome, ...known } : outcome) as OutcomeOf<T>;
 }

@@ -27,5 +27,20 @@ export function delayOptimiser(factor: number): void {
   if (IS_NODE_20 && factor !== delay) setFlagsFromString(`--interrupt-budget=${(delay = factor) * INTERRUPT_BUDGET}`);
 }
 
+/** V8's own. A function waits one more tick for the optimiser for each so many bytes of its code. */
+const BYTES_PER_TICK = 150;
+
+/**
+ * Has large functions run much longer before they are optimised: those that are made from IR would take the optimiser
+ * longer than the whole search. Gives the function that undoes it, as must be done before a bundle is loaded.
+ */
+export function delayLargeFunctions(): () => void {
+  const allow = (bytes: number): void => {
+    if (IS_NODE_20) setFlagsFromString(`--bytecode-size-allowance-per-tick=${bytes}`);
+  };
+  allow(BYTES_PER_TICK / 10);
+  return () => allow(BYTES_PER_TICK);
+}
+
 /** With no second core to work on, the optimiser takes its time from the search, and pays only for hotter code. */
 export const usualDelay = (): number => (availableParallelism() === 1 ? 3 : 1);

@@ -1,4 +1,4 @@
-import { addCell, Footprint, hasCell, isExecutable, type Program, WHOLE_CELL } from '@afterimage/core';
+import { addCell, type CellMask, Footprint, hasCell, isExecutable, type Program, WHOLE_CELL } from '@afterimage/core';
 import { type LocalNode, type LocalTable, NodeKind } from '../state/locals.js';
 
 /** What threads may do later, as far as one search assumes. It never changes, since witnesses replay the search. */
@@ -111,7 +111,7 @@ export class LearnedFutures implements FutureEstimate {
 /** Interns footprints, and caches their unions. */
 export class FootprintTable {
   readonly nothing: Footprint;
-  private readonly byContent = new Map<string, Footprint>();
+  private readonly byHash = new Map<number, Footprint[]>();
   private readonly byAction = new Map<string | LocalNode, Footprint>();
   private readonly unions = new Map<Footprint, Map<Footprint, Footprint>>();
   private readonly threadCells: ReadonlySet<number>;
@@ -148,12 +148,37 @@ export class FootprintTable {
   }
 
   private intern(footprint: Footprint): Footprint {
-    const { reads, writes, orders, readParts, writtenParts, notable } = footprint;
-    const key = [reads, writes, orders, [...readParts], [...writtenParts], notable].join(' ');
-    if (!this.byContent.has(key)) this.byContent.set(key, footprint);
-    return this.byContent.get(key)!;
+    const hash = hashOf(footprint.orders, hashOf(footprint.writes, hashOf(footprint.reads, +footprint.notable)));
+    const alike = this.byHash.get(hash) ?? [];
+    const known = alike.find((each) => isSame(each, footprint));
+    if (known === undefined) this.byHash.set(hash, [...alike, footprint]);
+    return known ?? footprint;
   }
 }
+
+function hashOf(mask: CellMask, hash: number): number {
+  for (let word = 0; word < mask.length; word++) {
+    hash = Math.imul(hash ^ mask[word], 0x9e3779b1);
+    hash ^= hash >>> 15;
+  }
+  return hash >> 2;
+}
+
+const isSame = (a: Footprint, b: Footprint): boolean =>
+  a.notable === b.notable &&
+  isSameMask(a.reads, b.reads) &&
+  isSameMask(a.writes, b.writes) &&
+  isSameMask(a.orders, b.orders) &&
+  isSameParts(a.readParts, b.readParts) &&
+  isSameParts(a.writtenParts, b.writtenParts);
+
+function isSameMask(a: CellMask, b: CellMask): boolean {
+  for (let word = 0; word < a.length; word++) if (a[word] !== b[word]) return false;
+  return true;
+}
+
+const isSameParts = (a: Footprint['readParts'], b: Footprint['readParts']): boolean =>
+  a === b || (a.size === b.size && [...a].every(([cell, bytes]) => b.get(cell) === bytes));
 
 function footprintOfAction(node: LocalNode, { cells, lines, options }: Program): Footprint {
   const footprint = new Footprint(cells.length);
