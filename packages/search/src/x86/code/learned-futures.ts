@@ -137,12 +137,14 @@ export class FootprintTable {
 
   union(a: Footprint, b: Footprint): Footprint {
     if (a === b || b === this.nothing) return a;
-    if (!this.unions.has(a)) this.unions.set(a, new Map());
-    let union = this.unions.get(a)!.get(b);
+    if (a === this.nothing) return b;
+    let unions = this.unions.get(a);
+    if (unions === undefined) this.unions.set(a, (unions = new Map()));
+    let union = unions.get(b);
     if (union === undefined) {
       const both = new Footprint(this.program.cells.length);
       both.include(a);
-      this.unions.get(a)!.set(b, (union = both.include(b) ? this.intern(both) : a));
+      unions.set(b, (union = both.include(b) ? this.intern(both) : a));
     }
     return union;
   }
