@@ -28,3 +28,21 @@ test.each(['px86', 'pex86'] as const)('the parts of a search with reruns add up 
   fc.assert(property, fuzzing(40));
   if (IS_KNOWN_SEED) expect(divided).toBeGreaterThan(2);
 });
+
+test('shares that follow up different crashes still search the first run alike, since they must meet the same boxes', () => {
+  const program = programOf(`persistent x, y;
+    proc put(v) { x := v; y := v; persist(x); persist(y); }
+    proc get(k) { let r := x; persist(x); return r; }
+    spec S { state s; op put(v) { s := v; } op get(k) { return choose(0..4); } }
+    thread t[i in 0..3] { if (choose(0..2)) { put(choose(1..4)); } else { get(choose(0..4)); } }
+    recovery { get(y); put(3 - x); }
+    durable linearizable S;`);
+  const firstRuns = [0, 1, 2].map((index) => {
+    const steps: number[] = [];
+    const onState = (run, thread, origin) => run === 'first run' && steps.push(thread, origin);
+    judge(program, { budget: new Budget(), share: { index, count: 3 }, tuning: { onState } });
+    return steps.join();
+  });
+  expect(firstRuns[0].length).toBeGreaterThan(1000);
+  expect(new Set(firstRuns).size).toBe(1);
+});

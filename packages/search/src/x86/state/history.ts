@@ -108,7 +108,7 @@ export class HistoryTable {
     return next;
   }
 
-  /** A hash of a thread's part in a history, to sort threads by. */
+  /** A hash of a thread's part in a history, to sort threads by. Shares of a search must all sort alike. */
   signatureOf(history: MonitorState, thread: number): number {
     return (history.signatures ??= this.signaturesOf(history))[thread];
   }
@@ -139,7 +139,7 @@ export class HistoryTable {
   /** The open calls count first, so that histories which differ only in their linearizations mostly sort alike. */
   private signaturesOf({ open, linearizations }: MonitorState): number[] {
     return open.map((calls, thread) => {
-      const ofCalls = calls.reduce((hash, call) => (31 * hash + call + 1) & 0x3fff, 0);
+      const ofCalls = calls.reduce((hash, call) => (31 * hash + this.linearizations.hashOfCall(call)) & 0x3fff, 0);
       const ofResults = linearizations.reduce((sum, each) => (sum + this.linearizations.hashFor(each, thread)) | 0, 0);
       return (ofCalls << 16) | (ofResults >>> 16);
     });

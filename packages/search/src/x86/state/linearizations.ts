@@ -1,4 +1,5 @@
-import { type Budget, type CallResult, type Program, type Spec, specOutcomes } from '@afterimage/core';
+import { type Budget, type CallResult, type Program, resultValues, type Spec, specOutcomes } from '@afterimage/core';
+import { mix } from '../sharing.js';
 import { ListTable, TupleTable } from './packed.js';
 
 /** Each is the number of a list. */
@@ -27,6 +28,8 @@ export class Linearizations {
   private readonly calls: { operation: number; args: number[] }[] = [];
   private readonly callIds = new ListTable();
   private readonly resultIds = new Map<CallResult, number>();
+  private readonly resultHashes: number[] = [];
+  private readonly stateHashes: number[] = [];
   /** By state and call, pairs of a state and a result. */
   private readonly outcomes: (readonly number[])[][] = [];
   private readonly run: ReturnType<typeof specOutcomes>;
@@ -81,11 +84,20 @@ export class Linearizations {
     return this.store();
   }
 
-  /** Equal for equal parts of threads, and mostly different otherwise. */
+  /** Hashes go by content, since numbers depend on the order of the search. */
+  hashOfCall(call: number): number {
+    return this.callIds.all[call].reduce(mix, 1);
+  }
+
+  /** Of the spec's state and one thread's results. */
   hashFor(member: number, thread: number): number {
-    const hash =
-      Math.imul(this.fieldOf(member, Part.State) + 1, 0x9e3779b1) ^ this.fieldOf(member, Part.Results + thread);
-    return Math.imul(hash ^ (hash >>> 15), 0x85ebca6b);
+    const { lists, resultHashes } = this;
+    const state = this.fieldOf(member, Part.State);
+    const results = this.listOf(member, Part.Results + thread);
+    let hash = (this.stateHashes[state] ??= lists.all[state].reduce(mix, 1));
+    for (let index = 0; index < results.length; index++)
+      hash = mix(hash, results[index] === PASSED_OVER ? 0 : resultHashes[results[index]]);
+    return hash;
   }
 
   /** Of two just after a crash: whatever the first explains later, the second does too. */
@@ -147,7 +159,8 @@ export class Linearizations {
 
   private resultOf(result: CallResult): number {
     const { resultIds } = this;
-    return resultIds.get(result) ?? resultIds.set(result, resultIds.size).size - 1;
+    if (!resultIds.has(result)) resultIds.set(result, this.resultHashes.push(resultValues(result).reduce(mix, 1)) - 1);
+    return resultIds.get(result)!;
   }
 
   private cutOf(lists: readonly number[]): number {
