@@ -68,10 +68,11 @@ export class NormalForm {
   findEqualThreads(equalTo: number[]): void {
     const { machine } = this;
     const { histories } = machine.tables.options;
-    for (const thread of machine.scope.threads) equalTo[thread] = -1;
+    for (let thread = 0; thread < machine.scope.threads.length; thread++) equalTo[thread] = -1;
     for (const threads of machine.scope.symmetric)
       for (let index = 1; index < threads.length; index++) {
-        const [a, b] = [threads[index - 1], threads[index]];
+        const a = threads[index - 1];
+        const b = threads[index];
         if (this.compare(a, b) !== 0) continue;
         if (histories && histories.swapped(histories.all[machine.history], a, b).id !== machine.history) continue;
         if (
@@ -94,10 +95,11 @@ export class NormalForm {
 
   private swap(a: number, b: number): void {
     const { machine } = this;
-    const { groups, threadCount, options } = machine.tables;
-    const { histories } = options;
+    const { histories } = machine.tables.options;
     if (histories) machine.row.set(Slot.History, histories.swapped(histories.all[machine.history], a, b).id);
-    const [local, buffer, protection] = [machine.local(a), machine.buffer(a), machine.protection(a)];
+    const local = machine.local(a);
+    const buffer = machine.buffer(a);
+    const protection = machine.protection(a);
     machine.log?.push({ kind: 'swap', thread: a, other: b });
     machine.setLocal(a, machine.local(b));
     machine.setBuffer(a, machine.buffer(b));
@@ -105,7 +107,6 @@ export class NormalForm {
     machine.setLocal(b, local);
     machine.setBuffer(b, buffer);
     machine.setProtection(b, protection);
-    for (const group of machine.scope.flushable[a])
-      machine.setGroup(group, groups.swapped(machine.group(group), a, b, threadCount));
+    machine.swapViews(a, b);
   }
 }

@@ -153,6 +153,28 @@ export class BoxMachine {
     }
   }
 
+  /** Goes on from `start` with the visible content of every group. */
+  hashOfVisible(start: number): number {
+    const { groupStates, values, groupSlots } = this;
+    let hash = start;
+    for (let slot = groupSlots + this.tables.layout.groups.length - 1; slot >= groupSlots; slot--) {
+      hash = Math.imul(hash ^ groupStates[values[slot]].visible.id, 0x9e3779b1);
+      hash ^= hash >>> 15;
+    }
+    return hash;
+  }
+
+  /** Of two threads with equal code. */
+  swapViews(a: number, b: number): void {
+    const { groupStates, values, groupSlots } = this;
+    const { groups, threadCount } = this.tables;
+    const flushable = this.scope.flushable[a];
+    for (let index = 0; index < flushable.length; index++) {
+      const state = groupStates[values[groupSlots + flushable[index]]];
+      if (state.views.length > 0) this.setGroup(flushable[index], groups.swapped(state, a, b, threadCount));
+    }
+  }
+
   /** The view that a strong flush of the thread forces, under `px86man`. */
   strongView(thread: number): number {
     return 2 * this.tables.threadCount + thread;
@@ -271,12 +293,14 @@ export class BoxMachine {
 
   /** Forgets the flushes of a thread that will never fence again. */
   retire(thread: number): void {
+    const { groupStates, values, groupSlots } = this;
     const { groups, threadCount } = this.tables;
     this.setProtection(thread, PROTECTED);
     const flushable = this.scope.flushable[thread];
     for (let index = 0; index < flushable.length; index++) {
       const group = flushable[index];
-      for (let state = this.group(group), view = thread; view < state.views.length; view += threadCount)
+      let state = groupStates[values[groupSlots + group]];
+      for (let view = thread; view < state.views.length; view += threadCount)
         if (state.views[view] !== undefined) this.setGroup(group, (state = groups.forget(state, view)));
     }
   }

@@ -80,7 +80,8 @@ export class AccessSets {
 
   has(set: number, { id }: SharedAccess): boolean {
     const { data } = this.sets;
-    let [rest, word] = [set, id >> 5];
+    let rest = set;
+    let word = id >> 5;
     for (; word >= BLOCK; word -= BLOCK) rest = data[rest * (BLOCK + 1) + BLOCK];
     return (data[rest * (BLOCK + 1) + word] & (1 << id)) !== 0;
   }

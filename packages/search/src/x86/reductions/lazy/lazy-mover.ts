@@ -3,6 +3,7 @@ import { entersBuffer, isFlushOrFence, type LocalNode, NodeKind } from '../../st
 import { BoxMachine } from '../../state/machine.js';
 import { Move, MOVE_WIDTH, moveOf, subjectOf, typeOfMove } from '../../state/moves.js';
 import type { SearchScope } from '../../state/scope.js';
+import type { StoreBuffer } from '../../state/store-buffer.js';
 import type { Tables } from '../../state/tables.js';
 import { planBulk } from '../bulk.js';
 import { Conflicts, Forcing } from '../conflicts.js';
@@ -175,13 +176,14 @@ export class LazyMover {
    */
   private hurry(thread: number, wasOvertaken: boolean): void {
     this.mayForce = wasOvertaken;
-    for (let steps = 0; steps < MAX_EAGER_STEPS; steps++)
-      if (!this.hurryBuffer(thread) && !this.hurryCode(thread)) return;
+    for (let steps = 0; steps < MAX_EAGER_STEPS; steps++) {
+      const buffer = this.machine.buffer(thread);
+      if (!(buffer.id !== 0 && this.hurryBuffer(thread, buffer)) && !this.hurryCode(thread, buffer)) return;
+    }
     this.checker?.refuseLastOf(thread);
   }
 
-  private hurryBuffer(thread: number): boolean {
-    const { entries, ready } = this.machine.buffer(thread);
+  private hurryBuffer(thread: number, { entries, ready }: StoreBuffer): boolean {
     for (let index = 0; index < ready.length; index++) {
       const entry = entries[ready[index]];
       if (entry.parts) {
@@ -219,13 +221,12 @@ export class LazyMover {
     return isPartial && this.machine.group(group).content === undefined;
   }
 
-  private hurryCode(thread: number): boolean {
+  private hurryCode(thread: number, buffer: StoreBuffer): boolean {
     const { machine, conflicts } = this;
     const { buffers, rules } = this.tables;
     const node = machine.local(thread);
-    const buffer = machine.buffer(thread);
     if (buffer.id !== 0 && (node.needsEmptyBuffer || !rules.buffered)) return false;
-    if (node.kind === NodeKind.Load || node.kind === NodeKind.Update) return this.hurryRead(thread, node);
+    if (node.kind === NodeKind.Load || node.kind === NodeKind.Update) return this.hurryRead(thread, node, buffer);
     if (node.kind === NodeKind.MemoryFence) {
       if (!this.mayForce && conflicts.ofFence(thread) === Forcing.Guarded) return false;
       this.make(moveOf(Move.Fence, thread), 0);
@@ -235,12 +236,11 @@ export class LazyMover {
   }
 
   /** A load, or an update that changes nothing. */
-  private hurryRead(thread: number, node: LocalNode): boolean {
+  private hurryRead(thread: number, node: LocalNode, buffer: StoreBuffer): boolean {
     const { machine, conflicts } = this;
-    const buffer = machine.buffer(thread);
     const isUpdate = node.kind === NodeKind.Update;
     const value = isUpdate ? machine.group(node.group).content?.[node.slot] : machine.valueFor(buffer, node);
-    if (value === undefined || node.changes(value)) return false;
+    if (value === undefined || (isUpdate && node.changes(value))) return false;
     const outcome = node.next(value);
     if (outcome === node) return false;
     if (isUpdate && !this.mayForce && conflicts.ofFence(thread) === Forcing.Guarded) return false;

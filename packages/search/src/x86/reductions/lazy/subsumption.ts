@@ -64,15 +64,14 @@ export class Subsumption {
   /** Numbers a hash of all that states must have in common. A collision only makes a list longer. */
   private keyOfPresent(): number {
     const { machine, hash } = this;
-    const { layout, options, threadCount } = this.tables;
+    const { options, threadCount } = this.tables;
     let mixed = mix(machine.row.values[Slot.Prefix], options.histories?.all[machine.history].shape ?? 0);
     for (let thread = 0; thread < threadCount - 1; thread++) {
       const local = machine.local(thread);
       const buffer = machine.buffer(thread);
-      mixed = mix(mix(mixed, local.id), isSpent(local, buffer) ? 0 : buffer.id);
+      mixed = mix(mixed, local.id ^ (buffer.id === 0 || isSpent(local, buffer) ? 0 : buffer.id << 16));
     }
-    for (let group = 0; group < layout.groups.length; group++) mixed = mix(mixed, machine.group(group).visible.id);
-    hash[0] = mixed;
+    hash[0] = machine.hashOfVisible(mixed);
     return this.keys.intern(hash, 0);
   }
 
