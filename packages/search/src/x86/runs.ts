@@ -141,7 +141,8 @@ export class Runs {
   }
 
   private isNew(box: number, historyId: number, count: number): boolean {
-    const history = this.tables.options.histories?.all[historyId];
+    const { histories } = this.tables.options;
+    const history = histories?.all[historyId];
     const isNewBox = box >= this.fewestCrashes.length || count < this.fewestCrashes[box];
     if (isNewBox) this.fewestCrashes[box] = count;
     if (this.tables.programCode.runsDiffer) {
@@ -150,12 +151,8 @@ export class Runs {
     }
     if (history === undefined) return isNewBox;
     const seen = (this.historiesAt[box] ??= []);
-    if (
-      seen.some(
-        (each) => each.count <= count && this.tables.options.histories!.isAtLeastAsStrict(each.history, history),
-      )
-    )
-      return false;
+    for (let index = seen.length - 1; index >= 0; index--)
+      if (seen[index].count <= count && histories!.isAtLeastAsStrict(seen[index].history, history)) return false;
     seen.push({ history, count });
     return true;
   }

@@ -52,10 +52,10 @@ export class NormalForm {
 
   /** Sorts threads with equal code by their state. Tells whether any changed places, which spoils a plan. */
   sortSymmetric(onSwap?: (a: number, b: number) => void): boolean {
-    if (this.machine.scope.symmetric.length === 0) return false;
+    const { symmetric } = this.machine.scope;
     let changed = false;
-    for (const threads of this.machine.scope.symmetric)
-      for (let sorted = 1; sorted < threads.length; sorted++)
+    for (let family = 0; family < symmetric.length; family++)
+      for (let threads = symmetric[family], sorted = 1; sorted < threads.length; sorted++)
         for (let index = sorted; index > 0 && this.compare(threads[index - 1], threads[index]) > 0; index--) {
           this.swap(threads[index - 1], threads[index]);
           onSwap?.(threads[index - 1], threads[index]);
@@ -69,17 +69,19 @@ export class NormalForm {
     const { machine } = this;
     const { histories } = machine.tables.options;
     for (let thread = 0; thread < machine.scope.threads.length; thread++) equalTo[thread] = -1;
-    for (const threads of machine.scope.symmetric)
-      for (let index = 1; index < threads.length; index++) {
+    for (let family = 0; family < machine.scope.symmetric.length; family++)
+      for (let threads = machine.scope.symmetric[family], index = 1; index < threads.length; index++) {
         const a = threads[index - 1];
         const b = threads[index];
         if (this.compare(a, b) !== 0) continue;
         if (histories && histories.swapped(histories.all[machine.history], a, b).id !== machine.history) continue;
-        if (
-          machine.scope.flushable[a].every((group) => machine.group(group).views[a] === machine.group(group).views[b])
-        )
-          equalTo[b] = a;
+        if (this.haveEqualViews(a, b)) equalTo[b] = a;
       }
+  }
+
+  private haveEqualViews(a: number, b: number): boolean {
+    const { machine } = this;
+    return machine.scope.flushable[a].every((group) => machine.group(group).views[a] === machine.group(group).views[b]);
   }
 
   private compare(a: number, b: number): number {

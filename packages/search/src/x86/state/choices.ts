@@ -37,8 +37,7 @@ export class ChoiceTable {
     let members = contents.map((values) => this.contents.intern(values));
     if (members.some((id, index) => index > 0 && id <= members[index - 1]))
       members = members.sort((a, b) => a - b).filter((id, index, sorted) => index === 0 || id !== sorted[index - 1]);
-    const id = this.sets.intern(members);
-    return (this.all[id] ??= { id, contents: members.map((member) => this.contents.all[member]) });
+    return this.ofAscending(members);
   }
 
   /** Of two sets, by number. Their contents are in one order. */
@@ -53,6 +52,16 @@ export class ChoiceTable {
   }
 
   with(choices: Choices, content: Content): Choices {
-    return choices.contents.includes(content) ? choices : this.of([...choices.contents, content]);
+    if (choices.contents.includes(content)) return choices;
+    const members = this.sets.all[choices.id];
+    const added = this.contents.intern(content);
+    let place = members.length;
+    while (place > 0 && members[place - 1] >= added) place--;
+    return members[place] === added ? choices : this.ofAscending(members.toSpliced(place, 0, added));
+  }
+
+  private ofAscending(members: readonly number[]): Choices {
+    const id = this.sets.intern(members);
+    return (this.all[id] ??= { id, contents: members.map((member) => this.contents.all[member]) });
   }
 }

@@ -89,6 +89,10 @@ export function partsBy(parts: readonly LocalNode[], field: 'cell' | 'group'): S
   return sorted;
 }
 
+const refuses = ({ entries }: StoreBuffer, entry: LocalNode): boolean =>
+  entries.length >= MAX_ENTRIES ||
+  entries.filter((each) => each === entry || each === entry.frozenCopy).length >= MAX_REPEATS;
+
 /** Interns store buffers, and caches each step between them. */
 export class BufferTable {
   readonly all: StoreBuffer[] = [];
@@ -104,11 +108,8 @@ export class BufferTable {
   append(buffer: StoreBuffer, entry: LocalNode): StoreBuffer | null {
     if (buffer === this.empty) return this.holding(entry);
     let next = (buffer.appended ??= new Map<LocalNode, StoreBuffer | null>()).get(entry);
-    if (next === undefined) {
-      const repeats = buffer.entries.filter((each) => each === entry || each === entry.frozenCopy).length;
-      const full = repeats >= MAX_REPEATS || buffer.entries.length >= MAX_ENTRIES;
-      buffer.appended.set(entry, (next = full ? null : this.intern([...buffer.entries, entry])));
-    }
+    if (next === undefined)
+      buffer.appended.set(entry, (next = refuses(buffer, entry) ? null : this.intern([...buffer.entries, entry])));
     return next;
   }
 

@@ -87,8 +87,8 @@ export const enum Slot {
   Threads,
 }
 
-/** Lazy steps gain little from knowing exactly what a thread may do later. */
-const LAZY_EFFORT = 0.1;
+/** Lazy steps gain little from knowing exactly what a thread may do later: early steps find that out. */
+const LAZY_EFFORT = 0.003;
 
 /** Everything that one search interns. A state is a row of numbers in these tables. */
 export class Tables implements LocalContext {

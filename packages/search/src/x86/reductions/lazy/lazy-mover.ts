@@ -245,7 +245,7 @@ export class LazyMover {
     if (outcome === node) return false;
     if (isUpdate && !this.mayForce && conflicts.ofFence(thread) === Forcing.Guarded) return false;
     // An earlier store would be an exit, which ends the claim, though the read may come after it.
-    const mayClaim = buffer.id === 0 || buffer.entries.every(({ kind }) => isFlushOrFence(kind));
+    const mayClaim = buffer.id === 0 || buffer.entries.every(onlyPersists);
     if (!(mayClaim && this.claim(thread, node, outcome)) && !conflicts.isFreeLoad(node, thread)) return false;
     if (isUpdate) this.make(moveOf(Move.Fence, thread), 0);
     this.make(moveOf(Move.Step, thread), 0);
@@ -265,3 +265,5 @@ export class LazyMover {
     return outcomes.flatMap(({ id }) => [moveOf(Move.Decide, group), id]);
   }
 }
+
+const onlyPersists = ({ kind }: LocalNode): boolean => isFlushOrFence(kind);
