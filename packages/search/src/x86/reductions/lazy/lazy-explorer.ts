@@ -214,10 +214,11 @@ export class LazyExplorer implements Exploration {
       for (let exit = 0; exit < exits.length && equalTo[writer] < 0; exit++) {
         this.rewind();
         const count = mover.prepare(writer, exits[exit]);
-        for (let combination = 0; combination < count; combination++) {
+        // The last move is followed first. That in which the others stay is the likeliest to cover states of the rest.
+        for (let combination = count - 1; combination >= 0; combination--) {
           if (combination > 0 && !this.isAscending(writer, combination)) continue;
           this.tables.budget.tick();
-          if (combination > 0) this.rewind();
+          if (count > 1) this.rewind();
           if (mover.take(writer, exits[exit], combination)) this.reach(writer, exit, combination);
         }
       }
