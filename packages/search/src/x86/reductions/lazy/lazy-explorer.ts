@@ -1,40 +1,14 @@
 import type { SearchCursor, Exploration, ExplorationListener, Replayed } from '../../exploration.js';
 import { BoxMachine } from '../../state/machine.js';
 import { Move, MOVE_WIDTH, moveOf } from '../../state/moves.js';
-import { TupleList, TupleTable } from '../../state/packed.js';
 import type { SearchScope } from '../../state/scope.js';
 import type { Tables } from '../../state/tables.js';
 import { ClaimChecker, NO_WRITER, type OpenMove } from './claim-checker.js';
 import { EarlySteps } from './early-steps.js';
 import { LazyMover } from './lazy-mover.js';
+import { LazyStates, Progress, SINGLE_MOVE, StateField } from './lazy-states.js';
 import { QuietRunCache } from './quiet-run-cache.js';
 import type { QuietPosition } from './quiet-runs.js';
-import { NO_STATE, Subsumption } from './subsumption.js';
-
-/** What is kept of a state beside its row: the move that first led to it, and how far the search is with it. */
-const enum StateField {
-  /** For a root, `~source`. */
-  Parent,
-  /** A thread, its exit and a combination; or `SINGLE_MOVE`, a move and its argument. */
-  Writer,
-  Exit,
-  Combination,
-  /** See `EarlySteps`. */
-  Round,
-  /** Of the exit, for statistics. */
-  Origin,
-  /** A `Progress`, or the later state that covers it. */
-  Fate,
-  Width,
-}
-
-const enum Progress {
-  Waiting = -1,
-  OnStack = -2,
-  Done = -3,
-}
-
-const SINGLE_MOVE = -1;
 
 /**
  * A depth-first search in which only writes and returns are choices (see `LazyMover`). It finds the deadlocks in which
@@ -46,9 +20,7 @@ export class LazyExplorer implements Exploration {
   private readonly cache = new QuietRunCache();
   private readonly earlySteps: EarlySteps;
   private readonly mover: LazyMover;
-  private readonly states: TupleTable;
-  private readonly records: TupleList;
-  private readonly subsumption: Subsumption | undefined;
+  private readonly states: LazyStates;
   /** The states on the way to the present one, and the moves that are still open; `firstMoves` tells whose they are. */
   private readonly stack: number[] = [];
   private readonly firstMoves: number[] = [];
@@ -65,24 +37,21 @@ export class LazyExplorer implements Exploration {
     private readonly listener: ExplorationListener,
     private readonly wantsEnds: boolean,
   ) {
-    const { reductions, histories } = tables.options;
+    const { reductions } = tables.options;
     this.earlySteps = new EarlySteps(reductions.earlySteps);
     this.mover = new LazyMover(tables, scope, this.cache, this.earlySteps);
     this.machine = this.mover.machine;
     if (reductions.earlySteps) this.mover.checker = new ClaimChecker(this.machine, this.earlySteps);
     this.machine.listener = listener;
-    this.states = new TupleTable(tables.chunking.count, tables.budget);
-    this.records = new TupleList(StateField.Width, tables.budget);
-    if (reductions.subsumption && (histories || scope.tracked.includes(1)))
-      this.subsumption = new Subsumption(this.machine, this.states, (state) => this.supersede(state));
+    this.states = new LazyStates(this.machine);
   }
 
   explore(source: () => number): void {
     this.mover.normalForm.forget();
-    const known = this.states.size;
-    const root = this.store();
-    if (root === known) this.record(~source(), SINGLE_MOVE, 0, 0);
-    while (this.progressOf(this.coverOf(root)) !== Progress.Done) this.searchFrom(this.coverOf(root));
+    const { states } = this;
+    const root = states.store();
+    if (states.isNew(root)) states.record(~source(), SINGLE_MOVE, 0, 0, this.mover.round, -1);
+    while (states.progressOf(states.coverOf(root)) !== Progress.Done) this.searchFrom(states.coverOf(root));
   }
 
   cursor(further: readonly number[] = []): SearchCursor {
@@ -97,20 +66,18 @@ export class LazyExplorer implements Exploration {
   }
 
   replay({ state, further }: SearchCursor): Replayed {
-    const fieldOf = (each: number, field: StateField): number => this.records.data[each * StateField.Width + field];
-    const path = [state];
-    while (fieldOf(path.at(-1)!, StateField.Parent) >= 0) path.push(fieldOf(path.at(-1)!, StateField.Parent));
-    const first = path.pop()!;
+    const { states } = this;
+    const [first, ...path] = states.pathTo(state);
     const mover = new LazyMover(this.tables, this.scope, this.cache, this.earlySteps);
     const [root, end] = [new BoxMachine(this.tables, this.scope), mover.machine];
     const log = (end.log = []);
-    root.row.loadFrom(this.states, first);
-    end.row.loadFrom(this.states, first);
-    for (const each of path.reverse()) {
+    root.row.loadFrom(states.rows, first);
+    end.row.loadFrom(states.rows, first);
+    for (const each of path) {
       const [writer, exit, combination] = [StateField.Writer, StateField.Exit, StateField.Combination].map((field) =>
-        fieldOf(each, field),
+        states.fieldOf(each, field),
       );
-      mover.round = fieldOf(each, StateField.Round);
+      mover.round = states.fieldOf(each, StateField.Round);
       mover.begin();
       if (writer === SINGLE_MOVE) mover.settle(exit, combination);
       else {
@@ -122,7 +89,7 @@ export class LazyExplorer implements Exploration {
       mover.normalForm.sortSymmetric();
     }
     end.applyAll(further);
-    return { source: ~fieldOf(first, StateField.Parent), root, end, log };
+    return { source: ~states.fieldOf(first, StateField.Parent), root, end, log };
   }
 
   /** Gives up once a step turns out to have been taken too early. That spoils only the states on the stack. */
@@ -135,11 +102,11 @@ export class LazyExplorer implements Exploration {
         const state = stack.pop()!;
         firstMoves.pop();
         mover.checker?.leaveState(state);
-        this.setFate(state, Progress.Done);
+        this.states.setFate(state, Progress.Done);
         continue;
       }
-      const state = this.coverOf(moves[moves.length - 1].state);
-      const progress = this.progressOf(state);
+      const state = this.states.coverOf(moves[moves.length - 1].state);
+      const progress = this.states.progressOf(state);
       if (progress === Progress.Waiting) {
         this.enter(state);
         continue;
@@ -157,7 +124,7 @@ export class LazyExplorer implements Exploration {
   private giveUpStack(): void {
     const { mover, earlySteps } = this;
     for (const state of this.stack.splice(0)) {
-      this.setFate(state, Progress.Waiting);
+      this.states.setFate(state, Progress.Waiting);
       mover.checker?.dropState();
     }
     this.firstMoves.length = this.moves.length = 0;
@@ -166,36 +133,21 @@ export class LazyExplorer implements Exploration {
   }
 
   private enter(state: number): void {
-    this.setFate(state, Progress.OnStack);
+    this.states.setFate(state, Progress.OnStack);
     this.stack.push(state);
     this.firstMoves.push(this.moves.length);
     this.mover.checker?.enterState();
     this.expand(state);
   }
 
-  /** The state itself, unless a later one covers it. */
-  private coverOf(state: number): number {
-    const { data } = this.records;
-    let cover = state;
-    while (data[cover * StateField.Width + StateField.Fate] >= 0)
-      cover = data[cover * StateField.Width + StateField.Fate];
-    return cover;
-  }
-
-  private progressOf(state: number): Progress {
-    return this.records.data[state * StateField.Width + StateField.Fate];
-  }
-
-  private setFate(state: number, fate: number): void {
-    this.records.data[state * StateField.Width + StateField.Fate] = fate;
-  }
-
   private expand(state: number): void {
-    const { mover, equalTo } = this;
+    const { mover, states, equalTo } = this;
     this.tables.budget.visit();
-    const { data } = this.records;
-    const offset = state * StateField.Width;
-    this.tables.options.onState?.(this.scope.run, data[offset + StateField.Writer], data[offset + StateField.Origin]);
+    this.tables.options.onState?.(
+      this.scope.run,
+      states.fieldOf(state, StateField.Writer),
+      states.fieldOf(state, StateField.Origin),
+    );
     this.from = state;
     this.rewind();
     this.listener.box();
@@ -278,25 +230,28 @@ export class LazyExplorer implements Exploration {
   }
 
   private rewind(): void {
-    this.machine.row.loadFrom(this.states, this.from);
+    this.machine.row.loadFrom(this.states.rows, this.from);
     this.mover.begin();
   }
 
   private reach(writer: number, exit: number, combination: number): void {
-    const { normalForm, checker } = this.mover;
+    const { states } = this;
+    const { normalForm, checker, runs, round } = this.mover;
     normalForm.forget();
     this.formerly = undefined;
     normalForm.sortSymmetric(checker && this.noteSwap);
-    const known = this.states.size;
-    const state = this.store();
-    if (state === known) this.record(this.from, writer, exit, combination);
+    const state = states.store();
+    if (states.isNew(state)) {
+      const origin = writer === SINGLE_MOVE ? -1 : runs[writer].exits[exit].node.local.action.origin;
+      states.record(this.from, writer, exit, combination, round, origin);
+    }
     const move = checker?.endMove(state, this.formerly) ?? {
       state,
       writer: NO_WRITER,
       formerly: undefined,
       claims: [],
     };
-    if (this.progressOf(state) === Progress.Done) checker?.close(move, state);
+    if (this.states.progressOf(state) === Progress.Done) checker?.close(move, state);
     else this.moves.push(move);
   }
 
@@ -306,28 +261,4 @@ export class LazyExplorer implements Exploration {
     formerly[a] = formerly[b];
     formerly[b] = thread;
   };
-
-  /** The number of the machine's state, or of one that covers it. */
-  private store(): number {
-    const { machine, states, subsumption } = this;
-    const state = subsumption?.coverOfPresent() ?? NO_STATE;
-    return state === NO_STATE ? machine.row.storeIn(states) : state;
-  }
-
-  private supersede(state: number): void {
-    if (this.progressOf(state) === Progress.Waiting) this.setFate(state, this.states.size);
-  }
-
-  private record(parent: number, writer: number, exit: number, combination: number): void {
-    const offset = this.records.extend();
-    const { data } = this.records;
-    data[offset + StateField.Parent] = parent;
-    data[offset + StateField.Writer] = writer;
-    data[offset + StateField.Exit] = exit;
-    data[offset + StateField.Combination] = combination;
-    data[offset + StateField.Round] = this.mover.round;
-    data[offset + StateField.Origin] =
-      writer === SINGLE_MOVE ? -1 : this.mover.runs[writer].exits[exit].node.local.action.origin;
-    data[offset + StateField.Fate] = Progress.Waiting;
-  }
 }
