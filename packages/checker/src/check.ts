@@ -1,4 +1,4 @@
-import { compareSpans, type Finding, isExecutable, LimitReached, type Lowered, type Report } from '@afterimage/core';
+import { compareFindings, type Finding, isExecutable, LimitReached, type Lowered, type Report } from '@afterimage/core';
 import { noteBlame } from './blame/blame.js';
 import { deadlockFindings } from './findings/deadlocks.js';
 import { failureFindings } from './findings/failures.js';
@@ -171,7 +171,4 @@ function take(report: Report, advice: Advice): void {
   }
 }
 
-const RANKS = { error: 0, warning: 1, hint: 2 };
-
-const sorted = (findings: Finding[]): Finding[] =>
-  findings.toSorted((a, b) => RANKS[a.severity] - RANKS[b.severity] || compareSpans(a.span, b.span));
+const sorted = (findings: Finding[]): Finding[] => findings.toSorted(compareFindings);

@@ -91,6 +91,16 @@ export function walk(expr: Expr, visit: (part: Expr) => void): void {
   for (const operand of operands(expr)) walk(operand, visit);
 }
 
+/** Whether an expression of thread code can be a runtime error. */
+export function mayFail(expr: Expr): boolean {
+  let fails = false;
+  walk(expr, (part) => {
+    const divides = part.kind === 'binary' && (part.operator === '/' || part.operator === '%');
+    fails ||= part.kind === 'select' || (divides && (part.right.kind !== 'const' || part.right.value === 0));
+  });
+  return fails;
+}
+
 /** Every cell that an address can stand for. `known` gives the value of an index, where it has just one. */
 export function possibleCells(
   address: Address,

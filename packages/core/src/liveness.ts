@@ -1,5 +1,5 @@
 import type { Budget } from './budget.js';
-import { type Expr, indices, walk } from './expression.js';
+import { type Expr, indices, mayFail, walk } from './expression.js';
 import { type Code, expressionsOf, type Instruction, successorsOf } from './instruction.js';
 
 /**
@@ -34,15 +34,6 @@ function registersIn(exprs: Expr[]): bigint {
   let set = 0n;
   for (const expr of exprs) walk(expr, (part) => part.kind === 'register' && (set |= bit(part.register)));
   return set;
-}
-
-function mayFail(expr: Expr): boolean {
-  let fails = false;
-  walk(expr, (part) => {
-    const divides = part.kind === 'binary' && (part.operator === '/' || part.operator === '%');
-    fails ||= part.kind === 'select' || (divides && (part.right.kind !== 'const' || part.right.value === 0));
-  });
-  return fails;
 }
 
 /** What an instruction that `onlyAssigns` reads matters only if what it writes does. */

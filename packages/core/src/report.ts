@@ -1,6 +1,6 @@
 import type { EventStyle, Model, ModelName } from './model.js';
 import type { Notation } from './notation.js';
-import type { Sources, Span, TextEdit } from './source.js';
+import { compareSpans, type Sources, type Span, type TextEdit } from './source.js';
 import type { Lowered } from './source-info.js';
 import type { Witness } from './witness.js';
 
@@ -167,3 +167,9 @@ export interface RepairResult {
   source: string;
   reason?: string;
 }
+
+const RANKS = { error: 0, warning: 1, hint: 2 };
+
+/** The order of a report: the gravest first, then by place. */
+export const compareFindings = (a: Finding, b: Finding): number =>
+  RANKS[a.severity] - RANKS[b.severity] || compareSpans(a.span, b.span);

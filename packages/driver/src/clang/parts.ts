@@ -3,7 +3,7 @@
  * file holds its findings in the program's own terms, and of its verdicts only what names none of those.
  */
 import { mergeVerdicts, type Verdicts, verdictsOfPart } from '@afterimage/checker';
-import { type Budget, compareSpans, type Finding, type Report, startKey } from '@afterimage/core';
+import { type Budget, compareFindings, type Finding, type Report, startKey } from '@afterimage/core';
 import type { CPresenter, TraceTerms } from '@afterimage/llvm';
 import type { Done, Outcome } from '../outcome.js';
 import { partReason, readParts, writePart } from '../parts.js';
@@ -96,8 +96,6 @@ function withoutRepeats(parts: Omit<ShownPart, 'milliseconds'>[]): Omit<ShownPar
   });
 }
 
-const RANKS = { error: 0, warning: 1, hint: 2 };
-
 function united(base: Report, parts: ShownPart['value'][]): Report {
   const all = parts.flatMap(({ findings }) => findings);
   const isCut = ({ code }: Finding): boolean => code === 'incomplete';
@@ -110,8 +108,6 @@ function united(base: Report, parts: ShownPart['value'][]): Report {
     properties: base.properties.map(
       (result, index) => parts.map(({ properties }) => properties[index]).find((each) => each?.witness) ?? result,
     ),
-    findings: [...own, ...further].sort(
-      (a, b) => RANKS[a.severity] - RANKS[b.severity] || compareSpans(a.span, b.span),
-    ),
+    findings: [...own, ...further].sort(compareFindings),
   };
 }

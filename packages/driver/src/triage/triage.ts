@@ -1,4 +1,4 @@
-import { closest, compareSpans, type Finding, type FindingCode, type Report, type Span } from '@afterimage/core';
+import { closest, compareFindings, type Finding, type FindingCode, type Report, type Span } from '@afterimage/core';
 import type { Config } from '../config/schema.js';
 import { isFindingCode, MANUAL } from '../manual.js';
 import type { Input } from '../task.js';
@@ -8,8 +8,6 @@ export interface TriageRules extends Pick<Config, 'severities'> {
   /** Which findings the check is sure to have all of, if it is complete. Only those can be missed. */
   covers: 'all' | 'verdicts' | 'none';
 }
-
-const RANKS = { error: 0, warning: 1, hint: 2 };
 
 /** Applies what a team has decided: severities, and `ignore` and `expect` comments. Verdicts stay as they are. */
 export function triage(report: Report, input: Pick<Input, 'sources' | 'language'>, rules: TriageRules): Report {
@@ -40,7 +38,7 @@ export function triage(report: Report, input: Pick<Input, 'sources' | 'language'
     const isSuppressed = verbs.has(keyOf(finding.code, finding.span, finding.span.line));
     if (severity !== 'off') (isSuppressed ? suppressed : findings).push({ ...finding, severity });
   }
-  findings.sort((a, b) => RANKS[a.severity] - RANKS[b.severity] || compareSpans(a.span, b.span));
+  findings.sort(compareFindings);
   // On save, it would mend an error that is there on purpose.
   const keepsAnError = report.findings.some(
     ({ code, span, severity }) =>

@@ -1,4 +1,4 @@
-import { type Address, binary, constant, evaluate, type Expr, register, RuntimeFault, walk } from '@afterimage/core';
+import { type Address, binary, constant, evaluate, type Expr, mayFail, register, RuntimeFault } from '@afterimage/core';
 import {
   joinReads,
   known,
@@ -149,15 +149,6 @@ function substituted(expr: Expr, contentOf: (register: number) => SymbolicValue)
     default:
       return expr;
   }
-}
-
-function mayFail(expr: Expr): boolean {
-  let found = false;
-  walk(expr, (part) => {
-    const divides = part.kind === 'binary' && (part.operator === '/' || part.operator === '%');
-    found ||= part.kind === 'select' || (divides && (part.right.kind !== 'const' || part.right.value === 0));
-  });
-  return found;
 }
 
 /** The message of an expression that is known to fail. */

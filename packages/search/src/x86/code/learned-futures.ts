@@ -1,5 +1,7 @@
 import { addCell, type CellMask, Footprint, hasCell, isExecutable, type Program, WHOLE_CELL } from '@afterimage/core';
+import { mix } from '../sharing.js';
 import { type LocalNode, type LocalTable, NodeKind } from '../state/locals.js';
+import { hashOfTuple } from '../state/packed.js';
 
 /** What threads may do later, as far as one search assumes. It never changes, since witnesses replay the search. */
 export interface FutureEstimate {
@@ -150,20 +152,14 @@ export class FootprintTable {
   }
 
   private intern(footprint: Footprint): Footprint {
-    const hash = hashOf(footprint.orders, hashOf(footprint.writes, hashOf(footprint.reads, +footprint.notable)));
+    const { reads, writes, orders, notable } = footprint;
+    const hash =
+      [reads, writes, orders].reduce((all, mask) => mix(all, hashOfTuple(mask, 0, mask.length)), +notable) >> 2;
     const alike = this.byHash.get(hash) ?? [];
     const known = alike.find((each) => isSame(each, footprint));
     if (known === undefined) this.byHash.set(hash, [...alike, footprint]);
     return known ?? footprint;
   }
-}
-
-function hashOf(mask: CellMask, hash: number): number {
-  for (let word = 0; word < mask.length; word++) {
-    hash = Math.imul(hash ^ mask[word], 0x9e3779b1);
-    hash ^= hash >>> 15;
-  }
-  return hash >> 2;
 }
 
 const isSame = (a: Footprint, b: Footprint): boolean =>

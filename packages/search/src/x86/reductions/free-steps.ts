@@ -1,4 +1,3 @@
-import { WHOLE_CELL } from '@afterimage/core';
 import { type LocalNode, NodeKind } from '../state/locals.js';
 import type { BoxMachine } from '../state/machine.js';
 import { type Conflicts, Forcing } from './conflicts.js';
@@ -60,8 +59,7 @@ export class FreeSteps {
     if (entry.kind === NodeKind.WeakFlush) return true;
     if (entry.kind === NodeKind.StoreFence) return conflicts.ofFence(thread) !== Forcing.Guarded;
     if (entry.durable && machine.scope.tracked[entry.group] === 1) return false;
-    const isWhole = entry.mask === WHOLE_CELL && machine.tables.layout.groups[entry.group].length === 1;
-    if (!isWhole && machine.group(entry.group).content === undefined) return false;
+    if (machine.needsDecision(entry)) return false;
     return othersWait || conflicts.isFreeWrite(entry, thread) || conflicts.othersWait(thread);
   }
 }

@@ -187,8 +187,7 @@ export class Planner {
       return mayRace ? this.conflicts.writersOfLine(entry.line, thread) : 0;
     }
     const { scope } = this.machine;
-    const isPartial = entry.mask !== WHOLE_CELL || this.tables.layout.groups[entry.group].length > 1;
-    if (isPartial && this.decides(entry.group)) return 0;
+    if (this.machine.needsDecision(entry) && this.decides(entry.group)) return 0;
     const mayBePassed = !this.tables.rules.fifo && entry.strength !== StoreStrength.Strong;
     if (entry.durable && mayBePassed && scope.tracked[entry.group] === 1) {
       this.add(moveOf(Move.Freeze, thread), position);

@@ -123,6 +123,12 @@ export class BoxMachine {
     return buffer.storesTo(load.cell).reduce((value, { write }) => groups.over(value, write!), below);
   }
 
+  /** Whether a store goes to a part of a group that a crash has left undecided. */
+  needsDecision({ group, mask }: LocalNode): boolean {
+    const isPartial = mask !== WHOLE_CELL || this.tables.layout.groups[group].length > 1;
+    return isPartial && this.group(group).content === undefined;
+  }
+
   /** The run's prefix once an update has changed its cell; undefined if the run is then another search's. */
   prefixAfter(thread: number, { cell }: LocalNode, value: number): number | undefined {
     const prefix = this.values[Slot.Prefix];

@@ -48,7 +48,7 @@ export class TupleTable extends TupleList {
   intern(source: Int32Array, from: number): number {
     const { width, slots, data } = this;
     const mask = slots.length - 1;
-    let slot = hash(source, from, width) & mask;
+    let slot = hashOfTuple(source, from, width) & mask;
     for (let held = slots[slot]; held !== 0; held = slots[(slot = (slot + 1) & mask)]) {
       const start = (held - 1) * width;
       let index = 0;
@@ -67,7 +67,7 @@ export class TupleTable extends TupleList {
     const slots = this.allocate(this.slots.length * (this.size < 1 << 18 ? 4 : 2));
     const mask = slots.length - 1;
     for (let id = 0; id < this.size; id++) {
-      let slot = hash(this.data, id * this.width, this.width) & mask;
+      let slot = hashOfTuple(this.data, id * this.width, this.width) & mask;
       while (slots[slot] !== 0) slot = (slot + 1) & mask;
       slots[slot] = id + 1;
     }
@@ -85,7 +85,7 @@ export class ListTable {
     const { all, slots } = this;
     const mask = slots.length - 1;
     let code = list.length;
-    // `hash` stays with typed arrays, which keeps it fast.
+    // `hashOfTuple` stays with typed arrays, which keeps it fast.
     for (let index = 0; index < list.length; index++) {
       code = imul(code ^ list[index], MULTIPLIER);
       code ^= code >>> 15;
@@ -118,7 +118,7 @@ export class ListTable {
   }
 }
 
-function hash(source: Int32Array, from: number, width: number): number {
+export function hashOfTuple(source: Int32Array, from: number, width: number): number {
   let code = width;
   for (let index = from; index < from + width; index++) {
     code = imul(code ^ source[index], MULTIPLIER);

@@ -76,7 +76,8 @@ export class LazyMover {
       if (undecided) return this.decisions(undecided.group, undecided.slot, undecided.mask);
       for (let exit = 0; exit < exits.length; exit++) {
         const { node } = exits[exit];
-        if (node.kind === NodeKind.Store && this.needsDecision(node)) return this.decisions(node.group, -1, WHOLE_CELL);
+        if (node.kind === NodeKind.Store && machine.needsDecision(node))
+          return this.decisions(node.group, -1, WHOLE_CELL);
       }
     }
     return undefined;
@@ -202,7 +203,7 @@ export class LazyMover {
     if (isFlushOrFence(entry.kind)) return this.mayForce || !this.conflicts.forces(entry, thread);
     if (entry.kind === NodeKind.Marker) return true;
     if (entry.durable && this.scope.guarded[entry.group] === 1) return false;
-    if (this.needsDecision(entry)) return false;
+    if (this.machine.needsDecision(entry)) return false;
     return this.claim(thread, entry, undefined) || this.conflicts.isFreeWrite(entry, thread);
   }
 
@@ -213,12 +214,6 @@ export class LazyMover {
     if (node.kind !== NodeKind.Update || machine.buffer(thread).entries.length > 1) return false;
     const old = machine.group(node.group).content?.[node.slot];
     return old !== undefined && node.changes(old);
-  }
-
-  /** A store to a part of a group that a crash has left undecided. */
-  private needsDecision({ group, mask }: LocalNode): boolean {
-    const isPartial = mask !== WHOLE_CELL || this.tables.layout.groups[group].length > 1;
-    return isPartial && this.machine.group(group).content === undefined;
   }
 
   private hurryCode(thread: number, buffer: StoreBuffer): boolean {
